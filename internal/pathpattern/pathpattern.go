@@ -1,0 +1,101 @@
+// Package pathpattern matches the endpoint patterns of role files and faults.
+package pathpattern
+
+import (
+	"errors"
+	"net/url"
+	"strings"
+)
+
+// Pattern is a path in which * stands for exactly one segment, and a final ** for one or more.
+// The zero Pattern matches nothing.
+type Pattern struct {
+	segments []segment
+	open     bool // ends in **
+}
+
+type segment struct {
+	literal  string
+	wildcard bool
+}
+
+// Parse reads a pattern. One that no path could match, such as one without a leading slash, is not an error.
+func Parse(text string) (Pattern, error) {
+	var pattern Pattern
+	rest, rooted := strings.CutPrefix(strings.TrimSuffix(text, "/"), "/")
+	parts := strings.Split(rest, "/")
+	for i, part := range parts {
+		switch {
+		case part == "**" && i == len(parts)-1:
+			pattern.open = true
+		case strings.Contains(part, "**"):
+			return Pattern{}, errors.New("** may only be the whole last segment; use * for one segment")
+		case part == "*":
+			pattern.segments = append(pattern.segments, segment{wildcard: true})
+		default:
+			if decoded, err := url.PathUnescape(part); err == nil {
+				part = decoded
+			}
+			rooted = rooted && part != ""
+			pattern.segments = append(pattern.segments, segment{literal: part})
+		}
+	}
+	if !rooted {
+		return Pattern{}, nil
+	}
+	return pattern, nil
+}
+
+// IsOpen reports whether the pattern ends in **.
+func (p Pattern) IsOpen() bool { return p.open }
+
+// Bind lays the pattern over a route's template, such as /claims/{claimId}. If it fits, Bind returns
+// for each parameter the one id that the pattern allows there, or "" for any.
+func (p Pattern) Bind(template string) (ids []string, fits bool) {
+	parts := strings.Split(strings.TrimPrefix(template, "/"), "/")
+	if p.open && len(parts) <= len(p.segments) || !p.open && len(parts) != len(p.segments) {
+		return nil, false
+	}
+	for i, part := range parts {
+		want := segment{wildcard: true}
+		if i < len(p.segments) {
+			want = p.segments[i]
+		}
+		if strings.HasPrefix(part, "{") {
+			ids = append(ids, want.literal)
+		} else if !want.wildcard && want.literal != part {
+			return nil, false
+		}
+	}
+	return ids, true
+}
+
+// Allows reports whether a request's ids are those that Bind asked for.
+func Allows(bound, ids []string) bool {
+	if len(bound) != len(ids) {
+		return false
+	}
+	for i, id := range bound {
+		if id != "" && id != ids[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// Matches reports whether the pattern matches a template with these ids filled in.
+func (p Pattern) Matches(template string, ids []string) bool {
+	bound, fits := p.Bind(template)
+	return fits && Allows(bound, ids)
+}
+
+// For returns the narrowest pattern that covers every id of a template.
+func For(template string) string {
+	parts := strings.Split(template, "/")
+	for i, part := range parts {
+		if strings.HasPrefix(part, "{") {
+			parts[i] = "*"
+		}
+	}
+	return strings.Join(parts, "/")
+}

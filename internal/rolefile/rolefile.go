@@ -1,0 +1,68 @@
+// Package rolefile writes role files.
+package rolefile
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+)
+
+// Role is the content of a role file. All but Name comes from the server's own tables.
+type Role struct {
+	Name        string
+	Types       []Type
+	Permissions []string
+
+	methods map[string][]string // by pattern
+}
+
+// Type is one entry of accessibleFields.
+type Type struct {
+	Name       string
+	View, Edit []string
+}
+
+// Allow adds a method on a route, for any id.
+func (r *Role) Allow(template, method string) {
+	if r.methods == nil {
+		r.methods = map[string][]string{}
+	}
+	if pattern := pathpattern.For(template); !slices.Contains(r.methods[pattern], method) {
+		r.methods[pattern] = append(r.methods[pattern], method)
+	}
+}
+
+// String returns the role as YAML, without its empty sections.
+func (r *Role) String() string {
+	var file strings.Builder
+	list := func(key string, items []string) {
+		if len(items) > 0 {
+			fmt.Fprintf(&file, "%s: [%s]\n", key, strings.Join(slices.Sorted(slices.Values(items)), ", "))
+		}
+	}
+	if r.Name != "" {
+		// YAML's double-quoted strings have every escape that Go writes.
+		fmt.Fprintf(&file, "name: %s\n", strconv.Quote(r.Name))
+	}
+	if len(r.methods) > 0 {
+		file.WriteString("endpoints:\n")
+	}
+	for _, pattern := range slices.Sorted(maps.Keys(r.methods)) {
+		fmt.Fprintf(&file, "  - endpoint: %s\n", pattern)
+		list("    methods", r.methods[pattern])
+	}
+	if len(r.Types) > 0 {
+		file.WriteString("accessibleFields:\n")
+	}
+	for _, t := range r.Types {
+		fmt.Fprintf(&file, "  %s:\n", t.Name)
+		list("    view", t.View)
+		list("    edit", t.Edit)
+	}
+	list("permissions", r.Permissions)
+	return file.String()
+}

@@ -1,0 +1,93 @@
+// Package trace describes calls after the fact: the log line, the steps of the decision, and what was
+// used. It is what the API tells the sandbox around it, without knowing that sandbox.
+package trace
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+// Headers that every reply may have, as net/http spells them.
+const (
+	CorrelationHeader = "X-Correlation-Id"
+	ReasonHeader      = "X-Sandbox-Reason"
+)
+
+// maxText bounds each text of a Call, whose length would otherwise be the caller's choice.
+const maxText = 1024
+
+// Call is one hub or API call, under the keys of its log line.
+type Call struct {
+	Time          time.Time `json:"time"`
+	Sub           string    `json:"sub"`
+	ClientID      string    `json:"clientId"`
+	User          string    `json:"user"`
+	SessionUser   string    `json:"sessionUser"`
+	Method        string    `json:"method"`
+	Path          string    `json:"path"`
+	PathTemplate  string    `json:"pathTemplate"`
+	Status        int       `json:"status"`
+	Reason        string    `json:"reason"`
+	ElapsedTimeMs float64   `json:"elapsedTimeMs"`
+	CorrelationID string    `json:"correlationId"`
+	// Ignored names the scopes, roles and unknown input that had no effect.
+	Ignored string `json:"ignored,omitempty"`
+	// Learn says what learn mode let through.
+	Learn string `json:"learn,omitempty"`
+	// Injected is set when a fault changed or delayed the answer.
+	Injected bool `json:"injected,omitzero"`
+	// Error is the cause of a 500, which the caller is not told.
+	Error string `json:"error,omitempty"`
+}
+
+// Begin starts the record of a request. The query string is left out: it may hold anything.
+func Begin(r *http.Request) Call {
+	correlationID := Keep(r.Header.Get(CorrelationHeader))
+	if correlationID == "" {
+		correlationID = uuid.NewString()
+	}
+	return Call{Time: time.Now(), Method: Keep(r.Method), Path: Keep(r.URL.EscapedPath()), CorrelationID: correlationID}
+}
+
+// Keep returns a short copy of a caller's text, which does not hold on to the request that it came from.
+func Keep(text string) string { return strings.Clone(hint.Clip(text, maxText)) }
+
+// End completes the record and writes its log line.
+func (c *Call) End(logger *slog.Logger, status int, reason string) {
+	now := time.Now()
+	c.Status, c.Reason, c.ElapsedTimeMs = status, reason, float64(now.Sub(c.Time).Microseconds())/1000
+	c.Sub, c.ClientID, c.User = hint.Clip(c.Sub, maxText), hint.Clip(c.ClientID, maxText), hint.Clip(c.User, maxText)
+	c.Ignored = hint.Clip(c.Ignored, maxText)
+
+	level := slog.LevelInfo
+	if c.Error != "" {
+		level = slog.LevelError
+	}
+	ctx := context.Background()
+	if !logger.Enabled(ctx, level) {
+		return
+	}
+	line := slog.NewRecord(now, level, "request", 0)
+	line.AddAttrs(
+		slog.String("sub", c.Sub), slog.String("clientId", c.ClientID), slog.String("user", c.User),
+		slog.String("sessionUser", c.SessionUser), slog.String("method", c.Method), slog.String("path", c.Path),
+		slog.String("pathTemplate", c.PathTemplate), slog.Int("status", c.Status), slog.String("reason", c.Reason),
+		slog.Float64("elapsedTimeMs", c.ElapsedTimeMs), slog.String("correlationId", c.CorrelationID),
+	)
+	for _, optional := range [...][2]string{{"ignored", c.Ignored}, {"learn", c.Learn}, {"error", c.Error}} {
+		if optional[1] != "" {
+			line.AddAttrs(slog.String(optional[0], optional[1]))
+		}
+	}
+	if c.Injected {
+		line.AddAttrs(slog.Bool("injected", true))
+	}
+	_ = logger.Handler().Handle(ctx, line) // a failing log has nowhere to report to
+}

@@ -1,0 +1,64 @@
+package trace
+
+// Stage is one stage of the pipeline.
+type Stage string
+
+// The stages, in order.
+const (
+	Authenticate   Stage = "authenticate"
+	Route          Stage = "route"
+	EndpointAccess Stage = "endpoint"
+	Session        Stage = "session"
+	ResourceAccess Stage = "resource"
+	FieldsIn       Stage = "fieldsIn"
+	DomainRules    Stage = "rules"
+	FieldsOut      Stage = "fieldsOut"
+)
+
+// Stages that stand outside the pipeline.
+const (
+	InjectedFault Stage = "fault"
+	Hub           Stage = "hub"
+)
+
+// Outcome is how a stage went.
+type Outcome string
+
+// The outcomes.
+const (
+	Passed  Outcome = "passed"
+	Refused Outcome = "refused"
+	Relaxed Outcome = "relaxed" // learn mode let the call through
+	Skipped Outcome = "skipped"
+)
+
+// Explanation says why a call went as it did, or how it would go.
+type Explanation struct {
+	// Allowed is false if the call is refused for who makes it or for what it addresses. A call that
+	// is allowed can still fail for its input, as Status shows.
+	Allowed bool `json:"allowed"`
+	// Status is 0 when it depends on a body that was not given.
+	Status int `json:"status,omitzero"`
+	// Reason is the log's: it tells a hidden record from a missing one.
+	Reason  string `json:"reason"`
+	Message string `json:"message,omitempty"`
+	Steps   []Step `json:"steps"`
+	// Hints name the likely slips behind a refusal.
+	Hints []string `json:"hints,omitempty"`
+	// Grant has the lines of a role file that would allow the call.
+	Grant        string   `json:"grant,omitempty"`
+	HiddenFields []string `json:"hiddenFields,omitempty"`
+}
+
+// Step is one stage of an Explanation.
+type Step struct {
+	Stage   Stage    `json:"stage"`
+	Outcome Outcome  `json:"outcome"`
+	Details []string `json:"details,omitempty"`
+}
+
+// Explainer holds the facts of a call, and words them only when it is asked.
+type Explainer interface {
+	Logged() *Call
+	Explain() Explanation
+}

@@ -1,0 +1,182 @@
+package tree
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+// ErrTooLarge is returned when a JSON text passes its Limit.
+var ErrTooLarge = errors.New("the text is too large")
+
+var errTooDeep = fmt.Errorf("is nested more than %d levels deep", maxDepth)
+
+// maxFaults bounds the report on a text that is wrong everywhere.
+const maxFaults = 100
+
+// Limit bounds a JSON text.
+type Limit struct {
+	Bytes int
+	// Except is the JSON pointer of one string that does not count towards Bytes.
+	Except string
+}
+
+// ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
+// that leave a tree to check further; after a syntax fault the tree is nil. The only error is ErrTooLarge.
+func ParseJSON(text []byte, limit Limit) (*Node, []Fault, error) {
+	p := jsonParser{text: text, limit: limit, line: 1}
+	// The decoder would stop at the first of these two faults; the parser reports every one.
+	p.decoder = jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+
+	root, err := p.value()
+	var syntax *jsontext.SyntacticError
+	switch {
+	case errors.Is(err, ErrTooLarge), err == nil && len(text) > p.limit.Bytes:
+		return nil, nil, ErrTooLarge
+	case errors.Is(err, errTooDeep):
+		p.fault(err.Error())
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		p.fault("ends before the JSON value is complete")
+	case errors.As(err, &syntax):
+		p.fault(syntaxMessage(text, syntax))
+	case err != nil:
+		p.fault("is not valid JSON")
+	case len(bytes.Trim(text[p.decoder.InputOffset():], " \t\r\n")) > 0:
+		p.fault(fmt.Sprintf("has text after the JSON value, which ends at byte %d", p.decoder.InputOffset()))
+	}
+	return root, p.faults, nil
+}
+
+func syntaxMessage(text []byte, syntax *jsontext.SyntacticError) string {
+	before := text[:min(int(syntax.ByteOffset), len(text))]
+	line, column := bytes.Count(before, []byte("\n"))+1, len(before)-bytes.LastIndexByte(before, '\n')
+	return fmt.Sprintf("is not valid JSON at line %d, column %d: %v", line, column, syntax.Err)
+}
+
+type jsonParser struct {
+	text    []byte
+	limit   Limit
+	decoder *jsontext.Decoder
+	faults  []Fault
+	line    int
+	counted int // the offset up to which line is counted
+}
+
+func (p *jsonParser) value() (*Node, error) {
+	if kind := p.decoder.PeekKind(); kind == '{' || kind == '[' {
+		return p.container(kind)
+	}
+	raw, err := p.decoder.ReadValue()
+	if err != nil {
+		return nil, err
+	}
+	if raw.Kind() == '"' && p.limit.Except != "" && string(p.decoder.StackPointer()) == p.limit.Except {
+		p.limit.Bytes += len(raw)
+		p.limit.Except = ""
+	}
+	if err := p.advance(); err != nil {
+		return nil, err
+	}
+	switch raw.Kind() {
+	case '"':
+		return &Node{Kind: String, Line: p.line, Text: p.unquote(raw)}, nil
+	case '0':
+		return &Node{Kind: Number, Line: p.line, Text: string(raw)}, nil
+	case 't', 'f':
+		return &Node{Kind: Bool, Line: p.line, Text: string(raw)}, nil
+	}
+	return &Node{Kind: Null, Line: p.line}, nil
+}
+
+func (p *jsonParser) container(open jsontext.Kind) (*Node, error) {
+	if _, err := p.decoder.ReadToken(); err != nil {
+		return nil, err
+	}
+	if p.decoder.StackDepth() > maxDepth {
+		return nil, errTooDeep
+	}
+	if err := p.advance(); err != nil {
+		return nil, err
+	}
+	node, end := &Node{Kind: List, Line: p.line}, jsontext.Kind(']')
+	if open == '{' {
+		node.Kind, end = Map, '}'
+	}
+	seen := map[string]bool{}
+	for p.decoder.PeekKind() != end {
+		item, err := p.item(node.Kind)
+		if err != nil {
+			return nil, err
+		}
+		if node.Kind == Map {
+			if seen[item.Key] {
+				p.fault("is a duplicate key; give it once")
+				continue
+			}
+			seen[item.Key] = true
+		}
+		node.Items = append(node.Items, item)
+	}
+	if _, err := p.decoder.ReadToken(); err != nil {
+		return nil, err
+	}
+	return node, nil
+}
+
+func (p *jsonParser) item(parent Kind) (*Node, error) {
+	if parent == List {
+		return p.value()
+	}
+	raw, err := p.decoder.ReadValue()
+	if err != nil {
+		return nil, err
+	}
+	key := p.unquote(raw)
+	member, err := p.value()
+	if err != nil {
+		return nil, err
+	}
+	member.Key = key
+	return member, nil
+}
+
+// advance checks the size as the text is read, so that no tree is built for an oversized one.
+func (p *jsonParser) advance() error {
+	offset := int(p.decoder.InputOffset())
+	if offset > p.limit.Bytes {
+		return ErrTooLarge
+	}
+	p.line += bytes.Count(p.text[p.counted:offset], []byte("\n"))
+	p.counted = offset
+	return nil
+}
+
+func (p *jsonParser) unquote(raw jsontext.Value) string {
+	text, err := jsontext.AppendUnquote(nil, raw)
+	if err != nil {
+		p.fault("holds invalid UTF-8; send UTF-8, or name the charset in Content-Type")
+	}
+	return string(text)
+}
+
+func (p *jsonParser) fault(message string) {
+	if len(p.faults) == maxFaults {
+		return
+	}
+	var path []string
+	for token := range p.decoder.StackPointer().Tokens() {
+		if _, err := strconv.Atoi(token); err == nil && len(path) > 0 {
+			path[len(path)-1] += "[" + token + "]"
+		} else {
+			path = append(path, token)
+		}
+	}
+	p.faults = append(p.faults, Fault{Line: p.line, Path: hint.Clip(strings.Join(path, "."), 200), Message: message})
+}

@@ -1,0 +1,170 @@
+package tree
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+// ParseYAML parses one YAML document whose lines end in LF, and expands its aliases and merge keys
+// up to about limit bytes. The tree is nil if there is any fault.
+func ParseYAML(text []byte, limit int) (*Node, []Fault) {
+	// The parser knows no version above 1.1, and nothing read here depends on the version.
+	if directive := []byte("%YAML 1.2"); bytes.HasPrefix(text, directive) {
+		text = text[len(directive):]
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var content *yaml.Node
+	for {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF):
+			return convertYAML(content, limit)
+		case err != nil:
+			return nil, []Fault{yamlSyntaxFault(text, err)}
+		case len(document.Content) == 0 || document.Content[0].ShortTag() == "!!null":
+		case content != nil:
+			return nil, []Fault{{Line: document.Line, Message: "a second YAML document starts here; remove the --- line, or split the file"}}
+		default:
+			content = document.Content[0]
+		}
+	}
+}
+
+func convertYAML(content *yaml.Node, limit int) (*Node, []Fault) {
+	if content == nil {
+		return &Node{Kind: Null, Line: 1}, nil
+	}
+	c := yamlConverter{limit: limit}
+	if root := c.convert(content, 1); len(c.faults) == 0 {
+		return root, nil
+	}
+	return nil, c.faults
+}
+
+type yamlConverter struct {
+	limit   int
+	size    int
+	stopped bool
+	faults  []Fault
+}
+
+func (c *yamlConverter) fault(line int, format string, args ...any) {
+	c.faults = append(c.faults, Fault{Line: line, Message: fmt.Sprintf(format, args...)})
+	c.stopped = c.stopped || len(c.faults) == maxFaults
+}
+
+func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {
+	node := &Node{Line: from.Line}
+	if from.Kind == yaml.AliasNode {
+		from = from.Alias
+	}
+	switch c.size += len(from.Value) + 1; {
+	case c.stopped:
+	case c.size > c.limit:
+		c.fault(node.Line, "YAML aliases expand the file past its limit of %d bytes", c.limit)
+		c.stopped = true
+	case from.Kind == yaml.ScalarNode:
+		c.scalar(node, from)
+	case depth > maxDepth:
+		c.fault(node.Line, "the file %v, or an alias refers to itself", errTooDeep)
+		c.stopped = true
+	case from.Kind == yaml.SequenceNode:
+		node.Kind = List
+		for _, item := range from.Content {
+			node.Items = append(node.Items, c.convert(item, depth+1))
+		}
+	default:
+		c.mapping(node, from, depth)
+	}
+	return node
+}
+
+func (c *yamlConverter) scalar(node *Node, from *yaml.Node) {
+	node.Text = from.Value
+	switch tag := from.ShortTag(); {
+	case tag == "!!null":
+		node.Kind, node.Text = Null, ""
+	case tag == "!!bool":
+		node.Kind = Bool
+	case tag == "!!int", tag == "!!float":
+		node.Kind = Number
+	case !strings.HasPrefix(tag, "!!"):
+		c.fault(from.Line, "YAML reads %s as a tag; put the value in quotes", hint.Quote(tag))
+	default:
+		node.Kind = String
+	}
+	if from.Style != 0 {
+		return
+	}
+	switch first, _ := utf8.DecodeRuneInString(from.Value); {
+	case inCurlyQuotes(from.Value):
+		c.fault(from.Line, "%s", curlyQuotesMessage)
+	case unicode.IsSpace(first), unicode.Is(unicode.Cf, first):
+		c.fault(from.Line, "the invisible character %U stands where a plain space belongs; retype the line", first)
+	}
+}
+
+const (
+	curlyQuotes        = "“”„‘’«»"
+	curlyQuotesMessage = `curly quotes are not quotes to YAML; use straight ones (")`
+)
+
+// inCurlyQuotes tells quoting that a word processor has replaced from prose that starts with a quotation.
+func inCurlyQuotes(value string) bool {
+	first, size := utf8.DecodeRuneInString(value)
+	last, _ := utf8.DecodeLastRuneInString(value)
+	return strings.ContainsRune(curlyQuotes, first) &&
+		(strings.ContainsRune(curlyQuotes, last) || !strings.ContainsAny(value[size:], curlyQuotes))
+}
+
+func (c *yamlConverter) mapping(node *Node, from *yaml.Node, depth int) {
+	node.Kind = Map
+	lines := map[string]int{}
+	var merged []*Node
+	for i := 0; i+1 < len(from.Content) && !c.stopped; i += 2 {
+		key, member := c.convert(from.Content[i], depth+1), c.convert(from.Content[i+1], depth+1)
+		switch first, duplicate := lines[key.Text]; {
+		case c.stopped:
+		case from.Content[i].ShortTag() == "!!merge":
+			merged = append(merged, c.mergedMembers(member)...)
+		case !key.IsScalar():
+			c.fault(key.Line, "a key must be text, not %v", key.Kind)
+		case duplicate:
+			c.fault(key.Line, "duplicate key %s, first on line %d; join the two, or remove one", hint.Quote(key.Text), first)
+		default:
+			member.Key, member.Line, lines[key.Text] = key.Text, key.Line, key.Line
+			node.Items = append(node.Items, member)
+		}
+	}
+	for _, member := range merged {
+		if _, overridden := lines[member.Key]; !overridden {
+			lines[member.Key] = member.Line
+			node.Items = append(node.Items, member)
+		}
+	}
+}
+
+func (c *yamlConverter) mergedMembers(source *Node) []*Node {
+	switch source.Kind {
+	case Map:
+		return source.Items
+	case List:
+		var members []*Node
+		for _, item := range source.Items {
+			members = append(members, c.mergedMembers(item)...)
+		}
+		return members
+	default:
+		c.fault(source.Line, "<< merges objects, not %v", source.Kind)
+		return nil
+	}
+}

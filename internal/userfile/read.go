@@ -1,0 +1,133 @@
+// Package userfile is the one reader of role, config and data files. It takes them as people save
+// them, and reports every fault with its file and line.
+package userfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/charset"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// SmallLimit is the size limit of role and config files.
+const SmallLimit = 1 << 20
+
+// Place is a line of a file. The zero Place stands for a value that was given in Go.
+type Place struct {
+	File string
+	Line int // 0 for the file as a whole
+}
+
+// Errorf returns an error that starts with the place.
+func (p Place) Errorf(format string, args ...any) error {
+	return &Error{Place: p, Message: fmt.Sprintf(format, args...)}
+}
+
+// Error is a fault at a place.
+type Error struct {
+	Place
+	Message string
+}
+
+func (e *Error) Error() string {
+	switch {
+	case e.File == "":
+		return e.Message
+	case e.Line == 0:
+		return hint.Plain(e.File) + ": " + e.Message
+	}
+	return fmt.Sprintf("%s:%d: %s", hint.Plain(e.File), e.Line, e.Message)
+}
+
+// File is a parsed file, and the faults found in it so far.
+type File struct {
+	Name   string
+	Root   *tree.Node // a Null node if the file is empty or could not be parsed
+	Errors []*Error
+}
+
+// Open reads the YAML or JSON file at path.
+func Open(path string, limit int) *File {
+	source, err := os.Open(path) //nolint:gosec // reading the file that the user names is the job
+	if err != nil {
+		return Unreadable(path, err)
+	}
+	defer source.Close()
+	return Read(path, source, limit)
+}
+
+// Unreadable returns a file whose one fault is err.
+func Unreadable(name string, err error) *File {
+	var pathError *fs.PathError
+	if errors.As(err, &pathError) {
+		err = pathError.Err
+	}
+	return &File{Name: name, Root: &tree.Node{}, Errors: []*Error{{Place{File: name}, err.Error()}}}
+}
+
+// Read parses a YAML or JSON file of at most limit bytes.
+func Read(name string, source io.Reader, limit int) *File {
+	data, err := io.ReadAll(io.LimitReader(source, int64(limit)+1))
+	if err != nil {
+		return Unreadable(name, err)
+	}
+	if len(data) > limit {
+		return Unreadable(name, fmt.Errorf("the file is larger than the limit of %s", Size(int64(limit))))
+	}
+	text, err := charset.Detect(data)
+	if err != nil {
+		return Unreadable(name, err)
+	}
+	if bytes.ContainsRune(text, '\r') {
+		text = []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)))
+	}
+	text = bytes.TrimSuffix(text, []byte("\x1a")) // the end-of-file mark of some Windows tools
+
+	root, faults := parse(text, max(limit, len(text)))
+	file := &File{Name: name, Root: root}
+	for _, fault := range faults {
+		file.Root = &tree.Node{}
+		file.Errors = append(file.Errors, &Error{Place{name, fault.Line}, strings.TrimSpace(hint.Plain(fault.Path) + " " + fault.Message)})
+	}
+	return file
+}
+
+// parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes.
+func parse(text []byte, limit int) (*tree.Node, []tree.Fault) {
+	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
+		if root, faults, _ := tree.ParseJSON(text, tree.Limit{Bytes: limit}); root != nil && (len(faults) == 0 || faults[0].Path != "") {
+			return root, faults
+		}
+	}
+	return tree.ParseYAML(text, limit)
+}
+
+// Err returns the first fault, with a count of the others, or nil.
+func (f *File) Err() error {
+	switch len(f.Errors) {
+	case 0:
+		return nil
+	case 1:
+		return f.Errors[0]
+	}
+	return fmt.Errorf("%w (and %d more)", f.Errors[0], len(f.Errors)-1)
+}
+
+// Size words a number of bytes in the largest unit that divides it.
+func Size(size int64) string {
+	unit := "bytes"
+	for _, larger := range []string{"KiB", "MiB", "GiB"} {
+		if size == 0 || size%1024 != 0 {
+			break
+		}
+		size, unit = size/1024, larger
+	}
+	return fmt.Sprintf("%d %s", size, unit)
+}

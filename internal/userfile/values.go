@@ -1,0 +1,119 @@
+package userfile
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// Keys says, for each key that an object may have, what to do with its value.
+type Keys map[string]func(*tree.Node)
+
+// Unknown words the fault of a key that is not among these.
+func (k Keys) Unknown(key string) string {
+	advice := hint.DidYouMean(key, maps.Keys(k))
+	if advice == "" {
+		advice = "; the keys here are " + strings.Join(slices.Sorted(maps.Keys(k)), ", ")
+	}
+	return "unknown key " + hint.Quote(key) + advice
+}
+
+// At returns the place of a node.
+func (f *File) At(node *tree.Node) Place { return Place{f.Name, node.Line} }
+
+// Failf records a fault at a node.
+func (f *File) Failf(node *tree.Node, format string, args ...any) {
+	f.Errors = append(f.Errors, &Error{f.At(node), fmt.Sprintf(format, args...)})
+}
+
+func (f *File) failKind(node *tree.Node, want string) {
+	subject := "this value"
+	if node.Key != "" {
+		subject = hint.Quote(node.Key)
+	}
+	f.Failf(node, "%s must be %s, not %v", subject, want, node.Kind)
+}
+
+// Members returns the members of an object. An empty section has none, however it is written.
+func (f *File) Members(node *tree.Node) []*tree.Node {
+	return f.items(node, tree.Map, "a set of keys and values")
+}
+
+// List returns the items of a list. An empty section has none, however it is written.
+func (f *File) List(node *tree.Node) []*tree.Node { return f.items(node, tree.List, "a list") }
+
+func (f *File) items(node *tree.Node, kind tree.Kind, want string) []*tree.Node {
+	if node.Kind == kind {
+		return node.Items
+	}
+	if node.IsScalar() || len(node.Items) > 0 {
+		f.failKind(node, want)
+	}
+	return nil
+}
+
+// Object reads an object's members by keys. Any other key is a fault.
+func (f *File) Object(node *tree.Node, keys Keys) {
+	for _, member := range f.Members(node) {
+		if read, known := keys[member.Key]; known {
+			read(member)
+		} else {
+			f.Failf(member, "%s", keys.Unknown(member.Key))
+		}
+	}
+}
+
+// Text returns a scalar as it was written; null is "".
+func (f *File) Text(node *tree.Node) string {
+	if !node.IsScalar() && node.Kind != tree.Null {
+		f.failKind(node, "text")
+	}
+	return node.Text
+}
+
+// Scalars returns the items of a list of scalars. One scalar stands for a list of one.
+func (f *File) Scalars(node *tree.Node) []*tree.Node {
+	items := []*tree.Node{node}
+	if !node.IsScalar() {
+		items = slices.Clone(f.List(node))
+	}
+	return slices.DeleteFunc(items, func(item *tree.Node) bool { f.Text(item); return !item.IsScalar() })
+}
+
+// Bool returns a boolean.
+func (f *File) Bool(node *tree.Node) bool {
+	value, ok := ParseBool(node.Text)
+	if !ok {
+		f.Failf(node, "%s must be true or false", hint.Quote(node.Key))
+	}
+	return value
+}
+
+// ParseBool reads the ways in which people write a boolean in YAML.
+func ParseBool(text string) (value, ok bool) {
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		return true, true
+	case "false", "no", "off":
+		return false, true
+	}
+	return false, false
+}
+
+// Into returns a Keys entry that stores a scalar in target.
+func (f *File) Into(target *string) func(*tree.Node) {
+	return func(node *tree.Node) { *target = f.Text(node) }
+}
+
+// IntoList returns a Keys entry that stores a list of scalars in target.
+func (f *File) IntoList(target *[]string) func(*tree.Node) {
+	return func(node *tree.Node) {
+		for _, item := range f.Scalars(node) {
+			*target = append(*target, item.Text)
+		}
+	}
+}
