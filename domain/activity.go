@@ -1,0 +1,92 @@
+package domain
+
+import "time"
+
+// The statuses and types of an activity.
+const (
+	ActivityOpen     = "open"
+	ActivityComplete = "complete"
+	ActivityGeneral  = "general"
+	ActivityApproval = "approval"
+)
+
+// Activity is a task on a claim.
+type Activity struct {
+	Record
+	Pattern      string
+	Subject      string
+	Description  string
+	Priority     string
+	Status       string
+	Type         string
+	DueDate      time.Time
+	AssignedUser *User
+	CheckSetID   string // what an approval activity decides on
+}
+
+// CreateActivity stores a new activity, which goes to the claim's adjuster if it has one.
+func (tx *Tx) CreateActivity(activity Activity) (*Activity, error) {
+	claim, _, err := tx.Claims.Get(activity.ClaimID)
+	if err != nil {
+		return nil, err
+	}
+	activity.ID, activity.Status, activity.Type = NewID(), ActivityOpen, ActivityGeneral
+	if claim.AssignedUser == nil {
+		return tx.Activities.Put(activity)
+	}
+	return tx.handOver(activity, claim.AssignedUser, true)
+}
+
+// AssignActivity hands an open activity to a user. With an empty Assignment the session user takes it.
+func (tx *Tx) AssignActivity(activity Activity, to Assignment) (*Activity, error) {
+	if err := activity.checkOpen(); err != nil {
+		return nil, err
+	}
+	switch {
+	case to == Assignment{}:
+		return tx.handOver(activity, tx.actor.User(), false)
+	case !to.ClaimOwner:
+		owner, err := tx.assignee(to)
+		if err != nil {
+			return nil, err
+		}
+		return tx.handOver(activity, owner, false)
+	case to != Assignment{ClaimOwner: true}:
+		return nil, &RuleError{Attribute: "claimOwner", Message: "give claimOwner alone, without another argument"}
+	}
+	claim, _, err := tx.unscoped.Claims.Get(activity.ClaimID) // an activity's owner need not reach its claim
+	if err != nil {
+		return nil, err
+	}
+	if claim.AssignedUser == nil {
+		return nil, &RuleError{Attribute: "claimOwner", Message: "claimOwner needs a claim that is assigned"}
+	}
+	return tx.handOver(activity, claim.AssignedUser, true)
+}
+
+func (tx *Tx) handOver(activity Activity, owner *User, ofClaim bool) (*Activity, error) {
+	if !owner.Has(OwnActivities) {
+		return nil, &PermissionError{User: owner, Permission: OwnActivities, OfClaim: ofClaim}
+	}
+	activity.AssignedUser = owner
+	return tx.Activities.Put(activity)
+}
+
+// CompleteActivity completes an open activity that is no approval.
+func (tx *Tx) CompleteActivity(activity Activity) (*Activity, error) {
+	if activity.Type == ActivityApproval {
+		return nil, &RuleError{Message: "an approval activity cannot be completed; use approve or reject"}
+	}
+	if err := activity.checkOpen(); err != nil {
+		return nil, err
+	}
+	activity.Status = ActivityComplete
+	return tx.Activities.Put(activity)
+}
+
+func (a *Activity) checkOpen() error {
+	if a.Status != ActivityOpen {
+		return &RuleError{Message: "this action needs an activity with the status open"}
+	}
+	return nil
+}

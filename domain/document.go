@@ -1,0 +1,47 @@
+package domain
+
+import (
+	"errors"
+	"time"
+)
+
+// SecuritySensitive is the security type of a document that external users never reach.
+const SecuritySensitive = "sensitive"
+
+// Document is a file and what is known about it. It may belong to a claim.
+type Document struct {
+	Record
+	Name         string
+	Status       string
+	Type         string
+	Description  string
+	Author       string
+	MimeType     string
+	DocUID       string
+	SecurityType string
+	Inbound      *bool
+	Obsolete     *bool
+	DateModified time.Time
+	Contents     []byte // nil if there is no file
+	ContentsType string // the media type that came with the upload
+}
+
+// CreateDocument stores a new document.
+func (tx *Tx) CreateDocument(document Document) (*Document, error) {
+	document.ID = NewID()
+	created, err := tx.UpdateDocument(document)
+	switch {
+	case !errors.Is(err, ErrNotFound):
+		return created, err
+	case document.ClaimID == "":
+		return nil, &RuleError{Attribute: "claim", Cause: err,
+			Message: "claim is required: only a service, or a user with ignoreacl, creates a document without one"}
+	}
+	return nil, &RuleError{Attribute: "claim", Message: "there is no claim with the id in claim", Cause: err}
+}
+
+// UpdateDocument stores a changed document.
+func (tx *Tx) UpdateDocument(document Document) (*Document, error) {
+	document.DateModified = tx.actor.Now()
+	return tx.Documents.Put(document)
+}

@@ -1,0 +1,82 @@
+// Package memstore keeps the records in memory, in copy-on-write B-trees. A reader takes the current
+// snapshot without a lock. A writer changes a copy, and commits by swapping one pointer.
+package memstore
+
+import (
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// Store is a domain.Store.
+type Store struct {
+	users    *domain.Users
+	maxBytes int64
+	current  atomic.Pointer[state]
+
+	writing sync.Mutex
+	marked  *state
+}
+
+// New returns an empty store that holds about maxBytes at most.
+func New(users *domain.Users, maxBytes int64) *Store {
+	store := &Store{users: users, maxBytes: maxBytes, marked: newState()}
+	store.current.Store(store.marked)
+	return store
+}
+
+// Read implements domain.Store.
+func (s *Store) Read(scope domain.Scope) domain.Tables { return s.current.Load().within(scope, nil) }
+
+// Executed implements domain.Store.
+func (s *Store) Executed(transactionID string) bool {
+	_, executed := s.current.Load().transactionIDs.Get(transactionID)
+	return executed
+}
+
+// Write implements domain.Store.
+func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Commit, change func(*domain.Tx) error) error {
+	if scope.ReadOnly || actor == nil {
+		return domain.ErrReadOnly
+	}
+	s.writing.Lock()
+	defer s.writing.Unlock()
+
+	before := s.current.Load()
+	after := before.copy()
+	if commit.TransactionID != "" {
+		if _, executed := after.transactionIDs.Set(strings.Clone(commit.TransactionID)); executed {
+			return domain.ErrAlreadyExecuted
+		}
+		after.bytes += transactionIDOverhead + int64(len(commit.TransactionID))
+	}
+	within := func(scope domain.Scope) domain.Tables { return after.within(scope, actor) }
+	if err := change(domain.NewTx(within, scope, actor, s.users, func() int { return after.highestClaimCount + 1 })); err != nil {
+		return err
+	}
+	if after.bytes > s.maxBytes {
+		return fmt.Errorf("%w of %s", domain.ErrStorageFull, userfile.Size(s.maxBytes))
+	}
+	if !commit.Discard {
+		s.current.Store(after)
+	}
+	return nil
+}
+
+// Mark remembers the present state for Reset.
+func (s *Store) Mark() {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	s.marked = s.current.Load()
+}
+
+// Reset returns to the marked state, at the same cost whatever its size.
+func (s *Store) Reset() {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	s.current.Store(s.marked)
+}

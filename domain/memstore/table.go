@@ -1,0 +1,132 @@
+package memstore
+
+import (
+	"container/heap"
+	"iter"
+	"slices"
+
+	"github.com/tidwall/btree"
+
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// newTree needs no locks, because a published tree is only read. Its nodes are small, because a write copies them.
+func newTree[T any](less func(a, b T) bool) *btree.BTreeG[T] {
+	return btree.NewBTreeGOptions(less, btree.Options{NoLocks: true, Degree: 12})
+}
+
+// row is a record with its position in creation order.
+type row struct {
+	id       string
+	position uint64
+	entity   domain.Entity
+}
+
+// posting says that the record at a position has a key.
+type posting struct {
+	key      domain.Key
+	position uint64
+}
+
+// table holds the records of one kind, and their index.
+type table struct {
+	byID       *btree.BTreeG[row]
+	byPosition *btree.BTreeG[row]
+	index      *btree.BTreeG[posting]
+}
+
+func newTable() table {
+	return table{
+		byID:       newTree(func(a, b row) bool { return a.id < b.id }),
+		byPosition: newTree(func(a, b row) bool { return a.position < b.position }),
+		index: newTree(func(a, b posting) bool {
+			switch {
+			case a.key.Value != b.key.Value:
+				return a.key.Value < b.key.Value
+			case a.key.Index != b.key.Index:
+				return a.key.Index < b.key.Index
+			}
+			return a.position < b.position
+		}),
+	}
+}
+
+func (t *table) copy() table { return table{t.byID.Copy(), t.byPosition.Copy(), t.index.Copy()} }
+
+func (t *table) get(id string) (row, bool) { return t.byID.Get(row{id: id}) }
+
+func (t *table) put(r row) {
+	t.byID.Set(r)
+	t.byPosition.Set(r)
+}
+
+func (t *table) remove(r row) {
+	t.byID.Delete(r)
+	t.byPosition.Delete(r)
+}
+
+func (t *table) has(key domain.Key, position uint64) bool {
+	_, found := t.index.Get(posting{key, position})
+	return found
+}
+
+// rekey changes the keys of the record at a position. Empty values are never indexed, so they match nothing.
+func (t *table) rekey(position uint64, before, after []domain.Key) {
+	for _, key := range before {
+		if !slices.Contains(after, key) {
+			t.index.Delete(posting{key, position})
+		}
+	}
+	for _, key := range after {
+		if key.Value != "" && !slices.Contains(before, key) {
+			t.index.Set(posting{key, position})
+		}
+	}
+}
+
+func (t *table) ofClaim(claimID string) iter.Seq[row] {
+	return t.withAny([]domain.Key{{Index: byClaim, Value: claimID}})
+}
+
+// withAny yields each record that has one of the keys, once, in creation order. It merges the keys'
+// postings as it goes, so a page costs the same however many records follow it.
+func (t *table) withAny(keys []domain.Key) iter.Seq[row] {
+	return func(yield func(row) bool) {
+		var open cursors
+		for _, key := range keys {
+			if cursor := t.index.Iter(); cursor.Seek(posting{key: key}) && cursor.Item().key == key {
+				open = append(open, &cursor)
+			}
+		}
+		heap.Init(&open)
+		for last := uint64(0); len(open) > 0; {
+			next := open[0].Item()
+			if open[0].Next() && open[0].Item().key == next.key {
+				heap.Fix(&open, 0)
+			} else {
+				heap.Pop(&open)
+			}
+			if next.position == last {
+				continue
+			}
+			last = next.position
+			if found, _ := t.byPosition.Get(row{position: last}); !yield(found) {
+				return
+			}
+		}
+	}
+}
+
+// cursors is a heap of places in the index, the earliest record first.
+type cursors []*btree.IterG[posting]
+
+func (c *cursors) Len() int           { return len(*c) }
+func (c *cursors) Less(i, j int) bool { return (*c)[i].Item().position < (*c)[j].Item().position }
+func (c *cursors) Swap(i, j int)      { (*c)[i], (*c)[j] = (*c)[j], (*c)[i] }
+func (c *cursors) Push(cursor any)    { *c = append(*c, cursor.(*btree.IterG[posting])) }
+
+func (c *cursors) Pop() any {
+	last := (*c)[len(*c)-1]
+	*c = (*c)[:len(*c)-1]
+	return last
+}

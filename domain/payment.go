@@ -1,0 +1,109 @@
+package domain
+
+import (
+	"errors"
+	"regexp"
+
+	"github.com/shopspring/decimal"
+)
+
+// Currency is the one currency here.
+const Currency = "usd"
+
+// The approval statuses of a check set.
+const (
+	Approved   = "approved"
+	Unapproved = "unapproved"
+	Rejected   = "rejected"
+)
+
+// CheckSet is a payment on a claim.
+type CheckSet struct {
+	Record
+	Amount         decimal.Decimal
+	PayTo          string
+	ApprovalStatus string
+	RequestingUser *User
+}
+
+// plainAmount keeps out exponents, with which a few bytes could spell a number of any size.
+var plainAmount = regexp.MustCompile(`^\d{1,15}(\.\d{1,2}0{0,8})?$`)
+
+// ParseAmount reads an amount of money that is not negative.
+func ParseAmount(text string) (decimal.Decimal, error) {
+	if !plainAmount.MatchString(text) {
+		return decimal.Zero, errors.New(`must be an amount such as "100.00": no sign or separator, at most 15 digits and 2 decimals`)
+	}
+	return decimal.NewFromString(text)
+}
+
+// CreateCheckSet stores a payment on an open claim. One that takes the claim's approved payments past
+// the session user's limit is no error: it waits, with an approval activity.
+func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
+	if err := tx.actor.Require(CreatePayments); err != nil {
+		return nil, err
+	}
+	claim, _, err := tx.Claims.Get(set.ClaimID)
+	if err != nil {
+		return nil, err
+	}
+	if err := claim.checkState("paid", ClaimOpen); err != nil {
+		return nil, err
+	}
+	set.ID, set.RequestingUser, set.ApprovalStatus = NewID(), tx.actor.User(), Approved
+	if total := tx.approvedTotalWith(&set); tx.actor.Authorize(total) != nil {
+		set.ApprovalStatus = Unapproved
+		_, err := tx.Activities.Put(Activity{
+			Record:  Record{ID: NewID(), ClaimID: claim.ID},
+			Pattern: "approve_payment", Subject: "Review a payment", Status: ActivityOpen, Type: ActivityApproval,
+			AssignedUser: tx.users.approver(total), CheckSetID: set.ID,
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return tx.CheckSets.Put(set)
+}
+
+// Approve approves the payment behind an approval activity, within the session user's limit.
+func (tx *Tx) Approve(activity Activity) (*Activity, error) { return tx.decide(activity, Approved) }
+
+// Reject rejects the payment behind an approval activity.
+func (tx *Tx) Reject(activity Activity) (*Activity, error) { return tx.decide(activity, Rejected) }
+
+func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {
+	if err := tx.actor.Require(OwnActivities); err != nil {
+		return nil, err
+	}
+	if activity.CheckSetID == "" {
+		return nil, &RuleError{Message: "only the approval activity of a payment can be approved or rejected"}
+	}
+	if err := activity.checkOpen(); err != nil {
+		return nil, err
+	}
+	stored, _, err := tx.unscoped.CheckSets.Get(activity.CheckSetID) // the approver need not reach the claim
+	if err != nil {
+		return nil, err
+	}
+	if status == Approved {
+		if err := tx.actor.Authorize(tx.approvedTotalWith(stored)); err != nil {
+			return nil, err
+		}
+	}
+	set := *stored
+	set.ApprovalStatus, activity.Status = status, ActivityComplete
+	if _, err := tx.unscoped.CheckSets.Put(set); err != nil {
+		return nil, err
+	}
+	return tx.Activities.Put(activity)
+}
+
+func (tx *Tx) approvedTotalWith(set *CheckSet) decimal.Decimal {
+	total := set.Amount
+	for other := range tx.unscoped.CheckSets.List(set.ClaimID) {
+		if other.ApprovalStatus == Approved {
+			total = total.Add(other.Amount)
+		}
+	}
+	return total
+}

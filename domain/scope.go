@@ -1,0 +1,50 @@
+package domain
+
+// Index is something that records can be found by.
+type Index string
+
+// The indexes. A document, activity, service request or check set has the keys of its claim.
+const (
+	ByPolicyNumber  Index = "policyNumber"
+	ByAccountNumber Index = "accountNumber"
+	ByInsured       Index = "insured"
+	ByProducerCode  Index = "producerCode"
+	ByUnderwriter   Index = "underwriter"
+	ByAssignedUser  Index = "assignedUser"
+	// ByVendor finds the claims on which a vendor has a service request, and of those requests its own.
+	ByVendor Index = "specialist"
+	// ByActivityOwner finds activities alone.
+	ByActivityOwner Index = "activityOwner"
+)
+
+// Key is one value in one index. Values are compared whole, and an empty one matches nothing.
+type Key struct {
+	Index Index
+	Value string
+}
+
+// Keys returns a key in index for each value.
+func Keys(index Index, values ...string) []Key {
+	keys := make([]Key, len(values))
+	for i, value := range values {
+		keys[i] = Key{index, value}
+	}
+	return keys
+}
+
+// Scope says which records a call reaches. The zero Scope reaches nothing.
+type Scope struct {
+	// All reaches every record, with or without a claim.
+	All bool
+	// Keys reaches the records that have any one of these keys.
+	Keys []Key
+	// Sensitive lets sensitive documents be among the records reached.
+	Sensitive bool
+	// AnyPolicy allows a new claim on any policy, and not only on one that Keys names.
+	AnyPolicy bool
+	// ReadOnly refuses every write.
+	ReadOnly bool
+}
+
+// Everything is the scope without bounds.
+func Everything() Scope { return Scope{All: true, Sensitive: true, AnyPolicy: true} }

@@ -1,0 +1,81 @@
+package domain
+
+import (
+	"iter"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Store keeps the records. There is no way to read or write one without a Scope.
+type Store interface {
+	// Read returns a snapshot, which later writes do not change.
+	Read(scope Scope) Tables
+	// Write runs change on a copy of the state, alone, and keeps all of it or nothing.
+	Write(scope Scope, actor Actor, commit Commit, change func(*Tx) error) error
+	// Executed reports whether a write with this transaction id has committed.
+	Executed(transactionID string) bool
+}
+
+// Commit says how a write ends.
+type Commit struct {
+	TransactionID string // if given, only one write with it ever commits
+	Discard       bool   // run every rule, and keep nothing
+}
+
+// Tables is the state as one Scope sees it.
+type Tables struct {
+	Policies        Policies
+	Claims          Table[Claim]
+	Documents       Table[Document]
+	Activities      Table[Activity]
+	ServiceRequests Table[ServiceRequest]
+	CheckSets       Table[CheckSet]
+}
+
+// Policies holds the policies on which a scope may open a claim.
+type Policies interface {
+	Get(number string) (*Policy, error)
+	Add(policy Policy) error
+}
+
+// Table holds the records of one type within a scope. The records that it returns are shared
+// between calls: change a copy, and Put that.
+type Table[T any] interface {
+	// Get also returns the key through which the scope reaches the record, if it needs one.
+	Get(id string) (*T, Key, error)
+	// List yields the records in creation order: those of one claim, or all if claimID is empty.
+	List(claimID string) iter.Seq[*T]
+	// Put creates or replaces the record with this ID, and has the Actor stamp it.
+	Put(record T) (*T, error)
+	Delete(id string) error
+}
+
+// Actor is the session on whose behalf a write runs.
+type Actor interface {
+	User() *User
+	// IsProxy reports whether User stands in for a caller who is no internal user.
+	IsProxy() bool
+	Now() time.Time
+	// Stamp records who wrote a record, and when. Its Version is 1 if it is new.
+	Stamp(record *Record)
+	// Require returns a *PermissionError unless User has the permission.
+	Require(permission Permission) error
+	// Authorize returns an *AuthorityError unless total is within User's authority limit.
+	Authorize(total decimal.Decimal) error
+}
+
+// Tx is one write in progress. Its methods are the business rules.
+type Tx struct {
+	Tables
+	actor Actor
+	users *Users
+	// unscoped is for a rule's own bookkeeping, such as the check set behind an approval. Callers never get it.
+	unscoped       Tables
+	nextClaimCount func() int
+}
+
+// NewTx is for implementations of Store. nextClaimCount returns a number that no claim number ends in.
+func NewTx(within func(Scope) Tables, scope Scope, actor Actor, users *Users, nextClaimCount func() int) *Tx {
+	return &Tx{Tables: within(scope), actor: actor, users: users, unscoped: within(Everything()), nextClaimCount: nextClaimCount}
+}
