@@ -1,0 +1,116 @@
+// Package auth decides who is calling, and what their roles allow. An Authenticator turns a request's
+// headers into a Caller; Authorize turns a Caller and a Request into a Decision. The package uses no
+// web framework, so it can guard any net/http service.
+package auth
+
+import (
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+)
+
+// Request is a call on the route that was matched. Authorizing the route, and not the URL's text,
+// leaves no spelling that the router and the roles could read differently.
+type Request struct {
+	Method string
+	// Endpoint is the route's role.Endpoint.Path, and IDs are the values of its parameters.
+	Endpoint string
+	IDs      []string
+}
+
+// Decision is the answer to a Request. The zero Decision denies.
+type Decision struct {
+	Allowed bool
+	Reason  Reason // empty if allowed
+	// Verdicts has one entry for each of the caller's Parties.
+	Verdicts []Verdict
+}
+
+// Verdict is what one party's roles say.
+type Verdict struct {
+	Allowed bool
+	// Entry grants the call; or, if not Allowed, has the path without the method. It may be nil.
+	Entry *role.Entry
+}
+
+// Authorize decides endpoint access. It is pure: enforcement, links and explanations all ask it.
+func Authorize(caller *Caller, request Request) Decision {
+	if request.Method == http.MethodHead {
+		request.Method = http.MethodGet
+	}
+	decision := Decision{Verdicts: make([]Verdict, len(caller.Parties))}
+	allowed, pathGranted := len(caller.Parties) > 0, len(caller.Parties) > 0
+	for i, party := range caller.Parties {
+		verdict := party.verdict(request)
+		decision.Verdicts[i] = verdict
+		allowed, pathGranted = allowed && verdict.Allowed, pathGranted && verdict.Entry != nil
+	}
+	switch {
+	case allowed:
+		decision.Allowed = true
+	case caller.Kind == Unauthenticated:
+		decision.Reason = CredentialsMissing
+	case pathGranted:
+		decision.Reason = OperationNotAllowed
+	default:
+		decision.Reason = EndpointNotAllowed
+	}
+	return decision
+}
+
+func (p Party) verdict(request Request) Verdict {
+	var nearest Verdict
+	for _, held := range p.Roles {
+		entry, grants := held.Match(request.Method, request.Endpoint, request.IDs)
+		if grants {
+			return Verdict{Allowed: true, Entry: entry}
+		}
+		if nearest.Entry == nil {
+			nearest.Entry = entry
+		}
+	}
+	return nearest
+}
+
+// Fields returns the fields of a type that every party may view and edit.
+func (c *Caller) Fields(typeName string) role.Fields {
+	var allowed role.Fields
+	for i, party := range c.Parties {
+		if fields := party.Fields(typeName); i == 0 {
+			allowed = fields
+		} else {
+			allowed = role.Fields{View: allowed.View & fields.View, Edit: allowed.Edit & fields.Edit}
+		}
+	}
+	return allowed
+}
+
+// Fields returns the fields of a type that any of the party's roles grants.
+func (p Party) Fields(typeName string) role.Fields {
+	var granted role.Fields
+	for _, held := range p.Roles {
+		fields := held.Fields(typeName)
+		granted = role.Fields{View: granted.View | fields.View, Edit: granted.Edit | fields.Edit}
+	}
+	return granted
+}
+
+// Has reports whether every party has a special permission.
+func (c *Caller) Has(permission string) bool {
+	for _, party := range c.Parties {
+		if !party.Has(permission) {
+			return false
+		}
+	}
+	return len(c.Parties) > 0
+}
+
+// Has reports whether any of the party's roles has a special permission.
+func (p Party) Has(permission string) bool {
+	for _, held := range p.Roles {
+		if held.Has(permission) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,78 @@
+package auth
+
+import (
+	"fmt"
+	"net/http"
+)
+
+// Reason is the stable code for why a call was refused.
+type Reason string
+
+// Why a caller is not authenticated: 401.
+const (
+	CredentialsMissing   Reason = "credentials_missing"   //nolint:gosec // a reason code
+	CredentialsMalformed Reason = "credentials_malformed" //nolint:gosec // a reason code
+	CredentialsInvalid   Reason = "credentials_invalid"   //nolint:gosec // a reason code
+	TokenSignature       Reason = "token_signature"
+	TokenExpired         Reason = "token_expired"
+	TokenNotYetValid     Reason = "token_not_yet_valid"
+	TokenIssuer          Reason = "token_issuer"
+	TokenAudience        Reason = "token_audience"
+	TokenClaims          Reason = "token_claims"
+	TokenDeployment      Reason = "token_deployment"
+	StrategyInvalid      Reason = "strategy_invalid"
+	UserContextInvalid   Reason = "user_context_invalid"
+	UserUnknown          Reason = "user_unknown"
+)
+
+// Why a caller is not authorized: 403.
+const (
+	EndpointNotAllowed    Reason = "endpoint_not_allowed"
+	OperationNotAllowed   Reason = "operation_not_allowed"
+	FieldNotEditable      Reason = "field_not_editable"
+	FieldNotViewable      Reason = "field_not_viewable"
+	ResourceReadOnly      Reason = "resource_read_only"
+	PermissionMissing     Reason = "permission_missing"
+	AuthorityExceeded     Reason = "authority_exceeded"
+	UserContextNotAllowed Reason = "user_context_not_allowed"
+)
+
+// KeysUnavailable says that a token could not be judged, because its issuer's keys could not be had: 503.
+const KeysUnavailable Reason = "keys_unavailable"
+
+// Status returns the HTTP status that goes with the reason.
+func (r Reason) Status() int {
+	switch r {
+	case CredentialsMissing, CredentialsMalformed, CredentialsInvalid, TokenSignature, TokenExpired, TokenNotYetValid,
+		TokenIssuer, TokenAudience, TokenClaims, TokenDeployment, StrategyInvalid, UserContextInvalid, UserUnknown:
+		return http.StatusUnauthorized
+	case KeysUnavailable:
+		return http.StatusServiceUnavailable
+	default:
+		return http.StatusForbidden
+	}
+}
+
+// Challenge returns the WWW-Authenticate header (RFC 6750) that goes with the reason, or "".
+func (r Reason) Challenge() string {
+	const challenge = `Bearer realm="cloudapi"`
+	switch {
+	case r.Status() != http.StatusUnauthorized:
+		return ""
+	case r == CredentialsMissing, r == CredentialsInvalid: // no token was sent, so none is at fault
+		return challenge
+	}
+	return challenge + `, error="invalid_token", error_description="` + string(r) + `"`
+}
+
+// Refusal is the error of a failed authentication. Its message never holds a credential.
+type Refusal struct {
+	Reason  Reason
+	Message string
+}
+
+func (r *Refusal) Error() string { return r.Message }
+
+func refuse(reason Reason, format string, args ...any) error {
+	return &Refusal{reason, fmt.Sprintf(format, args...)}
+}

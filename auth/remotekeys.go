@@ -1,0 +1,146 @@
+package auth
+
+import (
+	"context"
+	"crypto/rsa"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/MicahParks/jwkset"
+	"golang.org/x/time/rate"
+)
+
+const (
+	keysFetchTimeout = 5 * time.Second
+	keysMaxBytes     = 1 << 20
+	// keysMaxAge is how long a key that the issuer has withdrawn can still be accepted.
+	keysMaxAge = 5 * time.Minute
+	// Anyone can send an unknown key id, so fetches are rationed.
+	keysFetchInterval = 2 * time.Second
+	keysFetchBurst    = 3
+	minKeyBits        = 2048
+)
+
+// RemoteKeys returns a KeySource that fetches a JWKS when it is first needed, when it meets an
+// unknown key id, and when its copy is five minutes old. It starts no goroutine and follows no redirect.
+func RemoteKeys(jwksURL string) KeySource {
+	return &remoteKeys{
+		url:     jwksURL,
+		now:     time.Now,
+		fetches: rate.NewLimiter(rate.Every(keysFetchInterval), keysFetchBurst),
+		client: &http.Client{
+			Timeout:       keysFetchTimeout,
+			Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true},
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
+	}
+}
+
+type remoteKeys struct {
+	url     string
+	now     func() time.Time
+	client  *http.Client
+	fetches *rate.Limiter
+
+	fetching sync.Mutex
+	last     atomic.Pointer[fetchedKeys]
+}
+
+// fetchedKeys is the last good key set, and how the last attempt went.
+type fetchedKeys struct {
+	keys    map[string]*rsa.PublicKey
+	staleAt time.Time
+	err     error
+}
+
+func (r *remoteKeys) PublicKey(ctx context.Context, keyID string) (*rsa.PublicKey, error) {
+	known := r.last.Load()
+	if key := r.fresh(known, keyID); key != nil {
+		return key, nil
+	}
+	known = r.refresh(ctx, known)
+	if key := r.fresh(known, keyID); key != nil {
+		return key, nil
+	}
+	if known.err != nil {
+		return nil, known.err
+	}
+	return nil, ErrUnknownKey
+}
+
+func (r *remoteKeys) fresh(known *fetchedKeys, keyID string) *rsa.PublicKey {
+	if known == nil || !r.now().Before(known.staleAt) {
+		return nil
+	}
+	return known.keys[keyID]
+}
+
+func (r *remoteKeys) refresh(ctx context.Context, seen *fetchedKeys) *fetchedKeys {
+	r.fetching.Lock()
+	defer r.fetching.Unlock()
+	// Calls that queued behind one fetch share its result.
+	if latest := r.last.Load(); latest != seen || !r.fetches.AllowN(r.now(), 1) {
+		return latest
+	}
+	var next fetchedKeys
+	// The result serves other calls too, so this one's leaving must not end the fetch.
+	if next.keys, next.err = r.fetch(context.WithoutCancel(ctx)); next.err == nil {
+		next.staleAt = r.now().Add(keysMaxAge)
+	} else if seen != nil {
+		next.keys, next.staleAt = seen.keys, seen.staleAt
+	}
+	r.last.Store(&next)
+	return &next
+}
+
+func (r *remoteKeys) fetch(ctx context.Context) (map[string]*rsa.PublicKey, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url, http.NoBody)
+	if err != nil {
+		return nil, err
+	}
+	response, err := r.client.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return nil, fmt.Errorf("%s answered with status %d", request.URL.Redacted(), response.StatusCode)
+	}
+	var set jwkset.JWKSMarshal
+	if err := json.NewDecoder(io.LimitReader(response.Body, keysMaxBytes)).Decode(&set); err != nil {
+		return nil, fmt.Errorf("%s did not answer with a JWKS of at most 1 MiB: %w", request.URL.Redacted(), err)
+	}
+	keys := map[string]*rsa.PublicKey{}
+	for _, entry := range set.Keys {
+		if key := signingKey(entry); key != nil {
+			keys[entry.KID] = key
+		}
+	}
+	if len(keys) == 0 {
+		return nil, errors.New(request.URL.Redacted() + " holds no RS256 signing key with a kid and 2048 bits or more")
+	}
+	return keys, nil
+}
+
+// signingKey returns nil for an entry that is not fit to verify RS256.
+func signingKey(entry jwkset.JWKMarshal) *rsa.PublicKey {
+	if entry.KID == "" || entry.USE != "" && entry.USE != jwkset.UseSig || entry.ALG != "" && entry.ALG != jwkset.AlgRS256 {
+		return nil
+	}
+	// Only the numbers are passed on, so that no certificate URL in the entry is followed.
+	numbers := jwkset.JWKMarshal{KTY: entry.KTY, N: entry.N, E: entry.E}
+	parsed, err := jwkset.NewJWKFromMarshal(numbers, jwkset.JWKMarshalOptions{}, jwkset.JWKValidateOptions{})
+	if err != nil {
+		return nil
+	}
+	if key, ok := parsed.Key().(*rsa.PublicKey); ok && key.N.BitLen() >= minKeyBits {
+		return key
+	}
+	return nil
+}

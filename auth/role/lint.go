@@ -1,0 +1,85 @@
+package role
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+)
+
+func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []Endpoint) {
+	warn := func(format string, args ...any) {
+		p.report(Warning, entry.Line, "endpoint "+hint.Quote(entry.Endpoint)+" "+fmt.Sprintf(format, args...))
+	}
+	if len(entry.Methods) == 0 {
+		warn("has no methods, and so grants nothing")
+	}
+	if pattern.IsOpen() && slices.Contains(entry.Methods, "*") {
+		warn(`uses ** with the method "*": it grants every operation below it, future ones too`)
+	}
+	if len(matched) == 0 {
+		return
+	}
+	for segment := range strings.SplitSeq(entry.Endpoint, "/") {
+		if segment != "*" && segment != "**" && (strings.ContainsAny(segment, "*{}") || strings.HasPrefix(segment, ":")) {
+			warn("matches only the literal id %s; write * for any id", hint.Quote(segment))
+		}
+	}
+	for _, method := range entry.Methods {
+		if method != "*" && !slices.ContainsFunc(matched, func(e Endpoint) bool { return slices.Contains(e.Methods, method) }) {
+			warn("has no %s operation on this server", method)
+		}
+	}
+}
+
+// lintViewableFields warns, once for each type, of calls that would succeed and show nothing.
+func (p *parser) lintViewableFields() {
+	warned := map[string]bool{"": true}
+	for _, endpoint := range p.catalogue.Endpoints {
+		for _, rule := range p.compiled.rules[endpoint.Path] {
+			answers := slices.ContainsFunc(endpoint.Methods, func(m string) bool { return m != "DELETE" && rule.entry.allows(m) })
+			if answers && !warned[endpoint.Type] && p.compiled.fields[endpoint.Type].View == 0 {
+				warned[endpoint.Type] = true
+				p.report(Warning, rule.entry.Line, fmt.Sprintf(
+					"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
+					hint.Quote(rule.entry.Endpoint), endpoint.Type))
+			}
+		}
+	}
+}
+
+func (p *parser) mendEndpoint(written string) string {
+	if _, rest, found := strings.Cut(written, "/rest/"); found {
+		return "; patterns leave out /rest: did you mean " + hint.Quote("/"+rest) + "?"
+	}
+	var patterns []string
+	for _, endpoint := range p.catalogue.Endpoints {
+		for _, spelling := range endpoint.spellings() {
+			patterns = append(patterns, pathpattern.For(spelling))
+		}
+	}
+	return hint.DidYouMean(written, slices.Values(patterns))
+}
+
+func (p *parser) mendType(written string) string {
+	var names []string
+	for _, t := range p.catalogue.Types {
+		names = append(names, t.Name)
+	}
+	return hint.DidYouMean(written, slices.Values(names))
+}
+
+func mendField(written string, types []Type) string {
+	if strings.Contains(written, ",") {
+		return "; write several fields as a list: [a, b]"
+	}
+	names := []string{"*public", "*internal", "*sensitive"}
+	for _, t := range types {
+		for _, field := range t.Fields {
+			names = append(names, field.Name)
+		}
+	}
+	return hint.DidYouMean(written, slices.Values(names))
+}

@@ -1,0 +1,140 @@
+package role
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+const suffix = ".role.yaml"
+
+// Severity says what follows from a Problem.
+type Severity uint8
+
+// The severities.
+const (
+	// Error stops the roles from loading.
+	Error Severity = iota
+	// Warning is something that was passed over, or that is probably a mistake.
+	Warning
+	// Unmatched is an endpoint, type, field or permission that the Catalogue lacks. It grants nothing.
+	Unmatched
+)
+
+// Problem is something to say about a role file.
+type Problem struct {
+	Severity Severity
+	File     string
+	Line     int // 0 for the file as a whole
+	Message  string
+}
+
+// String gives the problem as file:line: message.
+func (p Problem) String() string {
+	return userfile.Place{File: p.File, Line: p.Line}.Errorf("%s", p.Message).Error()
+}
+
+// Load compiles the role files that stand directly in files; folder is its name in messages.
+// If any file has an Error, Load returns the first as its error and no roles at all.
+func Load(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem, error) {
+	l := loader{files: files, folder: folder, catalogue: catalogue}
+	roles := l.load()
+	for _, problem := range l.problems {
+		if problem.Severity == Error {
+			return nil, l.problems, errors.New(problem.String())
+		}
+	}
+	return roles, l.problems, nil
+}
+
+// Check is Load for a linter: it also suggests mends, and warns of entries that are valid but unwise.
+func Check(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem) {
+	l := loader{files: files, folder: folder, catalogue: catalogue, lint: true}
+	return l.load(), l.problems
+}
+
+type loader struct {
+	files     fs.FS
+	folder    string
+	catalogue Catalogue
+	lint      bool
+	problems  []Problem
+}
+
+func (l *loader) load() *Set {
+	roles := &Set{byName: map[string]*Role{}}
+	entries, err := fs.ReadDir(l.files, ".")
+	if err != nil {
+		l.addErrors(userfile.Unreadable(l.folder, err))
+	}
+	for _, entry := range entries {
+		switch name := entry.Name(); {
+		case isEditorLitter(name):
+		case entry.IsDir():
+			l.warnOfSubfolder(name)
+		case strings.HasSuffix(name, suffix):
+			role := l.read(name)
+			roles.byName[role.Name] = role
+		case looksLikeRoleFile(name):
+			l.warn(name, "not loaded: a role file's name must end in "+suffix)
+		}
+	}
+	slices.SortStableFunc(l.problems, func(a, b Problem) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+	})
+	return roles
+}
+
+func (l *loader) read(name string) *Role {
+	file := l.open(name)
+	p := parser{loader: l, file: file, fileName: name}
+	role := p.role()
+	l.addErrors(file)
+	return role
+}
+
+func (l *loader) open(name string) *userfile.File {
+	shown := filepath.Join(l.folder, name)
+	if info, err := fs.Stat(l.files, name); err == nil && !info.Mode().IsRegular() {
+		return userfile.Unreadable(shown, errors.New("not a regular file")) // opening a pipe would hang
+	}
+	source, err := l.files.Open(name)
+	if err != nil {
+		return userfile.Unreadable(shown, err)
+	}
+	defer source.Close()
+	return userfile.Read(shown, source, userfile.SmallLimit)
+}
+
+func (l *loader) warnOfSubfolder(folder string) {
+	// A folder that cannot be read holds nothing to warn of.
+	_ = fs.WalkDir(l.files, folder, func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && !isEditorLitter(path.Base(name)) && looksLikeRoleFile(name) {
+			l.warn(name, "not loaded: role files in a subfolder are ignored; move it directly into the roles folder")
+		}
+		return nil
+	})
+}
+
+func (l *loader) warn(name, message string) {
+	l.problems = append(l.problems, Problem{Severity: Warning, File: filepath.Join(l.folder, name), Message: message})
+}
+
+func (l *loader) addErrors(file *userfile.File) {
+	for _, err := range file.Errors {
+		l.problems = append(l.problems, Problem{Error, err.File, err.Line, err.Message})
+	}
+}
+
+func isEditorLitter(name string) bool { return strings.ContainsAny(name[:1], ".#~") }
+
+func looksLikeRoleFile(name string) bool {
+	name = strings.TrimSuffix(strings.ToLower(name), ".txt") // Notepad adds it unseen
+	return strings.HasSuffix(name, ".yaml") || strings.HasSuffix(name, ".yml")
+}

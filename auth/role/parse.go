@@ -1,0 +1,155 @@
+package role
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+func knownMethods() []string {
+	return []string{"GET", "POST", "PATCH", "DELETE", "PUT", "HEAD", "OPTIONS", "TRACE", "CONNECT", "*"}
+}
+
+// parser compiles one file. Errors go to the file, and all else to the loader.
+type parser struct {
+	*loader
+	file     *userfile.File
+	fileName string
+	compiled Role
+}
+
+func (p *parser) role() *Role {
+	p.compiled = Role{Name: strings.TrimSuffix(p.fileName, suffix), rules: map[string][]rule{}, fields: map[string]Fields{}}
+	sections := userfile.Keys{
+		"name":             func(node *tree.Node) { p.file.Text(node) }, // for display only
+		"endpoints":        p.endpoints,
+		"accessibleFields": p.accessibleFields,
+		"permissions":      p.permissions,
+	}
+	for _, section := range p.file.Members(p.file.Root) {
+		if read, known := sections[section.Key]; known {
+			read(section)
+		} else {
+			p.report(Warning, section.Line, "ignored: "+sections.Unknown(section.Key))
+		}
+	}
+	if p.lint {
+		p.lintViewableFields()
+	}
+	role := p.compiled
+	return &role
+}
+
+func (p *parser) report(severity Severity, line int, message string) {
+	p.problems = append(p.problems, Problem{severity, p.file.Name, line, message})
+}
+
+// unmatched looks for a mend only when linting: a real folder has thousands of these.
+func (p *parser) unmatched(line int, kind, name string, mend func() string) {
+	message := kind + " " + hint.Quote(name)
+	if p.lint {
+		message += " matches nothing on this server" + mend()
+	}
+	p.report(Unmatched, line, message)
+}
+
+func (p *parser) endpoints(section *tree.Node) {
+	for _, item := range p.file.List(section) {
+		entry := &Entry{File: p.fileName, Line: item.Line}
+		errorsBefore := len(p.file.Errors)
+		p.file.Object(item, userfile.Keys{
+			"endpoint": func(node *tree.Node) { entry.Endpoint, entry.Line = p.file.Text(node), node.Line },
+			"methods":  func(node *tree.Node) { entry.Methods = p.methods(node) },
+		})
+		pattern, err := pathpattern.Parse(entry.Endpoint)
+		switch {
+		case err != nil:
+			p.file.Failf(item.Member("endpoint"), "endpoint %s: %v", hint.Quote(entry.Endpoint), err)
+		case len(p.file.Errors) > errorsBefore:
+		case entry.Endpoint == "":
+			p.file.Failf(item, "this entry has no endpoint")
+		default:
+			p.compile(entry, pattern)
+		}
+	}
+}
+
+func (p *parser) methods(list *tree.Node) []string {
+	var methods []string
+	for _, item := range p.file.Scalars(list) {
+		method := strings.ToUpper(item.Text)
+		if !slices.Contains(knownMethods(), method) {
+			advice := hint.DidYouMean(method, slices.Values(knownMethods()))
+			if advice == "" {
+				advice = `; give a list such as [GET, POST, PATCH, DELETE], or "*"`
+			}
+			p.file.Failf(item, "unknown method %s%s", hint.Quote(item.Text), advice)
+		}
+		methods = append(methods, method)
+	}
+	return methods
+}
+
+// compile matches a pattern against every route once, so that a call only looks its route up.
+func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
+	p.compiled.Entries = append(p.compiled.Entries, entry)
+	var matched []Endpoint
+	for _, endpoint := range p.catalogue.Endpoints {
+		for _, spelling := range endpoint.spellings() {
+			if ids, fits := pattern.Bind(spelling); fits {
+				p.compiled.rules[endpoint.Path] = append(p.compiled.rules[endpoint.Path], rule{entry, ids})
+				matched = append(matched, endpoint)
+			}
+		}
+	}
+	if len(matched) == 0 {
+		p.unmatched(entry.Line, "endpoint", entry.Endpoint, func() string { return p.mendEndpoint(entry.Endpoint) })
+	}
+	if p.lint {
+		p.lintEntry(entry, pattern, matched)
+	}
+}
+
+func (p *parser) accessibleFields(section *tree.Node) {
+	for _, member := range p.file.Members(section) {
+		types := slices.DeleteFunc(slices.Clone(p.catalogue.Types), func(t Type) bool { return member.Key != "*" && member.Key != t.Name })
+		if len(types) == 0 {
+			p.unmatched(member.Line, "type", member.Key, func() string { return p.mendType(member.Key) })
+		}
+		p.file.Object(member, userfile.Keys{
+			"view": func(list *tree.Node) { p.grantFields(types, list, func(f *Fields) *FieldSet { return &f.View }) },
+			"edit": func(list *tree.Node) { p.grantFields(types, list, func(f *Fields) *FieldSet { return &f.Edit }) },
+		})
+	}
+}
+
+func (p *parser) grantFields(types []Type, list *tree.Node, side func(*Fields) *FieldSet) {
+	for _, item := range p.file.Scalars(list) {
+		_, matched := levelNamed(item.Text)
+		for _, t := range types {
+			granted, picked := p.compiled.fields[t.Name], t.pick(item.Text)
+			*side(&granted) |= picked
+			p.compiled.fields[t.Name] = granted
+			matched = matched || picked != 0
+		}
+		if !matched && len(types) > 0 {
+			p.unmatched(item.Line, "field", item.Text, func() string { return mendField(item.Text, types) })
+		}
+	}
+}
+
+func (p *parser) permissions(section *tree.Node) {
+	for _, item := range p.file.Scalars(section) {
+		if slices.Contains(p.catalogue.Permissions, item.Text) {
+			p.compiled.permissions = append(p.compiled.permissions, item.Text)
+			continue
+		}
+		p.unmatched(item.Line, "permission", item.Text, func() string {
+			return hint.DidYouMean(item.Text, slices.Values(p.catalogue.Permissions))
+		})
+	}
+}

@@ -1,0 +1,94 @@
+// Package role reads API role files (*.role.yaml) and matches calls against them. A role is an
+// allowlist of endpoints, operations and fields. The package knows no resource: it is handed a Catalogue.
+package role
+
+import (
+	"iter"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+)
+
+// Role is one compiled role file. It does not change.
+type Role struct {
+	Name    string // the file's name without .role.yaml, as tokens give it
+	Entries []*Entry
+
+	rules       map[string][]rule // by Endpoint.Path
+	fields      map[string]Fields // by Type.Name
+	permissions []string
+}
+
+// Entry is one item of a role's endpoints.
+type Entry struct {
+	File     string
+	Line     int
+	Endpoint string   // the pattern as written
+	Methods  []string // in upper case
+}
+
+// Place returns where the entry stands, as Role.role.yaml:LINE.
+func (e *Entry) Place() string { return e.File + ":" + strconv.Itoa(e.Line) }
+
+func (e *Entry) allows(method string) bool {
+	return slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*")
+}
+
+// rule is an entry as it applies to one endpoint.
+type rule struct {
+	entry *Entry
+	ids   []string
+}
+
+// Fields are the fields of one type that may be viewed and edited. Neither implies the other.
+type Fields struct{ View, Edit FieldSet }
+
+// Match finds the entry for a call on the endpoint with this Path, whose parameters are ids.
+// An entry that is returned but does not grant has the path and lacks the method.
+func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grants bool) {
+	for _, rule := range r.rules[endpoint] {
+		if !pathpattern.Allows(rule.ids, ids) {
+			continue
+		}
+		if rule.entry.allows(method) {
+			return rule.entry, true
+		}
+		if entry == nil {
+			entry = rule.entry
+		}
+	}
+	return entry, false
+}
+
+// Fields returns what the role grants on a type.
+func (r *Role) Fields(typeName string) Fields { return r.fields[typeName] }
+
+// Has reports whether the role has a special permission.
+func (r *Role) Has(permission string) bool { return slices.Contains(r.permissions, permission) }
+
+// Set is a set of roles by name. It does not change.
+type Set struct{ byName map[string]*Role }
+
+// Get returns the role with exactly this name, or nil.
+func (s *Set) Get(name string) *Role { return s.byName[name] }
+
+// ForUser returns the API role for one of a user's roles, in whose name a space stands for an underscore.
+func (s *Set) ForUser(name string) *Role {
+	if found := s.Get(strings.ReplaceAll(name, " ", "_")); found != nil {
+		return found
+	}
+	return s.Get(name)
+}
+
+// Names yields the name of every role.
+func (s *Set) Names() iter.Seq[string] { return maps.Keys(s.byName) }
+
+// With returns the roles of both sets. On the same name, the other set's role wins.
+func (s *Set) With(other *Set) *Set {
+	both := maps.Clone(s.byName)
+	maps.Copy(both, other.byName)
+	return &Set{both}
+}

@@ -1,0 +1,103 @@
+package auth
+
+import (
+	"crypto/rsa"
+	"strings"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+)
+
+// token is a JWT whose signature has verified. It does not change, and may be cached.
+type token struct {
+	registered jwt.RegisteredClaims
+	clientID   string
+	scopes     []string
+	custom     claimSet // groups and the strategies' IDs
+	malformed  error    // a claim is missing or of the wrong type
+
+	issuer *trustedIssuer
+	keyID  string
+	key    *rsa.PublicKey
+}
+
+// claimSet is the JSON object of a token or a user context. Anyone may add claims, so it is open.
+type claimSet map[string]any
+
+// text returns a claim that is a string, or "".
+func (c claimSet) text(name string) string {
+	text, _ := c[name].(string)
+	return text
+}
+
+// texts returns a claim that is a string or an array of strings. An absent one is an empty list.
+func (c claimSet) texts(name string) (texts []string, ok bool) {
+	switch value := c[name].(type) {
+	case nil:
+		return nil, true
+	case string:
+		return []string{value}, true
+	case []any:
+		texts = make([]string, len(value))
+		for i, item := range value {
+			if texts[i], ok = item.(string); !ok {
+				return nil, false
+			}
+		}
+		return texts, true
+	}
+	return nil, false
+}
+
+// scopes reads scp, which is an array or one space-separated string.
+func (c claimSet) scopes() (scopes []string, ok bool) {
+	if text, isText := c["scp"].(string); isText {
+		return strings.Fields(text), true
+	}
+	return c.texts("scp")
+}
+
+// latestTime is the end of the year 9999 in seconds. golang-jwt lets a larger number overflow, so
+// that a far nbf would lie in the past.
+const latestTime = 253402300799
+
+func (c claimSet) time(name string) (date *jwt.NumericDate, ok bool) {
+	seconds, isNumber := c[name].(float64)
+	if !isNumber {
+		return nil, c[name] == nil
+	}
+	return jwt.NewNumericDate(time.Unix(int64(max(0, min(seconds, latestTime))), 0)), true
+}
+
+func newToken(claims claimSet) *token {
+	t := &token{clientID: claims.text("cid")}
+	t.registered.Issuer, t.registered.Subject = claims.text("iss"), claims.text("sub")
+	check := func(name, kind string, ok bool) {
+		if !ok && t.malformed == nil {
+			t.malformed = refuse(TokenClaims, "The token claim %s must be %s.", name, kind)
+		}
+	}
+	var ok bool
+	check("sub", "present, and a string", t.registered.Subject != "")
+	check("cid", "present, and a string", t.clientID != "")
+	t.registered.Audience, ok = claims.texts("aud")
+	check("aud", "a string or an array of strings", ok)
+	t.registered.ExpiresAt, ok = claims.time("exp")
+	check("exp", "a number of seconds", ok)
+	t.registered.NotBefore, ok = claims.time("nbf")
+	check("nbf", "a number of seconds", ok)
+	t.scopes, ok = claims.scopes()
+	check("scp", "an array of strings, or one space-separated string", ok)
+	_, ok = claims.texts("groups")
+	check("groups", "an array of strings", ok)
+
+	for name, value := range claims {
+		if _, app, _ := SplitScope(name); name == "groups" || app.Valid() {
+			if t.custom == nil {
+				t.custom = claimSet{}
+			}
+			t.custom[name] = value
+		}
+	}
+	return t
+}

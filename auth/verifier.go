@@ -1,0 +1,180 @@
+package auth
+
+import (
+	"context"
+	"crypto/rsa"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+const (
+	// maxCredentialBytes bounds a token, and a user context.
+	maxCredentialBytes = 16 << 10
+	cachedTokens       = 16384
+	// maxCachedTokenBytes keeps outsized tokens from deciding how much memory the cache takes.
+	maxCachedTokenBytes = 4 << 10
+)
+
+// ErrUnknownKey is what a KeySource returns for a key id that it does not have.
+var ErrUnknownKey = errors.New("unknown signing key")
+
+// KeySource is all that a server knows of a hub: its public keys.
+type KeySource interface {
+	// PublicKey returns ErrUnknownKey if there is no such key, and another error if it cannot tell.
+	PublicKey(ctx context.Context, keyID string) (*rsa.PublicKey, error)
+}
+
+// Issuer is a hub whose tokens are accepted. Its keys verify its own tokens alone.
+type Issuer struct {
+	URL      string // the iss claim, byte for byte
+	Audience string
+	Keys     KeySource
+	// ServiceAccounts maps this issuer's client ids to the user names that they act as.
+	ServiceAccounts map[string]string
+}
+
+type trustedIssuer struct {
+	Issuer
+	validator *jwt.Validator
+}
+
+// verifier checks tokens. Its cache saves the RSA operation and nothing else: the key and every
+// claim are checked again on each call.
+type verifier struct {
+	parser     *jwt.Parser
+	issuers    map[string]*trustedIssuer
+	first      *trustedIssuer
+	deployment []string
+	verified   *lru.Cache[[sha256.Size]byte, *token]
+}
+
+func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) (*verifier, error) {
+	if len(issuers) == 0 {
+		return nil, errors.New("at least one issuer is needed")
+	}
+	cache, err := lru.New[[sha256.Size]byte, *token](cachedTokens)
+	if err != nil {
+		return nil, err
+	}
+	v := &verifier{
+		parser: jwt.NewParser(
+			jwt.WithValidMethods([]string{jwt.SigningMethodRS256.Alg()}), // or PS512 verifies under the same key
+			jwt.WithStrictDecoding(),                                     // or one signature has several spellings
+			jwt.WithoutClaimsValidation(),                                // checkClaims does it, cached or not
+		),
+		issuers: map[string]*trustedIssuer{}, deployment: deployment.Scopes(), verified: cache,
+	}
+	for _, issuer := range issuers {
+		// golang-jwt checks nothing when it is given an empty issuer or audience.
+		if issuer.URL == "" || issuer.Audience == "" || issuer.Keys == nil {
+			return nil, fmt.Errorf("issuer %q needs a URL, an audience and keys", issuer.URL)
+		}
+		if v.issuers[issuer.URL] != nil {
+			return nil, fmt.Errorf("issuer %q is given twice", issuer.URL)
+		}
+		v.issuers[issuer.URL] = &trustedIssuer{issuer, jwt.NewValidator(
+			jwt.WithIssuer(issuer.URL), jwt.WithAudience(issuer.Audience), jwt.WithExpirationRequired(), jwt.WithTimeFunc(now),
+		)}
+	}
+	v.first = v.issuers[issuers[0].URL]
+	return v, nil
+}
+
+// verify returns a token as soon as its signature has verified, even with an error, so that the log can name its holder.
+func (v *verifier) verify(ctx context.Context, raw string) (*token, error) {
+	if len(raw) > maxCredentialBytes {
+		return nil, refuse(CredentialsMalformed, "The token is larger than the limit of 16 KiB.")
+	}
+	digest := sha256.Sum256([]byte(raw))
+	verified, cached := v.verified.Get(digest)
+	if !cached || !verified.keyStillTrusted(ctx) {
+		var err error
+		if verified, err = v.checkSignature(ctx, raw); err != nil {
+			return nil, err
+		}
+		if len(raw) <= maxCachedTokenBytes {
+			v.verified.Add(digest, verified)
+		}
+	}
+	return verified, v.checkClaims(verified)
+}
+
+func (t *token) keyStillTrusted(ctx context.Context) bool {
+	key, err := t.issuer.Keys.PublicKey(ctx, t.keyID)
+	return err == nil && (key == t.key || key.Equal(t.key))
+}
+
+func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, error) {
+	var (
+		claims = jwt.MapClaims{}
+		issuer *trustedIssuer
+		keyID  string
+		key    *rsa.PublicKey
+	)
+	parsed, err := v.parser.ParseWithClaims(raw, claims, func(unverified *jwt.Token) (any, error) {
+		if _, critical := unverified.Header["crit"]; critical {
+			return nil, refuse(TokenSignature, "The token's header has a crit entry, and this server understands no extension.")
+		}
+		// The unverified iss only chooses among configured keys. An unknown one is tried with the first
+		// issuer's, so that a token which that hub did sign is refused for its issuer.
+		if issuer = v.issuers[claimSet(claims).text("iss")]; issuer == nil {
+			issuer = v.first
+		}
+		keyID = claimSet(unverified.Header).text("kid")
+		var err error
+		key, err = issuer.publicKey(ctx, keyID)
+		return key, err
+	})
+
+	var refusal *Refusal
+	switch {
+	case errors.As(err, &refusal):
+		return nil, refusal
+	case errors.Is(err, jwt.ErrTokenMalformed) && (parsed == nil || parsed.Method == nil):
+		return nil, refuse(CredentialsMalformed, "The bearer token is not a JWT. Send the access_token from the hub's reply as it is, without quotes.")
+	case err != nil: // claims is filled in all the same, and is nobody's identity
+		return nil, refuse(TokenSignature, "The token's signature does not verify as RS256. Get a new token from the hub, and send it unchanged.")
+	}
+	verified := newToken(claimSet(claims))
+	verified.issuer, verified.keyID, verified.key = issuer, keyID, key
+	return verified, nil
+}
+
+func (i *trustedIssuer) publicKey(ctx context.Context, keyID string) (*rsa.PublicKey, error) {
+	key, err := i.Keys.PublicKey(ctx, keyID)
+	switch {
+	case errors.Is(err, ErrUnknownKey):
+		return nil, refuse(TokenSignature, "The token was signed with a key that its issuer does not have, or by an issuer that is not trusted. "+
+			"A restart or a rotation makes a new key: get a new token.")
+	case err != nil:
+		return nil, refuse(KeysUnavailable, "The keys of the issuer %s are unavailable: %v", i.URL, err)
+	}
+	return key, nil
+}
+
+func (v *verifier) checkClaims(t *token) error {
+	if t.malformed != nil {
+		return t.malformed
+	}
+	switch err := t.issuer.validator.Validate(&t.registered); {
+	case err == nil:
+		return checkDeployment(v.deployment, t.scopes)
+	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
+		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.", hint.Quote(t.registered.Issuer), t.issuer.URL)
+	case errors.Is(err, jwt.ErrTokenInvalidAudience):
+		return refuse(TokenAudience, "The token is for another audience: its aud must hold %q.", t.issuer.Audience)
+	case errors.Is(err, jwt.ErrTokenExpired):
+		return refuse(TokenExpired, "The token expired at %s. Get a new one from the hub.", t.registered.ExpiresAt.UTC().Format(time.RFC3339))
+	case errors.Is(err, jwt.ErrTokenNotValidYet):
+		return refuse(TokenNotYetValid, "The token is not valid before %s (its nbf).", t.registered.NotBefore.UTC().Format(time.RFC3339))
+	default:
+		return refuse(TokenClaims, "The token lacks a claim: %v.", err)
+	}
+}
