@@ -1,0 +1,96 @@
+// Package api serves Cloud API over Gin. Every request, 404 and 405 too, goes through the stages in
+// pipeline.go. The package knows neither the hub nor the control routes, and would run unchanged
+// behind a real hub.
+package api
+
+import (
+	"errors"
+	"log/slog"
+	"net/http"
+	"sync"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/cloudapi/cloudapi/api/internal/datafile"
+	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/openapi"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/session"
+)
+
+// Config is what the API is made from. Only Hooks is optional.
+type Config struct {
+	Auth     auth.Config
+	Sessions *session.Manager
+	Store    domain.Store
+	Logger   *slog.Logger
+	// TokenURL is where the API definitions tell clients to get a token.
+	TokenURL string
+	// Hooks is for package sandbox.
+	Hooks trace.Hooks
+}
+
+// API is an http.Handler.
+type API struct {
+	config        Config
+	authenticator *auth.Authenticator
+	catalogue     *resource.Catalogue
+	router        *gin.Engine
+	explaining    *explain.Server
+	definitions   func() (map[string][]byte, error)
+	buffers       sync.Pool
+}
+
+// New returns the API. It takes Gin out of debug mode, which prints to standard output.
+func New(config Config) (*API, error) {
+	if config.Sessions == nil || config.Store == nil || config.Logger == nil {
+		return nil, errors.New("the API needs sessions, a store and a logger")
+	}
+	authenticator, err := auth.NewAuthenticator(config.Auth)
+	if err != nil {
+		return nil, err
+	}
+	a := &API{
+		config: config, authenticator: authenticator, catalogue: resource.NewCatalogue(),
+		explaining: &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles},
+		buffers:    sync.Pool{New: func() any { return new([]byte) }},
+	}
+	a.definitions = sync.OnceValues(func() (map[string][]byte, error) { return openapi.Build(a.catalogue, config.TokenURL) })
+	a.router = a.newRouter()
+	return a, nil
+}
+
+// Catalogue returns the endpoints, fields and special permissions that roles are compiled against.
+func Catalogue() role.Catalogue { return resource.NewCatalogue().ForRoles() }
+
+// LoadData stores the records of a data file, all of them or none. Those that name no author get this one.
+// It is for package sandbox.
+func (a *API) LoadData(file *userfile.File, author string) error {
+	sessions := *a.config.Sessions
+	sessions.Plugin = session.ProxyUsers{Default: author}
+	actor, err := sessions.Open(&auth.Caller{})
+	if err != nil {
+		return err
+	}
+	return datafile.Load(file, a.catalogue, a.config.Store, sessions.Users, actor)
+}
+
+// Explain runs a request through the pipeline as a trial: nothing is kept, logged or recorded.
+// It is for package sandbox.
+func (a *API) Explain(r *http.Request) trace.Explanation {
+	trial := &detour{method: r.Method, trial: true}
+	a.serveVia(trial, discard{}, r)
+	return trial.facts.Explain()
+}
+
+// discard is the ResponseWriter of a trial.
+type discard struct{}
+
+func (discard) Header() http.Header            { return http.Header{} }
+func (discard) Write(body []byte) (int, error) { return len(body), nil }
+func (discard) WriteHeader(int)                {}

@@ -1,0 +1,90 @@
+package field
+
+import (
+	"cmp"
+	"strconv"
+	"time"
+
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// column joins a Type to the place in a record of type E where the value is kept.
+func column[E domain.Entity, V any](name string, kind Type, flags Flag, at func(E) *V, read func(V) Value, write func(Value) V) *Field {
+	return &Field{
+		Name: name, Type: kind, Flags: flags,
+		Get: func(entity domain.Entity) Value { return read(*at(entity.(E))) },
+		Set: func(entity domain.Entity, value Value) { *at(entity.(E)) = write(value) },
+	}
+}
+
+// Of declares a field of any Type that is kept as a string.
+func Of[E domain.Entity](name string, kind Type, flags Flag, at func(E) *string) *Field {
+	return column(name, kind, flags, at, TextValue, func(v Value) string { return v.Text })
+}
+
+// Text declares a string.
+func Text[E domain.Entity](name string, flags Flag, at func(E) *string) *Field {
+	return Of(name, String{}, flags, at)
+}
+
+// Time declares a date-time.
+func Time[E domain.Entity](name string, flags Flag, at func(E) *time.Time) *Field {
+	return column(name, DateTime{}, flags, at,
+		func(t time.Time) Value { return Value{Valid: !t.IsZero(), Time: t} },
+		func(v Value) time.Time { return v.Time })
+}
+
+// Bool declares a boolean.
+func Bool[E domain.Entity](name string, flags Flag, at func(E) **bool) *Field {
+	return column(name, Boolean{}, flags, at,
+		func(b *bool) Value {
+			if b == nil {
+				return Value{}
+			}
+			return TextValue(strconv.FormatBool(*b))
+		},
+		func(v Value) *bool {
+			if !v.Valid {
+				return nil
+			}
+			return new(v.Text == "true")
+		})
+}
+
+// User declares a reference to an internal user.
+func User[E domain.Entity](name string, flags Flag, at func(E) **domain.User) *Field {
+	return column(name, Reference("User"), flags, at,
+		func(user *domain.User) Value {
+			if user == nil {
+				return Value{}
+			}
+			return Value{Valid: true, Text: user.ID, Label: user.DisplayName}
+		},
+		func(v Value) *domain.User { return v.User })
+}
+
+// Contact declares a reference to a contact.
+func Contact[E domain.Entity](name string, flags Flag, at func(E) *domain.Contact) *Field {
+	return column(name, Reference("Contact"), flags, at,
+		func(contact domain.Contact) Value {
+			return Value{Valid: contact.ID != "", Text: contact.ID, Label: cmp.Or(contact.DisplayName, contact.ID)}
+		},
+		func(v Value) domain.Contact { return domain.Contact{ID: v.Text, DisplayName: v.Label} })
+}
+
+// Claim declares the reference to a record's claim. Its display name is the id: the claim's number
+// is a field of the claim, which the caller may have no right to view.
+func Claim(flags Flag) *Field {
+	return Of("claim", Reference("Claim"), flags, func(e domain.Entity) *string { return &e.Meta().ClaimID })
+}
+
+// Common returns the fields that every resource has.
+func Common() []*Field {
+	return []*Field{
+		Text("id", ReadOnly, func(e domain.Entity) *string { return &e.Meta().ID }),
+		User("createUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().CreateUser }),
+		User("updateUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().UpdateUser }),
+		Time("createTime", ReadOnly, func(e domain.Entity) *time.Time { return &e.Meta().CreateTime }),
+		Time("updateTime", ReadOnly, func(e domain.Entity) *time.Time { return &e.Meta().UpdateTime }),
+	}
+}

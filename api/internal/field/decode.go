@@ -1,0 +1,174 @@
+package field
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// maxFaults bounds the report on input that is wrong everywhere.
+const maxFaults = 100
+
+// Decoder reads attributes strictly, and gathers every fault.
+type Decoder struct {
+	// Users is given for the data file alone. There, read-only attributes may be set, any scalar
+	// is text, and typekeys and references may be bare codes and ids.
+	Users *domain.Users
+	// SkipUnknown moves unknown names from Faults to Skipped.
+	SkipUnknown bool
+
+	Faults  []tree.Fault
+	Skipped []string
+}
+
+// FromFile reports whether the decoder reads the data file, and not a request.
+func (d *Decoder) FromFile() bool { return d.Users != nil }
+
+// Fail records a fault. The message follows the path, and must not repeat the value.
+func (d *Decoder) Fail(node *tree.Node, path, format string, args ...any) {
+	if len(d.Faults) < maxFaults {
+		d.Faults = append(d.Faults, tree.Fault{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
+	}
+}
+
+// Unknown records a member of the object at path whose name is not among known.
+func (d *Decoder) Unknown(member *tree.Node, path, kind string, known iter.Seq[string]) {
+	if len(d.Faults)+len(d.Skipped) >= maxFaults {
+		return
+	}
+	if path = join(path, hint.Clip(member.Key, 100)); d.SkipUnknown {
+		d.Skipped = append(d.Skipped, path)
+	} else {
+		d.Fail(member, path, "is not a known %s%s", kind, hint.DidYouMean(member.Key, known))
+	}
+}
+
+func join(path, key string) string {
+	if path == "" {
+		return key
+	}
+	return path + "." + key
+}
+
+// Text reads a string.
+func (d *Decoder) Text(node *tree.Node, path string) (text string, ok bool) {
+	if node.Kind == tree.String || d.FromFile() && node.IsScalar() {
+		return node.Text, true
+	}
+	d.Fail(node, path, "must be a string, not %v", node.Kind)
+	return "", false
+}
+
+func (d *Decoder) parsed(kind Comparable, node *tree.Node, path string) Value {
+	text, ok := d.Text(node, path)
+	if !ok {
+		return Value{}
+	}
+	value, err := kind.Parse(text)
+	if err != nil && d.FromFile() { // a file's author may see its values
+		d.Fail(node, path, "%s %v", hint.Quote(text), err)
+	} else if err != nil {
+		d.Fail(node, path, "%v", err)
+	}
+	return value
+}
+
+// Object checks that a node is the object described by want. If keys are given, it may have no others.
+func (d *Decoder) Object(node *tree.Node, path, want string, keys ...string) bool {
+	if node.Kind != tree.Map {
+		d.Fail(node, path, "must be %s, not %v", want, node.Kind)
+		return false
+	}
+	for _, member := range node.Items {
+		if keys != nil && !slices.Contains(keys, member.Key) {
+			d.Unknown(member, path, "key", slices.Values(keys))
+		}
+	}
+	return true
+}
+
+// Require returns a member of an object, or records that it is missing.
+func (d *Decoder) Require(object *tree.Node, path, key string) *tree.Node {
+	member := object.Member(key)
+	if member == nil || member.Kind == tree.Null {
+		d.Fail(object, join(path, key), "is required")
+		return nil
+	}
+	return member
+}
+
+// Input is the attributes of one write. What is checked against the allowlist is exactly what is applied.
+type Input []Attribute
+
+// Attribute is one value that was sent. An explicit null is one too.
+type Attribute struct {
+	Field *Field
+	Value Value
+}
+
+// Attributes reads an object of a table's attributes. To create, the required ones must be among them.
+func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, create bool) Input {
+	if !d.Object(object, path, "an object") {
+		return nil
+	}
+	input := make(Input, 0, len(object.Items))
+	for _, member := range object.Items {
+		switch f := table.Field(member.Key); {
+		case f == nil:
+			d.Unknown(member, path, "attribute of "+table.Name, table.Names())
+		case f.Is(ReadOnly) && !d.FromFile():
+			d.Fail(member, join(path, f.Name), "is read-only; leave it out")
+		default:
+			input = append(input, Attribute{f, d.value(f, member, join(path, f.Name))})
+		}
+	}
+	for _, f := range table.Fields {
+		if create && f.Is(Required) && object.Member(f.Name) == nil {
+			d.Fail(object, join(path, f.Name), "is required")
+		}
+	}
+	return input
+}
+
+func (d *Decoder) value(f *Field, node *tree.Node, path string) Value {
+	var value Value
+	faultsBefore := len(d.Faults)
+	if node.Kind != tree.Null {
+		value = f.Type.Decode(d, node, path)
+	}
+	if f.Is(Required) && !value.Valid && len(d.Faults) == faultsBefore {
+		d.Fail(node, path, "is required, and cannot be null or empty")
+	}
+	return value
+}
+
+// Sent returns the set of the fields that were sent.
+func (in Input) Sent() role.FieldSet {
+	var sent role.FieldSet
+	for _, attribute := range in {
+		sent = sent.With(attribute.Field.Index)
+	}
+	return sent
+}
+
+// Get returns the value sent for a name, which is null if none was.
+func (in Input) Get(name string) Value {
+	for _, attribute := range in {
+		if attribute.Field.Name == name {
+			return attribute.Value
+		}
+	}
+	return Value{}
+}
+
+// Apply sets the attributes on a record.
+func (in Input) Apply(entity domain.Entity) {
+	for _, attribute := range in {
+		attribute.Field.Set(entity, attribute.Value)
+	}
+}

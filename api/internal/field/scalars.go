@@ -1,0 +1,149 @@
+package field
+
+import (
+	"encoding/base64"
+	"errors"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// Type is how a kind of value is read, written and described.
+type Type interface {
+	// Decode reads a node that is not null, and reports its faults to the decoder.
+	Decode(d *Decoder, node *tree.Node, path string) Value
+	// Append writes a value that is not null as JSON.
+	Append(out []byte, value Value) []byte
+	Schema() Schema
+}
+
+// Comparable is a Type that can be filtered and sorted on.
+type Comparable interface {
+	// Parse reads the text form of a value. Its error starts with a verb, to follow the value's place.
+	Parse(text string) (Value, error)
+}
+
+// AppendString writes text as a JSON string.
+func AppendString(out []byte, text string) []byte {
+	out, _ = jsontext.AppendQuote(out, text) // invalid UTF-8, its only error, is written as U+FFFD
+	return out
+}
+
+// String is text. The empty string is null.
+type String struct {
+	// OneOf, if given, has the only values that may be sent.
+	OneOf []string
+}
+
+// Decode implements Type.
+func (s String) Decode(d *Decoder, node *tree.Node, path string) Value {
+	text, ok := d.Text(node, path)
+	if ok && s.OneOf != nil && !slices.Contains(s.OneOf, text) {
+		d.Fail(node, path, "must be one of: %s", strings.Join(s.OneOf, ", "))
+	}
+	return TextValue(text)
+}
+
+// Append implements Type.
+func (String) Append(out []byte, value Value) []byte { return AppendString(out, value.Text) }
+
+// Parse implements Comparable.
+func (String) Parse(text string) (Value, error) { return Value{Valid: true, Text: text}, nil }
+
+// Schema implements Type.
+func (s String) Schema() Schema {
+	if s.OneOf != nil {
+		return Schema{Type: "string", Description: "To create, one of " + strings.Join(s.OneOf, ", ") + ".", Example: s.OneOf[0]}
+	}
+	return Schema{Type: "string"}
+}
+
+// Boolean is true or false.
+type Boolean struct{}
+
+// Decode implements Type.
+func (Boolean) Decode(d *Decoder, node *tree.Node, path string) Value {
+	value, ok := userfile.ParseBool(node.Text)
+	if !ok || node.Kind != tree.Bool && !d.FromFile() {
+		d.Fail(node, path, "must be true or false, not %v", node.Kind)
+	}
+	return TextValue(strconv.FormatBool(value))
+}
+
+// Append implements Type.
+func (Boolean) Append(out []byte, value Value) []byte { return append(out, value.Text...) }
+
+// Parse implements Comparable.
+func (Boolean) Parse(text string) (Value, error) {
+	if text != "true" && text != "false" {
+		return Value{}, errors.New("must be true or false")
+	}
+	return TextValue(text), nil
+}
+
+// Schema implements Type.
+func (Boolean) Schema() Schema { return Schema{Type: "boolean"} }
+
+// DateTime is an instant, kept in UTC to the millisecond.
+type DateTime struct{}
+
+var dayAndMonthFirst = regexp.MustCompile(`^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}\b`)
+
+// Decode implements Type.
+func (t DateTime) Decode(d *Decoder, node *tree.Node, path string) Value {
+	return d.parsed(t, node, path)
+}
+
+// Append implements Type.
+func (DateTime) Append(out []byte, value Value) []byte {
+	return value.Time.AppendFormat(out, `"2006-01-02T15:04:05.000Z"`)
+}
+
+// Parse implements Comparable.
+func (DateTime) Parse(text string) (Value, error) {
+	layout := time.RFC3339
+	if len(text) == len(time.DateOnly) {
+		layout = time.DateOnly
+	}
+	parsed, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1))
+	switch parsed = parsed.UTC(); {
+	case dayAndMonthFirst.MatchString(text):
+		return Value{}, errors.New("is ambiguous: it could start with the day or with the month; write the date as YYYY-MM-DD")
+	case err != nil:
+		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone, such as 2026-03-07T23:40:23.534Z")
+	case parsed.Year() < 1000 || parsed.Year() > 9999:
+		return Value{}, errors.New("must lie in the years 1000 to 9999")
+	}
+	return Value{Valid: true, Time: parsed.Truncate(time.Millisecond)}, nil
+}
+
+// Schema implements Type.
+func (DateTime) Schema() Schema { return Schema{Type: "string", Format: "date-time"} }
+
+// Base64 is a file.
+type Base64 struct{}
+
+// Decode implements Type.
+func (Base64) Decode(d *Decoder, node *tree.Node, path string) Value {
+	text, _ := d.Text(node, path)
+	file, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "=\r\n"))
+	if err != nil {
+		d.Fail(node, path, "must be base64 in the standard alphabet: %v", err)
+	}
+	return Value{Valid: true, Bytes: file}
+}
+
+// Append implements Type.
+func (Base64) Append(out []byte, value Value) []byte {
+	return append(base64.StdEncoding.AppendEncode(append(out, '"'), value.Bytes), '"')
+}
+
+// Schema implements Type.
+func (Base64) Schema() Schema { return Schema{Type: "string", Format: "byte"} }

@@ -1,0 +1,39 @@
+package field
+
+// Schema is an OpenAPI 3.0 schema.
+type Schema struct {
+	Ref         string            `json:"$ref,omitzero"`
+	Type        string            `json:"type,omitzero"`
+	Format      string            `json:"format,omitzero"`
+	Description string            `json:"description,omitzero"`
+	Example     string            `json:"example,omitzero"`
+	Enum        []string          `json:"enum,omitzero"`
+	Minimum     *int              `json:"minimum,omitzero"`
+	Maximum     *int              `json:"maximum,omitzero"`
+	Nullable    bool              `json:"nullable,omitzero"`
+	ReadOnly    bool              `json:"readOnly,omitzero"`
+	WriteOnly   bool              `json:"writeOnly,omitzero"`
+	Items       *Schema           `json:"items,omitzero"`
+	Properties  map[string]Schema `json:"properties,omitzero"`
+	Required    []string          `json:"required,omitempty"`
+	// AllowsOthers is false for an object that has no properties but those listed.
+	AllowsOthers *bool `json:"additionalProperties,omitzero"`
+
+	Filterable        []string `json:"x-gw-filterable,omitzero"`
+	Sortable          []string `json:"x-gw-sortable,omitzero"`
+	RequiredForCreate []string `json:"x-gw-requiredForCreate,omitzero"`
+	SecurityLevel     string   `json:"x-gw-securityLevel,omitzero"`
+}
+
+// Object returns the schema of an object with these properties and no others.
+func Object(properties map[string]Schema, required ...string) Schema {
+	return Schema{Type: "object", Properties: properties, Required: required, AllowsOthers: new(false)}
+}
+
+// OpenObject returns the schema of an object that may have other properties too.
+func OpenObject(properties map[string]Schema, required ...string) Schema {
+	return Schema{Type: "object", Properties: properties, Required: required}
+}
+
+// Array returns the schema of a list.
+func Array(items Schema) Schema { return Schema{Type: "array", Items: &items} }

@@ -1,0 +1,118 @@
+// Package problem is the error body of the API, and the kinds of error that it can give.
+package problem
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// The reasons that are not about auth.
+const (
+	NotFound             = "not_found"
+	NotAccessible        = "resource_not_accessible" // in the log alone
+	MethodNotAllowed     = "method_not_allowed"
+	BadInput             = "bad_input"
+	AlreadyExecuted      = "already_executed"
+	ChecksumConflict     = "checksum_conflict"
+	TooLarge             = "payload_too_large"
+	UnsupportedMediaType = "unsupported_media_type"
+	StorageFull          = "storage_full"
+	Internal             = "internal_error"
+)
+
+// Error is an answer other than success.
+type Error struct {
+	Status  int
+	Reason  string
+	Message string
+	Details []Detail
+	// Hidden is set when the true cause is a record outside the caller's strategy. It must change
+	// nothing that the caller receives.
+	Hidden bool
+}
+
+// Detail is one of an error's causes.
+type Detail struct {
+	Message    string            `json:"message"`
+	Properties map[string]string `json:"properties"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// New returns an error.
+func New(status int, reason, format string, args ...any) *Error {
+	return &Error{Status: status, Reason: reason, Message: fmt.Sprintf(format, args...)}
+}
+
+// Refused returns the error for a reason of package auth.
+func Refused(reason auth.Reason, format string, args ...any) *Error {
+	return New(reason.Status(), string(reason), format, args...)
+}
+
+// Bad returns a 400 for one fault at a place.
+func Bad(path, format string, args ...any) *Error {
+	return Faults([]tree.Fault{{Path: path, Message: fmt.Sprintf(format, args...)}})
+}
+
+// Faults returns one 400 for all the faults of a request.
+func Faults(faults []tree.Fault) *Error {
+	const listed = 10 // in the message; the details have them all
+	bad := &Error{Status: http.StatusBadRequest, Reason: BadInput}
+	var messages []string
+	for _, fault := range faults {
+		path := fault.Path
+		if path == "" {
+			path = "body"
+		}
+		message := hint.Plain(path) + " " + fault.Message
+		bad.Details = append(bad.Details, Detail{message, map[string]string{"path": path}})
+		if len(messages) < listed {
+			messages = append(messages, message)
+		}
+	}
+	bad.Message = strings.Join(messages, " | ")
+	if more := len(faults) - listed; more > 0 {
+		bad.Message += fmt.Sprintf(" | and %d more in the details", more)
+	}
+	return bad
+}
+
+// LogReason returns the reason for the log, which alone tells a hidden record from a missing one.
+func (e *Error) LogReason() string {
+	if e.Hidden {
+		return NotAccessible
+	}
+	return e.Reason
+}
+
+// Body returns the error as JSON.
+func (e *Error) Body() []byte {
+	body, _ := json.Marshal(struct { // strings and numbers always encode
+		Status      int      `json:"status"`
+		ErrorCode   string   `json:"errorCode"`
+		UserMessage string   `json:"userMessage"`
+		Details     []Detail `json:"details"`
+	}{e.Status, e.code(), e.Message, append([]Detail{}, e.Details...)})
+	return body
+}
+
+func (e *Error) code() string {
+	const prefix = "gw.api.rest.exceptions."
+	switch {
+	case e.Reason == AlreadyExecuted:
+		return "gw.api.webservice.exception.AlreadyExecutedException"
+	case e.Status == http.StatusBadRequest:
+		return prefix + "BadInputException"
+	case e.Status == http.StatusUnauthorized:
+		return prefix + "RestAuthenticationException"
+	case e.Status == http.StatusForbidden:
+		return prefix + "NotAuthorizedException"
+	}
+	return prefix + strings.NewReplacer(" ", "", "'", "", "-", "").Replace(http.StatusText(e.Status)) + "Exception"
+}

@@ -1,0 +1,88 @@
+package query
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+// Operators lists the operators of a filter.
+const Operators = "eq ne lt gt le ge in ni sw cn"
+
+type filter struct {
+	field    *field.Field
+	operator string
+	operands []field.Value
+}
+
+// readFilter reads field:operator:value, in whose value a colon is doubled.
+func (p *parser) readFilter(text string) {
+	if text == "*none" {
+		return
+	}
+	parts := strings.SplitN(text, ":", 3)
+	if len(parts) < 3 {
+		p.fail("filter", "must have the form field:operator:value, such as id:eq:cc::101")
+		return
+	}
+	f, operator, value := p.comparedField("filter", parts[0]), parts[1], parts[2]
+	switch {
+	case f == nil:
+	case !slices.Contains(strings.Fields(Operators), operator):
+		p.fail("filter", "on %s has the unknown operator %s; the operators are %s", f.Name, hint.Quote(operator), Operators)
+	case strings.Contains(strings.ReplaceAll(value, "::", ""), ":"):
+		p.fail("filter", "on %s has a single colon in its value; double it, as in id:eq:cc::101", f.Name)
+	default:
+		p.filters = append(p.filters, filter{f, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
+	}
+}
+
+func (p *parser) operands(f *field.Field, operator, value string) []field.Value {
+	kind, texts := f.Type.(field.Comparable), []string{value}
+	switch operator {
+	case "in", "ni":
+		texts = strings.Split(value, ",")
+	case "sw", "cn":
+		switch kind.(type) {
+		case field.DateTime, field.Boolean:
+			p.fail("filter", "on %s cannot use %s, which is for text", f.Name, operator)
+		}
+		kind = field.String{} // a part of a code is no code
+	}
+	operands := make([]field.Value, len(texts))
+	for i, text := range texts {
+		var err error
+		if operands[i], err = kind.Parse(text); err != nil {
+			p.fail("filter", "on %s has a value that %v", f.Name, err)
+		}
+	}
+	slices.SortFunc(operands, field.Compare)
+	return operands
+}
+
+// holds treats null as unequal to every value, and as neither less nor greater.
+func (f filter) holds(record domain.Entity) bool {
+	value := f.field.Get(record)
+	if !value.Valid {
+		return f.operator == "ne" || f.operator == "ni"
+	}
+	switch first := f.operands[0]; f.operator {
+	case "lt":
+		return field.Compare(value, first) < 0
+	case "gt":
+		return field.Compare(value, first) > 0
+	case "le":
+		return field.Compare(value, first) <= 0
+	case "ge":
+		return field.Compare(value, first) >= 0
+	case "sw":
+		return strings.HasPrefix(value.Text, first.Text)
+	case "cn":
+		return strings.Contains(value.Text, first.Text)
+	}
+	_, listed := slices.BinarySearchFunc(f.operands, value, field.Compare)
+	return listed == (f.operator == "eq" || f.operator == "in")
+}

@@ -1,0 +1,96 @@
+package query
+
+import (
+	"iter"
+	"maps"
+	"net/url"
+	"slices"
+	"strconv"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+type sortKey struct {
+	field      *field.Field
+	descending bool
+}
+
+// Page is one page of a collection.
+type Page struct {
+	Records []domain.Entity
+	// Total counts the matching records up to MaxTotal. It is -1 unless it was asked for.
+	Total int
+	// Links has the query string of each link, in alphabetical order of their names.
+	Links []Link
+}
+
+// Link is a link to a page.
+type Link struct{ Name, Query string }
+
+// Page selects from records, which the store has already narrowed to those that the caller reaches.
+func (q *Query) Page(records iter.Seq[domain.Entity]) Page {
+	page := Page{Records: make([]domain.Entity, 0, q.pageSize), Total: -1}
+	end, matched := q.pageOffset+q.pageSize, 0
+	for record := range q.sorted(q.filtered(records)) {
+		if matched++; matched > q.pageOffset && matched <= end {
+			page.Records = append(page.Records, record)
+		}
+		if matched > end && (!q.withTotal || matched >= MaxTotal) {
+			break
+		}
+	}
+	if q.withTotal {
+		page.Total = min(matched, MaxTotal)
+	}
+
+	page.Links = append(make([]Link, 0, 4), Link{"first", q.at(0)})
+	if matched > end {
+		page.Links = append(page.Links, Link{"next", q.at(end)})
+	}
+	if q.pageOffset > 0 {
+		page.Links = append(page.Links, Link{"prev", q.at(max(0, q.pageOffset-q.pageSize))})
+	}
+	page.Links = append(page.Links, Link{"self", q.at(q.pageOffset)})
+	return page
+}
+
+func (q *Query) filtered(records iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
+	return func(yield func(domain.Entity) bool) {
+		for record := range records {
+			if !slices.ContainsFunc(q.filters, func(f filter) bool { return !f.holds(record) }) && !yield(record) {
+				return
+			}
+		}
+	}
+}
+
+// sorted keeps creation order among ties, so that pages neither overlap nor skip.
+func (q *Query) sorted(records iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
+	if len(q.order) == 0 {
+		return records
+	}
+	return slices.Values(slices.SortedStableFunc(records, func(a, b domain.Entity) int {
+		for _, key := range q.order {
+			if order := field.Compare(key.field.Get(a), key.field.Get(b)); order != 0 && key.descending {
+				return -order
+			} else if order != 0 {
+				return order
+			}
+		}
+		return 0
+	}))
+}
+
+// at returns the query string, with its "?", of the page at an offset.
+func (q *Query) at(offset int) string {
+	values := url.Values{}
+	maps.Copy(values, q.values)
+	if values.Del("pageOffset"); offset > 0 {
+		values.Set("pageOffset", strconv.Itoa(offset))
+	}
+	if len(values) == 0 {
+		return ""
+	}
+	return "?" + values.Encode()
+}

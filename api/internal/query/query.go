@@ -1,0 +1,205 @@
+// Package query reads the query parameters, and pages, filters and sorts records by them. It works
+// from a resource's field table, and has no code for any one resource.
+package query
+
+import (
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// The limits of a page.
+const (
+	DefaultPageSize = 25
+	MaxPageSize     = 100
+	MaxTotal        = 1000
+)
+
+// Query is what the parameters of one call ask for.
+type Query struct {
+	// Named has the fields that the fields parameter names. NamedOnly drops all else, checksum and links too.
+	Named     role.FieldSet
+	NamedOnly bool
+	// Compared has the fields that are filtered or sorted on. The result reveals them, so they must be viewable.
+	Compared role.FieldSet
+	Includes []*resource.Endpoint
+	// Skipped has the unknown parameters, when the caller asked for those to be passed over.
+	Skipped []string
+
+	filters    []filter
+	order      []sortKey
+	pageSize   int
+	pageOffset int
+	withTotal  bool
+	values     url.Values
+}
+
+// Parameters returns the names of the parameters that an operation takes.
+func Parameters(endpoint *resource.Endpoint, operation *resource.Operation) []string {
+	var names []string
+	switch operation.Kind {
+	case resource.Content, resource.Definition:
+		return nil
+	case resource.List:
+		names = []string{"fields", "filter", "sort", "pageSize", "pageOffset", "includeTotal"}
+	default:
+		names = []string{"fields"}
+	}
+	if endpoint.Includes != nil && !operation.Writes() {
+		names = append(names, "include")
+	}
+	return names
+}
+
+// Parse reads a query string. It refuses one that parses only in part, which would silently lose a filter.
+func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operation, skipUnknown bool) (Query, error) {
+	if raw == "" {
+		return Query{pageSize: DefaultPageSize}, nil
+	}
+	values, err := url.ParseQuery(raw)
+	if err != nil {
+		return Query{}, problem.Bad("query", "does not parse: percent-encode each %% and ; in it, and join parameters with &")
+	}
+	p := parser{Query: Query{pageSize: DefaultPageSize, values: values}, endpoint: endpoint}
+	known := Parameters(endpoint, operation)
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		switch {
+		case slices.Contains(known, name):
+			p.read(name, values[name])
+		case skipUnknown:
+			p.Skipped = append(p.Skipped, name)
+		case !p.full():
+			p.fail(hint.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known))
+		}
+	}
+	if len(p.faults) > 0 {
+		return Query{}, problem.Faults(p.faults)
+	}
+	return p.Query, nil
+}
+
+type parser struct {
+	Query
+	endpoint *resource.Endpoint
+	faults   []tree.Fault
+}
+
+func (p *parser) full() bool { return len(p.faults) >= 100 }
+
+func (p *parser) fail(parameter, format string, args ...any) {
+	if !p.full() {
+		p.faults = append(p.faults, tree.Fault{Path: parameter, Message: fmt.Sprintf(format, args...)})
+	}
+}
+
+func (p *parser) adviceOnUnknown(name string, known []string) string {
+	if slices.Contains(known, "filter") && p.endpoint.Resource.Field(name) != nil {
+		return "; to select by it, use filter=" + name + ":eq:VALUE"
+	}
+	if advice := hint.DidYouMean(name, slices.Values(known)); advice != "" || known == nil {
+		return advice
+	}
+	return "; it takes " + strings.Join(known, ", ")
+}
+
+func (p *parser) read(name string, values []string) {
+	items := func() []string { return strings.Split(strings.Join(values, ","), ",") }
+	switch name {
+	case "fields":
+		p.readFields(items())
+	case "sort":
+		p.readSort(items())
+	case "include":
+		p.readIncludes(items())
+	case "filter":
+		for _, text := range values {
+			p.readFilter(text)
+		}
+	case "pageSize":
+		p.pageSize = p.number(name, values, 1, MaxPageSize)
+	case "pageOffset":
+		p.pageOffset = p.number(name, values, 0, 1_000_000_000)
+	case "includeTotal":
+		p.withTotal = strings.EqualFold(values[0], "true")
+		if len(values) > 1 || !p.withTotal && !strings.EqualFold(values[0], "false") {
+			p.fail(name, "must be true or false, given once")
+		}
+	}
+}
+
+func (p *parser) number(name string, values []string, least, most int) int {
+	number, err := strconv.Atoi(values[0])
+	if len(values) > 1 || err != nil || number < least || number > most {
+		p.fail(name, "must be a whole number from %d to %d, given once", least, most)
+	}
+	return number
+}
+
+func (p *parser) field(parameter, name string) *field.Field {
+	table := p.endpoint.Resource.Table
+	f := table.Field(name)
+	if f == nil && !p.full() {
+		p.fail(parameter, "names %s, which is no attribute of %s%s", hint.Quote(name), table.Name, hint.DidYouMean(name, table.Names()))
+	}
+	return f
+}
+
+// comparedField returns a field that is about to be filtered or sorted on, or nil.
+func (p *parser) comparedField(parameter, name string) *field.Field {
+	f := p.field(parameter, name)
+	if f == nil {
+		return nil
+	}
+	if !f.Queryable() {
+		p.fail(parameter, "names %s, which cannot be filtered or sorted on", name)
+		return nil
+	}
+	p.Compared = p.Compared.With(f.Index)
+	return f
+}
+
+func (p *parser) readFields(names []string) {
+	p.NamedOnly = true
+	for _, name := range names {
+		if name == "*all" || name == "*default" {
+			p.NamedOnly = false
+		} else if f := p.field("fields", name); f != nil {
+			p.Named = p.Named.With(f.Index)
+		}
+	}
+}
+
+func (p *parser) readSort(items []string) {
+	for _, item := range items {
+		name, descending := strings.CutPrefix(item, "-")
+		f := p.comparedField("sort", name)
+		if f != nil && !slices.ContainsFunc(p.order, func(key sortKey) bool { return key.field == f }) {
+			p.order = append(p.order, sortKey{f, descending})
+		}
+	}
+}
+
+func (p *parser) readIncludes(names []string) {
+	var known []string
+	for _, child := range p.endpoint.Includes {
+		known = append(known, child.LastSegment())
+		if slices.Contains(names, child.LastSegment()) {
+			p.Includes = append(p.Includes, child)
+		}
+	}
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			p.fail("include", "names %s; it takes %s", hint.Quote(name), strings.Join(known, ", "))
+		}
+	}
+}
