@@ -1,0 +1,71 @@
+package controlapi
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+)
+
+// Client calls a server's control routes.
+type Client struct {
+	URL   string
+	Token string // the control token, if the server has one
+	HTTP  *http.Client
+}
+
+// InProcess returns a client that calls a server's handler directly, with no socket.
+func InProcess(server http.Handler, token string) Client {
+	return Client{URL: "http://localhost", Token: token, HTTP: &http.Client{Transport: direct{server}}}
+}
+
+type direct struct{ http.Handler }
+
+func (d direct) RoundTrip(r *http.Request) (*http.Response, error) {
+	answer := httptest.NewRecorder()
+	d.ServeHTTP(answer, r)
+	return answer.Result(), nil
+}
+
+// None is the type of a body that is absent, or of no interest.
+type None struct{}
+
+// Do calls the route at /sandbox/route. A refusal is an *Error.
+func Do[Reply, Request any](ctx context.Context, c Client, method, route string, request Request) (reply Reply, err error) {
+	var body []byte
+	if method == http.MethodPost {
+		if body, err = json.Marshal(request); err != nil {
+			return reply, err
+		}
+	}
+	outgoing, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(c.URL, "/")+"/sandbox/"+route, bytes.NewReader(body))
+	if err != nil {
+		return reply, err
+	}
+	outgoing.Header.Set("Content-Type", "application/json")
+	if c.Token != "" {
+		outgoing.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	response, err := c.HTTP.Do(outgoing)
+	if err != nil {
+		return reply, fmt.Errorf("cannot reach the server: %w", err)
+	}
+	defer response.Body.Close()
+	if body, err = io.ReadAll(response.Body); err != nil {
+		return reply, fmt.Errorf("reading the server's answer: %w", err)
+	}
+
+	var refusal Error
+	switch {
+	case response.StatusCode == http.StatusOK && json.Unmarshal(body, &reply) == nil:
+		return reply, nil
+	case json.Unmarshal(body, &refusal) == nil && refusal.Message != "":
+		return reply, &refusal
+	}
+	return reply, fmt.Errorf("%s answered with status %d, and not as a cloudapi server does", outgoing.URL.Redacted(), response.StatusCode)
+}

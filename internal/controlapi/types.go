@@ -1,0 +1,96 @@
+// Package controlapi has the bodies of the control routes, and a client for them. The server, the
+// command line and sandboxtest all share it.
+package controlapi
+
+import (
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// TokenRequest says whose token to mint: give one of Client, User and Roles.
+type TokenRequest struct {
+	Client string `json:"client,omitzero"`
+	// User is an internal user, or one of the configured external users.
+	User string `json:"user,omitzero"`
+	// Roles makes a standalone service with these API roles.
+	Roles []string `json:"roles,omitzero"`
+	// ExpiresIn is in seconds, and negative for a token that has already expired.
+	ExpiresIn *int64 `json:"expiresIn,omitzero"`
+	// Claims override the token's. A nil value removes a claim.
+	Claims map[string]any `json:"claims,omitzero"`
+}
+
+// TokenReply is the answer to a TokenRequest.
+type TokenReply struct {
+	AccessToken string `json:"access_token"`
+}
+
+// ExplainRequest is a caller and a request. With no Token and nothing to mint one from, the caller is unauthenticated.
+type ExplainRequest struct {
+	TokenRequest
+	Token string `json:"token,omitzero"`
+	// UserContext is a user's name as a JSON string, or the object to send in GW-User-Context.
+	UserContext jsontext.Value    `json:"userContext,omitzero"`
+	Method      string            `json:"method"`
+	Path        string            `json:"path"`
+	Headers     map[string]string `json:"headers,omitzero"`
+	Body        jsontext.Value    `json:"body,omitzero"`
+}
+
+// ClockRequest moves the clock: give one of the two.
+type ClockRequest struct {
+	Set     string `json:"set,omitzero"`
+	Advance string `json:"advance,omitzero"`
+}
+
+// ClockReply is the server's time.
+type ClockReply struct {
+	Now time.Time `json:"now"`
+}
+
+// RotateRequest asks for a new signing key. KeepOld defaults to true.
+type RotateRequest struct {
+	KeepOld *bool `json:"keepOld,omitzero"`
+}
+
+// Fault makes matching calls fail or wait.
+type Fault struct {
+	Method     string `json:"method,omitzero"`
+	Path       string `json:"path"`
+	Status     int    `json:"status,omitzero"`
+	Delay      string `json:"delay,omitzero"`
+	RetryAfter *int   `json:"retryAfter,omitzero"`
+	Times      *int   `json:"times,omitzero"`
+}
+
+// Call is a recorded hub or API call: the keys of its log line, and the steps of its decision.
+type Call struct {
+	trace.Call
+	Allowed      bool         `json:"allowed"`
+	Message      string       `json:"message,omitzero"`
+	Steps        []trace.Step `json:"steps"`
+	Hints        []string     `json:"hints,omitempty"`
+	Grant        string       `json:"grant,omitzero"`
+	HiddenFields []string     `json:"hiddenFields,omitempty"`
+}
+
+// CallsReply has recorded calls, oldest first.
+type CallsReply struct {
+	Calls []Call `json:"calls"`
+}
+
+// SuggestReply has the text of a role file.
+type SuggestReply struct {
+	Role string `json:"role"`
+}
+
+// Error is the body of every refusal of a control route.
+type Error struct {
+	Status  int    `json:"status"`
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }

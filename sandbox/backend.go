@@ -1,0 +1,92 @@
+package sandbox
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"iter"
+	"net/http"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// backend is the server as the control routes see it.
+type backend struct{ *Server }
+
+func (b backend) ResetData() { b.store.Reset() }
+
+func (b backend) RotateKey(keepOld bool) (string, error) { return b.hub.Rotate(keepOld) }
+
+// Explain makes the request that the caller would make, and has the API try it.
+func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest) (trace.Explanation, error) {
+	request, err := trialRequest(ctx, question)
+	if err != nil {
+		return trace.Explanation{}, err
+	}
+	token, minted := question.Token, question.Client != "" || question.User != "" || question.Roles != nil
+	switch {
+	case minted && token != "":
+		err = errors.New("give one of client, user, roles and token")
+	case minted || question.ExpiresIn != nil || question.Claims != nil:
+		token, err = b.Mint(question.TokenRequest)
+	}
+	if err != nil {
+		return trace.Explanation{}, err
+	}
+	if token != "" {
+		request.Header.Set("Authorization", "Bearer "+token)
+	}
+	if question.UserContext != nil {
+		header, err := b.userContextHeader(question.UserContext)
+		if err != nil {
+			return trace.Explanation{}, err
+		}
+		request.Header.Set("GW-User-Context", header)
+	}
+	return b.api.Explain(request), nil
+}
+
+func trialRequest(ctx context.Context, question controlapi.ExplainRequest) (*http.Request, error) {
+	if !strings.HasPrefix(question.Path, "/") {
+		return nil, errors.New("path is required, and starts with a slash, as in /claims")
+	}
+	request, err := http.NewRequestWithContext(ctx, strings.ToUpper(question.Method), "http://localhost"+question.Path, bytes.NewReader(question.Body))
+	if err != nil || question.Method == "" {
+		return nil, errors.New("method and path must be those of an HTTP request, such as GET and /claims")
+	}
+	request.Header.Set("Content-Type", "application/json")
+	for name, value := range question.Headers {
+		request.Header.Set(name, value)
+	}
+	return request, nil
+}
+
+func (b backend) Examples(limit int) (claimIDs []string, byParameter map[string]string) {
+	tables := b.store.Read(domain.Everything())
+	for claim := range tables.Claims.List("") {
+		if claimIDs = append(claimIDs, claim.ID); len(claimIDs) == limit {
+			break
+		}
+	}
+	if len(claimIDs) == 0 {
+		return nil, nil
+	}
+	claimID := claimIDs[0]
+	return claimIDs, map[string]string{
+		"claimId":          claimID,
+		"documentId":       firstID(tables.Documents.List(claimID)),
+		"activityId":       firstID(tables.Activities.List(claimID)),
+		"serviceRequestId": firstID(tables.ServiceRequests.List(claimID)),
+		"checkSetId":       firstID(tables.CheckSets.List(claimID)),
+	}
+}
+
+func firstID[E domain.Entity](records iter.Seq[E]) string {
+	for record := range records {
+		return record.Meta().ID
+	}
+	return ""
+}

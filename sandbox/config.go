@@ -1,0 +1,130 @@
+package sandbox
+
+import (
+	"io/fs"
+	"log/slog"
+	"time"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/session"
+)
+
+// DefaultAddr is where a server listens unless it is told otherwise.
+const DefaultAddr = "127.0.0.1:8080"
+
+// Config describes a server. The zero Config is the built-in samples on DefaultAddr.
+type Config struct {
+	// Addr is host:port. Port 0 picks a free one.
+	Addr string
+	// Offline opens no socket: the server answers through ServeHTTP alone, as if it were bound to Addr.
+	Offline bool
+	// App is pc, cc or bc; the default is pc.
+	App string
+	// NoSamples drops the sample clients, users, roles and data. The proxy users and the role Unauthenticated stay.
+	NoSamples bool
+
+	// RolesDir has role files, which are added to the built-in ones and followed while the server runs.
+	// RolesFS takes its place, and is read once.
+	RolesDir string
+	RolesFS  fs.FS
+	// DataFile replaces the sample data. Data, the text of such a file, takes its place.
+	DataFile string
+	Data     []byte
+	// MaxStoredBytes defaults to 1 GiB.
+	MaxStoredBytes int64
+
+	Deployment     auth.Deployment
+	Hub            Hub
+	TrustedIssuers []TrustedIssuer
+	// Clients, Users and ExternalUsers are added to the samples. The same id or name replaces one.
+	Clients       []Client
+	Users         []User
+	ExternalUsers []ExternalUser
+	// ProxyUsers replaces the proxy users that it names. Plugin, if set, chooses them instead.
+	ProxyUsers session.ProxyUsers
+	Plugin     session.RestAuthenticationSourceCreatorPlugin
+	// Strategies are added to the built-in resource access strategies.
+	Strategies []access.Strategy
+
+	// TLSCertFile and TLSKeyFile, both PEM, make the server speak HTTPS.
+	TLSCertFile string
+	TLSKeyFile  string
+	// CORSOrigins are the origins whose pages may call the hub and the API.
+	CORSOrigins []string
+	// ControlToken guards the control routes. Without one they work on a loopback bind alone.
+	ControlToken string
+	NoControl    bool
+	// Learn lets authenticated calls past the endpoint and field checks, so that a role can be suggested from them.
+	Learn bool
+	// Logger defaults to one that discards.
+	Logger *slog.Logger
+
+	origin origin
+}
+
+// Hub configures the embedded hub.
+type Hub struct {
+	// Issuer defaults to the server's URL and /oauth2/ServerID, and ServerID to "default".
+	Issuer   string
+	ServerID string
+	// Audience defaults to "cloudapi", and TokenLifetime to an hour.
+	Audience      string
+	TokenLifetime time.Duration
+	// SigningKey is an RSA private key in PEM. Without one, each start makes a new key.
+	// SigningKeyFile names a file to read it from.
+	SigningKey     []byte
+	SigningKeyFile string
+}
+
+// TrustedIssuer is another hub whose tokens are accepted.
+type TrustedIssuer struct {
+	Issuer string
+	// Audience defaults to the embedded hub's.
+	Audience string
+	JWKSURL  string
+
+	origin origin
+}
+
+// Client is a service that is registered with the hub.
+type Client struct {
+	ID     string
+	Secret string
+	Roles  []string
+	// AllowUserContext lets it send GW-User-Context.
+	AllowUserContext bool
+	// ServiceAccount maps it to an internal user, whose roles then take the place of its own.
+	ServiceAccount string
+	TokenLifetime  time.Duration
+
+	origin origin
+}
+
+// User is an internal user.
+type User struct {
+	Username string
+	// ID and DisplayName default to Username.
+	ID          string
+	DisplayName string
+	// Password is needed for Basic alone.
+	Password string
+	Roles    []string
+	// Permissions are system permissions: actown, paycreate, ignoreacl.
+	Permissions []string
+	// PaymentLimit is an amount such as "5000.00". Without one, every payment needs approval.
+	PaymentLimit string
+
+	origin origin
+}
+
+// ExternalUser is a persona whose token the server can mint.
+type ExternalUser struct {
+	Username string
+	Roles    []string
+	// Strategy is a name without the application, such as policyNumbers.
+	Strategy string
+	IDs      []string
+
+	origin origin
+}

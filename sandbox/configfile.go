@@ -1,0 +1,144 @@
+package sandbox
+
+import (
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"time"
+
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// LoadConfig reads a config file. New checks what its entries refer to, and reports that by file and line too.
+func LoadConfig(path string) (Config, error) {
+	return readConfig(userfile.Open(path, userfile.SmallLimit))
+}
+
+// origin is the object in a file that a value came from. It is zero for a value given in Go.
+type origin struct {
+	file string
+	node *tree.Node
+}
+
+// at returns the place of a member, or of one of its members or list items, as nearly as it is known.
+func (o origin) at(path ...string) userfile.Place {
+	if o.node == nil {
+		return userfile.Place{}
+	}
+	node := o.node
+	for _, name := range path {
+		for _, item := range node.Items {
+			if node.Kind == tree.Map && item.Key == name || node.Kind == tree.List && item.Text == name {
+				node = item
+				break
+			}
+		}
+	}
+	return userfile.Place{File: o.file, Line: node.Line}
+}
+
+type configReader struct{ *userfile.File }
+
+func readConfig(file *userfile.File) (Config, error) {
+	r := configReader{file}
+	c := Config{origin: origin{file.Name, file.Root}}
+	r.Object(file.Root, userfile.Keys{
+		"app":            r.Into(&c.App),
+		"samples":        func(node *tree.Node) { c.NoSamples = !r.Bool(node) },
+		"roles":          r.path(&c.RolesDir),
+		"data":           r.path(&c.DataFile),
+		"maxStoredBytes": r.size(&c.MaxStoredBytes),
+		"deployment": r.object(userfile.Keys{
+			"tenant": r.Into(&c.Deployment.Tenant), "project": r.Into(&c.Deployment.Project), "planetClass": r.Into(&c.Deployment.PlanetClass),
+		}),
+		"hub": r.object(userfile.Keys{
+			"issuer": r.Into(&c.Hub.Issuer), "audience": r.Into(&c.Hub.Audience), "tokenLifetime": r.lifetime(&c.Hub.TokenLifetime),
+		}),
+		"proxyUsers": r.object(userfile.Keys{
+			"service": r.Into(&c.ProxyUsers.Service), "external": r.Into(&c.ProxyUsers.External),
+			"unauthenticated": r.Into(&c.ProxyUsers.Unauthenticated), "default": r.Into(&c.ProxyUsers.Default),
+		}),
+		"trustedIssuers": each(r, &c.TrustedIssuers, r.trustedIssuer),
+		"clients":        each(r, &c.Clients, r.client),
+		"users":          each(r, &c.Users, r.user),
+		"externalUsers":  each(r, &c.ExternalUsers, r.externalUser),
+	})
+	if err := file.Err(); err != nil {
+		return Config{}, err
+	}
+	return c, nil
+}
+
+func each[T any](r configReader, list *[]T, keys func(*T, origin) userfile.Keys) func(*tree.Node) {
+	return func(section *tree.Node) {
+		for _, node := range r.List(section) {
+			var item T
+			r.Object(node, keys(&item, origin{r.Name, node}))
+			*list = append(*list, item)
+		}
+	}
+}
+
+func (r configReader) trustedIssuer(t *TrustedIssuer, from origin) userfile.Keys {
+	t.origin = from
+	return userfile.Keys{"issuer": r.Into(&t.Issuer), "audience": r.Into(&t.Audience), "jwksUrl": r.Into(&t.JWKSURL)}
+}
+
+func (r configReader) client(c *Client, from origin) userfile.Keys {
+	c.origin = from
+	return userfile.Keys{
+		"id": r.Into(&c.ID), "secret": r.Into(&c.Secret), "roles": r.IntoList(&c.Roles),
+		"serviceAccount": r.Into(&c.ServiceAccount), "tokenLifetime": r.lifetime(&c.TokenLifetime),
+		"allowUserContext": func(node *tree.Node) { c.AllowUserContext = r.Bool(node) },
+	}
+}
+
+func (r configReader) user(u *User, from origin) userfile.Keys {
+	u.origin = from
+	return userfile.Keys{
+		"username": r.Into(&u.Username), "id": r.Into(&u.ID), "displayName": r.Into(&u.DisplayName), "password": r.Into(&u.Password),
+		"roles": r.IntoList(&u.Roles), "permissions": r.IntoList(&u.Permissions), "paymentLimit": r.Into(&u.PaymentLimit),
+	}
+}
+
+func (r configReader) externalUser(u *ExternalUser, from origin) userfile.Keys {
+	u.origin = from
+	return userfile.Keys{"username": r.Into(&u.Username), "roles": r.IntoList(&u.Roles), "strategy": r.Into(&u.Strategy), "ids": r.IntoList(&u.IDs)}
+}
+
+func (r configReader) object(keys userfile.Keys) func(*tree.Node) {
+	return func(node *tree.Node) { r.Object(node, keys) }
+}
+
+func (r configReader) path(target *string) func(*tree.Node) {
+	return func(node *tree.Node) {
+		if *target = r.Text(node); *target != "" && !filepath.IsAbs(*target) {
+			*target = filepath.Join(filepath.Dir(r.Name), *target)
+		}
+	}
+}
+
+func (r configReader) lifetime(target *time.Duration) func(*tree.Node) {
+	return func(node *tree.Node) {
+		var err error
+		if *target, err = time.ParseDuration(node.Text); err != nil || *target < time.Second {
+			r.Failf(node, "tokenLifetime must be a second or more, with its unit: 90s, 5m, 1h")
+		}
+	}
+}
+
+var sizeWithUnit = regexp.MustCompile(`^(\d+) ?(|KiB|MiB|GiB)$`)
+
+func (r configReader) size(target *int64) func(*tree.Node) {
+	return func(node *tree.Node) {
+		if parts := sizeWithUnit.FindStringSubmatch(node.Text); parts != nil {
+			shift := map[string]int{"KiB": 10, "MiB": 20, "GiB": 30}[parts[2]]
+			if count, err := strconv.ParseInt(parts[1], 10, 62-shift); err == nil && count > 0 {
+				*target = count << shift
+				return
+			}
+		}
+		r.Failf(node, "%s must be a number of bytes, or a size such as 512MiB or 2GiB", node.Key)
+	}
+}

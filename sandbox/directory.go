@@ -1,0 +1,200 @@
+package sandbox
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/auth/hub"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
+	"github.com/cloudapi/cloudapi/session"
+)
+
+// directory is everyone who can call: the built-in callers with a Config's on top, checked.
+type directory struct {
+	clients    []Client
+	users      []User
+	externals  []ExternalUser
+	proxies    session.ProxyUsers
+	internal   *domain.Users
+	strategies *access.Registry
+
+	err error // the first fault
+}
+
+func (d *directory) fail(place userfile.Place, format string, args ...any) {
+	if d.err == nil {
+		d.err = place.Errorf(format, args...)
+	}
+}
+
+func newDirectory(config Config, roles *role.Set) (*directory, error) {
+	builtIn := []string{samples.Proxies}
+	if !config.NoSamples {
+		builtIn = append(builtIn, samples.Callers)
+	}
+	d := &directory{}
+	for _, name := range builtIn {
+		layer, err := readConfig(readSample(name))
+		if err != nil {
+			return nil, err
+		}
+		d.add(layer)
+	}
+	d.add(config)
+
+	var err error
+	if d.strategies, err = access.NewRegistry(config.Strategies...); err != nil {
+		return nil, err
+	}
+	d.checkUsers(roles)
+	d.checkClients(roles)
+	d.checkExternals(auth.App(config.App), roles)
+	for kind, username := range map[string]string{
+		"service": d.proxies.Service, "external": d.proxies.External, "unauthenticated": d.proxies.Unauthenticated, "default": d.proxies.Default,
+	} {
+		d.checkUser(config.origin.at("proxyUsers", kind), username)
+	}
+	return d, d.err
+}
+
+func (d *directory) add(layer Config) {
+	// A name stands for one persona, so an internal user takes it from a sample external one.
+	d.externals = slices.DeleteFunc(d.externals, func(sample ExternalUser) bool {
+		return slices.ContainsFunc(layer.Users, func(user User) bool { return user.Username == sample.Username })
+	})
+	d.clients = overlay(d, "client", "id", d.clients, layer.Clients, func(c Client) (string, origin) { return c.ID, c.origin })
+	d.users = overlay(d, "user", "username", d.users, layer.Users, func(u User) (string, origin) { return u.Username, u.origin })
+	d.externals = overlay(d, "external user", "username", d.externals, layer.ExternalUsers, func(u ExternalUser) (string, origin) { return u.Username, u.origin })
+	d.proxies = session.ProxyUsers{
+		Service: cmp.Or(layer.ProxyUsers.Service, d.proxies.Service), External: cmp.Or(layer.ProxyUsers.External, d.proxies.External),
+		Unauthenticated: cmp.Or(layer.ProxyUsers.Unauthenticated, d.proxies.Unauthenticated), Default: cmp.Or(layer.ProxyUsers.Default, d.proxies.Default),
+	}
+}
+
+// overlay adds a layer's entries to those below it. The same name replaces one below, and is a fault within the layer.
+func overlay[T any](d *directory, kind, key string, below, layer []T, identify func(T) (string, origin)) []T {
+	position := map[string]int{}
+	for i, entry := range below {
+		name, _ := identify(entry)
+		position[name] = i
+	}
+	seen := map[string]bool{}
+	for _, entry := range layer {
+		name, from := identify(entry)
+		switch i, replaces := position[name]; {
+		case name == "":
+			d.fail(from.at(), "each %s needs its %s", kind, key)
+		case seen[name]:
+			d.fail(from.at(key), "the %s %s is given twice", kind, hint.Quote(name))
+		case replaces:
+			below[i] = entry
+		default:
+			below = append(below, entry)
+		}
+		seen[name] = true
+	}
+	return below
+}
+
+func (d *directory) checkRoles(from origin, names []string, roles *role.Set, find func(string) *role.Role) {
+	for _, name := range names {
+		if find(name) == nil && d.err == nil {
+			d.fail(from.at("roles", name), "%s", hint.Unknown("role", name, roles.Names()))
+		}
+	}
+}
+
+func (d *directory) checkUser(place userfile.Place, username string) {
+	if d.internal.Named(username) == nil && d.err == nil {
+		d.fail(place, "%s", hint.Unknown("user", username, d.internal.Names()))
+	}
+}
+
+func (d *directory) checkUsers(roles *role.Set) {
+	known := []string{string(domain.OwnActivities), string(domain.CreatePayments), string(domain.IgnoreACL)}
+	var users []*domain.User
+	ids := map[string]bool{}
+	for _, given := range d.users {
+		d.checkRoles(given.origin, given.Roles, roles, roles.ForUser)
+		user := &domain.User{Username: given.Username, ID: cmp.Or(given.ID, given.Username), DisplayName: cmp.Or(given.DisplayName, given.Username)}
+		if ids[user.ID] {
+			d.fail(given.origin.at("id"), "another user has the id %s", hint.Quote(user.ID))
+		}
+		for _, permission := range given.Permissions {
+			if !slices.Contains(known, permission) {
+				d.fail(given.origin.at("permissions", permission), "%s", hint.Unknown("system permission", permission, slices.Values(known)))
+			}
+			user.Permissions = append(user.Permissions, domain.Permission(permission))
+		}
+		if limit, err := domain.ParseAmount(given.PaymentLimit); err == nil {
+			user.PaymentLimit = &limit
+		} else if given.PaymentLimit != "" {
+			d.fail(given.origin.at("paymentLimit"), "paymentLimit %v", err)
+		}
+		ids[user.ID], users = true, append(users, user)
+	}
+	d.internal = domain.NewUsers(users...)
+}
+
+func (d *directory) checkClients(roles *role.Set) {
+	for _, client := range d.clients {
+		d.checkRoles(client.origin, client.Roles, roles, roles.Get)
+		switch spaced := slices.IndexFunc(client.Roles, func(name string) bool { return strings.Contains(name, " ") }); {
+		case client.Secret == "":
+			d.fail(client.origin.at(), "the client %s needs a secret", hint.Quote(client.ID))
+		case spaced >= 0:
+			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", hint.Quote(client.Roles[spaced]))
+		case client.ServiceAccount != "":
+			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
+		}
+	}
+}
+
+func (d *directory) checkExternals(app auth.App, roles *role.Set) {
+	for i := range d.externals {
+		persona := &d.externals[i]
+		d.checkRoles(persona.origin, persona.Roles, roles, roles.ForUser)
+		persona.Strategy = strings.TrimPrefix(persona.Strategy, app.StrategyClaim(""))
+		switch strategy := d.strategies.Get(persona.Strategy); {
+		case strategy == nil:
+			d.fail(persona.origin.at("strategy"), "%s", hint.Unknown("strategy", persona.Strategy, d.strategies.Names()))
+		case strategy == access.Username{}:
+			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", hint.Quote(persona.Username))
+		}
+	}
+}
+
+func (c Client) registration() hub.Client {
+	return hub.Client{ID: c.ID, Secret: c.Secret, Roles: c.Roles, AllowUserContext: c.AllowUserContext, TokenLifetime: c.TokenLifetime}
+}
+
+func (d *directory) registrations() (clients []hub.Client, serviceAccounts map[string]string) {
+	serviceAccounts = map[string]string{}
+	for _, client := range d.clients {
+		clients = append(clients, client.registration())
+		if client.ServiceAccount != "" {
+			serviceAccounts[client.ID] = client.ServiceAccount
+		}
+	}
+	return clients, serviceAccounts
+}
+
+func (d *directory) accounts() map[string]auth.Account {
+	accounts := map[string]auth.Account{}
+	for _, user := range d.users {
+		accounts[user.Username] = auth.Account{Password: user.Password, Roles: user.Roles}
+	}
+	return accounts
+}
+
+func (d *directory) usesSampleSecret() bool {
+	return slices.ContainsFunc(d.clients, func(c Client) bool { return c.Secret == samples.Secret }) ||
+		slices.ContainsFunc(d.users, func(u User) bool { return u.Password == samples.Secret })
+}

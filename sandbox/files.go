@@ -1,0 +1,153 @@
+package sandbox
+
+import (
+	"bytes"
+	"crypto/rsa"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/hub"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/charset"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/rolesdata"
+	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
+)
+
+func readSample(name string) *userfile.File {
+	text, err := samples.Files.ReadFile(name)
+	if err != nil {
+		return userfile.Unreadable(name, err)
+	}
+	return userfile.Read("built-in "+name, bytes.NewReader(text), userfile.SmallLimit)
+}
+
+// dataFile returns nil if the server starts with no data.
+func (c Config) dataFile() *userfile.File {
+	limit := int(min(max(c.MaxStoredBytes, userfile.SmallLimit), math.MaxInt32))
+	switch {
+	case c.Data != nil:
+		return userfile.Read("data", bytes.NewReader(c.Data), limit)
+	case c.DataFile != "":
+		return userfile.Open(c.DataFile, limit)
+	case !c.NoSamples:
+		return readSample(samples.Data)
+	}
+	return nil
+}
+
+func (c Config) builtInRoles(catalogue role.Catalogue) (*role.Set, error) {
+	files := rolesdata.FS()
+	if c.NoSamples {
+		files = onlyUnauthenticated{files}
+	}
+	roles, _, err := role.Load(files, "built-in", catalogue)
+	return roles, err
+}
+
+// onlyUnauthenticated lists the one built-in role that is no sample.
+type onlyUnauthenticated struct{ fs.FS }
+
+func (o onlyUnauthenticated) ReadDir(name string) ([]fs.DirEntry, error) {
+	entries, err := fs.ReadDir(o.FS, name)
+	return slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return !strings.HasPrefix(entry.Name(), auth.UnauthenticatedRole+".") }), err
+}
+
+// signingKey returns nil if the hub is to make its own.
+func (h Hub) signingKey() (*rsa.PrivateKey, error) {
+	pem, err := h.SigningKey, error(nil)
+	if h.SigningKeyFile != "" {
+		pem, err = readPEM(h.SigningKeyFile)
+	}
+	if err != nil || pem == nil {
+		return nil, err
+	}
+	key, err := hub.ParseKey(pem)
+	if err != nil {
+		return nil, userfile.Place{File: h.SigningKeyFile}.Errorf("%v", err)
+	}
+	return key, nil
+}
+
+// readPEM also reads what a Windows shell has redirected into a file, which is UTF-16.
+func readPEM(path string) ([]byte, error) {
+	pem, err := os.ReadFile(path) //nolint:gosec // reading the file that the user names is the job
+	if err == nil {
+		pem, err = charset.Detect(pem)
+	}
+	if err != nil {
+		return nil, userfile.Unreadable(path, err).Err()
+	}
+	return append([]byte{}, pem...), nil
+}
+
+// CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns how many there are.
+func CheckRoles(folder string) (problems []role.Problem, files int) {
+	roles, problems := role.Check(os.DirFS(folder), folder, api.Catalogue())
+	return problems, len(slices.Collect(roles.Names()))
+}
+
+// Init writes a config file, a data file and a folder of roles to edit, and returns their paths.
+// If any of them exists, it writes nothing.
+func Init(folder string) (written []string, err error) {
+	type source struct {
+		files fs.FS
+		name  string
+	}
+	sources := map[string]source{
+		filepath.Join(folder, samples.StarterConfig):        {samples.Files, samples.StarterConfig},
+		filepath.Join(folder, samples.Data):                 {samples.Files, samples.Data},
+		filepath.Join(folder, "roles", samples.StarterRole): {samples.Files, samples.StarterRole},
+	}
+	roles, err := fs.Glob(rolesdata.FS(), "*")
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range roles {
+		sources[filepath.Join(folder, "roles", name)] = source{rolesdata.FS(), name}
+	}
+	paths := slices.Sorted(maps.Keys(sources))
+	for _, path := range paths {
+		if _, err := os.Lstat(path); err == nil {
+			return nil, fmt.Errorf("%s already exists, so nothing was written; choose another folder", path)
+		}
+	}
+	if err := os.MkdirAll(filepath.Join(folder, "roles"), 0o755); err != nil { //nolint:gosec // samples, which a container's user must read
+		return nil, err
+	}
+	for _, path := range paths {
+		if err := copyToNew(path, sources[path].files, sources[path].name); err != nil {
+			for _, partial := range written {
+				err = errors.Join(err, os.Remove(partial))
+			}
+			return nil, err
+		}
+		written = append(written, path)
+	}
+	return written, nil
+}
+
+func copyToNew(path string, files fs.FS, name string) error {
+	content, err := fs.ReadFile(files, name)
+	if err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644) //nolint:gosec // as above
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(content)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return errors.Join(err, os.Remove(path))
+	}
+	return nil
+}

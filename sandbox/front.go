@@ -1,0 +1,103 @@
+package sandbox
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/rs/cors"
+
+	"github.com/cloudapi/cloudapi/auth/hub"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/sandbox/internal/control"
+	"github.com/cloudapi/cloudapi/sandbox/internal/swaggerui"
+)
+
+// ServeHTTP answers any request to the server.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	defer s.survivePanic(w, r)
+	if r.Body == nil { // as in a request made for a client
+		r.Body = http.NoBody
+	}
+	if s.control.Handles(r.URL.Path) && !s.hub.Handles(r.URL.Path) {
+		s.control.ServeHTTP(w, r)
+	} else {
+		s.public.ServeHTTP(w, r)
+	}
+}
+
+// survivePanic is for the hub and the control routes. The API answers its own panics, in its own form.
+func (s *Server) survivePanic(w http.ResponseWriter, r *http.Request) {
+	if cause := recover(); cause != nil {
+		call := trace.Begin(r)
+		call.Error = fmt.Sprint("panic: ", cause)
+		call.End(s.config.Logger, http.StatusInternalServerError, "internal_error")
+		control.WriteJSON(w, call.Status, controlapi.Error{Status: call.Status, Message: "the server failed; its log has the cause"})
+	}
+}
+
+func (s *Server) servePublic(w http.ResponseWriter, r *http.Request) {
+	if s.hub.Handles(r.URL.Path) {
+		s.serveHub(w, r)
+	} else if !swaggerui.Serve(w, r) {
+		s.api.ServeHTTP(w, r)
+	}
+}
+
+func withCORS(origins []string, next http.Handler) http.Handler {
+	if len(origins) == 0 { // to the library, no origin means every origin
+		return next
+	}
+	return cors.New(cors.Options{
+		AllowedOrigins: origins,
+		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
+		AllowedHeaders: []string{"*"},
+		ExposedHeaders: []string{"Allow", "Location", "Retry-After", "WWW-Authenticate", trace.CorrelationHeader, trace.ReasonHeader},
+	}).Handler(next)
+}
+
+// serveHub gives hub calls the log line, the record and the faults that API calls have.
+func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
+	call := &hubCall{Call: trace.Begin(r)}
+	spellings := []string{r.URL.Path}
+	// Every spelling of the token and key routes answers to a fault on the default one, or on the server's own.
+	for _, last := range []string{"/token", "/keys"} {
+		if strings.HasSuffix(r.URL.Path, last) {
+			spellings = append(spellings, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
+		}
+	}
+	injection := s.control.Faults.OnHub(w, r, spellings)
+	answer := hub.Answer{Status: injection.Status, Reason: trace.InjectedReason, Message: "This failure was injected by a fault."}
+	if injection.Status == 0 {
+		answer = s.hub.Answer(r)
+	}
+
+	call.Sub, call.ClientID, call.PathTemplate = answer.ClientID, answer.ClientID, answer.Route
+	call.Injected, call.message = injection.Fired, trace.Keep(answer.Message)
+	call.End(s.config.Logger, answer.Status, answer.Reason)
+	if !s.config.NoControl {
+		s.control.Recorder.Record(call)
+	}
+	w.Header().Set(trace.CorrelationHeader, call.CorrelationID)
+	answer.Write(w)
+}
+
+// hubCall is a recorded call to the hub, which has one step.
+type hubCall struct {
+	trace.Call
+	message string
+}
+
+func (c *hubCall) Logged() *trace.Call { return &c.Call }
+
+func (c *hubCall) Explain() trace.Explanation {
+	step := trace.Step{Stage: trace.Hub, Outcome: trace.Passed}
+	if c.ClientID != "" {
+		step.Details = append(step.Details, "The secret is that of the client "+c.ClientID+".")
+	}
+	if c.Reason != "" {
+		step.Outcome, step.Details = trace.Refused, append(step.Details, c.message)
+	}
+	return trace.Explanation{Allowed: c.Reason == "", Status: c.Status, Reason: c.Reason, Message: c.message, Steps: []trace.Step{step}}
+}

@@ -1,0 +1,53 @@
+package control
+
+import (
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/secret"
+)
+
+// Guard decides who may use the control routes. The zero Guard lets nobody.
+type Guard struct {
+	Disabled bool
+	// Token, if set, must come as a bearer token. Without one, the server must be bound to loopback.
+	Token        string
+	LoopbackBind bool
+}
+
+// check guards a route. The console's static files, isPage, hold no data: they need no token, and a link from elsewhere may open them.
+func (g Guard) check(r *http.Request, isPage bool) error {
+	switch {
+	case g.Disabled:
+		return refuse(http.StatusNotFound, "the control routes are off (--no-control)")
+	case isCrossOrigin(r) && (!isPage || r.Header.Get("Sec-Fetch-Mode") != "navigate"):
+		return refuse(http.StatusForbidden, "the control routes refuse cross-origin browser requests")
+	case g.Token != "":
+		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		if !isPage && (!strings.EqualFold(scheme, "Bearer") || !secret.Matches(token, g.Token)) {
+			return refuse(http.StatusUnauthorized, `the control routes need the server's --control-token, as "Authorization: Bearer TOKEN"`)
+		}
+	case !g.LoopbackBind:
+		return refuse(http.StatusForbidden, "this server is not bound to loopback, so its control routes work only if it is started with --control-token")
+	case !IsLoopback((&url.URL{Host: r.Host}).Hostname()): // a page could have rebound its own name to this address
+		return refuse(http.StatusForbidden, "without a --control-token, the Host header must be localhost or a loopback address")
+	}
+	return nil
+}
+
+// isCrossOrigin judges every method. The standard library's check passes GET, which here reads recorded calls.
+func isCrossOrigin(r *http.Request) bool {
+	if site := r.Header.Get("Sec-Fetch-Site"); site != "" && site != "same-origin" && site != "none" {
+		return true
+	}
+	origin := r.Header.Get("Origin")
+	return origin != "" && origin != "https://"+r.Host && (origin != "http://"+r.Host || r.TLS != nil)
+}
+
+// IsLoopback reports whether a host name can only mean this machine.
+func IsLoopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return strings.EqualFold(host, "localhost") || err == nil && address.IsLoopback()
+}

@@ -1,0 +1,20 @@
+clients:
+  - {id: acme_externaldocumentmanager, secret: sandbox-secret, roles: [acme_externaldocumentmanager]}
+  - {id: acme_externalbillingapp, secret: sandbox-secret, roles: [acme_externalbillingapp]}
+  - {id: acme_fullaccess, secret: sandbox-secret, roles: [acme_fullaccess]}
+  - {id: acme_portal, secret: sandbox-secret, roles: [acme_portal], allowUserContext: true}
+  - {id: acme_reporting, secret: sandbox-secret, serviceAccount: uma}
+users:
+  - {username: ann, displayName: Ann Adjuster, password: sandbox-secret, roles: [Adjuster],
+     permissions: [actown, paycreate], paymentLimit: "5000.00"}
+  - {username: abe, displayName: Abe Adjuster, password: sandbox-secret, roles: [Adjuster],
+     permissions: [actown]}
+  - {username: sam, displayName: Sam Supervisor, password: sandbox-secret, roles: [Adjuster, Claims Supervisor],
+     permissions: [actown, paycreate], paymentLimit: "50000.00"}
+  - {username: uma, displayName: Uma Underwriter, password: sandbox-secret, roles: [Underwriter]}
+  - {username: su, displayName: Super User, password: sandbox-secret, roles: [acme_fullaccess],
+     permissions: [actown, paycreate, ignoreacl], paymentLimit: "1000000.00"}
+externalUsers:
+  - {username: ray, roles: [Insured], strategy: policyNumbers, ids: [PA-1001]}
+  - {username: pat, roles: [Producer], strategy: producerCodes, ids: [P-7]}
+  - {username: vic, roles: [Vendor], strategy: gwabuid, ids: ["ab:900"]}

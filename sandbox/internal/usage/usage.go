@@ -1,0 +1,105 @@
+// Package usage sums up what each client's calls have needed, and drafts the smallest role that covers it.
+// A sum has a fixed size, so it covers every call however many there are.
+package usage
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/rolefile"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// maxClients bounds the tally, since minted tokens can have any client id.
+const maxClients = 1000
+
+// Tally is the use of every client. The zero Tally is ready.
+type Tally struct {
+	mu      sync.Mutex
+	clients map[[sha256.Size]byte]*needs // by a digest, which is short whatever the id
+}
+
+type operation struct{ method, endpoint string }
+
+type needs struct {
+	operations  []operation
+	fields      map[string]role.Fields
+	permissions []string
+}
+
+// Add counts one call.
+func (t *Tally) Add(clientID string, uses []trace.Use) {
+	key := sha256.Sum256([]byte(clientID))
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	client := t.clients[key]
+	if client == nil {
+		if len(t.clients) == maxClients {
+			return
+		}
+		if t.clients == nil {
+			t.clients = map[[sha256.Size]byte]*needs{}
+		}
+		client = &needs{fields: map[string]role.Fields{}}
+		t.clients[key] = client
+	}
+	for _, use := range uses {
+		client.operations = addOnce(client.operations, operation{use.Method, use.Endpoint})
+		fields := client.fields[use.Type]
+		client.fields[use.Type] = role.Fields{View: fields.View | role.FieldSet(use.View), Edit: fields.Edit | role.FieldSet(use.Edit)}
+		for _, permission := range use.Permissions {
+			client.permissions = addOnce(client.permissions, permission)
+		}
+	}
+}
+
+func addOnce[T comparable](list []T, item T) []T {
+	if slices.Contains(list, item) {
+		return list
+	}
+	return append(list, item)
+}
+
+// Suggest returns the smallest role file that covers a client's calls.
+func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	client := t.clients[sha256.Sum256([]byte(clientID))]
+	switch {
+	case client == nil && len(t.clients) == maxClients:
+		return "", fmt.Errorf("the server follows %d clients at most, and %s is not among them; reset it", maxClients, hint.Quote(clientID))
+	case client == nil:
+		return "", fmt.Errorf("no call of the client %s has got past its roles since the last reset; make its calls against `serve --learn`", hint.Quote(clientID))
+	}
+	draft := rolefile.Role{Name: clientID, Permissions: client.permissions}
+	for _, used := range client.operations {
+		draft.Allow(used.endpoint, used.method)
+	}
+	for _, described := range catalogue.Types {
+		if fields := client.fields[described.Name]; fields != (role.Fields{}) {
+			draft.Types = append(draft.Types, rolefile.Type{Name: described.Name, View: names(described, fields.View), Edit: names(described, fields.Edit)})
+		}
+	}
+	return draft.String(), nil
+}
+
+func names(of role.Type, set role.FieldSet) []string {
+	var picked []string
+	for i, field := range of.Fields {
+		if set.Has(i) {
+			picked = append(picked, field.Name)
+		}
+	}
+	return picked
+}
+
+// Reset forgets every call.
+func (t *Tally) Reset() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.clients = nil
+}

@@ -1,0 +1,123 @@
+package sandboxtest
+
+import (
+	"context"
+	"math"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+type (
+	// TokenRequest says whose token to mint: one of Client, User and Roles, with optional
+	// ExpiresIn (seconds; negative for an expired token) and Claims (overrides; nil removes one).
+	TokenRequest = controlapi.TokenRequest
+	// ExplainRequest is a caller (a TokenRequest or a Token, and an optional UserContext) and a
+	// request (Method, Path, and optional Headers and Body).
+	ExplainRequest = controlapi.ExplainRequest
+	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant and HiddenFields.
+	Explanation = trace.Explanation
+	// Call has the keys of a call's log line (Sub, ClientID, User, SessionUser, Method, Path,
+	// PathTemplate, Status, Reason, CorrelationID, Injected) and the Steps of its decision.
+	Call = controlapi.Call
+)
+
+// Fault makes matching calls fail or wait. It needs a Path, and a Status or a Delay.
+type Fault struct {
+	// Method is empty for any.
+	Method string
+	// Path is a pattern as in role files, or a hub path.
+	Path       string
+	Status     int
+	Delay      time.Duration
+	RetryAfter time.Duration
+	// Times is 0 for every call until ClearFaults or Reset.
+	Times int
+}
+
+type none = controlapi.None
+
+func do[Reply, Request any](s *Server, method, route string, request Request) Reply {
+	s.t.Helper()
+	reply, err := controlapi.Do[Reply](context.Background(), s.control, method, route, request)
+	if err != nil {
+		s.t.Fatalf("sandboxtest: %s /sandbox/%s: %v", method, route, err)
+	}
+	return reply
+}
+
+// Token mints a token without a secret.
+func (s *Server) Token(request TokenRequest) string {
+	s.t.Helper()
+	return do[controlapi.TokenReply](s, http.MethodPost, "tokens", request).AccessToken
+}
+
+// Reset puts data, transaction ids, clock, faults and recorded calls back as they were at the start. Keys stay.
+func (s *Server) Reset() {
+	s.t.Helper()
+	do[none](s, http.MethodPost, "reset", none{})
+}
+
+// Now returns the server's time.
+func (s *Server) Now() time.Time {
+	s.t.Helper()
+	return do[controlapi.ClockReply](s, http.MethodGet, "clock", none{}).Now
+}
+
+// SetClock puts the clock of hub, verifier and stamps at a time, from which it runs on.
+func (s *Server) SetClock(to time.Time) {
+	s.t.Helper()
+	do[none](s, http.MethodPost, "clock", controlapi.ClockRequest{Set: to.Format(time.RFC3339Nano)})
+}
+
+// AdvanceClock moves the clock on.
+func (s *Server) AdvanceClock(by time.Duration) {
+	s.t.Helper()
+	do[none](s, http.MethodPost, "clock", controlapi.ClockRequest{Advance: by.String()})
+}
+
+// RotateKey makes a new signing key. Unless keepOld is set, every earlier token is refused at once.
+func (s *Server) RotateKey(keepOld bool) {
+	s.t.Helper()
+	do[none](s, http.MethodPost, "keys/rotate", controlapi.RotateRequest{KeepOld: &keepOld})
+}
+
+// AddFault arms a fault.
+func (s *Server) AddFault(fault Fault) {
+	s.t.Helper()
+	request := controlapi.Fault{Method: fault.Method, Path: fault.Path, Status: fault.Status, Delay: fault.Delay.String()}
+	if fault.RetryAfter != 0 {
+		request.RetryAfter = new(int(math.Ceil(fault.RetryAfter.Seconds())))
+	}
+	if fault.Times != 0 {
+		request.Times = &fault.Times
+	}
+	do[none](s, http.MethodPost, "faults", request)
+}
+
+// ClearFaults removes every fault.
+func (s *Server) ClearFaults() {
+	s.t.Helper()
+	do[none](s, http.MethodDelete, "faults", none{})
+}
+
+// Calls returns the last 10,000 hub and API calls, oldest first.
+func (s *Server) Calls() []Call {
+	s.t.Helper()
+	return do[controlapi.CallsReply](s, http.MethodGet, "calls", none{}).Calls
+}
+
+// Explain says how a call would go, and why. Nothing is kept or recorded.
+func (s *Server) Explain(request ExplainRequest) Explanation {
+	s.t.Helper()
+	return do[Explanation](s, http.MethodPost, "explain", request)
+}
+
+// SuggestRole returns the smallest role file that covers a client's calls since the last Reset.
+func (s *Server) SuggestRole(clientID string) string {
+	s.t.Helper()
+	return do[controlapi.SuggestReply](s, http.MethodGet, "suggest?clientId="+url.QueryEscape(clientID), none{}).Role
+}

@@ -1,0 +1,134 @@
+// Package sandboxtest runs a private sandbox inside a Go test:
+//
+//	s := sandboxtest.Start(t)
+//	response, err := s.Client("acme_externaldocumentmanager").Get(s.URL + "/documents")
+//
+// A Server's methods fail the test on error, so call them from the test's own goroutine.
+package sandboxtest
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"io/fs"
+	"log/slog"
+	"net/http"
+	"sync"
+	"testing"
+	"time"
+
+	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/sandbox"
+	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
+)
+
+const closeTimeout = 10 * time.Second
+
+// processKey is made once, because making a key is slow. Each server has an issuer of its own, so
+// sharing the key lets no server accept another's tokens.
+var processKey = sync.OnceValues(func() ([]byte, error) {
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	if err != nil {
+		return nil, err
+	}
+	return pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)}), nil
+})
+
+// Option changes the config that a server starts with. Any function of this type is one.
+type Option func(*sandbox.Config)
+
+// WithConfig starts from a config, such as one from sandbox.LoadConfig. It undoes earlier options.
+func WithConfig(config sandbox.Config) Option { return func(c *sandbox.Config) { *c = config } }
+
+// WithRoles adds the *.role.yaml files at the root of files.
+func WithRoles(files fs.FS) Option { return func(c *sandbox.Config) { c.RolesFS = files } }
+
+// WithData replaces the sample data with the text of a data file.
+func WithData(text string) Option { return func(c *sandbox.Config) { c.Data = []byte(text) } }
+
+// WithClient registers a standalone service with these roles, and the secret "sandbox-secret".
+func WithClient(id string, roles ...string) Option {
+	return func(c *sandbox.Config) {
+		c.Clients = append(c.Clients[:len(c.Clients):len(c.Clients)], sandbox.Client{ID: id, Secret: samples.Secret, Roles: roles})
+	}
+}
+
+// Server is a running sandbox.
+type Server struct {
+	// URL is its address, such as http://127.0.0.1:41234.
+	URL string
+	// Issuer is the iss of its tokens, and TokenURL where a client gets one.
+	Issuer   string
+	TokenURL string
+
+	t       testing.TB
+	clients []sandbox.Client
+	control controlapi.Client
+	// oauthContext gives this server's clients a transport of their own, which is closed with it.
+	oauthContext context.Context
+}
+
+// Start runs a server on a free loopback port until the test ends. It logs to the test's output.
+func Start(t testing.TB, options ...Option) *Server {
+	t.Helper()
+	var config sandbox.Config
+	for _, option := range options {
+		option(&config)
+	}
+	config.Addr = "127.0.0.1:0"
+	if config.Hub.ServerID == "" {
+		config.Hub.ServerID = rand.Text()
+	}
+	if config.Logger == nil {
+		config.Logger = logging.Text(t.Output(), slog.LevelInfo, false)
+	}
+	var err error
+	if config.Hub.SigningKey == nil {
+		if config.Hub.SigningKey, err = processKey(); err != nil {
+			t.Fatalf("sandboxtest: making a key: %v", err)
+		}
+	}
+	server, err := sandbox.New(config)
+	if err != nil {
+		t.Fatalf("sandboxtest: %v", err)
+	}
+
+	transport := &http.Transport{MaxIdleConnsPerHost: 64}
+	t.Cleanup(func() {
+		transport.CloseIdleConnections()
+		ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+		defer cancel()
+		if err := server.Close(ctx); err != nil {
+			t.Errorf("sandboxtest: %v", err)
+		}
+	})
+	return &Server{
+		URL: server.URL, Issuer: server.Issuer, TokenURL: server.TokenURL,
+		t: t, clients: config.Clients, control: controlapi.InProcess(server, config.ControlToken),
+		oauthContext: context.WithValue(context.Background(), oauth2.HTTPClient, &http.Client{Transport: transport}),
+	}
+}
+
+// Client returns an HTTP client that gets a token from the hub with this client's secret. Like a real
+// one, it keeps that token until it expires in real time: after AdvanceClock, ask for a new Client.
+func (s *Server) Client(clientID string) *http.Client {
+	credentials := clientcredentials.Config{ClientID: clientID, ClientSecret: samples.Secret, TokenURL: s.TokenURL, AuthStyle: oauth2.AuthStyleInHeader}
+	for _, client := range s.clients {
+		if client.ID == clientID {
+			credentials.ClientSecret = client.Secret
+		}
+	}
+	return credentials.Client(s.oauthContext)
+}
+
+// UserClient returns an HTTP client that sends a token of this internal or external user.
+func (s *Server) UserClient(username string) *http.Client {
+	s.t.Helper()
+	return oauth2.NewClient(s.oauthContext, oauth2.StaticTokenSource(&oauth2.Token{AccessToken: s.Token(TokenRequest{User: username})}))
+}
