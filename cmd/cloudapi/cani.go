@@ -1,0 +1,140 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/spf13/cobra"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+type canIFlags struct {
+	files             fileFlags
+	server            remoteFlags
+	question          controlapi.ExplainRequest
+	contextUser, body string
+}
+
+func newCanICommand() *cobra.Command {
+	var f canIFlags
+	command := &cobra.Command{
+		Use:   "can-i METHOD PATH (--client ID | --user NAME | --role ROLE | --token JWT | --anonymous)",
+		Short: "Say whether a call is allowed, and why",
+		Long: "Say whether a call is allowed, and why. Exits 0 for yes, 1 for no, and 2 if it cannot tell.\n" +
+			"It asks the server at --url; without that it needs no server, and reads --config, --roles and --data.",
+		Args: exactly("METHOD", "PATH"),
+		RunE: func(command *cobra.Command, args []string) error {
+			f.question.Method, f.question.Path = args[0], args[1]
+			return f.run(command)
+		},
+	}
+	declareCaller(command, &f.question.TokenRequest)
+	command.Flags().StringVar(&f.question.Token, "token", "", "a `JWT`; needs --url, or the --signing-key that signed it")
+	command.Flags().Bool("anonymous", false, "a caller with no credentials")
+	command.Flags().StringVar(&f.contextUser, "context", "", "the `NAME` of a user to send in GW-User-Context")
+	command.Flags().StringVar(&f.body, "body", "", "the call's `JSON` body, to check its fields too")
+	withEnvironment(command, f.files.declare)
+	f.server.addTo(command, "")
+	return command
+}
+
+func (f *canIFlags) run(command *cobra.Command) (err error) {
+	if err := checkOneOf(command, "client", "user", "role", "token", "anonymous"); err != nil {
+		return err
+	}
+	if f.body != "" {
+		if f.question.Body = jsontext.Value(f.body); !f.question.Body.IsValid() {
+			return errors.New("--body is not valid JSON")
+		}
+	}
+	if f.contextUser != "" {
+		if f.question.UserContext, err = json.Marshal(f.contextUser); err != nil {
+			return fmt.Errorf("--context: %w", err)
+		}
+	}
+	why, err := f.ask(command)
+	if err != nil {
+		return err
+	}
+	printExplanation(why)
+	if !why.Allowed {
+		return errAnsweredNo
+	}
+	return nil
+}
+
+func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err error) {
+	fromFiles := slices.ContainsFunc([]string{"config", "roles", "data", "app", "signing-key"}, command.Flags().Changed)
+	switch {
+	case fromFiles && command.Flags().Changed("url"):
+		return why, errors.New("--url asks a running server, which has its own files; drop it, or the flags that name files")
+	case fromFiles || f.server.url == "":
+		return f.askOffline(command.Context())
+	}
+	client, err := f.server.client()
+	if err != nil {
+		return why, err
+	}
+	return controlapi.Do[trace.Explanation](command.Context(), client, http.MethodPost, "explain", f.question)
+}
+
+// askOffline asks a server that has no socket.
+func (f *canIFlags) askOffline(ctx context.Context) (why trace.Explanation, err error) {
+	config, err := f.files.load()
+	if err != nil {
+		return why, err
+	}
+	config.Offline, config.ControlToken, config.Logger = true, "offline", logging.Text(os.Stderr, slog.LevelError, false)
+	server, err := sandbox.New(config)
+	if err != nil {
+		return why, err
+	}
+	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, config.ControlToken), http.MethodPost, "explain", f.question)
+	if why.Reason == "token_signature" && f.files.signingKey == "" {
+		why.Hints = append(why.Hints, "No server was asked, so the key is not known here. Give --url, or the server's --signing-key.")
+	}
+	return why, errors.Join(err, server.Close(ctx))
+}
+
+func printExplanation(why trace.Explanation) {
+	switch {
+	case !why.Allowed:
+		fmt.Println("no:", why.Status, hint.Plain(why.Reason))
+	case why.Reason != "":
+		fmt.Println("yes, but as it stands the call fails:", why.Status, hint.Plain(why.Reason))
+	default:
+		fmt.Println("yes")
+	}
+	for _, step := range why.Steps {
+		label := string(step.Stage)
+		if step.Outcome != trace.Passed {
+			label += " " + strings.ToUpper(string(step.Outcome))
+		}
+		for _, detail := range step.Details {
+			fmt.Printf("  %-20s %s\n", hint.Plain(label), hint.Plain(detail))
+			label = ""
+		}
+	}
+	for _, slip := range why.Hints {
+		fmt.Println("\nhint:", hint.Plain(slip))
+	}
+	if why.Grant != "" {
+		fmt.Print("\nThese lines in a role file would grant it:\n\n")
+		for line := range strings.Lines(why.Grant) {
+			fmt.Println(hint.Plain(strings.TrimSuffix(line, "\n")))
+		}
+	}
+}

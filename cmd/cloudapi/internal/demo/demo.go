@@ -1,0 +1,172 @@
+// Package demo shows each auth rule by real HTTP calls to a private server, and checks every outcome.
+package demo
+
+import (
+	"context"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+// Run starts a server from config on a free loopback port, and prints one line for each call.
+// It fails if an outcome is not the one that the samples should give.
+func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) {
+	config.Addr = "127.0.0.1:0"
+	server, err := sandbox.New(config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, server.Close(ctx)) }()
+
+	r := runner{server: server, client: &http.Client{Transport: &http.Transport{}}}
+	calls, surprises := 0, 0
+	for _, scene := range script() {
+		fmt.Fprintf(out, "%s\n", scene.rule)
+		for _, step := range scene.steps {
+			outcome, err := r.call(ctx, step)
+			if err != nil {
+				return fmt.Errorf("%s as %s: %w", step.call, step.caller.label, err)
+			}
+			calls++
+			if outcome != step.want {
+				surprises++
+				outcome += "   UNEXPECTED: should be " + step.want
+			}
+			fmt.Fprintf(out, "  %-30s %-36s %s\n", step.caller.label, step.call, outcome)
+		}
+		fmt.Fprintln(out)
+	}
+	if surprises > 0 {
+		return fmt.Errorf("%d of %d outcomes were not the expected ones", surprises, calls)
+	}
+	fmt.Fprintf(out, "All %d outcomes were as expected.\n", calls)
+	return nil
+}
+
+type runner struct {
+	server *sandbox.Server
+	client *http.Client
+	// lastID is the id of the last record in the latest list, for a later step to act on.
+	lastID string
+}
+
+// answer is an API or hub reply, as far as the demo reads one.
+type answer struct {
+	AccessToken string          `json:"access_token"`
+	Data        json.RawMessage `json:"data"`
+}
+
+type element struct {
+	Attributes map[string]json.RawMessage `json:"attributes"`
+}
+
+func (r *runner) call(ctx context.Context, s step) (outcome string, err error) {
+	header := http.Header{"Content-Type": {"application/json"}}
+	token, refusal, err := r.token(ctx, s.caller)
+	if err != nil || refusal != "" {
+		return refusal, err
+	}
+	if token != "" {
+		header.Set("Authorization", "Bearer "+token)
+	} else if s.caller.basic != "" {
+		header.Set("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(s.caller.basic)))
+	}
+	if s.caller.context != "" {
+		header.Set("GW-User-Context", base64.StdEncoding.EncodeToString([]byte(s.caller.context)))
+	}
+	method, path, _ := strings.Cut(s.call, " ")
+	body := ""
+	if s.attributes != "" {
+		body = `{"data":{"attributes":{` + s.attributes + `}}}`
+	}
+	outcome, reply, err := r.send(ctx, method, r.server.URL+strings.ReplaceAll(path, "{id}", r.lastID), header, body)
+	if err != nil || reply.Data == nil {
+		return outcome, err
+	}
+	shown, err := r.describe(reply.Data, s.show)
+	return strings.TrimSpace(outcome + " " + shown), err
+}
+
+// token gets a service's token from the hub, as a real one would, and mints a user's.
+func (r *runner) token(ctx context.Context, c caller) (token, refusal string, err error) {
+	if c.minted != nil {
+		control := controlapi.Client{URL: r.server.URL, HTTP: r.client}
+		reply, err := controlapi.Do[controlapi.TokenReply](ctx, control, http.MethodPost, "tokens", c.minted)
+		return reply.AccessToken, "", err
+	}
+	if c.clientID == "" {
+		return "", "", nil
+	}
+	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {c.clientID}, "client_secret": {c.secret}, "scope": {c.scope}}
+	header := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}
+	outcome, reply, err := r.send(ctx, http.MethodPost, r.server.TokenURL, header, form.Encode())
+	if reply.AccessToken == "" {
+		return "", outcome + " (at the hub)", err
+	}
+	return reply.AccessToken, "", err
+}
+
+func (r *runner) send(ctx context.Context, method, url string, header http.Header, body string) (outcome string, reply answer, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, url, strings.NewReader(body))
+	if err != nil {
+		return "", reply, err
+	}
+	request.Header = header
+	response, err := r.client.Do(request)
+	if err != nil {
+		return "", reply, err
+	}
+	defer response.Body.Close()
+	outcome = strings.TrimSpace(fmt.Sprint(response.StatusCode, " ", response.Header.Get(trace.ReasonHeader)))
+	return outcome, reply, json.NewDecoder(response.Body).Decode(&reply)
+}
+
+// describe words the attributes to show: of an element as name=value, and of a list's elements as values.
+func (r *runner) describe(data json.RawMessage, show string) (string, error) {
+	var words []string
+	if data[0] == '[' {
+		var list []element
+		if err := json.Unmarshal(data, &list); err != nil || len(list) == 0 {
+			return "no records", err
+		}
+		for _, item := range list {
+			words, r.lastID = append(words, item.text(show)), item.text("id")
+		}
+		return strings.Join(words, " "), nil
+	}
+	var one element
+	if err := json.Unmarshal(data, &one); err != nil {
+		return "", err
+	}
+	if show == allNames {
+		return "only " + strings.Join(slices.Sorted(maps.Keys(one.Attributes)), ", "), nil
+	}
+	for name := range strings.FieldsSeq(show) {
+		words = append(words, name+"="+one.text(name))
+	}
+	return strings.Join(words, " "), nil
+}
+
+// text returns a string attribute, a typekey's code, or the user name in a reference.
+func (e element) text(name string) string {
+	var text string
+	var object struct{ Code, ID string }
+	switch {
+	case json.Unmarshal(e.Attributes[name], &text) == nil:
+		return text
+	case json.Unmarshal(e.Attributes[name], &object) == nil:
+		return object.Code + strings.TrimPrefix(object.ID, "default_data:")
+	}
+	return "(absent)"
+}

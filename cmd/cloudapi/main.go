@@ -1,0 +1,102 @@
+// Command cloudapi runs a reference server for the auth model of Guidewire's Cloud API, and asks it questions.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cloudapi/cloudapi/cmd/cloudapi/internal/demo"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+// An error exits 2, for a wrong flag or file, unless it is one of these, which exit 1.
+var errAnsweredNo = errors.New("the answer, already printed, is no")
+
+// failure is something that went wrong although the command was right.
+type failure struct{ error }
+
+func main() {
+	err := newRootCommand().ExecuteContext(context.Background())
+	switch {
+	case err == nil:
+		return
+	case errors.Is(err, errAnsweredNo):
+		os.Exit(1)
+	}
+	fmt.Fprintln(os.Stderr, "cloudapi:", hint.Plain(strings.Join(strings.Fields(err.Error()), " ")))
+	if errors.As(err, new(failure)) {
+		os.Exit(1)
+	}
+	os.Exit(2)
+}
+
+func newRootCommand() *cobra.Command {
+	root := newServeCommand()
+	root.Use, root.Short = "cloudapi", "A reference server and sandbox for the auth model of Guidewire's Cloud API"
+	root.Long = root.Short + ".\nWith no command, it serves."
+	root.Args, root.Version = nil, version() // with no Args, cobra suggests a command for a misspelt one
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.PersistentPreRunE = applyEnvironment
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, command.CommandPath())
+	})
+	root.AddCommand(
+		newServeCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
+		&cobra.Command{Use: "demo", Short: "Show each auth rule, by real calls to a private server", Args: cobra.NoArgs, RunE: runDemo},
+		&cobra.Command{Use: "init DIR", Short: "Write a config file, a data file and roles to edit", Args: exactly("DIR"), RunE: runInit},
+		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { fmt.Println("cloudapi", version()) }},
+	)
+	return root
+}
+
+// exactly demands one argument for each name.
+func exactly(names ...string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) != len(names) {
+			return fmt.Errorf("usage: %s %s", command.CommandPath(), strings.Join(names, " "))
+		}
+		return nil
+	}
+}
+
+func version() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		return build.Main.Version
+	}
+	return "(devel)"
+}
+
+func runDemo(command *cobra.Command, _ []string) error {
+	if err := demo.Run(command.Context(), os.Stdout, sandbox.Config{}); err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+func runInit(_ *cobra.Command, args []string) error {
+	written, err := sandbox.Init(args[0])
+	if err != nil {
+		return err
+	}
+	for _, path := range written {
+		fmt.Fprintln(os.Stderr, "wrote", hint.Plain(path))
+	}
+	fmt.Fprintln(os.Stderr, "\nStart it with: cloudapi serve --config", shellWord(written[0]))
+	return nil
+}
+
+// shellWord quotes text so that a POSIX shell reads it as one literal word.
+func shellWord(text string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./:"
+	if text != "" && strings.Trim(text, plain) == "" {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+const (
+	defaultURL    = "http://" + sandbox.DefaultAddr
+	remoteTimeout = 30 * time.Second
+)
+
+// remoteFlags say how to reach a running server.
+type remoteFlags struct{ url, controlToken, caCert string }
+
+func (f *remoteFlags) addTo(command *cobra.Command, defaultURL string) {
+	withEnvironment(command, func(flags *pflag.FlagSet) {
+		flags.StringVar(&f.url, "url", defaultURL, "the running server's `URL`")
+		flags.StringVar(&f.controlToken, "control-token", "", "its control `token`, if it has one")
+		flags.StringVar(&f.caCert, "ca-cert", "", "a `PEM` certificate to trust for an https URL")
+	})
+}
+
+func (f *remoteFlags) client() (controlapi.Client, error) {
+	client := controlapi.Client{URL: f.url, Token: f.controlToken, HTTP: &http.Client{Timeout: remoteTimeout}}
+	if parsed, err := url.Parse(f.url); err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" {
+		return client, fmt.Errorf("--url must be a URL such as %s", defaultURL)
+	}
+	if f.caCert == "" {
+		return client, nil
+	}
+	pem, err := os.ReadFile(f.caCert)
+	if err != nil {
+		return client, err
+	}
+	trusted := x509.NewCertPool()
+	if !trusted.AppendCertsFromPEM(pem) {
+		return client, fmt.Errorf("%s holds no PEM certificate", f.caCert)
+	}
+	client.HTTP.Transport = &http.Transport{TLSClientConfig: &tls.Config{RootCAs: trusted, MinVersion: tls.VersionTLS12}}
+	return client, nil
+}
+
+// ask calls a control route. A 400 is a wrong flag; any other error is a failure.
+func ask[Reply, Request any](command *cobra.Command, f *remoteFlags, method, route string, request Request) (reply Reply, err error) {
+	client, err := f.client()
+	if err != nil {
+		return reply, err
+	}
+	reply, err = controlapi.Do[Reply](command.Context(), client, method, route, request)
+	if refusal, ok := errors.AsType[*controlapi.Error](err); err != nil && (!ok || refusal.Status != http.StatusBadRequest) {
+		return reply, failure{err}
+	}
+	return reply, err
+}
+
+func declareCaller(command *cobra.Command, caller *controlapi.TokenRequest) {
+	command.Flags().StringVar(&caller.Client, "client", "", "a registered client's `ID`")
+	command.Flags().StringVar(&caller.User, "user", "", "an internal or external user's `NAME`")
+	command.Flags().StringSliceVar(&caller.Roles, "role", nil, "a `ROLE` of a standalone service; repeatable")
+}
+
+// checkOneOf demands that exactly one of the named flags, which say who calls, is given.
+func checkOneOf(command *cobra.Command, names ...string) error {
+	given := 0
+	for _, name := range names {
+		if flag := command.Flag(name); flag.Changed && flag.Value.String() != "" && flag.Value.String() != "false" {
+			given++
+		}
+	}
+	if given == 1 {
+		return nil
+	}
+	message := "give one of"
+	for _, name := range names {
+		message += " --" + name
+	}
+	return errors.New(message)
+}
+
+func newTokenCommand() *cobra.Command {
+	var (
+		server  remoteFlags
+		request controlapi.TokenRequest
+		expires time.Duration
+	)
+	command := &cobra.Command{
+		Use: "token (--client ID | --user NAME | --role ROLE)", Short: "Print a token from a running server", Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			if err := checkOneOf(command, "client", "user", "role"); err != nil {
+				return err
+			}
+			if command.Flag("expires-in").Changed {
+				request.ExpiresIn = new(int64(expires.Seconds()))
+			}
+			reply, err := ask[controlapi.TokenReply](command, &server, http.MethodPost, "tokens", request)
+			if err == nil {
+				fmt.Println(reply.AccessToken)
+			}
+			return err
+		},
+	}
+	declareCaller(command, &request)
+	command.Flags().DurationVar(&expires, "expires-in", 0, "the token's lifetime, such as 5m; negative for an expired token")
+	server.addTo(command, defaultURL)
+	return command
+}
+
+func newHealthCommand() *cobra.Command {
+	var server remoteFlags
+	command := &cobra.Command{
+		Use: "health", Short: "Exit 0 if the server at --url answers", Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			_, err := ask[controlapi.None](command, &server, http.MethodGet, "health", controlapi.None{})
+			if err == nil {
+				fmt.Println("ok")
+			}
+			return err
+		},
+	}
+	server.addTo(command, defaultURL)
+	return command
+}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+func newRolesCommand() *cobra.Command {
+	roles := &cobra.Command{
+		Use: "roles", Short: "Check role files, or draft one from recorded calls", Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("usage: cloudapi roles check DIR, or cloudapi roles suggest --client ID")
+		},
+	}
+	roles.AddCommand(newCheckCommand(), newSuggestCommand())
+	return roles
+}
+
+func newCheckCommand() *cobra.Command {
+	var strict bool
+	command := &cobra.Command{
+		Use: "check DIR", Short: "Lint the role files in a folder", Args: exactly("DIR"),
+		RunE: func(_ *cobra.Command, args []string) error { return checkRoles(args[0], strict) },
+	}
+	command.Flags().BoolVar(&strict, "strict", false, "exit 1 on warnings too")
+	return command
+}
+
+func checkRoles(folder string, strict bool) error {
+	if _, err := os.ReadDir(folder); err != nil {
+		return userfile.Unreadable(folder, err).Err()
+	}
+	problems, files := sandbox.CheckRoles(folder)
+	if files == 0 { // or a wrong path would pass in CI
+		problems = append(problems, role.Problem{Severity: role.Warning, File: folder, Message: "there is no *.role.yaml file directly in this folder"})
+	}
+	errorCount := 0
+	for _, problem := range problems {
+		if problem.Severity == role.Error {
+			errorCount++
+		} else {
+			problem.Message = "warning: " + problem.Message
+		}
+		fmt.Println(problem)
+	}
+	fmt.Fprintf(os.Stderr, "role files: %d, errors: %d, warnings: %d\n", files, errorCount, len(problems)-errorCount)
+	if errorCount > 0 || strict && len(problems) > 0 {
+		return errAnsweredNo
+	}
+	return nil
+}
+
+func newSuggestCommand() *cobra.Command {
+	var (
+		server   remoteFlags
+		clientID string
+	)
+	command := &cobra.Command{
+		Use: "suggest --client ID", Short: "Print the smallest role that covers a client's calls", Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			if clientID == "" {
+				return errors.New("give --client ID")
+			}
+			reply, err := ask[controlapi.SuggestReply](command, &server, http.MethodGet, "suggest?clientId="+url.QueryEscape(clientID), controlapi.None{})
+			fmt.Print(reply.Role)
+			return err
+		},
+	}
+	command.Flags().StringVar(&clientID, "client", "", "the client's `ID`")
+	server.addTo(command, defaultURL)
+	return command
+}
