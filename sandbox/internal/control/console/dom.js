@@ -1,0 +1,33 @@
+// Everything on the page is built by h, which adds strings as text nodes: a caller's text is never markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function h(tag, attributes, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, reporting(value));
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.flat().filter((child) => child));
+  return element;
+}
+
+export function notify(message) {
+  byId("notice").textContent = message;
+}
+
+// reporting wraps a handler so that its failure shows on the page.
+export function reporting(handler) {
+  return async (...args) => {
+    try {
+      await handler(...args);
+    } catch (error) {
+      notify(error.message);
+    }
+  };
+}
+
+export const card = (title, ...children) => h("div", { class: "card" }, h("h2", {}, title), ...children);
+
+// block is preformatted text that the keyboard can scroll.
+export const block = (text) => h("pre", { tabindex: 0 }, text);

@@ -1,0 +1,43 @@
+// Shows an explanation: the pipeline's stages, with the one that refused marked.
+
+import { block, byId, h } from "./dom.js";
+
+const stageNames = {
+  fault: "Injected fault", hub: "Hub", authenticate: "Authenticate", route: "Route", endpoint: "Endpoint access",
+  session: "Session", resource: "Resource access", fieldsIn: "Fields in", rules: "Domain rules", fieldsOut: "Fields out",
+};
+const marks = { passed: "✓", refused: "✕", relaxed: "!", skipped: "–" };
+
+export function badge({ status, reason }) {
+  const outcome = reason ? "refused" : "passed";
+  return h("span", { class: `badge ${outcome}` }, [marks[outcome], status ?? "allowed", reason].filter(Boolean).join(" "));
+}
+
+function step({ stage, outcome, details = [] }) {
+  const noteworthy = outcome === "refused" || outcome === "relaxed";
+  return h("li", { class: outcome, "data-stage": stage },
+    h("span", { class: "mark", role: "img", "aria-label": outcome }, marks[outcome]),
+    h("div", {}, h("b", {}, stageNames[stage]), noteworthy && h("small", {}, `${outcome} here`)),
+    h("div", {}, outcome === "skipped" ? h("p", {}, "Not reached.") : details.map((detail) => h("p", {}, detail))));
+}
+
+export function explanation(why) {
+  return h("div", {},
+    badge(why),
+    h("ol", { class: "steps" }, why.steps.map(step)),
+    (why.hints ?? []).map((hint) => h("p", { class: "hint" }, h("b", {}, "Hint: "), hint)),
+    why.grant && [h("h3", {}, "These lines in a role file would grant it"), block(why.grant)]);
+}
+
+export function logLine(call) {
+  const keys = ["sub", "clientId", "user", "sessionUser", "method", "path", "pathTemplate", "status", "reason",
+    "elapsedTimeMs", "correlationId", "ignored", "learn", "error", "injected"];
+  const quoted = (value) => (/^[!#-<>-~]+$/.test(value) ? value : JSON.stringify(value));
+  return ["request", ...keys.filter((key) => key in call).map((key) => `${key}=${quoted(call[key])}`)].join(" ");
+}
+
+export function openExplanation(title, ...content) {
+  byId("why-title").textContent = title;
+  byId("why-body").replaceChildren(...content);
+  if (!byId("why").open) byId("why").showModal();
+}

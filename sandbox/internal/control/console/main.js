@@ -1,0 +1,28 @@
+import { showAccess } from "./access.js";
+import { showCalls } from "./calls.js";
+import { control } from "./control.js";
+import { byId, notify, reporting } from "./dom.js";
+import { showTry } from "./try.js";
+
+const views = new Map([["try", showTry], ["access", showAccess], ["calls", showCalls]]);
+
+async function showView() {
+  const current = views.has(location.hash.slice(1)) ? location.hash.slice(1) : "try";
+  for (const name of views.keys()) {
+    byId(name).hidden = name !== current;
+    document.querySelector(`nav a[href="#${name}"]`).ariaCurrent = name === current ? "page" : null;
+  }
+  notify("");
+  scrollTo(0, 0);
+  await views.get(current)();
+}
+
+byId("why-close").onclick = () => byId("why").close();
+byId("reset").onclick = reporting(async () => {
+  if (!confirm("Put data, clock, faults and recorded calls back as they were at the start?")) return;
+  await control("reset", {});
+  await showView();
+  notify("The sandbox was reset.");
+});
+addEventListener("hashchange", reporting(showView));
+reporting(showView)();

@@ -1,0 +1,37 @@
+// The guided demo. A scenario is offered only if the server has its sample callers.
+
+const envelope = (attributes) => JSON.stringify({ data: { attributes } });
+const letter = envelope({ name: "Letter", status: { code: "final" }, type: { code: "other" } });
+const payment = (amount) => envelope({
+  primaryCheckToWrite: { payTo: "Vic's Repairs", paymentsToWrite: [{ lineItems: [{ transactionAmount: { amount, currency: "usd" } }] }] },
+});
+
+const documents = "acme_externaldocumentmanager";
+const billing = "acme_externalbillingapp";
+
+export const scenarios = {
+  "API roles": [
+    { title: "A service files a document", caller: documents, call: "POST /documents", body: letter },
+    { title: "An endpoint not granted", caller: documents, call: "GET /claims" },
+    { title: "A method not granted", caller: documents, call: "DELETE /documents" },
+    { title: "No credentials", caller: "anonymous", call: "GET /claims" },
+  ],
+  "Fields": [
+    { title: "Most fields hidden", caller: billing, call: "GET /claims/cc:101" },
+    { title: "A masked tax ID", caller: "ann", call: "GET /claims/cc:101?fields=id,insuredTaxId" },
+    { title: "A field not editable", caller: "ray", call: "PATCH /claims/cc:101", body: envelope({ faultRating: { code: "thirdparty" } }) },
+  ],
+  "Resource access": [
+    { title: "A policyholder's claims", caller: "ray", call: "GET /claims?fields=id,policyNumber" },
+    { title: "Somebody else's claim", caller: "ray", call: "GET /claims/cc:103" },
+    { title: "A vendor cannot write", caller: "vic", call: "POST /claims/cc:101/documents", body: letter },
+  ],
+  "Acting for a user": [
+    { title: "A portal, for a policyholder", caller: "acme_portal", context: "ray", call: "GET /claims/cc:101" },
+    { title: "Both sides must allow it", caller: "acme_portal", context: "ann", call: "POST /claims/cc:101/close" },
+  ],
+  "The session user": [
+    { title: "A payment over the limit", caller: billing, call: "POST /claims/cc:101/check-sets", body: payment("12000.00") },
+    { title: "A missing permission", caller: "abe", call: "POST /claims/cc:104/check-sets", body: payment("10.00") },
+  ],
+};
