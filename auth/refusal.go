@@ -9,10 +9,12 @@ import (
 type Reason string
 
 // Why a caller is not authenticated: 401.
+//
+//nolint:gosec // reason codes, and no credentials
 const (
-	CredentialsMissing   Reason = "credentials_missing"   //nolint:gosec // a reason code
-	CredentialsMalformed Reason = "credentials_malformed" //nolint:gosec // a reason code
-	CredentialsInvalid   Reason = "credentials_invalid"   //nolint:gosec // a reason code
+	CredentialsMissing   Reason = "credentials_missing"
+	CredentialsMalformed Reason = "credentials_malformed"
+	CredentialsInvalid   Reason = "credentials_invalid"
 	TokenSignature       Reason = "token_signature"
 	TokenExpired         Reason = "token_expired"
 	TokenNotYetValid     Reason = "token_not_yet_valid"

@@ -162,10 +162,10 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 		persona := &d.externals[i]
 		d.checkRoles(persona.origin, persona.Roles, roles, roles.ForUser)
 		persona.Strategy = strings.TrimPrefix(persona.Strategy, app.StrategyClaim(""))
-		switch strategy := d.strategies.Get(persona.Strategy); {
-		case strategy == nil:
+		switch d.strategies.Get(persona.Strategy) {
+		case nil:
 			d.fail(persona.origin.at("strategy"), "%s", hint.Unknown("strategy", persona.Strategy, d.strategies.Names()))
-		case strategy == access.Username{}:
+		case access.Username{}:
 			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", hint.Quote(persona.Username))
 		}
 	}

@@ -49,8 +49,8 @@ func (f *Field) Is(flag Flag) bool { return f.Flags&flag != 0 }
 
 // Queryable reports whether the field can be filtered and sorted on.
 func (f *Field) Queryable() bool {
-	_, comparable := f.Type.(Comparable)
-	return comparable && !f.Is(WriteOnly)
+	_, compares := f.Type.(Comparable)
+	return compares && !f.Is(WriteOnly)
 }
 
 // Level returns the field's security level.

@@ -1,0 +1,111 @@
+version: "2"
+
+run:
+  relative-path-mode: cfg
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - depguard
+    - errorlint
+    - gocritic
+    - gosec
+    - misspell
+    - nilerr
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usestdlibvars
+  settings:
+    errcheck:
+      # Closing what was only read, and printing for a person, have no failure to act on.
+      exclude-functions: [(io.Closer).Close, (io.ReadCloser).Close, (*os.File).Close, (io/fs.File).Close, fmt.Fprintf, fmt.Fprintln]
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    # Imports run one way: see docs/architecture.md. Each rule lists what a layer may import from
+    # this module; a final $ leaves out the package's subpackages.
+    depguard:
+      rules:
+        cmd:
+          list-mode: lax
+          files: ["**/cmd/cloudapi/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/cmd
+            - github.com/cloudapi/cloudapi/sandbox$
+            - github.com/cloudapi/cloudapi/auth/role$
+            - github.com/cloudapi/cloudapi/internal
+        sandboxtest:
+          list-mode: lax
+          files: ["**/sandbox/sandboxtest/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/sandbox
+            - github.com/cloudapi/cloudapi/internal
+        api:
+          list-mode: lax
+          files: ["**/api/*.go", "**/api/internal/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/api
+            - github.com/cloudapi/cloudapi/session
+            - github.com/cloudapi/cloudapi/auth$
+            - github.com/cloudapi/cloudapi/auth/role
+            - github.com/cloudapi/cloudapi/auth/access
+            - github.com/cloudapi/cloudapi/domain$
+            - github.com/cloudapi/cloudapi/internal
+        session:
+          list-mode: lax
+          files: ["**/session/*.go", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/auth$
+            - github.com/cloudapi/cloudapi/domain$
+            - github.com/cloudapi/cloudapi/internal
+        auth:
+          list-mode: lax
+          files: ["**/auth/*.go", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/auth/role
+            - github.com/cloudapi/cloudapi/auth/access
+            - github.com/cloudapi/cloudapi/internal
+        hub:
+          list-mode: lax
+          files: ["**/auth/hub/*.go", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/auth$
+            - github.com/cloudapi/cloudapi/internal
+        access-and-memstore:
+          list-mode: lax
+          files: ["**/auth/access/*.go", "**/domain/memstore/*.go", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/domain$
+            - github.com/cloudapi/cloudapi/internal
+        leaves:
+          list-mode: lax
+          files: ["**/auth/role/*.go", "**/domain/*.go", "**/rolesdata/*.go", "${base-path}/internal/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/internal
+        gin:
+          list-mode: lax
+          files: ["$all", "!**/api/*.go", "!**/e2e/bench/**"]
+          deny: [{pkg: github.com/gin-gonic/gin, desc: only package api knows Gin}]
+        no-transport-in-domain:
+          list-mode: lax
+          files: ["**/domain/**"]
+          deny: [{pkg: net/http, desc: the domain knows no HTTP}, {pkg: github.com/golang-jwt, desc: the domain knows no JWT}]
+  exclusions:
+    rules:
+      # Tests hold made-up secrets, weak keys and paths from variables on purpose.
+      - {path: _test\.go, linters: [gosec]}
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
