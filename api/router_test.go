@@ -1,0 +1,68 @@
+package api
+
+import (
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"testing"
+	"testing/fstest"
+	"time"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/domain/memstore"
+	"github.com/cloudapi/cloudapi/session"
+)
+
+// It walks Gin's own table, so a route that is added later, in whatever way, cannot be left open.
+func TestEveryRouteRefusesACallerWithNoRole(t *testing.T) {
+	roles, _, err := role.Load(fstest.MapFS{}, "roles", Catalogue())
+	if err != nil {
+		t.Fatal(err)
+	}
+	users := domain.NewUsers(&domain.User{Username: "roleless", Permissions: []domain.Permission{domain.IgnoreACL}})
+	api, err := New(Config{
+		Auth: auth.Config{
+			App: auth.PolicyCenter, Roles: func() *role.Set { return roles }, Accounts: map[string]auth.Account{"roleless": {Password: "pw"}},
+			Issuers: []auth.Issuer{{URL: "unused", Audience: "unused", Keys: auth.RemoteKeys("")}},
+		},
+		Sessions: &session.Manager{Users: users, Plugin: session.ProxyUsers{Unauthenticated: "roleless"}, Now: time.Now},
+		Store:    memstore.New(users, 1<<20), Logger: slog.New(slog.DiscardHandler),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	open := regexp.MustCompile(`^(/pc)?/rest/(apis|(claim|common)/v1/openapi\.json)$`)
+	guarded := 0
+	for _, route := range api.router.Routes() {
+		if open.MatchString(route.Path) {
+			continue
+		}
+		guarded++
+		for username, want := range map[string]auth.Reason{"roleless": auth.EndpointNotAllowed, "": auth.CredentialsMissing} {
+			request := httptest.NewRequest(http.MethodGet, regexp.MustCompile(`:\w+`).ReplaceAllString(route.Path, "cc:1"), nil)
+			if request.Method = route.Method; username != "" {
+				request.SetBasicAuth(username, "pw")
+			}
+			answer := httptest.NewRecorder()
+			api.ServeHTTP(answer, request)
+			if reason := answer.Header().Get("X-Sandbox-Reason"); answer.Code != want.Status() || reason != string(want) {
+				t.Errorf("%s %s is %d %s, want %s", route.Method, route.Path, answer.Code, reason, want)
+			}
+		}
+	}
+	if guarded < len(Catalogue().Endpoints) {
+		t.Errorf("only %d routes were walked", guarded)
+	}
+}
+
+func TestEveryFieldFitsInAFieldSet(t *testing.T) {
+	for _, described := range Catalogue().Types {
+		if len(described.Fields) > 64 {
+			t.Errorf("%s has %d fields, and a role.FieldSet 64 bits", described.Name, len(described.Fields))
+		}
+	}
+}
