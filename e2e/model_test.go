@@ -1,0 +1,224 @@
+package e2e
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/cloudapi/cloudapi/sandbox"
+	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
+)
+
+// The properties are seeded, so that a run repeats. -rapid.seed=0 -rapid.checks=5000 searches further.
+func init() {
+	must(0, flag.Set("rapid.seed", "1"))
+	must(0, flag.Set("rapid.nofailfile", "true"))
+}
+
+// propertyTB ends a server with the one case of a property that started it.
+type propertyTB struct {
+	testing.TB
+	run *rapid.T
+}
+
+func (p propertyTB) Cleanup(clean func())              { p.run.Cleanup(clean) }
+func (p propertyTB) Errorf(format string, args ...any) { p.run.Errorf(format, args...) }
+func (p propertyTB) Fatalf(format string, args ...any) { p.run.Fatalf(format, args...) }
+
+func pick[T any](t *rapid.T, from ...T) T { return rapid.SampledFrom(from).Draw(t, "choice") }
+
+func some[T comparable](t *rapid.T, least int, from ...T) []T {
+	return rapid.SliceOfNDistinct(rapid.SampledFrom(from), least, min(3, len(from)), rapid.ID).Draw(t, "choices")
+}
+
+func asJSON(value any) string { return string(must(json.Marshal(value))) }
+
+// The naive model: it scans everything, and shares no code with the server.
+
+type modelEntry struct {
+	Endpoint string   `json:"endpoint"`
+	Methods  []string `json:"methods"`
+}
+
+type modelRole struct {
+	entries    []modelEntry
+	view, edit []string
+}
+
+type modelClaim struct{ id, policy, producer, underwriter, adjuster, vendor string }
+
+type modelCaller struct {
+	parties  [][]modelRole
+	strategy string
+	ids      []string
+}
+
+var fieldLevels = map[string]string{"id": "*public", "description": "*public", "faultRating": "*internal", "insuredTaxId": "*sensitive"}
+
+func matches(pattern, path []string) bool {
+	if len(pattern) == 0 || len(path) == 0 {
+		return len(pattern) == len(path)
+	}
+	return pattern[0] == "**" || (pattern[0] == "*" || pattern[0] == path[0]) && matches(pattern[1:], path[1:])
+}
+
+// everyParty reports whether each party has some role that passes the test.
+func (c modelCaller) everyParty(test func(modelRole) bool) bool {
+	return !slices.ContainsFunc(c.parties, func(roles []modelRole) bool { return !slices.ContainsFunc(roles, test) })
+}
+
+func (c modelCaller) mayCall(method, path string) bool {
+	return c.everyParty(func(r modelRole) bool {
+		return slices.ContainsFunc(r.entries, func(e modelEntry) bool {
+			pattern := strings.Split(e.Endpoint, "/")
+			return (matches(pattern, strings.Split(path, "/")) || matches(pattern, strings.Split("/claim/v1"+path, "/"))) &&
+				(slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
+		})
+	})
+}
+
+func (c modelCaller) mayUse(field string, list func(modelRole) []string) bool {
+	return c.everyParty(func(r modelRole) bool {
+		return slices.ContainsFunc(list(r), func(entry string) bool { return entry == "*" || entry == field || entry == fieldLevels[field] })
+	})
+}
+
+func (c modelCaller) reaches(claim modelClaim) bool {
+	values := map[string][]string{
+		"username": {claim.adjuster, claim.underwriter}, "policyNumbers": {claim.policy}, "producerCodes": {claim.producer}, "gwabuid": {claim.vendor},
+	}[c.strategy]
+	return c.strategy == "service" || slices.ContainsFunc(values, func(value string) bool { return slices.Contains(c.ids, value) })
+}
+
+// abilities lists all that the model lets a caller do, as observe words it.
+func (c modelCaller) abilities(claims []modelClaim) (can []string) {
+	add := func(allowed bool, ability string) bool {
+		if allowed {
+			can = append(can, ability)
+		}
+		return allowed
+	}
+	lists := add(c.mayCall("GET", "/claims"), "list")
+	for _, claim := range claims {
+		path, reached := "/claims/"+claim.id, c.reaches(claim)
+		viewable := func(field string) bool { return c.mayUse(field, func(r modelRole) []string { return r.view }) }
+		add(lists && reached && viewable("id"), "list "+claim.id)
+		add(c.mayCall("GET", path+"/documents") && reached, "documents "+claim.id)
+		reads := add(c.mayCall("GET", path) && reached, "read "+claim.id)
+		for field := range fieldLevels {
+			add(reads && viewable(field), "view "+claim.id+" "+field)
+			add(field != "id" && c.mayCall("PATCH", path) && reached && c.strategy != "gwabuid" &&
+				c.mayUse(field, func(r modelRole) []string { return r.edit }), "edit "+claim.id+" "+field)
+		}
+	}
+	slices.Sort(can)
+	return can
+}
+
+// observe finds a caller's abilities by calling the server.
+func observe(c caller, claims []modelClaim) (can []string) {
+	c = c.with("GW-DoNotCommit", "true")
+	try := func(ability, call, attributes string) *reply {
+		r := c.do(call, attributes)
+		if r.status == 200 {
+			can = append(can, ability)
+		}
+		return r
+	}
+	for _, id := range try("list", "GET /claims", "").ids() {
+		if id != "" {
+			can = append(can, "list "+id)
+		}
+	}
+	for _, claim := range claims {
+		try("documents "+claim.id, "GET /rest/claim/v1/claims/"+claim.id+"/documents", "")
+		read := try("read "+claim.id, "GET /claims/"+claim.id, "")
+		for field := range fieldLevels {
+			if read.attr(field) != "" {
+				can = append(can, "view "+claim.id+" "+field)
+			}
+			try("edit "+claim.id+" "+field, "PATCH /claims/"+claim.id, `{"`+field+`":null}`)
+		}
+	}
+	slices.Sort(can)
+	return can
+}
+
+func drawRole(t *rapid.T) modelRole {
+	fields := []string{"*", "*public", "*internal", "*sensitive", "id", "description", "faultRating"}
+	role := modelRole{view: some(t, 0, fields...), edit: some(t, 0, fields...)}
+	for _, pattern := range some(t, 1, "/**", "/claims/**", "/claims/*", "/claims", "/claim/v1/claims", "/claim/v1/claims/*", "/claims/c0",
+		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents") {
+		role.entries = append(role.entries, modelEntry{pattern, some(t, 1, "*", "GET", "PATCH", "POST")})
+	}
+	return role
+}
+
+func drawData(t *rapid.T) (claims []modelClaim, file string) {
+	var policies, records, requests []object
+	for i := range 3 {
+		policies = append(policies, object{"policyNumber": fmt.Sprint("p", i), "producerCode": pick(t, "a", "b", ""), "underwriter": pick[any](t, "u0", "u1", nil)})
+	}
+	for i := range rapid.IntRange(1, 3).Draw(t, "claims") {
+		policy, adjuster := pick(t, policies...), pick[any](t, "u0", "u1", nil)
+		claim := modelClaim{
+			fmt.Sprint("c", i), textOf(policy["policyNumber"]), textOf(policy["producerCode"]), textOf(policy["underwriter"]), textOf(adjuster), pick(t, "a", "b"),
+		}
+		claims, requests = append(claims, claim), append(requests, object{"claim": claim.id, "kind": "unmanaged", "specialist": claim.vendor})
+		records = append(records, object{
+			"id": claim.id, "policyNumber": claim.policy, "assignedUser": adjuster,
+			"lossDate": "2025-01-01", "description": "d", "faultRating": "nofault", "insuredTaxId": "1",
+		})
+	}
+	return claims, asJSON(object{"policies": policies, "claims": records, "serviceRequests": requests})
+}
+
+func TestTheServerAgreesWithANaiveModel(t *testing.T) {
+	t.Parallel()
+	rapid.Check(t, func(run *rapid.T) {
+		names, roles, files := []string{"R0", "R1", "R2"}, map[string]modelRole{}, map[string]string{}
+		for _, name := range names {
+			role := drawRole(run)
+			roles[name] = role
+			files[name] = asJSON(object{"endpoints": role.entries, "accessibleFields": object{pick(run, "Claim", "*"): object{"view": role.view, "edit": role.edit}}})
+		}
+		party := func(names []string) (held []modelRole) {
+			for _, name := range names {
+				held = append(held, roles[name])
+			}
+			return held
+		}
+		prefixed := func(prefix string, names []string) []string {
+			return strings.Fields(prefix + strings.Join(names, " "+prefix))
+		}
+		claims, data := drawData(run)
+		serviceRoles, userRoles := some(run, 1, names...), some(run, 1, names...)
+		s := start(propertyTB{t, run}, withRoles(files), sandboxtest.WithData(data), func(c *sandbox.Config) {
+			c.Users = []sandbox.User{{Username: "u0", Roles: userRoles}, {Username: "u1"}}
+		})
+
+		strategy := pick(run, "username", "policyNumbers", "producerCodes", "gwabuid")
+		ids := map[string][]string{
+			"username": {"u0"}, "policyNumbers": some(run, 1, "p0", "p1", "p2"), "producerCodes": some(run, 1, "a", "b"), "gwabuid": {"a"},
+		}[strategy]
+		user := object{"sub": "u0", "scp": "pc_" + strategy, "pc_" + strategy: ids, "groups": prefixed("gwa.lower.pc.", userRoles)}
+		service := s.claiming(object{"scp": append(prefixed("scp.pc.", serviceRoles), "pc.service", "pc.allowusercontext")})
+
+		asService, asUser, asBoth := observe(service, claims), observe(s.claiming(user), claims), observe(service.onBehalfOf(asJSON(user)), claims)
+		equal(run, "a service", asService, modelCaller{[][]modelRole{party(serviceRoles)}, "service", nil}.abilities(claims))
+		equal(run, "a user", asUser, modelCaller{[][]modelRole{party(userRoles)}, strategy, ids}.abilities(claims))
+		equal(run, "a user context", asBoth, modelCaller{[][]modelRole{party(serviceRoles), party(userRoles)}, strategy, ids}.abilities(claims))
+
+		beyond := func(abilities, bound []string) []string {
+			return slices.DeleteFunc(slices.Clone(abilities), func(ability string) bool { return slices.Contains(bound, ability) })
+		}
+		equal(run, "what a user context adds to the service", beyond(asBoth, asService), nil)
+		equal(run, "what a user context adds to the user", beyond(asBoth, asUser), nil)
+		equal(run, "what another role removes", beyond(asService, observe(s.holding(append(serviceRoles, pick(run, names...))...), claims)), nil)
+	})
+}
