@@ -19,6 +19,10 @@ import (
 // SmallLimit is the size limit of role and config files.
 const SmallLimit = 1 << 20
 
+// maxAliasGrowth is how many times its own size aliases may make a file, so that a few lines of a
+// data file, whose limit is large, cannot fill the memory.
+const maxAliasGrowth = 16
+
 // Place is a line of a file. The zero Place stands for a value that was given in Go.
 type Place struct {
 	File string
@@ -90,7 +94,7 @@ func Read(name string, source io.Reader, limit int) *File {
 	}
 	text = bytes.TrimSuffix(text, []byte("\x1a")) // the end-of-file mark of some Windows tools
 
-	root, faults := parse(text, max(limit, len(text)))
+	root, faults := parse(text, max(len(text), min(limit, max(SmallLimit, maxAliasGrowth*len(text)))))
 	file := &File{Name: name, Root: root}
 	for _, fault := range faults {
 		file.Root = &tree.Node{}
