@@ -58,7 +58,7 @@ func User[E domain.Entity](name string, flags Flag, at func(E) **domain.User) *F
 			if user == nil {
 				return Value{}
 			}
-			return Value{Valid: true, Text: user.ID, Label: user.DisplayName}
+			return Value{Valid: true, Text: user.ID, Label: user.DisplayName, User: user}
 		},
 		func(v Value) *domain.User { return v.User })
 }

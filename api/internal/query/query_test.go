@@ -1,0 +1,61 @@
+package query
+
+import (
+	"net/url"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// Whatever a query is, its page must not depend on a field that it does not report as Compared:
+// that set is all that the pipeline holds against the caller's roles.
+func FuzzQuery(f *testing.F) {
+	for _, seed := range []string{
+		"filter=description:cn:a", "filter=id:in:cc::1,cc::2&sort=-lossDate,state", "filter=lossDate:gt:2025-01-01T00::00::00Z", "filter=*none",
+		"filter=state:eq:", "filter=:::", "sort=-", "pageSize=1&pageOffset=1&includeTotal=true", "fields=*all&include=documents", "%zz", "filter=faultRating:ni:nofault",
+	} {
+		f.Add(seed)
+	}
+	endpoints := resource.NewCatalogue().Endpoints
+	list := endpoints[slices.IndexFunc(endpoints, func(e *resource.Endpoint) bool { return e.Path == "/claim/v1/claims" })]
+	claims := []domain.Claim{
+		{Record: domain.Record{ID: "cc:1", Version: 1}, Description: "b", State: "open", FaultRating: "nofault", LossDate: time.Now()},
+		{Record: domain.Record{ID: "cc:2", Version: 2}, Description: "a", State: "draft", AssignedUser: &domain.User{ID: "ann"}},
+		{Record: domain.Record{ID: "cc:3", Version: 3}, InsuredTaxID: "9"},
+	}
+	f.Fuzz(func(t *testing.T, raw string) {
+		query, err := Parse(raw, list, list.Operation("GET"), false)
+		if err != nil {
+			return
+		}
+		var whole, blanked []domain.Entity
+		for _, claim := range claims {
+			blank := &domain.Claim{Record: domain.Record{Version: claim.Version}}
+			for _, field := range list.Resource.Fields {
+				if query.Compared.Has(field.Index) {
+					field.Set(blank, field.Get(&claim))
+				}
+			}
+			whole, blanked = append(whole, &claim), append(blanked, blank)
+		}
+		page := query.Page(slices.Values(whole))
+		if !slices.EqualFunc(page.Records, query.Page(slices.Values(blanked)).Records, func(a, b domain.Entity) bool { return a.Meta().Version == b.Meta().Version }) {
+			t.Errorf("%q depends on a field that it does not report", raw)
+		}
+		for _, link := range page.Links {
+			if _, err := Parse(must(url.Parse(link.Query)).RawQuery, list, list.Operation("GET"), false); err != nil {
+				t.Errorf("the %s link of %q does not parse: %v", link.Name, raw, err)
+			}
+		}
+	})
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

@@ -1,0 +1,47 @@
+package logging
+
+import (
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+	"testing"
+)
+
+func TestACallersTextCannotBreakOrForgeALine(t *testing.T) {
+	for _, text := range []string{"a\nINF request sub=su", "a\rb", "\x1b[2Jb", `\x1b[2Jb`, "a\xffb", "a\u2028b", "a\u202eb", `a" user="b`, "a user=b"} {
+		for name, newLogger := range map[string]func(*strings.Builder) *slog.Logger{
+			"plain":    func(out *strings.Builder) *slog.Logger { return Text(out, slog.LevelInfo, false) },
+			"coloured": func(out *strings.Builder) *slog.Logger { return Text(out, slog.LevelInfo, true) },
+		} {
+			var out strings.Builder
+			newLogger(&out).Info("request", "sub", text)
+			_, value, _ := strings.Cut(strings.TrimSuffix(out.String(), "\n"), "sub=")
+			value = strings.TrimPrefix(value, "\x1b[0m") // the end of the key's own colour
+			if value != fmt.Sprintf("%q", text) {
+				t.Errorf("%s: %q is logged as %q", name, text, value)
+			}
+		}
+	}
+}
+
+func TestBatchLosesNoLine(t *testing.T) {
+	var (
+		out     strings.Builder
+		writers sync.WaitGroup
+		batch   = NewBatch(&out)
+		line    = strings.Repeat("x", 99) + "\n"
+	)
+	for range 8 {
+		writers.Go(func() {
+			for range 1000 {
+				fmt.Fprintf(batch, "%s", line)
+			}
+		})
+	}
+	writers.Wait()
+	batch.Flush()
+	if out.String() != strings.Repeat(line, 8000) {
+		t.Errorf("got %d bytes", out.Len())
+	}
+}

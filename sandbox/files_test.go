@@ -1,0 +1,263 @@
+package sandbox_test
+
+import (
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+var testKey = sync.OnceValue(func() *rsa.PrivateKey { return must(rsa.GenerateKey(rand.Reader, 2048)) })
+
+func pemOf(kind string, der []byte) string {
+	return string(pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
+}
+
+type files map[string]string
+
+const (
+	configFile = "cloudapi.yaml"
+	dataFile   = "data.yaml"
+	roleFile   = "roles/Prüfer.role.yaml"
+)
+
+func cleanFiles() files {
+	return files{
+		configFile: "samples: false\nroles: roles\ndata: data.yaml\nusers:\n  - username: zoe\n    displayName: Zoë Müller\n    password: 00123\n    roles: [Prüfer]\n",
+		roleFile:   "endpoints:\n  - endpoint: /claims/*\n    methods: [GET]\naccessibleFields:\n  Claim:\n    view: [assignedUser, description, lossDate, policyNumber, state]\n",
+		dataFile: "claims:\n  - id: 1e3\n    policyNumber: 00123\n    lossDate: 2025-03-04\n    assignedUser: zoe\n    description: Grêle – 5 €\n" +
+			"policies:\n  - policyNumber: 00123\n",
+	}
+}
+
+const wantClaim = `{"data":{"attributes":{"assignedUser":{"displayName":"Zoë Müller","id":"zoe","type":"User"},"description":"Grêle – 5 €",` +
+	`"lossDate":"2025-03-04T00:00:00.000Z","policyNumber":"00123","state":{"code":"open","name":"Open"}},`
+
+// open starts an offline server on the clean files, some of them replaced.
+func open(t *testing.T, changed files) (server *sandbox.Server, log string, err error) {
+	folder := t.TempDir()
+	for _, set := range []files{{"key.pem": pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(testKey()))}, cleanFiles(), changed} {
+		for name, text := range set {
+			must(0, os.MkdirAll(filepath.Dir(filepath.Join(folder, name)), 0o755))
+			must(0, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o644))
+		}
+	}
+	config, err := sandbox.LoadConfig(filepath.Join(folder, configFile))
+	if err != nil {
+		return nil, "", err
+	}
+	var logged strings.Builder
+	config.Offline, config.Logger, config.Hub.SigningKeyFile = true, slog.New(slog.NewTextHandler(&logged, nil)), filepath.Join(folder, "key.pem")
+	if server, err = sandbox.New(config); err == nil {
+		t.Cleanup(func() { must(0, server.Close(t.Context())) })
+	}
+	return server, logged.String(), err
+}
+
+func readsTheClaim(t *testing.T, changed files) (log string) {
+	t.Helper()
+	server, log, err := open(t, changed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	request, answer := httptest.NewRequest(http.MethodGet, "/claims/1e3", nil), httptest.NewRecorder()
+	request.SetBasicAuth("zoe", "00123")
+	if server.ServeHTTP(answer, request); !strings.HasPrefix(answer.Body.String(), wantClaim) {
+		t.Errorf("got %s", answer.Body)
+	}
+	return log
+}
+
+func isRefused(t *testing.T, changed files, want string) {
+	t.Helper()
+	_, _, err := open(t, changed)
+	if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+		t.Errorf("%.200q\n got: %v\nwant one line with: %s", changed, err, want)
+	}
+}
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	encoded := func(as encoding.Encoding) func(string) string {
+		return func(text string) string { return must(as.NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))) }
+	}
+	for name, save := range map[string]func(string) string{
+		"clean":             func(text string) string { return text },
+		"CRLF":              encoded(unicode.UTF8),
+		"byte-order mark":   encoded(unicode.UTF8BOM),
+		"UTF-16LE":          encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"UTF-16BE":          encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)),
+		"UTF-16, unmarked":  encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)),
+		"Windows-1252":      encoded(charmap.Windows1252),
+		"CR":                strings.NewReplacer("\n", "\r").Replace,
+		"comments":          strings.NewReplacer("\n", " # it's *fine*\n# “quoted”\n").Replace,
+		"trailing space":    strings.NewReplacer("\n", " \t \n\n").Replace,
+		"no final newline":  strings.TrimSpace,
+		"a --- line":        func(text string) string { return "# title\n---\n" + text },
+		"a directive":       func(text string) string { return "%YAML 1.2\n---\n" + text + "...\n" },
+		"an empty document": func(text string) string { return text + "---\n" },
+	} {
+		t.Run(name, func(t *testing.T) {
+			saved := cleanFiles()
+			for file, text := range saved {
+				saved[file] = save(text)
+			}
+			if log := readsTheClaim(t, saved); log != "" {
+				t.Errorf("logged %s", log)
+			}
+		})
+	}
+}
+
+func TestOtherWaysToWriteTheSame(t *testing.T) {
+	clean := cleanFiles()
+	for name, changed := range map[string]files{
+		"anchors": {
+			roleFile: "endpoints:\n  - &list {endpoint: /claims, methods: &read [GET]}\n  - {<<: *list, endpoint: /claims/*}\n  - {endpoint: /documents, methods: *read}\n" +
+				"accessibleFields: {Claim: {view: [assignedUser, description, lossDate, policyNumber, state]}}",
+			dataFile: strings.Replace(strings.Replace(clean[dataFile], "00123", "&number 00123", 1), "r: 00123", "r: *number", 1),
+		},
+		"JSON": {dataFile: "{\n\t\"policies\": [{\"policyNumber\": \"00123\"}],\n\t\"claims\": [{\"id\": 1e3, \"policyNumber\": \"00123\", " +
+			`"lossDate": "2025-03-04T01:00:00+01:00", "assignedUser": {"id": "zoe"}, "state": {"code": "open"}, "description": "Gr\u00eale \u2013 5 €"}]}`},
+		"empty sections": {
+			configFile: clean[configFile] + "clients:\nhub: {}\nexternalUsers: []\n", dataFile: clean[dataFile] + "documents:\n",
+			roleFile: "permissions:\nname:\n" + clean[roleFile], "roles/Empty.role.yaml": "",
+		},
+		"editor litter": {
+			"roles/Prüfer.role.yaml~": "[", "roles/Prüfer.role.yaml.bak": "[", "roles/.#Prüfer.role.yaml": "[", "roles/._Prüfer.role.yaml": "\x00",
+			"roles/#Prüfer.role.yaml#": "[", "roles/.git/x.role.yaml": "[", "roles/README.md": "[",
+		},
+		"a PKCS #8 key": {"key.pem": "\uFEFF" + pemOf("PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(testKey())))},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if log := readsTheClaim(t, changed); log != "" {
+				t.Errorf("logged %s", log)
+			}
+		})
+	}
+}
+
+func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
+	for _, file := range []string{configFile, dataFile, roleFile} {
+		for text, want := range map[string]string{
+			"a:\n\tb: 1\n":              ":2: a tab is used for indentation; YAML allows only spaces",
+			"a:\n  b: “c”\n":            ":2: curly quotes are not quotes to YAML; use straight ones",
+			"a: 1\nb: 2\na: 3\n":        `:3: duplicate key "a", first on line 1`,
+			"{\"a\": 1,\n\"a\": 2}":     ":2: a is a duplicate key",
+			"a: 1\n---\nb: 2\n":         ":2: a second YAML document starts here",
+			"a:\n  view: *\n":           `:2: YAML reads an unquoted * as an alias; put it in quotes: "*"`,
+			"a:\n  view: [id, *public]": `:2: YAML reads an unquoted *public as an alias; put it in quotes: "*public"`,
+			"a:\n  *:\n    view: id\n":  ":2: YAML reads an unquoted * as an alias",
+			"a:\n\u00a0\u00a0b: 1\n":    ":2: the invisible character U+00A0",
+			"a: \"open\nb: 2\n":         ":1: broken YAML",
+			"a: &a [*a]\n":              ":1: the file is nested more than 32 levels deep, or an alias refers to itself",
+			"a: é\nb: \xe9\n":           ": the text mixes UTF-8 with another encoding",
+		} {
+			isRefused(t, files{file: text}, filepath.Base(file)+want)
+		}
+	}
+}
+
+func TestFileSizeLimits(t *testing.T) {
+	bomb := "a0: &a0 [" + strings.Repeat("x", 100) + "]\n"
+	for _, level := range "123456789" {
+		bomb += "a" + string(level) + ": &a" + string(level) + " [" + strings.Repeat("*a"+string(level-1)+",", 9) + "]\n"
+	}
+	for _, file := range []string{configFile, roleFile} {
+		clean := cleanFiles()[file]
+		largest := clean + strings.Repeat("#", 1<<20-len(clean))
+		readsTheClaim(t, files{file: largest})
+		isRefused(t, files{file: largest + "#"}, filepath.Base(file)+": the file is larger than the limit of 1 MiB")
+		isRefused(t, files{file: bomb}, "YAML aliases expand the file past its limit")
+	}
+	isRefused(t, files{dataFile: bomb}, "YAML aliases expand the file past its limit of 1048576 bytes")
+	isRefused(t, files{configFile: cleanFiles()[configFile] + "maxStoredBytes: 1KiB"}, "data.yaml: stored data would pass the limit of 1 KiB")
+}
+
+func TestFaultsOfAConfigFile(t *testing.T) {
+	for text, want := range map[string]string{
+		"clints: []":                 `:2: unknown key "clints"; did you mean "clients"?`,
+		"hub:\n  lifetime: 1h":       `:3: unknown key "lifetime"`,
+		"hub: {tokenLifetime: 60}":   ":2: tokenLifetime must be a second or more, with its unit",
+		"hub: {issuer: sandbox}":     ":2: the issuer must be an http or https URL",
+		"app: PC":                    ":2: app must be pc, cc or bc",
+		"samples: maybe":             `:2: "samples" must be true or false`,
+		"maxStoredBytes: lots":       ":2: maxStoredBytes must be",
+		"deployment: {tenant: acme}": ":2: a deployment needs a tenant, a project and a planetClass",
+		"clients: {id: a}":           `:2: "clients" must be a list`,
+		"clients: [{id: a}]":         `:2: the client "a" needs a secret`,
+		"clients: [{secret: s}]":     ":2: each client needs its id",
+		"clients:\n- {id: a, secret: s}\n- {id: a, secret: s}":   `:4: the client "a" is given twice`,
+		"clients:\n- id: a\n  secret: s\n  roles:\n  - adjuster": `:6: there is no role "adjuster"; did you mean "Adjuster"?`,
+		"clients: [{id: a, secret: s, serviceAccount: anne}]":    `:2: there is no user "anne"; did you mean "ann"?`,
+		"users: [{username: a, permissions: [actowm]}]":          `did you mean "actown"?`,
+		"users: [{username: a, paymentLimit: '5,000'}]":          ":2: paymentLimit must be an amount",
+		"users: [{username: a, id: ann}]":                        `:2: another user has the id "ann"`,
+		"externalUsers: [{username: a, strategy: policyNumber}]": `did you mean "policyNumbers"?`,
+		"externalUsers: [{username: a, strategy: username}]":     "is for internal users",
+		"proxyUsers: {service: servceuser}":                      `:2: there is no user "servceuser"; did you mean "serviceuser"?`,
+		"trustedIssuers: [{issuer: a, jwksUrl: 'file:///keys'}]": ":2: a trusted issuer needs a jwksUrl",
+		"roles: nowhere":     "nowhere: ",
+		"data: nowhere.yaml": "nowhere.yaml: ",
+	} {
+		isRefused(t, files{configFile: "# line 1\n" + text}, want)
+	}
+}
+
+func TestFaultsOfADataFile(t *testing.T) {
+	const claim = "claims:\n- {id: c1, policyNumber: PA-1, lossDate: 2025-01-01}\n"
+	for text, want := range map[string]string{
+		"claim: []": `:2: unknown key "claim"; did you mean "claims"?`,
+		"claims:\n- {policyNumber: PA-1, lossDate: 03/04/2025}":                   `:3: lossDate "03/04/2025" is ambiguous: it could start with the day or with the month; write the date as YYYY-MM-DD`,
+		"claims:\n- {policyNumber: PA-1}":                                         ":3: lossDate is required",
+		"claims:\n- {policyNumber: PA-2, lossDate: 2025-01-01}":                   `:3: there is no policy "PA-2"; did you mean "PA-1"?`,
+		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, assignedUser: zo}": `did you mean "zoe"?`,
+		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, state: done}":      "the codes are: draft, open, closed",
+		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, id: a/b}":          "could not stand in a path",
+		claim + claim[8:]: `:4: another Claim has the id "c1"`,
+		claim + "documents:\n- {claim: c2, name: n, status: final, type: other}": `:5: there is no claim "c2"; did you mean "c1"?`,
+		claim + "serviceRequests:\n- {kind: unmanaged, specialist: v}":           ":5: each ServiceRequest needs a claim",
+	} {
+		isRefused(t, files{dataFile: "policies: [{policyNumber: PA-1}]\n" + text}, want)
+	}
+	isRefused(t, files{dataFile: "policies:\n- policyNumber: A\n- policyNumber: A"}, ":3: policy \"A\": another policy has this policyNumber")
+}
+
+func TestFaultsOfASigningKey(t *testing.T) {
+	isRefused(t, files{"key.pem": pemOf("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(&testKey().PublicKey)))}, "key.pem: not an unencrypted RSA private key")
+	isRefused(t, files{"key.pem": ""}, "key.pem: not an unencrypted RSA private key")
+	isRefused(t, files{"key.pem": pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(must(rsa.GenerateKey(rand.Reader, 1024))))}, "the key has 1024 bits")
+}
+
+func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
+	log := readsTheClaim(t, files{
+		"roles/Real.role.yaml": "description: from a tenant\nendpoints:\n- {endpoint: /policy/v1/policies, methods: [GET]}\n" +
+			"accessibleFields: {Policy: {view: '*'}, Claim: {view: [catastrophe]}}\npermissions: [restother]",
+		"roles/Short.role.yml": "[", "roles/more/Nested.role.yaml": "[",
+	})
+	for _, want := range []string{"Real.role.yaml:1: ignored: unknown key", "Short.role.yml: not loaded", "Nested.role.yaml: not loaded", "4 in all"} {
+		if strings.Count(log, want) != 1 || strings.Count(log, "\n") != 4 {
+			t.Errorf("want %q once, among four lines:\n%s", want, log)
+		}
+	}
+}
