@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -51,7 +52,7 @@ func (h *Handler) access(r *http.Request) (any, error) {
 	for _, endpoint := range h.Catalogue.Endpoints {
 		for _, short := range endpoint.Aliases {
 			for _, method := range endpoint.Methods {
-				g.Endpoints = append(g.Endpoints, gridRow{Label: short, Method: method, Path: fill(short, examples)})
+				g.Endpoints = append(g.Endpoints, gridRow{Label: pathpattern.For(short), Method: method, Path: fill(short, examples)})
 			}
 		}
 	}

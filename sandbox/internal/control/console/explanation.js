@@ -18,7 +18,9 @@ function step({ stage, outcome, details = [] }) {
   return h("li", { class: outcome, "data-stage": stage },
     h("span", { class: "mark", role: "img", "aria-label": outcome }, marks[outcome]),
     h("div", {}, h("b", {}, stageNames[stage]), noteworthy && h("small", {}, `${outcome} here`)),
-    h("div", {}, outcome === "skipped" ? h("p", {}, "Not reached.") : details.map((detail) => h("p", {}, detail))));
+    h("div", {}, details.length > 0
+      ? details.map((detail) => h("p", {}, detail))
+      : h("p", { class: "faint" }, outcome === "skipped" ? "Not reached." : "Nothing to check.")));
 }
 
 export function explanation(why) {
