@@ -1,0 +1,113 @@
+// Command bench measures the product beside two Gin baselines and three mock servers, and prints
+// tables. Run it from the module's root, on an idle Linux machine: go run ./e2e/bench
+//
+// It needs wrk; for the mock servers, also Node.js 20, npm and Java 17. Every server listens on
+// loopback, and every load has a fixed length.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+const timeLimit = 30 * time.Minute
+
+type bench struct {
+	ctx             context.Context
+	folder          string
+	rounds, seconds int
+	mocks           bool
+	running         []*server
+}
+
+func main() {
+	b := &bench{}
+	only := flag.String("only", "peers,memory,scale,go", "the `parts` to run")
+	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is run; the median counts")
+	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load")
+	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
+	flag.Parse()
+	if err := b.run(strings.Split(*only, ",")); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func (b *bench) run(names []string) (err error) {
+	interruptible, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	ctx, cancel := context.WithTimeout(interruptible, timeLimit)
+	defer cancel()
+	defer func() {
+		cause := recover()
+		b.stopAll()
+		_ = os.RemoveAll(b.folder) // it is in the temporary folder anyway
+		if cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	b.ctx, b.folder = ctx, must(os.MkdirTemp("", "cloudapi-bench"))
+	must(exec.LookPath("wrk"))
+	b.execute(".", "go", "build", "-o", b.folder, "./cmd/cloudapi", "./e2e/bench/baseline")
+
+	parts := map[string]func(){"peers": b.comparePeers, "memory": b.watchMemory, "scale": b.scale, "go": b.goBenchmarks}
+	for _, name := range names {
+		if parts[name] == nil {
+			return fmt.Errorf("there is no part %q", name)
+		}
+		fmt.Printf("\n## %s\n\n", name)
+		parts[name]()
+		b.stopAll()
+	}
+	return nil
+}
+
+func (b *bench) goBenchmarks() {
+	fmt.Print(b.execute(".", "go", "test", "-run=^$", "-bench=.", "-count=3", "-p=1", "./auth", "./sandbox/sandboxtest"))
+}
+
+// must ends the run, whose figures would be worthless after any error.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func (b *bench) command(dir string, argv ...string) *exec.Cmd {
+	command := exec.CommandContext(b.ctx, argv[0], argv[1:]...) //nolint:gosec // the benchmark's own commands
+	command.Dir, command.Env = dir, append(os.Environ(), "LC_ALL=C", "SCARF_ANALYTICS=false", "DO_NOT_TRACK=1")
+	return command
+}
+
+func (b *bench) execute(dir string, argv ...string) string {
+	output, err := b.command(dir, argv...).CombinedOutput()
+	if err != nil {
+		panic(fmt.Errorf("%s: %w\n%s", argv[0], err, output))
+	}
+	return string(output)
+}
+
+// write puts a file in the run's folder, and returns its name.
+func (b *bench) write(name string, content []byte) string {
+	path := filepath.Join(b.folder, name)
+	must(path, os.MkdirAll(filepath.Dir(path), 0o700))
+	return must(name, os.WriteFile(path, content, 0o600))
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// spread gives the median, the least and the most.
+func spread(values []float64) string {
+	return fmt.Sprintf("%.0f (%.0f to %.0f)", median(values), slices.Min(values), slices.Max(values))
+}
+
+func milliseconds(since time.Time) float64 { return time.Since(since).Seconds() * 1000 }

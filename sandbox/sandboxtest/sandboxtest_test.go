@@ -1,0 +1,67 @@
+package sandboxtest_test
+
+import (
+	"io"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+	"testing/fstest"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/sandbox"
+	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
+)
+
+func TestClients(t *testing.T) {
+	s := sandboxtest.Start(t,
+		sandboxtest.WithConfig(sandbox.Config{Clients: []sandbox.Client{{ID: "mine", Secret: "own secret", Roles: []string{"Reader"}}}}),
+		sandboxtest.WithRoles(fstest.MapFS{"Reader.role.yaml": {Data: []byte("endpoints: [{endpoint: /claims/*, methods: GET}]")}}))
+	for client, want := range map[*http.Client]int{s.Client("mine"): http.StatusOK, s.UserClient("ray"): http.StatusNotFound} {
+		response, err := client.Get(s.URL + "/claims/cc:103")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if response.Body.Close(); response.StatusCode != want {
+			t.Errorf("got %d, want %d", response.StatusCode, want)
+		}
+	}
+}
+
+// closing lets a benchmark end each server as it goes.
+type closing struct {
+	testing.TB
+	close func()
+}
+
+func (c *closing) Cleanup(clean func()) { c.close = clean }
+
+// BenchmarkStart includes closing the server, and leaves out the first start, which makes the key.
+func BenchmarkStart(b *testing.B) {
+	sandboxtest.Start(b)
+	for test := (&closing{TB: b}); b.Loop(); test.close() {
+		sandboxtest.Start(test)
+	}
+}
+
+// BenchmarkReadClaim is the handler alone, for profiles.
+func BenchmarkReadClaim(b *testing.B) {
+	server, err := sandbox.New(sandbox.Config{Offline: true, Logger: logging.JSON(logging.NewBatch(io.Discard), slog.LevelInfo)})
+	if err != nil {
+		b.Fatal(err)
+	}
+	minted, err := controlapi.Do[controlapi.TokenReply](b.Context(), controlapi.InProcess(server, ""), http.MethodPost, "tokens", controlapi.TokenRequest{Client: "acme_fullaccess"})
+	if err != nil {
+		b.Fatal(err)
+	}
+	request := httptest.NewRequest(http.MethodGet, "/claims/cc:101", nil)
+	request.Header.Set("Authorization", "Bearer "+minted.AccessToken)
+	b.ReportAllocs()
+	for b.Loop() {
+		answer := &httptest.ResponseRecorder{}
+		if server.ServeHTTP(answer, request); answer.Code != http.StatusOK {
+			b.Fatal(answer.Code)
+		}
+	}
+}
