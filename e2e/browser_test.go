@@ -1,0 +1,207 @@
+package e2e
+
+import (
+	"context"
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+var screenshots = flag.String("screenshots", "", "a `folder` in which the browser tests save what they see")
+
+const markup = `<img src=x onerror="window.ran=true">`
+
+type browser struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+// browse opens a page in a browser that can reach loopback alone.
+func browse(t *testing.T, url string) browser {
+	var program string
+	for _, name := range []string{"google-chrome", "chromium-browser", "chromium"} {
+		if found, err := exec.LookPath(name); err == nil {
+			program = found
+		}
+	}
+	if program == "" && os.Getenv("CLOUDAPI_TEST_NEEDS_BROWSER") != "" {
+		t.Fatal("there is no chromium on PATH, and CLOUDAPI_TEST_NEEDS_BROWSER demands one")
+	} else if program == "" {
+		t.Skip("there is no chromium or google-chrome on PATH")
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU,
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	b := browser{t, ctx}
+	b.do(chromedp.EmulateViewport(1366, 860), chromedp.Navigate(url))
+	return b
+}
+
+func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	if err := chromedp.Do(b.ctx, steps...); err != nil {
+		b.t.Fatal(err)
+	}
+}
+
+func (b browser) eval(expression string) string {
+	b.t.Helper()
+	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+expression+")"))
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	return value
+}
+
+func (b browser) click(selector string) {
+	b.t.Helper()
+	b.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+func (b browser) enter(selector, text string) {
+	b.t.Helper()
+	b.do(chromedp.WaitVisible(chromedp.CSS(selector)))
+	b.eval("document.querySelector(" + asJSON(selector) + ").value = ''")
+	b.do(chromedp.SendKeys(chromedp.CSS(selector), text))
+}
+
+// shows waits until the elements that match hold a text.
+func (b browser) shows(selector, text string) {
+	b.t.Helper()
+	eventually(b.t, selector+" shows "+text, func() bool {
+		return strings.Contains(b.eval("[...document.querySelectorAll("+asJSON(selector)+")].map(e => e.innerText).join(' ')"), text)
+	})
+}
+
+// press activates the button with this text from the keyboard.
+func (b browser) press(label string) {
+	b.t.Helper()
+	b.shows("button", label)
+	b.eval("[...document.querySelectorAll('button')].findLast(e => e.innerText.trim() === " + asJSON(label) + ").focus()")
+	b.do(chromedp.KeyEvent(kb.Enter))
+}
+
+// inspect checks what every view must hold to, in both colour schemes.
+func (b browser) inspect(view string) {
+	b.t.Helper()
+	equal(b.t, view+": markup ran, or became an element", b.eval(`window.ran || document.querySelectorAll('img[src=x]').length`), "0")
+	equal(b.t, view+": the page is wider than a laptop", b.eval("document.documentElement.scrollWidth > innerWidth"), "false")
+	equal(b.t, view+": outside assets", b.eval("performance.getEntriesByType('resource').map(e => e.name).filter(n => !n.startsWith(location.origin))"), "")
+	for _, scheme := range []string{"dark", "light"} {
+		must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
+		}))
+		if *screenshots != "" {
+			writeFile(filepath.Join(*screenshots, view+"-"+scheme+".png"), string(must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot()))))
+		}
+	}
+}
+
+func TestConsoleTryACall(t *testing.T) {
+	s := start(t)
+	b := browse(t, s.URL)
+	for _, scenario := range [][3]string{
+		{"A service files a document", "201", ""}, {"An endpoint not granted", "403", "endpoint"}, {"No credentials", "401", "endpoint"},
+		{"A masked tax ID", "200", ""}, {"A field not editable", "403", "fieldsIn"}, {"A policyholder's claims", "200", ""},
+		{"A method not granted", "403", "endpoint"}, {"Somebody else's claim", "404", "resource"}, {"A vendor cannot write", "403", "resource"},
+		{"A portal, for a policyholder", "200", ""}, {"A missing permission", "403", "rules"}, {"A payment over the limit", "201", ""},
+		{"Both sides must allow it", "403", "endpoint"},
+	} {
+		b.press(scenario[0])
+		b.shows("#result", "Response: "+scenario[1])
+		equal(t, scenario[0], b.eval("document.querySelector('.steps .refused')?.dataset.stage ?? ''"), scenario[2])
+	}
+	b.shows("#result", `"pc_username": "ann"`)
+	b.inspect("try-refused")
+
+	b.press("Most fields hidden")
+	b.shows("#hidden-fields", "faultRating")
+	b.shows("#result", `sub=acme_externalbillingapp clientId=acme_externalbillingapp user=""`)
+	b.shows("#result", `"scp.pc.acme_externalbillingapp"`)
+	b.inspect("try")
+
+	b.press("A service files a document")
+	b.shows("#result", "Response: 201")
+	b.enter("#body", envelope(strings.Replace(letter, `"Letter"`, asJSON(markup+"'$(x)"), 1)))
+	b.press("Send")
+	b.shows("#response", "onerror")
+	b.inspect("try-markup")
+	if _, err := exec.LookPath("curl"); err == nil {
+		asCurl := b.eval("[...document.querySelectorAll('pre')].find(e => e.innerText.startsWith('curl')).innerText")
+		contains(t, string(must(exec.Command("sh", "-c", asCurl).Output())), `ran=true\">'$(x)"`)
+	}
+}
+
+func TestConsoleWhoCanDoWhat(t *testing.T) {
+	s := start(t)
+	b := browse(t, s.URL+"/sandbox/#access")
+	b.shows("#claims-grid", "cc:107")
+	cells := func(grid, caller string) string {
+		return b.eval(`[...document.querySelectorAll('` + grid + ` [aria-label^="` + caller + `:"]')].map(e => e.innerText).join(' ')`)
+	}
+	equal(t, "ray's claims", cells("#claims-grid", "ray"), "✓ ✓ 404 404 404 404 404")
+	equal(t, "the document manager's operations", strings.Count(cells("#endpoints-grid", documentManager), "✓"), 2)
+	b.inspect("access")
+
+	b.eval(`document.querySelector('[aria-label^="ray: GET /claims/cc:102"]').focus()`)
+	b.do(chromedp.KeyEvent(kb.ArrowDown), chromedp.KeyEvent(kb.Enter))
+	b.shows("#why[open]", "ray: GET /claims/cc:103")
+	b.shows("#why .refused", "The record exists")
+	b.inspect("access-why")
+}
+
+func TestConsoleCallsBehindAControlToken(t *testing.T) {
+	s := start(t, func(c *sandbox.Config) { c.ControlToken = "t0ken" })
+	b := browse(t, s.URL+"/sandbox/#calls")
+	b.enter("#control-token", "t0ken"+kb.Enter)
+	b.shows("#calls-count", "No calls yet")
+
+	s.service(documentManager).do("GET /documents")
+	s.user("ray").do("GET /claims/cc:103")
+	s.claiming(object{"sub": markup, "cid": markup, "scp": []string{"scp.pc." + markup}}).do("GET /claims/" + markup)
+	b.shows("#call-rows", markup)
+	b.inspect("calls")
+
+	b.enter("#filter", "403 img")
+	b.shows("#calls-count", "1 of the last 4")
+	b.click("#call-rows tr:not([hidden]) button")
+	b.shows("#why[open]", "Not found: "+markup)
+	b.inspect("calls-why")
+}
+
+func TestSwaggerUIAuthorizesAndTriesACall(t *testing.T) {
+	s := start(t)
+	s.service(fullAccess).do("PATCH /documents/cc:201", `{"name":`+asJSON(markup)+`}`).is("200")
+	b := browse(t, s.URL+"/resources/swagger-ui/?urls.primaryName=Common+API")
+	b.click(".auth-wrapper .authorize")
+	b.enter(`[data-name="clientId"]`, documentManager)
+	b.enter(`[data-name="clientSecret"]`, secret)
+	b.click(`[aria-label="Apply given OAuth2 credentials"]`)
+	b.shows(".modal-ux", "Authorized")
+	b.click(".close-modal")
+
+	const operation = "#operations-Document-listDocuments "
+	b.click(operation + ".opblock-summary-control")
+	b.click(operation + ".try-out__btn")
+	b.click(operation + ".execute")
+	b.shows(operation+".live-responses-table", "onerror")
+	b.inspect("swagger")
+	last := s.Calls()[len(s.Calls())-1]
+	equal(t, "the call", []any{last.ClientID, last.Path, last.Status}, []any{documentManager, "/rest/common/v1/documents", 200})
+}

@@ -1,0 +1,91 @@
+//go:build unix
+
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// A block of commands, and the block of output that may stand right after it.
+var commandBlock = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```(?:text|yaml|json)\n(.*?)```)?")
+
+// notFollowed starts the commands that would run these tests again, or need what a test may not have.
+var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench|docker |\.ci/run)`)
+
+// followCommand is `follow PATTERN`: it runs the commands of each page of the manual that matches.
+func followCommand(ts *testscript.TestScript, _ bool, args []string) {
+	pages := must(filepath.Glob(filepath.Join(moduleRoot, args[0])))
+	if len(pages) == 0 {
+		ts.Fatalf("no page matches %s", args[0])
+	}
+	for _, page := range pages {
+		follow(scriptTester{ts}, page, must(os.MkdirTemp(ts.MkAbs("."), "page")))
+	}
+}
+
+// follow does what a reader does: it has a server running, restarts it when the page says so, and
+// runs each block in one shell. In the output that a page shows, ... stands for any text.
+func follow(t tester, page, folder string) {
+	var server *process
+	defer func() { server.stop(syscall.SIGKILL) }()
+	shell := func(text string) *exec.Cmd {
+		command := exec.Command("bash", "-euo", "pipefail", "-c", text)
+		command.Dir, command.Env = folder, append(os.Environ(), "PATH="+binDir+":"+os.Getenv("PATH"), "STATE="+folder+".env", "NO_PROXY=*")
+		if strings.Contains(text, "go run ./") {
+			command.Dir = moduleRoot
+		}
+		return command
+	}
+	writeFile(folder+".env", "")
+	for _, block := range commandBlock.FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
+		commands, shown := block[1], block[2]
+		serves := strings.HasPrefix(commands, "cloudapi serve") || strings.HasPrefix(commands, "go run ./cmd/cloudapi\n")
+		switch {
+		case notFollowed.MatchString(commands):
+			continue
+		case serves:
+			server.stop(syscall.SIGKILL)
+			server = launch(t, shell(commands))
+			continue
+		case server == nil:
+			server = launch(t, shell("cloudapi serve"))
+		}
+		here := strings.NewReplacer("http://127.0.0.1:8080", server.url)
+		output, err := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.url + "; trap 'export -p | grep -v PWD= >\"$STATE\"' EXIT\n" + here.Replace(commands)).CombinedOutput()
+		want := "(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(here.Replace(shown))), `\.\.\.`, ".*") + "$"
+		// Commands whose output is shown may answer no, as can-i does.
+		if shown == "" && err != nil || shown != "" && !regexp.MustCompile(want).MatchString(strings.TrimSpace(strings.ReplaceAll(string(output), "\r", ""))) {
+			t.Errorf("%s:\n%s\ngave (%v):\n%s\nand the page shows:\n%s", page, commands, err, output, shown)
+		}
+	}
+}
+
+func TestLinksInTheManualLeadSomewhere(t *testing.T) {
+	t.Parallel()
+	pages := append(must(filepath.Glob("../docs/*.md")), "../README.md", "../docs/examples/README.md")
+	for _, page := range pages {
+		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+	}
+}
+
+func TestEveryReasonIsInTroubleshooting(t *testing.T) {
+	t.Parallel()
+	page := string(must(os.ReadFile("../docs/troubleshooting.md")))
+	for _, source := range []string{"../auth/refusal.go", "../api/internal/problem/problem.go"} {
+		for _, reason := range regexp.MustCompile(`= "([a-z]+(?:_[a-z]+)+)"`).FindAllStringSubmatch(string(must(os.ReadFile(source))), -1) {
+			contains(t, page, "`"+reason[1]+"`")
+		}
+	}
+}
