@@ -48,10 +48,11 @@ func TestPagingReturnsEachVisibleRecordOnce(t *testing.T) {
 		}
 
 		holder := s.external("policyNumbers", reached)
-		next := fmt.Sprintf("/claim/v1/claims?includeTotal=true&filter=%s&filter=%s&sort=%s%s&pageSize=%d", first, second, descending, sortField, pick(run, 1, 2, 3, 7))
+		total := pick(run, "", strconv.Itoa(len(want)))
+		next := fmt.Sprintf("/claim/v1/claims?includeTotal=%t&filter=%s&filter=%s&sort=%s%s&pageSize=%d", total != "", first, second, descending, sortField, pick(run, 1, 2, 3, 7))
 		for pages := 0; next != "" && pages <= 40; pages++ {
 			page := holder.do("GET /rest" + next).is("200")
-			equal(run, "total", page.text("total"), strconv.Itoa(len(want)))
+			equal(run, "total", page.text("total"), total)
 			if pages > 0 && len(page.ids()) == 0 {
 				run.Errorf("next led to an empty page")
 			}

@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 	"time"
@@ -65,6 +66,9 @@ func (f *serveFlags) serve(ctx context.Context) error {
 		return failure{err}
 	} else if err != nil {
 		return err
+	}
+	if config.DataFile != "" {
+		debug.FreeOSMemory() // parsing takes several times the memory that the records keep
 	}
 
 	interrupted, restoreSignals := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)

@@ -46,10 +46,10 @@ func claims(count int) []byte {
 func (b *bench) scale() {
 	sizes := []int{1_000, 100_000, 1_000_000}
 	var workloads []*workload
-	var loaded, peaks []float64
+	var peaks []float64
 	for _, size := range sizes {
 		s := b.start(product+" --data "+b.write(fmt.Sprint(size, ".yaml"), claims(size)), authorizes)
-		loaded, peaks = append(loaded, s.miB("VmRSS")), append(peaks, s.miB("VmHWM"))
+		peaks = append(peaks, s.miB("VmHWM"))
 		workloads = append(workloads, get("page", s, "/claims", must(s.token("/sandbox/tokens", `{"user":"ray"}`))),
 			b.scripted(fmt.Sprint("write", size), s, "", fmt.Sprintf(`
 				local headers = {Authorization = "Bearer %s", ["Content-Type"] = "application/json"}
@@ -58,7 +58,7 @@ func (b *bench) scale() {
 	}
 	b.interleave(workloads)
 
-	fmt.Println("| claims | start ms | MiB loaded | MiB peak in loading | pages/s | writes/s | reset ms |\n|--:|--:|--:|--:|--:|--:|--:|")
+	fmt.Println("| claims | start ms | MiB in loading | MiB after load | pages/s | writes/s | reset ms |\n|--:|--:|--:|--:|--:|--:|--:|")
 	for i, size := range sizes {
 		page, write := workloads[2*i], workloads[2*i+1]
 		var resets []float64
@@ -68,6 +68,6 @@ func (b *bench) scale() {
 			must(page.server.call("/sandbox/reset", "", "{}"))
 			resets = append(resets, milliseconds(began))
 		}
-		fmt.Printf("| %d | %.0f | %.0f | %.0f | %s | %s | %.2f |\n", size, page.server.startMs, loaded[i], peaks[i], spread(page.rates), spread(write.rates), median(resets))
+		fmt.Printf("| %d | %.0f | %.0f | %.0f | %s | %s | %.2f |\n", size, page.server.startMs, peaks[i], page.server.miB("VmRSS"), spread(page.rates), spread(write.rates), median(resets))
 	}
 }

@@ -32,11 +32,15 @@ type Link struct{ Name, Query string }
 func (q *Query) Page(records iter.Seq[domain.Entity]) Page {
 	page := Page{Records: make([]domain.Entity, 0, q.pageSize), Total: -1}
 	end, matched := q.pageOffset+q.pageSize, 0
-	for record := range q.sorted(q.filtered(records)) {
+	needed := end + 1 // the one more shows that there is a next page
+	if q.withTotal {
+		needed = max(needed, MaxTotal)
+	}
+	for record := range q.sorted(q.filtered(records), needed) {
 		if matched++; matched > q.pageOffset && matched <= end {
 			page.Records = append(page.Records, record)
 		}
-		if matched > end && (!q.withTotal || matched >= MaxTotal) {
+		if matched == needed {
 			break
 		}
 	}
@@ -65,21 +69,38 @@ func (q *Query) filtered(records iter.Seq[domain.Entity]) iter.Seq[domain.Entity
 	}
 }
 
-// sorted keeps creation order among ties, so that pages neither overlap nor skip.
-func (q *Query) sorted(records iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
+// sorted yields at least the first count records in order, and holds at most twice as many on the way.
+// It keeps creation order among ties, so that pages neither overlap nor skip.
+func (q *Query) sorted(records iter.Seq[domain.Entity], count int) iter.Seq[domain.Entity] {
 	if len(q.order) == 0 {
 		return records
 	}
-	return slices.Values(slices.SortedStableFunc(records, func(a, b domain.Entity) int {
-		for _, key := range q.order {
-			if order := field.Compare(key.field.Get(a), key.field.Get(b)); order != 0 && key.descending {
-				return -order
-			} else if order != 0 {
-				return order
-			}
+	var (
+		first []domain.Entity
+		bound domain.Entity // count records are known to come no later than this one
+	)
+	for record := range records {
+		if bound != nil && q.compare(record, bound) >= 0 {
+			continue
 		}
-		return 0
-	}))
+		if first = append(first, record); len(first) == 2*count {
+			slices.SortStableFunc(first, q.compare)
+			first, bound = first[:count], first[count-1]
+		}
+	}
+	slices.SortStableFunc(first, q.compare)
+	return slices.Values(first)
+}
+
+func (q *Query) compare(a, b domain.Entity) int {
+	for _, key := range q.order {
+		if order := field.Compare(key.field.Get(a), key.field.Get(b)); order != 0 && key.descending {
+			return -order
+		} else if order != 0 {
+			return order
+		}
+	}
+	return 0
 }
 
 // at returns the query string, with its "?", of the page at an offset.
