@@ -1,0 +1,107 @@
+// Command client lists every claim that a service reaches. It shows the three things that a Cloud API
+// client must do: keep its token, get a new one once on a 401, and follow the next link.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"log"
+	"net/http"
+	"os"
+	"sync"
+	"time"
+
+	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
+)
+
+func main() {
+	url := flag.String("url", "http://127.0.0.1:8080", "the server")
+	flag.Parse()
+	client := &Client{BaseURL: *url, HTTP: &http.Client{Timeout: 30 * time.Second}, Credentials: clientcredentials.Config{
+		ClientID: os.Getenv("CLIENT_ID"), ClientSecret: os.Getenv("CLIENT_SECRET"), TokenURL: *url + "/oauth2/default/v1/token",
+	}}
+	claims, err := client.Claims(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, claim := range claims {
+		fmt.Println(claim.ID, claim.Number)
+	}
+}
+
+// Client calls Cloud API as a standalone service. It is safe for concurrent use.
+type Client struct {
+	BaseURL     string
+	Credentials clientcredentials.Config
+	HTTP        *http.Client
+
+	mu    sync.Mutex
+	token *oauth2.Token
+}
+
+// Claim has the attributes that this client asks for.
+type Claim struct {
+	ID     string `json:"id"`
+	Number string `json:"claimNumber"`
+}
+
+// Claims reads every page. A link has no host and no /rest, so both are put in front of it.
+func (c *Client) Claims(ctx context.Context) ([]Claim, error) {
+	var claims []Claim
+	for next := "/claim/v1/claims?fields=id,claimNumber&pageSize=3"; next != ""; {
+		var page struct {
+			Data  []struct{ Attributes Claim }
+			Links struct{ Next struct{ Href string } }
+		}
+		if err := get(ctx, c, c.BaseURL+"/rest"+next, &page); err != nil {
+			return nil, err
+		}
+		for _, element := range page.Data {
+			claims = append(claims, element.Attributes)
+		}
+		next = page.Links.Next.Href
+	}
+	return claims, nil
+}
+
+func get[Reply any](ctx context.Context, c *Client, url string, reply *Reply) error {
+	response, sent, err := c.send(ctx, url, nil)
+	// A token can be refused before it expires, as when the hub drops its key. A second 401 is final.
+	if err == nil && response.StatusCode == http.StatusUnauthorized {
+		response.Body.Close()
+		response, _, err = c.send(ctx, url, sent)
+	}
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		var refusal struct{ UserMessage string }
+		_ = json.NewDecoder(response.Body).Decode(&refusal) // the status alone will do
+		return fmt.Errorf("%s: %s", response.Status, refusal.UserMessage)
+	}
+	return json.NewDecoder(response.Body).Decode(reply)
+}
+
+// send makes a call with the cached token, unless that has expired or is the refused one.
+func (c *Client) send(ctx context.Context, url string, refused *oauth2.Token) (*http.Response, *oauth2.Token, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, http.NoBody)
+	if err != nil {
+		return nil, nil, err
+	}
+	c.mu.Lock()
+	if !c.token.Valid() || c.token == refused {
+		c.token, err = c.Credentials.Token(context.WithValue(ctx, oauth2.HTTPClient, c.HTTP))
+	}
+	token := c.token
+	c.mu.Unlock()
+	if err != nil {
+		return nil, nil, err
+	}
+	token.SetAuthHeader(request)
+	response, err := c.HTTP.Do(request)
+	return response, token, err
+}

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
+)
+
+func TestClient(t *testing.T) {
+	s := sandboxtest.Start(t)
+	client := &Client{BaseURL: s.URL, HTTP: http.DefaultClient, Credentials: clientcredentials.Config{
+		ClientID: "acme_externalbillingapp", ClientSecret: "sandbox-secret", TokenURL: s.TokenURL,
+	}}
+	expectCalls := func(want ...int) {
+		t.Helper()
+		var statuses []int
+		for _, call := range s.Calls() {
+			statuses = append(statuses, call.Status)
+		}
+		if !slices.Equal(statuses, want) {
+			t.Errorf("the calls were %v, want %v", statuses, want)
+		}
+		s.Reset()
+	}
+
+	if claims, err := client.Claims(t.Context()); err != nil || len(claims) != 7 || claims[6].ID != "cc:107" {
+		t.Fatalf("got %v, %v", claims, err)
+	}
+	expectCalls(200, 200, 200, 200) // one token, three pages
+
+	s.RotateKey(false)
+	if _, err := client.Claims(t.Context()); err != nil {
+		t.Error(err)
+	}
+	expectCalls(401, 200, 200, 200, 200)
+
+	s.AddFault(sandboxtest.Fault{Path: "/claims", Status: http.StatusUnauthorized})
+	if _, err := client.Claims(t.Context()); err == nil || !strings.Contains(err.Error(), "401") {
+		t.Errorf("got %v", err)
+	}
+	expectCalls(401, 200, 401) // it retries once
+}

@@ -1,0 +1,7 @@
+name: Quote reader
+endpoints:
+  - endpoint: /quotes/*
+    methods: [GET]
+accessibleFields:
+  Quote:
+    view: "*public"
