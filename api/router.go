@@ -29,6 +29,7 @@ func (a *API) newRouter() *gin.Engine {
 	router.ForwardedByClientIP = false
 	router.NoRoute(func(g *gin.Context) { a.serve(g.Writer, g.Request, nil, nil) })
 
+	methods := []string{http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete, detourMethod}
 	parameters := strings.NewReplacer("{", ":", "}", "")
 	for _, endpoint := range a.catalogue.Endpoints {
 		full := parameters.Replace(endpoint.Path)
@@ -37,7 +38,7 @@ func (a *API) newRouter() *gin.Engine {
 			paths = append(paths, parameters.Replace(short))
 		}
 		for _, path := range paths {
-			router.Any(path, func(g *gin.Context) { a.serveRoute(g, endpoint) })
+			router.Match(methods, path, func(g *gin.Context) { a.serveRoute(g, endpoint) })
 		}
 	}
 	return router
@@ -61,9 +62,9 @@ func isNoID(segment string) bool { return segment == "" || segment == "." || seg
 // ServeHTTP answers a request.
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch r.Method {
-	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPatch, http.MethodDelete, http.MethodPut, http.MethodOptions:
+	case http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete:
 		a.router.ServeHTTP(w, r)
-	default: // Gin has no tree for a method such as PROPFIND, and would call its path unknown
+	default: // Gin has no tree for any other method, and would call its path unknown
 		a.serveVia(&detour{method: r.Method}, w, r)
 	}
 }
@@ -77,15 +78,18 @@ type detour struct {
 
 type detourKey struct{}
 
+// detourMethod is the tree in which Gin looks a detour up.
+const detourMethod = http.MethodTrace
+
 func (a *API) serveVia(d *detour, w http.ResponseWriter, r *http.Request) {
 	r = r.WithContext(context.WithValue(r.Context(), detourKey{}, d))
-	r.Method = http.MethodTrace
+	r.Method = detourMethod
 	a.router.ServeHTTP(w, r)
 }
 
 // takeDetour returns the request's detour, if it came by one, and gives it back its method.
 func takeDetour(r *http.Request) *detour {
-	if r.Method != http.MethodTrace {
+	if r.Method != detourMethod {
 		return nil
 	}
 	d := r.Context().Value(detourKey{}).(*detour) // ServeHTTP sends every TRACE this way

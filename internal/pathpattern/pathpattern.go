@@ -52,11 +52,14 @@ func (p Pattern) IsOpen() bool { return p.open }
 // Bind lays the pattern over a route's template, such as /claims/{claimId}. If it fits, Bind returns
 // for each parameter the one id that the pattern allows there, or "" for any.
 func (p Pattern) Bind(template string) (ids []string, fits bool) {
-	parts := strings.Split(strings.TrimPrefix(template, "/"), "/")
-	if p.open && len(parts) <= len(p.segments) || !p.open && len(parts) != len(p.segments) {
+	template = strings.TrimPrefix(template, "/")
+	count := strings.Count(template, "/") + 1
+	if p.open && count <= len(p.segments) || !p.open && count != len(p.segments) {
 		return nil, false
 	}
-	for i, part := range parts {
+	for i := range count {
+		var part string
+		part, template, _ = strings.Cut(template, "/")
 		want := segment{wildcard: true}
 		if i < len(p.segments) {
 			want = p.segments[i]
