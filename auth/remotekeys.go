@@ -100,11 +100,11 @@ func (r *remoteKeys) refresh(ctx context.Context, seen *fetchedKeys) *fetchedKey
 }
 
 func (r *remoteKeys) fetch(ctx context.Context) (map[string]*rsa.PublicKey, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url, http.NoBody) //nolint:gosec // the URL is configured, and never from a token
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url, http.NoBody)
 	if err != nil {
 		return nil, err
 	}
-	response, err := r.client.Do(request) //nolint:gosec // as above
+	response, err := r.client.Do(request)
 	if err != nil {
 		return nil, err
 	}

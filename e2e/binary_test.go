@@ -35,8 +35,8 @@ var (
 
 func TestMain(m *testing.M) {
 	binDir = must(os.MkdirTemp("", "cloudapi-bin"))
-	defer os.RemoveAll(binDir)
 	m.Run()
+	must(0, os.RemoveAll(binDir))
 }
 
 func runIn(dir string, environment []string, name string, args ...string) string {

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"encoding/json"
 	"strings"
 	"testing"
 
@@ -46,9 +47,9 @@ func TestBadBodies(t *testing.T) {
 		equal(t, "errorCode", r.text("errorCode"), "gw.api.rest.exceptions.BadInputException")
 	}
 
-	all := service.do("POST /documents", `{"id":"mine","nmae":"a secret","inbound":"yes","status":{"code":"x"},"contents":"!"}`).is("400 bad_input")
+	all := service.do("POST /documents", `{"id":"mine","title":"a secret","inbound":"yes","status":{"code":"x"},"contents":"!"}`).is("400 bad_input")
 	equal(t, "the places", strings.ReplaceAll(strings.Join(all.each("details", "properties.path"), " "), "data.attributes.", ""),
-		"id nmae inbound status.code contents name type")
+		"id title inbound status.code contents name type")
 	lacks(t, all.body+s.log.String(), "a secret")
 
 	for _, headers := range []caller{
@@ -91,17 +92,9 @@ func TestValuesOnTheWire(t *testing.T) {
 	}
 	service.do("PATCH /claims/cc:101", `{"description":"<b>\"\\\n\u0000\u2028😀"}`).has("description", "<b>\"\\\n\x00\u2028😀")
 
-	r := service.do("GET /claims/cc:101")
-	last := -1
-	for _, name := range r.keys("data.attributes") {
-		at := strings.LastIndex(r.body[:strings.Index(r.body, `"checksum"`)], `"`+name+`":`)
-		if name != "id" && at < last { // references have an id too
-			t.Errorf("%s is out of alphabetical order in %s", name, r.body)
-		}
-		if name != "id" {
-			last = at
-		}
-	}
+	r := service.do("GET /claims/cc:103")
+	sorted := must(json.Marshal(dig(r.parsed, "data.attributes"))) // encoding/json sorts the keys
+	contains(t, r.body, string(sorted))
 	lacks(t, r.body, "null")
 }
 

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -151,11 +152,12 @@ func TestARealClientRidesOutExpiryRotationAndOutages(t *testing.T) {
 	// It retries as a careful integrator does: a new token after a 401, and the same call after a 503.
 	fetch := func() (statuses []int) {
 		for range 5 {
-			response := must(client.Get(s.URL + "/documents"))
-			must(0, response.Body.Close())
-			if statuses = append(statuses, response.StatusCode); response.StatusCode == 401 {
+			response, err := client.Get(s.URL + "/documents")
+			must(0, err)
+			response.Body.Close()
+			if statuses = append(statuses, response.StatusCode); response.StatusCode == http.StatusUnauthorized {
 				client = s.Client(documentManager)
-			} else if response.StatusCode != 503 {
+			} else if response.StatusCode != http.StatusServiceUnavailable {
 				break
 			}
 		}

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"strings"
 	"testing"
@@ -59,8 +60,9 @@ func TestConcurrentCallsUseAFaultUpExactly(t *testing.T) {
 
 // holdCall arms one long delay, and returns the channel of the call that it holds: of two, the other passes.
 func holdCall(ctx context.Context, url string) <-chan error {
-	armed := must(http.Post(url+"/sandbox/faults", "", strings.NewReader(`{"path":"/documents","delay":"5m","times":1}`)))
-	must(0, armed.Body.Close())
+	armed, err := http.Post(url+"/sandbox/faults", "", strings.NewReader(`{"path":"/documents","delay":"5m","times":1}`))
+	must(0, err)
+	armed.Body.Close()
 	ended := make(chan error, 2)
 	for range 2 {
 		go func() {
@@ -81,7 +83,7 @@ func TestADelayEndsWhenTheClientLeaves(t *testing.T) {
 	ctx, leave := context.WithCancel(t.Context())
 	held := holdCall(ctx, s.URL)
 	leave()
-	<-held
+	equal(t, "the client left", errors.Is(<-held, context.Canceled), true)
 	eventually(t, "the held call is recorded", func() bool { return len(s.Calls()) == 2 })
 }
 

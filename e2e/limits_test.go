@@ -176,7 +176,8 @@ func TestAnUploadThatIsCutOffStoresNothing(t *testing.T) {
 	before := s.state()
 	connection := dial(t, s, uploadStart(len(envelope(letter))+1)+envelope(letter)) // whole JSON, and yet a byte short
 	must(0, connection.CloseWrite())
-	response := must(http.ReadResponse(bufio.NewReader(connection), nil))
+	response, err := http.ReadResponse(bufio.NewReader(connection), nil)
+	must(0, err)
 	defer response.Body.Close()
 	contains(t, string(must(io.ReadAll(response.Body))), "cut off")
 	equal(t, "the state", s.state(), before)

@@ -71,7 +71,7 @@ func get[Reply any](ctx context.Context, c *Client, url string, reply *Reply) er
 	response, sent, err := c.send(ctx, url, nil)
 	// A token can be refused before it expires, as when the hub drops its key. A second 401 is final.
 	if err == nil && response.StatusCode == http.StatusUnauthorized {
-		response.Body.Close()
+		_ = response.Body.Close() // nothing in it is needed
 		response, _, err = c.send(ctx, url, sent)
 	}
 	if err != nil {

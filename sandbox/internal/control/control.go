@@ -132,7 +132,7 @@ func (h *Handler) serve(w http.ResponseWriter, r *http.Request) error {
 	case !underPrefix:
 		http.Redirect(w, r, prefix, http.StatusFound)
 	case isPage:
-		http.ServeFileFS(w, r, console, file) //nolint:gosec // an embedded file
+		http.ServeFileFS(w, r, console, file)
 	default:
 		reply, err := run(h, r)
 		if err != nil {

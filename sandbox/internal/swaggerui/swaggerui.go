@@ -40,7 +40,7 @@ func Serve(w http.ResponseWriter, r *http.Request) bool {
 	w.Header().Set("Content-Type", mime.TypeByExtension(path.Ext(name)))
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
-	_, _ = w.Write(content) //nolint:gosec // an embedded file; this fails only if the client has left
+	_, _ = w.Write(content) // fails only if the client has left
 	return true
 }
 
