@@ -169,6 +169,8 @@ func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
 			"a:\n  view: [id, *public]": `:2: YAML reads an unquoted *public as an alias; put it in quotes: "*public"`,
 			"a:\n  *:\n    view: id\n":  ":2: YAML reads an unquoted * as an alias",
 			"a:\n\u00a0\u00a0b: 1\n":    ":2: the invisible character U+00A0",
+			"```yaml\na: 1\n```\n":      ":1: ``` is Markdown",
+			"a:\u00a0b\nc: 1\n":         ":2: broken YAML: mapping values are not allowed in this context; line 1 holds a no-break space",
 			"a: \"open\nb: 2\n":         ":1: broken YAML",
 			"a: &a [*a]\n":              ":1: the file is nested more than 32 levels deep, or an alias refers to itself",
 			"a: é\nb: \xe9\n":           ": the text mixes UTF-8 with another encoding",
@@ -241,6 +243,12 @@ func TestFaultsOfADataFile(t *testing.T) {
 		isRefused(t, files{dataFile: "policies: [{policyNumber: PA-1}]\n" + text}, want)
 	}
 	isRefused(t, files{dataFile: "policies:\n- policyNumber: A\n- policyNumber: A"}, ":3: policy \"A\": another policy has this policyNumber")
+}
+
+func TestAnEmptyDataFileGetsAWarning(t *testing.T) {
+	if _, log, err := open(t, files{dataFile: ""}); err != nil || !strings.Contains(log, "the data file is empty") {
+		t.Errorf("got %v, and the log %q", err, log)
+	}
 }
 
 func TestFaultsOfASigningKey(t *testing.T) {

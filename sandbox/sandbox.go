@@ -13,6 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain/memstore"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/tree"
 	"github.com/cloudapi/cloudapi/sandbox/internal/clock"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/faults"
@@ -135,7 +136,9 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 	s.public = withCORS(config.CORSOrigins, http.HandlerFunc(s.servePublic))
 
 	if data := config.dataFile(); data != nil {
-		err = s.api.LoadData(data, s.directory.proxies.Default)
+		if err = s.api.LoadData(data, s.directory.proxies.Default); err == nil && data.Root.Kind == tree.Null {
+			config.Logger.Warn("the data file is empty, so the server has no records", "file", data.Name)
+		}
 	}
 	s.config.Data = nil // it may be large, and the store has it now
 	s.store.Mark()

@@ -5,12 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 )
 
-var unquotedStar = regexp.MustCompile(`(?:^|[\s\[{,])(\*[\w*/]*)`)
+var (
+	unquotedStar = regexp.MustCompile(`(?:^|[\s\[{,])(\*[\w*/]*)`)
+	noBreakSpace = regexp.MustCompile(`(^[ -]*|:)\x{a0}`)
+)
 
 // yamlSyntaxFault words a parser error, naming the cause and the mend for the slips that people make most.
 func yamlSyntaxFault(text []byte, err error) Fault {
@@ -29,6 +33,7 @@ func yamlSyntaxFault(text []byte, err error) Fault {
 	number = max(1, min(number, len(lines)))
 	line := lines[number-1]
 	indentation := line[:len(line)-len(strings.TrimLeft(line, " \t-"))]
+	noBreakLine := slices.IndexFunc(lines[:number], noBreakSpace.MatchString) + 1
 
 	message := "broken YAML: " + strings.TrimSpace(cause.Message+" "+cause.ContextMsg)
 	switch star := unquotedStar.FindStringSubmatch(line); {
@@ -36,10 +41,12 @@ func yamlSyntaxFault(text []byte, err error) Fault {
 		message = "a tab is used for indentation; YAML allows only spaces"
 	case star != nil && (strings.Contains(cause.ContextMsg, "alias") || strings.Contains(cause.Message, "anchor")):
 		message = fmt.Sprintf(`YAML reads an unquoted %s as an alias; put it in quotes: %q`, star[1], star[1])
+	case strings.HasPrefix(strings.TrimSpace(line), "```"):
+		message = "``` is Markdown, and not YAML; remove the lines that have it"
 	case strings.ContainsAny(line, curlyQuotes):
 		message += "; " + curlyQuotesMessage
-	case strings.ContainsRune(line, '\u00a0'):
-		message += "; the line holds a no-break space (U+00A0) where a plain one belongs"
+	case noBreakLine > 0: // the parser may stumble only on a later line
+		message += fmt.Sprintf("; line %d holds a no-break space (U+00A0) where a plain one belongs", noBreakLine)
 	case cause.ContextMark.Line > 0 && cause.ContextMark.Line != number:
 		message += fmt.Sprintf(" that starts on line %d", cause.ContextMark.Line)
 	}
