@@ -32,7 +32,7 @@ func (c *call) authenticate() (err error) {
 func (c *call) route() error {
 	if c.Endpoint == nil {
 		return problem.New(http.StatusNotFound, problem.NotFound,
-			"There is no such path. /rest/apis lists the APIs; a path has no trailing slash and no empty segment.")
+			"There is no such path. A full one starts with /rest, as in /rest/claim/v1/claims, and none has a trailing slash or an empty segment.")
 	}
 	return nil
 }

@@ -29,6 +29,7 @@ func TestClaimLife(t *testing.T) {
 	if service.do("POST "+claim+"/close").is("200").has("state.code", "closed").attr("closeDate") == "" {
 		t.Error("a closed claim has no closeDate")
 	}
+	service.send("POST "+claim+"/assign", `{"userId":"abe"}`).is("400 bad_input").says(`{"data":{"attributes":`)
 	service.send("POST "+claim+"/reopen", `{}`).is("200").has("state.code", "open", "closeDate", "")
 }
 

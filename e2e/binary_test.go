@@ -212,10 +212,10 @@ func TestExplainCanIAndTheRealCallAgree(t *testing.T) {
 			who.Client, args = name, append(args, "--client", name)
 		}
 		body := envelope(pick(run, `{}`, letter, payment("20000"), `{"description":"x"}`, `{"faultRating":null}`))
-		question := sandboxtest.ExplainRequest{TokenRequest: who, Method: args[1], Path: args[2], Body: []byte(body)}
+		question := sandboxtest.ExplainRequest{Client: who.Client, User: who.User, Roles: who.Roles, Method: args[1], Path: args[2], Body: body}
 		from := s.in(run).bearer(s.Token(who)).with("GW-DoNotCommit", "true")
 		if user := pick(run, "", "", "", "ann", "sam"); user != "" {
-			question.UserContext, args, from = []byte(`"`+user+`"`), append(args, "--context", user), from.onBehalfOf(internalContext(user))
+			question.UserContext, args, from = user, append(args, "--context", user), from.onBehalfOf(internalContext(user))
 		}
 
 		r := from.send(question.Method+" "+question.Path, body)

@@ -38,6 +38,10 @@ func TestExplanations(t *testing.T) {
 		"a bad token":        {`"token":"x"`, "GET /claims", "authenticate", []string{"not a JWT"}},
 		"another prefix":     {`"roles":[],"claims":{"scp":["pc.service","scp.cc.Adjuster"]}`, "GET /claims", "endpoint", []string{"Use scp.pc.Adjuster", "--app cc"}},
 		"no pc.service":      {`"roles":[],"claims":{"scp":["scp.pc.Adjuster"]}`, "GET /claims", "", []string{"lacks pc.service"}},
+		"a bare group":       {`"user":"ray","claims":{"groups":["Insured"]}`, "GET /claims", "endpoint", []string{"has no role here", "The group Insured names no role"}},
+		"no groups":          {`"user":"ray","claims":{"groups":null}`, "GET /claims", "endpoint", []string{"roles come from groups"}},
+		"/claims":            {`"client":"acme_externaldocumentmanager"`, "GET /documents/cc:201", "endpoint", []string{"that is the collection"}},
+		"no such method":     {`"user":"ray"`, "DELETE /claims/cc:101", "endpoint", []string{"no such method either"}},
 		"a name's case":      {`"roles":["adjuster"]`, "GET /claims", "endpoint", []string{"Not found: adjuster", "only by case from the file Adjuster.role.yaml"}},
 		"/claims/*":          {`"roles":["Slips"]`, "GET /claims", "endpoint", []string{"Slips.role.yaml:2 has /claims/*", "an entry of its own"}},
 		"/rest":              {`"roles":["Slips"]`, "GET /documents", "endpoint", []string{"Slips.role.yaml:3", "leave out /rest"}},
@@ -56,6 +60,7 @@ func TestExplanations(t *testing.T) {
 			equal(t, "allowed", r.text("allowed") == "true", test.refusedAt == "")
 		})
 	}
+	equal(t, "hints that would grant more than the call", s.Explain(sandboxtest.ExplainRequest{Client: portal, Method: "POST", Path: "/claims/cc:101/close"}).Hints, nil)
 	equal(t, "calls recorded by explaining", len(s.Calls())-calls, 0)
 	equal(t, "the state", s.state(), before)
 }
@@ -63,7 +68,7 @@ func TestExplanations(t *testing.T) {
 func TestTheLinesThatAnExplanationOffersDoGrantTheCall(t *testing.T) {
 	t.Parallel()
 	roles := map[string]string{}
-	question := sandboxtest.ExplainRequest{Method: "POST", Path: "/claims/cc:101/activities", Body: []byte(envelope(`{"activityPattern":"automated_review"}`))}
+	question := sandboxtest.ExplainRequest{Method: "POST", Path: "/claims/cc:101/activities", Body: envelope(`{"activityPattern":"automated_review"}`)}
 	question.Roles = []string{"endpoint", "fields", "permission"}
 	for _, name := range question.Roles {
 		why := start(t, withRoles(roles)).Explain(question)

@@ -38,8 +38,10 @@ func TestFaults(t *testing.T) {
 
 	s.AddFault(sandboxtest.Fault{Path: "/**", Status: 401})
 	contains(t, s.service(fullAccess).do("GET /documents").is("401 fault_injected").header.Get("WWW-Authenticate"), "invalid_token")
-	s.AddFault(sandboxtest.Fault{Path: "/oauth2/default/v1/token", Status: 503, RetryAfter: time.Second})
-	s.basic(fullAccess, secret).form("POST /oauth2/token", grant).is("503 fault_injected").logs("injected", "true")
+	for _, path := range []string{"/oauth2/default/v1/token", "/oauth2/v1/token", "/oauth2/token"} {
+		s.AddFault(sandboxtest.Fault{Path: path, Status: 503, RetryAfter: time.Second, Times: 1})
+		s.basic(fullAccess, secret).form("POST /oauth2/other/v1/token", grant).is("503 fault_injected").logs("injected", "true")
+	}
 	s.anonymous().do("GET /sandbox/health").is("200")
 	s.ClearFaults()
 	s.service(fullAccess).do("GET /documents").is("200")

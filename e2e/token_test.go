@@ -61,7 +61,7 @@ func TestTokenClaims(t *testing.T) {
 			holder.do("GET /claims").is(test.want) // now from the cache
 		})
 	}
-	s.bearer(s.Token(sandboxtest.TokenRequest{Client: billingApp, ExpiresIn: new(int64(-1))})).
+	s.bearer(s.Token(sandboxtest.TokenRequest{Client: billingApp, ExpiresIn: -time.Second})).
 		do("GET /claims").is("401 token_expired").logs("sub", billingApp, "clientId", billingApp, "sessionUser", "")
 }
 

@@ -51,7 +51,7 @@ func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest
 
 func trialRequest(ctx context.Context, question controlapi.ExplainRequest) (*http.Request, error) {
 	if !strings.HasPrefix(question.Path, "/") {
-		return nil, errors.New("path is required, and starts with a slash, as in /claims")
+		return nil, errors.New("path must start with a slash, as in /claims, and have no scheme or host")
 	}
 	request, err := http.NewRequestWithContext(ctx, strings.ToUpper(question.Method), "http://localhost"+question.Path, bytes.NewReader(question.Body))
 	if err != nil || question.Method == "" {

@@ -129,7 +129,7 @@ func (d *directory) checkUsers(roles *role.Set) {
 		}
 		for _, permission := range given.Permissions {
 			if !slices.Contains(known, permission) {
-				d.fail(given.origin.at("permissions", permission), "%s", hint.Unknown("system permission", permission, slices.Values(known)))
+				d.fail(given.origin.at("permissions", permission), "%s (special permissions go in a role file)", hint.Unknown("system permission", permission, slices.Values(known)))
 			}
 			user.Permissions = append(user.Permissions, domain.Permission(permission))
 		}

@@ -61,10 +61,10 @@ func withCORS(origins []string, next http.Handler) http.Handler {
 func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
 	call := &hubCall{Call: trace.Begin(r)}
 	spellings := []string{r.URL.Path}
-	// Every spelling of the token and key routes answers to a fault on the default one, or on the server's own.
+	// Every spelling of the token and key routes answers to a fault on a standard one.
 	for _, last := range []string{"/token", "/keys"} {
 		if strings.HasSuffix(r.URL.Path, last) {
-			spellings = append(spellings, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
+			spellings = append(spellings, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
 	}
 	injection := s.control.Faults.OnHub(w, r, spellings)

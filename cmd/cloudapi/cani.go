@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/spf13/cobra"
 
@@ -47,11 +46,12 @@ func newCanICommand() *cobra.Command {
 	command.Flags().StringVar(&f.contextUser, "context", "", "the `NAME` of a user to send in GW-User-Context")
 	command.Flags().StringVar(&f.body, "body", "", "the call's `JSON` body, to check its fields too")
 	withEnvironment(command, f.files.declare)
+	command.Flag("addr").Usage = "the `host:port` in the issuer of a --token; it is never called [$CLOUDAPI_ADDR]"
 	f.server.addTo(command, "")
 	return command
 }
 
-func (f *canIFlags) run(command *cobra.Command) (err error) {
+func (f *canIFlags) run(command *cobra.Command) error {
 	if err := checkOneOf(command, "client", "user", "role", "token", "anonymous"); err != nil {
 		return err
 	}
@@ -60,11 +60,7 @@ func (f *canIFlags) run(command *cobra.Command) (err error) {
 			return errors.New("--body is not valid JSON")
 		}
 	}
-	if f.contextUser != "" {
-		if f.question.UserContext, err = json.Marshal(f.contextUser); err != nil {
-			return fmt.Errorf("--context: %w", err)
-		}
-	}
+	f.question.UserContext = controlapi.ContextUser(f.contextUser)
 	why, err := f.ask(command)
 	if err != nil {
 		return err
@@ -97,12 +93,15 @@ func (f *canIFlags) askOffline(ctx context.Context) (why trace.Explanation, err 
 	if err != nil {
 		return why, err
 	}
-	config.Offline, config.ControlToken, config.Logger = true, "offline", logging.Text(os.Stderr, slog.LevelError, false)
+	config.Offline, config.ControlToken, config.Logger = true, "offline", logging.Text(os.Stderr, slog.LevelWarn, false)
 	server, err := sandbox.New(config)
 	if err != nil {
 		return why, err
 	}
 	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, config.ControlToken), http.MethodPost, "explain", f.question)
+	if err != nil && f.files.config == "" {
+		err = fmt.Errorf("%w (asked of the samples; give --config for your own, or --url for a running server)", err)
+	}
 	if why.Reason == "token_signature" && f.files.signingKey == "" {
 		why.Hints = append(why.Hints, "No server was asked, so the key is not known here. Give --url, or the server's --signing-key.")
 	}
@@ -115,6 +114,8 @@ func printExplanation(why trace.Explanation) {
 		fmt.Println("no:", why.Status, hint.Plain(why.Reason))
 	case why.Reason != "":
 		fmt.Println("yes, but as it stands the call fails:", why.Status, hint.Plain(why.Reason))
+	case slices.ContainsFunc(why.Steps, func(step trace.Step) bool { return step.Outcome == trace.Relaxed }):
+		fmt.Println("yes, but only because the server is in learn mode")
 	default:
 		fmt.Println("yes")
 	}

@@ -40,6 +40,15 @@ type ExplainRequest struct {
 	Body        jsontext.Value    `json:"body,omitzero"`
 }
 
+// ContextUser returns the UserContext that names a user, or none for "".
+func ContextUser(username string) jsontext.Value {
+	if username == "" {
+		return nil
+	}
+	name, _ := jsontext.AppendQuote(nil, username) // invalid UTF-8, its only error, becomes a name that no user has
+	return name
+}
+
 // ClockRequest moves the clock: give one of the two.
 type ClockRequest struct {
 	Set     string `json:"set,omitzero"`

@@ -47,6 +47,8 @@ func yamlSyntaxFault(text []byte, err error) Fault {
 		message += "; " + curlyQuotesMessage
 	case noBreakLine > 0: // the parser may stumble only on a later line
 		message += fmt.Sprintf("; line %d holds a no-break space (U+00A0) where a plain one belongs", noBreakLine)
+	case strings.HasPrefix(cause.Message, "mapping values are not allowed"):
+		message += `; put a value that holds ": " in quotes, and check the indentation`
 	case cause.ContextMark.Line > 0 && cause.ContextMark.Line != number:
 		message += fmt.Sprintf(" that starts on line %d", cause.ContextMark.Line)
 	}

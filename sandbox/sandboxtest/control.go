@@ -11,13 +11,36 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
+// TokenRequest says whose token to mint: give one of Client, User and Roles.
+type TokenRequest struct {
+	Client string
+	// User is an internal user, or one of the configured external users.
+	User string
+	// Roles makes a standalone service with these API roles.
+	Roles []string
+	// ExpiresIn counts in whole seconds. It is 0 for the usual lifetime, and negative for an expired token.
+	ExpiresIn time.Duration
+	// Claims override the token's. A nil value removes one.
+	Claims map[string]any
+}
+
+// ExplainRequest is a caller and a call. With none of Client, User, Roles and Token, the caller sends no credentials.
+type ExplainRequest struct {
+	Client string
+	User   string
+	Roles  []string
+	Token  string
+	// UserContext is the name of a user to send in GW-User-Context.
+	UserContext string
+
+	Method  string
+	Path    string
+	Headers map[string]string
+	// Body is JSON. Without it, the fields that a write would send are not checked.
+	Body string
+}
+
 type (
-	// TokenRequest says whose token to mint: one of Client, User and Roles, with optional
-	// ExpiresIn (seconds; negative for an expired token) and Claims (overrides; nil removes one).
-	TokenRequest = controlapi.TokenRequest
-	// ExplainRequest is a caller (a TokenRequest or a Token, and an optional UserContext) and a
-	// request (Method, Path, and optional Headers and Body).
-	ExplainRequest = controlapi.ExplainRequest
 	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant and HiddenFields.
 	Explanation = trace.Explanation
 	// Call has the keys of a call's log line (Sub, ClientID, User, SessionUser, Method, Path,
@@ -52,7 +75,11 @@ func do[Reply, Request any](s *Server, method, route string, request Request) Re
 // Token mints a token without a secret.
 func (s *Server) Token(request TokenRequest) string {
 	s.t.Helper()
-	return do[controlapi.TokenReply](s, http.MethodPost, "tokens", request).AccessToken
+	body := controlapi.TokenRequest{Client: request.Client, User: request.User, Roles: request.Roles, Claims: request.Claims}
+	if request.ExpiresIn != 0 {
+		body.ExpiresIn = new(int64(request.ExpiresIn.Seconds()))
+	}
+	return do[controlapi.TokenReply](s, http.MethodPost, "tokens", body).AccessToken
 }
 
 // Reset puts data, transaction ids, clock, faults and recorded calls back as they were at the start. Keys stay.
@@ -113,7 +140,15 @@ func (s *Server) Calls() []Call {
 // Explain says how a call would go, and why. Nothing is kept or recorded.
 func (s *Server) Explain(request ExplainRequest) Explanation {
 	s.t.Helper()
-	return do[Explanation](s, http.MethodPost, "explain", request)
+	body := controlapi.ExplainRequest{
+		TokenRequest: controlapi.TokenRequest{Client: request.Client, User: request.User, Roles: request.Roles},
+		Token:        request.Token, UserContext: controlapi.ContextUser(request.UserContext),
+		Method: request.Method, Path: request.Path, Headers: request.Headers,
+	}
+	if request.Body != "" {
+		body.Body = []byte(request.Body)
+	}
+	return do[Explanation](s, http.MethodPost, "explain", body)
 }
 
 // SuggestRole returns the smallest role file that covers a client's calls since the last Reset.

@@ -46,7 +46,8 @@ type Option func(*sandbox.Config)
 // WithConfig starts from a config, such as one from sandbox.LoadConfig. It undoes earlier options.
 func WithConfig(config sandbox.Config) Option { return func(c *sandbox.Config) { *c = config } }
 
-// WithRoles adds the *.role.yaml files at the root of files.
+// WithRoles adds the *.role.yaml files at the root of files to the built-in roles. A server has one
+// folder of roles, so it takes the place of an earlier WithRoles, and of a config's.
 func WithRoles(files fs.FS) Option { return func(c *sandbox.Config) { c.RolesFS = files } }
 
 // WithData replaces the sample data with the text of a data file.

@@ -21,13 +21,19 @@ func EndpointRefusal(decision auth.Decision, caller *auth.Caller, method string,
 		return problem.Refused(decision.Reason, `No credentials were sent. Get a token from the hub, and send it as "Authorization: Bearer TOKEN".`)
 	}
 	var refusing []string
+	roleless := false
 	for i, verdict := range decision.Verdicts {
 		if !verdict.Allowed {
-			refusing = append(refusing, partyName(caller, i))
+			refusing, roleless = append(refusing, partyName(caller, i)), roleless || len(caller.Parties[i].Roles) == 0
 		}
 	}
 	mend := "Add that endpoint and method to one of its role files"
-	if decision.Reason == auth.OperationNotAllowed {
+	switch {
+	case roleless:
+		mend = "It has no role here: check its scopes, groups or user roles against the names of the role files"
+	case endpoint.Operation(method) == nil:
+		mend = "The path has no such method either; it has " + strings.Join(endpoint.Methods(), ", ")
+	case decision.Reason == auth.OperationNotAllowed:
 		mend = "The path is granted and the method is not: add it to the entry's methods"
 	}
 	return problem.Refused(decision.Reason, "No API role of %s allows %s %s. %s.",
@@ -76,8 +82,13 @@ func (f *Facts) hints() []string {
 		if before, other, after := auth.SplitScope(entry); other.Valid() {
 			hints = append(hints, fmt.Sprintf("%s has the prefix of another application, and grants nothing at a %s server. Use %s, or start the server with --app %s.",
 				entry, app, before+string(app)+after, other))
-		} else if strings.HasPrefix(entry, "gwa.") {
-			hints = append(hints, fmt.Sprintf("The group %s is for another application or planet class. The form here is %s.", entry, app.Group("<planet class>", "<Role>")))
+		} else {
+			hints = append(hints, fmt.Sprintf("The group %s names no role at this server. The form here is %s.", entry, app.Group("<planet class>", "<Role>")))
+		}
+	}
+	if c := f.Caller; c.User != "" && !c.Internal && len(c.Parties) > 0 && len(hints) == 0 {
+		if user := c.Parties[len(c.Parties)-1]; len(user.Roles)+len(user.Missing) == 0 {
+			hints = append(hints, fmt.Sprintf("An external user's roles come from groups, which is empty. Add an entry of the form %s.", app.Group("<planet class>", "<Role>")))
 		}
 	}
 	if f.Caller.Kind == auth.NoStrategy {
@@ -122,7 +133,7 @@ func (f *Facts) patternSlip(written string) string {
 		return "patterns leave out /rest, so write /" + withoutRest
 	case parent != trimmed && fits(parent):
 		return "that is what lies below " + parent + ", which needs an entry of its own"
-	case fits(trimmed + "/*"):
+	case parent == trimmed && strings.HasSuffix(f.Endpoint.Path, "}") && fits(trimmed+"/*"):
 		return "that is the collection, and its elements need an entry of their own, " + trimmed + "/*"
 	case fits("/" + trimmed):
 		return "a pattern starts with a slash"

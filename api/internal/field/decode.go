@@ -86,7 +86,7 @@ func (d *Decoder) Object(node *tree.Node, path, want string, keys ...string) boo
 	}
 	for _, member := range node.Items {
 		if keys != nil && !slices.Contains(keys, member.Key) {
-			d.Unknown(member, path, "key", slices.Values(keys))
+			d.Unknown(member, path, "key of "+want, slices.Values(keys))
 		}
 	}
 	return true

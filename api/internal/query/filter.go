@@ -34,7 +34,7 @@ func (p *parser) readFilter(text string) {
 	case !slices.Contains(strings.Fields(Operators), operator):
 		p.fail("filter", "on %s has the unknown operator %s; the operators are %s", f.Name, hint.Quote(operator), Operators)
 	case strings.Contains(strings.ReplaceAll(value, "::", ""), ":"):
-		p.fail("filter", "on %s has a single colon in its value; double it, as in id:eq:cc::101", f.Name)
+		p.fail("filter", "on %s has a single colon in its value; double it, as in cc::101 or 2026-03-07T23::40::00Z", f.Name)
 	default:
 		p.filters = append(p.filters, filter{f, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
 	}

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"testing"
+	"time"
 
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
@@ -18,7 +19,7 @@ func TestService(t *testing.T) {
 	reader := []string{"Quote_Reader"}
 	for want, holder := range map[string]sandboxtest.TokenRequest{
 		`200 {"premium":"480.00"}`: {Roles: reader},
-		"401 token_expired":        {Roles: reader, ExpiresIn: new(int64(-1))},
+		"401 token_expired":        {Roles: reader, ExpiresIn: -time.Minute},
 		"403 endpoint_not_allowed": {Client: "acme_fullaccess"},
 		"404 404 page not found":   {User: "ray", Claims: map[string]any{"groups": "gwa.lower.pc.Quote_Reader"}},
 	} {

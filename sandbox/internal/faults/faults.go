@@ -73,6 +73,8 @@ func (t *Table) Add(given controlapi.Fault) error {
 		return errors.New("times must be 1 or more, or be left out for every call")
 	case len(given.Path) > maxPath || !added.onHub && !slices.ContainsFunc(t.APITemplates, fits):
 		return errors.New("path must be a hub path, or a pattern that matches an API route, such as /claims/* (without /rest)")
+	case strings.Contains(given.Path, "{"):
+		return errors.New("path has a parameter in braces, which would match no call; write * for any id")
 	case given.Status == 0 && added.delay == 0:
 		return errors.New("a fault needs a status, a delay, or both")
 	}
@@ -97,7 +99,7 @@ func (t *Table) OnAPI(w http.ResponseWriter, r *http.Request, target trace.Targe
 	return t.fire(w, r, t.take(r.Method, target, false))
 }
 
-// OnHub fires the fault for a hub call, if there is one. No API pattern, not even /**, reaches the hub.
+// OnHub fires the fault for a hub call, if there is one. Only a hub path reaches the hub: /** does not.
 func (t *Table) OnHub(w http.ResponseWriter, r *http.Request, spellings []string) trace.Injection {
 	return t.fire(w, r, t.take(r.Method, trace.Target{Templates: spellings}, true))
 }
