@@ -61,6 +61,34 @@ func TestContentLimit(t *testing.T) {
 	equal(t, "the file came back whole", service.do("GET /documents/cc:203/content").attr("contents") == encode(file[1:]), true)
 }
 
+// allocatedMiB measures work by what it allocates, which does not depend on the machine.
+func allocatedMiB(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return (after.TotalAlloc - before.TotalAlloc) / miB
+}
+
+func TestWorkGrowsWithTheInputAndNoFaster(t *testing.T) {
+	service := start(t).service(fullAccess)
+	longKeyManyValues := `{"` + strings.Repeat("k", 25*kiB) + `":[""` + strings.Repeat(`,""`, 8000) + `]}`
+	manyVendors := "policies: [{policyNumber: p}]\nclaims: [{id: c, policyNumber: p, lossDate: 2025-01-01}]\nserviceRequests:\n"
+	for i := range 1000 {
+		manyVendors += fmt.Sprintf("- {claim: c, kind: unmanaged, specialist: v%d}\n", i)
+	}
+	for name, work := range map[string]func(){
+		"a long key over many values": func() { service.send("POST /documents", longKeyManyValues).is("400 bad_input") },
+		"many vendors on one claim": func() {
+			start(t, sandboxtest.WithData(manyVendors)).external("gwabuid", "v999").do("GET /claims").lists("c")
+		},
+	} {
+		if allocated := allocatedMiB(work); allocated > 32 {
+			t.Errorf("%s allocated %d MiB", name, allocated)
+		}
+	}
+}
+
 type endless byte
 
 func (e endless) Read(p []byte) (int, error) {
@@ -84,12 +112,8 @@ func TestAnEndlessBodyIsRefusedInBoundedMemory(t *testing.T) {
 		request := httptest.NewRequest(http.MethodPost, "http://localhost"+test.path, io.MultiReader(strings.NewReader(test.start), endless('A')))
 		request.Header.Set("Content-Type", test.contentType)
 		request.SetBasicAuth("su", secret)
-		var before, after runtime.MemStats
 		answer := httptest.NewRecorder()
-		runtime.ReadMemStats(&before)
-		offline.ServeHTTP(answer, request)
-		runtime.ReadMemStats(&after)
-		if allocated := (after.TotalAlloc - before.TotalAlloc) / miB; answer.Code != http.StatusRequestEntityTooLarge || allocated > 2*test.capMiB {
+		if allocated := allocatedMiB(func() { offline.ServeHTTP(answer, request) }); answer.Code != http.StatusRequestEntityTooLarge || allocated > 2*test.capMiB {
 			t.Errorf("%s as %s: status %d after allocating %d MiB", test.path, test.contentType, answer.Code, allocated)
 		}
 	}

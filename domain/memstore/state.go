@@ -1,7 +1,6 @@
 package memstore
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -10,9 +9,10 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// What a record costs beyond its text, with its index entries. They are estimates for the storage limit.
+// What things cost beyond their text. They are estimates for the storage limit.
 const (
-	recordOverhead        = 700
+	recordOverhead        = 450
+	postingOverhead       = 56
 	transactionIDOverhead = 48
 )
 
@@ -27,9 +27,6 @@ const (
 	checkSets
 	kinds
 )
-
-// byClaim is the index of a claim's children.
-const byClaim domain.Index = "claim"
 
 // state is everything that is stored. Once it is published, nothing in it changes.
 type state struct {
@@ -65,32 +62,14 @@ func (s *state) policy(number string) (*domain.Policy, bool) {
 	return s.policies.Get(&domain.Policy{Number: number})
 }
 
-// replace swaps the row before for after, either of which may be empty, and keeps the indexes true.
+// replace swaps the row before for after, either of which may be empty.
 func (s *state) replace(of kind, before, after row) {
-	changed := after
 	if after.entity == nil {
-		changed = before
-	}
-	claimID := changed.entity.Meta().ClaimID
-	if of == claims {
-		claimID = changed.id
-	}
-	table := &s.tables[of]
-
-	keysBefore := s.claimKeys(claimID)
-	table.rekey(changed.position, ownKeys(before.entity), ownKeys(after.entity))
-	if after.entity == nil {
-		table.rekey(changed.position, inherited(of, keysBefore), nil)
-		table.remove(before)
+		s.tables[of].remove(before)
 	} else {
-		table.put(after)
-		if before.entity == nil {
-			table.rekey(changed.position, nil, inherited(of, keysBefore))
-		}
+		s.tables[of].put(after)
 	}
-	if of == claims || of == serviceRequests { // only these two decide who reaches a claim
-		s.rekeyClaim(claimID, keysBefore, s.claimKeys(claimID))
-	}
+	s.reindex(of, before, after)
 
 	s.bytes += size(after.entity) - size(before.entity)
 	if claim, ok := after.entity.(*domain.Claim); ok {
@@ -101,69 +80,13 @@ func (s *state) replace(of kind, before, after row) {
 	}
 }
 
-// rekeyClaim moves a claim and all that follows it from one set of keys to another.
-func (s *state) rekeyClaim(claimID string, before, after []domain.Key) {
-	if slices.Equal(before, after) {
-		return
+// storedBytes counts the indexes too: a claim's documents have an entry for each of its vendors.
+func (s *state) storedBytes() int64 {
+	total := s.bytes
+	for i := range s.tables {
+		total += postingOverhead * int64(s.tables[i].index.Len())
 	}
-	if claim, ok := s.tables[claims].get(claimID); ok {
-		s.tables[claims].rekey(claim.position, before, after)
-	}
-	for of := documents; of < kinds; of++ {
-		for _, child := range slices.Collect(s.tables[of].ofClaim(claimID)) {
-			s.tables[of].rekey(child.position, inherited(of, before), inherited(of, after))
-		}
-	}
-}
-
-// claimKeys returns the keys through which a claim is reached; none if there is no such claim.
-func (s *state) claimKeys(claimID string) []domain.Key {
-	found, ok := s.tables[claims].get(claimID)
-	if !ok {
-		return nil
-	}
-	claim := found.entity.(*domain.Claim)
-	policy, _ := s.policy(claim.PolicyNumber)
-	keys := policy.Keys()
-	if claim.AssignedUser != nil {
-		keys = append(keys, domain.Key{Index: domain.ByAssignedUser, Value: claim.AssignedUser.Username})
-	}
-	for request := range s.tables[serviceRequests].ofClaim(claimID) {
-		if key := vendorKey(request.entity.(*domain.ServiceRequest)); !slices.Contains(keys, key) {
-			keys = append(keys, key)
-		}
-	}
-	return keys
-}
-
-// inherited returns those of a claim's keys that its records of one kind have too.
-func inherited(of kind, claimKeys []domain.Key) []domain.Key {
-	if of != serviceRequests {
-		return claimKeys
-	}
-	// A vendor does not see another vendor's request.
-	return slices.DeleteFunc(slices.Clone(claimKeys), func(key domain.Key) bool { return key.Index == domain.ByVendor })
-}
-
-// ownKeys returns the keys that a record has apart from its claim's.
-func ownKeys(entity domain.Entity) []domain.Key {
-	if entity == nil {
-		return nil
-	}
-	keys := []domain.Key{{Index: byClaim, Value: entity.Meta().ClaimID}}
-	switch record := entity.(type) {
-	case *domain.ServiceRequest:
-		keys = append(keys, vendorKey(record))
-	case *domain.Activity:
-		if record.AssignedUser != nil {
-			keys = append(keys, domain.Key{Index: domain.ByActivityOwner, Value: record.AssignedUser.Username})
-		}
-	}
-	return keys
-}
-
-func vendorKey(request *domain.ServiceRequest) domain.Key {
-	return domain.Key{Index: domain.ByVendor, Value: request.Specialist.ID}
+	return total
 }
 
 // size counts the attributes whose length a caller chooses.

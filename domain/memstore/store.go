@@ -58,7 +58,7 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 	if err := change(domain.NewTx(within, scope, actor, s.users, func() int { return after.highestClaimCount + 1 })); err != nil {
 		return err
 	}
-	if after.bytes > s.maxBytes {
+	if after.storedBytes() > s.maxBytes {
 		return fmt.Errorf("%w of %s", domain.ErrStorageFull, userfile.Size(s.maxBytes))
 	}
 	if !commit.Discard {

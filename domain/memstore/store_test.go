@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"pgregory.net/rapid"
+
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/domain/memstore"
@@ -92,4 +94,53 @@ func TestAFailedWriteKeepsNothing(t *testing.T) {
 	if _, _, lost := f.Read(domain.Everything()).Claims.Get("c"); !errors.Is(err, broken) || lost != nil {
 		t.Errorf("the write gave %v, and the claim %v", err, lost)
 	}
+}
+
+// After any writes, the indexes must say what a scan of the records says.
+func TestTheIndexesFollowEveryWrite(t *testing.T) {
+	rapid.Check(t, func(run *rapid.T) {
+		f := newFixture(t)
+		pick := func(from ...string) string { return rapid.SampledFrom(from).Draw(run, "choice") }
+		for range 30 {
+			record, vendor, owner := domain.Record{ID: pick("1", "2", "3"), ClaimID: pick("c", "d")}, pick("v", "w"), pick("ann", "abe")
+			_ = f.write("ann", domain.Everything(), map[string]func(*domain.Tx) error{ // one on a missing record fails, and that is fine
+				"claim": func(tx *domain.Tx) error {
+					return put(tx.Claims, domain.Claim{Record: domain.Record{ID: record.ClaimID}, PolicyNumber: "p", AssignedUser: &domain.User{Username: owner}})
+				},
+				"cancel": func(tx *domain.Tx) error {
+					_, err := tx.CancelClaim(domain.Claim{Record: domain.Record{ID: record.ClaimID}, State: domain.ClaimDraft})
+					return err
+				},
+				"request": func(tx *domain.Tx) error {
+					return put(tx.ServiceRequests, domain.ServiceRequest{Record: record, Specialist: domain.Contact{ID: vendor}})
+				},
+				"withdraw": func(tx *domain.Tx) error { return tx.ServiceRequests.Delete(record.ID) },
+				"document": func(tx *domain.Tx) error { return put(tx.Documents, domain.Document{Record: record}) },
+				"delete":   func(tx *domain.Tx) error { return tx.Documents.Delete(record.ID) },
+			}[pick("claim", "claim", "cancel", "request", "request", "withdraw", "document", "delete")])
+
+			all := f.Read(domain.Everything())
+			for _, key := range []domain.Key{{Index: domain.ByVendor, Value: "v"}, {Index: domain.ByAssignedUser, Value: "ann"}} {
+				reaches := func(claimID string) bool {
+					if key.Index == domain.ByVendor {
+						return len(where(all.ServiceRequests, func(r *domain.ServiceRequest) bool { return r.ClaimID == claimID && r.Specialist.ID == "v" })) > 0
+					}
+					claim, _, _ := all.Claims.Get(claimID)
+					return claim.AssignedUser != nil && claim.AssignedUser.Username == "ann"
+				}
+				within := f.Read(domain.Scope{Keys: []domain.Key{key}})
+				if !slices.Equal(slices.Collect(within.Claims.List("")), where(all.Claims, func(c *domain.Claim) bool { return reaches(c.ID) })) ||
+					!slices.Equal(slices.Collect(within.Documents.List("")), where(all.Documents, func(d *domain.Document) bool { return reaches(d.ClaimID) })) ||
+					!slices.Equal(slices.Collect(within.ServiceRequests.List("")), where(all.ServiceRequests, func(r *domain.ServiceRequest) bool {
+						return reaches(r.ClaimID) && (key.Index != domain.ByVendor || r.Specialist.ID == "v")
+					})) {
+					run.Fatalf("the index of %v differs from a scan", key)
+				}
+			}
+		}
+	})
+}
+
+func where[T any](table domain.Table[T], test func(*T) bool) []*T {
+	return slices.DeleteFunc(slices.Collect(table.List("")), func(record *T) bool { return !test(record) })
 }

@@ -13,33 +13,30 @@ import (
 	"github.com/cloudapi/cloudapi/internal/hint"
 )
 
-// ErrTooLarge is returned when a JSON text passes its Limit.
-var ErrTooLarge = errors.New("the text is too large")
+// errTooLarge is returned when a JSON text passes its Limit.
+var errTooLarge = errors.New("the text is too large")
 
 var errTooDeep = fmt.Errorf("is nested more than %d levels deep", maxDepth)
-
-// maxFaults bounds the report on a text that is wrong everywhere.
-const maxFaults = 100
 
 // Limit bounds a JSON text.
 type Limit struct {
 	Bytes int
-	// Except is the JSON pointer of one string that does not count towards Bytes.
-	Except string
+	// Except has the keys that lead to one string which does not count towards Bytes.
+	Except []string
 }
 
 // ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
-// that leave a tree to check further; after a syntax fault the tree is nil. The only error is ErrTooLarge.
+// that leave a tree to check further; after a syntax fault the tree is nil. The only error is a text past the limit.
 func ParseJSON(text []byte, limit Limit) (*Node, []Fault, error) {
 	p := jsonParser{text: text, limit: limit, line: 1}
 	// The decoder would stop at the first of these two faults; the parser reports every one.
 	p.decoder = jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 
-	root, err := p.value()
+	root, err := p.value(limit.Except)
 	var syntax *jsontext.SyntacticError
 	switch {
-	case errors.Is(err, ErrTooLarge), err == nil && len(text) > p.limit.Bytes:
-		return nil, nil, ErrTooLarge
+	case errors.Is(err, errTooLarge), err == nil && len(text) > p.limit.Bytes:
+		return nil, nil, errTooLarge
 	case errors.Is(err, errTooDeep):
 		p.fault(err.Error())
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
@@ -69,17 +66,18 @@ type jsonParser struct {
 	counted int // the offset up to which line is counted
 }
 
-func (p *jsonParser) value() (*Node, error) {
+// value reads one value. except has the keys from it to the string that is not counted, and is nil off that way.
+func (p *jsonParser) value(except []string) (*Node, error) {
 	if kind := p.decoder.PeekKind(); kind == '{' || kind == '[' {
-		return p.container(kind)
+		return p.container(kind, except)
 	}
 	raw, err := p.decoder.ReadValue()
 	if err != nil {
 		return nil, err
 	}
-	if raw.Kind() == '"' && p.limit.Except != "" && string(p.decoder.StackPointer()) == p.limit.Except {
+	if raw.Kind() == '"' && except != nil && len(except) == 0 && p.limit.Except != nil {
 		p.limit.Bytes += len(raw)
-		p.limit.Except = ""
+		p.limit.Except = nil // a duplicate of it counts
 	}
 	if err := p.advance(); err != nil {
 		return nil, err
@@ -95,7 +93,7 @@ func (p *jsonParser) value() (*Node, error) {
 	return &Node{Kind: Null, Line: p.line}, nil
 }
 
-func (p *jsonParser) container(open jsontext.Kind) (*Node, error) {
+func (p *jsonParser) container(open jsontext.Kind, except []string) (*Node, error) {
 	if _, err := p.decoder.ReadToken(); err != nil {
 		return nil, err
 	}
@@ -111,7 +109,7 @@ func (p *jsonParser) container(open jsontext.Kind) (*Node, error) {
 	}
 	seen := map[string]bool{}
 	for p.decoder.PeekKind() != end {
-		item, err := p.item(node.Kind)
+		item, err := p.item(node.Kind, except)
 		if err != nil {
 			return nil, err
 		}
@@ -130,16 +128,20 @@ func (p *jsonParser) container(open jsontext.Kind) (*Node, error) {
 	return node, nil
 }
 
-func (p *jsonParser) item(parent Kind) (*Node, error) {
+func (p *jsonParser) item(parent Kind, except []string) (*Node, error) {
 	if parent == List {
-		return p.value()
+		return p.value(nil)
 	}
 	raw, err := p.decoder.ReadValue()
 	if err != nil {
 		return nil, err
 	}
 	key := p.unquote(raw)
-	member, err := p.value()
+	var below []string
+	if len(except) > 0 && except[0] == key {
+		below = except[1:]
+	}
+	member, err := p.value(below)
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +153,7 @@ func (p *jsonParser) item(parent Kind) (*Node, error) {
 func (p *jsonParser) advance() error {
 	offset := int(p.decoder.InputOffset())
 	if offset > p.limit.Bytes {
-		return ErrTooLarge
+		return errTooLarge
 	}
 	p.line += bytes.Count(p.text[p.counted:offset], []byte("\n"))
 	p.counted = offset
@@ -167,7 +169,7 @@ func (p *jsonParser) unquote(raw jsontext.Value) string {
 }
 
 func (p *jsonParser) fault(message string) {
-	if len(p.faults) == maxFaults {
+	if len(p.faults) == MaxFaults {
 		return
 	}
 	var path []string

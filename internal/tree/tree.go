@@ -48,6 +48,9 @@ func (n *Node) Member(key string) *Node {
 	return nil
 }
 
+// MaxFaults bounds the report on input that is wrong everywhere.
+const MaxFaults = 100
+
 // Fault is something wrong at one place in a text.
 type Fault struct {
 	Line    int

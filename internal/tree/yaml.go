@@ -59,7 +59,7 @@ type yamlConverter struct {
 
 func (c *yamlConverter) fault(line int, format string, args ...any) {
 	c.faults = append(c.faults, Fault{Line: line, Message: fmt.Sprintf(format, args...)})
-	c.stopped = c.stopped || len(c.faults) == maxFaults
+	c.stopped = c.stopped || len(c.faults) == MaxFaults
 }
 
 func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {

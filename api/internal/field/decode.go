@@ -11,9 +11,6 @@ import (
 	"github.com/cloudapi/cloudapi/internal/tree"
 )
 
-// maxFaults bounds the report on input that is wrong everywhere.
-const maxFaults = 100
-
 // Decoder reads attributes strictly, and gathers every fault.
 type Decoder struct {
 	// Users is given for the data file alone. There, read-only attributes may be set, any scalar
@@ -31,14 +28,14 @@ func (d *Decoder) FromFile() bool { return d.Users != nil }
 
 // Fail records a fault. The message follows the path, and must not repeat the value.
 func (d *Decoder) Fail(node *tree.Node, path, format string, args ...any) {
-	if len(d.Faults) < maxFaults {
+	if len(d.Faults) < tree.MaxFaults {
 		d.Faults = append(d.Faults, tree.Fault{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
 // Unknown records a member of the object at path whose name is not among known.
 func (d *Decoder) Unknown(member *tree.Node, path, kind string, known iter.Seq[string]) {
-	if len(d.Faults)+len(d.Skipped) >= maxFaults {
+	if len(d.Faults)+len(d.Skipped) >= tree.MaxFaults {
 		return
 	}
 	if path = join(path, hint.Clip(member.Key, 100)); d.SkipUnknown {

@@ -94,7 +94,7 @@ type parser struct {
 	faults   []tree.Fault
 }
 
-func (p *parser) full() bool { return len(p.faults) >= 100 }
+func (p *parser) full() bool { return len(p.faults) >= tree.MaxFaults }
 
 func (p *parser) fail(parameter, format string, args ...any) {
 	if !p.full() {

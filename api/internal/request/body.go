@@ -99,7 +99,7 @@ func readAtMost(source io.Reader, limit int64) ([]byte, error) {
 func (b *bodyReader) readJSON(r *http.Request, mediaType, charsetName string) error {
 	size, limit := int64(maxJSON), tree.Limit{Bytes: maxJSON}
 	if b.file != nil {
-		size, limit.Except = maxJSONWithFile, "/data/attributes/"+b.file.Name
+		size, limit.Except = maxJSONWithFile, []string{"data", "attributes", b.file.Name}
 	}
 	data, err := []byte(nil), errTooLong
 	if r.ContentLength <= size {

@@ -45,7 +45,7 @@ func (b *bodyReader) readMultipart(r *http.Request, boundary string) error {
 			content, err = readContent(part)
 		case !b.SkipUnknown:
 			return problem.Bad("part "+hint.Quote(name), "is not known; the parts are metadata and content")
-		case len(b.Skipped) < 100:
+		case len(b.Skipped) < tree.MaxFaults:
 			b.Skipped = append(b.Skipped, "part "+hint.Quote(name))
 		}
 		if err != nil {
