@@ -3,6 +3,7 @@ package api
 import (
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
@@ -40,7 +41,7 @@ func (c *call) changedRecord() (domain.Entity, error) {
 	var record domain.Entity
 	if c.Operation.Kind == resource.Create {
 		record = c.Endpoint.Resource.New()
-		record.Meta().ClaimID = c.parentID()
+		record.Meta().ClaimID = strings.Clone(c.parentID()) // or it would keep the whole request line
 	} else {
 		if err := c.checkChecksums(); err != nil {
 			return nil, err

@@ -158,6 +158,41 @@ func TestStorageLimit(t *testing.T) {
 	withID(used).is("200")
 }
 
+func TestWhatIsKeptOfACallIsSmallWhateverCameWithIt(t *testing.T) {
+	s := start(t)
+	service, padding := s.service(fullAccess).with("GW-UnknownQueryParamHandling", "ignore"), strings.Repeat("x", 10_000)
+	large := strings.Repeat(padding, 5)
+	for name, call := range map[string]func(){
+		"a part's header": func() {
+			service.upload("POST /documents", metadataPart(letter), part{"content", "", "text/plain; x=" + large, "x"}).is("201")
+		},
+		"line breaks in base64": func() {
+			service.do("POST /documents", letter[:len(letter)-1]+`,"contents":"`+strings.Repeat(`\n`, 50_000)+`eA=="}`).is("201")
+		},
+		"a query string": func() { service.do("POST /claims/cc:101/documents?x="+large, letter).is("201") },
+		"one long ID":    func() { s.external("policyNumbers", padding).do("GET /claims").is("200") },
+		"many IDs":       func() { s.external("policyNumbers", strings.Split(padding[:2000], "")).do("GET /claims").is("200") },
+		"one long scope": func() { s.holding(fullAccess, padding).do("GET /claims").is("200") },
+	} {
+		const calls = 100
+		live := func() int {
+			var stats runtime.MemStats
+			s.log.clear()
+			runtime.GC()
+			runtime.GC() // the second empties the pools
+			runtime.ReadMemStats(&stats)
+			return int(stats.HeapAlloc)
+		}
+		before := live()
+		for range calls {
+			call()
+		}
+		if kept := (live() - before) / calls; kept > 8*kiB {
+			t.Errorf("%s: %d bytes are kept for each call", name, kept)
+		}
+	}
+}
+
 func TestWhatGrowsIsBounded(t *testing.T) {
 	offline := must(sandbox.New(sandbox.Config{Offline: true, Learn: true, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
 	control, ctx := controlapi.InProcess(offline, ""), context.Background()

@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/session"
 )
@@ -55,8 +57,11 @@ type Facts struct {
 // Logged implements trace.Explainer.
 func (f *Facts) Logged() *trace.Call { return &f.Call }
 
-// maxListed bounds each list whose length a caller chooses.
-const maxListed = 32
+// These bound each list whose length a caller chooses, and each text in one.
+const (
+	maxListed     = 32
+	maxListedText = 128
+)
 
 // Trim cuts what a caller can make large, before the facts are kept among thousands.
 func (f *Facts) Trim() {
@@ -67,9 +72,14 @@ func (f *Facts) Trim() {
 		f.Failure = &problem.Error{Status: f.Failure.Status, Reason: f.Failure.Reason, Message: trace.Keep(f.Failure.Message)}
 	}
 	c := f.Caller
-	c.Scopes, c.IDs, c.Ignored, f.Scope.Keys = shorten(c.Scopes), shorten(c.IDs), shorten(c.Ignored), shorten(f.Scope.Keys)
+	c.User, f.User, f.Via.Value = trace.Keep(c.User), trace.Keep(f.User), trace.Keep(f.Via.Value)
+	c.Scopes, c.IDs, c.Ignored = shortTexts(c.Scopes), shortTexts(c.IDs), shortTexts(c.Ignored)
 	for i := range c.Parties {
-		c.Parties[i].Roles, c.Parties[i].Missing = shorten(c.Parties[i].Roles), shorten(c.Parties[i].Missing)
+		c.Parties[i].Roles, c.Parties[i].Missing = shorten(c.Parties[i].Roles), shortTexts(c.Parties[i].Missing)
+	}
+	f.Scope.Keys = slices.Clone(shorten(f.Scope.Keys))
+	for i, key := range f.Scope.Keys {
+		f.Scope.Keys[i].Value = shortText(key.Value)
 	}
 }
 
@@ -78,6 +88,20 @@ func shorten[T any](list []T) []T {
 		return list
 	}
 	return slices.Clone(list[:maxListed])
+}
+
+func shortText(text string) string { return strings.Clone(hint.Clip(text, maxListedText)) }
+
+// shortTexts never changes its argument, which a cached token may share.
+func shortTexts(list []string) []string {
+	if len(list) <= maxListed && !slices.ContainsFunc(list, func(text string) bool { return len(text) > maxListedText }) {
+		return list
+	}
+	short := make([]string, min(len(list), maxListed))
+	for i := range short {
+		short[i] = shortText(list[i])
+	}
+	return short
 }
 
 // Explain implements trace.Explainer.

@@ -191,7 +191,7 @@ func (f *Facts) resource() []string {
 	return details
 }
 
-func describeKey(key domain.Key) string { return string(key.Index) + " " + trace.Keep(key.Value) }
+func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }
 
 func (f *Facts) fieldsIn() []string {
 	if f.BodyOmitted {

@@ -1,8 +1,10 @@
 package resource
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -24,7 +26,8 @@ func documents() *Resource {
 			return field.Value{Valid: d.Contents != nil, Bytes: d.Contents, Label: d.ContentsType}
 		},
 		Set: func(e domain.Entity, v field.Value) {
-			e.(document).Contents, e.(document).ContentsType = v.Bytes, v.Label
+			// Copies, since either may be a small part of a large buffer that the storage limit would not see.
+			e.(document).Contents, e.(document).ContentsType = bytes.Clone(v.Bytes), strings.Clone(v.Label)
 		},
 	}
 
