@@ -59,7 +59,7 @@ func (c *call) changedRecord() (domain.Entity, error) {
 }
 
 func (c *call) checkChecksums() error {
-	current := c.record.Meta().Checksum()
+	current := c.record.Meta().Checksum
 	for _, supplied := range c.options.Checksums {
 		if supplied != current {
 			conflict := problem.New(http.StatusConflict, problem.ChecksumConflict,

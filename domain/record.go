@@ -3,8 +3,6 @@
 package domain
 
 import (
-	"hash/fnv"
-	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -15,6 +13,7 @@ type Record struct {
 	ID         string
 	ClaimID    string // the claim that the record belongs to, if any
 	Version    uint64 // the number of writes so far
+	Checksum   string // random for each write, so that it reveals no attribute
 	CreateUser *User
 	UpdateUser *User
 	CreateTime time.Time
@@ -26,13 +25,6 @@ type Entity interface{ Meta() *Record }
 
 // Meta makes every type that embeds a Record an Entity.
 func (r *Record) Meta() *Record { return r }
-
-// Checksum changes with every write. It is made from no attribute, so it reveals none.
-func (r *Record) Checksum() string {
-	sum := fnv.New64a()
-	_, _ = sum.Write(strconv.AppendUint([]byte(r.ID+"/"), r.Version, 10)) // a hash never fails
-	return strconv.FormatUint(sum.Sum64(), 16)
-}
 
 // NewID returns the id for a new record.
 func NewID() string { return "cc:" + uuid.NewString() }

@@ -1,7 +1,9 @@
 package e2e
 
 import (
+	"bufio"
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -29,14 +31,44 @@ func TestChecksums(t *testing.T) {
 	service.send("PATCH /documents/cc:201", inBody(current)).is("200")
 }
 
-func TestAChecksumRevealsNoField(t *testing.T) {
+// A checksum that was made from a record could be tried against guesses at its hidden fields.
+func TestAChecksumIsNotMadeFromTheRecord(t *testing.T) {
 	t.Parallel()
-	checksumWith := func(description string) string {
-		s := start(t)
-		s.service(fullAccess).do("PATCH /claims/cc:101", `{"description":"`+description+`"}`).is("200")
-		return s.service(billingApp).do("GET /claims/cc:101").is("200").text("data.checksum")
+	checksum := func() string {
+		return start(t).service(billingApp).do("GET /claims/cc:101").is("200").text("data.checksum")
 	}
-	equal(t, "checksums", checksumWith("one"), checksumWith("another"))
+	if first := checksum(); first == checksum() {
+		t.Errorf("two servers give one record the checksum %q", first)
+	}
+}
+
+func TestAWriteIsCheckedAgainAtItsCommit(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	service, body := s.service(fullAccess), envelope(`{"description":"late"}`)
+	for _, test := range []struct {
+		meanwhile, attributes, header string
+		status                        int
+	}{
+		{"PATCH /claims/cc:101", `{}`, "GW-Checksum: " + service.do("GET /claims/cc:101").text("data.checksum"), http.StatusConflict},
+		{"PATCH /claims/cc:101", `{"lossCause":{"code":"wind"}}`, "Accept: */*", http.StatusOK},
+		{"POST /claims/cc:101/assign", `{"userId":"abe"}`, "Accept: */*", http.StatusNotFound},
+	} {
+		connection := dial(t, s, fmt.Sprintf("PATCH /claims/cc:101 HTTP/1.1\r\nHost: localhost\r\nAuthorization: Basic %s\r\n%s\r\n"+
+			"Content-Type: application/json\r\nContent-Length: %d\r\nExpect: 100-continue\r\n\r\n", encode("ann:"+secret), test.header, len(body)))
+		replies := bufio.NewReader(connection)
+		nextStatus := func() int {
+			response, err := http.ReadResponse(replies, nil)
+			must(0, err)
+			defer response.Body.Close()
+			return response.StatusCode
+		}
+		equal(t, "the server has found the record, and asks for the body", nextStatus(), http.StatusContinue)
+		service.do(test.meanwhile, test.attributes).is("200")
+		must(connection.Write([]byte(body)))
+		equal(t, "after "+test.meanwhile, nextStatus(), test.status)
+	}
+	service.do("GET /claims/cc:101").has("lossCause.code", "wind", "description", "late")
 }
 
 func TestTransactionIDs(t *testing.T) {

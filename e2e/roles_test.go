@@ -95,7 +95,8 @@ func TestViewableFields(t *testing.T) {
 func TestAHiddenFieldShowsByNoOtherWay(t *testing.T) {
 	t.Parallel()
 	s := start(t, withRoles(map[string]string{
-		"NoIDs": allEndpoints + `accessibleFields: {Claim: {view: state, edit: "*"}, Document: {view: [name, claim]}}`,
+		"NoIDs":    allEndpoints + `accessibleFields: {Claim: {view: state, edit: "*"}, Document: {view: [name, claim]}}`,
+		"ChildIDs": allEndpoints + `accessibleFields: {Document: {view: id}}`,
 	}))
 	billing, noIDs := s.service(billingApp), s.holding("NoIDs")
 	equal(t, "named", billing.do("GET /claims/cc:101?fields=id,description").is("200").keys("data.attributes"), []string{"id"})
@@ -104,6 +105,7 @@ func TestAHiddenFieldShowsByNoOtherWay(t *testing.T) {
 	billing.with("GW-UnknownQueryParamHandling", "ignore").do("GET /claims?sort=description").is("403 field_not_viewable")
 
 	lacks(t, noIDs.do("GET /claims?include=documents").is("200").body, `claims/cc:`, "cc:201", "000-00-")
+	lacks(t, s.holding("ChildIDs").do("GET /claims?include=documents").is("200").body, "cc:101")
 	equal(t, "a file that is not viewable", noIDs.do("GET /documents/cc:201/content").is("200").keys("data.attributes"), nil)
 	right, wrong := noIDs.do("PATCH /claims/cc:101", `{"policyNumber":"PA-1001"}`), noIDs.do("PATCH /claims/cc:101", `{"policyNumber":"HO-2002"}`)
 	equal(t, "a right guess at a fixed field", right.is("400 bad_input").body, wrong.body)

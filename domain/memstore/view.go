@@ -1,6 +1,7 @@
 package memstore
 
 import (
+	"crypto/rand"
 	"errors"
 	"iter"
 	"slices"
@@ -177,7 +178,7 @@ func (s scoped[T, E]) Put(record T) (*T, error) {
 		s.state.lastPosition++
 		after.position, meta.Version = s.state.lastPosition, 0
 	}
-	meta.Version++
+	meta.Version, meta.Checksum = meta.Version+1, rand.Text()
 	s.actor.Stamp(meta)
 	s.state.replace(s.kind(), before, after)
 	return &record, nil

@@ -48,14 +48,15 @@ func (w *Writer) related(claim domain.Entity, all []*Children) {
 	w.raw("}")
 }
 
-func (w *Writer) included() {
+// included writes the children. A child's link may hold its claim's id too.
+func (w *Writer) included(claims *View) {
 	if len(w.Children) == 0 {
 		return
 	}
 	w.raw(`,"included":{`)
 	for _, children := range w.Children {
 		w.key(children.Endpoint.Resource.Name)
-		w.elements(&children.View, children.records, nil)
+		w.elements(&children.View, children.records, children.showsIDs() && claims.showsIDs(), nil)
 	}
 	w.raw("}")
 }

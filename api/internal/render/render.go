@@ -59,7 +59,7 @@ func (w *Writer) key(name string) {
 func (w *Writer) Element(view *View, record domain.Entity) {
 	w.raw(`{"data":`)
 	w.element(view, record, true, w.Children)
-	w.included()
+	w.included(view)
 	w.raw("}")
 }
 
@@ -68,8 +68,8 @@ func (w *Writer) Collection(view *View, ids []string, page query.Page) {
 	w.raw(`{"count":`)
 	w.number(len(page.Records))
 	w.raw(`,"data":`)
-	w.elements(view, page.Records, w.Children)
-	w.included()
+	w.elements(view, page.Records, view.showsIDs(), w.Children)
+	w.included(view)
 	w.raw(`,"links":{`)
 	href := view.Endpoint.Href(ids)
 	for _, link := range page.Links {
@@ -95,7 +95,7 @@ func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 		w.text(cmp.Or(view.read(of.Field("mimeType"), document).Text, file.Label, "application/octet-stream"))
 	}
 	w.raw(`},"checksum":`)
-	w.text(document.Meta().Checksum())
+	w.text(document.Meta().Checksum)
 	w.raw(`,"links":{"self":`)
 	w.link(view.Endpoint.Href(ids), view.Endpoint, ids)
 	w.raw("}}}")
@@ -129,12 +129,14 @@ func mask(text string) string {
 	return string(runes)
 }
 
-func (w *Writer) elements(view *View, records []domain.Entity, children []*Children) {
+// showsIDs reports whether the records in a list may have links, which hold their ids.
+func (v *View) showsIDs() bool { return v.Viewable.Has(v.Endpoint.Resource.ID.Index) }
+
+func (w *Writer) elements(view *View, records []domain.Entity, linked bool, children []*Children) {
 	w.raw("[")
 	for _, record := range records {
 		w.next()
-		// A link holds the id, so a caller who may not view ids gets none in a list.
-		w.element(view, record, view.Viewable.Has(view.Endpoint.Resource.ID.Index), children)
+		w.element(view, record, linked, children)
 	}
 	w.raw("]")
 }
@@ -153,7 +155,7 @@ func (w *Writer) element(view *View, record domain.Entity, linked bool, children
 	w.raw("}")
 	if !view.Bare {
 		w.key("checksum")
-		w.text(record.Meta().Checksum())
+		w.text(record.Meta().Checksum)
 		w.raw(`,"links":{`)
 		if linked {
 			element, ids := view.Endpoint.Element, ElementIDs(view.Endpoint, record)
