@@ -30,7 +30,8 @@ func (c *call) write() error {
 		}
 		return err
 	})
-	if c.BodyOmitted && errors.As(err, new(*domain.RuleError)) {
+	reachesAny := c.Scope.All || len(c.Scope.Keys) > 0
+	if broken, ok := errors.AsType[*domain.RuleError](err); ok && c.BodyOmitted && broken.Attribute != "" && reachesAny {
 		return nil // a real body might well pass
 	}
 	return err

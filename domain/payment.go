@@ -86,7 +86,7 @@ func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {
 		return nil, err
 	}
 	if status == Approved {
-		if err := tx.actor.Authorize(tx.approvedTotalWith(stored)); err != nil {
+		if err := tx.checkApproval(stored); err != nil {
 			return nil, err
 		}
 	}
@@ -96,6 +96,17 @@ func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {
 		return nil, err
 	}
 	return tx.Activities.Put(activity)
+}
+
+func (tx *Tx) checkApproval(set *CheckSet) error {
+	if err := tx.actor.Authorize(tx.approvedTotalWith(set)); err != nil {
+		return err
+	}
+	claim, _, err := tx.unscoped.Claims.Get(set.ClaimID)
+	if err != nil {
+		return err
+	}
+	return claim.checkState("paid", ClaimOpen)
 }
 
 func (tx *Tx) approvedTotalWith(set *CheckSet) decimal.Decimal {

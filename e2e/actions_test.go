@@ -53,7 +53,7 @@ func TestAssigningAClaim(t *testing.T) {
 	} {
 		service.do("POST /claims/cc:104/assign", arguments).is("200").has("assignedUser.id", owner)
 	}
-	for _, arguments := range []string{`{"userId":"nobody"}`, `{"autoAssign":true,"userId":"sam"}`, `{"claimOwner":true}`} {
+	for _, arguments := range []string{`{"userId":"nobody"}`, `{"autoAssign":true,"userId":"sam"}`, `{"claimOwner":true}`, `{"autoAssign":false}`, `{"userId":""}`} {
 		service.do("POST /claims/cc:104/assign", arguments).is("400 bad_input")
 	}
 }
@@ -99,6 +99,9 @@ func TestAuthorityLimit(t *testing.T) {
 	service.do("POST "+approval+"/approve").is("403 permission_missing").says("serviceuser", "actown")
 	service.do("POST " + approval + "/reject").is("403 permission_missing")
 	sam.do("POST " + approval + "/complete").is("400 bad_input")
+	ann.do("POST /claims/cc:101/close").is("200")
+	sam.do("POST " + approval + "/approve").is("400 bad_input").says("open")
+	ann.do("POST /claims/cc:101/reopen").is("200")
 	sam.do("POST "+approval+"/approve").is("200").has("status.code", "complete")
 	sam.do("POST " + approval + "/reject").is("400 bad_input")
 	service.do("GET "+over).has("approvalStatus.code", "approved", "updateUser.id", "sam", "createUser.id", "ann")

@@ -42,6 +42,7 @@ func TestExplanations(t *testing.T) {
 		"no groups":          {`"user":"ray","claims":{"groups":null}`, "GET /claims", "endpoint", []string{"roles come from groups"}},
 		"/claims":            {`"client":"acme_externaldocumentmanager"`, "GET /documents/cc:201", "endpoint", []string{"that is the collection"}},
 		"no such method":     {`"user":"ray"`, "DELETE /claims/cc:101", "endpoint", []string{"no such method either"}},
+		"nowhere to write":   {`"roles":[],"claims":{"scp":["scp.pc.Adjuster"]}`, "POST /documents", "rules", []string{"lacks pc.service"}},
 		"a name's case":      {`"roles":["adjuster"]`, "GET /claims", "endpoint", []string{"Not found: adjuster", "only by case from the file Adjuster.role.yaml"}},
 		"/claims/*":          {`"roles":["Slips"]`, "GET /claims", "endpoint", []string{"Slips.role.yaml:2 has /claims/*", "an entry of its own"}},
 		"/rest":              {`"roles":["Slips"]`, "GET /documents", "endpoint", []string{"Slips.role.yaml:3", "leave out /rest"}},
@@ -61,6 +62,7 @@ func TestExplanations(t *testing.T) {
 		})
 	}
 	equal(t, "hints that would grant more than the call", s.Explain(sandboxtest.ExplainRequest{Client: portal, Method: "POST", Path: "/claims/cc:101/close"}).Hints, nil)
+	equal(t, "a write that no body could save", s.Explain(sandboxtest.ExplainRequest{User: "su", Method: "POST", Path: "/claims/cc:102/check-sets"}).Status, 400)
 	equal(t, "calls recorded by explaining", len(s.Calls())-calls, 0)
 	equal(t, "the state", s.state(), before)
 }

@@ -58,6 +58,7 @@ func TestSpellingsOfAPath(t *testing.T) {
 	for _, path := range []string{
 		"/claims/", "/claims/cc:101/", "//claims", "/claims//documents", "/claims/./documents", "/claims/../documents", "/claims/%2E%2E",
 		"/claims/cc:101%2Fdocuments", "/claims%2fcc:101", "/CLAIMS", "/claim/v1/claims", "/rest/claims", "/cc/rest/claim/v1/claims", "/apis",
+		"/resources/swagger-ui.index.html",
 	} {
 		r := everything.do("GET "+path).is("404 not_found").logs("pathTemplate", "")
 		equal(t, path+": Location", r.header.Get("Location"), "")

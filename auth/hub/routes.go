@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
 // The hub's routes, as the log names them.
@@ -97,7 +99,7 @@ func (a Answer) Write(w http.ResponseWriter) {
 		header.Set("WWW-Authenticate", `Basic realm="hub"`)
 	}
 	if a.Reason != "" {
-		header.Set("X-Sandbox-Reason", a.Reason)
+		header.Set(trace.ReasonHeader, a.Reason)
 		a.body = map[string]string{"error": a.Reason, "error_description": strings.Map(descriptionRune, a.Message)}
 	}
 	w.WriteHeader(a.Status)

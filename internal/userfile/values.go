@@ -22,12 +22,9 @@ func (k Keys) Unknown(key string) string {
 	return "unknown key " + hint.Quote(key) + advice
 }
 
-// At returns the place of a node.
-func (f *File) At(node *tree.Node) Place { return Place{f.Name, node.Line} }
-
 // Failf records a fault at a node.
 func (f *File) Failf(node *tree.Node, format string, args ...any) {
-	f.Errors = append(f.Errors, &Error{f.At(node), fmt.Sprintf(format, args...)})
+	f.Errors = append(f.Errors, &Error{Place{f.Name, node.Line}, fmt.Sprintf(format, args...)})
 }
 
 func (f *File) failKind(node *tree.Node, want string) {

@@ -19,7 +19,7 @@ func column[E domain.Entity, V any](name string, kind Type, flags Flag, at func(
 
 // Of declares a field of any Type that is kept as a string.
 func Of[E domain.Entity](name string, kind Type, flags Flag, at func(E) *string) *Field {
-	return column(name, kind, flags, at, TextValue, func(v Value) string { return v.Text })
+	return column(name, kind, flags, at, textValue, func(v Value) string { return v.Text })
 }
 
 // Text declares a string.
@@ -41,7 +41,7 @@ func Bool[E domain.Entity](name string, flags Flag, at func(E) **bool) *Field {
 			if b == nil {
 				return Value{}
 			}
-			return TextValue(strconv.FormatBool(*b))
+			return textValue(strconv.FormatBool(*b))
 		},
 		func(v Value) *bool {
 			if !v.Valid {

@@ -23,8 +23,8 @@ type Decoder struct {
 	Skipped []string
 }
 
-// FromFile reports whether the decoder reads the data file, and not a request.
-func (d *Decoder) FromFile() bool { return d.Users != nil }
+// fromFile reports whether the decoder reads the data file, and not a request.
+func (d *Decoder) fromFile() bool { return d.Users != nil }
 
 // Fail records a fault. The message follows the path, and must not repeat the value.
 func (d *Decoder) Fail(node *tree.Node, path, format string, args ...any) {
@@ -54,7 +54,7 @@ func join(path, key string) string {
 
 // Text reads a string.
 func (d *Decoder) Text(node *tree.Node, path string) (text string, ok bool) {
-	if node.Kind == tree.String || d.FromFile() && node.IsScalar() {
+	if node.Kind == tree.String || d.fromFile() && node.IsScalar() {
 		return node.Text, true
 	}
 	d.Fail(node, path, "must be a string, not %v", node.Kind)
@@ -67,7 +67,7 @@ func (d *Decoder) parsed(kind Comparable, node *tree.Node, path string) Value {
 		return Value{}
 	}
 	value, err := kind.Parse(text)
-	if err != nil && d.FromFile() { // a file's author may see its values
+	if err != nil && d.fromFile() { // a file's author may see its values
 		d.Fail(node, path, "%s %v", hint.Quote(text), err)
 	} else if err != nil {
 		d.Fail(node, path, "%v", err)
@@ -118,7 +118,7 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 		switch f := table.Field(member.Key); {
 		case f == nil:
 			d.Unknown(member, path, "attribute of "+table.Name, table.Names())
-		case f.Is(ReadOnly) && !d.FromFile():
+		case f.Is(ReadOnly) && !d.fromFile():
 			d.Fail(member, join(path, f.Name), "is read-only; leave it out")
 		default:
 			input = append(input, Attribute{f, d.value(f, member, join(path, f.Name))})

@@ -75,8 +75,8 @@ type Value struct {
 	User   *domain.User
 }
 
-// TextValue treats the empty string as null.
-func TextValue(text string) Value { return Value{Valid: text != "", Text: text} }
+// textValue treats the empty string as null.
+func textValue(text string) Value { return Value{Valid: text != "", Text: text} }
 
 // Compare orders two values of one Comparable type. Null comes first.
 func Compare(a, b Value) int {

@@ -24,7 +24,7 @@ func (t Typelist) codes() []string {
 
 // Decode implements Type. A file may give the code alone.
 func (t Typelist) Decode(d *Decoder, node *tree.Node, path string) Value {
-	if d.FromFile() && node.IsScalar() {
+	if d.fromFile() && node.IsScalar() {
 		return d.parsed(t, node, path)
 	}
 	if !d.Object(node, path, `an object such as {"code":"`+t[0][0]+`"}`, "code", "name") {
@@ -51,7 +51,7 @@ func (t Typelist) Append(out []byte, value Value) []byte {
 func (t Typelist) Parse(text string) (Value, error) {
 	for _, key := range t {
 		if key[0] == text {
-			return TextValue(key[0]), nil
+			return textValue(key[0]), nil
 		}
 	}
 	return Value{}, errors.New("is not a valid code; the codes are: " + strings.Join(t.codes(), ", "))
@@ -69,7 +69,7 @@ type Reference string
 func (r Reference) Decode(d *Decoder, node *tree.Node, path string) Value {
 	var value Value
 	id := node
-	if !d.FromFile() || !node.IsScalar() {
+	if !d.fromFile() || !node.IsScalar() {
 		if !d.Object(node, path, `an object such as {"id":"..."}`, "id", "displayName", "type") {
 			return value
 		}

@@ -48,7 +48,7 @@ func (s String) Decode(d *Decoder, node *tree.Node, path string) Value {
 	if ok && s.OneOf != nil && !slices.Contains(s.OneOf, text) {
 		d.Fail(node, path, "must be one of: %s", strings.Join(s.OneOf, ", "))
 	}
-	return TextValue(text)
+	return textValue(text)
 }
 
 // Append implements Type.
@@ -71,10 +71,10 @@ type Boolean struct{}
 // Decode implements Type.
 func (Boolean) Decode(d *Decoder, node *tree.Node, path string) Value {
 	value, ok := userfile.ParseBool(node.Text)
-	if !ok || node.Kind != tree.Bool && !d.FromFile() {
+	if !ok || node.Kind != tree.Bool && !d.fromFile() {
 		d.Fail(node, path, "must be true or false, not %v", node.Kind)
 	}
-	return TextValue(strconv.FormatBool(value))
+	return textValue(strconv.FormatBool(value))
 }
 
 // Append implements Type.
@@ -85,7 +85,7 @@ func (Boolean) Parse(text string) (Value, error) {
 	if text != "true" && text != "false" {
 		return Value{}, errors.New("must be true or false")
 	}
-	return TextValue(text), nil
+	return textValue(text), nil
 }
 
 // Schema implements Type.

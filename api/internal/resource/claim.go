@@ -66,7 +66,7 @@ func (c *Catalogue) addClaims() (collection, element *Endpoint) {
 	collection = c.add(r, ClaimAPI, "/claims", element,
 		get(List, "List claims"), create("Create a draft claim", rule((*domain.Tx).CreateClaim)))
 
-	assign := action("Assign a claim", ruleWith((*domain.Tx).AssignClaim))
+	assign := action("Assign a claim", assignClaim)
 	assign.Arguments = assignmentArguments("ClaimAssignment")
 	cancel := action("Erase a draft claim", rule((*domain.Tx).CancelClaim))
 	cancel.Status = http.StatusNoContent
@@ -77,4 +77,12 @@ func (c *Catalogue) addClaims() (collection, element *Endpoint) {
 	c.addBelow(element, "reopen", action("Reopen a claim", rule((*domain.Tx).ReopenClaim)))
 	c.addBelow(element, "cancel", cancel)
 	return collection, element
+}
+
+// assignClaim assigns automatically when it has no argument, and not when its arguments name nobody.
+func assignClaim(tx *domain.Tx, claim domain.Entity, arguments field.Input) (domain.Entity, error) {
+	if len(arguments) > 0 && assignment(arguments) == (domain.Assignment{}) {
+		return nil, &domain.RuleError{Message: "the arguments name nobody; give a userId, a groupId, or autoAssign as true"}
+	}
+	return ruleWith((*domain.Tx).AssignClaim)(tx, claim, arguments)
 }

@@ -79,14 +79,18 @@ func rule[T any, E pointer[T]](run func(*domain.Tx, T) (*T, error)) Rule {
 
 func ruleWith[T any, E pointer[T]](run func(*domain.Tx, T, domain.Assignment) (*T, error)) Rule {
 	return func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error) {
-		result, err := run(tx, *record.(E), domain.Assignment{
-			Auto: arguments.Get("autoAssign").Text == "true", ClaimOwner: arguments.Get("claimOwner").Text == "true",
-			GroupID: arguments.Get("groupId").Text, UserID: arguments.Get("userId").Text,
-		})
+		result, err := run(tx, *record.(E), assignment(arguments))
 		if result == nil {
 			return nil, err
 		}
 		return E(result), err
+	}
+}
+
+func assignment(arguments field.Input) domain.Assignment {
+	return domain.Assignment{
+		Auto: arguments.Get("autoAssign").Text == "true", ClaimOwner: arguments.Get("claimOwner").Text == "true",
+		GroupID: arguments.Get("groupId").Text, UserID: arguments.Get("userId").Text,
 	}
 }
 

@@ -14,21 +14,20 @@ import (
 	"github.com/swaggest/swgui/v5/static"
 )
 
-// Path is where the UI is served.
-const Path = "/resources/swagger-ui"
+const root = "/resources/swagger-ui"
 
 //go:embed index.html start.js
 var page embed.FS
 
-// Serve answers a GET at or under Path. It reports false, having sent nothing, if there is no such file.
+// Serve answers a GET at or under root. It reports false, having sent nothing, if there is no such file.
 func Serve(w http.ResponseWriter, r *http.Request) bool {
-	name, ok := strings.CutPrefix(r.URL.Path, Path)
-	if !ok || r.Method != http.MethodGet && r.Method != http.MethodHead {
+	name, ok := strings.CutPrefix(r.URL.Path, root)
+	if !ok || name != "" && name[0] != '/' || r.Method != http.MethodGet && r.Method != http.MethodHead {
 		return false
 	}
 	switch name {
 	case "":
-		http.Redirect(w, r, Path+"/", http.StatusFound)
+		http.Redirect(w, r, root+"/", http.StatusFound)
 		return true
 	case "/":
 		name = "/index.html"
