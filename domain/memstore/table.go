@@ -28,16 +28,22 @@ type posting struct {
 	position uint64
 }
 
-// table holds the records of one kind, and their index.
+// place is where the record with an id stands.
+type place struct {
+	id       string
+	position uint64
+}
+
+// table holds the records of one kind, and their index. Changing a record copies a path of byPosition alone.
 type table struct {
-	byID       *btree.BTreeG[row]
+	byID       *btree.BTreeG[place]
 	byPosition *btree.BTreeG[row]
 	index      *btree.BTreeG[posting]
 }
 
 func newTable() table {
 	return table{
-		byID:       newTree(func(a, b row) bool { return a.id < b.id }),
+		byID:       newTree(func(a, b place) bool { return a.id < b.id }),
 		byPosition: newTree(func(a, b row) bool { return a.position < b.position }),
 		index: newTree(func(a, b posting) bool {
 			switch {
@@ -53,15 +59,22 @@ func newTable() table {
 
 func (t *table) copy() table { return table{t.byID.Copy(), t.byPosition.Copy(), t.index.Copy()} }
 
-func (t *table) get(id string) (row, bool) { return t.byID.Get(row{id: id}) }
+func (t *table) get(id string) (row, bool) {
+	at, found := t.byID.Get(place{id: id})
+	if !found {
+		return row{}, false
+	}
+	return t.byPosition.Get(row{position: at.position})
+}
 
 func (t *table) put(r row) {
-	t.byID.Set(r)
-	t.byPosition.Set(r)
+	if _, replaced := t.byPosition.Set(r); !replaced {
+		t.byID.Set(place{r.id, r.position})
+	}
 }
 
 func (t *table) remove(r row) {
-	t.byID.Delete(r)
+	t.byID.Delete(place{id: r.id})
 	t.byPosition.Delete(r)
 }
 

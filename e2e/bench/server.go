@@ -139,7 +139,7 @@ func (b *bench) load(w *workload, seconds int) (rate, p99 float64, requests int)
 	if regexp.MustCompile(`Non-2xx|(connect|read|write) [1-9]`).MatchString(report) {
 		panic(fmt.Errorf("%s failed under load: %s", w.name, report))
 	}
-	return must(strconv.ParseFloat(find(`Requests/sec:\s+(\S+)`, report), 64)), must(time.ParseDuration(find(`99%\s+(\S+)`, report))).Seconds() * 1000,
+	return must(strconv.ParseFloat(find(`Requests/sec:\s+(\S+)`, report), 64)), must(time.ParseDuration(find(`\s99%\s+(\S+)`, report))).Seconds() * 1000,
 		must(strconv.Atoi(find(`(\d+) requests in`, report)))
 }
 
