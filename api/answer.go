@@ -16,6 +16,9 @@ import (
 
 // conclude turns the pipeline's outcome into the call's status and reason.
 func (c *call) conclude(err error) {
+	if c.Caller == nil { // a panic came before there was one
+		c.Caller = &auth.Caller{}
+	}
 	if c.Endpoint != nil {
 		c.PathTemplate = c.Endpoint.Path
 	}

@@ -43,7 +43,7 @@ type API struct {
 	router        *gin.Engine
 	explaining    *explain.Server
 	definitions   func() (map[string][]byte, error)
-	buffers       sync.Pool
+	calls         sync.Pool
 }
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
@@ -58,7 +58,7 @@ func New(config Config) (*API, error) {
 	a := &API{
 		config: config, authenticator: authenticator, catalogue: resource.NewCatalogue(),
 		explaining: &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles},
-		buffers:    sync.Pool{New: func() any { return new([]byte) }},
+		calls:      sync.Pool{New: func() any { return new(call) }},
 	}
 	a.definitions = sync.OnceValues(func() (map[string][]byte, error) { return openapi.Build(a.catalogue, config.TokenURL) })
 	a.router = a.newRouter()

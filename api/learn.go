@@ -2,7 +2,6 @@ package api
 
 import (
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
@@ -33,9 +32,9 @@ func (c *call) reportUse() {
 	if c.Operation == nil || c.Endpoint.Resource == nil || c.Status == http.StatusForbidden && c.Stage == trace.FieldsIn {
 		return
 	}
-	uses := []trace.Use{c.use(c.Operation.Method, &c.view, c.query.Named|c.query.Compared)}
+	uses := append(c.uses[:0], c.use(c.Operation.Method, &c.view, c.query.Named|c.query.Compared))
 	uses[0].Endpoint, uses[0].Type, uses[0].Edit = c.Endpoint.Path, c.Endpoint.Resource.Name, uint64(c.Sent)
-	uses[0].Permissions = slices.Concat(uses[0].Permissions, c.Special)
+	uses[0].Permissions = append(uses[0].Permissions, c.Special...)
 	for _, children := range c.answer.Children {
 		uses = append(uses, c.use(http.MethodGet, &children.View, 0))
 	}

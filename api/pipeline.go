@@ -11,7 +11,6 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -64,16 +63,15 @@ type call struct {
 	input   field.Input
 	view    render.View
 	answer  render.Writer
+	uses    [4]trace.Use // room for the call's own, and its includes'
 }
 
 // serve answers a request, and logs one line whatever the outcome. A nil endpoint is an unknown path.
 func (a *API) serve(w http.ResponseWriter, r *http.Request, endpoint *resource.Endpoint, ids []string) {
 	detour := takeDetour(r)
-	c := call{api: a, response: w, request: r, trial: detour != nil && detour.trial, Facts: &explain.Facts{
-		Call: trace.Begin(r), Server: a.explaining, Caller: &auth.Caller{}, Endpoint: endpoint, IDs: ids,
-	}}
-	buffer := a.buffers.Get().(*[]byte)
-	c.answer.Out = (*buffer)[:0]
+	c := a.calls.Get().(*call)
+	c.api, c.response, c.request, c.trial = a, w, r, detour != nil && detour.trial
+	c.Facts = &explain.Facts{Call: trace.Begin(r), Server: a.explaining, Endpoint: endpoint, IDs: ids}
 
 	c.conclude(c.run())
 	if c.trial {
@@ -82,8 +80,9 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, endpoint *resource.E
 		c.send()
 	}
 
-	if *buffer = c.answer.Out; cap(*buffer) <= maxPooledBuffer {
-		a.buffers.Put(buffer)
+	if buffer := c.answer.Out; cap(buffer) <= maxPooledBuffer {
+		*c = call{answer: render.Writer{Out: buffer[:0]}} // the next caller inherits nothing but the room
+		a.calls.Put(c)
 	}
 }
 

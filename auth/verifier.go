@@ -92,7 +92,7 @@ func (v *verifier) verify(ctx context.Context, raw string) (*token, error) {
 	if len(raw) > maxCredentialBytes {
 		return nil, refuse(CredentialsMalformed, "The token is larger than the limit of 16 KiB.")
 	}
-	digest := sha256.Sum256([]byte(raw))
+	digest := sha256.Sum256(append(make([]byte, 0, 1024), raw...)) // a usual token stays on the stack
 	verified, cached := v.verified.Get(digest)
 	if !cached || !verified.keyStillTrusted(ctx) {
 		var err error

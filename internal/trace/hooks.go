@@ -10,7 +10,7 @@ type Hooks struct {
 	Intercept func(w http.ResponseWriter, r *http.Request, target Target) Injection
 	// Record gets every call before its answer is sent.
 	Record func(Explainer)
-	// Use gets what a role must grant for a client's call to go as it did.
+	// Use gets what a role must grant for a client's call to go as it did. It must not keep uses.
 	Use func(clientID string, uses []Use)
 }
 

@@ -3,7 +3,6 @@
 package usage
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"slices"
 	"sync"
@@ -20,7 +19,7 @@ const maxClients = 1000
 // Tally is the use of every client. The zero Tally is ready.
 type Tally struct {
 	mu      sync.Mutex
-	clients map[[sha256.Size]byte]*needs // by a digest, which is short whatever the id
+	clients map[string]*needs
 }
 
 type operation struct{ method, endpoint string }
@@ -33,19 +32,18 @@ type needs struct {
 
 // Add counts one call.
 func (t *Tally) Add(clientID string, uses []trace.Use) {
-	key := sha256.Sum256([]byte(clientID))
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	client := t.clients[key]
+	client := t.clients[clientID]
 	if client == nil {
 		if len(t.clients) == maxClients {
 			return
 		}
 		if t.clients == nil {
-			t.clients = map[[sha256.Size]byte]*needs{}
+			t.clients = map[string]*needs{}
 		}
 		client = &needs{fields: map[string]role.Fields{}}
-		t.clients[key] = client
+		t.clients[clientID] = client
 	}
 	for _, use := range uses {
 		client.operations = addOnce(client.operations, operation{use.Method, use.Endpoint})
@@ -68,7 +66,7 @@ func addOnce[T comparable](list []T, item T) []T {
 func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	client := t.clients[sha256.Sum256([]byte(clientID))]
+	client := t.clients[clientID]
 	switch {
 	case client == nil && len(t.clients) == maxClients:
 		return "", fmt.Errorf("the server follows %d clients at most, and %s is not among them; reset it", maxClients, hint.Quote(clientID))
