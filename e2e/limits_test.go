@@ -183,6 +183,7 @@ func TestWhatIsKeptOfACallIsSmallWhateverCameWithIt(t *testing.T) {
 			runtime.ReadMemStats(&stats)
 			return int(stats.HeapAlloc)
 		}
+		call() // the first also loads what every call shares, such as the API definitions
 		before := live()
 		for range calls {
 			call()
