@@ -1,0 +1,22 @@
+# Start a server on this file with: cloudapi serve --config cloudapi.yaml
+# Every key is optional. Paths are relative to this file.
+
+app: pc            # pc, cc or bc: the prefix of every scope
+samples: true      # false drops the sample clients and users, which data.yaml refers to
+roles: roles       # an edit there applies while the server runs
+data: data.yaml
+
+clients:
+  - {id: my_service, secret: sandbox-secret, roles: [my_service]}
+# - {id: my_portal, secret: sandbox-secret, roles: [acme_portal], allowUserContext: true}
+# - {id: my_reports, secret: sandbox-secret, serviceAccount: ann}
+
+# users:
+#   - {username: kim, password: sandbox-secret, roles: [Adjuster], permissions: [actown, paycreate], paymentLimit: "2500.00"}
+
+# externalUsers:
+#   - {username: dale, roles: [Insured], strategy: policyNumbers, ids: [PA-3003]}
+
+# deployment: {tenant: acme, project: gwcp, planetClass: lower}
+# hub: {audience: cloudapi, tokenLifetime: 1h}
+# proxyUsers: {service: serviceuser, external: extuser, unauthenticated: uauser, default: defaultuser}

@@ -1,0 +1,13 @@
+# An internal user who handles claims. Tax IDs show masked.
+name: Adjuster
+endpoints:
+  - {endpoint: /claim/v1/claims, methods: [GET, POST]}
+  - {endpoint: /claim/v1/claims/**, methods: [GET, POST, PATCH, DELETE]}
+  - {endpoint: /common/v1/documents, methods: [GET, POST]}
+  - {endpoint: /common/v1/documents/**, methods: [GET, PATCH, DELETE]}
+  - {endpoint: /common/v1/activities, methods: [GET]}
+  - {endpoint: /common/v1/activities/**, methods: [GET, POST]}
+accessibleFields:
+  "*":
+    view: "*"
+    edit: ["*public", "*internal"]

@@ -1,0 +1,6 @@
+# Held beside Adjuster, which it widens: it has no endpoint of its own.
+name: Claims Supervisor
+accessibleFields:
+  Claim:
+    edit: "*sensitive"
+permissions: [restunmasktaxid]

@@ -1,0 +1,16 @@
+# A service that calls for its users. With GW-User-Context, a call needs this role and the user's.
+name: Acme portal
+endpoints:
+  - {endpoint: /claim/v1/claims, methods: [GET, POST]}
+  - {endpoint: /claim/v1/claims/*, methods: [GET, PATCH]}
+  - {endpoint: /claim/v1/claims/*/submit, methods: [POST]}
+  - {endpoint: /claim/v1/claims/*/cancel, methods: [POST]}
+  - {endpoint: /claim/v1/claims/*/documents, methods: [GET, POST]}
+  - {endpoint: /claim/v1/claims/*/documents/**, methods: [GET]}
+  - {endpoint: /claim/v1/claims/*/check-sets, methods: [GET, POST]}
+  - {endpoint: /common/v1/documents, methods: [GET]}
+  - {endpoint: /common/v1/documents/**, methods: [GET]}
+accessibleFields:
+  "*":
+    view: ["*public", "*internal"]
+    edit: "*public"
