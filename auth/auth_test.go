@@ -71,7 +71,7 @@ func TestZeroValuesDeny(t *testing.T) {
 	if decision := Authorize(nobody, Request{Method: http.MethodGet}); decision.Allowed || decision.Reason != EndpointNotAllowed {
 		t.Errorf("the zero Caller gets %+v", decision)
 	}
-	if nobody.Has("any") || nobody.Fields("Claim") != (role.Fields{}) {
+	if nobody.Has("any") || nobody.FieldAccess("Claim") != (role.FieldAccess{}) {
 		t.Error("the zero Caller has a permission or a field")
 	}
 }
@@ -126,7 +126,7 @@ func BenchmarkDecision(b *testing.B) {
 			authenticator, request := must(NewAuthenticator(config)), serviceRequest("scp.pc.R7")
 			for b.Loop() {
 				caller := must(authenticator.Authenticate(request))
-				if !Authorize(caller, Request{http.MethodGet, "/claims/{id}", []string{"1"}}).Allowed || caller.Fields("Claim").View == 0 {
+				if !Authorize(caller, Request{http.MethodGet, "/claims/{id}", []string{"1"}}).Allowed || !caller.FieldAccess("Claim").View.Has(0) {
 					b.Fatal("refused")
 				}
 			}

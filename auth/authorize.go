@@ -72,25 +72,26 @@ func (p Party) verdict(request Request) Verdict {
 	return nearest
 }
 
-// Fields returns the fields of a type that every party may view and edit.
-func (c *Caller) Fields(typeName string) role.Fields {
-	var allowed role.Fields
-	for i, party := range c.Parties {
-		if fields := party.Fields(typeName); i == 0 {
-			allowed = fields
-		} else {
-			allowed = role.Fields{View: allowed.View & fields.View, Edit: allowed.Edit & fields.Edit}
-		}
+// FieldAccess returns the fields of a type that every party may view and edit.
+func (c *Caller) FieldAccess(typeName string) role.FieldAccess {
+	if len(c.Parties) == 0 {
+		return role.FieldAccess{}
+	}
+	allowed := c.Parties[0].FieldAccess(typeName)
+	for _, party := range c.Parties[1:] {
+		allowed = allowed.Intersect(party.FieldAccess(typeName))
 	}
 	return allowed
 }
 
-// Fields returns the fields of a type that any of the party's roles grants.
-func (p Party) Fields(typeName string) role.Fields {
-	var granted role.Fields
-	for _, held := range p.Roles {
-		fields := held.Fields(typeName)
-		granted = role.Fields{View: granted.View | fields.View, Edit: granted.Edit | fields.Edit}
+// FieldAccess returns the fields of a type that any of the party's roles grants.
+func (p Party) FieldAccess(typeName string) role.FieldAccess {
+	if len(p.Roles) == 0 {
+		return role.FieldAccess{}
+	}
+	granted := p.Roles[0].FieldAccess(typeName)
+	for _, held := range p.Roles[1:] {
+		granted = granted.Union(held.FieldAccess(typeName))
 	}
 	return granted
 }

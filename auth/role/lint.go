@@ -40,7 +40,7 @@ func (p *parser) lintViewableFields() {
 	for _, endpoint := range p.catalogue.Endpoints {
 		for _, rule := range p.compiled.rules[endpoint.Path] {
 			answers := slices.ContainsFunc(endpoint.Methods, func(m string) bool { return m != "DELETE" && rule.entry.allows(m) })
-			if answers && !warned[endpoint.Type] && p.compiled.fields[endpoint.Type].View == 0 {
+			if answers && !warned[endpoint.Type] && p.compiled.fields[endpoint.Type].View.fields.Empty() {
 				warned[endpoint.Type] = true
 				p.report(Warning, rule.entry.Line, fmt.Sprintf(
 					"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",

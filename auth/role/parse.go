@@ -23,7 +23,7 @@ type parser struct {
 }
 
 func (p *parser) role() *Role {
-	p.compiled = Role{Name: strings.TrimSuffix(p.fileName, suffix), rules: map[string][]rule{}, fields: map[string]Fields{}}
+	p.compiled = Role{Name: strings.TrimSuffix(p.fileName, suffix), rules: map[string][]rule{}, fields: map[string]FieldAccess{}}
 	sections := userfile.Keys{
 		"name":             func(node *tree.Node) { p.file.Text(node) }, // for display only
 		"endpoints":        p.endpoints,
@@ -121,20 +121,22 @@ func (p *parser) accessibleFields(section *tree.Node) {
 			p.unmatched(member.Line, "type", member.Key, func() string { return p.mendType(member.Key) })
 		}
 		p.file.Object(member, userfile.Keys{
-			"view": func(list *tree.Node) { p.grantFields(types, list, func(f *Fields) *FieldSet { return &f.View }) },
-			"edit": func(list *tree.Node) { p.grantFields(types, list, func(f *Fields) *FieldSet { return &f.Edit }) },
+			"view": func(list *tree.Node) { p.grantFields(types, list, viewing) },
+			"edit": func(list *tree.Node) { p.grantFields(types, list, editing) },
 		})
 	}
 }
 
-func (p *parser) grantFields(types []Type, list *tree.Node, side func(*Fields) *FieldSet) {
+func viewing(fields Allowlist) FieldAccess { return FieldAccess{View: fields} }
+func editing(fields Allowlist) FieldAccess { return FieldAccess{Edit: fields} }
+
+func (p *parser) grantFields(types []Type, list *tree.Node, access func(Allowlist) FieldAccess) {
 	for _, item := range p.file.Scalars(list) {
 		_, matched := levelNamed(item.Text)
 		for _, t := range types {
-			granted, picked := p.compiled.fields[t.Name], t.pick(item.Text)
-			*side(&granted) |= picked
-			p.compiled.fields[t.Name] = granted
-			matched = matched || picked != 0
+			picked := t.pick(item.Text)
+			p.compiled.fields[t.Name] = p.compiled.fields[t.Name].Union(access(picked))
+			matched = matched || !picked.fields.Empty()
 		}
 		if !matched && len(types) > 0 {
 			p.unmatched(item.Line, "field", item.Text, func() string { return mendField(item.Text, types) })

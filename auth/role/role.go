@@ -17,8 +17,8 @@ type Role struct {
 	Name    string // the file's name without .role.yaml, as tokens give it
 	Entries []*Entry
 
-	rules       map[string][]rule // by Endpoint.Path
-	fields      map[string]Fields // by Type.Name
+	rules       map[string][]rule      // by Endpoint.Path
+	fields      map[string]FieldAccess // by Type.Name
 	permissions []string
 }
 
@@ -43,9 +43,6 @@ type rule struct {
 	ids   []string
 }
 
-// Fields are the fields of one type that may be viewed and edited. Neither implies the other.
-type Fields struct{ View, Edit FieldSet }
-
 // Match finds the entry for a call on the endpoint with this Path, whose parameters are ids.
 // An entry that is returned but does not grant has the path and lacks the method.
 func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grants bool) {
@@ -63,8 +60,8 @@ func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grant
 	return entry, false
 }
 
-// Fields returns what the role grants on a type.
-func (r *Role) Fields(typeName string) Fields { return r.fields[typeName] }
+// FieldAccess returns what the role grants on a type.
+func (r *Role) FieldAccess(typeName string) FieldAccess { return r.fields[typeName] }
 
 // Has reports whether the role has a special permission.
 func (r *Role) Has(permission string) bool { return slices.Contains(r.permissions, permission) }

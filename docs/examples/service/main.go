@@ -59,7 +59,7 @@ func newHandler(issuer string) (http.Handler, error) {
 			http.NotFound(w, r)
 			return
 		}
-		answer, viewable := map[string]string{}, caller.Fields(quote.Name).View
+		answer, viewable := map[string]string{}, caller.FieldAccess(quote.Name).View
 		for i, field := range quote.Fields {
 			if viewable.Has(i) {
 				answer[field.Name] = record[field.Name]

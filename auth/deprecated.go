@@ -1,0 +1,32 @@
+package auth
+
+import "github.com/cloudapi/cloudapi/auth/role"
+
+// Fields returns those of a type's first 64 fields that every party may view and edit.
+//
+// Deprecated: use FieldAccess, which holds any number of fields.
+func (c *Caller) Fields(typeName string) role.Fields {
+	if len(c.Parties) == 0 {
+		return role.Fields{}
+	}
+	allowed := c.Parties[0].Fields(typeName)
+	for _, party := range c.Parties[1:] {
+		granted := party.Fields(typeName)
+		allowed.View &= granted.View
+		allowed.Edit &= granted.Edit
+	}
+	return allowed
+}
+
+// Fields returns those of a type's first 64 fields that any of the party's roles grants.
+//
+// Deprecated: use FieldAccess, which holds any number of fields.
+func (p Party) Fields(typeName string) role.Fields {
+	var allowed role.Fields
+	for _, held := range p.Roles {
+		granted := held.Fields(typeName)
+		allowed.View |= granted.View
+		allowed.Edit |= granted.Edit
+	}
+	return allowed
+}

@@ -1,0 +1,88 @@
+package role
+
+import "github.com/cloudapi/cloudapi/internal/bitset"
+
+// FieldAccess is the fields of one type that may be viewed and edited. Neither implies the other.
+type FieldAccess struct{ View, Edit Allowlist }
+
+// Union returns what either grants, as when roles add up.
+func (a FieldAccess) Union(other FieldAccess) FieldAccess {
+	return FieldAccess{View: a.View.union(other.View), Edit: a.Edit.union(other.Edit)}
+}
+
+// Intersect returns what both grant, as when a service acts for a user.
+func (a FieldAccess) Intersect(other FieldAccess) FieldAccess {
+	return FieldAccess{View: a.View.intersect(other.View), Edit: a.Edit.intersect(other.Edit)}
+}
+
+// Allowlist is some of one Type's fields, however many the type has. The zero Allowlist has none.
+type Allowlist struct {
+	fields bitset.Set
+	// nested has, for each level, the fields within whose values that level is granted.
+	nested [Sensitive + 1]bitset.Set
+}
+
+// Has reports whether the field at this index of Type.Fields is granted.
+func (a Allowlist) Has(index int) bool { return a.fields.Has(index) }
+
+// HasNested reports whether a value of this level is granted, where it stands within the field at this index.
+// A field's name, and "*", grant all that is within it. A level grants only what has that level.
+func (a Allowlist) HasNested(index int, level Level) bool {
+	return a.Has(index) && int(level) < len(a.nested) && a.nested[level].Has(index)
+}
+
+func (a Allowlist) union(other Allowlist) Allowlist {
+	a.fields = a.fields.Union(other.fields)
+	for level := range a.nested {
+		a.nested[level] = a.nested[level].Union(other.nested[level])
+	}
+	return a
+}
+
+func (a Allowlist) intersect(other Allowlist) Allowlist {
+	a.fields = a.fields.Intersect(other.fields)
+	for level := range a.nested {
+		a.nested[level] = a.nested[level].Intersect(other.nested[level])
+	}
+	return a
+}
+
+// pick returns what one entry of a view or edit list grants.
+func (t Type) pick(entry string) Allowlist {
+	if level, isLevel := levelNamed(entry); isLevel {
+		return t.pickLevel(level)
+	}
+	var picked Allowlist
+	for i, field := range t.Fields {
+		if entry == "*" || entry == field.Name {
+			picked.fields = picked.fields.With(i)
+		}
+	}
+	for level := range picked.nested {
+		picked.nested[level] = picked.fields
+	}
+	return picked
+}
+
+func (t Type) pickLevel(level Level) Allowlist {
+	var picked Allowlist
+	for i, field := range t.Fields {
+		if field.Level == level {
+			picked.fields = picked.fields.With(i)
+		}
+		picked.nested[level] = picked.nested[level].With(i)
+	}
+	return picked
+}
+
+func levelNamed(entry string) (level Level, ok bool) {
+	switch entry {
+	case "*public":
+		return Public, true
+	case "*internal":
+		return Internal, true
+	case "*sensitive":
+		return Sensitive, true
+	}
+	return 0, false
+}
