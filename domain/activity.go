@@ -24,9 +24,21 @@ type Activity struct {
 	CheckSetID   string // what an approval activity decides on
 }
 
+const activityTable = "Activity"
+
+func (*Activity) kind() Kind { return Kind{Table: activityTable, Listed: true} }
+
+func (a *Activity) traits() Traits {
+	traits := Traits{Size: len(a.Subject) + len(a.Description)}
+	if a.AssignedUser != nil {
+		traits.Keys = Keys(ByActivityOwner, a.AssignedUser.Username)
+	}
+	return traits
+}
+
 // CreateActivity stores a new activity, which goes to the claim's adjuster if it has one.
 func (tx *Tx) CreateActivity(activity Activity) (*Activity, error) {
-	claim, _, err := tx.Claims.Get(activity.ClaimID)
+	claim, _, err := tx.Claims.Get(activity.Parent().ID)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +66,7 @@ func (tx *Tx) AssignActivity(activity Activity, to Assignment) (*Activity, error
 	case to != Assignment{ClaimOwner: true}:
 		return nil, &RuleError{Attribute: "claimOwner", Message: "give claimOwner alone, without another argument"}
 	}
-	claim, _, err := tx.unscoped.Claims.Get(activity.ClaimID) // an activity's owner need not reach its claim
+	claim, _, err := tx.unscoped.Claims.Get(activity.Parent().ID) // an activity's owner need not reach its claim
 	if err != nil {
 		return nil, err
 	}

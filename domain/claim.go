@@ -1,9 +1,7 @@
 package domain
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 	"time"
 )
 
@@ -30,6 +28,18 @@ type Claim struct {
 	LossDate     time.Time
 	ReportedDate time.Time
 	CloseDate    time.Time
+	// PolicyID is set by the store. Several unverified policies may have one number.
+	PolicyID string
+}
+
+func (*Claim) kind() Kind { return Kind{Table: ClaimTable, Listed: true} }
+
+func (c *Claim) traits() Traits {
+	traits := Traits{Size: len(c.Description) + len(c.InsuredTaxID) + len(c.PolicyNumber)}
+	if c.AssignedUser != nil {
+		traits.Keys = Keys(ByAssignedUser, c.AssignedUser.Username)
+	}
+	return traits
 }
 
 // ClaimNumber formats the number of a claim in this state. A draft's is temporary.
@@ -64,7 +74,7 @@ func (tx *Tx) UpdateClaim(claim Claim) (*Claim, error) {
 		return nil, err
 	}
 	if !claim.LossDate.Equal(stored.LossDate) {
-		policy, err := tx.unscoped.Policies.Get(stored.PolicyNumber)
+		policy, err := tx.unscoped.PolicyOf(stored)
 		if err != nil {
 			return nil, err
 		}
@@ -123,24 +133,10 @@ func (tx *Tx) CancelClaim(claim Claim) (*Claim, error) {
 	if err := claim.checkState("cancelled", ClaimDraft); err != nil {
 		return nil, err
 	}
-	return nil, errors.Join(
-		deleteOfClaim(tx.unscoped.Documents, claim.ID),
-		deleteOfClaim(tx.unscoped.Activities, claim.ID),
-		deleteOfClaim(tx.unscoped.ServiceRequests, claim.ID),
-		tx.Claims.Delete(claim.ID),
-	)
-}
-
-func deleteOfClaim[T any, E interface {
-	*T
-	Entity
-}](table Table[T], claimID string) error {
-	for _, record := range slices.Collect(table.List(claimID)) {
-		if err := table.Delete(E(record).Meta().ID); err != nil {
-			return err
-		}
+	if err := tx.Claims.Delete(claim.ID); err != nil {
+		return nil, err
 	}
-	return nil
+	return nil, tx.eraseLeftChildren(claim.ID)
 }
 
 func (c *Claim) checkState(done, state string) error {

@@ -26,6 +26,18 @@ type Document struct {
 	ContentsType string // the media type that came with the upload
 }
 
+const documentTable = "Document"
+
+func (*Document) kind() Kind { return Kind{Table: documentTable, Listed: true} }
+
+func (d *Document) traits() Traits {
+	texts := len(d.Name) + len(d.Description) + len(d.Author) + len(d.MimeType) + len(d.DocUID)
+	return Traits{
+		Sensitive: d.SecurityType == SecuritySensitive,
+		Size:      texts + len(d.Contents) + len(d.ContentsType),
+	}
+}
+
 // CreateDocument stores a new document.
 func (tx *Tx) CreateDocument(document Document) (*Document, error) {
 	document.ID = NewID()
@@ -33,7 +45,7 @@ func (tx *Tx) CreateDocument(document Document) (*Document, error) {
 	switch {
 	case !errors.Is(err, ErrNotFound):
 		return created, err
-	case document.ClaimID == "":
+	case document.Parent().ID == "":
 		return nil, &RuleError{Attribute: "claim", Cause: err,
 			Message: "claim is required: only a service, or a user with ignoreacl, creates a document without one"}
 	}

@@ -11,12 +11,14 @@ var (
 	ErrReadOnly        = errors.New("the scope is read-only")
 	ErrAlreadyExecuted = errors.New("the transaction id has been used")
 	ErrStorageFull     = errors.New("stored data would pass the limit")
+	ErrReferenced      = errors.New("another record refers to this one")
 )
 
 // A hidden record is an ErrNotFound too, so code that forgets the difference gives nothing away.
 var (
 	ErrHidden    = fmt.Errorf("%w within the scope", ErrNotFound)
 	ErrSensitive = fmt.Errorf("%w: the document is sensitive", ErrHidden)
+	ErrAudience  = fmt.Errorf("%w: the type is not for this kind of caller", ErrHidden)
 )
 
 // RuleError is a broken business rule. Its message repeats no stored value, which the caller

@@ -26,6 +26,12 @@ type CheckSet struct {
 	RequestingUser *User
 }
 
+const checkSetTable = "CheckSet"
+
+func (*CheckSet) kind() Kind { return Kind{Table: checkSetTable} }
+
+func (s *CheckSet) traits() Traits { return Traits{Size: len(s.PayTo)} }
+
 // plainAmount keeps out exponents, with which a few bytes could spell a number of any size.
 var plainAmount = regexp.MustCompile(`^\d{1,15}(\.\d{1,2}0{0,8})?$`)
 
@@ -43,7 +49,7 @@ func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
 	if err := tx.actor.Require(CreatePayments); err != nil {
 		return nil, err
 	}
-	claim, _, err := tx.Claims.Get(set.ClaimID)
+	claim, _, err := tx.Claims.Get(set.Parent().ID)
 	if err != nil {
 		return nil, err
 	}
@@ -53,16 +59,26 @@ func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
 	set.ID, set.RequestingUser, set.ApprovalStatus = NewID(), tx.actor.User(), Approved
 	if total := tx.approvedTotalWith(&set); tx.actor.Authorize(total) != nil {
 		set.ApprovalStatus = Unapproved
-		_, err := tx.Activities.Put(Activity{
-			Record:  Record{ID: NewID(), ClaimID: claim.ID},
-			Pattern: "approve_payment", Subject: "Review a payment", Status: ActivityOpen, Type: ActivityApproval,
-			AssignedUser: tx.users.approver(total), CheckSetID: set.ID,
-		})
-		if err != nil {
+		if err := tx.askForApproval(&set, total); err != nil {
 			return nil, err
 		}
 	}
 	return tx.CheckSets.Put(set)
+}
+
+func (tx *Tx) askForApproval(set *CheckSet, total decimal.Decimal) error {
+	approval := Activity{
+		Pattern:      "approve_payment",
+		Subject:      "Review a payment",
+		Status:       ActivityOpen,
+		Type:         ActivityApproval,
+		AssignedUser: tx.users.approver(total),
+		CheckSetID:   set.ID,
+	}
+	approval.ID = NewID()
+	approval.SetParent(set.Parent())
+	_, err := tx.Activities.Put(approval)
+	return err
 }
 
 // Approve approves the payment behind an approval activity, within the session user's limit.
@@ -102,7 +118,7 @@ func (tx *Tx) checkApproval(set *CheckSet) error {
 	if err := tx.actor.Authorize(tx.approvedTotalWith(set)); err != nil {
 		return err
 	}
-	claim, _, err := tx.unscoped.Claims.Get(set.ClaimID)
+	claim, _, err := tx.unscoped.Claims.Get(set.Parent().ID)
 	if err != nil {
 		return err
 	}
@@ -111,7 +127,7 @@ func (tx *Tx) checkApproval(set *CheckSet) error {
 
 func (tx *Tx) approvedTotalWith(set *CheckSet) decimal.Decimal {
 	total := set.Amount
-	for other := range tx.unscoped.CheckSets.List(set.ClaimID) {
+	for other := range tx.unscoped.CheckSets.List(set.Parent().ID) {
 		if other.ApprovalStatus == Approved {
 			total = total.Add(other.Amount)
 		}

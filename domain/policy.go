@@ -2,8 +2,9 @@ package domain
 
 import "time"
 
-// Policy is what a claim is made on. Policies come from the data file and do not change.
+// Policy is what a claim is made on. It does not change.
 type Policy struct {
+	Record
 	Number        string
 	AccountNumber string
 	ProducerCode  string
@@ -11,6 +12,24 @@ type Policy struct {
 	Insured       Contact
 	Effective     time.Time // zero for no start
 	Expiration    time.Time // zero for no end; cover stops at this instant
+	// Unverified is set on a policy that a caller has described, to open a claim on an unknown number.
+	Unverified bool
+}
+
+func (*Policy) kind() Kind { return Kind{Table: PolicyTable, Audience: AllInternal, Listed: true} }
+
+func (p *Policy) traits() Traits { return Traits{Keys: p.Keys(), Size: len(p.Number)} }
+
+// PolicyOf returns the policy that a claim was opened on.
+func (t Tables) PolicyOf(claim *Claim) (*Policy, error) {
+	if claim.PolicyID == "" { // its store knows policies by their number alone
+		return t.Policies.Get(claim.PolicyNumber)
+	}
+	policy, _, err := t.Of(new(Policy).kind()).Get(claim.PolicyID)
+	if err != nil {
+		return nil, err
+	}
+	return policy.(*Policy), nil
 }
 
 // Keys returns what strategies find the policy and its claims by.

@@ -3,7 +3,7 @@ package domain
 // Index is something that records can be found by.
 type Index string
 
-// The indexes. A document, activity, service request or check set has the keys of its claim.
+// The indexes. A key that finds a record finds its children too, within their Audience.
 const (
 	ByPolicyNumber  Index = "policyNumber"
 	ByAccountNumber Index = "accountNumber"
@@ -44,7 +44,11 @@ type Scope struct {
 	AnyPolicy bool
 	// ReadOnly refuses every write.
 	ReadOnly bool
+	// Internal is set for services and internal users. Some kinds of record are for them alone: see Audience.
+	Internal bool
+	// Created is reached whatever its keys: see Tx.Reaching.
+	Created Ref
 }
 
 // Everything is the scope without bounds.
-func Everything() Scope { return Scope{All: true, Sensitive: true, AnyPolicy: true} }
+func Everything() Scope { return Scope{All: true, Sensitive: true, AnyPolicy: true, Internal: true} }

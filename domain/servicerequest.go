@@ -12,8 +12,15 @@ type ServiceRequest struct {
 	Progress    string
 }
 
-// CreateServiceRequest stores a new service request.
-func (tx *Tx) CreateServiceRequest(request ServiceRequest) (*ServiceRequest, error) {
-	request.ID, request.Progress = NewID(), ProgressRequested
-	return tx.ServiceRequests.Put(request)
+const serviceRequestTable = "ServiceRequest"
+
+func (*ServiceRequest) kind() Kind { return Kind{Table: serviceRequestTable, Audience: NamedVendor} }
+
+func (r *ServiceRequest) traits() Traits {
+	vendor := Keys(ByVendor, r.Specialist.ID)
+	return Traits{
+		Keys:       vendor,
+		ParentKeys: vendor,
+		Size:       len(r.Instruction) + len(r.Specialist.ID) + len(r.Specialist.DisplayName),
+	}
 }

@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"iter"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -21,34 +20,6 @@ type Store interface {
 type Commit struct {
 	TransactionID string // if given, only one write with it ever commits
 	Discard       bool   // run every rule, and keep nothing
-}
-
-// Tables is the state as one Scope sees it.
-type Tables struct {
-	Policies        Policies
-	Claims          Table[Claim]
-	Documents       Table[Document]
-	Activities      Table[Activity]
-	ServiceRequests Table[ServiceRequest]
-	CheckSets       Table[CheckSet]
-}
-
-// Policies holds the policies on which a scope may open a claim.
-type Policies interface {
-	Get(number string) (*Policy, error)
-	Add(policy Policy) error
-}
-
-// Table holds the records of one type within a scope. The records that it returns are shared
-// between calls: change a copy, and Put that.
-type Table[T any] interface {
-	// Get also returns the key through which the scope reaches the record, if it needs one.
-	Get(id string) (*T, Key, error)
-	// List yields the records in creation order: those of one claim, or all if claimID is empty.
-	List(claimID string) iter.Seq[*T]
-	// Put creates or replaces the record with this ID, and has the Actor stamp it.
-	Put(record T) (*T, error)
-	Delete(id string) error
 }
 
 // Actor is the session on whose behalf a write runs.
@@ -73,9 +44,28 @@ type Tx struct {
 	// unscoped is for a rule's own bookkeeping, such as the check set behind an approval. Callers never get it.
 	unscoped       Tables
 	nextClaimCount func() int
+
+	scope  Scope
+	within func(Scope) Tables
 }
 
 // NewTx is for implementations of Store. nextClaimCount returns a number that no claim number ends in.
 func NewTx(within func(Scope) Tables, scope Scope, actor Actor, users *Users, nextClaimCount func() int) *Tx {
-	return &Tx{Tables: within(scope), actor: actor, users: users, unscoped: within(Everything()), nextClaimCount: nextClaimCount}
+	return &Tx{
+		Tables:         within(scope),
+		actor:          actor,
+		users:          users,
+		unscoped:       within(Everything()),
+		nextClaimCount: nextClaimCount,
+		scope:          scope,
+		within:         within,
+	}
+}
+
+// Reaching returns the same write, with a scope that also reaches a record which it has just created.
+func (tx *Tx) Reaching(created Ref) *Tx {
+	wider := *tx
+	wider.scope.Created = created
+	wider.Tables = tx.within(wider.scope)
+	return &wider
 }

@@ -40,7 +40,7 @@ func (Username) Scope(_ []string, user *domain.User) domain.Scope {
 	if user.Has(domain.IgnoreACL) {
 		return domain.Everything()
 	}
-	return domain.Scope{Sensitive: true, AnyPolicy: true, Keys: []domain.Key{
+	return domain.Scope{Sensitive: true, AnyPolicy: true, Internal: true, Keys: []domain.Key{
 		{Index: domain.ByAssignedUser, Value: user.Username},
 		{Index: domain.ByUnderwriter, Value: user.Username},
 		{Index: domain.ByActivityOwner, Value: user.Username},

@@ -6,122 +6,129 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// byClaim is the index of a claim's children.
-const byClaim domain.Index = "claim"
+// A record is indexed under its own keys, and under those that its children lend it. One of a listed
+// kind is also indexed under its parents' keys, so that a page of all that a scope reaches needs no scan.
 
-// reindex keeps the indexes true after one row has changed. A record has its own keys and its claim's;
-// a claim has those of its policy, its assigned user, and the vendors of its service requests.
-func (s *state) reindex(of kind, before, after row) {
-	changed := after
-	if after.entity == nil {
-		changed = before
-	}
-	if of == claims {
-		keysBefore := s.claimKeys(before.entity)
-		if after.entity == nil {
-			keysBefore = append(keysBefore, s.vendorKeys(changed.id)...)
-		}
-		s.rekeyClaim(changed, keysBefore, s.claimKeys(after.entity))
-		return
-	}
-
-	s.tables[of].rekey(changed.position, ownKeys(before.entity), ownKeys(after.entity))
-	claim, onClaim := s.tables[claims].get(changed.entity.Meta().ClaimID)
-	if !onClaim {
-		return
-	}
-	if before.entity == nil {
-		s.tables[of].rekey(changed.position, nil, s.childKeys(of, claim))
-	} else if after.entity == nil {
-		s.tables[of].rekey(changed.position, s.childKeys(of, claim), nil)
-	}
-	if request, ok := after.entity.(*domain.ServiceRequest); ok && !s.tables[claims].has(vendorKey(request), claim.position) {
-		s.rekeyClaim(claim, nil, []domain.Key{vendorKey(request)})
-	}
-	if request, ok := before.entity.(*domain.ServiceRequest); ok && !s.hasRequestOn(claim.id, vendorKey(request)) {
-		s.rekeyClaim(claim, []domain.Key{vendorKey(request)}, nil)
-	}
+// loan says that a child lends a key to the record at a position, as a request lends its vendor to the claim.
+type loan struct {
+	borrower uint64
+	posting  // of the lender
 }
 
-// rekeyClaim changes some of the keys of a claim, and of all that follows it.
-func (s *state) rekeyClaim(claim row, before, after []domain.Key) {
-	s.tables[claims].rekey(claim.position, before, after)
-	for of := documents; of < kinds; of++ {
-		before, after := inherited(of, before), inherited(of, after)
-		if slices.Equal(before, after) {
+func (a loan) less(b loan) bool {
+	if a.borrower != b.borrower {
+		return a.borrower < b.borrower
+	}
+	return a.posting.less(b.posting)
+}
+
+// indexedKeys returns the keys under which a record stands in its table's index.
+func (s *state) indexedKeys(record stored) []domain.Key {
+	if record.kind.Listed {
+		return s.allKeys(record)
+	}
+	return s.ownKeys(record)
+}
+
+// allKeys returns every key that reaches a record.
+func (s *state) allKeys(record stored) []domain.Key {
+	keys := s.ownKeys(record)
+	if parent, isChild := s.parentOf(record); isChild {
+		keys = append(keys, inherited(record.kind, s.allKeys(parent))...)
+	}
+	return keys
+}
+
+func (s *state) ownKeys(record stored) []domain.Key {
+	keys := slices.Concat(domain.TraitsOf(record.entity).Keys, s.policyKeys(record.entity))
+	s.loans.Ascend(loan{borrower: record.position}, func(next loan) bool {
+		if next.borrower != record.position {
+			return false
+		}
+		keys = append(keys, next.key)
+		return true
+	})
+	return keys
+}
+
+// inherited returns those of a parent's keys that reach its children of one kind.
+func inherited(kind domain.Kind, keys []domain.Key) []domain.Key {
+	if vendorsInherit(kind) {
+		return keys
+	}
+	return slices.DeleteFunc(slices.Clone(keys), isVendor)
+}
+
+func vendorsInherit(kind domain.Kind) bool {
+	return kind.Audience != domain.NoVendor && kind.Audience != domain.NamedVendor
+}
+
+func isVendor(key domain.Key) bool { return key.Index == domain.ByVendor }
+
+// rekey changes some of a record's own keys.
+func (s *state) rekey(record stored, removed, added []domain.Key) {
+	if len(removed) == 0 && len(added) == 0 {
+		return
+	}
+	s.writable(record.kind).rekey(record.position, removed, added)
+	s.handDown(record.position, removed, added)
+}
+
+// handDown makes the listed records below a parent follow a change of its keys.
+func (s *state) handDown(parent uint64, parentLoses, parentGains []domain.Key) {
+	for _, t := range s.tables {
+		removed := inherited(t.kind, parentLoses)
+		added := inherited(t.kind, parentGains)
+		if len(removed) == 0 && len(added) == 0 {
 			continue
 		}
-		for _, child := range slices.Collect(s.tables[of].ofClaim(claim.id)) {
-			s.tables[of].rekey(child.position, before, after)
+		for child := range t.childrenOf(parent) {
+			if t.kind.Listed {
+				s.writable(t.kind).rekey(child.position, removed, added)
+			}
+			s.handDown(child.position, removed, added)
 		}
 	}
 }
 
-// claimKeys returns a claim's keys but for its vendors'.
-func (s *state) claimKeys(entity domain.Entity) []domain.Key {
-	claim, ok := entity.(*domain.Claim)
-	if !ok {
-		return nil
+// lend changes the keys that a record lends its parent. The parent has a key while any child lends it.
+func (s *state) lend(lender stored, removed, added []domain.Key) {
+	if len(removed) == 0 && len(added) == 0 {
+		return
 	}
-	policy, _ := s.policy(claim.PolicyNumber)
-	keys := policy.Keys()
-	if claim.AssignedUser != nil {
-		keys = append(keys, domain.Key{Index: domain.ByAssignedUser, Value: claim.AssignedUser.Username})
+	parent, isChild := s.parentOf(lender)
+	if !isChild {
+		return
 	}
-	return keys
-}
-
-func (s *state) vendorKeys(claimID string) []domain.Key {
-	var keys []domain.Key
-	for request := range s.tables[serviceRequests].ofClaim(claimID) {
-		keys = append(keys, vendorKey(request.entity.(*domain.ServiceRequest)))
-	}
-	return keys
-}
-
-// childKeys returns the keys that a record of one kind has from its claim.
-func (s *state) childKeys(of kind, claim row) []domain.Key {
-	if of == serviceRequests {
-		return s.claimKeys(claim.entity)
-	}
-	return append(s.claimKeys(claim.entity), s.vendorKeys(claim.id)...)
-}
-
-func (s *state) hasRequestOn(claimID string, vendor domain.Key) bool {
-	for request := range s.tables[serviceRequests].withAny([]domain.Key{vendor}) {
-		if request.entity.Meta().ClaimID == claimID {
-			return true
+	for _, key := range removed {
+		s.loans.Delete(loan{parent.position, posting{key, lender.position}})
+		if !s.borrows(parent.position, key) {
+			s.rekey(parent, []domain.Key{key}, nil)
 		}
 	}
-	return false
+	for _, key := range added {
+		if !s.borrows(parent.position, key) {
+			s.rekey(parent, nil, []domain.Key{key})
+		}
+		s.loans.Set(loan{parent.position, posting{key, lender.position}})
+	}
 }
 
-// inherited returns those of a claim's keys that its records of one kind have too.
-func inherited(of kind, claimKeys []domain.Key) []domain.Key {
-	if of != serviceRequests {
-		return claimKeys
-	}
-	// A vendor does not see another vendor's request.
-	return slices.DeleteFunc(slices.Clone(claimKeys), func(key domain.Key) bool { return key.Index == domain.ByVendor })
+func (s *state) borrows(borrower uint64, key domain.Key) bool {
+	found := false
+	s.loans.Ascend(loan{borrower, posting{key: key}}, func(first loan) bool {
+		found = first.borrower == borrower && first.key == key
+		return false
+	})
+	return found
 }
 
-// ownKeys returns the keys that a record has apart from its claim's.
-func ownKeys(entity domain.Entity) []domain.Key {
-	if entity == nil {
-		return nil
-	}
-	keys := []domain.Key{{Index: byClaim, Value: entity.Meta().ClaimID}}
-	switch record := entity.(type) {
-	case *domain.ServiceRequest:
-		keys = append(keys, vendorKey(record))
-	case *domain.Activity:
-		if record.AssignedUser != nil {
-			keys = append(keys, domain.Key{Index: domain.ByActivityOwner, Value: record.AssignedUser.Username})
+func without(keys, others []domain.Key) []domain.Key {
+	var rest []domain.Key
+	for _, key := range keys {
+		if !slices.Contains(others, key) {
+			rest = append(rest, key)
 		}
 	}
-	return keys
-}
-
-func vendorKey(request *domain.ServiceRequest) domain.Key {
-	return domain.Key{Index: domain.ByVendor, Value: request.Specialist.ID}
+	return rest
 }

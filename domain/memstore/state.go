@@ -1,8 +1,7 @@
 package memstore
 
 import (
-	"strconv"
-	"strings"
+	"maps"
 
 	"github.com/tidwall/btree"
 
@@ -16,95 +15,141 @@ const (
 	transactionIDOverhead = 48
 )
 
-// kind names one of the tables.
-type kind int
-
-const (
-	claims kind = iota
-	documents
-	activities
-	serviceRequests
-	checkSets
-	kinds
-)
-
 // state is everything that is stored. Once it is published, nothing in it changes.
 type state struct {
-	policies          *btree.BTreeG[*domain.Policy]
-	tables            [kinds]table
-	transactionIDs    *btree.BTreeG[string]
+	generation uint64
+	tables     map[string]*table
+	// policyIDs has, for each policy number, the policy that a new claim takes.
+	policyIDs      *btree.BTreeG[numberedPolicy]
+	loans          *btree.BTreeG[loan]
+	references     *btree.BTreeG[reference]
+	transactionIDs *btree.BTreeG[string]
+
 	lastPosition      uint64
 	highestClaimCount int
 	bytes             int64
 }
 
 func newState() *state {
-	s := &state{
-		policies:       newTree(func(a, b *domain.Policy) bool { return a.Number < b.Number }),
+	return &state{
+		tables:         map[string]*table{},
+		policyIDs:      newTree(numberedPolicy.less),
+		loans:          newTree(loan.less),
+		references:     newTree(reference.less),
 		transactionIDs: newTree(func(a, b string) bool { return a < b }),
 	}
-	for i := range s.tables {
-		s.tables[i] = newTable()
-	}
-	return s
 }
 
+// copy shares the tables. Each is copied when it is first written, so a write costs the same however many there are.
 func (s *state) copy() *state {
 	copied := *s
-	copied.policies, copied.transactionIDs = s.policies.Copy(), s.transactionIDs.Copy()
-	for i := range s.tables {
-		copied.tables[i] = s.tables[i].copy()
-	}
+	copied.generation++
+	copied.tables = maps.Clone(s.tables)
+	copied.policyIDs = s.policyIDs.Copy()
+	copied.loans = s.loans.Copy()
+	copied.references = s.references.Copy()
+	copied.transactionIDs = s.transactionIDs.Copy()
 	return &copied
 }
 
-func (s *state) policy(number string) (*domain.Policy, bool) {
-	return s.policies.Get(&domain.Policy{Number: number})
+// writable returns the state's own copy of a table.
+func (s *state) writable(kind domain.Kind) *table {
+	t, exists := s.tables[kind.Table]
+	switch {
+	case !exists:
+		t = newTable(kind)
+	case t.generation != s.generation:
+		t = t.copy()
+	default:
+		return t
+	}
+	t.generation = s.generation
+	s.tables[kind.Table] = t
+	return t
 }
 
-// replace swaps the row before for after, either of which may be empty.
-func (s *state) replace(of kind, before, after row) {
-	if after.entity == nil {
-		s.tables[of].remove(before)
-	} else {
-		s.tables[of].put(after)
-	}
-	s.reindex(of, before, after)
+// stored is a row, and the kind of its table.
+type stored struct {
+	row
+	kind domain.Kind
+}
 
-	s.bytes += size(after.entity) - size(before.entity)
-	if claim, ok := after.entity.(*domain.Claim); ok {
-		count, err := strconv.ParseInt(claim.Number[strings.LastIndexByte(claim.Number, '-')+1:], 10, 32)
-		if err == nil {
-			s.highestClaimCount = max(s.highestClaimCount, int(count))
+func (r stored) ref() domain.Ref { return domain.Ref{Table: r.kind.Table, ID: r.entity.Meta().ID} }
+
+// find looks a record up, whoever may reach it.
+func (s *state) find(ref domain.Ref) (stored, bool) {
+	t, exists := s.tables[ref.Table]
+	if !exists {
+		return stored{}, false
+	}
+	found, exists := t.get(ref.ID)
+	return stored{found, t.kind}, exists
+}
+
+func (s *state) parentOf(record stored) (stored, bool) { return s.find(record.entity.Meta().Parent()) }
+
+// family returns a record and all below it, children before their parents.
+func (s *state) family(record stored) []stored {
+	var family []stored
+	for _, t := range s.tables {
+		for child := range t.childrenOf(record.position) {
+			family = append(family, s.family(stored{child, t.kind})...)
 		}
 	}
+	return append(family, record)
 }
 
-// storedBytes counts the indexes too: a claim's documents have an entry for each of its vendors.
+func (s *state) insert(kind domain.Kind, entity domain.Entity) {
+	traits := domain.TraitsOf(entity)
+	s.lastPosition++
+	record := stored{row{s.lastPosition, entity, traits.Sensitive}, kind}
+
+	t := s.writable(kind)
+	t.byID.Set(place{entity.Meta().ID, record.position})
+	t.byPosition.Set(record.row)
+	if parent, isChild := s.parentOf(record); isChild {
+		t.byParent.Set(descent{parent.position, record.position})
+	}
+	t.rekey(record.position, nil, s.indexedKeys(record))
+	s.lend(record, nil, traits.ParentKeys)
+	s.refer(record.position, nil, entity)
+	s.noteNumber(entity)
+	s.bytes += recordOverhead + int64(traits.Size)
+}
+
+func (s *state) replace(before stored, entity domain.Entity) {
+	old := domain.TraitsOf(before.entity)
+	traits := domain.TraitsOf(entity)
+	record := stored{row{before.position, entity, traits.Sensitive}, before.kind}
+
+	s.writable(record.kind).byPosition.Set(record.row)
+	s.rekey(record, without(old.Keys, traits.Keys), without(traits.Keys, old.Keys))
+	s.lend(record, without(old.ParentKeys, traits.ParentKeys), without(traits.ParentKeys, old.ParentKeys))
+	s.refer(record.position, before.entity, entity)
+	s.noteNumber(entity)
+	s.bytes += int64(traits.Size - old.Size)
+}
+
+// remove takes out a record that has no children left.
+func (s *state) remove(record stored) {
+	traits := domain.TraitsOf(record.entity)
+	t := s.writable(record.kind)
+	t.rekey(record.position, s.indexedKeys(record), nil)
+	if parent, isChild := s.parentOf(record); isChild {
+		t.byParent.Delete(descent{parent.position, record.position})
+	}
+	t.byID.Delete(place{id: record.entity.Meta().ID})
+	t.byPosition.Delete(record.row)
+	s.lend(record, traits.ParentKeys, nil)
+	s.refer(record.position, record.entity, nil)
+	s.bytes -= recordOverhead + int64(traits.Size)
+}
+
+// storedBytes counts the indexes too: a listed child has an entry for each vendor of its claim.
 func (s *state) storedBytes() int64 {
-	total := s.bytes
-	for i := range s.tables {
-		total += postingOverhead * int64(s.tables[i].index.Len())
+	entries := s.loans.Len() + s.references.Len()
+	for _, t := range s.tables {
+		entries += t.index.Len()
 	}
-	return total
-}
-
-// size counts the attributes whose length a caller chooses.
-func size(entity domain.Entity) int64 {
-	var text int
-	switch r := entity.(type) {
-	case nil:
-		return 0
-	case *domain.Claim:
-		text = len(r.Description) + len(r.InsuredTaxID) + len(r.PolicyNumber)
-	case *domain.Document:
-		text = len(r.Name) + len(r.Description) + len(r.Author) + len(r.MimeType) + len(r.DocUID) + len(r.Contents) + len(r.ContentsType)
-	case *domain.Activity:
-		text = len(r.Subject) + len(r.Description)
-	case *domain.ServiceRequest:
-		text = len(r.Instruction) + len(r.Specialist.ID) + len(r.Specialist.DisplayName)
-	case *domain.CheckSet:
-		text = len(r.PayTo)
-	}
-	return recordOverhead + int64(text)
+	return s.bytes + postingOverhead*int64(entries)
 }

@@ -55,7 +55,8 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 		after.bytes += transactionIDOverhead + int64(len(commit.TransactionID))
 	}
 	within := func(scope domain.Scope) domain.Tables { return after.within(scope, actor) }
-	if err := change(domain.NewTx(within, scope, actor, s.users, func() int { return after.highestClaimCount + 1 })); err != nil {
+	tx := domain.NewTx(within, scope, actor, s.users, after.nextClaimCount)
+	if err := change(tx); err != nil {
 		return err
 	}
 	if after.storedBytes() > s.maxBytes {

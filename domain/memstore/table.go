@@ -3,7 +3,6 @@ package memstore
 import (
 	"container/heap"
 	"iter"
-	"slices"
 
 	"github.com/tidwall/btree"
 
@@ -15,11 +14,11 @@ func newTree[T any](less func(a, b T) bool) *btree.BTreeG[T] {
 	return btree.NewBTreeGOptions(less, btree.Options{NoLocks: true, Degree: 12})
 }
 
-// row is a record with its position in creation order.
+// row is a record with its position in creation order, which no other record of any table has.
 type row struct {
-	id       string
-	position uint64
-	entity   domain.Entity
+	position  uint64
+	entity    domain.Entity
+	sensitive bool
 }
 
 // posting says that the record at a position has a key.
@@ -34,30 +33,56 @@ type place struct {
 	position uint64
 }
 
-// table holds the records of one kind, and their index. Changing a record copies a path of byPosition alone.
+// descent says that the record at a position is a child of that at another.
+type descent struct{ parent, position uint64 }
+
+// table holds the records of one kind, and their indexes. Changing a record copies a path of byPosition alone.
 type table struct {
+	kind domain.Kind
+	// generation is that of the one state which may change the table.
+	generation uint64
 	byID       *btree.BTreeG[place]
 	byPosition *btree.BTreeG[row]
+	byParent   *btree.BTreeG[descent]
 	index      *btree.BTreeG[posting]
 }
 
-func newTable() table {
-	return table{
+func newTable(kind domain.Kind) *table {
+	return &table{
+		kind:       kind,
 		byID:       newTree(func(a, b place) bool { return a.id < b.id }),
 		byPosition: newTree(func(a, b row) bool { return a.position < b.position }),
-		index: newTree(func(a, b posting) bool {
-			switch {
-			case a.key.Value != b.key.Value:
-				return a.key.Value < b.key.Value
-			case a.key.Index != b.key.Index:
-				return a.key.Index < b.key.Index
-			}
-			return a.position < b.position
-		}),
+		byParent:   newTree(descent.less),
+		index:      newTree(posting.less),
 	}
 }
 
-func (t *table) copy() table { return table{t.byID.Copy(), t.byPosition.Copy(), t.index.Copy()} }
+func (a descent) less(b descent) bool {
+	if a.parent != b.parent {
+		return a.parent < b.parent
+	}
+	return a.position < b.position
+}
+
+func (a posting) less(b posting) bool {
+	switch {
+	case a.key.Value != b.key.Value:
+		return a.key.Value < b.key.Value
+	case a.key.Index != b.key.Index:
+		return a.key.Index < b.key.Index
+	}
+	return a.position < b.position
+}
+
+func (t *table) copy() *table {
+	return &table{
+		kind:       t.kind,
+		byID:       t.byID.Copy(),
+		byPosition: t.byPosition.Copy(),
+		byParent:   t.byParent.Copy(),
+		index:      t.index.Copy(),
+	}
+}
 
 func (t *table) get(id string) (row, bool) {
 	at, found := t.byID.Get(place{id: id})
@@ -67,38 +92,34 @@ func (t *table) get(id string) (row, bool) {
 	return t.byPosition.Get(row{position: at.position})
 }
 
-func (t *table) put(r row) {
-	if _, replaced := t.byPosition.Set(r); !replaced {
-		t.byID.Set(place{r.id, r.position})
-	}
-}
-
-func (t *table) remove(r row) {
-	t.byID.Delete(place{id: r.id})
-	t.byPosition.Delete(r)
-}
-
 func (t *table) has(key domain.Key, position uint64) bool {
 	_, found := t.index.Get(posting{key, position})
 	return found
 }
 
 // rekey changes the keys of the record at a position. Empty values are never indexed, so they match nothing.
-func (t *table) rekey(position uint64, before, after []domain.Key) {
-	for _, key := range before {
-		if !slices.Contains(after, key) {
-			t.index.Delete(posting{key, position})
-		}
+func (t *table) rekey(position uint64, removed, added []domain.Key) {
+	for _, key := range removed {
+		t.index.Delete(posting{key, position})
 	}
-	for _, key := range after {
-		if key.Value != "" && !slices.Contains(before, key) {
+	for _, key := range added {
+		if key.Value != "" {
 			t.index.Set(posting{key, position})
 		}
 	}
 }
 
-func (t *table) ofClaim(claimID string) iter.Seq[row] {
-	return t.withAny([]domain.Key{{Index: byClaim, Value: claimID}})
+// childrenOf yields the table's records that belong to the record at a position, in creation order.
+func (t *table) childrenOf(parent uint64) iter.Seq[row] {
+	return func(yield func(row) bool) {
+		t.byParent.Ascend(descent{parent: parent}, func(child descent) bool {
+			if child.parent != parent {
+				return false
+			}
+			found, _ := t.byPosition.Get(row{position: child.position})
+			return yield(found)
+		})
+	}
 }
 
 // withAny yields each record that has one of the keys, once, in creation order. It merges the keys'

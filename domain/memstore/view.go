@@ -1,15 +1,8 @@
 package memstore
 
-import (
-	"crypto/rand"
-	"errors"
-	"iter"
-	"slices"
+import "github.com/cloudapi/cloudapi/domain"
 
-	"github.com/cloudapi/cloudapi/domain"
-)
-
-// view is a state as one scope sees it. All of resource access is enforced here.
+// view is a state as one scope sees it. This file is all of resource access.
 type view struct {
 	state *state
 	scope domain.Scope
@@ -17,180 +10,102 @@ type view struct {
 }
 
 func (s *state) within(scope domain.Scope, actor domain.Actor) domain.Tables {
-	v := &view{s, scope, actor}
-	return domain.Tables{
-		Policies:        policies{v},
-		Claims:          scoped[domain.Claim, *domain.Claim]{v},
-		Documents:       scoped[domain.Document, *domain.Document]{v},
-		Activities:      scoped[domain.Activity, *domain.Activity]{v},
-		ServiceRequests: scoped[domain.ServiceRequest, *domain.ServiceRequest]{v},
-		CheckSets:       scoped[domain.CheckSet, *domain.CheckSet]{v},
-	}
+	return domain.NewTables(&view{s, scope, actor})
 }
 
-// reach returns the key through which the scope reaches a row, or why it does not.
-func (v *view) reach(of kind, r row) (domain.Key, error) {
-	if v.hidesAsSensitive(r) {
-		return domain.Key{}, domain.ErrSensitive
+// Policies implements domain.View.
+func (v *view) Policies() domain.Policies { return policies{v} }
+
+// Records implements domain.View.
+func (v *view) Records(kind domain.Kind) domain.Records { return records{v, kind} }
+
+// reach returns the key through which the scope reaches a record, or why it does not. A record is
+// reached through its stored parents, up to its root, whatever path names it.
+func (v *view) reach(record stored) (domain.Key, error) {
+	if err := v.checkAudience(record); err != nil {
+		return domain.Key{}, err
 	}
-	if v.scope.All {
-		return domain.Key{}, nil
+	key, reached := v.keyTo(record, true)
+	if !reached {
+		return domain.Key{}, domain.ErrHidden
 	}
+	return key, nil
+}
+
+// checkAudience refuses a record that no key could open, because it or a parent is not for such a scope.
+func (v *view) checkAudience(record stored) error {
+	if v.scope.Sensitive && v.scope.Internal {
+		return nil
+	}
+	if record.sensitive && !v.scope.Sensitive {
+		return domain.ErrSensitive
+	}
+	if record.kind.Audience == domain.InternalOnly && !v.scope.Internal {
+		return domain.ErrAudience
+	}
+	if parent, isChild := v.state.parentOf(record); isChild {
+		return v.checkAudience(parent)
+	}
+	return nil
+}
+
+// keyTo finds one of the scope's keys on a record, or else on its parents.
+func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, reached bool) {
+	if v.reachesAll(record.kind) || record.ref() == v.scope.Created {
+		return domain.Key{}, true
+	}
+	if key, found := v.ownKey(record, vendorsCount); found {
+		return key, true
+	}
+	parent, isChild := v.state.parentOf(record)
+	if !isChild {
+		return domain.Key{}, false
+	}
+	return v.keyTo(parent, vendorsCount && vendorsInherit(record.kind))
+}
+
+func (v *view) reachesAll(kind domain.Kind) bool {
+	return v.scope.All || v.scope.Internal && kind.Audience == domain.AllInternal
+}
+
+func (v *view) ownKey(record stored, vendorsCount bool) (domain.Key, bool) {
+	t := v.state.tables[record.kind.Table]
 	for _, key := range v.scope.Keys {
-		if v.state.tables[of].has(key, r.position) {
-			return key, nil
+		if (vendorsCount || !isVendor(key)) && t.has(key, record.position) {
+			return key, true
 		}
 	}
-	return domain.Key{}, domain.ErrHidden
+	return domain.Key{}, false
 }
 
-func (v *view) hidesAsSensitive(r row) bool {
-	document, ok := r.entity.(*domain.Document)
-	return ok && document.SecurityType == domain.SecuritySensitive && !v.scope.Sensitive
-}
-
-func (v *view) find(of kind, id string) (row, domain.Key, error) {
-	found, ok := v.state.tables[of].get(id)
-	if !ok {
-		return row{}, domain.Key{}, domain.ErrNotFound
-	}
-	key, err := v.reach(of, found)
-	if err != nil {
-		return row{}, key, err
-	}
-	return found, key, nil
-}
-
-// mayCreate checks that a new record's parent is within the scope.
-func (v *view) mayCreate(entity domain.Entity) error {
-	if claim, ok := entity.(*domain.Claim); ok {
-		_, err := policies{v}.Get(claim.PolicyNumber)
-		return err
-	}
-	if claimID := entity.Meta().ClaimID; claimID != "" {
-		_, _, err := v.find(claims, claimID)
-		return err
-	}
-	if !v.scope.All {
-		return domain.ErrHidden
+// admit refuses a scope that is never of the audience for a new record of this kind under this parent.
+func (v *view) admit(kind domain.Kind, parent domain.Ref) error {
+	switch kind.Audience {
+	case domain.InternalOnly, domain.AllInternal:
+		if !v.scope.Internal {
+			return domain.ErrAudience
+		}
+	case domain.NoVendor:
+		record, exists := v.state.find(parent)
+		if !exists {
+			return domain.ErrNotFound
+		}
+		if _, reached := v.keyTo(record, false); !reached {
+			return domain.ErrAudience
+		}
 	}
 	return nil
 }
 
-type policies struct{ *view }
-
-func (p policies) Get(number string) (*domain.Policy, error) {
-	policy, ok := p.state.policy(number)
-	if !ok {
-		return nil, domain.ErrNotFound
+// get returns a record that the scope reaches.
+func (v *view) get(ref domain.Ref) (stored, domain.Key, error) {
+	record, exists := v.state.find(ref)
+	if !exists {
+		return stored{}, domain.Key{}, domain.ErrNotFound
 	}
-	named := func(key domain.Key) bool { return key.Value != "" && slices.Contains(p.scope.Keys, key) }
-	if !p.scope.All && !p.scope.AnyPolicy && !slices.ContainsFunc(policy.Keys(), named) {
-		return nil, domain.ErrHidden
-	}
-	return policy, nil
-}
-
-func (p policies) Add(policy domain.Policy) error {
-	if p.actor == nil || !p.scope.All {
-		return domain.ErrReadOnly
-	}
-	if _, exists := p.state.policy(policy.Number); exists {
-		return errors.New("another policy has this policyNumber")
-	}
-	p.state.policies.Set(&policy)
-	p.state.bytes += recordOverhead
-	return nil
-}
-
-// scoped is a domain.Table of the record type T.
-type scoped[T any, E interface {
-	*T
-	domain.Entity
-}] struct{ *view }
-
-func (scoped[T, E]) kind() kind {
-	switch domain.Entity(E(nil)).(type) {
-	case *domain.Claim:
-		return claims
-	case *domain.Document:
-		return documents
-	case *domain.Activity:
-		return activities
-	case *domain.ServiceRequest:
-		return serviceRequests
-	}
-	return checkSets
-}
-
-func (s scoped[T, E]) Get(id string) (*T, domain.Key, error) {
-	found, key, err := s.find(s.kind(), id)
+	key, err := v.reach(record)
 	if err != nil {
-		return nil, key, err
+		return stored{}, domain.Key{}, err
 	}
-	return found.entity.(E), key, nil
-}
-
-func (s scoped[T, E]) List(claimID string) iter.Seq[*T] {
-	of := s.kind()
-	table := &s.state.tables[of]
-	candidates := table.byPosition.Scan
-	if claimID != "" {
-		candidates = table.ofClaim(claimID)
-	} else if !s.scope.All {
-		candidates = table.withAny(s.scope.Keys)
-	}
-	return func(yield func(*T) bool) {
-		for candidate := range candidates {
-			if claimID != "" { // the other candidates were found through the scope itself
-				if _, err := s.reach(of, candidate); err != nil {
-					continue
-				}
-			}
-			if !s.hidesAsSensitive(candidate) && !yield(candidate.entity.(E)) {
-				return
-			}
-		}
-	}
-}
-
-// Put is the only way into a table, so no write can miss its stamp.
-func (s scoped[T, E]) Put(record T) (*T, error) {
-	if s.actor == nil {
-		return nil, domain.ErrReadOnly
-	}
-	entity := E(&record)
-	meta := entity.Meta()
-	before, _, err := s.find(s.kind(), meta.ID)
-	after := row{id: meta.ID, position: before.position, entity: entity}
-	switch {
-	case err == nil:
-		*meta = *before.entity.Meta()
-		if claim, ok := after.entity.(*domain.Claim); ok {
-			claim.PolicyNumber = before.entity.(*domain.Claim).PolicyNumber
-		}
-	case errors.Is(err, domain.ErrHidden):
-		return nil, err
-	default:
-		if err := s.mayCreate(entity); err != nil {
-			return nil, err
-		}
-		s.state.lastPosition++
-		after.position, meta.Version = s.state.lastPosition, 0
-	}
-	meta.Version, meta.Checksum = meta.Version+1, rand.Text()
-	s.actor.Stamp(meta)
-	s.state.replace(s.kind(), before, after)
-	return &record, nil
-}
-
-func (s scoped[T, E]) Delete(id string) error {
-	if s.actor == nil {
-		return domain.ErrReadOnly
-	}
-	before, _, err := s.find(s.kind(), id)
-	if err == nil {
-		s.state.replace(s.kind(), before, row{})
-	}
-	return err
+	return record, key, nil
 }

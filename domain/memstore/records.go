@@ -1,0 +1,143 @@
+package memstore
+
+import (
+	"crypto/rand"
+	"errors"
+	"iter"
+
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// records is a domain.Records: one table within a view. It asks the view about every record.
+type records struct {
+	*view
+	kind domain.Kind
+}
+
+func (r records) ref(id string) domain.Ref { return domain.Ref{Table: r.kind.Table, ID: id} }
+
+func (r records) Get(id string) (domain.Entity, domain.Key, error) {
+	record, key, err := r.get(r.ref(id))
+	return record.entity, key, err
+}
+
+func (r records) List(parent domain.Ref) iter.Seq[domain.Entity] {
+	return func(yield func(domain.Entity) bool) {
+		t, exists := r.state.tables[r.kind.Table]
+		if !exists {
+			return
+		}
+		candidates, haveKey := r.candidates(t, parent)
+		for candidate := range candidates {
+			if r.lists(stored{candidate, t.kind}, haveKey) && !yield(candidate.entity) {
+				return
+			}
+		}
+	}
+}
+
+// candidates returns the rows among which a list is. haveKey says that they were found by the scope's own keys.
+func (r records) candidates(t *table, parent domain.Ref) (rows iter.Seq[row], haveKey bool) {
+	if parent != (domain.Ref{}) {
+		found, _ := r.state.find(parent) // no record has the position of a missing one
+		return t.childrenOf(found.position), false
+	}
+	if t.kind.Listed && !r.reachesAll(t.kind) && r.scope.Created == (domain.Ref{}) {
+		return t.withAny(r.scope.Keys), true
+	}
+	return t.byPosition.Scan, false
+}
+
+func (r records) lists(record stored, hasKey bool) bool {
+	if hasKey {
+		return r.checkAudience(record) == nil
+	}
+	_, err := r.reach(record)
+	return err == nil
+}
+
+func (r records) Admits(parent domain.Ref) error { return r.admit(r.kind, parent) }
+
+func (r records) Put(record domain.Entity) (domain.Entity, error) {
+	if r.actor == nil {
+		return nil, domain.ErrReadOnly
+	}
+	before, _, err := r.get(r.ref(record.Meta().ID))
+	switch {
+	case err == nil:
+		err = r.change(before, record)
+	case !errors.Is(err, domain.ErrHidden):
+		err = r.create(record)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return record, nil
+}
+
+func (r records) create(record domain.Entity) error {
+	if r.kind.Table == domain.ClaimTable {
+		record.Meta().SetParent(domain.Ref{}) // or the keys of another record would reach it
+	}
+	parent := record.Meta().Parent()
+	err := r.admit(r.kind, parent)
+	if err != nil {
+		return err
+	}
+	if parent == (domain.Ref{}) {
+		err = r.admitRoot(r.kind, record)
+	} else {
+		_, _, err = r.get(parent)
+	}
+	if err != nil {
+		return err
+	}
+	r.insert(r.kind, record)
+	return nil
+}
+
+func (r records) change(before stored, record domain.Entity) error {
+	if r.kind.Table == domain.PolicyTable {
+		return domain.ErrReadOnly // its claims have its keys
+	}
+	meta := record.Meta()
+	attributes := meta.Attributes
+	*meta = *before.entity.Meta()
+	meta.Attributes = attributes
+	keepPolicy(before.entity, record)
+
+	r.stamp(meta)
+	r.state.replace(before, record)
+	return nil
+}
+
+func (v *view) insert(kind domain.Kind, record domain.Entity) {
+	record.Meta().Version = 0
+	v.stamp(record.Meta())
+	v.state.insert(kind, record)
+}
+
+// stamp is on both ways into a table, so no write can miss it.
+func (v *view) stamp(meta *domain.Record) {
+	meta.Version++
+	meta.Checksum = rand.Text()
+	v.actor.Stamp(meta)
+}
+
+func (r records) Delete(id string) error {
+	if r.actor == nil || r.kind.Table == domain.PolicyTable {
+		return domain.ErrReadOnly
+	}
+	record, _, err := r.get(r.ref(id))
+	if err != nil {
+		return err
+	}
+	family := r.state.family(record)
+	if r.state.referredToFromOutside(family) {
+		return domain.ErrReferenced
+	}
+	for _, member := range family {
+		r.state.remove(member)
+	}
+	return nil
+}

@@ -1,0 +1,120 @@
+package memstore
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// Claims and policies are the two types that the store knows: both have numbers, and a claim has its policy's keys.
+
+type numberedPolicy struct{ number, id string }
+
+func (a numberedPolicy) less(b numberedPolicy) bool { return a.number < b.number }
+
+func (s *state) policyNumbered(number string) (stored, bool) {
+	current, _ := s.policyIDs.Get(numberedPolicy{number: number})
+	return s.find(domain.Ref{Table: domain.PolicyTable, ID: current.id})
+}
+
+func (s *state) hasVerifiedPolicy(number string) bool {
+	current, exists := s.policyNumbered(number)
+	return exists && !current.entity.(*domain.Policy).Unverified
+}
+
+// noteNumber keeps track of the numbers that are in use.
+func (s *state) noteNumber(entity domain.Entity) {
+	switch record := entity.(type) {
+	case *domain.Policy:
+		if !s.hasVerifiedPolicy(record.Number) {
+			s.policyIDs.Set(numberedPolicy{record.Number, record.ID})
+		}
+	case *domain.Claim:
+		lastPart := record.Number[strings.LastIndexByte(record.Number, '-')+1:]
+		if count, err := strconv.ParseInt(lastPart, 10, 32); err == nil {
+			s.highestClaimCount = max(s.highestClaimCount, int(count))
+		}
+	}
+}
+
+func (s *state) nextClaimCount() int { return s.highestClaimCount + 1 }
+
+// policyKeys returns the keys that a claim has from its policy, and none for any other record.
+func (s *state) policyKeys(entity domain.Entity) []domain.Key {
+	claim, isClaim := entity.(*domain.Claim)
+	if !isClaim {
+		return nil
+	}
+	policy, _ := s.find(domain.Ref{Table: domain.PolicyTable, ID: claim.PolicyID})
+	return policy.entity.(*domain.Policy).Keys()
+}
+
+// admitRoot checks that the scope may create a record that has no parent. It ties a claim to its policy.
+func (v *view) admitRoot(kind domain.Kind, entity domain.Entity) error {
+	switch record := entity.(type) {
+	case *domain.Claim:
+		policy, err := v.Policies().Get(record.PolicyNumber)
+		if err != nil {
+			return err
+		}
+		record.PolicyID = policy.ID
+		return nil
+	case *domain.Policy:
+		if !record.Unverified {
+			return v.admitVerified(record)
+		}
+	}
+	if !v.reachesAll(kind) {
+		return domain.ErrHidden
+	}
+	return nil
+}
+
+func (v *view) admitVerified(policy *domain.Policy) error {
+	if !v.scope.All {
+		return domain.ErrReadOnly
+	}
+	if v.state.hasVerifiedPolicy(policy.Number) {
+		return errors.New("another policy has this policyNumber")
+	}
+	return nil
+}
+
+// keepPolicy keeps a changed claim on its policy.
+func keepPolicy(before, after domain.Entity) {
+	if claim, isClaim := after.(*domain.Claim); isClaim {
+		claim.PolicyNumber = before.(*domain.Claim).PolicyNumber
+		claim.PolicyID = before.(*domain.Claim).PolicyID
+	}
+}
+
+// policies is a domain.Policies.
+type policies struct{ *view }
+
+func (p policies) Get(number string) (*domain.Policy, error) {
+	policy, exists := p.state.policyNumbered(number)
+	if !exists {
+		return nil, domain.ErrNotFound
+	}
+	if !p.scope.All && !p.scope.AnyPolicy {
+		if _, named := p.ownKey(policy, true); !named {
+			return nil, domain.ErrHidden
+		}
+	}
+	return policy.entity.(*domain.Policy), nil
+}
+
+func (p policies) Add(policy domain.Policy) error {
+	if p.actor == nil || !p.scope.All {
+		return domain.ErrReadOnly
+	}
+	policy.ID = domain.NewID()
+	kind := domain.TraitsOf(&policy).Kind
+	if err := p.admitRoot(kind, &policy); err != nil {
+		return err
+	}
+	p.insert(kind, &policy)
+	return nil
+}
