@@ -6,10 +6,7 @@ package api
 import (
 	"errors"
 	"log/slog"
-	"net/http"
 	"sync"
-
-	"github.com/gin-gonic/gin"
 
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
@@ -23,7 +20,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// Config is what the API is made from. Only Hooks is optional.
+// Config is what the API is made from. Only Typelists and Hooks are optional.
 type Config struct {
 	Auth     auth.Config
 	Sessions *session.Manager
@@ -31,6 +28,8 @@ type Config struct {
 	Logger   *slog.Logger
 	// TokenURL is where the API definitions tell clients to get a token.
 	TokenURL string
+	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
+	Typelists map[string][]domain.Typekey
 	// Hooks is for package sandbox.
 	Hooks trace.Hooks
 }
@@ -40,14 +39,18 @@ type API struct {
 	config        Config
 	authenticator *auth.Authenticator
 	catalogue     *resource.Catalogue
-	router        *gin.Engine
-	explaining    *explain.Server
-	definitions   func() (map[string][]byte, error)
-	calls         sync.Pool
+	router        *router
+	// rolesOf returns whose API roles decide a caller's calls. It is the one seam of learn mode.
+	rolesOf     func(*auth.Caller) *auth.Caller
+	explaining  *explain.Server
+	definitions func() (map[string][]byte, error)
+	calls       sync.Pool
 }
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
-func New(config Config) (*API, error) {
+func New(config Config) (*API, error) { return newAPI(config, resource.BuiltIn(config.Typelists)) }
+
+func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	if config.Sessions == nil || config.Store == nil || config.Logger == nil {
 		return nil, errors.New("the API needs sessions, a store and a logger")
 	}
@@ -56,17 +59,25 @@ func New(config Config) (*API, error) {
 		return nil, err
 	}
 	a := &API{
-		config: config, authenticator: authenticator, catalogue: resource.NewCatalogue(),
-		explaining: &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles},
-		calls:      sync.Pool{New: func() any { return new(call) }},
+		config:        config,
+		authenticator: authenticator,
+		catalogue:     catalogue,
+		router:        newRouter(catalogue, config.Auth.App),
+		rolesOf:       ownRoles,
+		explaining:    &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles},
+		calls:         sync.Pool{New: func() any { return new(call) }},
 	}
-	a.definitions = sync.OnceValues(func() (map[string][]byte, error) { return openapi.Build(a.catalogue, config.TokenURL) })
-	a.router = a.newRouter()
+	a.definitions = sync.OnceValues(func() (map[string][]byte, error) { return openapi.Build(catalogue, config.TokenURL) })
+	if config.Hooks.Learn {
+		if a.rolesOf, err = everyRight(catalogue.ForRoles()); err != nil {
+			return nil, err
+		}
+	}
 	return a, nil
 }
 
 // Catalogue returns the endpoints, fields and special permissions that roles are compiled against.
-func Catalogue() role.Catalogue { return resource.NewCatalogue().ForRoles() }
+func Catalogue() role.Catalogue { return resource.BuiltIn(nil).ForRoles() }
 
 // LoadData stores the records of a data file, all of them or none. Those that name no author get this one.
 // It is for package sandbox.
@@ -79,18 +90,3 @@ func (a *API) LoadData(file *userfile.File, author string) error {
 	}
 	return datafile.Load(file, a.catalogue, a.config.Store, sessions.Users, actor)
 }
-
-// Explain runs a request through the pipeline as a trial: nothing is kept, logged or recorded.
-// It is for package sandbox.
-func (a *API) Explain(r *http.Request) trace.Explanation {
-	trial := &detour{method: r.Method, trial: true}
-	a.serveVia(trial, discard{}, r)
-	return trial.facts.Explain()
-}
-
-// discard is the ResponseWriter of a trial.
-type discard struct{}
-
-func (discard) Header() http.Header            { return http.Header{} }
-func (discard) Write(body []byte) (int, error) { return len(body), nil }
-func (discard) WriteHeader(int)                {}

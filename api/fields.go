@@ -2,174 +2,128 @@ package api
 
 import (
 	"net/http"
-	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/api/internal/query"
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/render"
-	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/bitset"
 )
 
-// readInput reads all that the caller sent, and then holds it against the allowlists.
-func (c *call) readInput() (err error) {
-	if c.options, err = request.ReadOptions(c.request.Header); err != nil {
-		return err
+// checkFields refuses a part for the first of its demands that the roles do not meet.
+func checkFields(roles *auth.Caller, route found.Route, demands found.Demands) (found.FieldVerdict, error) {
+	verdict := judgeFields(roles, route, demands)
+	if len(verdict.Lacks) == 0 {
+		return verdict, nil
 	}
-	if c.query, err = query.Parse(c.request.URL.RawQuery, c.Endpoint, c.Operation, c.options.UnknownParameters.Skips()); err != nil {
-		return err
-	}
-	c.noteSkipped(c.options.UnknownParameters, "unknown query parameter ", c.query.Skipped)
-	if c.Endpoint.Resource == nil {
-		return nil
-	}
-	if err := c.readBody(); err != nil {
-		return err
-	}
+	verdict.Lacks = verdict.Lacks[:1]
+	return verdict, explain.FieldRefusal(verdict.Lacks[0], roles, route.Endpoint.Resource)
+}
 
-	c.fields = c.Caller.Fields(c.Endpoint.Resource.Name)
-	c.view = c.viewOf(c.Endpoint)
-	if c.query.NamedOnly {
-		c.view.Unwanted, c.view.Bare = ^c.query.Named, true
+// judgeFields holds what a part asks for against the allowlists. It is pure.
+func judgeFields(roles *auth.Caller, route found.Route, demands found.Demands) found.FieldVerdict {
+	of := route.Endpoint.Resource
+	if of == nil {
+		return found.FieldVerdict{}
 	}
-	for _, check := range [...]func(*call) error{(*call).checkEditable, (*call).checkCompared, (*call).checkIncludes} {
-		if err := check(c); err != nil {
-			return err
+	access := roles.FieldAccess(of.Name)
+	var lacks []found.Lack
+
+	if refused := notEditable(of, demands, access.Edit); !refused.Empty() {
+		lacks = append(lacks, found.Lack{Reason: auth.FieldNotEditable, Fields: refused})
+	}
+	for _, special := range demands.ToSend {
+		if !roles.Has(special.Permission) {
+			lacks = append(lacks, found.Lack{Reason: auth.PermissionMissing, Special: special})
 		}
 	}
-	return nil
-}
 
-func (c *call) readBody() error {
-	if !c.Operation.Writes() || c.Operation.Kind == resource.Delete {
-		return nil
+	// The result of a filter or a sort would reveal what the caller may not view.
+	if refused := outside(of, demands.Compared, access.View); !refused.Empty() {
+		lacks = append(lacks, found.Lack{Reason: auth.FieldNotViewable, Fields: refused})
 	}
-	if c.trial && c.request.Body == http.NoBody && c.Operation.Kind != resource.Action {
-		c.BodyOmitted = true // the question is about access, and not about one body
-		return nil
-	}
-	body, err := request.ReadBody(c.request, c.Endpoint.Resource, c.Operation, c.options.UnknownProperties.Skips())
-	if c.input = body.Input; body.Checksum != "" {
-		c.options.Checksums = append(c.options.Checksums, body.Checksum)
-	}
-	c.noteSkipped(c.options.UnknownProperties, "unknown property ", body.Skipped)
-	return err
-}
-
-func (c *call) noteSkipped(handling request.Handling, kind string, names []string) {
-	if handling == request.Log {
-		for _, name := range names {
-			note(&c.Ignored, kind+name)
+	for _, special := range demands.ToCompare {
+		if !roles.Has(special.Permission) {
+			lacks = append(lacks, found.Lack{Reason: auth.FieldNotViewable, Special: special})
 		}
 	}
-}
 
-// viewOf returns how the caller sees an endpoint's records.
-func (c *call) viewOf(endpoint *resource.Endpoint) render.View {
-	view := render.View{Endpoint: endpoint, Viewable: c.Caller.Fields(endpoint.Resource.Name).View}
-	view.Masked = endpoint.Resource.Where(func(f *field.Field) bool { return f.MaskedUnless != "" && !c.Caller.Has(f.MaskedUnless) })
-	if c.learning() {
-		view.Viewable = endpoint.Resource.All()
-	}
-	return view
-}
-
-func (c *call) checkEditable() error {
-	if c.Operation.Kind == resource.Action {
-		return nil // its arguments are not fields
-	}
-	c.Sent = c.input.Sent()
-	if c.NotEditable = c.Sent &^ c.fields.Edit; c.NotEditable != 0 {
-		if err := c.enforce(c.fieldRefusal(auth.FieldNotEditable, c.NotEditable, "Not editable", "edit")); err != nil {
-			return err
+	for _, child := range demands.Includes {
+		if decision := authorizeInclude(roles, route, child); !decision.Allowed {
+			lacks = append(lacks, found.Lack{Reason: decision.Reason, Include: child, Decision: decision})
 		}
 	}
-	for _, sent := range c.input {
-		if sent.Field.Needs == nil || sent.Field.Needs(sent.Value) == "" {
-			continue
-		}
-		permission := sent.Field.Needs(sent.Value)
-		if err := c.requireSpecial(permission, auth.PermissionMissing, "This "+sent.Field.Name); err != nil {
-			return err
-		}
-	}
-	return nil
+	asked := demands.Named.Union(demands.Compared)
+	relied := asked.Without(outside(of, asked, access.View))
+	return found.FieldVerdict{Viewable: access.View, Relied: relied, Lacks: lacks}
 }
 
-// checkCompared refuses a filter or sort whose result would reveal what the caller may not view.
-func (c *call) checkCompared() error {
-	if c.NotViewable = c.query.Compared &^ c.fields.View; c.NotViewable != 0 {
-		if err := c.enforce(c.fieldRefusal(auth.FieldNotViewable, c.NotViewable, "Not viewable, so not for a filter or sort", "view")); err != nil {
-			return err
+func notEditable(of *resource.Resource, demands found.Demands, edit role.Allowlist) bitset.Set {
+	refused := outside(of, demands.Sent, edit)
+	for _, nested := range demands.Nested {
+		if !edit.HasNested(nested.Within, nested.Level) {
+			refused = refused.With(nested.Within)
 		}
 	}
-	for _, f := range c.Endpoint.Resource.Fields {
-		if f.MaskedUnless != "" && c.query.Compared.Has(f.Index) {
-			if err := c.requireSpecial(f.MaskedUnless, auth.FieldNotViewable, "A filter or sort on the masked field "+f.Name); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return refused
 }
 
-func (c *call) requireSpecial(permission string, reason auth.Reason, subject string) error {
-	c.Special = append(c.Special, permission)
-	if c.Caller.Has(permission) {
-		return nil
+// outside returns those of some fields that an allowlist does not have.
+func outside(of *resource.Resource, fields bitset.Set, allowed role.Allowlist) bitset.Set {
+	if fields.Empty() {
+		return fields
 	}
-	return c.enforce(problem.Refused(reason, "%s needs the special permission %s. Add it to a role's permissions.", subject, permission))
+	return of.Where(func(f *field.Field) bool { return fields.Has(f.Index) && !allowed.Has(f.Index) })
 }
 
-func (c *call) fieldRefusal(reason auth.Reason, fields role.FieldSet, cause, list string) *problem.Error {
-	of := c.Endpoint.Resource
-	names := of.NamesOf(fields)
-	refusal := problem.Refused(reason, "%s: %s. Leave them out, or add them to accessibleFields.%s.%s in a role.", cause, strings.Join(names, ", "), of.Name, list)
-	for _, name := range names {
-		refusal.Details = append(refusal.Details, problem.Detail{
-			Message: cause + ": " + name, Properties: map[string]string{"type": of.Name, "field": name},
-		})
+// authorizeInclude demands GET on the child endpoint. A list needs it for any parent, so that the
+// answer does not depend on which records are on the page.
+func authorizeInclude(roles *auth.Caller, route found.Route, child *resource.Endpoint) auth.Decision {
+	parentID := ""
+	if route.Endpoint.NamesRecord {
+		parentID = route.IDs[len(route.IDs)-1]
 	}
-	return refusal
+	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: []string{parentID}})
 }
 
-// checkIncludes demands GET on each child endpoint. A list needs it for any claim, so that the
-// answer does not depend on which claims are on the page.
-func (c *call) checkIncludes() error {
-	claimID := ""
-	if c.Endpoint.NamesRecord {
-		claimID = c.IDs[0]
-	}
-	for _, child := range c.query.Includes {
-		if decision := auth.Authorize(c.Caller, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: []string{claimID}}); !decision.Allowed {
-			c.RefusedInclude = child
-			if err := c.enforce(explain.EndpointRefusal(decision, c.Caller, http.MethodGet, child)); err != nil {
-				return err
-			}
-		}
-		c.answer.Children = append(c.answer.Children, &render.Children{View: c.viewOf(child)})
-	}
-	return nil
-}
-
-func (c *call) renderViewableFields() error {
-	c.answer.May, c.answer.Tables = c.may, c.tables
-	switch {
-	case c.Operation.Kind == resource.Definition:
+// render writes a part's answer, through a View that has only the viewable fields.
+func (c *call) render(p *part) ([]render.Shown, error) {
+	w := &c.answer
+	*w = render.Writer{Out: w.Out[:0], Catalogue: c.api.catalogue, Tables: c.tables, Linker: c}
+	if p.Operation.Kind == resource.Definition {
 		definitions, err := c.api.definitions()
-		c.answer.Out = append(c.answer.Out, definitions[c.Endpoint.Path]...)
-		return err
-	case c.Operation.Kind == resource.List:
-		c.answer.Collection(&c.view, c.IDs, c.query.Page(c.Endpoint.Resource.List(c.tables, c.parentID())))
-	case c.Operation.Kind == resource.Content:
-		c.answer.Content(&c.view, c.IDs, c.record)
-	case c.record != nil:
-		c.answer.Element(&c.view, c.record)
+		w.Out = append(w.Out, definitions[p.Endpoint.Path]...)
+		return nil, err
 	}
-	c.Viewable, c.Masked = c.fields.View, c.view.Masked
-	return nil
+
+	view := c.viewOf(p.Endpoint, p.Fields.Viewable)
+	view.Bare = p.query.NamedOnly
+	view.Named = p.query.Named
+	for _, child := range p.query.Includes {
+		viewable := c.roles.FieldAccess(child.Resource.Name).View
+		w.Children = append(w.Children, &render.Children{View: c.viewOf(child, viewable)})
+	}
+
+	switch {
+	case p.Operation.Lists():
+		records := p.Endpoint.Resource.In(c.tables).List(p.parent)
+		w.Collection(&view, p.IDs, p.query.Page(records))
+	case p.Operation.Kind == resource.Content:
+		w.Content(&view, p.IDs, p.record)
+	case p.record != nil:
+		w.Element(&view, p.IDs, p.record)
+	}
+
+	shown := []render.Shown{view.Shown}
+	for _, children := range w.Children {
+		shown = append(shown, children.Shown)
+	}
+	return shown, nil
+}
+
+func (c *call) viewOf(endpoint *resource.Endpoint, viewable role.Allowlist) render.View {
+	return render.View{Viewable: viewable, Caller: c.found.Caller, Shown: render.Shown{Endpoint: endpoint}}
 }

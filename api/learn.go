@@ -1,63 +1,82 @@
 package api
 
 import (
-	"net/http"
+	"embed"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/api/internal/render"
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// learning reports whether endpoint and field checks are relaxed for this call.
-func (c *call) learning() bool {
-	return c.api.config.Hooks.Learn && c.Caller.Kind != auth.Unauthenticated
-}
+//go:embed learn.role.yaml
+var learnRole embed.FS
 
-// enforce returns a refusal of the endpoint or field checks, unless learn mode lets the call through.
-func (c *call) enforce(refusal *problem.Error) error {
-	if !c.learning() {
-		return refusal
+// ownRoles is API.rolesOf outside learn mode.
+func ownRoles(caller *auth.Caller) *auth.Caller { return caller }
+
+// everyRight returns API.rolesOf for learn mode. Strategies, masks and system permissions stay the caller's own.
+func everyRight(catalogue role.Catalogue) (func(*auth.Caller) *auth.Caller, error) {
+	roles, _, err := role.Load(learnRole, "built-in", catalogue)
+	if err != nil {
+		return nil, err
 	}
-	c.Relaxed = append(c.Relaxed, c.Stage)
-	note(&c.Learn, "let through; would be refused with "+refusal.Reason)
-	return nil
+	standIn := &auth.Caller{Parties: []auth.Party{{Roles: []*role.Role{roles.Get("learn")}}}}
+	return func(caller *auth.Caller) *auth.Caller {
+		if caller.Kind == auth.Unauthenticated {
+			return caller
+		}
+		return standIn
+	}, nil
 }
 
-// reportUse tells the sandbox what a role must grant for this call to go as it did. A call that the
-// roles refused did not go, and adds nothing.
-func (c *call) reportUse() {
-	if c.Operation == nil || c.Endpoint.Resource == nil || c.Status == http.StatusForbidden && c.Stage == trace.FieldsIn {
+// noteWhatWasRelaxed asks the caller's own roles, afterwards, what they would have said to each part.
+func (c *call) noteWhatWasRelaxed() {
+	if c.roles == nil || c.roles == c.found.Caller {
 		return
 	}
-	uses := append(c.uses[:0], c.use(c.Operation.Method, &c.view, c.query.Named|c.query.Compared))
-	uses[0].Endpoint, uses[0].Type, uses[0].Edit = c.Endpoint.Path, c.Endpoint.Resource.Name, uint64(c.Sent)
-	uses[0].Permissions = append(uses[0].Permissions, c.Special...)
-	for _, children := range c.answer.Children {
-		uses = append(uses, c.use(http.MethodGet, &children.View, 0))
-	}
-	if report := c.api.config.Hooks.Use; report != nil && c.ClientID != "" {
-		report(c.ClientID, uses)
+	for _, p := range c.found.All() {
+		if !p.Decision.Allowed { // it ended before its roles were asked, or it needs none
+			continue
+		}
+		c.judgeByOwnRoles(p)
+		c.noteWhatWouldBeHidden(p)
 	}
 }
 
-func (c *call) use(method string, view *render.View, asked role.FieldSet) trace.Use {
-	if view.Endpoint == nil { // the call ended before its fields were looked at
-		return trace.Use{Method: method}
+func (c *call) judgeByOwnRoles(p *found.Part) {
+	caller := c.found.Caller
+	p.Decision, _ = checkEndpoint(caller, p.Method, p.Route) // the Decision says it all
+	if !p.Decision.Allowed {
+		c.noteRelaxed(p, trace.EndpointAccess, p.Decision.Reason)
 	}
-	of := view.Endpoint.Resource
-	use := trace.Use{Method: method, Endpoint: view.Endpoint.Path, Type: of.Name, View: uint64(view.Written | asked&view.Viewable)}
-	for _, f := range of.Fields {
-		if f.MaskedUnless != "" && (view.Written &^ view.Masked).Has(f.Index) {
-			use.Permissions = append(use.Permissions, f.MaskedUnless)
+	verdict := judgeFields(caller, p.Route, p.Demands)
+	p.Fields.Viewable = verdict.Viewable
+	p.Fields.Lacks = verdict.Lacks
+	for _, lack := range p.Fields.Lacks {
+		c.noteRelaxed(p, trace.FieldsIn, lack.Reason)
+	}
+}
+
+func (c *call) noteRelaxed(p *found.Part, stage trace.Stage, reason auth.Reason) {
+	p.Relaxed = append(p.Relaxed, stage)
+	c.noteLearned(p, "let through; would be refused with "+string(reason))
+}
+
+func (c *call) noteWhatWouldBeHidden(p *found.Part) {
+	for _, shown := range p.Shown {
+		of := shown.Endpoint.Resource
+		hidden := outside(of, shown.Written, c.found.Caller.FieldAccess(of.Name).View)
+		if !hidden.Empty() {
+			c.noteLearned(p, "shown; would be hidden in "+of.Name+": "+strings.Join(of.NamesOf(hidden), ", "))
 		}
 	}
-	if c.learning() {
-		if shown := view.Written &^ c.Caller.Fields(of.Name).View; shown != 0 {
-			note(&c.Learn, "shown; would be hidden in "+of.Name+": "+strings.Join(of.NamesOf(shown), ", "))
-		}
+}
+
+func (c *call) noteLearned(p *found.Part, text string) {
+	if p.Place != "" {
+		text = p.Place + " " + text
 	}
-	return use
+	note(&c.found.Learn, text)
 }

@@ -1,90 +1,131 @@
 package api
 
 import (
-	"fmt"
 	"net/http"
-	"runtime/debug"
 
-	"github.com/cloudapi/cloudapi/api/internal/explain"
-	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/request"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// run takes a call through the stages, in order. The first refusal ends it.
-func (c *call) run() (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			c.api.config.Logger.Debug("panic", "correlationId", c.CorrelationID, "stack", string(debug.Stack()))
-			err = fmt.Errorf("panic: %v", cause)
-		}
-	}()
-	for _, stage := range [...]struct {
-		name trace.Stage
-		run  func(*call) error
-	}{
-		{trace.InjectedFault, (*call).injectFault},      // only if a test asked for one
-		{trace.Authenticate, (*call).authenticate},      // who is calling? 401
-		{trace.Route, (*call).route},                    // is there such a path? 404
-		{trace.EndpointAccess, (*call).checkEndpoint},   // do the roles allow it? 403, then 405
-		{trace.Session, (*call).openSession},            // who is the session user?
-		{trace.ResourceAccess, (*call).checkResource},   // does the strategy reach the record? 404
-		{trace.FieldsIn, (*call).readInput},             // is the input well formed, and allowed? 400, 403
-		{trace.DomainRules, (*call).write},              // permissions and limits; stamp; commit
-		{trace.FieldsOut, (*call).renderViewableFields}, // only what the roles may view
-	} {
-		c.Stage = stage.name
-		if err := stage.run(c); err != nil {
-			return err
-		}
+// run takes a call through the stages. The first refusal ends it.
+//
+//	a call:  authenticate -> one or more parts, in one transaction -> commit
+//	a part:  route -> endpoint access -> session -> resource access -> fields in -> rules -> fields out
+func (c *call) run() error {
+	root := &c.root
+	root.Stage = trace.Authenticate // who is calling? 401
+	if err := c.authenticate(); err != nil {
+		return err
 	}
-	return nil
+	// The body is read here, before the transaction, so that a slow client holds nobody up.
+	if err := c.admit(root); err != nil {
+		return err
+	}
+	if root.Operation.Writes() {
+		return c.inTransaction(func() error { return c.perform(root) })
+	}
+	return c.perform(root)
 }
 
-// call is one request on its way through the pipeline. Each stage fills in what the later ones need.
+// admit runs the stages that decide whether a part may happen. Every part goes through it.
+func (c *call) admit(p *part) (err error) {
+	p.Stage = trace.Route // is there such a path? 404
+	if p.Endpoint == nil {
+		return noSuchPath(p)
+	}
+
+	p.Stage = trace.EndpointAccess // do the roles allow it? 403, and only then 405
+	if p.Decision, err = checkEndpoint(c.roles, p.Method, p.Route); err != nil {
+		return err
+	}
+	if p.Operation, err = findOperation(p.Method, p.Endpoint); err != nil {
+		return err
+	}
+
+	p.Stage = trace.Session // who is the session user?
+	if err = c.openSession(); err != nil {
+		return err
+	}
+
+	p.Stage = trace.ResourceAccess // does the strategy reach the record? 404
+	if p.Reach, err = c.checkResource(p); err != nil {
+		return err
+	}
+
+	p.Stage = trace.FieldsIn // is the input well formed? 400. Do the roles allow its fields? 403
+	if p.Demands, err = c.readInput(p); err != nil {
+		return err
+	}
+	p.Fields, err = checkFields(c.roles, p.Route, p.Demands)
+	return err
+}
+
+// perform runs the stages that carry an admitted part out.
+func (c *call) perform(p *part) (err error) {
+	p.Stage = trace.DomainRules // business rules, system permissions and the authority limit; then the stamp
+	if err = c.applyRules(p); err != nil {
+		return err
+	}
+
+	p.Stage = trace.FieldsOut // only what the roles may view
+	p.Shown, err = c.render(p)
+	return err
+}
+
+// inTransaction keeps all that write does, or nothing.
+func (c *call) inTransaction(write func() error) error {
+	err := c.api.config.Store.Write(c.found.Scope, c.found.Session, c.options.Commit, func(tx *domain.Tx) error {
+		c.use(tx)
+		return write()
+	})
+	if err != nil {
+		c.root.Stage = trace.DomainRules // the commit belongs to that stage
+	}
+	return err
+}
+
+func (c *call) use(tx *domain.Tx) {
+	c.tx = tx
+	c.tables = tx.Tables
+}
+
+// call is one request: what its parts share.
 type call struct {
-	// Facts is the part that outlives the request, for the log and for explanations.
-	*explain.Facts
-	api      *API
-	response http.ResponseWriter
-	request  *http.Request
-	trial    bool
+	api     *API
+	request *http.Request
+	root    part
+	found   *found.Call
 
-	tables  domain.Tables // a snapshot within the caller's scope
-	record  domain.Entity // the one that the path names; after a write, the one to answer with
-	fields  role.Fields
-	options request.Options
-	query   query.Query
-	input   field.Input
-	view    render.View
-	answer  render.Writer
-	uses    [4]trace.Use // room for the call's own, and its includes'
+	// options are the headers that steer the call. Their fault waits for the stage that reads input.
+	options      request.Options
+	optionsFault error
+	// roles holds the API roles that decide. They are the caller's own, unless API.rolesOf says otherwise.
+	roles *auth.Caller
+	// tables is what the caller's strategy reaches: a snapshot, or the state of tx once that has begun.
+	tables domain.Tables
+	tx     *domain.Tx
+
+	// answer holds the body of the part that was rendered last.
+	answer render.Writer
 }
 
-// serve answers a request, and logs one line whatever the outcome. A nil endpoint is an unknown path.
-func (a *API) serve(w http.ResponseWriter, r *http.Request, endpoint *resource.Endpoint, ids []string) {
-	detour := takeDetour(r)
-	c := a.calls.Get().(*call)
-	c.api, c.response, c.request, c.trial = a, w, r, detour != nil && detour.trial
-	c.Facts = &explain.Facts{Call: trace.Begin(r), Server: a.explaining, Endpoint: endpoint, IDs: ids}
+// part is one method on one path, with its query and body: a whole request, or one entry in the body of one.
+type part struct {
+	*found.Part
+	rawQuery string
+	source   request.Source
+	// checksums are those that the record must have. attributesPath is where its attributes stand, for messages.
+	checksums      []string
+	attributesPath string
 
-	c.conclude(c.run())
-	if c.trial {
-		detour.facts = c.Facts
-	} else {
-		c.send()
-	}
-
-	if buffer := c.answer.Out; cap(buffer) <= maxPooledBuffer {
-		*c = call{answer: render.Writer{Out: buffer[:0]}} // the next caller inherits nothing but the room
-		a.calls.Put(c)
-	}
+	// What the stages hand on.
+	parent domain.Ref
+	record domain.Entity // the one that the path names; after a write, the one to answer with
+	query  query.Query
+	body   request.Body
 }
-
-// maxPooledBuffer keeps one large download from staying in memory.
-const maxPooledBuffer = 256 << 10

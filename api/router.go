@@ -1,98 +1,105 @@
 package api
 
 import (
-	"context"
 	"net/http"
-	"slices"
+	"net/url"
+	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth"
 )
 
 // quietGin guards Gin's mode, which is global.
 var quietGin sync.Once
 
-// newRouter sends every method of every spelling to the pipeline. Gin only finds the route: whether
-// a method is allowed comes before whether it exists, and a wrong path must still be authenticated.
-func (a *API) newRouter() *gin.Engine {
+// router finds the endpoint of a path, for requests and for their parts alike. It knows no method:
+// whether a method is allowed comes before whether it exists.
+type router struct {
+	engine  *gin.Engine
+	lookups sync.Pool
+}
+
+func newRouter(catalogue *resource.Catalogue, app auth.App) *router {
 	quietGin.Do(func() {
 		if gin.IsDebugging() {
 			gin.SetMode(gin.ReleaseMode)
 		}
 	})
-	router := gin.New()
-	router.RedirectTrailingSlash = false // the redirect would run before authentication
-	router.ForwardedByClientIP = false
-	router.NoRoute(func(g *gin.Context) { a.serve(g.Writer, g.Request, nil, nil) })
+	r := &router{engine: gin.New()}
+	r.lookups.New = func() any { return &lookup{header: http.Header{}} }
+	r.engine.RedirectTrailingSlash = false
 
-	methods := []string{http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete, detourMethod}
-	parameters := strings.NewReplacer("{", ":", "}", "")
-	for _, endpoint := range a.catalogue.Endpoints {
-		full := parameters.Replace(endpoint.Path)
-		paths := []string{"/rest" + full, "/" + string(a.config.Auth.App) + "/rest" + full}
-		for _, short := range endpoint.Templates[1:] {
-			paths = append(paths, parameters.Replace(short))
-		}
+	for _, endpoint := range catalogue.Endpoints {
+		paths := []string{"/rest" + endpoint.Path, "/" + string(app) + "/rest" + endpoint.Path}
+		paths = append(paths, endpoint.Templates[1:]...)
 		for _, path := range paths {
-			router.Match(methods, path, func(g *gin.Context) { a.serveRoute(g, endpoint) })
+			r.engine.GET(ginPattern(path), func(g *gin.Context) { lookupOf(g).matched(endpoint, g.Params) })
 		}
 	}
-	return router
+	return r
 }
 
-// serveRoute takes back a match that Gin made on a path which is not canonical.
-func (a *API) serveRoute(g *gin.Context, endpoint *resource.Endpoint) {
-	ids := make([]string, len(g.Params))
-	for i, parameter := range g.Params {
+// ginPattern names each parameter for its position, since Gin allows only one name at each.
+func ginPattern(template string) string {
+	segments := strings.Split(template, "/")
+	for i, segment := range segments {
+		if strings.HasPrefix(segment, "{") {
+			segments[i] = ":id" + strconv.Itoa(i)
+		}
+	}
+	return strings.Join(segments, "/")
+}
+
+// find returns the zero Route for a path that is unknown, or not canonical.
+func (r *router) find(target *url.URL) found.Route {
+	// Gin routes on the decoded path, in which an encoded slash has become a separator.
+	if strings.Contains(strings.ToUpper(target.RawPath), "%2F") {
+		return found.Route{}
+	}
+	return r.findDecoded(target.Path)
+}
+
+func (r *router) findDecoded(path string) found.Route {
+	l := r.lookups.Get().(*lookup)
+	l.url = url.URL{Path: path}
+	l.request = http.Request{Method: http.MethodGet, URL: &l.url}
+	r.engine.ServeHTTP(l, &l.request)
+
+	route := l.route
+	l.route = found.Route{}
+	r.lookups.Put(l)
+	return route
+}
+
+// lookup is one question to Gin. Gin takes it as a request, and answers by calling the route's handler,
+// which notes the match here. What Gin writes for an unknown path is dropped.
+type lookup struct {
+	request http.Request
+	url     url.URL
+	header  http.Header
+	route   found.Route
+}
+
+func (l *lookup) Header() http.Header          { return l.header }
+func (*lookup) Write(body []byte) (int, error) { return len(body), nil }
+func (*lookup) WriteHeader(int)                {}
+
+func lookupOf(g *gin.Context) *lookup {
+	return g.Writer.(interface{ Unwrap() http.ResponseWriter }).Unwrap().(*lookup)
+}
+
+func (l *lookup) matched(endpoint *resource.Endpoint, parameters gin.Params) {
+	ids := make([]string, len(parameters))
+	for i, parameter := range parameters {
+		if parameter.Value == "" || parameter.Value == "." || parameter.Value == ".." {
+			return
+		}
 		ids[i] = parameter.Value
 	}
-	// Gin routes on the decoded path, in which an encoded slash has become a separator.
-	if slices.ContainsFunc(ids, isNoID) || strings.Contains(strings.ToUpper(g.Request.URL.RawPath), "%2F") {
-		endpoint, ids = nil, nil
-	}
-	a.serve(g.Writer, g.Request, endpoint, ids)
-}
-
-func isNoID(segment string) bool { return segment == "" || segment == "." || segment == ".." }
-
-// ServeHTTP answers a request.
-func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	switch r.Method {
-	case http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete:
-		a.router.ServeHTTP(w, r)
-	default: // Gin has no tree for any other method, and would call its path unknown
-		a.serveVia(&detour{method: r.Method}, w, r)
-	}
-}
-
-// detour carries a request's true method, and whether it is a trial, past Gin.
-type detour struct {
-	method string
-	trial  bool
-	facts  *explain.Facts
-}
-
-type detourKey struct{}
-
-// detourMethod is the tree in which Gin looks a detour up.
-const detourMethod = http.MethodTrace
-
-func (a *API) serveVia(d *detour, w http.ResponseWriter, r *http.Request) {
-	r = r.WithContext(context.WithValue(r.Context(), detourKey{}, d))
-	r.Method = detourMethod
-	a.router.ServeHTTP(w, r)
-}
-
-// takeDetour returns the request's detour, if it came by one, and gives it back its method.
-func takeDetour(r *http.Request) *detour {
-	if r.Method != detourMethod {
-		return nil
-	}
-	d := r.Context().Value(detourKey{}).(*detour) // ServeHTTP sends every TRACE this way
-	r.Method = d.method
-	return d
+	l.route = found.Route{Endpoint: endpoint, IDs: ids}
 }

@@ -2,7 +2,6 @@ package api
 
 import (
 	"log/slog"
-	"net/http"
 	"net/http/httptest"
 	"regexp"
 	"testing"
@@ -35,34 +34,28 @@ func TestEveryRouteRefusesACallerWithNoRole(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	open := regexp.MustCompile(`^(/pc)?/rest/(apis|(claim|common)/v1/openapi\.json)$`)
+	open := regexp.MustCompile(`^(/pc)?/rest/(apis|\w+/v1/openapi\.json)$`)
 	guarded := 0
-	for _, route := range api.router.Routes() {
+	for _, route := range api.router.engine.Routes() {
 		if open.MatchString(route.Path) {
 			continue
 		}
 		guarded++
 		for username, want := range map[string]auth.Reason{"roleless": auth.EndpointNotAllowed, "": auth.CredentialsMissing} {
-			request := httptest.NewRequest(http.MethodGet, regexp.MustCompile(`:\w+`).ReplaceAllString(route.Path, "cc:1"), nil)
-			if request.Method = route.Method; username != "" {
-				request.SetBasicAuth(username, "pw")
-			}
-			answer := httptest.NewRecorder()
-			api.ServeHTTP(answer, request)
-			if reason := answer.Header().Get("X-Sandbox-Reason"); answer.Code != want.Status() || reason != string(want) {
-				t.Errorf("%s %s is %d %s, want %s", route.Method, route.Path, answer.Code, reason, want)
+			for _, method := range []string{"GET", "HEAD", "POST", "PATCH", "DELETE", "TRACE"} {
+				request := httptest.NewRequest(method, regexp.MustCompile(`:\w+`).ReplaceAllString(route.Path, "cc:1"), nil)
+				if username != "" {
+					request.SetBasicAuth(username, "pw")
+				}
+				answer := httptest.NewRecorder()
+				api.ServeHTTP(answer, request)
+				if reason := answer.Header().Get("X-Sandbox-Reason"); answer.Code != want.Status() || reason != string(want) {
+					t.Errorf("%s %s is %d %s, want %s", method, route.Path, answer.Code, reason, want)
+				}
 			}
 		}
 	}
 	if guarded < len(Catalogue().Endpoints) {
 		t.Errorf("only %d routes were walked", guarded)
-	}
-}
-
-func TestEveryFieldFitsInAFieldSet(t *testing.T) {
-	for _, described := range Catalogue().Types {
-		if len(described.Fields) > 64 {
-			t.Errorf("%s has %d fields, and a role.FieldSet 64 bits", described.Name, len(described.Fields))
-		}
 	}
 }

@@ -1,9 +1,7 @@
 package api
 
 import (
-	"errors"
 	"net/http"
-	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
@@ -12,87 +10,96 @@ import (
 	"github.com/cloudapi/cloudapi/internal/hint"
 )
 
-// write runs an operation's rule in one transaction. The record is found again inside it, so that
-// access, the checksum and the authority limit all hold at the moment of the commit.
-func (c *call) write() error {
-	if !c.Operation.Writes() {
+func (c *call) applyRules(p *part) error {
+	if !p.Operation.Writes() {
 		return nil
 	}
-	commit := c.options.Commit
-	commit.Discard = commit.Discard || c.trial
-	err := c.api.config.Store.Write(c.Scope, c.Session, commit, func(tx *domain.Tx) error {
-		if err := c.locate(tx.Tables); err != nil {
+	if err := c.write(p, domain.NewID(), nil); err != nil {
+		return err
+	}
+	return c.checkLinks(p)
+}
+
+// write runs an operation's rule. The record is found again inside the transaction, so that access,
+// the checksum and the authority limit all hold at the moment of the commit. A new record gets newID,
+// unless its rule chooses one.
+func (c *call) write(p *part, newID string, refIDs refIDs) error {
+	if p.Reach = c.locate(p); p.Reach.Unreached != nil {
+		return p.Reach.Unreached
+	}
+	if err := c.aimLinks(p, refIDs); err != nil {
+		return err
+	}
+	record, err := p.recordToWrite(newID)
+	if err != nil {
+		return err
+	}
+	if p.Operation.SetsFields() {
+		if err := p.checkFixed(record); err != nil {
 			return err
 		}
-		record, err := c.changedRecord()
-		if err == nil {
-			c.record, err = c.Operation.Rule(tx, record, c.input)
-		}
-		return err
-	})
-	reachesAny := c.Scope.All || len(c.Scope.Keys) > 0
-	if broken, ok := errors.AsType[*domain.RuleError](err); ok && c.BodyOmitted && broken.Attribute != "" && reachesAny {
-		return nil // a real body might well pass
+		p.body.Input.Apply(record)
 	}
+	p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input)
 	return err
 }
 
-// changedRecord returns a new record, or a copy of the one in the path, with the attributes applied.
-func (c *call) changedRecord() (domain.Entity, error) {
-	var record domain.Entity
-	if c.Operation.Kind == resource.Create {
-		record = c.Endpoint.Resource.New()
-		record.Meta().ClaimID = strings.Clone(c.parentID()) // or it would keep the whole request line
-	} else {
-		if err := c.checkChecksums(); err != nil {
-			return nil, err
-		}
-		record = c.Endpoint.Resource.Copy(c.record)
-	}
-	if c.Operation.Kind == resource.Action {
+// recordToWrite returns a new record, or a copy of the one in the path.
+func (p *part) recordToWrite(newID string) (domain.Entity, error) {
+	of := p.Endpoint.Resource
+	if p.Operation.Kind == resource.Create {
+		record := of.New()
+		record.Meta().ID = newID
+		record.Meta().SetParent(p.parent)
 		return record, nil
 	}
-	if err := c.checkFixed(record); err != nil {
+	if err := p.checkChecksums(); err != nil {
 		return nil, err
 	}
-	c.input.Apply(record)
-	return record, nil
+	return of.Copy(p.record), nil
 }
 
-func (c *call) checkChecksums() error {
-	current := c.record.Meta().Checksum
-	for _, supplied := range c.options.Checksums {
-		if supplied != current {
-			conflict := problem.New(http.StatusConflict, problem.ChecksumConflict,
-				"The record has changed since this checksum was read. Read it again, and send its new checksum.")
-			conflict.Details = []problem.Detail{{Message: "The checksums differ.", Properties: map[string]string{
-				"currentChecksum": current, "suppliedChecksum": hint.Clip(supplied, 200),
-			}}}
-			return conflict
+func (p *part) checkChecksums() error {
+	supplied := p.checksums
+	if p.body.Checksum != "" {
+		supplied = append(supplied, p.body.Checksum)
+	}
+	current := p.record.Meta().Checksum
+	for _, checksum := range supplied {
+		if checksum == current {
+			continue
 		}
+		conflict := problem.New(http.StatusConflict, problem.ChecksumConflict,
+			"The record has changed since this checksum was read. Read it again, and send its new checksum.")
+		conflict.Details = []problem.Detail{{
+			Message:    "The checksums differ.",
+			Properties: map[string]string{"currentChecksum": current, "suppliedChecksum": hint.Clip(checksum, 200)},
+		}}
+		return conflict
 	}
 	return nil
 }
 
 // checkFixed lets a field that is set at creation be sent again unchanged, as clients do that send
 // back what they read. One who may not view it is refused either way, or could find it by guessing.
-func (c *call) checkFixed(record domain.Entity) error {
-	for _, sent := range c.input {
+func (p *part) checkFixed(record domain.Entity) error {
+	for _, sent := range p.body.Input {
 		if !sent.Field.Is(field.Fixed) {
 			continue
 		}
-		current, path := sent.Field.Get(record), "data.attributes."+sent.Field.Name
+		path := p.attributesPath + "." + sent.Field.Name
+		current := sent.Field.Get(record)
 		unchanged := field.Compare(current, sent.Value) == 0
-		if c.Operation.Kind == resource.Create {
+		if p.Operation.Kind == resource.Create {
 			if current.Valid && !unchanged {
 				return problem.Bad(path, "differs from the one in the path; leave it out")
 			}
 			continue
 		}
-		if !unchanged || !c.view.Viewable.Has(sent.Field.Index) {
+		if !unchanged || !p.Fields.Viewable.Has(sent.Field.Index) {
 			return problem.Bad(path, "cannot change after creation; leave it out")
 		}
-		c.view.Written = c.view.Written.With(sent.Field.Index) // the call relies on viewing it
+		p.Fields.Relied = p.Fields.Relied.With(sent.Field.Index)
 	}
 	return nil
 }

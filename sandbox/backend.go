@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"iter"
 	"net/http"
+	"path"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/domain"
@@ -74,19 +74,18 @@ func (b backend) Examples(limit int) (claimIDs []string, byParameter map[string]
 	if len(claimIDs) == 0 {
 		return nil, nil
 	}
-	claimID := claimIDs[0]
-	return claimIDs, map[string]string{
-		"claimId":          claimID,
-		"documentId":       firstID(tables.Documents.List(claimID)),
-		"activityId":       firstID(tables.Activities.List(claimID)),
-		"serviceRequestId": firstID(tables.ServiceRequests.List(claimID)),
-		"checkSetId":       firstID(tables.CheckSets.List(claimID)),
+	claim := domain.Ref{Table: domain.ClaimTable, ID: claimIDs[0]}
+	byParameter = map[string]string{}
+	for _, endpoint := range b.control.Catalogue.Endpoints {
+		parameter := path.Base(endpoint.Path)
+		if !strings.HasPrefix(parameter, "{") {
+			continue
+		}
+		for child := range tables.Of(domain.Kind{Table: endpoint.Type}).List(claim) {
+			byParameter[strings.Trim(parameter, "{}")] = child.Meta().ID
+			break
+		}
 	}
-}
-
-func firstID[E domain.Entity](records iter.Seq[E]) string {
-	for record := range records {
-		return record.Meta().ID
-	}
-	return ""
+	byParameter["claimId"] = claim.ID
+	return claimIDs, byParameter
 }

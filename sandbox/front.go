@@ -53,7 +53,7 @@ func withCORS(origins []string, next http.Handler) http.Handler {
 		AllowedOrigins: origins,
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
 		AllowedHeaders: []string{"*"},
-		ExposedHeaders: []string{"Allow", "Location", "Retry-After", "WWW-Authenticate", trace.CorrelationHeader, trace.ReasonHeader},
+		ExposedHeaders: []string{"Allow", "GW-Checksum", "Location", "Retry-After", "WWW-Authenticate", trace.CorrelationHeader, trace.ReasonHeader},
 	}).Handler(next)
 }
 

@@ -24,6 +24,9 @@ func (e Endpoint) spellings() []string { return append([]string{e.Path}, e.Alias
 type Type struct {
 	Name   string
 	Fields []Field
+	// Recent marks a type that a role file may be older than. A wildcard that happens to reach it,
+	// with no viewable field, gets a Notice from Check and no Warning.
+	Recent bool
 }
 
 // Field is a top-level attribute.

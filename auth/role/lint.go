@@ -34,20 +34,42 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 	}
 }
 
-// lintViewableFields warns, once for each type, of calls that would succeed and show nothing.
+// lintViewableFields tells, once for each type, of calls that would succeed and show nothing.
 func (p *parser) lintViewableFields() {
-	warned := map[string]bool{"": true}
+	for _, t := range p.catalogue.Types {
+		rules := p.rulesThatReturn(t.Name)
+		if len(rules) == 0 || !p.compiled.fields[t.Name].View.fields.Empty() {
+			continue
+		}
+		severity := Warning
+		entry := rules[0].entry
+		if t.Recent {
+			if meant := slices.IndexFunc(rules, func(r rule) bool { return r.spelledOut }); meant >= 0 {
+				entry = rules[meant].entry
+			} else {
+				severity = Notice
+			}
+		}
+		p.report(severity, entry.Line, fmt.Sprintf(
+			"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
+			hint.Quote(entry.Endpoint), t.Name))
+	}
+}
+
+func (p *parser) rulesThatReturn(typeName string) []rule {
+	var rules []rule
 	for _, endpoint := range p.catalogue.Endpoints {
-		for _, rule := range p.compiled.rules[endpoint.Path] {
-			answers := slices.ContainsFunc(endpoint.Methods, func(m string) bool { return m != "DELETE" && rule.entry.allows(m) })
-			if answers && !warned[endpoint.Type] && p.compiled.fields[endpoint.Type].View.fields.Empty() {
-				warned[endpoint.Type] = true
-				p.report(Warning, rule.entry.Line, fmt.Sprintf(
-					"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
-					hint.Quote(rule.entry.Endpoint), endpoint.Type))
+		if endpoint.Type != typeName {
+			continue
+		}
+		for _, bound := range p.compiled.rules[endpoint.Path] {
+			answers := func(method string) bool { return method != "DELETE" && bound.entry.allows(method) }
+			if slices.ContainsFunc(endpoint.Methods, answers) {
+				rules = append(rules, bound)
 			}
 		}
 	}
+	return rules
 }
 
 func (p *parser) mendEndpoint(written string) string {

@@ -25,6 +25,8 @@ const (
 	Warning
 	// Unmatched is an endpoint, type, field or permission that the Catalogue lacks. It grants nothing.
 	Unmatched
+	// Notice is worth knowing, and no mistake. Only Check gives one.
+	Notice
 )
 
 // Problem is something to say about a role file.

@@ -101,7 +101,8 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 	for _, endpoint := range p.catalogue.Endpoints {
 		for _, spelling := range endpoint.spellings() {
 			if ids, fits := pattern.Bind(spelling); fits {
-				p.compiled.rules[endpoint.Path] = append(p.compiled.rules[endpoint.Path], rule{entry, ids})
+				bound := rule{entry: entry, ids: ids, spelledOut: p.lint && pattern.SpellsOut(spelling)}
+				p.compiled.rules[endpoint.Path] = append(p.compiled.rules[endpoint.Path], bound)
 				matched = append(matched, endpoint)
 			}
 		}

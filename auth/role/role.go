@@ -41,6 +41,8 @@ func (e *Entry) allows(method string) bool {
 type rule struct {
 	entry *Entry
 	ids   []string
+	// spelledOut is set if the entry has a wildcard for none of the path but its ids.
+	spelledOut bool
 }
 
 // Match finds the entry for a call on the endpoint with this Path, whose parameters are ids.

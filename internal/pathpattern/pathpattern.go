@@ -73,6 +73,17 @@ func (p Pattern) Bind(template string) (ids []string, fits bool) {
 	return ids, true
 }
 
+// SpellsOut reports whether a pattern that fits a template names each of its segments that is no parameter.
+func (p Pattern) SpellsOut(template string) bool {
+	for i, part := range strings.Split(strings.TrimPrefix(template, "/"), "/") {
+		isWildcard := i >= len(p.segments) || p.segments[i].wildcard
+		if isWildcard && !strings.HasPrefix(part, "{") {
+			return false
+		}
+	}
+	return true
+}
+
 // Allows reports whether a request's ids are those that Bind asked for.
 func Allows(bound, ids []string) bool {
 	if len(bound) != len(ids) {

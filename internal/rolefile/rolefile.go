@@ -36,12 +36,24 @@ func (r *Role) Allow(template, method string) {
 	}
 }
 
+// Grant adds fields of a type to those that the role has.
+func (r *Role) Grant(fields Type) {
+	i := slices.IndexFunc(r.Types, func(t Type) bool { return t.Name == fields.Name })
+	if i < 0 {
+		r.Types = append(r.Types, fields)
+		return
+	}
+	r.Types[i].View = append(r.Types[i].View, fields.View...)
+	r.Types[i].Edit = append(r.Types[i].Edit, fields.Edit...)
+}
+
 // String returns the role as YAML, without its empty sections.
 func (r *Role) String() string {
 	var file strings.Builder
 	list := func(key string, items []string) {
 		if len(items) > 0 {
-			fmt.Fprintf(&file, "%s: [%s]\n", key, strings.Join(slices.Sorted(slices.Values(items)), ", "))
+			sorted := slices.Sorted(slices.Values(items))
+			fmt.Fprintf(&file, "%s: [%s]\n", key, strings.Join(slices.Compact(sorted), ", "))
 		}
 	}
 	if r.Name != "" {

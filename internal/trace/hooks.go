@@ -1,6 +1,10 @@
 package trace
 
-import "net/http"
+import (
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/internal/bitset"
+)
 
 // Hooks lets a sandbox watch and steer the API. The zero Hooks does nothing.
 type Hooks struct {
@@ -35,6 +39,6 @@ type Use struct {
 	Endpoint string
 	Type     string
 	// View and Edit are sets of the type's fields, by their index in the catalogue.
-	View, Edit  uint64
+	View, Edit  bitset.Set
 	Permissions []string
 }

@@ -24,15 +24,15 @@ func Load(file *userfile.File, catalogue *resource.Catalogue, store domain.Store
 	keep := func(section *tree.Node) { sections[section.Key] = file.List(section) }
 	keys := userfile.Keys{"policies": keep}
 	for _, r := range catalogue.Resources {
-		if r.DataKey != "" {
-			keys[r.DataKey] = keep
+		if r.Declared.Section != "" {
+			keys[r.Declared.Section] = keep
 		}
 	}
 	file.Object(file.Root, keys)
 
 	err := store.Write(domain.Everything(), keepingStamps{author}, domain.Commit{}, func(tx *domain.Tx) error {
 		l := loader{file: file, tables: tx.Tables, users: users, author: author, policies: map[string]bool{}, claimNumbers: map[string]bool{}}
-		for _, claim := range sections[catalogue.Claims.DataKey] {
+		for _, claim := range sections["claims"] {
 			if number := claim.Member("claimNumber"); number != nil {
 				l.claimNumbers[number.Text] = true
 			}
@@ -41,7 +41,7 @@ func Load(file *userfile.File, catalogue *resource.Catalogue, store domain.Store
 			l.policy(policy)
 		}
 		for _, r := range catalogue.Resources {
-			for _, record := range sections[r.DataKey] {
+			for _, record := range sections[r.Declared.Section] {
 				if len(file.Errors) < maxErrors {
 					l.record(r, record)
 				}
@@ -131,15 +131,19 @@ func (l *loader) record(r *resource.Resource, item *tree.Node) {
 		claim.Number = l.freeClaimNumber(claim.State)
 	}
 
-	switch _, _, err := r.Get(l.tables, meta.ID); {
+	switch _, _, err := r.In(l.tables).Get(meta.ID); {
 	case err == nil:
 		l.file.Failf(item.Member("id"), "another %s has the id %s", r.Name, hint.Quote(meta.ID))
 	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
 		l.file.Failf(item.Member("id"), "the id %s could not stand in a path", hint.Quote(meta.ID))
-	case meta.ClaimID == "" && r.Field("claim") != nil && r.Field("claim").Is(field.ReadOnly):
+	case meta.Parent().ID == "" && r.Field("claim") != nil && r.Field("claim").Is(field.ReadOnly):
 		l.file.Failf(item, "each %s needs a claim", r.Name)
 	default:
-		if err := r.Load(l.tables, record); err != nil {
+		err := r.Declared.Complete(l.tables, record)
+		if err == nil {
+			_, err = r.In(l.tables).Put(record)
+		}
+		if err != nil {
 			l.danglingReference(item, err)
 		}
 	}

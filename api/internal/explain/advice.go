@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
@@ -56,9 +57,9 @@ func entries(party auth.Party) []*role.Entry {
 }
 
 // nearestEntry names the entry whose pattern is most like the path.
-func (f *Facts) nearestEntry(party auth.Party) string {
+func (p part) nearestEntry(party auth.Party) string {
 	all := entries(party)
-	nearest, _ := hint.Nearest(pathpattern.For(f.Endpoint.Path), func(yield func(string) bool) {
+	nearest, _ := hint.Nearest(pathpattern.For(p.Endpoint.Path), func(yield func(string) bool) {
 		for _, entry := range all {
 			if !yield(entry.Endpoint) {
 				return
@@ -73,12 +74,13 @@ func (f *Facts) nearestEntry(party auth.Party) string {
 	return ""
 }
 
-// hints names the usual slips. Those in the token are worth naming even when the call went through:
+// callerHints names the usual slips in a token. They are worth naming even when the call went through:
 // an empty list is their commonest sign.
-func (f *Facts) hints() []string {
+func (c *Call) callerHints() []string {
 	var hints []string
-	app := f.Server.App
-	for _, entry := range f.Caller.Ignored {
+	app := c.Server.App
+	caller := c.Found.Caller
+	for _, entry := range caller.Ignored {
 		if before, other, after := auth.SplitScope(entry); other.Valid() {
 			hints = append(hints, fmt.Sprintf("%s has the prefix of another application, and grants nothing at a %s server. Use %s, or start the server with --app %s.",
 				entry, app, before+string(app)+after, other))
@@ -86,31 +88,40 @@ func (f *Facts) hints() []string {
 			hints = append(hints, fmt.Sprintf("The group %s names no role at this server. The form here is %s.", entry, app.Group("<planet class>", "<Role>")))
 		}
 	}
-	if c := f.Caller; c.User != "" && !c.Internal && len(c.Parties) > 0 && len(hints) == 0 {
-		if user := c.Parties[len(c.Parties)-1]; len(user.Roles)+len(user.Missing) == 0 {
+	if caller.User != "" && !caller.Internal && len(caller.Parties) > 0 && len(hints) == 0 {
+		if user := caller.Parties[len(caller.Parties)-1]; len(user.Roles)+len(user.Missing) == 0 {
 			hints = append(hints, fmt.Sprintf("An external user's roles come from groups, which is empty. Add an entry of the form %s.", app.Group("<planet class>", "<Role>")))
 		}
 	}
-	if f.Caller.Kind == auth.NoStrategy {
+	if caller.Kind == auth.NoStrategy {
 		hints = append(hints, fmt.Sprintf("The token lacks %s, so it names no strategy and reaches no record. A service asks for that scope beside its roles.", app.ServiceScope()))
 	}
-	for i, party := range f.Caller.Parties {
+	for _, party := range caller.Parties {
 		for _, name := range party.Missing {
-			hints = append(hints, f.missingRoleHint(name))
+			hints = append(hints, c.missingRoleHint(name))
 		}
-		if i < len(f.Decision.Verdicts) && f.Decision.Verdicts[i].Entry == nil {
-			for _, entry := range entries(party) {
-				if slip := f.patternSlip(entry.Endpoint); slip != "" {
-					hints = append(hints, fmt.Sprintf("%s has %s: %s.", entry.Place(), entry.Endpoint, slip))
-				}
+	}
+	return hints
+}
+
+// patternHints names the entries that were probably meant to match the part's path.
+func (p part) patternHints() []string {
+	var hints []string
+	for i, verdict := range p.Decision.Verdicts {
+		if verdict.Entry != nil {
+			continue
+		}
+		for _, entry := range entries(p.call.Caller.Parties[i]) {
+			if slip := p.patternSlip(entry.Endpoint); slip != "" {
+				hints = append(hints, fmt.Sprintf("%s has %s: %s.", entry.Place(), entry.Endpoint, slip))
 			}
 		}
 	}
 	return hints
 }
 
-func (f *Facts) missingRoleHint(name string) string {
-	names := f.Server.Roles().Names()
+func (c *Call) missingRoleHint(name string) string {
+	names := c.Server.Roles().Names()
 	if nearest, _ := hint.Nearest(name, names); nearest != name && strings.EqualFold(nearest, name) {
 		return fmt.Sprintf("The role %s differs only by case from the file %s.role.yaml, and names must match exactly.", name, nearest)
 	}
@@ -118,10 +129,10 @@ func (f *Facts) missingRoleHint(name string) string {
 }
 
 // patternSlip says how a pattern that misses the call was probably meant, or returns "".
-func (f *Facts) patternSlip(written string) string {
+func (p part) patternSlip(written string) string {
 	fits := func(text string) bool {
 		pattern, _ := pathpattern.Parse(text) // a pattern in error matches nothing
-		return slices.ContainsFunc(f.Endpoint.Templates, func(template string) bool { _, ok := pattern.Bind(template); return ok })
+		return slices.ContainsFunc(p.Endpoint.Templates, func(template string) bool { _, ok := pattern.Bind(template); return ok })
 	}
 	trimmed := strings.TrimSuffix(written, "/")
 	parent := strings.TrimSuffix(strings.TrimRight(trimmed, "*"), "/")
@@ -133,7 +144,7 @@ func (f *Facts) patternSlip(written string) string {
 		return "patterns leave out /rest, so write /" + withoutRest
 	case parent != trimmed && fits(parent):
 		return "that is what lies below " + parent + ", which needs an entry of its own"
-	case parent == trimmed && strings.HasSuffix(f.Endpoint.Path, "}") && fits(trimmed+"/*"):
+	case parent == trimmed && strings.HasSuffix(p.Endpoint.Path, "}") && fits(trimmed+"/*"):
 		return "that is the collection, and its elements need an entry of their own, " + trimmed + "/*"
 	case fits("/" + trimmed):
 		return "a pattern starts with a slash"
@@ -141,19 +152,30 @@ func (f *Facts) patternSlip(written string) string {
 	return ""
 }
 
-// grant returns the lines of a role file that would lift what the roles refused.
-func (f *Facts) grant() string {
+// grant returns the lines of a role file that would lift what the roles refused, in any part.
+func (c *Call) grant() string {
 	var lines rolefile.Role
-	if len(f.Decision.Verdicts) > 0 && !f.Decision.Allowed && f.Caller.Kind != auth.Unauthenticated && f.Endpoint.Operation(f.Method) != nil {
-		lines.Allow(f.Endpoint.Path, asInRoles(f.Method))
+	for _, p := range c.Found.All() {
+		refused := len(p.Decision.Verdicts) > 0 && !p.Decision.Allowed
+		if refused && c.Found.Caller.Kind != auth.Unauthenticated && p.Endpoint.Operation(p.Method) != nil {
+			lines.Allow(p.Endpoint.Path, asInRoles(p.Method))
+		}
+		for _, lack := range p.Fields.Lacks {
+			grantLack(&lines, lack, p.Endpoint.Resource)
+		}
 	}
-	if f.RefusedInclude != nil {
-		lines.Allow(f.RefusedInclude.Path, http.MethodGet)
-	}
-	if f.NotEditable|f.NotViewable != 0 {
-		of := f.Endpoint.Resource
-		lines.Types = []rolefile.Type{{Name: of.Name, View: of.NamesOf(f.NotViewable), Edit: of.NamesOf(f.NotEditable)}}
-	}
-	lines.Permissions = slices.DeleteFunc(slices.Clone(f.Special), f.Caller.Has)
 	return lines.String()
+}
+
+func grantLack(lines *rolefile.Role, lack found.Lack, of *resource.Resource) {
+	switch {
+	case lack.Include != nil:
+		lines.Allow(lack.Include.Path, http.MethodGet)
+	case lack.Special.Permission != "":
+		lines.Permissions = append(lines.Permissions, lack.Special.Permission)
+	case lack.Reason == auth.FieldNotViewable:
+		lines.Grant(rolefile.Type{Name: of.Name, View: of.NamesOf(lack.Fields)})
+	default:
+		lines.Grant(rolefile.Type{Name: of.Name, Edit: of.NamesOf(lack.Fields)})
+	}
 }

@@ -7,42 +7,56 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-func (f *Facts) steps() []trace.Step {
-	var steps []trace.Step
-	ended := f.Stage == trace.InjectedFault
-	if ended {
-		steps = append(steps, trace.Step{Stage: f.Stage, Outcome: trace.Refused, Details: []string{f.Failure.Message}})
-	}
-	for _, stage := range []struct {
+func (p part) steps() []trace.Step {
+	stages := []struct {
 		name    trace.Stage
 		details func() []string
 	}{
-		{trace.Authenticate, f.caller}, {trace.Route, f.route}, {trace.EndpointAccess, f.endpoint}, {trace.Session, f.session},
-		{trace.ResourceAccess, f.resource}, {trace.FieldsIn, f.fieldsIn}, {trace.DomainRules, f.rules}, {trace.FieldsOut, f.fieldsOut},
-	} {
-		step := trace.Step{Stage: stage.name, Outcome: trace.Skipped}
-		if !ended {
-			step.Outcome, step.Details = trace.Passed, stage.details()
-			if slices.Contains(f.Relaxed, stage.name) {
-				step.Outcome, step.Details = trace.Relaxed, append(step.Details, "Learn mode let the call through.")
-			}
-			if ended = f.failedAt(stage.name); ended {
-				step.Outcome, step.Details = trace.Refused, append(step.Details, f.Failure.Message)
-			}
+		{trace.Authenticate, p.caller},
+		{trace.Route, p.route},
+		{trace.EndpointAccess, p.endpoint},
+		{trace.Session, p.session},
+		{trace.ResourceAccess, p.resource},
+		{trace.FieldsIn, p.fieldsIn},
+		{trace.DomainRules, p.rules},
+		{trace.FieldsOut, p.fieldsOut},
+	}
+	var steps []trace.Step
+	ended := p.Stage == trace.InjectedFault
+	if ended {
+		steps = append(steps, trace.Step{Stage: p.Stage, Outcome: trace.Refused, Details: []string{p.Failure.Message}})
+	}
+	for _, stage := range stages {
+		if ended {
+			steps = append(steps, trace.Step{Stage: stage.name, Outcome: trace.Skipped})
+			continue
 		}
-		steps = append(steps, step)
+		steps = append(steps, p.step(stage.name, stage.details()))
+		ended = stage.name == p.Stage
 	}
 	return steps
 }
 
-func (f *Facts) failedAt(stage trace.Stage) bool { return f.Failure != nil && f.Stage == stage }
+func (p part) step(stage trace.Stage, details []string) trace.Step {
+	step := trace.Step{Stage: stage, Outcome: trace.Passed, Details: details}
+	if slices.Contains(p.Relaxed, stage) {
+		step.Outcome = trace.Relaxed
+		step.Details = append(step.Details, "Learn mode let the call through.")
+	}
+	if p.failedAt(stage) {
+		step.Outcome = trace.Refused
+		step.Details = append(step.Details, p.Failure.Message)
+	}
+	return step
+}
+
+func (p part) failedAt(stage trace.Stage) bool { return p.Failure != nil && p.Stage == stage }
 
 func list(items []string) string {
 	if len(items) == 0 {
@@ -62,14 +76,14 @@ func partyName(caller *auth.Caller, index int) string {
 	return "the context user"
 }
 
-func (f *Facts) caller() []string {
-	c := f.Caller
+func (p part) caller() []string {
+	c := p.call.Caller
 	var details []string
 	if c.Kind != "" {
-		details = append(details, fmt.Sprintf("Caller: %s, because %s.", c.Kind, f.recognisedBy()))
+		details = append(details, fmt.Sprintf("Caller: %s, because %s.", c.Kind, p.recognisedBy()))
 	}
-	if f.Sub != "" || f.ClientID != "" {
-		details = append(details, fmt.Sprintf("Token: sub %s, cid %s.", f.Sub, f.ClientID))
+	if p.call.Sub != "" || p.call.ClientID != "" {
+		details = append(details, fmt.Sprintf("Token: sub %s, cid %s.", p.call.Sub, p.call.ClientID))
 	}
 	if len(c.Scopes) > 0 {
 		details = append(details, "Scopes: "+list(c.Scopes)+".")
@@ -88,20 +102,20 @@ func (f *Facts) caller() []string {
 	return details
 }
 
-func (f *Facts) recognisedBy() string {
-	app, c := f.Server.App, f.Caller
+func (p part) recognisedBy() string {
+	app, c := p.app, p.call.Caller
 	claim := app.StrategyClaim(c.Strategy.Name())
 	switch c.Kind {
 	case auth.StandaloneService:
 		return "scp has " + app.ServiceScope()
 	case auth.ServiceWithUserContext:
-		return fmt.Sprintf("scp has %s and %s, and GW-User-Context names %s with %s", app.ServiceScope(), app.UserContextScope(), f.User, claim)
+		return fmt.Sprintf("scp has %s and %s, and GW-User-Context names %s with %s", app.ServiceScope(), app.UserContextScope(), p.call.User, claim)
 	case auth.ServiceAccount:
-		return "the client is mapped to the user " + f.User
+		return "the client is mapped to the user " + p.call.User
 	case auth.InternalUser:
-		return fmt.Sprintf("scp has %s, and that claim names %s", claim, f.User)
+		return fmt.Sprintf("scp has %s, and that claim names %s", claim, p.call.User)
 	case auth.BasicUser:
-		return "the password is that of " + f.User
+		return "the password is that of " + p.call.User
 	case auth.ExternalUser:
 		return fmt.Sprintf("scp has %s; that claim holds the IDs, and groups the roles", claim)
 	case auth.NoStrategy:
@@ -111,39 +125,39 @@ func (f *Facts) recognisedBy() string {
 	}
 }
 
-func (f *Facts) route() []string {
-	if f.Endpoint == nil {
+func (p part) route() []string {
+	if p.Endpoint == nil {
 		return nil
 	}
-	return []string{"Matched " + f.Endpoint.Path + "."}
+	return []string{"Matched " + p.Endpoint.Path + "."}
 }
 
-func (f *Facts) endpoint() []string {
-	if f.Endpoint.Resource == nil {
+func (p part) endpoint() []string {
+	if p.Endpoint.Open {
 		return []string{"The API definitions are open to every caller."}
 	}
 	var details []string
-	for i, verdict := range f.Decision.Verdicts {
-		switch who, entry := partyName(f.Caller, i), verdict.Entry; {
+	for i, verdict := range p.Decision.Verdicts {
+		switch who, entry := partyName(p.call.Caller, i), verdict.Entry; {
 		case verdict.Allowed:
 			details = append(details, fmt.Sprintf("Granted to %s by %s: %s %v.", who, entry.Place(), entry.Endpoint, entry.Methods))
 		case entry != nil:
 			details = append(details, fmt.Sprintf("Refused to %s. Nearest miss: %s has %s with %v only.", who, entry.Place(), entry.Endpoint, entry.Methods))
 		default:
-			details = append(details, fmt.Sprintf("Refused to %s: no entry matches the path.%s", who, f.nearestEntry(f.Caller.Parties[i])))
+			details = append(details, fmt.Sprintf("Refused to %s: no entry matches the path.%s", who, p.nearestEntry(p.call.Caller.Parties[i])))
 		}
 	}
 	return details
 }
 
-func (f *Facts) session() []string {
-	if f.Session == nil {
+func (p part) session() []string {
+	if p.call.Session == nil {
 		return nil
 	}
-	user := f.Session.User()
+	user := p.call.Session.User()
 	kind, limit := "an internal user", "none, so every payment needs approval"
-	if f.Session.IsProxy() {
-		kind = fmt.Sprintf("the %s proxy user", f.Session.Proxy())
+	if p.call.Session.IsProxy() {
+		kind = fmt.Sprintf("the %s proxy user", p.call.Session.Proxy())
 	}
 	if user.PaymentLimit != nil {
 		limit = user.PaymentLimit.StringFixed(2) + " " + domain.Currency + " for each claim"
@@ -158,100 +172,53 @@ func (f *Facts) session() []string {
 	}
 }
 
-func (f *Facts) resource() []string {
-	if f.Endpoint.Resource == nil {
+func (p part) resource() []string {
+	if p.Endpoint.Resource == nil {
 		return nil
 	}
 	var keys []string
-	for _, key := range f.Scope.Keys {
+	for _, key := range p.call.Scope.Keys {
 		keys = append(keys, describeKey(key))
 	}
 	reach := "no record"
-	if f.Scope.All {
+	if p.call.Scope.All {
 		reach = "every record"
 	} else if len(keys) > 0 {
 		reach = "the records with " + strings.Join(keys, " or ")
 	}
-	if f.Scope.ReadOnly {
+	if p.call.Scope.ReadOnly {
 		reach += ", to read only"
 	}
-	details := []string{fmt.Sprintf("Strategy %s reaches %s.", f.Caller.Strategy.Name(), reach)}
+	details := []string{fmt.Sprintf("Strategy %s reaches %s.", p.call.Caller.Strategy.Name(), reach)}
 	switch {
-	case errors.Is(f.Unreached, domain.ErrSensitive):
+	case errors.Is(p.Reach.Unreached, domain.ErrSensitive):
 		return append(details, "The document exists, and is sensitive: no external user reaches it.")
-	case errors.Is(f.Unreached, domain.ErrHidden):
+	case errors.Is(p.Reach.Unreached, domain.ErrAudience):
+		return append(details, "This kind of caller reaches no "+p.Endpoint.Resource.Name+", whatever its IDs.")
+	case errors.Is(p.Reach.Unreached, domain.ErrHidden):
 		return append(details, "The record exists, and is not among those. The caller is told the same as for a missing one.")
-	case errors.Is(f.Unreached, ErrOtherClaim):
-		return append(details, "The record belongs to another claim than the one in the path.")
-	case f.Unreached != nil:
+	case errors.Is(p.Reach.Unreached, resource.ErrOtherParent):
+		return append(details, "The record belongs to another parent than the one in the path.")
+	case p.Reach.Unreached != nil:
 		return append(details, "No record has this id.")
-	case f.Via != domain.Key{}:
-		return append(details, "This record is reached through "+describeKey(f.Via)+".")
+	case p.Reach.Via != domain.Key{}:
+		return append(details, "This record is reached through "+describeKey(p.Reach.Via)+".")
 	}
 	return details
 }
 
 func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }
 
-func (f *Facts) fieldsIn() []string {
-	if f.BodyOmitted {
-		editable := f.Caller.Fields(f.Endpoint.Resource.Name).Edit & f.Endpoint.Resource.Where(func(x *field.Field) bool { return !x.Is(field.ReadOnly) })
-		return []string{"No body was given. The caller may edit: " + list(f.Endpoint.Resource.NamesOf(editable)) + "."}
-	}
-	var details []string
-	if f.Sent != 0 {
-		details = append(details, "Sent: "+list(f.Endpoint.Resource.NamesOf(f.Sent))+".")
-	}
-	for i, party := range f.Caller.Parties {
-		who := partyName(f.Caller, i)
-		if f.NotEditable|f.NotViewable != 0 {
-			of := f.Endpoint.Resource
-			if lacking := f.NotEditable &^ party.Fields(of.Name).Edit; lacking != 0 {
-				details = append(details, fmt.Sprintf("No role of %s may edit %s.", who, list(of.NamesOf(lacking))))
-			}
-			if lacking := f.NotViewable &^ party.Fields(of.Name).View; lacking != 0 {
-				details = append(details, fmt.Sprintf("No role of %s may view %s.", who, list(of.NamesOf(lacking))))
-			}
-		}
-		for _, permission := range f.Special {
-			if !party.Has(permission) {
-				details = append(details, fmt.Sprintf("No role of %s has the special permission %s.", who, permission))
-			}
-		}
-	}
-	return details
-}
-
-func (f *Facts) rules() []string {
+func (p part) rules() []string {
 	switch {
-	case !f.Operation.Writes() || f.failedAt(trace.DomainRules):
+	case !p.Operation.Writes() || p.failedAt(trace.DomainRules):
 		return nil
-	case f.BodyOmitted:
+	case p.BodyOmitted:
 		return []string{"The rest depends on the body."}
-	case f.Operation.Kind == resource.Create:
-		return []string{"createUser and updateUser are stamped " + f.SessionUser + "."}
-	case f.Status == http.StatusNoContent:
+	case p.Operation.Kind == resource.Create:
+		return []string{"createUser and updateUser are stamped " + p.call.SessionUser + "."}
+	case p.Operation.Status == http.StatusNoContent:
 		return []string{"The record is erased."}
 	}
-	return []string{"updateUser is stamped " + f.SessionUser + "."}
-}
-
-func (f *Facts) fieldsOut() []string {
-	if f.Endpoint.Resource == nil || f.Status == http.StatusNoContent || f.Failure != nil {
-		return nil
-	}
-	of := f.Endpoint.Resource
-	details := []string{fmt.Sprintf("Fields of %s that the roles hide: %s.", of.Name, list(f.hiddenFields()))}
-	if masked := f.Masked & f.Viewable; masked != 0 {
-		details = append(details, "Masked: "+list(of.NamesOf(masked))+".")
-	}
-	return details
-}
-
-// hiddenFields returns the fields that this answer could hold, and that the caller may not view.
-func (f *Facts) hiddenFields() []string {
-	of := f.Endpoint.Resource
-	return of.NamesOf(^f.Viewable & of.Where(func(x *field.Field) bool {
-		return x.Is(field.WriteOnly) == (f.Operation.Kind == resource.Content)
-	}))
+	return []string{"updateUser is stamped " + p.call.SessionUser + "."}
 }

@@ -19,7 +19,7 @@ func column[E domain.Entity, V any](name string, kind Type, flags Flag, at func(
 
 // Of declares a field of any Type that is kept as a string.
 func Of[E domain.Entity](name string, kind Type, flags Flag, at func(E) *string) *Field {
-	return column(name, kind, flags, at, textValue, func(v Value) string { return v.Text })
+	return column(name, kind, flags, at, TextValue, func(v Value) string { return v.Text })
 }
 
 // Text declares a string.
@@ -29,9 +29,7 @@ func Text[E domain.Entity](name string, flags Flag, at func(E) *string) *Field {
 
 // Time declares a date-time.
 func Time[E domain.Entity](name string, flags Flag, at func(E) *time.Time) *Field {
-	return column(name, DateTime{}, flags, at,
-		func(t time.Time) Value { return Value{Valid: !t.IsZero(), Time: t} },
-		func(v Value) time.Time { return v.Time })
+	return column(name, DateTime{}, flags, at, TimeValue, func(v Value) time.Time { return v.Time })
 }
 
 // Bool declares a boolean.
@@ -41,7 +39,7 @@ func Bool[E domain.Entity](name string, flags Flag, at func(E) **bool) *Field {
 			if b == nil {
 				return Value{}
 			}
-			return textValue(strconv.FormatBool(*b))
+			return TextValue(strconv.FormatBool(*b))
 		},
 		func(v Value) *bool {
 			if !v.Valid {
@@ -53,14 +51,7 @@ func Bool[E domain.Entity](name string, flags Flag, at func(E) **bool) *Field {
 
 // User declares a reference to an internal user.
 func User[E domain.Entity](name string, flags Flag, at func(E) **domain.User) *Field {
-	return column(name, Reference("User"), flags, at,
-		func(user *domain.User) Value {
-			if user == nil {
-				return Value{}
-			}
-			return Value{Valid: true, Text: user.ID, Label: user.DisplayName, User: user}
-		},
-		func(v Value) *domain.User { return v.User })
+	return column(name, Reference("User"), flags, at, UserValue, func(v Value) *domain.User { return v.User })
 }
 
 // Contact declares a reference to a contact.
@@ -75,11 +66,36 @@ func Contact[E domain.Entity](name string, flags Flag, at func(E) *domain.Contac
 // Claim declares the reference to a record's claim. Its display name is the id: the claim's number
 // is a field of the claim, which the caller may have no right to view.
 func Claim(flags Flag) *Field {
-	return Of("claim", Reference("Claim"), flags, func(e domain.Entity) *string { return &e.Meta().ClaimID })
+	return &Field{
+		Name:  "claim",
+		Type:  Reference("Claim"),
+		Flags: flags,
+		Get:   func(record domain.Entity) Value { return TextValue(record.Meta().Parent().ID) },
+		Set: func(record domain.Entity, claim Value) {
+			record.Meta().SetParent(domain.Ref{Table: domain.ClaimTable, ID: claim.Text})
+		},
+	}
 }
 
-// Common returns the fields that every resource has.
-func Common() []*Field {
+// Derived declares a read-only field whose value follows from the rest of its record.
+func Derived[E domain.Entity](name string, kind Type, derive func(E) Value) *Field {
+	get := func(record domain.Entity) Value { return derive(record.(E)) }
+	return &Field{Name: name, Type: kind, Flags: ReadOnly, Get: get}
+}
+
+// Creator is the Default of a field that shows who created its record.
+func Creator(record domain.Entity) Value { return UserValue(record.Meta().CreateUser) }
+
+// CreateTime is the Default of a field that shows when its record was created.
+func CreateTime(record domain.Entity) Value { return TimeValue(record.Meta().CreateTime) }
+
+// Always returns a Default that is one code or text.
+func Always(text string) func(domain.Entity) Value {
+	return func(domain.Entity) Value { return TextValue(text) }
+}
+
+// common returns the fields that every resource has.
+func common() []*Field {
 	return []*Field{
 		Text("id", ReadOnly, func(e domain.Entity) *string { return &e.Meta().ID }),
 		User("createUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().CreateUser }),

@@ -5,7 +5,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/tree"
@@ -21,6 +20,8 @@ type Decoder struct {
 
 	Faults  []tree.Fault
 	Skipped []string
+	// Links has every reference to a stored record, at any depth.
+	Links []SentLink
 }
 
 // fromFile reports whether the decoder reads the data file, and not a request.
@@ -61,6 +62,25 @@ func (d *Decoder) Text(node *tree.Node, path string) (text string, ok bool) {
 	return "", false
 }
 
+// Name reads a string that must not be empty, such as an id.
+func (d *Decoder) Name(node *tree.Node, path string) string {
+	text, isText := d.Text(node, path)
+	if isText && text == "" {
+		d.Fail(node, path, "must not be empty")
+	}
+	return text
+}
+
+// OptionalText reads a member that is a string. One that is missing or null is "".
+func (d *Decoder) OptionalText(object *tree.Node, path, key string) string {
+	member := object.Member(key)
+	if member == nil || member.Kind == tree.Null {
+		return ""
+	}
+	text, _ := d.Text(member, join(path, key))
+	return text
+}
+
 func (d *Decoder) parsed(kind Comparable, node *tree.Node, path string) Value {
 	text, ok := d.Text(node, path)
 	if !ok {
@@ -99,15 +119,6 @@ func (d *Decoder) Require(object *tree.Node, path, key string) *tree.Node {
 	return member
 }
 
-// Input is the attributes of one write. What is checked against the allowlist is exactly what is applied.
-type Input []Attribute
-
-// Attribute is one value that was sent. An explicit null is one too.
-type Attribute struct {
-	Field *Field
-	Value Value
-}
-
 // Attributes reads an object of a table's attributes. To create, the required ones must be among them.
 func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, create bool) Input {
 	if !d.Object(object, path, "an object") {
@@ -133,39 +144,24 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 }
 
 func (d *Decoder) value(f *Field, node *tree.Node, path string) Value {
+	switch {
+	case f.Is(Required):
+		return d.present(f.Type, node, path, "is required, and cannot be null or empty")
+	case node.Kind == tree.Null:
+		return Value{}
+	}
+	return f.Type.Decode(d, node, path)
+}
+
+// present reads a value that must not be null, and says so if nothing else is wrong with it.
+func (d *Decoder) present(kind Type, node *tree.Node, path, ifNull string) Value {
 	var value Value
 	faultsBefore := len(d.Faults)
 	if node.Kind != tree.Null {
-		value = f.Type.Decode(d, node, path)
+		value = kind.Decode(d, node, path)
 	}
-	if f.Is(Required) && !value.Valid && len(d.Faults) == faultsBefore {
-		d.Fail(node, path, "is required, and cannot be null or empty")
+	if !value.Valid && len(d.Faults) == faultsBefore {
+		d.Fail(node, path, "%s", ifNull)
 	}
 	return value
-}
-
-// Sent returns the set of the fields that were sent.
-func (in Input) Sent() role.FieldSet {
-	var sent role.FieldSet
-	for _, attribute := range in {
-		sent = sent.With(attribute.Field.Index)
-	}
-	return sent
-}
-
-// Get returns the value sent for a name, which is null if none was.
-func (in Input) Get(name string) Value {
-	for _, attribute := range in {
-		if attribute.Field.Name == name {
-			return attribute.Value
-		}
-	}
-	return Value{}
-}
-
-// Apply sets the attributes on a record.
-func (in Input) Apply(entity domain.Entity) {
-	for _, attribute := range in {
-		attribute.Field.Set(entity, attribute.Value)
-	}
 }

@@ -7,12 +7,10 @@ import (
 	"iter"
 	"maps"
 	"slices"
-	"time"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/bitset"
 )
 
 // Flag is a property of a field.
@@ -28,20 +26,27 @@ const (
 	Sensitive                  // security level
 )
 
-// Field is one attribute.
+// Field is one attribute. With none of Get, Set and Compute, its value is kept in the record's Attributes.
 type Field struct {
 	Name  string
 	Type  Type
 	Flags Flag
-	Get   func(domain.Entity) Value
-	Set   func(domain.Entity, Value)
+	// Get and Set reach a value that a Go field holds. With Get alone, the value is derived.
+	Get func(domain.Entity) Value
+	Set func(domain.Entity, Value)
+	// Compute derives a value from other records. No filter or sort can use it.
+	Compute func(domain.Tables, domain.Entity) Value
+	// Default is what a field in the Attributes shows while it has no value. It may be nil.
+	Default func(domain.Entity) Value
 	// MaskedUnless is the special permission without which only the last four digits show.
 	MaskedUnless string
 	// Needs returns the special permission that sending a value takes, or "". It may be nil.
 	Needs func(Value) string
 
-	// Index is the field's bit in a role.FieldSet.
+	// Index is the field's number in a role.Allowlist and in a bitset.Set.
 	Index int
+
+	inAttributes bool
 }
 
 // Is reports whether the field has a flag.
@@ -50,7 +55,7 @@ func (f *Field) Is(flag Flag) bool { return f.Flags&flag != 0 }
 // Queryable reports whether the field can be filtered and sorted on.
 func (f *Field) Queryable() bool {
 	_, compares := f.Type.(Comparable)
-	return compares && !f.Is(WriteOnly)
+	return compares && f.Get != nil && !f.Is(WriteOnly)
 }
 
 // Level returns the field's security level.
@@ -64,30 +69,8 @@ func (f *Field) Level() role.Level {
 	return role.Public
 }
 
-// Value is an attribute's value, of whichever Type. The zero Value is null.
-type Value struct {
-	Valid  bool
-	Text   string // a string, a code, an id, or true or false
-	Label  string // a reference's display name
-	Time   time.Time
-	Bytes  []byte
-	Amount decimal.Decimal
-	User   *domain.User
-}
-
-// textValue treats the empty string as null.
-func textValue(text string) Value { return Value{Valid: text != "", Text: text} }
-
-// Compare orders two values of one Comparable type. Null comes first.
-func Compare(a, b Value) int {
-	switch {
-	case a.Valid == b.Valid:
-		return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Text, b.Text))
-	case a.Valid:
-		return 1
-	}
-	return -1
-}
+// HasOwnLevel reports whether a nested field is marked. One that is not goes with the field that holds it.
+func (f *Field) HasOwnLevel() bool { return f.Is(Internal | Sensitive) }
 
 // Table is the fields of one type, in alphabetical order.
 type Table struct {
@@ -96,12 +79,27 @@ type Table struct {
 	byName map[string]*Field
 }
 
-// NewTable numbers the fields.
+// NewTable numbers the fields. It takes copies, so one declaration can serve several tables.
 func NewTable(name string, fields ...*Field) *Table {
-	slices.SortFunc(fields, func(a, b *Field) int { return cmp.Compare(a.Name, b.Name) })
-	table := &Table{Name: name, Fields: fields, byName: map[string]*Field{}}
-	for i, f := range fields {
-		f.Index, table.byName[f.Name] = i, f
+	table := &Table{Name: name, byName: make(map[string]*Field, len(fields))}
+	for _, declared := range fields {
+		table.Fields = append(table.Fields, new(*declared))
+	}
+	slices.SortFunc(table.Fields, func(a, b *Field) int { return cmp.Compare(a.Name, b.Name) })
+	for i, f := range table.Fields {
+		f.Index = i
+		table.byName[f.Name] = f
+	}
+	return table
+}
+
+// NewRecordTable is NewTable for the fields of a record, to which it adds the id and the stamps.
+func NewRecordTable(name string, fields ...*Field) *Table {
+	table := NewTable(name, slices.Concat(fields, common())...)
+	for _, f := range table.Fields {
+		if f.Get == nil && f.Set == nil && f.Compute == nil {
+			keepInAttributes(f)
+		}
 	}
 	return table
 }
@@ -112,12 +110,9 @@ func (t *Table) Field(name string) *Field { return t.byName[name] }
 // Names yields every field's name.
 func (t *Table) Names() iter.Seq[string] { return maps.Keys(t.byName) }
 
-// All returns the set of every field.
-func (t *Table) All() role.FieldSet { return 1<<len(t.Fields) - 1 }
-
 // Where returns the set of the fields that pass a test.
-func (t *Table) Where(test func(*Field) bool) role.FieldSet {
-	var set role.FieldSet
+func (t *Table) Where(test func(*Field) bool) bitset.Set {
+	var set bitset.Set
 	for _, f := range t.Fields {
 		if test(f) {
 			set = set.With(f.Index)
@@ -126,8 +121,11 @@ func (t *Table) Where(test func(*Field) bool) role.FieldSet {
 	return set
 }
 
+// NamesWhere returns the names of the fields that pass a test.
+func (t *Table) NamesWhere(test func(*Field) bool) []string { return t.NamesOf(t.Where(test)) }
+
 // NamesOf returns the names of the fields in a set.
-func (t *Table) NamesOf(set role.FieldSet) []string {
+func (t *Table) NamesOf(set bitset.Set) []string {
 	names := []string{}
 	for _, f := range t.Fields {
 		if set.Has(f.Index) {

@@ -3,11 +3,9 @@ package field
 import (
 	"encoding/base64"
 	"errors"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -48,7 +46,7 @@ func (s String) Decode(d *Decoder, node *tree.Node, path string) Value {
 	if ok && s.OneOf != nil && !slices.Contains(s.OneOf, text) {
 		d.Fail(node, path, "must be one of: %s", strings.Join(s.OneOf, ", "))
 	}
-	return textValue(text)
+	return TextValue(text)
 }
 
 // Append implements Type.
@@ -74,7 +72,7 @@ func (Boolean) Decode(d *Decoder, node *tree.Node, path string) Value {
 	if !ok || node.Kind != tree.Bool && !d.fromFile() {
 		d.Fail(node, path, "must be true or false, not %v", node.Kind)
 	}
-	return textValue(strconv.FormatBool(value))
+	return TextValue(strconv.FormatBool(value))
 }
 
 // Append implements Type.
@@ -85,47 +83,11 @@ func (Boolean) Parse(text string) (Value, error) {
 	if text != "true" && text != "false" {
 		return Value{}, errors.New("must be true or false")
 	}
-	return textValue(text), nil
+	return TextValue(text), nil
 }
 
 // Schema implements Type.
 func (Boolean) Schema() Schema { return Schema{Type: "boolean"} }
-
-// DateTime is an instant, kept in UTC to the millisecond.
-type DateTime struct{}
-
-var dayAndMonthFirst = regexp.MustCompile(`^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}\b`)
-
-// Decode implements Type.
-func (t DateTime) Decode(d *Decoder, node *tree.Node, path string) Value {
-	return d.parsed(t, node, path)
-}
-
-// Append implements Type.
-func (DateTime) Append(out []byte, value Value) []byte {
-	return value.Time.AppendFormat(out, `"2006-01-02T15:04:05.000Z"`)
-}
-
-// Parse implements Comparable.
-func (DateTime) Parse(text string) (Value, error) {
-	layout := time.RFC3339
-	if len(text) == len(time.DateOnly) {
-		layout = time.DateOnly
-	}
-	parsed, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1))
-	switch parsed = parsed.UTC(); {
-	case dayAndMonthFirst.MatchString(text):
-		return Value{}, errors.New("is ambiguous: it could start with the day or with the month; write the date as YYYY-MM-DD")
-	case err != nil:
-		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone, such as 2026-03-07T23:40:23.534Z")
-	case parsed.Year() < 1000 || parsed.Year() > 9999:
-		return Value{}, errors.New("must lie in the years 1000 to 9999")
-	}
-	return Value{Valid: true, Time: parsed.Truncate(time.Millisecond)}, nil
-}
-
-// Schema implements Type.
-func (DateTime) Schema() Schema { return Schema{Type: "string", Format: "date-time"} }
 
 // Base64 is a file.
 type Base64 struct{}

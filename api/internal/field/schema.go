@@ -1,5 +1,7 @@
 package field
 
+import "github.com/cloudapi/cloudapi/auth/role"
+
 // Schema is an OpenAPI 3.0 schema.
 type Schema struct {
 	Ref         string            `json:"$ref,omitzero"`
@@ -23,6 +25,25 @@ type Schema struct {
 	Sortable          []string `json:"x-gw-sortable,omitzero"`
 	RequiredForCreate []string `json:"x-gw-requiredForCreate,omitzero"`
 	SecurityLevel     string   `json:"x-gw-securityLevel,omitzero"`
+	Typelist          string   `json:"x-gw-typelist,omitzero"`
+}
+
+// Schema describes the field as a property of its object.
+func (f *Field) Schema() Schema {
+	schema := f.Type.Schema()
+	schema.ReadOnly = f.Is(ReadOnly)
+	schema.WriteOnly = f.Is(WriteOnly)
+	schema.Nullable = !f.Is(Required | ReadOnly)
+	schema.SecurityLevel = map[role.Level]string{role.Internal: "internal", role.Sensitive: "sensitive"}[f.Level()]
+	return schema
+}
+
+func stringsNamed(names ...string) map[string]Schema {
+	properties := map[string]Schema{}
+	for _, name := range names {
+		properties[name] = Schema{Type: "string"}
+	}
+	return properties
 }
 
 // Object returns the schema of an object with these properties and no others.

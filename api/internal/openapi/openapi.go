@@ -44,16 +44,18 @@ type flow struct {
 
 // Build returns the JSON of the API list and of each definition, by path.
 func Build(catalogue *resource.Catalogue, tokenURL string) (map[string][]byte, error) {
-	apis := map[string]listing{
-		resource.ClaimAPI:  {Title: "Claim API", Description: "Claims, and the documents, activities, service requests and check sets under them."},
-		resource.CommonAPI: {Title: "Common API", Description: "Documents and activities, whichever claim they belong to."},
-	}
 	options := json.JoinOptions(json.Deterministic(true), jsontext.WithIndent("  "))
+	apis := map[string]listing{}
 	built := map[string][]byte{}
 	var err error
-	for basePath, api := range apis {
-		api.BasePath, api.Docs = basePath, basePath+"/openapi.json"
-		apis[basePath] = api
+	for _, declared := range catalogue.APIs {
+		api := listing{
+			BasePath:    declared.BasePath,
+			Title:       declared.Title,
+			Description: declared.Description,
+			Docs:        declared.BasePath + "/openapi.json",
+		}
+		apis[api.BasePath] = api
 		if built[api.Docs], err = json.Marshal(define(api, catalogue, tokenURL), options); err != nil {
 			return nil, err
 		}

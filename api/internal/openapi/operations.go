@@ -55,13 +55,13 @@ func (d *document) describe(endpoint *resource.Endpoint, declared *resource.Oper
 			"default":                     {Description: "A refusal. The header X-Sandbox-Reason has its reason.", Content: map[string]media{jsonType: {ref("Error")}}},
 		},
 	}
-	if !declared.Writes() || declared.Kind == resource.Delete {
+	if !declared.TakesBody() {
 		return described
 	}
 	name := strings.ToUpper(described.ID[:1]) + described.ID[1:] + "Request"
 	d.Components.Schemas[name] = envelope(r, declared)
 	described.RequestBody = &body{Required: declared.Kind != resource.Action, Content: map[string]media{jsonType: {ref(name)}}}
-	if r.File != nil {
+	if r.File != nil && declared.SetsFields() {
 		described.RequestBody.Content["multipart/form-data"] = media{field.Object(properties{
 			"metadata": ref(name), "content": {Type: "string", Format: "binary"},
 		})}
@@ -83,12 +83,12 @@ func operationID(summary string) string {
 
 func success(r *resource.Resource, declared *resource.Operation) body {
 	answer := body{Description: http.StatusText(declared.Status)}
-	schema := ref(r.Name + "Response")
+	schema := ref(r.Declared.SchemaName + "Response")
 	switch {
 	case declared.Status == http.StatusNoContent:
 		return answer
-	case declared.Kind == resource.List:
-		schema = ref(r.Name + "List")
+	case declared.Lists():
+		schema = ref(r.Declared.SchemaName + "List")
 	case declared.Kind == resource.Content:
 		file := field.Object(properties{r.File.Name: r.File.Type.Schema(), "responseMimeType": text()})
 		file.Filterable, file.Sortable, file.RequiredForCreate = []string{}, []string{}, []string{}
@@ -106,7 +106,7 @@ func parameters(endpoint *resource.Endpoint, declared *resource.Operation) []par
 		}
 	}
 	for _, name := range query.Parameters(endpoint, declared) {
-		all = append(all, queryParameter(name))
+		all = append(all, queryParameter(name, endpoint))
 	}
 	header := func(name, description string, choices ...string) {
 		all = append(all, parameter{Name: name, In: "header", Description: description, Schema: field.Schema{Type: "string", Enum: choices}})
@@ -124,7 +124,11 @@ func parameters(endpoint *resource.Endpoint, declared *resource.Operation) []par
 	return all
 }
 
-func queryParameter(name string) parameter {
+func queryParameter(name string, endpoint *resource.Endpoint) parameter {
+	var includes []string
+	for _, child := range endpoint.Includes {
+		includes = append(includes, "`"+child.LastSegment()+"`")
+	}
 	described := map[string]parameter{
 		"fields":       {Description: "A comma list of attributes, `*all` or `*default`.", Schema: text()},
 		"filter":       {Description: "`field:operator:value`, with a colon in the value doubled. Operators: " + query.Operators + ".", Schema: field.Array(text())},
@@ -132,7 +136,7 @@ func queryParameter(name string) parameter {
 		"pageSize":     {Description: fmt.Sprintf("%d by default.", query.DefaultPageSize), Schema: field.Schema{Type: "integer", Minimum: new(1), Maximum: new(query.MaxPageSize)}},
 		"pageOffset":   {Description: "How many records to skip.", Schema: field.Schema{Type: "integer", Minimum: new(0)}},
 		"includeTotal": {Description: fmt.Sprintf("Adds `total`, counted up to %d.", query.MaxTotal), Schema: field.Schema{Type: "boolean"}},
-		"include":      {Description: "A comma list of `documents`, `activities` and `service-requests`.", Schema: text()},
+		"include":      {Description: "A comma list of: " + strings.Join(includes, ", ") + ".", Schema: text()},
 	}[name]
 	described.Name, described.In = name, "query"
 	return described

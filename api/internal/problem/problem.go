@@ -83,6 +83,18 @@ func Faults(faults []tree.Fault) *Error {
 	return bad
 }
 
+// At returns the error as that of the part at a place within a call.
+func (e *Error) At(place string) *Error {
+	placed := *e
+	if !strings.HasPrefix(e.Message, place) {
+		placed.Message = place + ": " + e.Message
+	}
+	if len(e.Details) == 0 {
+		placed.Details = []Detail{{Message: placed.Message, Properties: map[string]string{"path": place}}}
+	}
+	return &placed
+}
+
 // LogReason returns the reason for the log, which alone tells a hidden record from a missing one.
 func (e *Error) LogReason() string {
 	if e.Hidden {

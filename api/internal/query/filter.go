@@ -18,6 +18,12 @@ type filter struct {
 	operands []field.Value
 }
 
+// Require adds the filter that a search's criterion stands for. Like any other, it is Compared.
+func (q *Query) Require(f *field.Field, value field.Value) {
+	q.filters = append(q.filters, filter{f, "eq", []field.Value{value}})
+	q.Compared = q.Compared.With(f.Index)
+}
+
 // readFilter reads field:operator:value, in whose value a colon is doubled.
 func (p *parser) readFilter(text string) {
 	if text == "*none" {
@@ -47,7 +53,7 @@ func (p *parser) operands(f *field.Field, operator, value string) []field.Value 
 		texts = strings.Split(value, ",")
 	case "sw", "cn":
 		switch kind.(type) {
-		case field.DateTime, field.Boolean:
+		case field.DateTime, field.Date, field.Boolean, field.Integer, field.Decimal:
 			p.fail("filter", "on %s cannot use %s, which is for text", f.Name, operator)
 		}
 		kind = field.String{} // a part of a code is no code

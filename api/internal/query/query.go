@@ -13,7 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/bitset"
 	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/tree"
 )
@@ -28,10 +28,10 @@ const (
 // Query is what the parameters of one call ask for.
 type Query struct {
 	// Named has the fields that the fields parameter names. NamedOnly drops all else, checksum and links too.
-	Named     role.FieldSet
+	Named     bitset.Set
 	NamedOnly bool
 	// Compared has the fields that are filtered or sorted on. The result reveals them, so they must be viewable.
-	Compared role.FieldSet
+	Compared bitset.Set
 	Includes []*resource.Endpoint
 	// Skipped has the unknown parameters, when the caller asked for those to be passed over.
 	Skipped []string
@@ -48,9 +48,9 @@ type Query struct {
 func Parameters(endpoint *resource.Endpoint, operation *resource.Operation) []string {
 	var names []string
 	switch operation.Kind {
-	case resource.Content, resource.Definition:
+	case resource.Content, resource.Definition, resource.Composite:
 		return nil
-	case resource.List:
+	case resource.List, resource.Search:
 		names = []string{"fields", "filter", "sort", "pageSize", "pageOffset", "includeTotal"}
 	default:
 		names = []string{"fields"}

@@ -19,7 +19,7 @@ func FuzzQuery(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	endpoints := resource.NewCatalogue().Endpoints
+	endpoints := resource.BuiltIn(nil).Endpoints
 	list := endpoints[slices.IndexFunc(endpoints, func(e *resource.Endpoint) bool { return e.Path == "/claim/v1/claims" })]
 	claims := []domain.Claim{
 		{Record: domain.Record{ID: "cc:1", Version: 1}, Description: "b", State: "open", FaultRating: "nofault", LossDate: time.Now()},
@@ -36,6 +36,10 @@ func FuzzQuery(f *testing.F) {
 			blank := &domain.Claim{Record: domain.Record{Version: claim.Version}}
 			for _, field := range list.Resource.Fields {
 				if query.Compared.Has(field.Index) {
+					if field.Set == nil { // it is derived from the adjuster
+						blank.AssignedUser = claim.AssignedUser
+						continue
+					}
 					field.Set(blank, field.Get(&claim))
 				}
 			}

@@ -6,37 +6,27 @@ import (
 	"cmp"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// View is how one caller sees the records of one endpoint. The zero View shows nothing.
-type View struct {
-	Endpoint *resource.Endpoint
-	Viewable role.FieldSet
-	// Masked fields show their last four digits.
-	Masked role.FieldSet
-	// Unwanted fields were not asked for, and Bare drops the checksum and links as well.
-	Unwanted role.FieldSet
-	Bare     bool
-
-	// Written gathers the fields that have been written.
-	Written role.FieldSet
+// Linker says which methods a link offers.
+type Linker interface {
+	May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool
 }
 
 // Writer builds one answer.
 type Writer struct {
-	Out []byte
-	// May reports whether the caller may use an operation, for a link's methods.
-	May func(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool
-	// Children are the collections to include, which Tables has.
+	Out       []byte
+	Catalogue *resource.Catalogue
+	// Tables is what the caller reaches.
+	Tables domain.Tables
+	Linker Linker
+	// Children are the endpoints to include.
 	Children []*Children
-	Tables   domain.Tables
 }
 
 func (w *Writer) raw(text string)  { w.Out = append(w.Out, text...) }
@@ -52,13 +42,16 @@ func (w *Writer) next() {
 
 func (w *Writer) key(name string) {
 	w.next()
-	w.Out = append(append(append(w.Out, '"'), name...), '"', ':')
+	w.text(name)
+	w.raw(":")
 }
 
-// Element writes the answer for one record, which the caller named or made.
-func (w *Writer) Element(view *View, record domain.Entity) {
-	w.raw(`{"data":`)
-	w.element(view, record, true, w.Children)
+// Element writes the answer for one record, which the caller named or made at the path with these ids.
+func (w *Writer) Element(view *View, ids []string, record domain.Entity) {
+	w.raw(`{"data":{`)
+	w.element(view, ids, record, true)
+	w.related(record)
+	w.raw("}")
 	w.included(view)
 	w.raw("}")
 }
@@ -67,8 +60,15 @@ func (w *Writer) Element(view *View, record domain.Entity) {
 func (w *Writer) Collection(view *View, ids []string, page query.Page) {
 	w.raw(`{"count":`)
 	w.number(len(page.Records))
-	w.raw(`,"data":`)
-	w.elements(view, page.Records, view.showsIDs(), w.Children)
+	w.raw(`,"data":[`)
+	for _, record := range page.Records {
+		w.next()
+		w.raw("{")
+		w.element(view, ids, record, view.showsIDs())
+		w.related(record)
+		w.raw("}")
+	}
+	w.raw("]")
 	w.included(view)
 	w.raw(`,"links":{`)
 	href := view.Endpoint.Href(ids)
@@ -88,11 +88,12 @@ func (w *Writer) Collection(view *View, ids []string, page query.Page) {
 func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 	of := view.Endpoint.Resource
 	w.raw(`{"data":{"attributes":{`)
-	if file := view.read(of.File, document); file.Valid {
+	if file := w.read(view, of.File, document); file.Valid {
+		mimeType := w.read(view, of.Field("mimeType"), document)
 		w.key(of.File.Name)
 		w.Out = of.File.Type.Append(w.Out, file)
 		w.key("responseMimeType")
-		w.text(cmp.Or(view.read(of.Field("mimeType"), document).Text, file.Label, "application/octet-stream"))
+		w.text(cmp.Or(mimeType.Text, file.Label, "application/octet-stream"))
 	}
 	w.raw(`},"checksum":`)
 	w.text(document.Meta().Checksum)
@@ -101,80 +102,33 @@ func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 	w.raw("}}}")
 }
 
-// read is the one place where a value leaves a record for an answer.
-func (v *View) read(f *field.Field, record domain.Entity) field.Value {
-	if !(v.Viewable &^ v.Unwanted).Has(f.Index) {
-		return field.Value{}
-	}
-	value := f.Get(record)
-	if value.Valid {
-		v.Written = v.Written.With(f.Index)
-	}
-	if v.Masked.Has(f.Index) {
-		value.Text = mask(value.Text)
-	}
-	return value
-}
-
-// mask hides all but the last four digits, and the dashes.
-func mask(text string) string {
-	runes, shown := []rune(text), 0
-	for i := len(runes) - 1; i >= 0; i-- {
-		if unicode.IsDigit(runes[i]) && shown < 4 {
-			shown++
-		} else if runes[i] != '-' {
-			runes[i] = '*'
-		}
-	}
-	return string(runes)
-}
-
-// showsIDs reports whether the records in a list may have links, which hold their ids.
-func (v *View) showsIDs() bool { return v.Viewable.Has(v.Endpoint.Resource.ID.Index) }
-
-func (w *Writer) elements(view *View, records []domain.Entity, linked bool, children []*Children) {
-	w.raw("[")
-	for _, record := range records {
-		w.next()
-		w.element(view, record, linked, children)
-	}
-	w.raw("]")
-}
-
-func (w *Writer) element(view *View, record domain.Entity, linked bool, children []*Children) {
-	w.raw(`{"attributes":{`)
+// element writes a record's attributes, checksum and links, without the braces around them.
+func (w *Writer) element(view *View, pathIDs []string, record domain.Entity, linked bool) {
+	w.raw(`"attributes":{`)
 	for _, f := range view.Endpoint.Resource.Fields {
 		if f.Is(field.WriteOnly) {
 			continue
 		}
-		if value := view.read(f, record); value.Valid {
+		if value := w.read(view, f, record); value.Valid {
 			w.key(f.Name)
 			w.Out = f.Type.Append(w.Out, value)
 		}
 	}
 	w.raw("}")
-	if !view.Bare {
-		w.key("checksum")
-		w.text(record.Meta().Checksum)
-		w.raw(`,"links":{`)
-		if linked {
-			element, ids := view.Endpoint.Element, ElementIDs(view.Endpoint, record)
-			w.key("self")
-			w.link(element.Href(ids), element, ids)
-		}
-		w.raw("}")
+	if view.Bare {
+		return
 	}
-	w.related(record, children)
+	if checksum := record.Meta().Checksum; checksum != "" {
+		w.raw(`,"checksum":`)
+		w.text(checksum)
+	}
+	w.raw(`,"links":{`)
+	if ids, readable := view.Endpoint.ElementIDs(w.Tables, record, pathIDs); linked && readable {
+		element := view.Endpoint.Element
+		w.raw(`"self":`)
+		w.link(element.Href(ids), element, ids)
+	}
 	w.raw("}")
-}
-
-// ElementIDs returns the ids in the path at which a record from this endpoint is read.
-func ElementIDs(endpoint *resource.Endpoint, record domain.Entity) []string {
-	meta := record.Meta()
-	if endpoint.Element.UnderClaim {
-		return []string{meta.ClaimID, meta.ID}
-	}
-	return []string{meta.ID}
 }
 
 func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string) {
@@ -182,7 +136,7 @@ func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string) {
 	w.text(href)
 	w.raw(`,"methods":[`)
 	for _, operation := range endpoint.Operations {
-		if w.May(endpoint, operation, ids) {
+		if w.Linker.May(endpoint, operation, ids) {
 			w.next()
 			w.text(strings.ToLower(operation.Method))
 		}

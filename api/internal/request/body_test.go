@@ -23,19 +23,19 @@ func FuzzBody(f *testing.F) {
 	f.Add(jsonType, `{"data":{"attributes":{"primaryCheckToWrite":{"paymentsToWrite":[{"lineItems":[{"transactionAmount":{"amount":"1","currency":"usd"}}]}]}}}}`)
 	f.Add(jsonType+"; charset=utf-16", "{\x00}\x00")
 	f.Add("multipart/form-data; boundary=b", "--b\r\nContent-Disposition: form-data; name=metadata\r\n\r\n"+document+"\r\n--b--\r\n")
-	catalogue := resource.NewCatalogue()
+	catalogue := resource.BuiltIn(nil)
 	f.Fuzz(func(t *testing.T, contentType, text string) {
 		var other map[string]map[string]any
 		isJSON := json.Unmarshal([]byte(text), &other) == nil
 		attributes, _ := other["data"]["attributes"].(map[string]any)
 		for _, endpoint := range catalogue.Endpoints {
 			for _, operation := range endpoint.Operations {
-				if !operation.Writes() || operation.Kind == resource.Delete {
+				if !operation.TakesBody() {
 					continue
 				}
 				request := httptest.NewRequest(http.MethodPost, "/", strings.NewReader(text))
 				request.Header.Set("Content-Type", contentType)
-				body, err := ReadBody(request, endpoint.Resource, operation, false)
+				body, err := HTTP{request}.Read(Expected{Resource: endpoint.Resource, Operation: operation})
 				if refusal, ok := errors.AsType[*problem.Error](err); err != nil && (!ok || refusal.Status/100 != 4 || !json.Valid(refusal.Body())) {
 					t.Fatalf("%s: %v is not a refusal", endpoint.Path, err)
 				}

@@ -15,7 +15,7 @@ import (
 )
 
 // maxMultipart leaves room for the boundaries and the parts' headers.
-const maxMultipart = maxFile + maxJSON + 64<<10
+const maxMultipart = maxFile + MaxJSON + 64<<10
 
 // readMultipart reads the parts metadata and content, in either order and with or without file names.
 // It streams: nothing goes to a temporary file.
@@ -57,7 +57,7 @@ func (b *bodyReader) readMultipart(r *http.Request, boundary string) error {
 	case !seen["metadata"] && (b.kind == resource.Create || !content.Valid):
 		return problem.Bad("part metadata", "is required, and must hold %s", envelopeShape)
 	case content.Valid && b.body.Input.Sent().Has(b.file.Index):
-		return problem.Bad(attributesPath+"."+b.file.Name, "and the part content both give the file; send one")
+		return problem.Bad(AttributesPath+"."+b.file.Name, "and the part content both give the file; send one")
 	case content.Valid:
 		b.body.Input = append(b.body.Input, field.Attribute{Field: b.file, Value: content})
 	}
@@ -65,14 +65,14 @@ func (b *bodyReader) readMultipart(r *http.Request, boundary string) error {
 }
 
 func (b *bodyReader) readMetadata(part *multipart.Part) error {
-	data, err := readAtMost(part, maxJSON)
+	data, err := readAtMost(part, MaxJSON)
 	if errors.Is(err, errTooLong) {
-		return tooLarge("The part metadata", maxJSON)
+		return tooLarge("The part metadata", MaxJSON)
 	} else if err != nil {
 		return err
 	}
 	_, parameters, _ := mime.ParseMediaType(part.Header.Get("Content-Type"))
-	return b.decode(data, parameters["charset"], tree.Limit{Bytes: maxJSON})
+	return b.decode(data, parameters["charset"], tree.Limit{Bytes: MaxJSON})
 }
 
 func readContent(part *multipart.Part) (field.Value, error) {

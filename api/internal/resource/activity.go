@@ -10,11 +10,36 @@ import (
 
 const automatedPattern = "automated_review"
 
-func activities() *Resource {
+func activities(lists *field.Typelists) Declaration {
+	const element = "/activities/{activityId}"
+	assignees := assignmentArguments("ActivityAssignment", &field.Field{Name: "claimOwner", Type: field.Boolean{}})
+	return Declaration{
+		Name:   "Activity",
+		Parent: "Claim",
+		Typed:  typed[domain.Activity](),
+		Fields: activityFields(lists),
+		Routes: []Route{
+			at(CommonAPI, element, read("Read an activity")),
+			at(CommonAPI, "/activities", list("List activities")),
+			at(CommonAPI, element+"/assign", action("Assign an activity").taking(assignees).by(ruleWith(assignActivity))),
+			at(CommonAPI, element+"/complete", action("Complete an activity").by(rule((*domain.Tx).CompleteActivity))),
+			at(CommonAPI, element+"/approve", action("Approve a payment").by(rule((*domain.Tx).Approve))),
+			at(CommonAPI, element+"/reject", action("Reject a payment").by(rule((*domain.Tx).Reject))),
+			at(ClaimAPI, claimPath+"/activities",
+				list("List activities"), create("Create an activity").by(rule((*domain.Tx).CreateActivity))),
+		},
+		Section:     "activities",
+		Complete:    completeActivity,
+		NoInclusion: true,
+		Original:    true,
+	}
+}
+
+func activityFields(lists *field.Typelists) []*field.Field {
 	type activity = *domain.Activity
-	priorities := field.Typelist{{"normal", "Normal"}, {"urgent", "Urgent"}, {"high", "High"}, {"low", "Low"}}
-	statuses := field.Typelist{{domain.ActivityOpen, "Open"}, {domain.ActivityComplete, "Complete"}}
-	types := field.Typelist{{domain.ActivityGeneral, "General"}, {domain.ActivityApproval, "Approval"}}
+	priorities := lists.Closed("Priority", field.Codes{{"normal", "Normal"}, {"urgent", "Urgent"}, {"high", "High"}, {"low", "Low"}})
+	statuses := lists.Closed("ActivityStatus", field.Codes{{domain.ActivityOpen, "Open"}, {domain.ActivityComplete, "Complete"}})
+	types := lists.Closed("ActivityType", field.Codes{{domain.ActivityGeneral, "General"}, {domain.ActivityApproval, "Approval"}})
 	patterns := field.String{OneOf: []string{"general_reminder", "contact_insured", "legal_review", automatedPattern}}
 
 	pattern := field.Of("activityPattern", patterns, field.Required, func(a activity) *string { return &a.Pattern })
@@ -24,7 +49,7 @@ func activities() *Resource {
 		}
 		return ""
 	}
-	return define("Activity", func(t domain.Tables) domain.Table[domain.Activity] { return t.Activities },
+	return []*field.Field{
 		pattern,
 		field.Text("subject", 0, func(a activity) *string { return &a.Subject }),
 		field.Text("description", 0, func(a activity) *string { return &a.Description }),
@@ -34,25 +59,12 @@ func activities() *Resource {
 		field.Of("activityType", types, field.ReadOnly, func(a activity) *string { return &a.Type }),
 		field.User("assignedUser", field.ReadOnly, func(a activity) **domain.User { return &a.AssignedUser }),
 		field.Claim(field.ReadOnly),
-	)
+	}
 }
 
-// addActivities returns the collection under a claim.
-func (c *Catalogue) addActivities() *Endpoint {
-	r := activities()
-	inDataFile(r, "activities", func(_ domain.Tables, activity *domain.Activity) {
-		activity.Status, activity.Type = cmp.Or(activity.Status, domain.ActivityOpen), cmp.Or(activity.Type, domain.ActivityGeneral)
-	})
-
-	assign := action("Assign an activity", ruleWith((*domain.Tx).AssignActivity))
-	assign.Arguments = assignmentArguments("ActivityAssignment", &field.Field{Name: "claimOwner", Type: field.Boolean{}})
-
-	element := c.add(r, CommonAPI, "/activities/{activityId}", nil, get(Read, "Read an activity"))
-	c.add(r, CommonAPI, "/activities", element, get(List, "List activities"))
-	c.addBelow(element, "assign", assign)
-	c.addBelow(element, "complete", action("Complete an activity", rule((*domain.Tx).CompleteActivity)))
-	c.addBelow(element, "approve", action("Approve a payment", rule((*domain.Tx).Approve)))
-	c.addBelow(element, "reject", action("Reject a payment", rule((*domain.Tx).Reject)))
-	return c.add(r, ClaimAPI, claimPath+"/activities", element,
-		get(List, "List activities"), create("Create an activity", rule((*domain.Tx).CreateActivity)))
+func completeActivity(_ domain.Tables, record domain.Entity) error {
+	activity := record.(*domain.Activity)
+	activity.Status = cmp.Or(activity.Status, domain.ActivityOpen)
+	activity.Type = cmp.Or(activity.Type, domain.ActivityGeneral)
+	return nil
 }

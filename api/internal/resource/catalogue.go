@@ -1,12 +1,12 @@
 package resource
 
 import (
-	"strings"
-
+	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
 )
 
-// The base paths of the two APIs, and the path of their list.
+// The base paths of the APIs, and the path of their list.
 const (
 	ClaimAPI  = "/claim/v1"
 	CommonAPI = "/common/v1"
@@ -19,52 +19,41 @@ const (
 	createAutomatedActivity = "restcreateautomatedactivity"
 )
 
-const claimPath = "/claims/{claimId}"
+// API is one of the APIs that the server lists.
+type API struct{ BasePath, Title, Description string }
 
-// Catalogue is every resource and endpoint.
+// BuiltIn declares the built-in resources. typelists has the codes that the config adds.
+func BuiltIn(typelists map[string][]domain.Typekey) *Catalogue {
+	lists := field.NewTypelists(typelists)
+	apis := []API{
+		{ClaimAPI, "Claim API", "Claims, and all that belongs to one."},
+		{CommonAPI, "Common API", "Documents and activities, whichever claim they belong to."},
+	}
+	catalogue := NewCatalogue(apis,
+		claims(lists),
+		documents(lists),
+		activities(lists),
+		serviceRequests(lists),
+		checkSets(lists),
+	)
+	catalogue.Typelists = lists
+	return catalogue
+}
+
+// Catalogue is every resource and endpoint. It does not change once it is built.
 type Catalogue struct {
+	APIs      []API
 	Resources []*Resource
 	Endpoints []*Endpoint
-	Claims    *Resource
+	Typelists *field.Typelists
+
+	byName map[string]*Resource
+	// shortPaths has the patterns of the short paths that are taken.
+	shortPaths map[string]bool
 }
 
-// NewCatalogue declares the API.
-func NewCatalogue() *Catalogue {
-	c := &Catalogue{}
-	claims, claim := c.addClaims()
-	children := []*Endpoint{c.addDocuments(), c.addActivities(), c.addServiceRequests()}
-	c.Claims, claims.Includes, claim.Includes = claim.Resource, children, children
-	c.addCheckSets()
-	for _, path := range []string{APIList, ClaimAPI + "/openapi.json", CommonAPI + "/openapi.json"} {
-		c.Endpoints = append(c.Endpoints, &Endpoint{
-			Path: path, Templates: []string{path}, Operations: []*Operation{get(Definition, "Read an API definition")},
-		})
-	}
-	return c
-}
-
-// add declares an endpoint by its short path. A nil element makes it its own.
-func (c *Catalogue) add(r *Resource, basePath, short string, element *Endpoint, operations ...*Operation) *Endpoint {
-	endpoint := &Endpoint{
-		Path: basePath + short, Templates: []string{basePath + short, short}, BasePath: basePath,
-		Resource: r, Operations: operations, Element: element,
-		UnderClaim:  r.Field("claim") != nil && strings.HasPrefix(short, claimPath),
-		NamesRecord: operations[0].Kind != List,
-	}
-	if element == nil {
-		endpoint.Element = endpoint
-	}
-	if len(c.Resources) == 0 || c.Resources[len(c.Resources)-1] != r {
-		c.Resources = append(c.Resources, r)
-	}
-	c.Endpoints = append(c.Endpoints, endpoint)
-	return endpoint
-}
-
-// addBelow declares an action, or another endpoint one segment below an element.
-func (c *Catalogue) addBelow(element *Endpoint, segment string, operation *Operation) {
-	c.add(element.Resource, element.BasePath, element.Templates[1]+"/"+segment, element, operation)
-}
+// Resource returns the resource with this name, or nil.
+func (c *Catalogue) Resource(name string) *Resource { return c.byName[name] }
 
 // ForRoles returns the catalogue as role files are compiled against it.
 func (c *Catalogue) ForRoles() role.Catalogue {
@@ -77,7 +66,7 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 		catalogue.Endpoints = append(catalogue.Endpoints, described)
 	}
 	for _, r := range c.Resources {
-		described := role.Type{Name: r.Name}
+		described := role.Type{Name: r.Name, Recent: !r.Declared.Original}
 		for _, f := range r.Fields {
 			described.Fields = append(described.Fields, role.Field{Name: f.Name, Level: f.Level()})
 		}

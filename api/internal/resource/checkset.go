@@ -1,108 +1,63 @@
 package resource
 
 import (
-	"fmt"
-	"iter"
+	"cmp"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/tree"
 )
 
-func checkSets() *Resource {
+func checkSets(lists *field.Typelists) Declaration {
 	type set = *domain.CheckSet
-	statuses := field.Typelist{{domain.Approved, "Approved"}, {domain.Unapproved, "Unapproved"}, {domain.Rejected, "Rejected"}}
-	checkStatus := map[string]string{domain.Approved: "awaitingsubmission", domain.Unapproved: "pendingapproval", domain.Rejected: "rejected"}
-	shown := checks{field.Typelist{{"awaitingsubmission", "Awaiting submission"}, {"pendingapproval", "Pending approval"}, {"rejected", "Rejected"}}}
-
-	return define("CheckSet", func(t domain.Tables) domain.Table[domain.CheckSet] { return t.CheckSets },
-		&field.Field{
-			Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly,
-			Set: func(e domain.Entity, v field.Value) { e.(set).Amount, e.(set).PayTo = v.Amount, v.Label },
+	statuses := lists.Closed("ApprovalStatus", field.Codes{
+		{domain.Approved, "Approved"}, {domain.Unapproved, "Unapproved"}, {domain.Rejected, "Rejected"},
+	})
+	checkStatuses := lists.Closed("TransactionStatus", field.Codes{
+		{"awaitingsubmission", "Awaiting submission"}, {"pendingapproval", "Pending approval"}, {"rejected", "Rejected"},
+	})
+	return Declaration{
+		Name:   "CheckSet",
+		Parent: "Claim",
+		Typed:  typed[domain.CheckSet](),
+		Fields: []*field.Field{
+			{Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly, Set: setCheck},
+			field.Derived("checks", checks{checkStatuses}, getCheck),
+			field.Of("approvalStatus", statuses, field.ReadOnly, func(s set) *string { return &s.ApprovalStatus }),
+			field.User("requestingUser", field.ReadOnly, func(s set) **domain.User { return &s.RequestingUser }),
+			field.Claim(field.ReadOnly),
 		},
-		&field.Field{
-			Name: "checks", Type: shown, Flags: field.ReadOnly,
-			Get: func(e domain.Entity) field.Value {
-				return field.Value{Valid: true, Amount: e.(set).Amount, Label: e.(set).PayTo, Text: checkStatus[e.(set).ApprovalStatus]}
-			},
+		Routes: []Route{
+			at(ClaimAPI, claimPath+"/check-sets/{checkSetId}", read("Read a check set")),
+			at(ClaimAPI, claimPath+"/check-sets",
+				list("List check sets"), create("Create a check set").by(rule((*domain.Tx).CreateCheckSet))),
 		},
-		field.Of("approvalStatus", statuses, field.ReadOnly, func(s set) *string { return &s.ApprovalStatus }),
-		field.User("requestingUser", field.ReadOnly, func(s set) **domain.User { return &s.RequestingUser }),
-		field.Claim(field.ReadOnly),
-	)
-}
-
-func (c *Catalogue) addCheckSets() {
-	r := checkSets()
-	element := c.add(r, ClaimAPI, claimPath+"/check-sets/{checkSetId}", nil, get(Read, "Read a check set"))
-	c.add(r, ClaimAPI, claimPath+"/check-sets", element,
-		get(List, "List check sets"), create("Create a check set", rule((*domain.Tx).CreateCheckSet)))
-}
-
-// checkToWrite reads the sum of a check's line items, and its payee. Its other keys pass unchecked.
-type checkToWrite struct{ field.Money }
-
-func (c checkToWrite) Decode(d *field.Decoder, check *tree.Node, path string) field.Value {
-	value := field.Value{Valid: true}
-	if !d.Object(check, path, "an object") {
-		return value
-	}
-	if payTo := check.Member("payTo"); payTo != nil && payTo.Kind != tree.Null {
-		value.Label, _ = d.Text(payTo, path+".payTo")
-	}
-	for paymentPath, payment := range objects(d, check, path, "paymentsToWrite") {
-		for itemPath, item := range objects(d, payment, paymentPath, "lineItems") {
-			if amount := d.Require(item, itemPath, "transactionAmount"); amount != nil {
-				value.Amount = value.Amount.Add(c.Money.Decode(d, amount, itemPath+".transactionAmount").Amount)
-			}
-		}
-	}
-	return value
-}
-
-// objects yields the items of a list that must hold one object or more, each with its path.
-func objects(d *field.Decoder, parent *tree.Node, path, key string) iter.Seq2[string, *tree.Node] {
-	return func(yield func(string, *tree.Node) bool) {
-		list := d.Require(parent, path, key)
-		if list == nil {
-			return
-		}
-		if list.Kind != tree.List || len(list.Items) == 0 {
-			d.Fail(list, path+"."+key, "must be a list of one object or more")
-			return
-		}
-		for i, item := range list.Items {
-			if itemPath := fmt.Sprintf("%s.%s[%d]", path, key, i); d.Object(item, itemPath, "an object") && !yield(itemPath, item) {
-				return
-			}
-		}
+		Complete:    completeCheckSet,
+		NoInclude:   true,
+		NoInclusion: true,
+		Original:    true,
 	}
 }
 
-func (c checkToWrite) Schema() field.Schema {
-	item := field.OpenObject(map[string]field.Schema{"transactionAmount": c.Money.Schema()}, "transactionAmount")
-	payment := field.OpenObject(map[string]field.Schema{"lineItems": field.Array(item)}, "lineItems")
-	return field.OpenObject(map[string]field.Schema{"payTo": {Type: "string"}, "paymentsToWrite": field.Array(payment)}, "paymentsToWrite")
+func setCheck(record domain.Entity, check field.Value) {
+	set := record.(*domain.CheckSet)
+	set.Amount = check.Amount
+	set.PayTo = check.Label
 }
 
-// checks shows the one check of a set.
-type checks struct{ statuses field.Typelist }
-
-func (checks) Decode(d *field.Decoder, node *tree.Node, path string) field.Value {
-	d.Fail(node, path, "is made from primaryCheckToWrite, and cannot be given")
-	return field.Value{}
-}
-
-func (c checks) Append(out []byte, check field.Value) []byte {
-	out = field.Money{}.Append(append(out, `[{"amount":`...), check)
-	if check.Label != "" {
-		out = field.AppendString(append(out, `,"payTo":`...), check.Label)
+func getCheck(set *domain.CheckSet) field.Value {
+	status := "pendingapproval"
+	switch set.ApprovalStatus {
+	case domain.Approved:
+		status = "awaitingsubmission"
+	case domain.Rejected:
+		status = "rejected"
 	}
-	return append(c.statuses.Append(append(out, `,"status":`...), check), "}]"...)
+	return field.Value{Valid: true, Amount: set.Amount, Label: set.PayTo, Text: status}
 }
 
-func (c checks) Schema() field.Schema {
-	return field.Array(field.Object(map[string]field.Schema{
-		"amount": field.Money{}.Schema(), "payTo": {Type: "string"}, "status": c.statuses.Schema(),
-	}, "amount", "status"))
+func completeCheckSet(_ domain.Tables, record domain.Entity) error {
+	set := record.(*domain.CheckSet)
+	set.ApprovalStatus = cmp.Or(set.ApprovalStatus, domain.Approved)
+	set.RequestingUser = cmp.Or(set.RequestingUser, set.CreateUser)
+	return nil
 }

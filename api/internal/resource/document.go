@@ -3,7 +3,7 @@ package resource
 import (
 	"bytes"
 	"cmp"
-	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,27 +11,45 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-func documents() *Resource {
-	type document = *domain.Document
-	statuses := field.Typelist{{"draft", "Draft"}, {"approving", "Approving"}, {"approved", "Approved"}, {"final", "Final"}}
-	securityTypes := field.Typelist{{"unrestricted", "Unrestricted"}, {domain.SecuritySensitive, "Sensitive"}}
-	types := field.Typelist{
-		{"other", "Other"}, {"letter_received", "Letter received"}, {"letter_sent", "Letter sent"}, {"email", "Email"},
-		{"estimate", "Estimate"}, {"invoice", "Invoice"}, {"photo", "Photo"}, {"policereport", "Police report"}, {"statement", "Statement"},
+func documents(lists *field.Typelists) Declaration {
+	return Declaration{
+		Name:        "Document",
+		Parent:      "Claim",
+		Typed:       typed[domain.Document](),
+		Fields:      documentFields(lists),
+		File:        "contents",
+		Routes:      slices.Concat(documentRoutes(CommonAPI, "/documents"), documentRoutes(ClaimAPI, claimPath+"/documents")),
+		Section:     "documents",
+		Complete:    completeDocument,
+		NoInclusion: true,
+		Original:    true,
 	}
-	contents := &field.Field{
-		Name: "contents", Type: field.Base64{}, Flags: field.WriteOnly,
-		Get: func(e domain.Entity) field.Value {
-			d := e.(document)
-			return field.Value{Valid: d.Contents != nil, Bytes: d.Contents, Label: d.ContentsType}
-		},
-		Set: func(e domain.Entity, v field.Value) {
-			// Copies, since either may be a small part of a large buffer that the storage limit would not see.
-			e.(document).Contents, e.(document).ContentsType = bytes.Clone(v.Bytes), strings.Clone(v.Label)
-		},
-	}
+}
 
-	r := define("Document", func(t domain.Tables) domain.Table[domain.Document] { return t.Documents },
+func documentRoutes(api, collection string) []Route {
+	element := collection + "/{documentId}"
+	change := update("Change a document").by(rule((*domain.Tx).UpdateDocument))
+	return []Route{
+		at(api, element, read("Read a document"), change, remove("Delete a document")),
+		at(api, element+"/content", &Operation{Kind: Content, Summary: "Read the file of a document"}),
+		at(api, collection, list("List documents"), create("Create a document").by(rule((*domain.Tx).CreateDocument))),
+	}
+}
+
+func documentFields(lists *field.Typelists) []*field.Field {
+	type document = *domain.Document
+	statuses := lists.Closed("DocumentStatusType", field.Codes{
+		{"draft", "Draft"}, {"approving", "Approving"}, {"approved", "Approved"}, {"final", "Final"},
+	})
+	securityTypes := lists.Closed("DocumentSecurityType", field.Codes{
+		{"unrestricted", "Unrestricted"}, {domain.SecuritySensitive, "Sensitive"},
+	})
+	types := lists.Closed("DocumentType", field.Codes{
+		{"other", "Other"}, {"letter_received", "Letter received"}, {"letter_sent", "Letter sent"},
+		{"email", "Email"}, {"estimate", "Estimate"}, {"invoice", "Invoice"},
+		{"photo", "Photo"}, {"policereport", "Police report"}, {"statement", "Statement"},
+	})
+	return []*field.Field{
 		field.Text("name", field.Required, func(d document) *string { return &d.Name }),
 		field.Of("status", statuses, field.Required, func(d document) *string { return &d.Status }),
 		field.Of("type", types, field.Required, func(d document) *string { return &d.Type }),
@@ -44,30 +62,24 @@ func documents() *Resource {
 		field.Of("securityType", securityTypes, 0, func(d document) *string { return &d.SecurityType }),
 		field.Time("dateModified", field.ReadOnly, func(d document) *time.Time { return &d.DateModified }),
 		field.Claim(field.Fixed),
-		contents,
-	)
-	r.File = contents
-	return r
+		{Name: "contents", Type: field.Base64{}, Flags: field.WriteOnly, Get: getContents, Set: setContents},
+	}
 }
 
-// addDocuments returns the collection under a claim.
-func (c *Catalogue) addDocuments() *Endpoint {
-	r := documents()
-	inDataFile(r, "documents", func(_ domain.Tables, document *domain.Document) {
-		document.DateModified = cmp.Or(document.DateModified, document.UpdateTime)
-	})
-	remove := func(tx *domain.Tx, document domain.Entity, _ field.Input) (domain.Entity, error) {
-		return nil, tx.Documents.Delete(document.Meta().ID)
-	}
-	addAt := func(basePath, short string) *Endpoint {
-		element := c.add(r, basePath, short+"/{documentId}", nil,
-			get(Read, "Read a document"),
-			update("Change a document", rule((*domain.Tx).UpdateDocument)),
-			&Operation{Kind: Delete, Method: http.MethodDelete, Status: http.StatusNoContent, Summary: "Delete a document", Rule: remove})
-		c.addBelow(element, "content", get(Content, "Read the file of a document"))
-		return c.add(r, basePath, short, element,
-			get(List, "List documents"), create("Create a document", rule((*domain.Tx).CreateDocument)))
-	}
-	addAt(CommonAPI, "/documents")
-	return addAt(ClaimAPI, claimPath+"/documents")
+func getContents(record domain.Entity) field.Value {
+	document := record.(*domain.Document)
+	return field.Value{Valid: document.Contents != nil, Bytes: document.Contents, Label: document.ContentsType}
+}
+
+// setContents copies, since either value may be a small part of a large buffer that the storage limit would not see.
+func setContents(record domain.Entity, file field.Value) {
+	document := record.(*domain.Document)
+	document.Contents = bytes.Clone(file.Bytes)
+	document.ContentsType = strings.Clone(file.Label)
+}
+
+func completeDocument(_ domain.Tables, record domain.Entity) error {
+	document := record.(*domain.Document)
+	document.DateModified = cmp.Or(document.DateModified, document.UpdateTime)
+	return nil
 }

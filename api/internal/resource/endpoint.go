@@ -4,57 +4,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-
-	"github.com/cloudapi/cloudapi/api/internal/field"
 )
-
-// Kind is what an operation does.
-type Kind uint8
-
-// The kinds of operation. Those from Create on are writes.
-const (
-	List Kind = iota
-	Read
-	Content    // reads a document's file
-	Definition // reads an API definition
-	Create
-	Update
-	Action
-	Delete
-)
-
-// Operation is one method of an endpoint.
-type Operation struct {
-	Kind    Kind
-	Method  string
-	Status  int
-	Summary string
-	// Arguments are an action's. They are not fields: endpoint access alone governs them.
-	Arguments *field.Table
-	Rule      Rule
-}
-
-// Writes reports whether the operation changes the store.
-func (o *Operation) Writes() bool { return o.Kind >= Create }
-
-func get(kind Kind, summary string) *Operation {
-	return &Operation{Kind: kind, Method: http.MethodGet, Status: http.StatusOK, Summary: summary}
-}
-
-func create(summary string, run Rule) *Operation {
-	return &Operation{Kind: Create, Method: http.MethodPost, Status: http.StatusCreated, Summary: summary, Rule: run}
-}
-
-func update(summary string, run Rule) *Operation {
-	return &Operation{Kind: Update, Method: http.MethodPatch, Status: http.StatusOK, Summary: summary, Rule: run}
-}
-
-func action(summary string, run Rule) *Operation {
-	return &Operation{
-		Kind: Action, Method: http.MethodPost, Status: http.StatusOK, Summary: summary, Rule: run,
-		Arguments: field.NewTable("this action, which takes no arguments"),
-	}
-}
 
 // Endpoint is one route.
 type Endpoint struct {
@@ -62,18 +12,32 @@ type Endpoint struct {
 	Path      string
 	Templates []string
 	BasePath  string
-	// Resource is nil for the API definitions, which are open to every caller.
+	// Resource is nil for the API definitions and for composite, which have no records of their own.
 	Resource   *Resource
 	Operations []*Operation
+	// Open is set for an endpoint that needs no role.
+	Open bool
 
-	// UnderClaim is set when the first id in the path is a parent claim's, and
-	// NamesRecord when the last is that of the record itself.
-	UnderClaim  bool
+	// Parents has the resource of each id in the path, outermost first, that is not the record's own.
+	Parents []*Resource
+	// NamesRecord is set unless the endpoint is a collection.
 	NamesRecord bool
-	// Element is the endpoint at which a record from this one is read.
+	// Element is the endpoint at which a record from this one is read. It may be nil.
 	Element *Endpoint
-	// Includes has the child collections that the include parameter can name.
+	// Includes has the child endpoints that the include parameter can name.
 	Includes []*Endpoint
+
+	find Finder
+}
+
+// Has reports whether the endpoint has an operation of this kind.
+func (e *Endpoint) Has(kind Kind) bool {
+	for _, operation := range e.Operations {
+		if operation.Kind == kind {
+			return true
+		}
+	}
+	return false
 }
 
 // Operation returns the operation for a method, or nil. HEAD counts as GET.

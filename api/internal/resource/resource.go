@@ -1,29 +1,70 @@
-// Package resource declares the API: each resource's fields and endpoints, one file for each.
-// It holds no checks. The pipeline runs those for every operation that is declared here.
+// Package resource is the model of the API: its types, their fields and their endpoints. Each built-in
+// resource is one Declaration, in a file of its own. The package holds no checks: the pipeline runs
+// those for every operation that is declared here.
 package resource
 
 import (
-	"iter"
-
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Resource is a record type as the API shows it.
-type Resource struct {
-	*field.Table
-	ID *field.Field
-	// File is the field that an upload fills, if there is one.
-	File *field.Field
+// Declaration is all that there is to say about a resource. Name, Fields and Routes are required.
+type Declaration struct {
+	// Name is the type's name in roles. SchemaName, its name in the API definitions, defaults to it.
+	Name       string
+	SchemaName string
+	// Parent is the Name of the type that the records belong to, and are reached through.
+	Parent string
 
-	New  func() domain.Entity
-	Copy func(domain.Entity) domain.Entity
-	Get  func(tables domain.Tables, id string) (domain.Entity, domain.Key, error)
-	List func(tables domain.Tables, claimID string) iter.Seq[domain.Entity]
+	// Typed is given for records that have a Go type. It decides their Table and Audience.
+	Typed Typed
+	// Table is where plain records are stored; it defaults to Name. Several types may share one.
+	Table    string
+	Audience domain.Audience
 
-	// DataKey is the resource's section in the data file, if it has one. Load stores one of its records.
-	DataKey string
-	Load    func(tables domain.Tables, record domain.Entity) error
+	// Fields are the attributes beside the id and the stamps.
+	Fields []*field.Field
+	// Label names the field that a reference to the record shows, and File the one that an upload fills.
+	Label string
+	File  string
+
+	Routes []Route
+
+	// Section is the type's own key in the data file. Without one, its records stand under "records".
+	Section string
+	// FileFields are attributes that the data file alone knows.
+	FileFields []*field.Field
+	// Complete fills in what a record of the data file leaves out, and may refuse it.
+	Complete func(domain.Tables, domain.Entity) error
+
+	// NoInclude keeps a child out of include=, and NoInclusion out of a request's included.
+	NoInclude   bool
+	NoInclusion bool
+	// Original marks a type that every role file can know of. See role.Type.Recent.
+	Original bool
+}
+
+// Route is a path and its operations. The ids in the path are those of the record's nearest parents,
+// outermost first, and then, unless it is a collection, the record's own.
+type Route struct {
+	API        string
+	Path       string
+	Operations []*Operation
+	// Find takes the place of the lookup by id, for a record that its parent or its name implies.
+	Find Finder
+}
+
+// Finder returns the record at a path. parent is nil, and name is empty, where the path has none.
+type Finder func(tables domain.Tables, parent domain.Entity, name string) (domain.Entity, error)
+
+func at(api, path string, operations ...*Operation) Route {
+	return Route{API: api, Path: path, Operations: operations}
+}
+
+// Typed makes and copies the records of one Go type.
+type Typed struct {
+	new  func() domain.Entity
+	copy func(domain.Entity) domain.Entity
 }
 
 // pointer is the Entity of the record type T.
@@ -32,72 +73,41 @@ type pointer[T any] interface {
 	domain.Entity
 }
 
-// define declares a resource that is kept in one of the store's tables.
-func define[T any, E pointer[T]](name string, table func(domain.Tables) domain.Table[T], fields ...*field.Field) *Resource {
-	fieldTable := field.NewTable(name, append(fields, field.Common()...)...)
-	return &Resource{
-		Table: fieldTable,
-		ID:    fieldTable.Field("id"),
-		New:   func() domain.Entity { return E(new(T)) },
-		Copy:  func(record domain.Entity) domain.Entity { return E(new(*record.(E))) },
-		Get: func(tables domain.Tables, id string) (domain.Entity, domain.Key, error) {
-			record, key, err := table(tables).Get(id)
-			if err != nil {
-				return nil, key, err
-			}
-			return E(record), key, nil
-		},
-		List: func(tables domain.Tables, claimID string) iter.Seq[domain.Entity] {
-			return func(yield func(domain.Entity) bool) {
-				table(tables).List(claimID)(func(record *T) bool { return yield(E(record)) })
-			}
-		},
-		Load: func(tables domain.Tables, record domain.Entity) error {
-			_, err := table(tables).Put(*record.(E))
-			return err
-		},
+func typed[T any, E pointer[T]]() Typed {
+	return Typed{
+		new:  func() domain.Entity { return E(new(T)) },
+		copy: func(record domain.Entity) domain.Entity { return E(new(*record.(E))) },
 	}
 }
 
-// inDataFile gives a resource a section in the data file. defaults fills in what a record leaves out.
-func inDataFile[E domain.Entity](r *Resource, key string, defaults func(domain.Tables, E)) {
-	store := r.Load
-	r.DataKey = key
-	r.Load = func(tables domain.Tables, record domain.Entity) error {
-		defaults(tables, record.(E))
-		return store(tables, record)
-	}
+// Resource is a Declaration as the Catalogue has joined it to the others.
+type Resource struct {
+	*field.Table
+	Declared Declaration
+	Kind     domain.Kind
+	Parent   *Resource
+	ID       *field.Field
+	// Label and File may be nil.
+	Label *field.Field
+	File  *field.Field
+
+	// readable is set if some endpoint reads one record.
+	readable bool
 }
 
-// Rule is the domain's part of a write. It gets a copy of the record with the attributes applied, or
-// an action's arguments, and returns the record to answer with, if there is one.
-type Rule func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error)
+// New returns an empty record.
+func (r *Resource) New() domain.Entity { return r.Declared.Typed.new() }
 
-func rule[T any, E pointer[T]](run func(*domain.Tx, T) (*T, error)) Rule {
-	return ruleWith[T, E](func(tx *domain.Tx, record T, _ domain.Assignment) (*T, error) { return run(tx, record) })
-}
+// Copy returns a record that can be changed.
+func (r *Resource) Copy(record domain.Entity) domain.Entity { return r.Declared.Typed.copy(record) }
 
-func ruleWith[T any, E pointer[T]](run func(*domain.Tx, T, domain.Assignment) (*T, error)) Rule {
-	return func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error) {
-		result, err := run(tx, *record.(E), assignment(arguments))
-		if result == nil {
-			return nil, err
-		}
-		return E(result), err
-	}
-}
+// In returns the resource's records among tables.
+func (r *Resource) In(tables domain.Tables) domain.Records { return tables.Of(r.Kind) }
 
-func assignment(arguments field.Input) domain.Assignment {
-	return domain.Assignment{
-		Auto: arguments.Get("autoAssign").Text == "true", ClaimOwner: arguments.Get("claimOwner").Text == "true",
-		GroupID: arguments.Get("groupId").Text, UserID: arguments.Get("userId").Text,
-	}
-}
+// Ref names one of the resource's records.
+func (r *Resource) Ref(id string) domain.Ref { return domain.Ref{Table: r.Kind.Table, ID: id} }
 
-func assignmentArguments(name string, more ...*field.Field) *field.Table {
-	return field.NewTable(name, append(more,
-		&field.Field{Name: "autoAssign", Type: field.Boolean{}},
-		&field.Field{Name: "groupId", Type: field.String{}},
-		&field.Field{Name: "userId", Type: field.String{}},
-	)...)
+// IsChildOf reports whether the records belong to those of another resource.
+func (r *Resource) IsChildOf(other *Resource) bool {
+	return r.Parent != nil && r.Parent.Kind.Table == other.Kind.Table
 }

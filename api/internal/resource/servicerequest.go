@@ -7,28 +7,45 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-func serviceRequests() *Resource {
+func serviceRequests(lists *field.Typelists) Declaration {
 	type request = *domain.ServiceRequest
-	progress := field.Typelist{{domain.ProgressRequested, "Requested"}, {"inprogress", "In progress"}, {"workcomplete", "Work complete"}}
-	kinds := field.Typelist{
-		{"serviceonly", "Service only"}, {"quoteonly", "Quote only"}, {"quoteandservice", "Quote and service"}, {"unmanaged", "Unmanaged"},
+	progress := lists.Closed("ServiceRequestProgress", field.Codes{
+		{domain.ProgressRequested, "Requested"}, {"inprogress", "In progress"}, {"workcomplete", "Work complete"},
+	})
+	kinds := lists.Closed("ServiceRequestKind", field.Codes{
+		{"serviceonly", "Service only"}, {"quoteonly", "Quote only"},
+		{"quoteandservice", "Quote and service"}, {"unmanaged", "Unmanaged"},
+	})
+	return Declaration{
+		Name:   "ServiceRequest",
+		Parent: "Claim",
+		Typed:  typed[domain.ServiceRequest](),
+		Fields: []*field.Field{
+			field.Of("kind", kinds, field.Required, func(r request) *string { return &r.Kind }),
+			field.Contact("specialist", field.Required, func(r request) *domain.Contact { return &r.Specialist }),
+			field.Text("instruction", 0, func(r request) *string { return &r.Instruction }),
+			field.Of("progress", progress, field.ReadOnly, func(r request) *string { return &r.Progress }),
+			field.Claim(field.ReadOnly),
+		},
+		Routes: []Route{
+			at(ClaimAPI, claimPath+"/service-requests/{serviceRequestId}", read("Read a service request")),
+			at(ClaimAPI, claimPath+"/service-requests",
+				list("List service requests"), create("Create a service request").by(rule(createServiceRequest))),
+		},
+		Section:  "serviceRequests",
+		Complete: completeServiceRequest,
+		Original: true,
 	}
-	return define("ServiceRequest", func(t domain.Tables) domain.Table[domain.ServiceRequest] { return t.ServiceRequests },
-		field.Of("kind", kinds, field.Required, func(r request) *string { return &r.Kind }),
-		field.Contact("specialist", field.Required, func(r request) *domain.Contact { return &r.Specialist }),
-		field.Text("instruction", 0, func(r request) *string { return &r.Instruction }),
-		field.Of("progress", progress, field.ReadOnly, func(r request) *string { return &r.Progress }),
-		field.Claim(field.ReadOnly),
-	)
 }
 
-// addServiceRequests returns the collection under a claim.
-func (c *Catalogue) addServiceRequests() *Endpoint {
-	r := serviceRequests()
-	inDataFile(r, "serviceRequests", func(_ domain.Tables, request *domain.ServiceRequest) {
-		request.Progress = cmp.Or(request.Progress, domain.ProgressRequested)
-	})
-	element := c.add(r, ClaimAPI, claimPath+"/service-requests/{serviceRequestId}", nil, get(Read, "Read a service request"))
-	return c.add(r, ClaimAPI, claimPath+"/service-requests", element,
-		get(List, "List service requests"), create("Create a service request", rule((*domain.Tx).CreateServiceRequest)))
+// createServiceRequest keeps the record's id, which another included entry may already refer to.
+func createServiceRequest(tx *domain.Tx, request domain.ServiceRequest) (*domain.ServiceRequest, error) {
+	request.Progress = domain.ProgressRequested
+	return tx.ServiceRequests.Put(request)
+}
+
+func completeServiceRequest(_ domain.Tables, record domain.Entity) error {
+	request := record.(*domain.ServiceRequest)
+	request.Progress = cmp.Or(request.Progress, domain.ProgressRequested)
+	return nil
 }

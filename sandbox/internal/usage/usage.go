@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/bitset"
 	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/rolefile"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -24,9 +25,11 @@ type Tally struct {
 
 type operation struct{ method, endpoint string }
 
+type usedFields struct{ view, edit bitset.Set }
+
 type needs struct {
 	operations  []operation
-	fields      map[string]role.Fields
+	fields      map[string]usedFields
 	permissions []string
 }
 
@@ -42,13 +45,15 @@ func (t *Tally) Add(clientID string, uses []trace.Use) {
 		if t.clients == nil {
 			t.clients = map[string]*needs{}
 		}
-		client = &needs{fields: map[string]role.Fields{}}
+		client = &needs{fields: map[string]usedFields{}}
 		t.clients[clientID] = client
 	}
 	for _, use := range uses {
 		client.operations = addOnce(client.operations, operation{use.Method, use.Endpoint})
 		fields := client.fields[use.Type]
-		client.fields[use.Type] = role.Fields{View: fields.View | role.FieldSet(use.View), Edit: fields.Edit | role.FieldSet(use.Edit)}
+		fields.view = fields.view.Union(use.View)
+		fields.edit = fields.edit.Union(use.Edit)
+		client.fields[use.Type] = fields
 		for _, permission := range use.Permissions {
 			client.permissions = addOnce(client.permissions, permission)
 		}
@@ -78,14 +83,15 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 		draft.Allow(used.endpoint, used.method)
 	}
 	for _, described := range catalogue.Types {
-		if fields := client.fields[described.Name]; fields != (role.Fields{}) {
-			draft.Types = append(draft.Types, rolefile.Type{Name: described.Name, View: names(described, fields.View), Edit: names(described, fields.Edit)})
+		if fields := client.fields[described.Name]; fields != (usedFields{}) {
+			granted := rolefile.Type{Name: described.Name, View: names(described, fields.view), Edit: names(described, fields.edit)}
+			draft.Types = append(draft.Types, granted)
 		}
 	}
 	return draft.String(), nil
 }
 
-func names(of role.Type, set role.FieldSet) []string {
+func names(of role.Type, set bitset.Set) []string {
 	var picked []string
 	for i, field := range of.Fields {
 		if set.Has(i) {

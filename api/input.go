@@ -1,0 +1,90 @@
+package api
+
+import (
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/query"
+	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+)
+
+// readInput reads a part's query and body, and returns what they ask of the roles.
+func (c *call) readInput(p *part) (found.Demands, error) {
+	if c.optionsFault != nil {
+		return found.Demands{}, c.optionsFault
+	}
+	var err error
+	p.query, err = query.Parse(p.rawQuery, p.Endpoint, p.Operation, c.options.UnknownParameters.Skips())
+	if err != nil {
+		return found.Demands{}, err
+	}
+	c.noteSkipped(c.options.UnknownParameters, "unknown query parameter ", p.query.Skipped)
+
+	of := p.Endpoint.Resource
+	p.body, err = p.source.Read(request.Expected{Resource: of, Operation: p.Operation, SkipUnknown: c.options.UnknownProperties.Skips()})
+	if err != nil || of == nil {
+		return found.Demands{}, err
+	}
+	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
+
+	var demands found.Demands
+	switch {
+	case p.Operation.SetsFields():
+		demands = demandsOfAttributes(p.body.Input)
+	case p.Operation.Kind == resource.Search:
+		filterByCriteria(&p.query, of, p.body.Input)
+	}
+	addDemandsOfQuery(&demands, &p.query, of)
+	return demands, nil
+}
+
+func (c *call) noteSkipped(handling request.Handling, kind string, names []string) {
+	if handling == request.Log {
+		for _, name := range names {
+			note(&c.found.Ignored, kind+name)
+		}
+	}
+}
+
+// filterByCriteria makes each criterion a filter, so that the result's field of that name must be viewable.
+func filterByCriteria(q *query.Query, results *resource.Resource, criteria field.Input) {
+	for _, criterion := range criteria {
+		if criterion.Value.Valid {
+			q.Require(results.Field(criterion.Field.Name), criterion.Value)
+		}
+	}
+}
+
+func demandsOfAttributes(input field.Input) found.Demands {
+	demands := found.Demands{Sent: input.Sent()}
+	for _, sent := range input {
+		if sent.Field.Needs != nil {
+			if permission := sent.Field.Needs(sent.Value); permission != "" {
+				demands.ToSend = append(demands.ToSend, found.Special{Permission: permission, Field: sent.Field.Name})
+			}
+		}
+		for nested := range sent.Value.Items.AtAnyDepth() {
+			level := found.NestedLevel{Within: sent.Field.Index, Level: nested.Field.Level()}
+			if nested.Field.HasOwnLevel() && !slices.Contains(demands.Nested, level) {
+				demands.Nested = append(demands.Nested, level)
+			}
+		}
+	}
+	return demands
+}
+
+func addDemandsOfQuery(demands *found.Demands, q *query.Query, of *resource.Resource) {
+	demands.Named = q.Named
+	demands.Includes = q.Includes
+	demands.Compared = q.Compared
+	if q.Compared.Empty() {
+		return
+	}
+	for _, f := range of.Fields {
+		if f.MaskedUnless != "" && q.Compared.Has(f.Index) {
+			demands.ToCompare = append(demands.ToCompare, found.Special{Permission: f.MaskedUnless, Field: f.Name})
+		}
+	}
+}

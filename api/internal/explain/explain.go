@@ -1,0 +1,81 @@
+// Package explain words why a call went as it did. It decides nothing: it reads what the pipeline
+// found while it enforced, so an explanation cannot disagree with the call.
+package explain
+
+import (
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// Server is what all of one server's explanations share.
+type Server struct {
+	App   auth.App
+	Roles func() *role.Set
+}
+
+// Call is a trace.Explainer.
+type Call struct {
+	Found  found.Call
+	Server *Server
+}
+
+// Logged implements trace.Explainer.
+func (c *Call) Logged() *trace.Call { return &c.Found.Call }
+
+// Explain implements trace.Explainer.
+func (c *Call) Explain() trace.Explanation {
+	root := c.part(&c.Found.Root)
+	why := root.explain()
+	why.Hints = append(c.callerHints(), why.Hints...)
+	why.Grant = c.grant()
+	return why
+}
+
+// part is one part, with the call that it belongs to.
+type part struct {
+	*found.Part
+	call *found.Call
+	app  auth.App
+}
+
+func (c *Call) part(findings *found.Part) part { return part{findings, &c.Found, c.Server.App} }
+
+func (p part) explain() trace.Explanation {
+	why := trace.Explanation{Allowed: true, Steps: p.steps(), Hints: p.patternHints()}
+	switch {
+	case p.Failure != nil:
+		why.Allowed = !p.refusedAccess()
+		why.Status = p.Failure.Status
+		why.Reason = p.Failure.LogReason()
+		why.Message = p.Failure.Message
+	case !p.BodyOmitted:
+		why.Status = p.Operation.Status
+	}
+	if p.showsRecords() {
+		why.HiddenFields = p.hiddenFields()
+	}
+	return why
+}
+
+// refusedAccess reports whether the part failed for who makes it or for what it addresses, and not for its input.
+func (p part) refusedAccess() bool {
+	if p.Stage == trace.InjectedFault || p.Failure.LogReason() == problem.NotAccessible {
+		return true
+	}
+	switch p.Failure.Status {
+	case http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed,
+		http.StatusInternalServerError, http.StatusServiceUnavailable:
+		return true
+	}
+	return false
+}
+
+func (p part) showsRecords() bool {
+	answered := p.Stage == trace.FieldsOut && p.Failure == nil
+	return answered && p.Endpoint.Resource != nil && p.Operation.Status != http.StatusNoContent
+}

@@ -1,0 +1,68 @@
+package field
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// DateTime is an instant, kept in UTC to the millisecond.
+type DateTime struct{}
+
+var dayAndMonthFirst = regexp.MustCompile(`^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}\b`)
+
+// Decode implements Type.
+func (t DateTime) Decode(d *Decoder, node *tree.Node, path string) Value {
+	return d.parsed(t, node, path)
+}
+
+// Append implements Type.
+func (DateTime) Append(out []byte, value Value) []byte {
+	return value.Time.AppendFormat(out, `"2006-01-02T15:04:05.000Z"`)
+}
+
+// Parse implements Comparable.
+func (DateTime) Parse(text string) (Value, error) {
+	layout := time.RFC3339
+	if len(text) == len(time.DateOnly) {
+		layout = time.DateOnly
+	}
+	parsed, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1))
+	switch parsed = parsed.UTC(); {
+	case dayAndMonthFirst.MatchString(text):
+		return Value{}, errors.New("is ambiguous: it could start with the day or with the month; write the date as YYYY-MM-DD")
+	case err != nil:
+		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone, such as 2026-03-07T23:40:23.534Z")
+	case parsed.Year() < 1000 || parsed.Year() > 9999:
+		return Value{}, errors.New("must lie in the years 1000 to 9999")
+	}
+	return Value{Valid: true, Time: parsed.Truncate(time.Millisecond)}, nil
+}
+
+// Schema implements Type.
+func (DateTime) Schema() Schema { return Schema{Type: "string", Format: "date-time"} }
+
+// Date is a day of the calendar, with no time and no zone.
+type Date struct{}
+
+// Decode implements Type.
+func (t Date) Decode(d *Decoder, node *tree.Node, path string) Value { return d.parsed(t, node, path) }
+
+// Append implements Type.
+func (Date) Append(out []byte, value Value) []byte {
+	return value.Time.AppendFormat(out, `"`+time.DateOnly+`"`)
+}
+
+// Parse implements Comparable.
+func (Date) Parse(text string) (Value, error) {
+	if _, err := time.Parse(time.DateOnly, text); err != nil && !dayAndMonthFirst.MatchString(text) {
+		return Value{}, errors.New("must be a date as YYYY-MM-DD, with no time")
+	}
+	return DateTime{}.Parse(text)
+}
+
+// Schema implements Type.
+func (Date) Schema() Schema { return Schema{Type: "string", Format: "date"} }

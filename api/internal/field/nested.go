@@ -1,0 +1,96 @@
+package field
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// Nested is a Type whose values are objects with fields of their own. A write replaces one whole.
+type Nested struct {
+	*Table
+	// Derive returns, by name, the read-only members that follow from the others. It may be nil.
+	Derive func(members Input) map[string]Value
+}
+
+// Decode implements Type.
+func (n Nested) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if !d.Object(node, path, "an object") {
+		return Value{}
+	}
+	members := d.Attributes(n.Table, node, path, true)
+	if n.Derive != nil {
+		for name, value := range n.Derive(members) {
+			members = slices.DeleteFunc(members, func(given Attribute) bool { return given.Field.Name == name })
+			members = append(members, Attribute{n.Field(name), value})
+		}
+	}
+	slices.SortFunc(members, func(a, b Attribute) int { return a.Field.Index - b.Field.Index })
+	return Value{Valid: true, Items: members}
+}
+
+// Append implements Type.
+func (Nested) Append(out []byte, value Value) []byte {
+	out = append(out, '{')
+	for _, member := range value.Items {
+		if member.Value.Valid {
+			out = appendComma(out)
+			out = AppendString(out, member.Field.Name)
+			out = append(out, ':')
+			out = member.Field.Type.Append(out, member.Value)
+		}
+	}
+	return append(out, '}')
+}
+
+// Schema implements Type.
+func (n Nested) Schema() Schema {
+	properties := map[string]Schema{}
+	for _, f := range n.Fields {
+		properties[f.Name] = f.Schema()
+	}
+	return Object(properties)
+}
+
+// List is a Type whose values are arrays. A write replaces one whole.
+type List struct{ Item *Field }
+
+// ListOf returns the Type of an array of values of one Type.
+func ListOf(item Type) List { return List{Item: &Field{Type: item}} }
+
+// Decode implements Type.
+func (l List) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if node.Kind != tree.List {
+		d.Fail(node, path, "must be a list, not %v", node.Kind)
+		return Value{}
+	}
+	items := make(Input, 0, len(node.Items))
+	for i, item := range node.Items {
+		itemPath := path + "[" + strconv.Itoa(i) + "]"
+		value := d.present(l.Item.Type, item, itemPath, "must not be null or empty")
+		items = append(items, Attribute{l.Item, value})
+	}
+	return Value{Valid: true, Items: items}
+}
+
+// Append implements Type.
+func (l List) Append(out []byte, value Value) []byte {
+	out = append(out, '[')
+	for _, item := range value.Items {
+		out = appendComma(out)
+		out = l.Item.Type.Append(out, item.Value)
+	}
+	return append(out, ']')
+}
+
+// Schema implements Type.
+func (l List) Schema() Schema { return Array(l.Item.Type.Schema()) }
+
+// appendComma writes the comma that comes before every item but the first.
+func appendComma(out []byte) []byte {
+	if last := out[len(out)-1]; last == '{' || last == '[' {
+		return out
+	}
+	return append(out, ',')
+}

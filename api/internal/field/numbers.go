@@ -1,0 +1,109 @@
+package field
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// Integer is a whole number.
+type Integer struct{}
+
+// Decode implements Type.
+func (i Integer) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if node.Kind != tree.Number && !d.fromFile() {
+		d.Fail(node, path, "must be a whole number, not %v", node.Kind)
+		return Value{}
+	}
+	value, err := i.Parse(node.Text)
+	if err != nil {
+		d.Fail(node, path, "%v", err)
+	}
+	return value
+}
+
+// Append implements Type.
+func (Integer) Append(out []byte, value Value) []byte { return append(out, value.Text...) }
+
+// Parse implements Comparable.
+func (Integer) Parse(text string) (Value, error) {
+	number, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		return Value{}, errors.New("must be a whole number of at most 64 bits, with no fraction or exponent")
+	}
+	return Value{Valid: true, Numeric: true, Text: strconv.FormatInt(number, 10), Amount: decimal.NewFromInt(number)}, nil
+}
+
+// Schema implements Type.
+func (Integer) Schema() Schema { return Schema{Type: "integer", Format: "int64"} }
+
+// Decimal is a number in a string, which keeps its digits as they were sent.
+type Decimal struct{}
+
+// plainDecimal keeps out exponents, with which a few bytes could spell a number of any size.
+var plainDecimal = regexp.MustCompile(`^-?\d{1,30}(\.\d{1,30})?$`)
+
+// Decode implements Type.
+func (n Decimal) Decode(d *Decoder, node *tree.Node, path string) Value {
+	return d.parsed(n, node, path)
+}
+
+// Append implements Type.
+func (Decimal) Append(out []byte, value Value) []byte { return AppendString(out, value.Text) }
+
+// Parse implements Comparable.
+func (Decimal) Parse(text string) (Value, error) {
+	if !plainDecimal.MatchString(text) {
+		return Value{}, errors.New(`must be a number such as "12.50": no separator or exponent, and at most 30 digits on either side`)
+	}
+	amount, err := decimal.NewFromString(text)
+	return Value{Valid: true, Numeric: true, Text: text, Amount: amount}, err
+}
+
+// Schema implements Type.
+func (Decimal) Schema() Schema {
+	return Schema{Type: "string", Format: "gw-bigdecimal", Example: "12.50"}
+}
+
+// Money is a positive amount in the one currency.
+type Money struct{}
+
+// Decode implements Type.
+func (Money) Decode(d *Decoder, node *tree.Node, path string) Value {
+	value := Value{Valid: true}
+	if !d.Object(node, path, `an object such as {"amount":"100.00","currency":"usd"}`, "amount", "currency") {
+		return value
+	}
+	if currency := d.Require(node, path, "currency"); currency != nil && currency.Text != domain.Currency {
+		d.Fail(currency, path+".currency", "must be %q", domain.Currency)
+	}
+	amount := d.Require(node, path, "amount")
+	if amount == nil {
+		return value
+	}
+	text, ok := d.Text(amount, path+".amount")
+	var err error
+	if value.Amount, err = domain.ParseAmount(text); ok && err != nil {
+		d.Fail(amount, path+".amount", "%v", err)
+	} else if ok && !value.Amount.IsPositive() {
+		d.Fail(amount, path+".amount", "must be positive")
+	}
+	return value
+}
+
+// Append implements Type.
+func (Money) Append(out []byte, value Value) []byte {
+	return append(append(append(out, `{"amount":"`...), value.Amount.StringFixed(2)...), `","currency":"`+domain.Currency+`"}`...)
+}
+
+// Schema implements Type.
+func (Money) Schema() Schema {
+	return Object(map[string]Schema{
+		"amount": {Type: "string", Example: "100.00"}, "currency": {Type: "string", Enum: []string{domain.Currency}},
+	}, "amount", "currency")
+}

@@ -1,0 +1,145 @@
+package field
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// maxListedCodes bounds the codes that a refusal lists.
+const maxListedCodes = 40
+
+// Typelists is all the typelists of one server.
+type Typelists struct {
+	configured map[string][]domain.Typekey
+	used       map[string]*Typelist
+}
+
+// NewTypelists takes the codes that the config adds, by the name of their typelist.
+func NewTypelists(configured map[string][]domain.Typekey) *Typelists {
+	return &Typelists{configured: configured, used: map[string]*Typelist{}}
+}
+
+// Codes is the built-in keys of a typelist: each a code and its name.
+type Codes [][2]string
+
+// Closed returns a typelist that has these codes, and those of the config.
+func (t *Typelists) Closed(name string, codes Codes) *Typelist {
+	if t.used[name] == nil {
+		t.used[name] = t.build(name, codes)
+	}
+	return t.used[name]
+}
+
+// Open returns a typelist in which any code passes, unless the config gives its codes.
+func (t *Typelists) Open(name string) *Typelist { return t.Closed(name, nil) }
+
+// Find returns the typelist that a field uses or the config gives, or nil.
+func (t *Typelists) Find(name string) *Typelist {
+	if used := t.used[name]; used != nil {
+		return used
+	}
+	if _, configured := t.configured[name]; configured {
+		return t.build(name, nil)
+	}
+	return nil
+}
+
+// Used yields the name of each typelist that a field uses.
+func (t *Typelists) Used() iter.Seq[string] { return maps.Keys(t.used) }
+
+func (t *Typelists) build(name string, codes Codes) *Typelist {
+	added, configured := t.configured[name]
+	list := &Typelist{Name: name, open: codes == nil && !configured, names: map[string]string{}}
+	for _, key := range codes {
+		list.add(key[0], key[1])
+	}
+	for _, key := range added {
+		list.add(key.Code, key.Name)
+	}
+	return list
+}
+
+// Typelist is a Type whose values are typekeys.
+type Typelist struct {
+	Name  string
+	Codes []string
+
+	open  bool
+	names map[string]string
+}
+
+func (t *Typelist) add(code, name string) {
+	if _, known := t.names[code]; !known {
+		t.Codes = append(t.Codes, code)
+		t.names[code] = code
+	}
+	if name != "" {
+		t.names[code] = name
+	}
+}
+
+// NameOf returns what people read for a code.
+func (t *Typelist) NameOf(code string) string {
+	if name, known := t.names[code]; known {
+		return name
+	}
+	return code
+}
+
+// Decode implements Type. A file may give the code alone.
+func (t *Typelist) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if d.fromFile() && node.IsScalar() {
+		return d.parsed(t, node, path)
+	}
+	example := "..."
+	if len(t.Codes) > 0 {
+		example = t.Codes[0]
+	}
+	if !d.Object(node, path, `an object such as {"code":"`+example+`"}`, "code", "name") {
+		return Value{}
+	}
+	code := d.Require(node, path, "code")
+	if code == nil {
+		return Value{}
+	}
+	return d.parsed(t, code, path+".code")
+}
+
+// Append implements Type.
+func (t *Typelist) Append(out []byte, value Value) []byte {
+	out = append(out, `{"code":`...)
+	out = AppendString(out, value.Text)
+	out = append(out, `,"name":`...)
+	out = AppendString(out, t.NameOf(value.Text))
+	return append(out, '}')
+}
+
+// Parse implements Comparable.
+func (t *Typelist) Parse(text string) (Value, error) {
+	_, known := t.names[text]
+	switch {
+	case t.open && text == "":
+		return Value{}, errors.New("must not be empty")
+	case t.open || known:
+		return TextValue(text), nil
+	}
+	listed := strings.Join(t.Codes[:min(len(t.Codes), maxListedCodes)], ", ")
+	if len(t.Codes) > maxListedCodes {
+		listed += ", ..."
+	}
+	return Value{}, fmt.Errorf("is not a valid code; the codes are: %s; the config key typelists.%s adds more", listed, t.Name)
+}
+
+// Schema implements Type.
+func (t *Typelist) Schema() Schema {
+	code := Schema{Type: "string", Enum: t.Codes}
+	schema := Object(map[string]Schema{"code": code, "name": {Type: "string"}}, "code")
+	schema.Typelist = t.Name
+	return schema
+}

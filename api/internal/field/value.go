@@ -1,0 +1,97 @@
+package field
+
+import (
+	"cmp"
+	"iter"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/bitset"
+)
+
+// Value is an attribute's value, of whichever Type. The zero Value is null.
+type Value struct {
+	Valid bool
+	// Numeric is set for an integer or a decimal, which Amount holds and Text spells.
+	Numeric bool
+	Text    string // a string, a code, an id, or true or false
+	Label   string // a reference's display name
+	Time    time.Time
+	Bytes   []byte
+	Amount  decimal.Decimal
+	User    *domain.User
+	Target  *Target
+	// Items has the members of an object, in alphabetical order, or the items of an array.
+	Items Input
+}
+
+// TextValue returns a string or a code. The empty one is null.
+func TextValue(text string) Value { return Value{Valid: text != "", Text: text} }
+
+// TimeValue returns a date-time. The zero one is null.
+func TimeValue(instant time.Time) Value { return Value{Valid: !instant.IsZero(), Time: instant} }
+
+// UserValue returns a reference to a user, or null for nil.
+func UserValue(user *domain.User) Value {
+	if user == nil {
+		return Value{}
+	}
+	return Value{Valid: true, Text: user.ID, Label: user.DisplayName, User: user}
+}
+
+// Compare orders two values of one Comparable type. Null comes first.
+func Compare(a, b Value) int {
+	switch {
+	case a.Valid && !b.Valid:
+		return 1
+	case !a.Valid && b.Valid:
+		return -1
+	case a.Numeric:
+		return a.Amount.Cmp(b.Amount)
+	}
+	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Text, b.Text))
+}
+
+// Attribute is a field and its value. In a write, an explicit null is one too.
+type Attribute struct {
+	Field *Field
+	Value Value
+}
+
+// Input is the attributes of one write. What is checked against the allowlist is exactly what is applied.
+type Input []Attribute
+
+// Sent returns the set of the fields that were sent.
+func (in Input) Sent() bitset.Set {
+	var sent bitset.Set
+	for _, attribute := range in {
+		sent = sent.With(attribute.Field.Index)
+	}
+	return sent
+}
+
+// Get returns the value for a name, which is null if there is none.
+func (in Input) Get(name string) Value {
+	for i := range in {
+		if in[i].Field.Name == name {
+			return in[i].Value
+		}
+	}
+	return Value{}
+}
+
+// AtAnyDepth yields each attribute, and all that is nested in it.
+func (in Input) AtAnyDepth() iter.Seq[*Attribute] {
+	return func(yield func(*Attribute) bool) { in.walk(yield) }
+}
+
+func (in Input) walk(yield func(*Attribute) bool) bool {
+	for i := range in {
+		if !yield(&in[i]) || !in[i].Value.Items.walk(yield) {
+			return false
+		}
+	}
+	return true
+}

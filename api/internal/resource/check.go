@@ -1,0 +1,77 @@
+package resource
+
+import (
+	"fmt"
+	"iter"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// checkToWrite reads the sum of a check's line items, and its payee. Its other keys pass unchecked.
+type checkToWrite struct{ field.Money }
+
+func (c checkToWrite) Decode(d *field.Decoder, check *tree.Node, path string) field.Value {
+	value := field.Value{Valid: true}
+	if !d.Object(check, path, "an object") {
+		return value
+	}
+	if payTo := check.Member("payTo"); payTo != nil && payTo.Kind != tree.Null {
+		value.Label, _ = d.Text(payTo, path+".payTo")
+	}
+	for paymentPath, payment := range objects(d, check, path, "paymentsToWrite") {
+		for itemPath, item := range objects(d, payment, paymentPath, "lineItems") {
+			if amount := d.Require(item, itemPath, "transactionAmount"); amount != nil {
+				value.Amount = value.Amount.Add(c.Money.Decode(d, amount, itemPath+".transactionAmount").Amount)
+			}
+		}
+	}
+	return value
+}
+
+// objects yields the items of a list that must hold one object or more, each with its path.
+func objects(d *field.Decoder, parent *tree.Node, path, key string) iter.Seq2[string, *tree.Node] {
+	return func(yield func(string, *tree.Node) bool) {
+		list := d.Require(parent, path, key)
+		if list == nil {
+			return
+		}
+		if list.Kind != tree.List || len(list.Items) == 0 {
+			d.Fail(list, path+"."+key, "must be a list of one object or more")
+			return
+		}
+		for i, item := range list.Items {
+			if itemPath := fmt.Sprintf("%s.%s[%d]", path, key, i); d.Object(item, itemPath, "an object") && !yield(itemPath, item) {
+				return
+			}
+		}
+	}
+}
+
+func (c checkToWrite) Schema() field.Schema {
+	item := field.OpenObject(map[string]field.Schema{"transactionAmount": c.Money.Schema()}, "transactionAmount")
+	payment := field.OpenObject(map[string]field.Schema{"lineItems": field.Array(item)}, "lineItems")
+	return field.OpenObject(map[string]field.Schema{"payTo": {Type: "string"}, "paymentsToWrite": field.Array(payment)}, "paymentsToWrite")
+}
+
+// checks shows the one check of a set.
+type checks struct{ statuses *field.Typelist }
+
+func (checks) Decode(d *field.Decoder, node *tree.Node, path string) field.Value {
+	d.Fail(node, path, "is made from primaryCheckToWrite, and cannot be given")
+	return field.Value{}
+}
+
+func (c checks) Append(out []byte, check field.Value) []byte {
+	out = field.Money{}.Append(append(out, `[{"amount":`...), check)
+	if check.Label != "" {
+		out = field.AppendString(append(out, `,"payTo":`...), check.Label)
+	}
+	return append(c.statuses.Append(append(out, `,"status":`...), check), "}]"...)
+}
+
+func (c checks) Schema() field.Schema {
+	return field.Array(field.Object(map[string]field.Schema{
+		"amount": field.Money{}.Schema(), "payTo": {Type: "string"}, "status": c.statuses.Schema(),
+	}, "amount", "status"))
+}

@@ -1,0 +1,82 @@
+package api
+
+import (
+	"errors"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+// refIDs has the record that each refid of a call stands for.
+type refIDs map[string]field.Target
+
+// aimLinks says, for each reference in a part's body, which record it means. It runs before the write.
+func (c *call) aimLinks(p *part, known refIDs) error {
+	var changed []field.SentLink
+	kept := p.viewableReferences()
+	for _, link := range p.body.Links {
+		if err := known.resolve(link); err != nil {
+			return err
+		}
+		if err := c.api.catalogue.Aim(link.Target); err != nil {
+			return problem.Bad(link.Path, "%v", err)
+		}
+		if !kept[link.Ref] {
+			changed = append(changed, link)
+		}
+	}
+	p.body.Links = changed
+	return nil
+}
+
+func (known refIDs) resolve(link field.SentLink) error {
+	if link.RefID == "" {
+		return nil
+	}
+	entry, exists := known[link.RefID]
+	if !exists {
+		return problem.Bad(link.Path+".refid", "is %s, which no included entry has", hint.Quote(link.RefID))
+	}
+	if link.Type != "" && link.Type != entry.Type {
+		return problem.Bad(link.Path+".refid", "names an entry of the type %s, and must name one of the type %s",
+			entry.Type, hint.Plain(hint.Clip(link.Type, 100)))
+	}
+	*link.Target = entry
+	return nil
+}
+
+// viewableReferences returns what the caller can read that the record refers to. Such a reference may be
+// sent back even if its target is out of reach. Any other would tell the caller that it had guessed right.
+func (p *part) viewableReferences() map[domain.Ref]bool {
+	if p.record == nil || len(p.body.Links) == 0 {
+		return nil
+	}
+	references := map[domain.Ref]bool{}
+	for _, sent := range p.body.Input {
+		if sent.Field.Get == nil || !p.Fields.Viewable.Has(sent.Field.Index) {
+			continue
+		}
+		stored := field.Input{{Field: sent.Field, Value: sent.Field.Get(p.record)}}
+		for _, target := range stored.References() {
+			references[target] = true
+		}
+	}
+	return references
+}
+
+// checkLinks checks the target of each new reference. It runs after the write, when every target is stored.
+// A hidden target, a missing one and one on another root get the same answer.
+func (c *call) checkLinks(p *part) error {
+	for _, link := range p.body.Links {
+		err := c.api.catalogue.CheckTarget(c.tables, p.Endpoint.Resource, p.record, link.Target)
+		if err == nil {
+			continue
+		}
+		bad := problem.Bad(link.Path, "names no %s that the caller reaches and that belongs with this record", link.Type)
+		bad.Hidden = errors.Is(err, domain.ErrHidden)
+		return bad
+	}
+	return nil
+}

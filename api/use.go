@@ -1,0 +1,52 @@
+package api
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/render"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// usesOf returns what a role must grant for a call to go as it did.
+func usesOf(call *found.Call) []trace.Use {
+	uses := appendUses(nil, &call.Root)
+	for _, p := range call.Inner {
+		uses = appendUses(uses, p)
+	}
+	return uses
+}
+
+// appendUses adds nothing for a part that the roles refused: it did not go.
+func appendUses(uses []trace.Use, p *found.Part) []trace.Use {
+	refusedFields := p.Stage == trace.FieldsIn && len(p.Fields.Lacks) > 0
+	if p.Operation == nil || p.Endpoint.Open || refusedFields {
+		return uses
+	}
+	own := trace.Use{Method: p.Operation.Method, Endpoint: p.Endpoint.Path, Edit: p.Demands.Sent}
+	own.View = p.Fields.Relied
+	if of := p.Endpoint.Resource; of != nil {
+		own.Type = of.Name
+	}
+	for _, special := range slices.Concat(p.Demands.ToSend, p.Demands.ToCompare) {
+		own.Permissions = append(own.Permissions, special.Permission)
+	}
+	if len(p.Shown) == 0 {
+		return append(uses, own)
+	}
+
+	uses = append(uses, withShown(own, p.Shown[0]))
+	for _, included := range p.Shown[1:] {
+		child := included.Endpoint
+		use := trace.Use{Method: http.MethodGet, Endpoint: child.Path, Type: child.Resource.Name}
+		uses = append(uses, withShown(use, included))
+	}
+	return uses
+}
+
+func withShown(use trace.Use, shown render.Shown) trace.Use {
+	use.View = use.View.Union(shown.Written)
+	use.Permissions = append(use.Permissions, shown.Unmasked...)
+	return use
+}
