@@ -15,6 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/session"
@@ -68,12 +69,22 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 		calls:         sync.Pool{New: func() any { return new(call) }},
 	}
 	a.definitions = sync.OnceValues(func() (map[string][]byte, error) { return openapi.Build(catalogue, config.TokenURL) })
+	a.warnOfMisspeltTypelists()
 	if config.Hooks.Learn {
 		if a.rolesOf, err = everyRight(catalogue.ForRoles()); err != nil {
 			return nil, err
 		}
 	}
 	return a, nil
+}
+
+// warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.
+func (a *API) warnOfMisspeltTypelists() {
+	for name := range a.config.Typelists {
+		if nearest, isSlip := hint.Nearest(name, a.catalogue.Typelists.Used()); isSlip && nearest != name {
+			a.config.Logger.Warn("no attribute has the typelist " + hint.Quote(name) + "; did you mean " + hint.Quote(nearest) + "?")
+		}
+	}
 }
 
 // Catalogue returns the endpoints, fields and special permissions that roles are compiled against.
@@ -88,5 +99,11 @@ func (a *API) LoadData(file *userfile.File, author string) error {
 	if err != nil {
 		return err
 	}
-	return datafile.Load(file, a.catalogue, a.config.Store, sessions.Users, actor)
+	return datafile.Load(file, datafile.Target{
+		Catalogue: a.catalogue,
+		Find:      a.router.findURI,
+		Store:     a.config.Store,
+		Users:     sessions.Users,
+		Author:    actor,
+	})
 }

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"errors"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -21,6 +22,7 @@ var quietGin sync.Once
 // whether a method is allowed comes before whether it exists.
 type router struct {
 	engine  *gin.Engine
+	app     auth.App
 	lookups sync.Pool
 }
 
@@ -30,7 +32,7 @@ func newRouter(catalogue *resource.Catalogue, app auth.App) *router {
 			gin.SetMode(gin.ReleaseMode)
 		}
 	})
-	r := &router{engine: gin.New()}
+	r := &router{engine: gin.New(), app: app}
 	r.lookups.New = func() any { return &lookup{header: http.Header{}} }
 	r.engine.RedirectTrailingSlash = false
 
@@ -55,18 +57,36 @@ func ginPattern(template string) string {
 	return strings.Join(segments, "/")
 }
 
+// findURI is find for a path within a body or a file, which has neither host nor /rest.
+// Its error starts with a verb, to follow the path's place.
+func (r *router) findURI(uri string) (found.Route, error) {
+	if !strings.HasPrefix(uri, "/") || strings.HasPrefix(uri, "//") {
+		return found.Route{}, errors.New("must be a path such as /claim/v1/claims, with no scheme or host")
+	}
+	if strings.ContainsAny(uri, "?#") {
+		return found.Route{}, errors.New("must be a path alone, with no ? or #; a composite takes a query under parameters")
+	}
+	target, err := url.Parse(uri)
+	if err != nil {
+		return found.Route{}, errors.New("is not a valid path; percent-encode each % and control character in an id")
+	}
+	if strings.HasPrefix(target.Path, "/rest/") || strings.HasPrefix(target.Path, "/"+string(r.app)+"/rest/") {
+		return found.Route{}, errors.New("must leave out /rest, as in /claim/v1/claims")
+	}
+	if full := r.find(&url.URL{Path: "/rest" + target.Path, RawPath: target.RawPath}); full.Endpoint != nil {
+		return full, nil
+	}
+	return r.find(target), nil
+}
+
 // find returns the zero Route for a path that is unknown, or not canonical.
 func (r *router) find(target *url.URL) found.Route {
 	// Gin routes on the decoded path, in which an encoded slash has become a separator.
 	if strings.Contains(strings.ToUpper(target.RawPath), "%2F") {
 		return found.Route{}
 	}
-	return r.findDecoded(target.Path)
-}
-
-func (r *router) findDecoded(path string) found.Route {
 	l := r.lookups.Get().(*lookup)
-	l.url = url.URL{Path: path}
+	l.url = url.URL{Path: target.Path}
 	l.request = http.Request{Method: http.MethodGet, URL: &l.url}
 	r.engine.ServeHTTP(l, &l.request)
 

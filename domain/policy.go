@@ -18,7 +18,13 @@ type Policy struct {
 
 func (*Policy) kind() Kind { return Kind{Table: PolicyTable, Audience: AllInternal, Listed: true} }
 
-func (p *Policy) traits() Traits { return Traits{Keys: p.Keys(), Size: len(p.Number)} }
+func (p *Policy) traits() Traits {
+	traits := Traits{Keys: p.Keys()}
+	if p.Unverified { // only then has a caller chosen the number
+		traits.Size = len(p.Number)
+	}
+	return traits
+}
 
 // PolicyOf returns the policy that a claim was opened on.
 func (t Tables) PolicyOf(claim *Claim) (*Policy, error) {

@@ -25,7 +25,7 @@ func TestClaimLife(t *testing.T) {
 	for _, action := range []string{"/submit", "/cancel", "/reopen"} {
 		service.do("POST " + claim + action).is("400 bad_input").says("state")
 	}
-	service.do("POST "+claim+"/close", `{"reason":"x"}`).is("400 bad_input")
+	service.do("POST "+claim+"/close", `{"cause":"x"}`).is("400 bad_input")
 	if service.do("POST "+claim+"/close").is("200").has("state.code", "closed").attr("closeDate") == "" {
 		t.Error("a closed claim has no closeDate")
 	}

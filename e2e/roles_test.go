@@ -68,7 +68,7 @@ func TestRolesAddUp(t *testing.T) {
 
 func TestViewableFields(t *testing.T) {
 	t.Parallel()
-	const public = "assignedUser claimNumber createTime createUser description id insured lossCause lossDate lossType policyNumber state updateTime updateUser"
+	const public = "assignedUser assignmentStatus claimNumber createTime createUser description id insured lossCause lossDate lossType policyNumber state updateTime updateUser"
 	for fields, want := range map[string]string{
 		``:                                      "",
 		`{Claim: {edit: "*"}}`:                  "",

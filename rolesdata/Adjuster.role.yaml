@@ -7,6 +7,11 @@ endpoints:
   - {endpoint: /common/v1/documents/**, methods: [GET, PATCH, DELETE]}
   - {endpoint: /common/v1/activities, methods: [GET]}
   - {endpoint: /common/v1/activities/**, methods: [GET, POST]}
+  - {endpoint: /common/v1/notes/*, methods: [GET, PATCH, DELETE]}
+  - {endpoint: /common/v1/typelists/*, methods: [GET]}
+  - {endpoint: /claim/v1/claim-infos, methods: [GET]}
+  - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
+  - {endpoint: /claim/v1/unverified-policies, methods: [POST]}
 accessibleFields:
   "*":
     view: "*"

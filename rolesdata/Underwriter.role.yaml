@@ -7,6 +7,7 @@ endpoints:
   - {endpoint: /claim/v1/claims/*/documents/**, methods: [GET]}
   - {endpoint: /common/v1/documents, methods: [GET]}
   - {endpoint: /common/v1/documents/**, methods: [GET]}
+  - {endpoint: /claim/v1/claims/*/policy, methods: [GET]}
 accessibleFields:
   "*":
     view: ["*public", "*internal"]

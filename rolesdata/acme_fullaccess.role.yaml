@@ -2,7 +2,8 @@
 # also grant whatever is added later.
 name: Acme full access
 endpoints:
-  - {endpoint: /claim/v1/claims, methods: "*"}
+  - {endpoint: /claim/v1/*, methods: "*"}
+  - {endpoint: /claim/v1/search/*, methods: "*"}
   - {endpoint: /claim/v1/claims/*, methods: "*"}
   - {endpoint: /claim/v1/claims/*/*, methods: "*"}
   - {endpoint: /claim/v1/claims/*/*/*, methods: "*"}

@@ -10,6 +10,13 @@ endpoints:
   - {endpoint: /claim/v1/claims/*/check-sets, methods: [GET, POST]}
   - {endpoint: /common/v1/documents, methods: [GET]}
   - {endpoint: /common/v1/documents/**, methods: [GET]}
+  - {endpoint: /claim/v1/claims/*/contacts, methods: [GET, POST]}
+  - {endpoint: /claim/v1/claims/*/contacts/*, methods: [GET, PATCH]}
+  - {endpoint: /claim/v1/claims/*/vehicle-incidents, methods: [GET, POST]}
+  - {endpoint: /claim/v1/claims/*/vehicle-incidents/*, methods: [GET, PATCH]}
+  - {endpoint: /claim/v1/claims/*/policy, methods: [GET]}
+  - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
+  - {endpoint: /common/v1/typelists/*, methods: [GET]}
 accessibleFields:
   "*":
     view: ["*public", "*internal"]

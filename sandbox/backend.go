@@ -87,5 +87,6 @@ func (b backend) Examples(limit int) (claimIDs []string, byParameter map[string]
 		}
 	}
 	byParameter["claimId"] = claim.ID
+	byParameter["typelistName"] = "LossCause"
 	return claimIDs, byParameter
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/session"
 )
 
@@ -33,6 +34,8 @@ type Config struct {
 	Data     []byte
 	// MaxStoredBytes defaults to 1 GiB.
 	MaxStoredBytes int64
+	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
+	Typelists map[string][]domain.Typekey
 
 	Deployment     auth.Deployment
 	Hub            Hub

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/tree"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
@@ -49,6 +50,7 @@ func readConfig(file *userfile.File) (Config, error) {
 		"roles":          r.path(&c.RolesDir),
 		"data":           r.path(&c.DataFile),
 		"maxStoredBytes": r.size(&c.MaxStoredBytes),
+		"typelists":      r.typelists(&c.Typelists),
 		"deployment": r.object(userfile.Keys{
 			"tenant": r.Into(&c.Deployment.Tenant), "project": r.Into(&c.Deployment.Project), "planetClass": r.Into(&c.Deployment.PlanetClass),
 		}),
@@ -105,6 +107,33 @@ func (r configReader) user(u *User, from origin) userfile.Keys {
 func (r configReader) externalUser(u *ExternalUser, from origin) userfile.Keys {
 	u.origin = from
 	return userfile.Keys{"username": r.Into(&u.Username), "roles": r.IntoList(&u.Roles), "strategy": r.Into(&u.Strategy), "ids": r.IntoList(&u.IDs)}
+}
+
+func (r configReader) typelists(target *map[string][]domain.Typekey) func(*tree.Node) {
+	return func(section *tree.Node) {
+		*target = map[string][]domain.Typekey{}
+		for _, typelist := range r.Members(section) {
+			items := []*tree.Node{typelist} // one code stands for a list of one
+			if !typelist.IsScalar() {
+				items = r.List(typelist)
+			}
+			keys := []domain.Typekey{}
+			for _, item := range items {
+				keys = append(keys, r.typekey(item))
+			}
+			(*target)[typelist.Key] = keys
+		}
+	}
+}
+
+func (r configReader) typekey(item *tree.Node) domain.Typekey {
+	var key domain.Typekey
+	if item.Kind == tree.Map {
+		r.Object(item, userfile.Keys{"code": r.Into(&key.Code), "name": r.Into(&key.Name)})
+	} else {
+		key.Code = r.Text(item)
+	}
+	return key
 }
 
 func (r configReader) object(keys userfile.Keys) func(*tree.Node) {

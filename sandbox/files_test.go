@@ -261,7 +261,7 @@ func TestFaultsOfASigningKey(t *testing.T) {
 func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
 	log := readsTheClaim(t, files{
 		"roles/Real.role.yaml": "description: from a tenant\nendpoints:\n- {endpoint: /policy/v1/policies, methods: [GET]}\n" +
-			"accessibleFields: {Policy: {view: '*'}, Claim: {view: [catastrophe]}}\npermissions: [restother]",
+			"accessibleFields: {Job: {view: '*'}, Claim: {view: [catastrophe]}}\npermissions: [restother]",
 		"roles/Short.role.yml": "[", "roles/more/Nested.role.yaml": "[",
 	})
 	for _, want := range []string{"Real.role.yaml:1: ignored: unknown key", "Short.role.yml: not loaded", "Nested.role.yaml: not loaded", "4 in all"} {

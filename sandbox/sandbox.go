@@ -130,6 +130,7 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 		},
 		Sessions: &session.Manager{Users: s.directory.internal, Plugin: plugin, Now: now},
 		Store:    s.store, Logger: config.Logger, TokenURL: tokenPath, Hooks: s.hooks(catalogue),
+		Typelists: config.Typelists,
 	}); err != nil {
 		return err
 	}

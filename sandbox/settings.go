@@ -43,7 +43,25 @@ func (c Config) withDefaults() (Config, error) {
 			return c, fmt.Errorf("a CORS origin is a scheme and a host with no path or wildcard, such as http://localhost:3000, and not %s", hint.Quote(origin))
 		}
 	}
-	return c, nil
+	return c, c.checkTypelists()
+}
+
+func (c Config) checkTypelists() error {
+	for name, keys := range c.Typelists {
+		place := c.origin.at("typelists", name)
+		if len(keys) == 0 {
+			return place.Errorf("the typelist %s has no code; list its codes, or leave it out", hint.Quote(name))
+		}
+		for _, key := range keys {
+			if key.Code == "" {
+				return place.Errorf("each item of the typelist %s needs a code", hint.Quote(name))
+			}
+			if strings.Contains(key.Code, ",") {
+				return place.Errorf("the code %s has a comma; write several codes as a list: [a, b]", hint.Quote(key.Code))
+			}
+		}
+	}
+	return nil
 }
 
 func isURL(text string) bool {

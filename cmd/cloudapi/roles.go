@@ -44,17 +44,26 @@ func checkRoles(folder string, strict bool) error {
 	if files == 0 { // or a wrong path would pass in CI
 		problems = append(problems, role.Problem{Severity: role.Warning, File: folder, Message: "there is no *.role.yaml file directly in this folder"})
 	}
-	errorCount := 0
+	var errorCount, warnings, notices int
 	for _, problem := range problems {
-		if problem.Severity == role.Error {
+		switch problem.Severity {
+		case role.Error:
 			errorCount++
-		} else {
+		case role.Notice:
+			notices++
+			problem.Message = "notice: " + problem.Message
+		default:
+			warnings++
 			problem.Message = "warning: " + problem.Message
 		}
 		fmt.Println(problem)
 	}
-	fmt.Fprintf(os.Stderr, "role files: %d, errors: %d, warnings: %d\n", files, errorCount, len(problems)-errorCount)
-	if errorCount > 0 || strict && len(problems) > 0 {
+	summary := fmt.Sprintf("role files: %d, errors: %d, warnings: %d", files, errorCount, warnings)
+	if notices > 0 {
+		summary += fmt.Sprintf(", notices: %d", notices)
+	}
+	fmt.Fprintln(os.Stderr, summary)
+	if errorCount > 0 || strict && warnings > 0 {
 		return errAnsweredNo
 	}
 	return nil

@@ -110,8 +110,12 @@ func (p policies) Add(policy domain.Policy) error {
 	if p.actor == nil || !p.scope.All {
 		return domain.ErrReadOnly
 	}
-	policy.ID = domain.NewID()
 	kind := domain.TraitsOf(&policy).Kind
+	if policy.ID == "" {
+		policy.ID = domain.NewID()
+	} else if _, taken := p.state.find(domain.Ref{Table: kind.Table, ID: policy.ID}); taken {
+		return errors.New("another policy has this id")
+	}
 	if err := p.admitRoot(kind, &policy); err != nil {
 		return err
 	}

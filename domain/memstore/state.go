@@ -149,7 +149,9 @@ func (s *state) remove(record stored) {
 func (s *state) storedBytes() int64 {
 	entries := s.loans.Len() + s.references.Len()
 	for _, t := range s.tables {
-		entries += t.index.Len()
+		if t.kind.Table != domain.PolicyTable { // a policy has few keys, and recordOverhead covers them
+			entries += t.index.Len()
+		}
 	}
 	return s.bytes + postingOverhead*int64(entries)
 }

@@ -2,14 +2,10 @@
 package datafile
 
 import (
-	"cmp"
 	"errors"
-	"maps"
 	"slices"
-	"strings"
-	"time"
 
-	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/hint"
@@ -17,36 +13,45 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Load stores every record of a file, or none. author stamps those that bring no stamps of their own.
-func Load(file *userfile.File, catalogue *resource.Catalogue, store domain.Store, users *domain.Users, author domain.Actor) error {
-	// Sections may come in any order, and are loaded parents first.
-	sections := map[string][]*tree.Node{}
-	keep := func(section *tree.Node) { sections[section.Key] = file.List(section) }
-	keys := userfile.Keys{"policies": keep}
-	for _, r := range catalogue.Resources {
-		if r.Declared.Section != "" {
-			keys[r.Declared.Section] = keep
+// maxErrors stops the search for the nearest match from running once for each record of a large file.
+const maxErrors = 20
+
+// Target is the server that a file is loaded into.
+type Target struct {
+	Catalogue *resource.Catalogue
+	// Find routes the path of an entry under "records". Its error starts with a verb.
+	Find  func(path string) (found.Route, error)
+	Store domain.Store
+	Users *domain.Users
+	// Author stamps the records that bring no stamps of their own.
+	Author domain.Actor
+}
+
+// keepingStamps leaves the stamps that the loader has set.
+type keepingStamps struct{ domain.Actor }
+
+func (keepingStamps) Stamp(*domain.Record) {}
+
+// entry is an item of "records": attributes, and the collection that they belong in.
+type entry struct {
+	found.Route
+	path, attributes *tree.Node
+}
+
+// Load stores every record of a file, or none.
+func Load(file *userfile.File, into Target) error {
+	l := loader{Target: into, file: file, sections: map[string][]*tree.Node{}, entries: map[*resource.Resource][]entry{}}
+	keys := userfile.Keys{"records": l.readEntries}
+	for _, r := range into.Catalogue.Resources {
+		if section := r.Declared.Section; section != "" {
+			keys[section] = func(node *tree.Node) { l.sections[section] = file.List(node) }
 		}
 	}
 	file.Object(file.Root, keys)
 
-	err := store.Write(domain.Everything(), keepingStamps{author}, domain.Commit{}, func(tx *domain.Tx) error {
-		l := loader{file: file, tables: tx.Tables, users: users, author: author, policies: map[string]bool{}, claimNumbers: map[string]bool{}}
-		for _, claim := range sections["claims"] {
-			if number := claim.Member("claimNumber"); number != nil {
-				l.claimNumbers[number.Text] = true
-			}
-		}
-		for _, policy := range sections["policies"] {
-			l.policy(policy)
-		}
-		for _, r := range catalogue.Resources {
-			for _, record := range sections[r.Declared.Section] {
-				if len(file.Errors) < maxErrors {
-					l.record(r, record)
-				}
-			}
-		}
+	err := into.Store.Write(domain.Everything(), keepingStamps{into.Author}, domain.Commit{}, func(tx *domain.Tx) error {
+		l.tables = tx.Tables
+		l.loadAll()
 		return file.Err()
 	})
 	if errors.Is(err, domain.ErrStorageFull) {
@@ -55,121 +60,71 @@ func Load(file *userfile.File, catalogue *resource.Catalogue, store domain.Store
 	return err
 }
 
-// maxErrors stops the search for the nearest match from running once for each record of a large file.
-const maxErrors = 20
-
-// keepingStamps leaves the stamps that the loader has set.
-type keepingStamps struct{ domain.Actor }
-
-func (keepingStamps) Stamp(*domain.Record) {}
-
-type loader struct {
-	file         *userfile.File
-	tables       domain.Tables
-	users        *domain.Users
-	author       domain.Actor
-	policies     map[string]bool
-	claimNumbers map[string]bool // those that the file gives
-	lastCount    int
-}
-
-// decode runs read, and reports whether it found no fault.
-func (l *loader) decode(read func(*field.Decoder)) bool {
-	decoder := field.Decoder{Users: l.users}
-	read(&decoder)
-	for _, fault := range decoder.Faults {
-		l.file.Failf(&tree.Node{Line: fault.Line}, "%s %s", hint.Plain(cmp.Or(fault.Path, "each item")), fault.Message)
-	}
-	return len(decoder.Faults) == 0
-}
-
-func (l *loader) policy(item *tree.Node) {
-	var policy domain.Policy
-	value := func(kind field.Type, node *tree.Node) (value field.Value) {
-		if node.Kind != tree.Null {
-			l.decode(func(d *field.Decoder) { value = kind.Decode(d, node, node.Key) })
-		}
-		return value
-	}
-	date := func(target *time.Time) func(*tree.Node) {
-		return func(node *tree.Node) { *target = value(field.DateTime{}, node).Time }
-	}
-	l.file.Object(item, userfile.Keys{
-		"policyNumber": l.file.Into(&policy.Number), "accountNumber": l.file.Into(&policy.AccountNumber),
-		"producerCode":  l.file.Into(&policy.ProducerCode),
-		"effectiveDate": date(&policy.Effective), "expirationDate": date(&policy.Expiration),
-		"underwriter": func(node *tree.Node) { policy.Underwriter = value(field.Reference("User"), node).User },
-		"insured": func(node *tree.Node) {
-			insured := value(field.Reference("Contact"), node)
-			policy.Insured = domain.Contact{ID: insured.Text, DisplayName: insured.Label}
-		},
-	})
-	l.policies[policy.Number] = true
-	if policy.Number == "" {
-		l.file.Failf(item, "a policy needs a policyNumber")
-	} else if !policy.Expiration.IsZero() && !policy.Expiration.After(policy.Effective) {
-		l.file.Failf(item, "policy %s has an expirationDate that is not after its effectiveDate", hint.Quote(policy.Number))
-	} else if err := l.tables.Policies.Add(policy); err != nil {
-		l.file.Failf(item, "policy %s: %v", hint.Quote(policy.Number), err)
-	}
-}
-
-func (l *loader) record(r *resource.Resource, item *tree.Node) {
-	var input field.Input
-	if !l.decode(func(d *field.Decoder) { input = d.Attributes(r.Table, item, "", true) }) {
-		return
-	}
-	record := r.New()
-	input.Apply(record)
-	meta := record.Meta()
-	if meta.ID == "" {
-		meta.ID = domain.NewID()
-	}
-	meta.CreateUser, meta.CreateTime = cmp.Or(meta.CreateUser, l.author.User()), cmp.Or(meta.CreateTime, l.author.Now())
-	meta.UpdateUser, meta.UpdateTime = cmp.Or(meta.UpdateUser, meta.CreateUser), cmp.Or(meta.UpdateTime, meta.CreateTime)
-	if claim, ok := record.(*domain.Claim); ok && claim.Number == "" {
-		claim.Number = l.freeClaimNumber(claim.State)
-	}
-
-	switch _, _, err := r.In(l.tables).Get(meta.ID); {
-	case err == nil:
-		l.file.Failf(item.Member("id"), "another %s has the id %s", r.Name, hint.Quote(meta.ID))
-	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
-		l.file.Failf(item.Member("id"), "the id %s could not stand in a path", hint.Quote(meta.ID))
-	case meta.Parent().ID == "" && r.Field("claim") != nil && r.Field("claim").Is(field.ReadOnly):
-		l.file.Failf(item, "each %s needs a claim", r.Name)
-	default:
-		err := r.Declared.Complete(l.tables, record)
-		if err == nil {
-			_, err = r.In(l.tables).Put(record)
-		}
-		if err != nil {
-			l.danglingReference(item, err)
+func (l *loader) readEntries(section *tree.Node) {
+	for _, item := range l.file.List(section) {
+		var e entry
+		errorsBefore := len(l.file.Errors)
+		l.file.Object(item, userfile.Keys{
+			"path":       func(node *tree.Node) { e.path = node },
+			"attributes": func(node *tree.Node) { e.attributes = node },
+		})
+		switch {
+		case l.hasEnoughErrors():
+			return
+		case len(l.file.Errors) > errorsBefore:
+		case e.path == nil || e.attributes == nil:
+			l.file.Failf(item, "each item of records needs a path, such as /claims/cc:101/notes, and attributes")
+		case l.route(&e):
+			l.entries[e.Endpoint.Resource] = append(l.entries[e.Endpoint.Resource], e)
 		}
 	}
 }
 
-func (l *loader) freeClaimNumber(state string) string {
-	for {
-		l.lastCount++
-		if number := domain.ClaimNumber(state, l.lastCount); !l.claimNumbers[number] {
-			return number
-		}
-	}
-}
-
-func (l *loader) danglingReference(item *tree.Node, err error) {
-	policy, claim := item.Member("policyNumber"), item.Member("claim")
+// route reports whether an entry's path is one at which its type is created.
+func (l *loader) route(e *entry) bool {
+	path := l.file.Text(e.path)
+	var err error
+	e.Route, err = l.Find(path)
 	switch {
-	case !errors.Is(err, domain.ErrNotFound):
-		l.file.Failf(item, "%v", err)
-	case policy != nil:
-		l.file.Failf(policy, "%s", hint.Unknown("policy", policy.Text, maps.Keys(l.policies)))
+	case err != nil:
+		l.file.Failf(e.path, "the path %s %v", hint.Quote(path), err)
+	case e.Endpoint == nil || !e.Endpoint.Has(resource.Create):
+		l.file.Failf(e.path, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", hint.Quote(path))
+	case e.Endpoint.Resource.Declared.Section != "":
+		of := e.Endpoint.Resource
+		l.file.Failf(e.path, "a %s stands in the section %s, and not in records", of.Name, of.Declared.Section)
 	default:
-		var ids []string
-		for stored := range l.tables.Claims.List("") {
-			ids = append(ids, stored.ID)
-		}
-		l.file.Failf(claim, "%s", hint.Unknown("claim", cmp.Or(claim.Member("id"), claim).Text, slices.Values(ids)))
+		return true
 	}
+	return false
+}
+
+// loadAll takes the types parents first, so that the file may give them in any order.
+func (l *loader) loadAll() {
+	l.noteClaimNumbers()
+	resources := slices.Clone(l.Catalogue.Resources)
+	slices.SortStableFunc(resources, func(a, b *resource.Resource) int { return depth(a) - depth(b) })
+	for _, r := range resources {
+		table := r.FileTable()
+		for _, item := range l.sections[r.Declared.Section] {
+			l.load(r, table, item, domain.Ref{})
+		}
+		for _, e := range l.entries[r] {
+			if parent, exists := l.parentOf(e); exists {
+				l.load(r, table, e.attributes, parent)
+			}
+		}
+	}
+	l.checkLinks()
+}
+
+// depth counts the records that must exist before one of this type can. A claim needs its policy.
+func depth(r *resource.Resource) int {
+	switch {
+	case r.Kind.Table == domain.PolicyTable:
+		return 0
+	case r.Parent == nil:
+		return 1
+	}
+	return depth(r.Parent) + 1
 }

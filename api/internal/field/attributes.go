@@ -23,7 +23,8 @@ func (a *attributes) Size() int {
 
 func (a *attributes) References() []domain.Ref { return a.values.References() }
 
-func valuesOf(record domain.Entity) Input {
+// ValuesOf returns what a record keeps in its Attributes. It must not be changed.
+func ValuesOf(record domain.Entity) Input {
 	if stored, has := record.Meta().Attributes.(*attributes); has {
 		return stored.values
 	}
@@ -33,14 +34,17 @@ func valuesOf(record domain.Entity) Input {
 func keepInAttributes(f *Field) {
 	f.inAttributes = true
 	f.Get = func(record domain.Entity) Value {
-		value := valuesOf(record).Get(f.Name)
+		value := ValuesOf(record).Get(f.Name)
 		if !value.Valid && f.Default != nil {
 			return f.Default(record)
 		}
 		return value
 	}
-	f.Set = func(record domain.Entity, value Value) { Input{{f, value}}.Apply(record) }
+	f.Set = func(record domain.Entity, value Value) { SetValue(record, f, value) }
 }
+
+// SetValue changes one value in a record's Attributes.
+func SetValue(record domain.Entity, f *Field, value Value) { change(record, Input{{f, value}}) }
 
 // Apply sets the attributes on a record. A derived one, which only a file can give, has no effect.
 func (in Input) Apply(record domain.Entity) {
@@ -54,26 +58,26 @@ func (in Input) Apply(record domain.Entity) {
 		}
 	}
 	if len(changes) > 0 {
-		record.Meta().Attributes = &attributes{withChanges(valuesOf(record), changes)}
+		change(record, changes)
 	}
 }
 
-// withChanges returns a new list: earlier snapshots share the old one.
-func withChanges(old, changes Input) Input {
+// change gives a record a new list: earlier snapshots share the old one.
+func change(record domain.Entity, changes Input) {
 	var values Input
-	for _, kept := range old {
-		isChange := func(change Attribute) bool { return change.Field.Name == kept.Field.Name }
-		if !slices.ContainsFunc(changes, isChange) {
+	for _, kept := range ValuesOf(record) {
+		isChanged := func(changed Attribute) bool { return changed.Field.Name == kept.Field.Name }
+		if !slices.ContainsFunc(changes, isChanged) {
 			values = append(values, kept)
 		}
 	}
-	for _, change := range changes {
-		if change.Value.Target != nil {
-			change.Value.Text = change.Value.Target.ID // filters compare it, and a refid had none when it was read
+	for _, changed := range changes {
+		if changed.Value.Target != nil {
+			changed.Value.Text = changed.Value.Target.ID // filters compare it, and a refid had none when it was read
 		}
-		if change.Value.Valid {
-			values = append(values, change)
+		if changed.Value.Valid {
+			values = append(values, changed)
 		}
 	}
-	return slices.Clone(values) // without spare room, which the storage limit would not see
+	record.Meta().Attributes = &attributes{slices.Clone(values)} // without spare room, which the storage limit would not see
 }

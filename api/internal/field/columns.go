@@ -2,7 +2,6 @@ package field
 
 import (
 	"cmp"
-	"strconv"
 	"time"
 
 	"github.com/cloudapi/cloudapi/domain"
@@ -39,7 +38,7 @@ func Bool[E domain.Entity](name string, flags Flag, at func(E) **bool) *Field {
 			if b == nil {
 				return Value{}
 			}
-			return TextValue(strconv.FormatBool(*b))
+			return BoolValue(*b)
 		},
 		func(v Value) *bool {
 			if !v.Valid {

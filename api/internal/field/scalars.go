@@ -4,7 +4,6 @@ import (
 	"encoding/base64"
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -72,7 +71,7 @@ func (Boolean) Decode(d *Decoder, node *tree.Node, path string) Value {
 	if !ok || node.Kind != tree.Bool && !d.fromFile() {
 		d.Fail(node, path, "must be true or false, not %v", node.Kind)
 	}
-	return TextValue(strconv.FormatBool(value))
+	return BoolValue(value)
 }
 
 // Append implements Type.

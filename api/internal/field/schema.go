@@ -17,6 +17,7 @@ type Schema struct {
 	WriteOnly   bool              `json:"writeOnly,omitzero"`
 	Items       *Schema           `json:"items,omitzero"`
 	Properties  map[string]Schema `json:"properties,omitzero"`
+	OneOf       []Schema          `json:"oneOf,omitzero"`
 	Required    []string          `json:"required,omitempty"`
 	// AllowsOthers is false for an object that has no properties but those listed.
 	AllowsOthers *bool `json:"additionalProperties,omitzero"`

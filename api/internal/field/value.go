@@ -3,6 +3,7 @@ package field
 import (
 	"cmp"
 	"iter"
+	"strconv"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -29,6 +30,9 @@ type Value struct {
 
 // TextValue returns a string or a code. The empty one is null.
 func TextValue(text string) Value { return Value{Valid: text != "", Text: text} }
+
+// BoolValue returns true or false.
+func BoolValue(is bool) Value { return TextValue(strconv.FormatBool(is)) }
 
 // TimeValue returns a date-time. The zero one is null.
 func TimeValue(instant time.Time) Value { return Value{Valid: !instant.IsZero(), Time: instant} }

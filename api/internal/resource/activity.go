@@ -59,6 +59,7 @@ func activityFields(lists *field.Typelists) []*field.Field {
 		field.Of("activityType", types, field.ReadOnly, func(a activity) *string { return &a.Type }),
 		field.User("assignedUser", field.ReadOnly, func(a activity) **domain.User { return &a.AssignedUser }),
 		field.Claim(field.ReadOnly),
+		{Name: "relatedTo", Type: field.Link{}},
 	}
 }
 

@@ -78,6 +78,12 @@ func (c *Catalogue) addEndpoint(r *Resource, route Route) *Endpoint {
 	}
 	if r != nil {
 		endpoint.NamesRecord = !endpoint.Has(List) && !endpoint.Has(Search) && !endpoint.Has(Create)
+	}
+	if route.Find != nil {
+		for _, name := range route.Parents {
+			endpoint.Parents = append(endpoint.Parents, c.byName[name])
+		}
+	} else if r != nil {
 		endpoint.Parents = parentsIn(endpoint)
 	}
 	c.Endpoints = append(c.Endpoints, endpoint)
@@ -87,8 +93,7 @@ func (c *Catalogue) addEndpoint(r *Resource, route Route) *Endpoint {
 // parentsIn returns as many of a resource's nearest parents as the endpoint's path has ids for.
 func parentsIn(endpoint *Endpoint) []*Resource {
 	count := strings.Count(endpoint.Path, "{")
-	impliedByParent := endpoint.find != nil && !strings.HasSuffix(endpoint.Path, "}")
-	if endpoint.NamesRecord && !impliedByParent {
+	if endpoint.NamesRecord {
 		count--
 	}
 	parents := make([]*Resource, count)

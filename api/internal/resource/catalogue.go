@@ -22,12 +22,12 @@ const (
 // API is one of the APIs that the server lists.
 type API struct{ BasePath, Title, Description string }
 
-// BuiltIn declares the built-in resources. typelists has the codes that the config adds.
-func BuiltIn(typelists map[string][]domain.Typekey) *Catalogue {
-	lists := field.NewTypelists(typelists)
+// BuiltIn declares the built-in resources. configured has the typelist codes that the config adds.
+func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
+	lists := field.NewTypelists(configured)
 	apis := []API{
-		{ClaimAPI, "Claim API", "Claims, and all that belongs to one."},
-		{CommonAPI, "Common API", "Documents and activities, whichever claim they belong to."},
+		{ClaimAPI, "Claim API", "Claims, all that belongs to one, their search, and unverified policies."},
+		{CommonAPI, "Common API", "Documents, activities and notes, whichever claim they belong to; and typelists."},
 	}
 	catalogue := NewCatalogue(apis,
 		claims(lists),
@@ -35,6 +35,15 @@ func BuiltIn(typelists map[string][]domain.Typekey) *Catalogue {
 		activities(lists),
 		serviceRequests(lists),
 		checkSets(lists),
+		contacts(lists),
+		notes(lists),
+		vehicleIncidents(lists),
+		exposures(lists),
+		policies(lists),
+		unverifiedPolicies(lists),
+		claimInfos(),
+		claimSearch(lists),
+		typelists(lists),
 	)
 	catalogue.Typelists = lists
 	return catalogue

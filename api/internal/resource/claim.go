@@ -2,7 +2,6 @@ package resource
 
 import (
 	"cmp"
-	"net/http"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -12,18 +11,19 @@ import (
 const claimPath = "/claims/{claimId}"
 
 func claims(lists *field.Typelists) Declaration {
+	outcome := &field.Field{Name: "closedOutcome", Type: lists.Open("ClaimClosedOutcomeType"), Flags: field.ReadOnly}
 	return Declaration{
 		Name:   "Claim",
 		Typed:  typed[domain.Claim](),
-		Fields: claimFields(lists),
+		Fields: append(claimFields(lists), outcome),
 		Routes: []Route{
 			at(ClaimAPI, claimPath, read("Read a claim"), update("Change a claim").by(rule((*domain.Tx).UpdateClaim))),
 			at(ClaimAPI, "/claims", list("List claims"), create("Create a draft claim").by(rule((*domain.Tx).CreateClaim))),
-			at(ClaimAPI, claimPath+"/submit", action("Submit a draft claim").by(rule((*domain.Tx).SubmitClaim))),
+			at(ClaimAPI, claimPath+"/submit", submitClaim()),
 			at(ClaimAPI, claimPath+"/assign",
 				action("Assign a claim").taking(assignmentArguments("ClaimAssignment")).by(ruleWith(assignClaim))),
-			at(ClaimAPI, claimPath+"/close", action("Close a claim").by(rule((*domain.Tx).CloseClaim))),
-			at(ClaimAPI, claimPath+"/reopen", action("Reopen a claim").by(rule((*domain.Tx).ReopenClaim))),
+			at(ClaimAPI, claimPath+"/close", closeClaim(outcome)),
+			at(ClaimAPI, claimPath+"/reopen", reopenClaim(outcome, lists)),
 			at(ClaimAPI, claimPath+"/cancel", cancelClaim()),
 		},
 		Section:  "claims",
@@ -44,7 +44,10 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		{"vehcollision", "Collision with a vehicle"}, {"rearend", "Rear-end collision"}, {"glassbreakage", "Glass breakage"},
 		{"hail", "Hail"}, {"wind", "Wind"}, {"fire", "Fire"}, {"waterdamage", "Water damage"},
 		{"theft", "Theft"}, {"vandalism", "Vandalism"}, {"other", "Other"},
+		{"burglary", "Burglary"}, {"theftentire", "Theft of the whole vehicle"},
+		{"otherobjcoll", "Collision with another object"}, {"FallingObject", "Falling object"},
 	})
+	assignmentStatuses := lists.Closed("AssignmentStatus", field.Codes{{"assigned", "Assigned"}, {"unassigned", "Unassigned"}})
 	taxID := field.Of("insuredTaxId", unmaskedText{}, field.Sensitive, func(c claim) *string { return &c.InsuredTaxID })
 	taxID.MaskedUnless = unmaskTaxID
 
@@ -62,6 +65,14 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		field.Contact("insured", field.ReadOnly, func(c claim) *domain.Contact { return &c.Insured }),
 		field.User("assignedUser", field.ReadOnly, func(c claim) **domain.User { return &c.AssignedUser }),
 		field.Time("closeDate", field.ReadOnly, func(c claim) *time.Time { return &c.CloseDate }),
+		field.Derived("assignmentStatus", assignmentStatuses, assignmentStatus),
+		{Name: "reporter", Type: field.Link{To: "ClaimContact"}},
+		{Name: "mainContact", Type: field.Link{To: "ClaimContact"}},
+		{Name: "lossLocation", Type: address(lists)},
+		{Name: "jurisdiction", Type: lists.Open("Jurisdiction")},
+		{Name: "howReported", Type: lists.Open("HowReportedType")},
+		{Name: "reportedByType", Type: lists.Open("PersonRelationType")},
+		{Name: "lobCode", Type: lists.Open("LOBCode")},
 	}
 }
 
@@ -71,10 +82,11 @@ func claimStates(lists *field.Typelists) *field.Typelist {
 	})
 }
 
-func cancelClaim() *Operation {
-	cancel := action("Erase a draft claim").by(rule((*domain.Tx).CancelClaim))
-	cancel.Status = http.StatusNoContent
-	return cancel
+func assignmentStatus(claim *domain.Claim) field.Value {
+	if claim.AssignedUser == nil {
+		return field.TextValue("unassigned")
+	}
+	return field.TextValue("assigned")
 }
 
 func completeClaim(tables domain.Tables, record domain.Entity) error {

@@ -65,7 +65,7 @@ func (at *Location) step(tables domain.Tables, to *Resource, id string) error {
 // Under yields what the endpoint has for one parent: the records of a collection, or its one record.
 func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[domain.Entity] {
 	if e.find == nil {
-		return e.Resource.In(tables).List(e.Resource.Parent.Ref(parent.Meta().ID))
+		return e.Resource.In(tables).List(e.Parents[len(e.Parents)-1].Ref(parent.Meta().ID))
 	}
 	return func(yield func(domain.Entity) bool) {
 		if record, err := e.find(tables, parent, ""); err == nil {

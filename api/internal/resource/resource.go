@@ -4,6 +4,8 @@
 package resource
 
 import (
+	"slices"
+
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -50,8 +52,10 @@ type Route struct {
 	API        string
 	Path       string
 	Operations []*Operation
-	// Find takes the place of the lookup by id, for a record that its parent or its name implies.
-	Find Finder
+	// Find takes the place of the lookup by id, for a record that a parent or a name implies.
+	// Parents then names the type of each id in the path but that name.
+	Find    Finder
+	Parents []string
 }
 
 // Finder returns the record at a path. parent is nil, and name is empty, where the path has none.
@@ -106,6 +110,23 @@ func (r *Resource) In(tables domain.Tables) domain.Records { return tables.Of(r.
 
 // Ref names one of the resource's records.
 func (r *Resource) Ref(id string) domain.Ref { return domain.Ref{Table: r.Kind.Table, ID: id} }
+
+// FileTable returns the fields that the data file may give.
+func (r *Resource) FileTable() *field.Table {
+	if r.Declared.FileFields == nil {
+		return r.Table
+	}
+	return field.NewTable(r.Name, slices.Concat(r.Fields, r.Declared.FileFields)...)
+}
+
+// Load stores a record of the data file.
+func (r *Resource) Load(tables domain.Tables, record domain.Entity) error {
+	if policy, isPolicy := record.(*domain.Policy); isPolicy && !policy.Unverified {
+		return tables.Policies.Add(*policy) // every Store has this, and not every one has the table
+	}
+	_, err := r.In(tables).Put(record)
+	return err
+}
 
 // IsChildOf reports whether the records belong to those of another resource.
 func (r *Resource) IsChildOf(other *Resource) bool {

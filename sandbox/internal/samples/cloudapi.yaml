@@ -17,6 +17,7 @@ clients:
 # externalUsers:
 #   - {username: dale, roles: [Insured], strategy: policyNumbers, ids: [PA-3003]}
 
+# typelists: {LossCause: [earthquake, {code: mold, name: Mold}]}
 # deployment: {tenant: acme, project: gwcp, planetClass: lower}
 # hub: {audience: cloudapi, tokenLifetime: 1h}
 # proxyUsers: {service: serviceuser, external: extuser, unauthenticated: uauser, default: defaultuser}

@@ -1,12 +1,12 @@
 # Invented data, arranged so that each sample persona reaches a different set of claims.
 policies:
-  - {policyNumber: PA-1001, accountNumber: A-100, producerCode: P-7, underwriter: uma,
+  - {id: "pc:1", policyNumber: PA-1001, policyType: PersonalAuto, accountNumber: A-100, producerCode: P-7, underwriter: uma,
      insured: {id: "ab:1", displayName: Ray Insured}, effectiveDate: 2020-01-01, expirationDate: 2099-01-01}
-  - {policyNumber: HO-2002, accountNumber: A-100, producerCode: P-9, underwriter: uma,
+  - {id: "pc:2", policyNumber: HO-2002, policyType: Homeowners, accountNumber: A-100, producerCode: P-9, underwriter: uma,
      insured: {id: "ab:2", displayName: Robin Homeowner}, effectiveDate: 2020-01-01, expirationDate: 2099-01-01}
-  - {policyNumber: PA-3003, accountNumber: A-300, producerCode: P-7,
+  - {id: "pc:3", policyNumber: PA-3003, policyType: PersonalAuto, accountNumber: A-300, producerCode: P-7,
      insured: {id: "ab:3", displayName: Dale Driver}}
-  - {policyNumber: CP-4004, accountNumber: A-400,
+  - {id: "pc:4", policyNumber: CP-4004, policyType: CommercialProperty, accountNumber: A-400,
      insured: {id: "ab:4", displayName: Corner Bakery}, effectiveDate: 2024-01-01, expirationDate: 2025-01-01}
 
 claims:
@@ -42,3 +42,16 @@ serviceRequests:
 activities:
   - {id: "cc:401", claim: "cc:101", activityPattern: contact_insured, subject: Call about the hail, assignedUser: ann}
   - {id: "cc:402", claim: "cc:105", activityPattern: legal_review, subject: Review liability, assignedUser: sam}
+
+# Any other type stands here, under the path at which it is created.
+records:
+  - path: /claims/cc:101/notes
+    attributes: {id: "cc:501", body: Ray will send photos., createUser: ann}
+  - path: /claims/cc:101/contacts
+    attributes: {id: "cc:601", contactSubtype: Person, firstName: Ray, lastName: Insured, dateOfBirth: 1980-05-17, taxId: 900-11-6789}
+  - path: /claims/cc:101/vehicle-incidents
+    attributes: {id: "cc:701", driver: "cc:601", vehicle: {make: Volvo, year: 2019}}
+  - path: /claims/cc:101/exposures
+    attributes: {id: "cc:801", primaryCoverage: PACompCov, coverageSubtype: PACompCov, vehicleIncident: "cc:701"}
+  - path: /unverified-policies
+    attributes: {id: "pc:5", policyNumber: UV-5005, policyType: PersonalAuto}

@@ -1,0 +1,58 @@
+package resource
+
+import (
+	"cmp"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+const company = "Company"
+
+func contacts(lists *field.Typelists) Declaration {
+	role := field.Nested{Table: field.NewTable("ContactRole",
+		&field.Field{Name: "role", Type: lists.Open("ContactRole")},
+		&field.Field{Name: "relatedTo", Type: field.Link{}},
+		&field.Field{Name: "active", Type: field.Boolean{}},
+	)}
+	phone := field.Nested{Table: field.NewTable("PhoneNumber",
+		&field.Field{Name: "number", Type: field.String{}},
+		&field.Field{Name: "countryCode", Type: lists.Open("PhoneCountryCode")},
+	)}
+	return Declaration{
+		Name:     "ClaimContact",
+		Parent:   "Claim",
+		Audience: domain.NoVendor,
+		Fields: []*field.Field{
+			{Name: "contactSubtype", Type: field.String{OneOf: []string{"Person", company}}, Flags: field.Required},
+			{Name: "firstName", Type: field.String{}},
+			{Name: "lastName", Type: field.String{}},
+			{Name: "companyName", Type: field.String{}},
+			{Name: "emailAddress1", Type: field.String{}},
+			{Name: "cellPhone", Type: phone},
+			{Name: "homePhone", Type: phone},
+			{Name: "workPhone", Type: phone},
+			{Name: "primaryAddress", Type: address(lists)},
+			{Name: "editableRoles", Type: field.ListOf(role)},
+			{Name: "dateOfBirth", Type: field.Date{}, Flags: field.Internal},
+			{Name: "taxId", Type: unmaskedText{}, Flags: field.Sensitive, MaskedUnless: unmaskTaxID},
+			field.Derived("displayName", field.String{}, contactName),
+		},
+		Label: "displayName",
+		Routes: []Route{
+			at(ClaimAPI, claimPath+"/contacts", list("List contacts"), create("Create a contact")),
+			at(ClaimAPI, claimPath+"/contacts/{contactId}",
+				read("Read a contact"), update("Change a contact"), remove("Delete a contact")),
+		},
+	}
+}
+
+func contactName(contact domain.Entity) field.Value {
+	values := field.ValuesOf(contact)
+	personName := joinNonEmpty(" ", values.Get("firstName").Text, values.Get("lastName").Text)
+	companyName := values.Get("companyName").Text
+	if values.Get("contactSubtype").Text == company {
+		return field.TextValue(cmp.Or(companyName, personName))
+	}
+	return field.TextValue(cmp.Or(personName, companyName))
+}

@@ -1,0 +1,24 @@
+package resource
+
+import "github.com/cloudapi/cloudapi/api/internal/field"
+
+func exposures(lists *field.Typelists) Declaration {
+	states := lists.Closed("ExposureState", field.Codes{{"open", "Open"}})
+	return Declaration{
+		Name:   "Exposure",
+		Parent: "Claim",
+		Fields: []*field.Field{
+			{Name: "primaryCoverage", Type: lists.Open("CoverageType"), Flags: field.Required},
+			{Name: "coverageSubtype", Type: lists.Open("CoverageSubtype"), Flags: field.Required},
+			{Name: "lossParty", Type: lists.Open("LossPartyType")},
+			{Name: "claimant", Type: field.Link{To: "ClaimContact"}},
+			{Name: "vehicleIncident", Type: field.Link{To: "VehicleIncident"}},
+			{Name: "state", Type: states, Flags: field.ReadOnly, Default: field.Always("open")},
+		},
+		Routes: []Route{
+			at(ClaimAPI, claimPath+"/exposures", list("List exposures"), create("Create an exposure")),
+			at(ClaimAPI, claimPath+"/exposures/{exposureId}",
+				read("Read an exposure"), update("Change an exposure"), remove("Delete an exposure")),
+		},
+	}
+}

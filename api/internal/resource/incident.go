@@ -1,0 +1,31 @@
+package resource
+
+import "github.com/cloudapi/cloudapi/api/internal/field"
+
+func vehicleIncidents(lists *field.Typelists) Declaration {
+	vehicle := field.Nested{Table: field.NewTable("Vehicle",
+		&field.Field{Name: "make", Type: field.String{}},
+		&field.Field{Name: "model", Type: field.String{}},
+		&field.Field{Name: "year", Type: field.Integer{}},
+		&field.Field{Name: "vin", Type: field.String{}},
+		&field.Field{Name: "licensePlate", Type: field.String{}},
+		&field.Field{Name: "state", Type: lists.Open("Jurisdiction")},
+	)}
+	return Declaration{
+		Name:   "VehicleIncident",
+		Parent: "Claim",
+		Fields: []*field.Field{
+			{Name: "lossParty", Type: lists.Open("LossPartyType")},
+			{Name: "severity", Type: lists.Open("SeverityType")},
+			{Name: "damageDescription", Type: field.String{}},
+			{Name: "collision", Type: field.Boolean{}},
+			{Name: "driver", Type: field.Link{To: "ClaimContact"}},
+			{Name: "vehicle", Type: vehicle},
+		},
+		Routes: []Route{
+			at(ClaimAPI, claimPath+"/vehicle-incidents", list("List vehicle incidents"), create("Create a vehicle incident")),
+			at(ClaimAPI, claimPath+"/vehicle-incidents/{incidentId}",
+				read("Read a vehicle incident"), update("Change a vehicle incident"), remove("Delete a vehicle incident")),
+		},
+	}
+}

@@ -1,0 +1,91 @@
+package resource
+
+import (
+	"time"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// policies and unverifiedPolicies are two types on one table. A policy is a root: a claim only leads to it.
+func policies(lists *field.Typelists) Declaration {
+	type policy = *domain.Policy
+	return Declaration{
+		Name:  "Policy",
+		Typed: typed[domain.Policy](),
+		Fields: append(policyFields(lists, 0),
+			field.Text("accountNumber", 0, func(p policy) *string { return &p.AccountNumber }),
+			field.Text("producerCode", 0, func(p policy) *string { return &p.ProducerCode }),
+			field.Contact("insured", 0, func(p policy) *domain.Contact { return &p.Insured }),
+			&field.Field{Name: "verifiedPolicy", Type: field.Boolean{}, Get: getVerified, Set: setVerified},
+		),
+		Routes: []Route{{
+			API:        ClaimAPI,
+			Path:       claimPath + "/policy",
+			Operations: []*Operation{read("Read the policy of a claim")},
+			Parents:    []string{"Claim"},
+			Find:       policyOfClaim,
+		}},
+		Section:    "policies",
+		FileFields: []*field.Field{field.User("underwriter", 0, func(p policy) **domain.User { return &p.Underwriter })},
+		Complete:   completePolicy,
+	}
+}
+
+func unverifiedPolicies(lists *field.Typelists) Declaration {
+	return Declaration{
+		Name:   "UnverifiedPolicy",
+		Typed:  typed[domain.Policy](),
+		Fields: policyFields(lists, field.Required),
+		Routes: []Route{
+			at(ClaimAPI, "/unverified-policies", create("Create an unverified policy").by(createUnverifiedPolicy)),
+		},
+		Complete: completeUnverifiedPolicy,
+	}
+}
+
+func policyFields(lists *field.Typelists, policyTypeFlags field.Flag) []*field.Field {
+	type policy = *domain.Policy
+	return []*field.Field{
+		field.Text("policyNumber", field.Required, func(p policy) *string { return &p.Number }),
+		{Name: "policyType", Type: lists.Open("PolicyType"), Flags: policyTypeFlags},
+		field.Time("effectiveDate", 0, func(p policy) *time.Time { return &p.Effective }),
+		field.Time("expirationDate", 0, func(p policy) *time.Time { return &p.Expiration }),
+	}
+}
+
+func getVerified(policy domain.Entity) field.Value {
+	return field.BoolValue(!policy.(*domain.Policy).Unverified)
+}
+
+func setVerified(policy domain.Entity, verified field.Value) {
+	policy.(*domain.Policy).Unverified = verified.Text == "false"
+}
+
+func policyOfClaim(tables domain.Tables, claim domain.Entity, _ string) (domain.Entity, error) {
+	policy, err := tables.PolicyOf(claim.(*domain.Claim))
+	if err != nil {
+		return nil, err
+	}
+	return policy, nil
+}
+
+func createUnverifiedPolicy(tx *domain.Tx, policy domain.Entity, _ field.Input) (domain.Entity, error) {
+	if err := completeUnverifiedPolicy(tx.Tables, policy); err != nil {
+		return nil, err
+	}
+	return tx.Of(domain.TraitsOf(policy).Kind).Put(policy)
+}
+
+func completeUnverifiedPolicy(tables domain.Tables, policy domain.Entity) error {
+	policy.(*domain.Policy).Unverified = true
+	return completePolicy(tables, policy)
+}
+
+func completePolicy(_ domain.Tables, record domain.Entity) error {
+	policy := record.(*domain.Policy)
+	if !policy.Expiration.IsZero() && !policy.Expiration.After(policy.Effective) {
+		return &domain.RuleError{Attribute: "expirationDate", Message: "the expirationDate is not after the effectiveDate"}
+	}
+	return nil
+}

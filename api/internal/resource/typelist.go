@@ -1,0 +1,52 @@
+package resource
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// typelistRecord is a typelist as an answer shows it. It is not stored, so no strategy narrows it.
+type typelistRecord struct {
+	domain.Record
+	list *field.Typelist
+}
+
+func typelists(lists *field.Typelists) Declaration {
+	key := field.Nested{Table: field.NewTable("TypeKey",
+		&field.Field{Name: "code", Type: field.String{}},
+		&field.Field{Name: "name", Type: field.String{}},
+	)}
+	keys := field.ListOf(key)
+	typeKeys := func(record *typelistRecord) field.Value {
+		value := field.Value{Valid: true}
+		for _, code := range record.list.Codes {
+			members := field.Input{
+				{Field: key.Field("code"), Value: field.TextValue(code)},
+				{Field: key.Field("name"), Value: field.TextValue(record.list.NameOf(code))},
+			}
+			value.Items = append(value.Items, field.Attribute{Field: keys.Item, Value: field.Value{Valid: true, Items: members}})
+		}
+		return value
+	}
+	find := func(_ domain.Tables, _ domain.Entity, name string) (domain.Entity, error) {
+		list := lists.Find(name)
+		if list == nil {
+			return nil, domain.ErrNotFound
+		}
+		return &typelistRecord{Record: domain.Record{ID: list.Name}, list: list}, nil
+	}
+	return Declaration{
+		Name:  "TypeList",
+		Typed: typed[typelistRecord](),
+		Fields: []*field.Field{
+			field.Text("name", field.ReadOnly, func(r *typelistRecord) *string { return &r.ID }),
+			field.Derived("typeKeys", keys, typeKeys),
+		},
+		Routes: []Route{{
+			API:        CommonAPI,
+			Path:       "/typelists/{typelistName}",
+			Operations: []*Operation{read("Read a typelist")},
+			Find:       find,
+		}},
+	}
+}
