@@ -24,10 +24,10 @@ func (c *call) readInput(p *part) (found.Demands, error) {
 
 	of := p.Endpoint.Resource
 	p.body, err = p.source.Read(request.Expected{Resource: of, Operation: p.Operation, SkipUnknown: c.options.UnknownProperties.Skips()})
+	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
 	if err != nil || of == nil {
 		return found.Demands{}, err
 	}
-	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
 
 	var demands found.Demands
 	switch {

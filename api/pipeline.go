@@ -7,6 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -26,13 +27,17 @@ func (c *call) run() error {
 	if err := c.admit(root); err != nil {
 		return err
 	}
+	if root.Operation.Kind == resource.Composite {
+		return c.runComposite()
+	}
 	if root.Operation.Writes() {
 		return c.inTransaction(func() error { return c.perform(root) })
 	}
 	return c.perform(root)
 }
 
-// admit runs the stages that decide whether a part may happen. Every part goes through it.
+// admit runs the stages that decide whether a part may happen. Every part goes through it: the request itself,
+// each entry that it includes (inclusion.go), and each request and selection of a composite (composite.go).
 func (c *call) admit(p *part) (err error) {
 	p.Stage = trace.Route // is there such a path? 404
 	if p.Endpoint == nil {

@@ -85,6 +85,7 @@ func (c *call) guarded(run func() error) (err error) {
 func (c *call) conclude(err error) {
 	line := c.found
 	c.noteCaller()
+	line.Parts = len(line.Inner)
 	if c.root.Endpoint != nil {
 		line.PathTemplate = c.root.Endpoint.Path
 	}

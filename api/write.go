@@ -14,6 +14,9 @@ func (c *call) applyRules(p *part) error {
 	if !p.Operation.Writes() {
 		return nil
 	}
+	if len(p.body.Included) > 0 {
+		return c.writeWithEntries()
+	}
 	if err := c.write(p, domain.NewID(), nil); err != nil {
 		return err
 	}

@@ -130,6 +130,15 @@ func TestConsoleTryACall(t *testing.T) {
 	b.shows("#result", `"pc_username": "ann"`)
 	b.inspect("try-refused")
 
+	b.press("A composite")
+	b.shows(`.part[data-place="requests[2]"] summary`, "200")
+	b.press("A claim with its reporter")
+	b.shows("#response", "Okoro")
+	b.press("A part is refused")
+	b.shows(`.part[open][data-place="included.Note[0]"] .refused`, "POST /claim/v1/claims/*/notes")
+	b.shows("#result", "parts=2")
+	b.inspect("try-parts")
+
 	b.press("Most fields hidden")
 	b.shows("#hidden-fields", "faultRating")
 	b.shows("#result", `sub=acme_externalbillingapp clientId=acme_externalbillingapp user=""`)
@@ -183,6 +192,14 @@ func TestConsoleCallsBehindAControlToken(t *testing.T) {
 	b.click("#call-rows tr:not([hidden]) button")
 	b.shows("#why[open]", "Not found: "+markup)
 	b.inspect("calls-why")
+
+	s.service(fullAccess).composite(nil, selection("/claims/"+markup))
+	b.click("#why-close")
+	b.enter("#filter", "composite")
+	b.shows("#call-rows tr:not([hidden])", "1 part")
+	b.click("#call-rows tr:not([hidden]) button")
+	b.shows("#why[open] .part[open] summary", markup)
+	b.inspect("calls-parts")
 }
 
 func TestSwaggerUIAuthorizesAndTriesACall(t *testing.T) {

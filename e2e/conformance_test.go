@@ -22,11 +22,14 @@ type definedRoute struct {
 	routers.Route
 }
 
-// definedRoutes reads the two API definitions from a server of its own.
-var definedRoutes = sync.OnceValue(func() []definedRoute {
-	source := must(sandbox.New(sandbox.Config{Offline: true, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
+// definedRoutes has the API definitions of a server with no config.
+var definedRoutes = sync.OnceValue(func() []definedRoute { return routesDefinedBy(sandbox.Config{}) })
+
+// routesDefinedBy reads the API definitions from a server of its own.
+func routesDefinedBy(config sandbox.Config) []definedRoute {
+	source := must(sandbox.New(sandbox.Config{Offline: true, Typelists: config.Typelists, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
 	var routes []definedRoute
-	for _, basePath := range []string{"/claim/v1", "/common/v1"} {
+	for _, basePath := range []string{"/claim/v1", "/common/v1", "/composite/v1"} {
 		answer := httptest.NewRecorder()
 		source.ServeHTTP(answer, httptest.NewRequestWithContext(context.Background(), http.MethodGet, "/rest"+basePath+"/openapi.json", nil))
 		definition := must(openapi3.NewLoader().LoadFromData(answer.Body.Bytes()))
@@ -36,7 +39,7 @@ var definedRoutes = sync.OnceValue(func() []definedRoute {
 		}
 	}
 	return routes
-})
+}
 
 var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|\.well-known/|resources/swagger-ui)`)
 
@@ -55,14 +58,18 @@ func checkConformance(r *reply, request *http.Request) {
 		r.t.Errorf("%.200s: the reply is not a JSON object: %.200s", r.call, r.body)
 		return
 	}
-	if r.status >= http.StatusBadRequest {
+	if r.status >= http.StatusBadRequest && r.text("requestFailed") == "" {
 		if err := definedRoutes()[0].Spec.Components.Schemas["Error"].Value.VisitJSON(r.parsed); err != nil || r.reason() == "" {
 			r.t.Errorf("%.200s: the refusal has no reason, or is no Error: %v", r.call, err)
 		}
 		equal(r.t, r.call+": the status in the body", r.text("status"), strconv.Itoa(r.status))
 		return
 	}
-	for _, route := range definedRoutes() {
+	routes := r.routes
+	if routes == nil {
+		routes = definedRoutes()
+	}
+	for _, route := range routes {
 		if route.Operation = route.PathItem.Operations()[request.Method]; route.Operation == nil || !route.spellings.MatchString(path) {
 			continue
 		}

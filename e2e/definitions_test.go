@@ -12,7 +12,7 @@ func TestAPIDefinitions(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	apis := s.anonymous().do("GET /rest/apis").is("200").parsed.(object)
-	equal(t, "APIs", len(apis), 2)
+	equal(t, "APIs", len(apis), 3)
 	for basePath, listed := range apis {
 		if dig(listed, "basePath") != basePath || textOf(dig(listed, "title")) == "" || textOf(dig(listed, "description")) == "" {
 			t.Errorf("the listing of %s is incomplete: %v", basePath, listed)

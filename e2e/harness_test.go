@@ -117,6 +117,8 @@ type server struct {
 	t    tester
 	log  *syncBuffer
 	http *http.Client
+	// routes is set if the config changes the API definitions.
+	routes []definedRoute
 }
 
 func start(t testing.TB, options ...sandboxtest.Option) *server {
@@ -127,6 +129,9 @@ func start(t testing.TB, options ...sandboxtest.Option) *server {
 	}}
 	s.Server = sandboxtest.Start(t, append(options, func(c *sandbox.Config) {
 		c.Logger, c.Hub.SigningKey = slog.New(slog.NewJSONHandler(s.log, nil)), hubKeyPEM()
+		if c.Typelists != nil {
+			s.routes = routesDefinedBy(*c)
+		}
 	})...)
 	t.Cleanup(transport.CloseIdleConnections)
 	return s
@@ -387,7 +392,7 @@ func (r *reply) logs(pairs ...string) *reply {
 func (s *server) state() string {
 	s.t.Helper()
 	everything := s.holding(fullAccess)
-	return everything.do("GET /claims?pageSize=100&include=documents,activities,service-requests").is("200").body +
+	return everything.do("GET /claims?pageSize=100&include=documents,activities,service-requests,contacts,notes,vehicle-incidents,exposures").is("200").body +
 		everything.do("GET /documents?pageSize=100").is("200").body + everything.do("GET /claims/cc:101/check-sets").is("200").body
 }
 

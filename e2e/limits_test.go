@@ -169,6 +169,9 @@ func TestWhatIsKeptOfACallIsSmallWhateverCameWithIt(t *testing.T) {
 		"line breaks in base64": func() {
 			service.do("POST /documents", letter[:len(letter)-1]+`,"contents":"`+strings.Repeat(`\n`, 50_000)+`eA=="}`).is("201")
 		},
+		"a part's uri and query": func() {
+			service.composite([]string{subrequest("patch /claims/cc:101/contacts/"+large, `{}`)}).is("400 not_found")
+		},
 		"a query string": func() { service.do("POST /claims/cc:101/documents?x="+large, letter).is("201") },
 		"one long ID":    func() { s.external("policyNumbers", padding).do("GET /claims").is("200") },
 		"many IDs":       func() { s.external("policyNumbers", strings.Split(padding[:2000], "")).do("GET /claims").is("200") },

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -76,7 +77,8 @@ func (c modelCaller) mayCall(method, path string) bool {
 	return c.everyParty(func(r modelRole) bool {
 		return slices.ContainsFunc(r.entries, func(e modelEntry) bool {
 			pattern := strings.Split(e.Endpoint, "/")
-			return (matches(pattern, strings.Split(path, "/")) || matches(pattern, strings.Split("/claim/v1"+path, "/"))) &&
+			api := cmp.Or(map[string]string{"notes": "/common/v1", "composite": "/composite/v1"}[strings.Split(path, "/")[1]], "/claim/v1")
+			return (matches(pattern, strings.Split(path, "/")) || matches(pattern, strings.Split(api+path, "/"))) &&
 				(slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
 		})
 	})
@@ -84,7 +86,9 @@ func (c modelCaller) mayCall(method, path string) bool {
 
 func (c modelCaller) mayUse(field string, list func(modelRole) []string) bool {
 	return c.everyParty(func(r modelRole) bool {
-		return slices.ContainsFunc(list(r), func(entry string) bool { return entry == "*" || entry == field || entry == fieldLevels[field] })
+		return slices.ContainsFunc(list(r), func(entry string) bool {
+			return entry == "*" || entry == field || entry == cmp.Or(fieldLevels[field], "*public")
+		})
 	})
 }
 
@@ -109,6 +113,7 @@ func (c modelCaller) abilities(claims []modelClaim) (can []string) {
 		viewable := func(field string) bool { return c.mayUse(field, func(r modelRole) []string { return r.view }) }
 		add(lists && reached && viewable("id"), "list "+claim.id)
 		add(c.mayCall("GET", path+"/documents") && reached, "documents "+claim.id)
+		c.addIntake(add, claim)
 		reads := add(c.mayCall("GET", path) && reached, "read "+claim.id)
 		for field := range fieldLevels {
 			add(reads && viewable(field), "view "+claim.id+" "+field)
@@ -117,6 +122,43 @@ func (c modelCaller) abilities(claims []modelClaim) (can []string) {
 		}
 	}
 	slices.Sort(can)
+	return can
+}
+
+// addIntake has the other ways to a claim and its children. Each claim has one contact and one note.
+func (c modelCaller) addIntake(add func(bool, string) bool, claim modelClaim) {
+	path, reached := "/claims/"+claim.id, c.reaches(claim)
+	internal, vendor := c.strategy == "service" || c.strategy == "username", c.strategy == "gwabuid"
+	contacts := add(c.mayCall("GET", path+"/contacts") && reached && !vendor, "contacts "+claim.id)
+	add(contacts && c.mayCall("GET", path), "included contacts "+claim.id)
+	add(contacts && c.mayCall("POST", "/composite"), "selected contacts "+claim.id)
+	add(c.mayCall("GET", path) && reached && !vendor && c.mayUse("reporter", func(r modelRole) []string { return r.view }), "reporter's name "+claim.id)
+	add(c.mayCall("GET", path+"/policy") && reached && !vendor, "policy "+claim.id)
+	add(c.mayCall("GET", "/notes/n"+claim.id) && reached && internal, "note "+claim.id)
+	writesNotes := add(c.mayCall("POST", path+"/notes") && reached && internal, "new note "+claim.id)
+	add(writesNotes && c.mayCall("PATCH", path), "included note "+claim.id)
+	add(c.mayCall("GET", "/claim-infos") && reached, "info "+claim.id)
+	add(c.mayCall("POST", "/search/claims-v2") && reached, "found "+claim.id)
+}
+
+func observeIntake(c caller, claim modelClaim) (can []string) {
+	path := "/claims/" + claim.id
+	for ability, able := range map[string]bool{
+		"contacts":          c.do("GET "+path+"/contacts").text("count") == "1",
+		"included contacts": c.do("GET "+path+"?include=contacts").text("data.related.contacts.count") == "1",
+		"selected contacts": c.composite(nil, selection(path+"/contacts")).text("selections.0.body.count") == "1",
+		"reporter's name":   c.do("GET "+path).attr("reporter.displayName") != "",
+		"policy":            c.do("GET "+path+"/policy").status == 200,
+		"note":              c.do("GET /notes/n"+claim.id).status == 200,
+		"new note":          c.do("POST "+path+"/notes", `{"body":"x"}`).status == 201,
+		"included note":     c.send("PATCH "+path, including(`{}`, "Note", entry("post "+path+"/notes", `{"body":"x"}`))).status == 200,
+		"info":              slices.Contains(c.do("GET /claim-infos").ids(), claim.id),
+		"found":             slices.Contains(c.do(search, `{"policyNumber":"`+claim.policy+`"}`).ids(), claim.id),
+	} {
+		if able {
+			can = append(can, ability+" "+claim.id)
+		}
+	}
 	return can
 }
 
@@ -137,6 +179,7 @@ func observe(c caller, claims []modelClaim) (can []string) {
 	}
 	for _, claim := range claims {
 		try("documents "+claim.id, "GET /rest/claim/v1/claims/"+claim.id+"/documents", "")
+		can = append(can, observeIntake(c, claim)...)
 		read := try("read "+claim.id, "GET /claims/"+claim.id, "")
 		for field := range fieldLevels {
 			if read.attr(field) != "" {
@@ -153,14 +196,14 @@ func drawRole(t *rapid.T) modelRole {
 	fields := []string{"*", "*public", "*internal", "*sensitive", "id", "description", "faultRating"}
 	role := modelRole{view: some(t, 0, fields...), edit: some(t, 0, fields...)}
 	for _, pattern := range some(t, 1, "/**", "/claims/**", "/claims/*", "/claims", "/claim/v1/claims", "/claim/v1/claims/*", "/claims/c0",
-		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents") {
+		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents", "/*/*", "/claims/*/notes") {
 		role.entries = append(role.entries, modelEntry{pattern, some(t, 1, "*", "GET", "PATCH", "POST")})
 	}
 	return role
 }
 
 func drawData(t *rapid.T) (claims []modelClaim, file string) {
-	var policies, records, requests []object
+	var policies, records, requests, children []object
 	for i := range 3 {
 		policies = append(policies, object{"policyNumber": fmt.Sprint("p", i), "producerCode": pick(t, "a", "b", ""), "underwriter": pick[any](t, "u0", "u1", nil)})
 	}
@@ -172,10 +215,13 @@ func drawData(t *rapid.T) (claims []modelClaim, file string) {
 		claims, requests = append(claims, claim), append(requests, object{"claim": claim.id, "kind": "unmanaged", "specialist": claim.vendor})
 		records = append(records, object{
 			"id": claim.id, "policyNumber": claim.policy, "assignedUser": adjuster,
-			"lossDate": "2025-01-01", "description": "d", "faultRating": "nofault", "insuredTaxId": "1",
+			"lossDate": "2025-01-01", "description": "d", "faultRating": "nofault", "insuredTaxId": "1", "reporter": "p" + claim.id,
 		})
+		children = append(children,
+			object{"path": "/claims/" + claim.id + "/contacts", "attributes": object{"id": "p" + claim.id, "contactSubtype": "Person", "lastName": "P"}},
+			object{"path": "/claims/" + claim.id + "/notes", "attributes": object{"id": "n" + claim.id, "body": "b"}})
 	}
-	return claims, asJSON(object{"policies": policies, "claims": records, "serviceRequests": requests})
+	return claims, asJSON(object{"policies": policies, "claims": records, "serviceRequests": requests, "records": children})
 }
 
 func TestTheServerAgreesWithANaiveModel(t *testing.T) {
@@ -185,7 +231,10 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 		for _, name := range names {
 			role := drawRole(run)
 			roles[name] = role
-			files[name] = asJSON(object{"endpoints": role.entries, "accessibleFields": object{pick(run, "Claim", "*"): object{"view": role.view, "edit": role.edit}}})
+			files[name] = asJSON(object{"endpoints": role.entries, "accessibleFields": object{
+				pick(run, "Claim", "*"): object{"view": role.view, "edit": role.edit},
+				"Note":                  object{"edit": "*"}, "ClaimInfo": object{"view": "*"}, "ClaimSearchResultWrapper": object{"view": "*"},
+			}})
 		}
 		party := func(names []string) (held []modelRole) {
 			for _, name := range names {

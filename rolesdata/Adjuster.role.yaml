@@ -12,6 +12,7 @@ endpoints:
   - {endpoint: /claim/v1/claim-infos, methods: [GET]}
   - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
   - {endpoint: /claim/v1/unverified-policies, methods: [POST]}
+  - {endpoint: /composite/v1/composite, methods: [POST]}
 accessibleFields:
   "*":
     view: "*"

@@ -16,6 +16,7 @@ endpoints:
   - {endpoint: /claim/v1/claims/*/policy, methods: [GET]}
   - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
   - {endpoint: /common/v1/typelists/*, methods: [GET]}
+  - {endpoint: /composite/v1/composite, methods: [POST]}
 accessibleFields:
   Claim:
     view: "*public"

@@ -11,6 +11,7 @@ endpoints:
   - {endpoint: /common/v1/*, methods: "*"}
   - {endpoint: /common/v1/*/*, methods: "*"}
   - {endpoint: /common/v1/*/*/*, methods: "*"}
+  - {endpoint: /composite/v1/composite, methods: "*"}
 accessibleFields:
   "*":
     view: "*"

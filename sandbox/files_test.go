@@ -220,8 +220,12 @@ func TestFaultsOfAConfigFile(t *testing.T) {
 		"externalUsers: [{username: a, strategy: username}]":     "is for internal users",
 		"proxyUsers: {service: servceuser}":                      `:2: there is no user "servceuser"; did you mean "serviceuser"?`,
 		"trustedIssuers: [{issuer: a, jwksUrl: 'file:///keys'}]": ":2: a trusted issuer needs a jwksUrl",
-		"roles: nowhere":     "nowhere: ",
-		"data: nowhere.yaml": "nowhere.yaml: ",
+		"roles: nowhere":                      "nowhere: ",
+		"typelists: {LossCause: []}":          `the typelist "LossCause" has no code`,
+		"typelists: {LossCause: [{name: N}]}": `each item of the typelist "LossCause" needs a code`,
+		"typelists:\n  LossCause: a, b":       `the code "a, b" has a comma`,
+		"typelists: [LossCause]":              `"typelists" must be a set of keys and values`,
+		"data: nowhere.yaml":                  "nowhere.yaml: ",
 	} {
 		isRefused(t, files{configFile: "# line 1\n" + text}, want)
 	}
@@ -240,6 +244,17 @@ func TestFaultsOfADataFile(t *testing.T) {
 		claim + claim[8:]: `:4: another Claim has the id "c1"`,
 		claim + "documents:\n- {claim: c2, name: n, status: final, type: other}": `:5: there is no claim "c2"; did you mean "c1"?`,
 		claim + "serviceRequests:\n- {kind: unmanaged, specialist: v}":           ":5: each ServiceRequest needs a claim",
+
+		claim + "records:\n- {path: /claims/c1/notes}":                                               ":5: each item of records needs a path",
+		claim + "records:\n- {path: /claims/c2/notes, attributes: {body: b}}":                        `:5: there is no Claim "c2"; did you mean "c1"?`,
+		claim + "records:\n- {path: /claims/c1/notes, attributes: {bdy: b}}":                         `:5: bdy is not a known attribute of Note; did you mean "body"?`,
+		claim + "records:\n- {path: /rest/claim/v1/claims/c1/notes, attributes: {}}":                 "must leave out /rest",
+		claim + "records:\n- {path: /notes/n1, attributes: {body: b}}":                               ":5: no record is created at the path",
+		claim + "records:\n- {path: /claims/c1/documents, attributes: {}}":                           ":5: a Document stands in the section documents",
+		claim + "records:\n- {path: /claims/c1/vehicle-incidents, attributes: {driver: p}}":          `:5: driver names nothing: there is no ClaimContact "p"`,
+		claim + "records:\n- {path: /claims/c1/vehicle-incidents, attributes: {driver: {refid: p}}}": ":5: driver has a refid, which is for requests",
+		claim + "- {policyNumber: PA-1, lossDate: 2025-01-01, reporter: p}\n" +
+			"records:\n- {path: /claims/c1/contacts, attributes: {id: p, contactSubtype: Person}}": ":4: reporter names a ClaimContact that does not belong with this record",
 	} {
 		isRefused(t, files{dataFile: "policies: [{policyNumber: PA-1}]\n" + text}, want)
 	}

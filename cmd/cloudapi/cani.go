@@ -8,13 +8,11 @@ import (
 	"net/http"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/spf13/cobra"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/logging"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/sandbox"
@@ -106,36 +104,4 @@ func (f *canIFlags) askOffline(ctx context.Context) (why trace.Explanation, err 
 		why.Hints = append(why.Hints, "No server was asked, so the key is not known here. Give --url, or the server's --signing-key.")
 	}
 	return why, errors.Join(err, server.Close(ctx))
-}
-
-func printExplanation(why trace.Explanation) {
-	switch {
-	case !why.Allowed:
-		fmt.Println("no:", why.Status, hint.Plain(why.Reason))
-	case why.Reason != "":
-		fmt.Println("yes, but as it stands the call fails:", why.Status, hint.Plain(why.Reason))
-	case slices.ContainsFunc(why.Steps, func(step trace.Step) bool { return step.Outcome == trace.Relaxed }):
-		fmt.Println("yes, but only because the server is in learn mode")
-	default:
-		fmt.Println("yes")
-	}
-	for _, step := range why.Steps {
-		label := string(step.Stage)
-		if step.Outcome != trace.Passed {
-			label += " " + strings.ToUpper(string(step.Outcome))
-		}
-		for _, detail := range step.Details {
-			fmt.Printf("  %-20s %s\n", hint.Plain(label), hint.Plain(detail))
-			label = ""
-		}
-	}
-	for _, slip := range why.Hints {
-		fmt.Println("\nhint:", hint.Plain(slip))
-	}
-	if why.Grant != "" {
-		fmt.Print("\nThese lines in a role file would grant it:\n\n")
-		for line := range strings.Lines(why.Grant) {
-			fmt.Println(hint.Plain(strings.TrimSuffix(line, "\n")))
-		}
-	}
 }

@@ -37,6 +37,8 @@ type Call struct {
 	Reason        string    `json:"reason"`
 	ElapsedTimeMs float64   `json:"elapsedTimeMs"`
 	CorrelationID string    `json:"correlationId"`
+	// Parts counts the requests and selections of a composite, or the entries that a write includes.
+	Parts int `json:"parts,omitzero"`
 	// Ignored names the scopes, roles and unknown input that had no effect.
 	Ignored string `json:"ignored,omitempty"`
 	// Learn says what learn mode let through.
@@ -81,6 +83,9 @@ func (c *Call) End(logger *slog.Logger, status int, reason string) {
 		slog.String("pathTemplate", c.PathTemplate), slog.Int("status", c.Status), slog.String("reason", c.Reason),
 		slog.Float64("elapsedTimeMs", c.ElapsedTimeMs), slog.String("correlationId", c.CorrelationID),
 	)
+	if c.Parts > 0 {
+		line.AddAttrs(slog.Int("parts", c.Parts))
+	}
 	for _, optional := range [...][2]string{{"ignored", c.Ignored}, {"learn", c.Learn}, {"error", c.Error}} {
 		if optional[1] != "" {
 			line.AddAttrs(slog.String(optional[0], optional[1]))

@@ -48,6 +48,20 @@ type Explanation struct {
 	// Grant has the lines of a role file that would allow the call.
 	Grant        string   `json:"grant,omitempty"`
 	HiddenFields []string `json:"hiddenFields,omitempty"`
+	// Parts counts the parts in the call's body, and ByPart explains each.
+	Parts  int    `json:"parts,omitzero"`
+	ByPart []Part `json:"byPart,omitempty"`
+}
+
+// Part explains one of a composite's requests or selections, or one included entry.
+type Part struct {
+	// Place is where it stands in the body, such as requests[2] or included.ClaimContact[0].
+	Place  string `json:"place"`
+	Method string `json:"method"`
+	URI    string `json:"uri"`
+	// Skipped is set if the call ended before the part was checked.
+	Skipped bool `json:"skipped,omitzero"`
+	Explanation
 }
 
 // Step is one stage of an Explanation.

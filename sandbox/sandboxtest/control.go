@@ -41,10 +41,11 @@ type ExplainRequest struct {
 }
 
 type (
-	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant and HiddenFields.
+	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant and HiddenFields; and for a
+	// composite or an inclusion, the same of each part in ByPart.
 	Explanation = trace.Explanation
 	// Call has the keys of a call's log line (Sub, ClientID, User, SessionUser, Method, Path,
-	// PathTemplate, Status, Reason, CorrelationID, Injected) and the Steps of its decision.
+	// PathTemplate, Status, Reason, CorrelationID, Parts, Injected), the Steps of its decision, and ByPart.
 	Call = controlapi.Call
 )
 

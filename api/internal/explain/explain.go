@@ -33,6 +33,7 @@ func (c *Call) Explain() trace.Explanation {
 	why := root.explain()
 	why.Hints = append(c.callerHints(), why.Hints...)
 	why.Grant = c.grant()
+	c.addParts(&why)
 	return why
 }
 

@@ -13,11 +13,13 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
+type stage struct {
+	name    trace.Stage
+	details func() []string
+}
+
 func (p part) steps() []trace.Step {
-	stages := []struct {
-		name    trace.Stage
-		details func() []string
-	}{
+	stages := []stage{
 		{trace.Authenticate, p.caller},
 		{trace.Route, p.route},
 		{trace.EndpointAccess, p.endpoint},
@@ -26,6 +28,9 @@ func (p part) steps() []trace.Step {
 		{trace.FieldsIn, p.fieldsIn},
 		{trace.DomainRules, p.rules},
 		{trace.FieldsOut, p.fieldsOut},
+	}
+	if p.Place != "" { // the caller and the session are the call's
+		stages = slices.DeleteFunc(stages, func(s stage) bool { return s.name == trace.Authenticate || s.name == trace.Session })
 	}
 	var steps []trace.Step
 	ended := p.Stage == trace.InjectedFault
@@ -210,11 +215,20 @@ func (p part) resource() []string {
 func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }
 
 func (p part) rules() []string {
+	if p.Place == "" && len(p.call.Inner) > 0 {
+		return append(p.stamps(), describeParts(p.call.Inner))
+	}
+	return p.stamps()
+}
+
+func (p part) stamps() []string {
 	switch {
-	case !p.Operation.Writes() || p.failedAt(trace.DomainRules):
+	case p.failedAt(trace.DomainRules):
 		return nil
 	case p.BodyOmitted:
 		return []string{"The rest depends on the body."}
+	case !p.Operation.Writes():
+		return nil
 	case p.Operation.Kind == resource.Create:
 		return []string{"createUser and updateUser are stamped " + p.call.SessionUser + "."}
 	case p.Operation.Status == http.StatusNoContent:

@@ -105,5 +105,12 @@ type Lack struct {
 	Decision auth.Decision
 }
 
+// Add notes an inner part that has yet to run.
+func (c *Call) Add(place, method, uri string) *Part {
+	part := &Part{Place: place, Method: method, URI: uri}
+	c.Inner = append(c.Inner, part)
+	return part
+}
+
 // All returns the root, and then the inner parts.
 func (c *Call) All() []*Part { return append([]*Part{&c.Root}, c.Inner...) }

@@ -28,6 +28,8 @@ type document struct {
 		Schemas         map[string]field.Schema   `json:"schemas"`
 		SecuritySchemes map[string]securityScheme `json:"securitySchemes"`
 	} `json:"components"`
+
+	catalogue *resource.Catalogue
 }
 
 type securityScheme struct {
@@ -66,11 +68,12 @@ func Build(catalogue *resource.Catalogue, tokenURL string) (map[string][]byte, e
 
 func define(api listing, catalogue *resource.Catalogue, tokenURL string) *document {
 	d := &document{
-		OpenAPI:  "3.0.3",
-		Info:     map[string]string{"title": api.Title, "description": api.Description, "version": "1"},
-		Servers:  []map[string]string{{"url": "/rest" + api.BasePath}},
-		Security: []map[string][]string{{"oauth2": {}}, {"basic": {}}, {"bearer": {}}},
-		Paths:    map[string]map[string]operation{},
+		OpenAPI:   "3.0.3",
+		Info:      map[string]string{"title": api.Title, "description": api.Description, "version": "1"},
+		Servers:   []map[string]string{{"url": "/rest" + api.BasePath}},
+		Security:  []map[string][]string{{"oauth2": {}}, {"basic": {}}, {"bearer": {}}},
+		Paths:     map[string]map[string]operation{},
+		catalogue: catalogue,
 	}
 	d.Components.Schemas = sharedSchemas()
 	d.Components.SecuritySchemes = map[string]securityScheme{
@@ -85,7 +88,9 @@ func define(api listing, catalogue *resource.Catalogue, tokenURL string) *docume
 		if endpoint.BasePath != api.BasePath {
 			continue
 		}
-		d.addResource(endpoint.Resource, endpoint.Includes)
+		if endpoint.Resource != nil {
+			d.addResource(endpoint.Resource, endpoint.Includes)
+		}
 		operations := map[string]operation{}
 		for _, declared := range endpoint.Operations {
 			operations[strings.ToLower(declared.Method)] = d.describe(endpoint, declared)

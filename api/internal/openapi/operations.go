@@ -45,21 +45,35 @@ type media struct {
 
 func (d *document) describe(endpoint *resource.Endpoint, declared *resource.Operation) operation {
 	r := endpoint.Resource
-	described := operation{
-		ID: operationID(declared.Summary), Tags: []string{r.Name}, Summary: declared.Summary,
-		Description: fmt.Sprintf("%s. A role must grant %s on `%s`, and the caller's strategy decides which records it reaches.",
-			declared.Summary, declared.Method, pathpattern.For(endpoint.Path)),
-		Parameters: parameters(endpoint, declared),
-		Responses: map[string]body{
-			strconv.Itoa(declared.Status): success(r, declared),
-			"default":                     {Description: "A refusal. The header X-Sandbox-Reason has its reason.", Content: map[string]media{jsonType: {ref("Error")}}},
-		},
+	refusal := body{
+		Description: "A refusal. The header X-Sandbox-Reason has its reason.",
+		Content:     map[string]media{jsonType: {ref("Error")}},
 	}
+	described := operation{
+		ID:         operationID(declared.Summary),
+		Tags:       []string{"Composite"},
+		Summary:    declared.Summary,
+		Parameters: parameters(endpoint, declared),
+		Responses:  map[string]body{"default": refusal},
+	}
+	if declared.Kind == resource.Composite {
+		d.describeComposite(&described)
+		return described
+	}
+	described.Tags = []string{r.Name}
+	described.Description = fmt.Sprintf("%s. A role must grant %s on `%s`, and the caller's strategy decides which records it reaches.",
+		declared.Summary, declared.Method, pathpattern.For(endpoint.Path))
+	described.Responses[strconv.Itoa(declared.Status)] = success(r, declared)
 	if !declared.TakesBody() {
 		return described
 	}
 	name := strings.ToUpper(described.ID[:1]) + described.ID[1:] + "Request"
-	d.Components.Schemas[name] = envelope(r, declared)
+	sent := envelope(r, declared)
+	if included, hasAny := inclusions(d.catalogue, r); hasAny && declared.Writes() {
+		d.Components.Schemas[r.Declared.SchemaName+"Inclusions"] = included
+		sent.Properties["included"] = ref(r.Declared.SchemaName + "Inclusions")
+	}
+	d.Components.Schemas[name] = sent
 	described.RequestBody = &body{Required: declared.Kind != resource.Action, Content: map[string]media{jsonType: {ref(name)}}}
 	if r.File != nil && declared.SetsFields() {
 		described.RequestBody.Content["multipart/form-data"] = media{field.Object(properties{
@@ -113,8 +127,10 @@ func parameters(endpoint *resource.Endpoint, declared *resource.Operation) []par
 	}
 	header("GW-User-Context", "Base64 JSON that names the user for whom a service calls.")
 	header(request.UnknownQueryHeader, "What to do with an unknown query parameter.", "reject", "log", "ignore")
-	if declared.Writes() {
+	if declared.Writes() || declared.TakesBody() {
 		header(request.UnknownPropertyHeader, "What to do with an unknown property.", "reject", "log", "ignore")
+	}
+	if declared.Writes() || declared.Kind == resource.Composite {
 		header(request.TransactionIDHeader, "Only one write with this id ever commits.")
 		header(request.DoNotCommitHeader, "Runs the call and keeps nothing.", "true", "false")
 	}

@@ -78,9 +78,13 @@ func envelope(r *resource.Resource, declared *resource.Operation) field.Schema {
 		arguments := attributes(declared.Arguments, func(*field.Field) bool { return true })
 		return field.Object(properties{"data": field.Object(properties{"attributes": arguments, "checksum": text()})})
 	}
-	writable := attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly) })
+	writable := writableAttributes(r)
 	if declared.Kind == resource.Create {
 		writable.Required = writable.RequiredForCreate
 	}
 	return field.Object(properties{"data": field.Object(properties{"attributes": writable, "checksum": text()}, "attributes")}, "data")
+}
+
+func writableAttributes(r *resource.Resource) field.Schema {
+	return attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly) })
 }

@@ -35,6 +35,8 @@ type Error struct {
 	// Hidden is set when the true cause is a record outside the caller's strategy. It must change
 	// nothing that the caller receives.
 	Hidden bool
+	// Answer, if not nil, takes the place of the usual body, as that of a failed composite does.
+	Answer []byte
 }
 
 // Detail is one of an error's causes.
@@ -105,6 +107,9 @@ func (e *Error) LogReason() string {
 
 // Body returns the error as JSON.
 func (e *Error) Body() []byte {
+	if e.Answer != nil {
+		return e.Answer
+	}
 	body, _ := json.Marshal(struct { // strings and numbers always encode
 		Status      int      `json:"status"`
 		ErrorCode   string   `json:"errorCode"`

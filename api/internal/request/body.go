@@ -1,6 +1,7 @@
 package request
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -38,6 +39,11 @@ type Body struct {
 	Checksum string
 	// Skipped has the unknown properties, when the caller asked for those to be passed over.
 	Skipped []string
+
+	// Included has the entries of an inclusion; Requests and Selections the parts of a composite.
+	Included   []Entry
+	Requests   []Subrequest
+	Selections []Subrequest
 }
 
 type bodyReader struct {
@@ -71,13 +77,27 @@ func (b *bodyReader) finish() (Body, error) {
 func (b *bodyReader) mayBeEmpty() bool { return b.kind == resource.Action || b.kind == resource.Delete }
 
 func (b *bodyReader) emptyBody() error {
+	if b.kind == resource.Composite {
+		return problem.Bad("", "is empty; it must be %s", compositeShape)
+	}
 	return problem.Bad("", "is empty; it must be %s", envelopeShape)
 }
 
 // root reads a whole body.
 func (b *bodyReader) root(root *tree.Node) {
-	if !b.Object(root, "", envelopeShape, "data") {
+	keys := []string{"data", "included"}
+	switch b.kind {
+	case resource.Composite:
+		b.composite(root)
 		return
+	case resource.Search, resource.Delete:
+		keys = []string{"data"}
+	}
+	if !b.Object(root, "", envelopeShape, keys...) {
+		return
+	}
+	if included := root.Member("included"); included != nil && slices.Contains(keys, "included") {
+		b.included(included)
 	}
 	data := b.member(root, "", "data")
 	if data != nil && b.Object(data, "data", "an object", "attributes", "checksum") {

@@ -8,9 +8,10 @@ import (
 
 // The base paths of the APIs, and the path of their list.
 const (
-	ClaimAPI  = "/claim/v1"
-	CommonAPI = "/common/v1"
-	APIList   = "/apis"
+	ClaimAPI     = "/claim/v1"
+	CommonAPI    = "/common/v1"
+	CompositeAPI = "/composite/v1"
+	APIList      = "/apis"
 )
 
 // The special permissions.
@@ -28,6 +29,7 @@ func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
 	apis := []API{
 		{ClaimAPI, "Claim API", "Claims, all that belongs to one, their search, and unverified policies."},
 		{CommonAPI, "Common API", "Documents, activities and notes, whichever claim they belong to; and typelists."},
+		{CompositeAPI, "Composite API", "Several calls in one, which all commit or none."},
 	}
 	catalogue := NewCatalogue(apis,
 		claims(lists),
@@ -46,6 +48,7 @@ func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
 		typelists(lists),
 	)
 	catalogue.Typelists = lists
+	catalogue.addEndpoint(nil, at(CompositeAPI, "/composite", &Operation{Kind: Composite, Summary: "Run a composite"}))
 	return catalogue
 }
 

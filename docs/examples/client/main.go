@@ -1,8 +1,9 @@
-// Command client lists every claim that a service reaches. It shows the three things that a Cloud API
-// client must do: keep its token, get a new one once on a 401, and follow the next link.
+// Command client lists every claim that a service reaches or, with -report, files one. It shows the three
+// things that a Cloud API client must do: keep its token, get a new one once on a 401, and follow the next link.
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"flag"
@@ -19,10 +20,26 @@ import (
 
 func main() {
 	url := flag.String("url", "http://127.0.0.1:8080", "the server")
+	policy := flag.String("report", "", "file a claim on the policy with this `number`")
+	note := flag.String("note", "", "with -report, include a note with this `text`")
 	flag.Parse()
-	client := &Client{BaseURL: *url, HTTP: &http.Client{Timeout: 30 * time.Second}, Credentials: clientcredentials.Config{
-		ClientID: os.Getenv("CLIENT_ID"), ClientSecret: os.Getenv("CLIENT_SECRET"), TokenURL: *url + "/oauth2/default/v1/token",
-	}}
+	credentials := clientcredentials.Config{
+		ClientID:     os.Getenv("CLIENT_ID"),
+		ClientSecret: os.Getenv("CLIENT_SECRET"),
+		TokenURL:     *url + "/oauth2/default/v1/token",
+	}
+	client := &Client{BaseURL: *url, HTTP: &http.Client{Timeout: 30 * time.Second}, Credentials: credentials}
+	log.SetFlags(0)
+
+	if *policy != "" {
+		loss := Loss{PolicyNumber: *policy, Date: time.Now().AddDate(0, 0, -1), Reporter: "Okoro", Note: *note}
+		claim, err := client.Report(context.Background(), loss)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println("filed", claim.Number)
+		return
+	}
 	claims, err := client.Claims(context.Background())
 	if err != nil {
 		log.Fatal(err)
@@ -48,7 +65,7 @@ type Claim struct {
 	Number string `json:"claimNumber"`
 }
 
-// Claims reads every page. A link has no host and no /rest, so both are put in front of it.
+// Claims reads every page.
 func (c *Client) Claims(ctx context.Context) ([]Claim, error) {
 	var claims []Claim
 	for next := "/claim/v1/claims?fields=id,claimNumber&pageSize=3"; next != ""; {
@@ -56,7 +73,7 @@ func (c *Client) Claims(ctx context.Context) ([]Claim, error) {
 			Data  []struct{ Attributes Claim }
 			Links struct{ Next struct{ Href string } }
 		}
-		if err := get(ctx, c, c.BaseURL+"/rest"+next, &page); err != nil {
+		if err := call(ctx, c, http.MethodGet, next, nil, &page); err != nil {
 			return nil, err
 		}
 		for _, element := range page.Data {
@@ -67,18 +84,20 @@ func (c *Client) Claims(ctx context.Context) ([]Claim, error) {
 	return claims, nil
 }
 
-func get[Reply any](ctx context.Context, c *Client, url string, reply *Reply) error {
-	response, sent, err := c.send(ctx, url, nil)
+// call takes a path as links give it: with no host and no /rest, so both are put in front of it.
+func call[Reply any](ctx context.Context, c *Client, method, path string, body []byte, reply *Reply) error {
+	url := c.BaseURL + "/rest" + path
+	response, sent, err := c.send(ctx, method, url, body, nil)
 	// A token can be refused before it expires, as when the hub drops its key. A second 401 is final.
 	if err == nil && response.StatusCode == http.StatusUnauthorized {
 		_ = response.Body.Close() // nothing in it is needed
-		response, _, err = c.send(ctx, url, sent)
+		response, _, err = c.send(ctx, method, url, body, sent)
 	}
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
+	if response.StatusCode >= http.StatusBadRequest {
 		var refusal struct{ UserMessage string }
 		_ = json.NewDecoder(response.Body).Decode(&refusal) // the status alone will do
 		return fmt.Errorf("%s: %s", response.Status, refusal.UserMessage)
@@ -87,11 +106,12 @@ func get[Reply any](ctx context.Context, c *Client, url string, reply *Reply) er
 }
 
 // send makes a call with the cached token, unless that has expired or is the refused one.
-func (c *Client) send(ctx context.Context, url string, refused *oauth2.Token) (*http.Response, *oauth2.Token, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, http.NoBody)
+func (c *Client) send(ctx context.Context, method, url string, body []byte, refused *oauth2.Token) (*http.Response, *oauth2.Token, error) {
+	request, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(body))
 	if err != nil {
 		return nil, nil, err
 	}
+	request.Header.Set("Content-Type", "application/json")
 	c.mu.Lock()
 	if !c.token.Valid() || c.token == refused {
 		c.token, err = c.Credentials.Token(context.WithValue(ctx, oauth2.HTTPClient, c.HTTP))

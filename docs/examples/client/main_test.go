@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/oauth2/clientcredentials"
 
@@ -44,4 +45,23 @@ func TestClient(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	expectCalls(401, 200, 401) // it retries once
+}
+
+func TestReport(t *testing.T) {
+	s := sandboxtest.Start(t)
+	client := &Client{BaseURL: s.URL, HTTP: http.DefaultClient, Credentials: clientcredentials.Config{
+		ClientID: "acme_portal", ClientSecret: "sandbox-secret", TokenURL: s.TokenURL,
+	}}
+	loss := Loss{PolicyNumber: "PA-1001", Date: time.Now().AddDate(0, 0, -1), Reporter: "Okoro"}
+	if claim, err := client.Report(t.Context(), loss); err != nil || !strings.HasPrefix(claim.Number, "000-00-") {
+		t.Fatalf("got %v, %v", claim, err)
+	}
+
+	loss.Note = "The portal's role has no notes."
+	if _, err := client.Report(t.Context(), loss); err == nil || !strings.Contains(err.Error(), "403 Forbidden: included.Note[0]") {
+		t.Errorf("got %v", err)
+	}
+	if claims, err := client.Claims(t.Context()); err != nil || len(claims) != 8 {
+		t.Errorf("the refused report left a draft: %v, %v", claims, err)
+	}
 }

@@ -8,37 +8,43 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-const capacity = 10_000
+const (
+	maxCalls = 10_000
+	// maxParts bounds the parts within those calls, each of which takes about as much room as a call.
+	maxParts = 50_000
+)
 
-// Recorder is a ring of calls. The zero Recorder is ready.
+// Recorder is a queue of calls. The zero Recorder is ready.
 type Recorder struct {
-	mu     sync.Mutex
-	calls  []trace.Explainer
-	oldest int
+	mu    sync.Mutex
+	calls []trace.Explainer
+	parts int
 }
 
-// Record keeps a call, in place of the oldest once the ring is full.
+// Record keeps a call, and drops the oldest ones that no longer fit.
 func (r *Recorder) Record(call trace.Explainer) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.calls) < capacity {
-		r.calls = append(r.calls, call)
-		return
+	r.calls = append(r.calls, call)
+	r.parts += call.Logged().Parts
+	for len(r.calls) > maxCalls || r.parts > maxParts {
+		r.parts -= r.calls[0].Logged().Parts
+		r.calls[0] = nil
+		r.calls = r.calls[1:]
 	}
-	r.calls[r.oldest] = call
-	r.oldest = (r.oldest + 1) % capacity
 }
 
 // Calls returns the calls, oldest first.
 func (r *Recorder) Calls() []trace.Explainer {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return slices.Concat(r.calls[r.oldest:], r.calls[:r.oldest])
+	return slices.Clone(r.calls)
 }
 
 // Reset forgets every call.
 func (r *Recorder) Reset() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.calls, r.oldest = nil, 0
+	r.calls = nil
+	r.parts = 0
 }

@@ -3,6 +3,7 @@ window.ui = SwaggerUIBundle({
   urls: [
     { name: "Claim API", url: "/rest/claim/v1/openapi.json" },
     { name: "Common API", url: "/rest/common/v1/openapi.json" },
+    { name: "Composite API", url: "/rest/composite/v1/openapi.json" },
   ],
   presets: [SwaggerUIBundle.presets.apis, SwaggerUIStandalonePreset],
   layout: "StandaloneLayout",

@@ -57,7 +57,7 @@ func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) 
 type runner struct {
 	server *sandbox.Server
 	client *http.Client
-	// lastID is the id of the last record in the latest list, for a later step to act on.
+	// lastID is the id of the last record in the latest answer, for a later step to act on.
 	lastID string
 }
 
@@ -65,6 +65,29 @@ type runner struct {
 type answer struct {
 	AccessToken string          `json:"access_token"`
 	Data        json.RawMessage `json:"data"`
+	UserMessage string          `json:"userMessage"`
+	Responses   []struct {
+		Status int `json:"status"`
+	} `json:"responses"`
+}
+
+// parts words how the parts of a call went, if it had any.
+func (a answer) parts() string {
+	if place, _, _ := strings.Cut(a.UserMessage, ":"); strings.HasPrefix(place, "included.") {
+		return " at " + place
+	}
+	if len(a.Responses) == 0 {
+		return ""
+	}
+	words := ", parts:"
+	for _, response := range a.Responses {
+		if response.Status == 0 {
+			words += " skipped"
+		} else {
+			words += fmt.Sprint(" ", response.Status)
+		}
+	}
+	return words
 }
 
 type element struct {
@@ -86,13 +109,13 @@ func (r *runner) call(ctx context.Context, s step) (outcome string, err error) {
 		header.Set("GW-User-Context", base64.StdEncoding.EncodeToString([]byte(s.caller.context)))
 	}
 	method, path, _ := strings.Cut(s.call, " ")
-	body := ""
-	if s.attributes != "" {
+	body := s.attributes
+	if body != "" && !strings.HasPrefix(body, "{") {
 		body = `{"data":{"attributes":{` + s.attributes + `}}}`
 	}
 	outcome, reply, err := r.send(ctx, method, r.server.URL+strings.ReplaceAll(path, "{id}", r.lastID), header, body)
 	if err != nil || reply.Data == nil {
-		return outcome, err
+		return outcome + reply.parts(), err
 	}
 	shown, err := r.describe(reply.Data, s.show)
 	return strings.TrimSpace(outcome + " " + shown), err
@@ -149,6 +172,7 @@ func (r *runner) describe(data json.RawMessage, show string) (string, error) {
 	if err := json.Unmarshal(data, &one); err != nil {
 		return "", err
 	}
+	r.lastID = one.text("id")
 	if show == allNames {
 		return "only " + strings.Join(slices.Sorted(maps.Keys(one.Attributes)), ", "), nil
 	}
@@ -158,15 +182,17 @@ func (r *runner) describe(data json.RawMessage, show string) (string, error) {
 	return strings.Join(words, " "), nil
 }
 
-// text returns a string attribute, a typekey's code, or the user name in a reference.
+// text returns a string attribute, a typekey's code, a user's user name, or a contact's name.
 func (e element) text(name string) string {
 	var text string
-	var object struct{ Code, ID string }
+	var object struct{ Code, ID, Type, DisplayName string }
 	switch {
 	case json.Unmarshal(e.Attributes[name], &text) == nil:
 		return text
-	case json.Unmarshal(e.Attributes[name], &object) == nil:
-		return object.Code + strings.TrimPrefix(object.ID, "default_data:")
+	case json.Unmarshal(e.Attributes[name], &object) != nil:
+		return "(absent)"
+	case object.Type == "ClaimContact":
+		return object.DisplayName
 	}
-	return "(absent)"
+	return object.Code + strings.TrimPrefix(object.ID, "default_data:")
 }

@@ -10,7 +10,7 @@ type scene struct {
 type step struct {
 	caller     caller
 	call       string
-	attributes string
+	attributes string // or a whole body, if it starts with a brace
 	show       string // the attributes to print
 	want       string
 }
@@ -108,5 +108,6 @@ func script() []scene {
 			{ann, "POST /activities/{id}/approve", "", "", "403 authority_exceeded"},
 			{sam, "POST /activities/{id}/approve", "", "status", "200 status=complete"},
 		}},
+		intake(full, portal.onBehalfOf("ray", raysName)),
 	}
 }

@@ -37,11 +37,12 @@ function update(calls) {
 function row(call) {
   const title = `${call.method} ${call.path}`;
   const click = () => openExplanation(title, explanation(call), h("h3", {}, "Log line"), block(logLine(call)));
-  const searched = [call.clientId, call.sub, call.user, call.sessionUser, title, call.status, call.reason, call.correlationId];
+  const searched = [call.clientId, call.sub, call.user, call.sessionUser, title, call.status, call.reason, call.correlationId,
+    ...(call.byPart ?? []).map((part) => part.uri)];
   return h("tr", { click, "data-search": searched.join(" ").toLowerCase(), "data-failed": call.status >= 400 },
     h("td", { class: "faint code" }, new Date(call.time).toLocaleTimeString("en-GB")),
     h("td", {}, badge(call)),
-    h("td", { class: "code" }, h("button", { type: "button" }, title)),
+    h("td", { class: "code" }, h("button", { type: "button" }, title), call.parts && h("span", { class: "faint" }, ` (${call.parts} ${call.parts === 1 ? "part" : "parts"})`)),
     [call.clientId, call.user, call.sessionUser].map((name) => h("td", {}, name || "–")),
     h("td", { class: "number faint" }, call.elapsedTimeMs.toFixed(1)));
 }

@@ -23,17 +23,29 @@ function step({ stage, outcome, details = [] }) {
       : h("p", { class: "faint" }, outcome === "skipped" ? "Not reached." : "Nothing to check.")));
 }
 
+// part folds the steps of one part away, unless it is one that failed.
+function part(why) {
+  const summary = h("summary", {},
+    h("b", {}, why.place), h("code", {}, `${why.method} ${why.uri}`),
+    why.skipped ? h("span", { class: "badge faint" }, "not checked") : badge(why));
+  const steps = why.skipped
+    ? h("p", { class: "faint" }, "The call ended before this part.")
+    : h("ol", { class: "steps" }, why.steps.map(step));
+  return h("details", { class: "part", "data-place": why.place, ...(why.reason && { open: "" }) }, summary, steps);
+}
+
 export function explanation(why) {
   return h("div", {},
     badge(why),
     h("ol", { class: "steps" }, why.steps.map(step)),
+    why.byPart && [h("h3", {}, "Parts"), ...why.byPart.map(part)],
     (why.hints ?? []).map((hint) => h("p", { class: "hint" }, h("b", {}, "Hint: "), hint)),
     why.grant && [h("h3", {}, "These lines in a role file would grant it"), block(why.grant)]);
 }
 
 export function logLine(call) {
   const keys = ["sub", "clientId", "user", "sessionUser", "method", "path", "pathTemplate", "status", "reason",
-    "elapsedTimeMs", "correlationId", "ignored", "learn", "error", "injected"];
+    "elapsedTimeMs", "correlationId", "parts", "ignored", "learn", "error", "injected"];
   const quoted = (value) => (/^[!#-<>-~]+$/.test(value) ? value : JSON.stringify(value));
   return ["request", ...keys.filter((key) => key in call).map((key) => `${key}=${quoted(call[key])}`)].join(" ");
 }

@@ -6,6 +6,22 @@ const payment = (amount) => envelope({
   primaryCheckToWrite: { payTo: "Vic's Repairs", paymentsToWrite: [{ lineItems: [{ transactionAmount: { amount, currency: "usd" } }] }] },
 });
 
+const loss = { policyNumber: "PA-1001", lossDate: "2025-03-04" };
+const reporter = {
+  refid: "r", method: "post", uri: "/claim/v1/claims/this/contacts", attributes: { contactSubtype: "Person", lastName: "Okoro" },
+};
+const note = { method: "post", uri: "/claim/v1/claims/this/notes", attributes: { body: "Pay this quickly." } };
+const noticeOfLoss = (included) => JSON.stringify({ data: { attributes: { ...loss, reporter: { refid: "r" } } }, included });
+const composite = JSON.stringify({
+  requests: [
+    { method: "post", uri: "/claim/v1/unverified-policies", includeResponse: false,
+      body: { data: { attributes: { policyNumber: "NEW-1", policyType: { code: "PersonalAuto" } } } } },
+    { method: "post", uri: "/claim/v1/claims", includeResponse: false, vars: [{ name: "claim", path: "$.data.attributes.id" }],
+      body: { data: { attributes: { ...loss, policyNumber: "NEW-1" } } } },
+    { method: "post", uri: "/claim/v1/claims/${claim}/submit", parameters: { fields: "claimNumber,state" } },
+  ],
+});
+
 const documents = "acme_externaldocumentmanager";
 const billing = "acme_externalbillingapp";
 
@@ -29,6 +45,11 @@ export const scenarios = {
   "Acting for a user": [
     { title: "A portal, for a policyholder", caller: "acme_portal", context: "ray", call: "GET /claims/cc:101" },
     { title: "Both sides must allow it", caller: "acme_portal", context: "ann", call: "POST /claims/cc:101/close" },
+  ],
+  "Claim intake": [
+    { title: "A claim with its reporter", caller: "acme_portal", context: "ray", call: "POST /claims", body: noticeOfLoss({ ClaimContact: [reporter] }) },
+    { title: "A part is refused", caller: "acme_portal", context: "ray", call: "POST /claims", body: noticeOfLoss({ ClaimContact: [reporter], Note: [note] }) },
+    { title: "A composite", caller: "acme_fullaccess", call: "POST /composite", body: composite },
   ],
   "The session user": [
     { title: "A payment over the limit", caller: billing, call: "POST /claims/cc:101/check-sets", body: payment("12000.00") },

@@ -1,0 +1,195 @@
+package api
+
+import (
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// this stands, in an inclusion under a POST, for the id of the record that the POST creates.
+const this = "this"
+
+// inclusion is a write together with the entries under its included. Each entry is a part of its own.
+type inclusion struct {
+	*call
+	entries []*entry
+	refIDs  refIDs
+}
+
+type entry struct {
+	part
+	// id is that of the entry's record. A new one's is chosen ahead, so that a refid can be used before its entry.
+	id string
+}
+
+// writeWithEntries takes the place of write for a root that has included entries.
+func (c *call) writeWithEntries() error {
+	in := inclusion{call: c, refIDs: refIDs{}}
+	if err := in.plan(); err != nil {
+		return err
+	}
+	root := &c.root
+	if root.Operation.Kind == resource.Create {
+		if err := c.write(root, domain.NewID(), in.refIDs); err != nil {
+			return err
+		}
+		in.putInTheNewID()
+		if err := in.writeEntries(); err != nil {
+			return err
+		}
+		return c.checkLinks(root)
+	}
+	// The entries come first: an action may put the record out of the caller's reach.
+	if err := in.writeEntries(); err != nil {
+		return err
+	}
+	if err := c.write(root, "", in.refIDs); err != nil {
+		return err
+	}
+	return c.checkLinks(root)
+}
+
+// plan routes every entry, and refuses one that could never be a child of this root.
+func (in *inclusion) plan() error {
+	included := in.root.body.Included
+	for _, given := range included {
+		findings := in.found.Add(given.Place, given.Method, given.URI)
+		e := &entry{part: part{Part: findings, source: given, attributesPath: given.Place + ".attributes"}}
+		in.entries = append(in.entries, e)
+	}
+	for i, e := range in.entries {
+		if err := in.route(e, included[i]); err != nil {
+			e.Stage = trace.Route
+			return in.refuse(e, err)
+		}
+		if refID := included[i].RefID; refID != "" {
+			in.refIDs[refID] = field.Target{Ref: domain.Ref{ID: e.id}, Type: included[i].Type}
+		}
+	}
+	return nil
+}
+
+func (in *inclusion) route(e *entry, given request.Entry) error {
+	of := in.api.catalogue.Resource(given.Type)
+	if err := in.checkType(of, given); err != nil {
+		return err
+	}
+	var err error
+	if e.Route, err = in.api.router.findURI(given.URI); err != nil {
+		return problem.Bad(e.Place+".uri", "%v", err)
+	}
+	if e.Endpoint == nil {
+		return noSuchPath(&e.part)
+	}
+	if e.Endpoint.Resource != of {
+		return problem.Bad(e.Place+".uri", "is not a path of the type %s, under which the entry stands", of.Name)
+	}
+	if operation := e.Endpoint.Operation(e.Method); operation != nil && !operation.SetsFields() {
+		return problem.Bad(e.Place+".uri", "is an action; an entry creates or changes a record")
+	}
+	e.id = domain.NewID()
+	if e.Endpoint.NamesRecord {
+		e.id = e.IDs[len(e.IDs)-1]
+	}
+	return in.checkParentInPath(e)
+}
+
+func (in *inclusion) checkType(of *resource.Resource, given request.Entry) error {
+	root := in.root.Endpoint.Resource
+	var includable []string
+	for _, child := range in.api.catalogue.Resources {
+		if child.IsChildOf(root) && !child.Declared.NoInclusion {
+			includable = append(includable, child.Name)
+		}
+	}
+	switch {
+	case slices.Contains(includable, given.Type):
+		return nil
+	case of == nil:
+		return problem.Bad(given.Place, "stands under no type's name%s", hint.DidYouMean(given.Type, slices.Values(includable)))
+	case of.IsChildOf(root):
+		return problem.Bad(given.Place, "is of the type %s, which cannot be included; use a call of its own, or a composite", of.Name)
+	}
+	return problem.Bad(given.Place, "is of the type %s, which is no child of %s", of.Name, root.Name)
+}
+
+// checkParentInPath reads no record, so its answer tells nothing of one.
+func (in *inclusion) checkParentInPath(e *entry) error {
+	root := &in.root
+	parentID := ""
+	if count := len(e.Endpoint.Parents); count > 0 {
+		parentID = e.IDs[count-1]
+	}
+	switch {
+	case root.Operation.Kind == resource.Create:
+		if parentID != this {
+			return problem.Bad(e.Place+".uri", "must be that of a child of the new record, with %q for its id", this)
+		}
+	case slices.Contains(e.IDs, this):
+		return problem.Bad(e.Place+".uri", "has %q, which is for a record that the call creates; give the id", this)
+	case parentID == "" && e.Endpoint.NamesRecord: // its stored parent decides, once the caller is known to reach it
+	case parentID != root.record.Meta().ID:
+		return notOwnChild(e)
+	}
+	return nil
+}
+
+func notOwnChild(e *entry) error {
+	return problem.Bad(e.Place+".uri", "is not that of a child of the record in the call's own path")
+}
+
+// putInTheNewID gives the entries the new root: its id for "this", and reach. No role can name that id,
+// so "this" matches a * and nothing else.
+func (in *inclusion) putInTheNewID() {
+	created := in.rootRef()
+	in.use(in.tx.Reaching(created))
+	for _, e := range in.entries {
+		e.IDs[len(e.Endpoint.Parents)-1] = created.ID
+	}
+}
+
+func (in *inclusion) rootRef() domain.Ref {
+	return in.root.Endpoint.Resource.Ref(in.root.record.Meta().ID)
+}
+
+func (in *inclusion) writeEntries() error {
+	for _, e := range in.entries {
+		if err := in.writeEntry(e); err != nil {
+			return in.refuse(e, err)
+		}
+	}
+	for _, e := range in.entries {
+		if err := in.checkLinks(&e.part); err != nil {
+			return in.refuse(e, err)
+		}
+	}
+	return nil
+}
+
+// writeEntry runs an entry through the stages of any part, but for the last: the answer is the root's.
+func (in *inclusion) writeEntry(e *entry) error {
+	if err := in.admit(&e.part); err != nil {
+		return err
+	}
+	e.Stage = trace.DomainRules
+	if e.record != nil && e.record.Meta().Parent() != in.rootRef() {
+		return notOwnChild(e)
+	}
+	if in.root.Operation.Kind == resource.Create {
+		for _, link := range e.body.Links {
+			if link.ID == this && link.Type == in.root.Endpoint.Resource.Name {
+				link.ID = in.rootRef().ID
+			}
+		}
+	}
+	return in.write(&e.part, e.id, in.refIDs)
+}
+
+// refuse gives the call the status and the reason of a refused entry.
+func (in *inclusion) refuse(e *entry, err error) error { return in.fail(&e.part, err).At(e.Place) }

@@ -1,0 +1,142 @@
+package request
+
+import (
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/variables"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+const compositeShape = `an object such as {"requests":[...],"selections":[...]}`
+
+// Subrequest is one of a composite's requests or selections, with its variables not yet expanded.
+type Subrequest struct {
+	// Place is such as requests[2].
+	Place  string
+	Method string
+	variables.Template
+	Vars            []variables.Declaration
+	IncludeResponse bool
+}
+
+// Parsed is the Source of a body within a composite. Root is nil if there is none.
+type Parsed struct{ Root *tree.Node }
+
+// Read implements Source. It also reads the body of a DELETE, whose checksum has no header to travel in.
+func (p Parsed) Read(expected Expected) (Body, error) {
+	b := newBodyReader(expected)
+	switch {
+	case p.Root.Member("included") != nil:
+		return Body{}, problem.Bad("included", "cannot stand in a composite; make each entry a request of its own")
+	case p.Root != nil:
+		b.root(p.Root)
+	case expected.Operation.TakesBody() && !b.mayBeEmpty():
+		return Body{}, b.emptyBody()
+	}
+	return b.finish()
+}
+
+// composite reads the envelope of each part. Its body waits until the part has been allowed.
+func (b *bodyReader) composite(root *tree.Node) {
+	if !b.Object(root, "", compositeShape, "requests", "selections", "requestTag") {
+		return
+	}
+	requests := b.list(root.Member("requests"), "requests")
+	selections := b.list(root.Member("selections"), "selections")
+	if len(requests)+len(selections) > MaxParts {
+		b.Fail(root, "requests", "and selections are more than %d together; split the call", MaxParts)
+		return
+	}
+	for i, node := range requests {
+		b.body.Requests = append(b.body.Requests, b.request(node, "requests["+strconv.Itoa(i)+"]"))
+	}
+	for i, node := range selections {
+		b.body.Selections = append(b.body.Selections, b.selection(node, "selections["+strconv.Itoa(i)+"]"))
+	}
+}
+
+func (b *bodyReader) request(node *tree.Node, place string) Subrequest {
+	keys := []string{"method", "uri", "body", "parameters", "vars", "includeResponse", "requestTag"}
+	if !b.Object(node, place, "a request", keys...) {
+		return Subrequest{}
+	}
+	request := b.subrequest(node, place)
+	request.Method = b.method(node, place, "here; a GET is a selection", http.MethodPost, http.MethodPatch, http.MethodDelete)
+	if body := node.Member("body"); body != nil && body.Kind != tree.Null && b.Object(body, place+".body", envelopeShape) {
+		request.Body = body
+	}
+	for i, declared := range b.list(node.Member("vars"), place+".vars") {
+		request.Vars = append(request.Vars, b.variable(declared, place+".vars["+strconv.Itoa(i)+"]"))
+	}
+	return request
+}
+
+func (b *bodyReader) selection(node *tree.Node, place string) Subrequest {
+	if !b.Object(node, place, "a selection", "method", "uri", "parameters", "includeResponse", "requestTag") {
+		return Subrequest{}
+	}
+	selection := b.subrequest(node, place)
+	selection.Method = http.MethodGet
+	if node.Member("method") != nil {
+		b.method(node, place, "in a selection", http.MethodGet)
+	}
+	return selection
+}
+
+// subrequest reads what requests and selections have in common.
+func (b *bodyReader) subrequest(node *tree.Node, place string) Subrequest {
+	sub := Subrequest{Place: place, IncludeResponse: true}
+	sub.URI = b.requiredText(node, place, "uri")
+	// Even a caller who asks for unknown keys to be passed over must not think that a header held.
+	if headers := node.Member("headers"); headers != nil && b.SkipUnknown {
+		b.Fail(headers, place+".headers", "is not supported: the headers of the call hold for every part")
+	}
+	if include := node.Member("includeResponse"); include != nil && include.Kind != tree.Null {
+		if include.Kind != tree.Bool {
+			b.Fail(include, place+".includeResponse", "must be true or false, not %v", include.Kind)
+		}
+		sub.IncludeResponse = include.Text == "true"
+	}
+	parameters := node.Member("parameters")
+	if parameters != nil && parameters.Kind != tree.Null && b.Object(parameters, place+".parameters", "an object") {
+		for _, parameter := range parameters.Items {
+			sub.Parameters = append(sub.Parameters, b.parameter(parameter, place)...)
+		}
+	}
+	return sub
+}
+
+// parameter reads one member of parameters, which an array repeats.
+func (b *bodyReader) parameter(member *tree.Node, place string) []variables.Parameter {
+	values := []*tree.Node{member}
+	if member.Kind == tree.List {
+		values = member.Items
+	}
+	var parameters []variables.Parameter
+	for _, value := range values {
+		if !value.IsScalar() {
+			path := place + ".parameters." + hint.Clip(member.Key, 100)
+			b.Fail(value, path, "must be a string, a number, a boolean or a flat list of those")
+			return nil
+		}
+		parameters = append(parameters, variables.Parameter{Name: member.Key, Value: value.Text})
+	}
+	return parameters
+}
+
+func (b *bodyReader) variable(node *tree.Node, place string) variables.Declaration {
+	declared := variables.Declaration{Place: place}
+	if !b.Object(node, place, `an object such as {"name":"id","path":"$.data.attributes.id"}`, "name", "path") {
+		return declared
+	}
+	declared.Name = b.requiredText(node, place, "name")
+	declared.Path = b.requiredText(node, place, "path")
+	if strings.ContainsAny(declared.Name, "{}") {
+		b.Fail(node, place+".name", "must be the name alone, with no braces")
+	}
+	return declared
+}

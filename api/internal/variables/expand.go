@@ -1,0 +1,183 @@
+package variables
+
+import (
+	"maps"
+	"net/url"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// maxTarget bounds a part's path and query together, as the limit on headers does a request's.
+const maxTarget = 64 << 10
+
+var placeholder = regexp.MustCompile(`\$\{([^{}]*)\}`)
+
+// Template is what a part has that may hold a ${name}. Body may be nil.
+type Template struct {
+	URI        string
+	Parameters []Parameter
+	Body       *tree.Node
+}
+
+// Parameter is one value of one query parameter.
+type Parameter struct{ Name, Value string }
+
+// Expanded is a Template with the values in it.
+type Expanded struct {
+	URI      string
+	RawQuery string
+	Body     *tree.Node
+}
+
+// Expand fills a Template in. It stops as soon as the body would pass maxBody.
+func (s *Set) Expand(template Template, maxBody int) (Expanded, error) {
+	var expanded Expanded
+	var err error
+	target := expansion{Set: s, room: maxTarget, full: tooLarge("The part's uri with its parameters is", maxTarget)}
+	if expanded.URI, err = target.text(template.URI, "uri", url.PathEscape); err != nil {
+		return Expanded{}, err
+	}
+	if expanded.RawQuery, err = target.query(template.Parameters); err != nil {
+		return Expanded{}, err
+	}
+	if template.Body != nil {
+		body := expansion{Set: s, room: maxBody, full: tooLarge("The part's body, with its variables expanded, is", maxBody)}
+		if expanded.Body, err = body.node(template.Body, "body"); err != nil {
+			return Expanded{}, err
+		}
+	}
+	return expanded, nil
+}
+
+// expansion is work in progress that has room bytes left. Past that, its error is full.
+type expansion struct {
+	*Set
+	room int
+	full error
+}
+
+func (e *expansion) take(size int) error {
+	e.room -= size
+	if e.room < 0 {
+		return e.full
+	}
+	return nil
+}
+
+func (e *expansion) lookUp(name, place string) (value, error) {
+	found, exists := e.values[name]
+	if !exists {
+		return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s",
+			hint.Quote(name), hint.DidYouMean(name, maps.Keys(e.values)))
+	}
+	return found, nil
+}
+
+// text expands the variables within a string. escape keeps each value from meaning more than it is.
+func (e *expansion) text(template, place string, escape func(string) string) (string, error) {
+	var out strings.Builder
+	written := 0
+	for _, match := range placeholder.FindAllStringSubmatchIndex(template, -1) {
+		name := template[match[2]:match[3]]
+		found, err := e.lookUp(name, place)
+		if err != nil {
+			return "", err
+		}
+		if !found.node.IsScalar() {
+			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", hint.Quote(name), found.node.Kind)
+		}
+		piece := template[written:match[0]] + escape(found.node.Text)
+		if err := e.take(len(piece)); err != nil {
+			return "", err
+		}
+		out.WriteString(piece)
+		written = match[1]
+	}
+	out.WriteString(template[written:])
+	return out.String(), e.take(len(template) - written)
+}
+
+func (e *expansion) query(parameters []Parameter) (string, error) {
+	query := url.Values{}
+	for _, parameter := range parameters {
+		if err := e.take(len(parameter.Name) + len("&=")); err != nil {
+			return "", err
+		}
+		text, err := e.parameter(parameter)
+		if err != nil {
+			return "", err
+		}
+		query.Add(parameter.Name, text)
+	}
+	return query.Encode(), nil
+}
+
+func (e *expansion) parameter(parameter Parameter) (string, error) {
+	place := "parameters." + hint.Clip(parameter.Name, 100)
+	if parameter.Name != "filter" {
+		return e.text(parameter.Value, place, asItIs)
+	}
+	hasComma := false
+	filter, err := e.text(parameter.Value, place, func(text string) string {
+		hasComma = hasComma || strings.Contains(text, ",")
+		return strings.ReplaceAll(text, ":", "::")
+	})
+	// The list of in and ni has no escape for a comma, so one value would become two.
+	_, rest, _ := strings.Cut(filter, ":")
+	takesList := strings.HasPrefix(rest, "in:") || strings.HasPrefix(rest, "ni:")
+	if hasComma && takesList {
+		return "", problem.Bad(place, "has a variable with a comma in the list of in or ni; use eq or ne")
+	}
+	return filter, err
+}
+
+func asItIs(text string) string { return text }
+
+// node returns a copy of a JSON value with the variables in its strings expanded. Keys stay as they are.
+func (e *expansion) node(template *tree.Node, place string) (*tree.Node, error) {
+	if template.Kind == tree.String {
+		return e.stringNode(template, place)
+	}
+	if err := e.take(ownSize(template)); err != nil {
+		return nil, err
+	}
+	expanded := *template
+	expanded.Items = make([]*tree.Node, len(template.Items))
+	for i, item := range template.Items {
+		itemPlace := place + "." + item.Key
+		if template.Kind == tree.List {
+			itemPlace = place + "[" + strconv.Itoa(i) + "]"
+		}
+		var err error
+		if expanded.Items[i], err = e.node(item, hint.Clip(itemPlace, 200)); err != nil {
+			return nil, err
+		}
+	}
+	return &expanded, nil
+}
+
+// stringNode replaces a string that is one variable by its value, of whatever kind.
+func (e *expansion) stringNode(template *tree.Node, place string) (*tree.Node, error) {
+	match := placeholder.FindStringSubmatch(template.Text)
+	if match != nil && match[0] == template.Text {
+		found, err := e.lookUp(match[1], place)
+		if err != nil {
+			return nil, err
+		}
+		whole := *found.node
+		whole.Key = template.Key
+		return &whole, e.take(found.size)
+	}
+	text, err := e.text(template.Text, place, asItIs)
+	if err != nil {
+		return nil, err
+	}
+	expanded := *template
+	expanded.Text = text
+	return &expanded, e.take(len(`""`))
+}

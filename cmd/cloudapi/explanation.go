@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+func printExplanation(why trace.Explanation) {
+	fmt.Println(verdict(why))
+	printSteps(why.Steps)
+	for _, part := range why.ByPart {
+		outcome := "not checked, since the call ended before it"
+		if !part.Skipped {
+			outcome = verdict(part.Explanation)
+		}
+		fmt.Printf("\n%s %s %s: %s\n", hint.Plain(part.Place), hint.Plain(part.Method), hint.Plain(part.URI), outcome)
+		printSteps(part.Steps)
+	}
+	for _, slip := range why.Hints {
+		fmt.Println("\nhint:", hint.Plain(slip))
+	}
+	if why.Grant != "" {
+		fmt.Print("\nThese lines in a role file would grant it:\n\n")
+		for line := range strings.Lines(why.Grant) {
+			fmt.Println(hint.Plain(strings.TrimSuffix(line, "\n")))
+		}
+	}
+}
+
+func verdict(why trace.Explanation) string {
+	switch {
+	case !why.Allowed && why.Status == http.StatusOK:
+		return "no: a selection fails with " + hint.Plain(why.Reason)
+	case !why.Allowed:
+		return fmt.Sprintf("no: %d %s", why.Status, hint.Plain(why.Reason))
+	case why.Reason != "":
+		return fmt.Sprintf("yes, but as it stands the call fails: %d %s", why.Status, hint.Plain(why.Reason))
+	case isRelaxed(why):
+		return "yes, but only because the server is in learn mode"
+	}
+	return "yes"
+}
+
+func isRelaxed(why trace.Explanation) bool {
+	inOwnSteps := slices.ContainsFunc(why.Steps, func(step trace.Step) bool { return step.Outcome == trace.Relaxed })
+	inParts := slices.ContainsFunc(why.ByPart, func(part trace.Part) bool { return isRelaxed(part.Explanation) })
+	return inOwnSteps || inParts
+}
+
+func printSteps(steps []trace.Step) {
+	for _, step := range steps {
+		label := string(step.Stage)
+		if step.Outcome != trace.Passed {
+			label += " " + strings.ToUpper(string(step.Outcome))
+		}
+		for _, detail := range step.Details {
+			fmt.Printf("  %-20s %s\n", hint.Plain(label), hint.Plain(detail))
+			label = ""
+		}
+	}
+}
