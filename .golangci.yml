@@ -105,6 +105,8 @@ linters:
     rules:
       # Tests hold made-up secrets, weak keys and paths from variables on purpose.
       - {path: _test\.go, linters: [gosec]}
+      # This test uses the store by its released names, which must keep working.
+      - {path: memstore/store_test\.go, text: SA1019}
       # gosec's taint rules do not fire on every run, so a nolint comment for one would at times be unused.
       - {path: auth/remotekeys\.go, text: G704} # the URL is configured, and never from a token
       - {path: control/control\.go|swaggerui/swaggerui\.go, text: "G70[35]"} # they serve embedded files

@@ -117,6 +117,8 @@ type call struct {
 
 	// answer holds the body of the part that was rendered last.
 	answer render.Writer
+	// uses is room for usesOf, so that a plain call allocates none.
+	uses [1]trace.Use
 }
 
 // part is one method on one path, with its query and body: a whole request, or one entry in the body of one.

@@ -40,7 +40,7 @@ func (c *call) injectFault(w http.ResponseWriter) error {
 func (a *API) watch(c *call) {
 	c.noteWhatWasRelaxed()
 	if report := a.config.Hooks.Use; report != nil && c.found.ClientID != "" {
-		if uses := usesOf(c.found); len(uses) > 0 {
+		if uses := usesOf(c.found, c.uses[:0]); len(uses) > 0 {
 			report(c.found.ClientID, uses)
 		}
 	}

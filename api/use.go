@@ -10,8 +10,8 @@ import (
 )
 
 // usesOf returns what a role must grant for a call to go as it did.
-func usesOf(call *found.Call) []trace.Use {
-	uses := appendUses(nil, &call.Root)
+func usesOf(call *found.Call, room []trace.Use) []trace.Use {
+	uses := appendUses(room, &call.Root)
 	for _, p := range call.Inner {
 		uses = appendUses(uses, p)
 	}

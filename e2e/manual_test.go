@@ -59,7 +59,7 @@ func follow(t tester, page, folder string) {
 			server = launch(t, shell("cloudapi serve"))
 		}
 		here := strings.NewReplacer("http://127.0.0.1:8080", server.url)
-		output, err := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.url + "; trap 'export -p | grep -v PWD= >\"$STATE\"' EXIT\n" + here.Replace(commands)).CombinedOutput()
+		output, err := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.url + "; trap '{ export -p | grep -v PWD=; declare -f; } >\"$STATE\"' EXIT\n" + here.Replace(commands)).CombinedOutput()
 		want := "(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(here.Replace(shown))), `\.\.\.`, ".*") + "$"
 		// Commands whose output is shown may answer no, as can-i does.
 		if shown == "" && err != nil || shown != "" && !regexp.MustCompile(want).MatchString(strings.TrimSpace(strings.ReplaceAll(string(output), "\r", ""))) {

@@ -25,15 +25,17 @@ type bench struct {
 	folder          string
 	rounds, seconds int
 	mocks           bool
+	release         string
 	running         []*server
 }
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,memory,scale,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,composite,memory,scale,go", "the `parts` to run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
+	flag.StringVar(&b.release, "release", "21183f5", "the `commit` of the release to compare with")
 	flag.Parse()
 	if err := b.run(strings.Split(*only, ",")); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -58,7 +60,14 @@ func (b *bench) run(names []string) (err error) {
 	must(exec.LookPath("wrk"))
 	b.execute(".", "go", "build", "-o", b.folder, "./cmd/cloudapi", "./e2e/bench/baseline")
 
-	parts := map[string]func(){"peers": b.comparePeers, "memory": b.watchMemory, "scale": b.scale, "go": b.goBenchmarks}
+	parts := map[string]func(){
+		"peers":     b.comparePeers,
+		"release":   b.compareRelease,
+		"composite": b.compareComposite,
+		"memory":    b.watchMemory,
+		"scale":     b.scale,
+		"go":        b.goBenchmarks,
+	}
 	for _, name := range names {
 		if parts[name] == nil {
 			return fmt.Errorf("there is no part %q", name)
@@ -108,6 +117,11 @@ func median(values []float64) float64 { return slices.Sorted(slices.Values(value
 // spread gives the median, the least and the most.
 func spread(values []float64) string {
 	return fmt.Sprintf("%.0f (%.0f to %.0f)", median(values), slices.Min(values), slices.Max(values))
+}
+
+// fineSpread is spread with two decimals.
+func fineSpread(values []float64) string {
+	return fmt.Sprintf("%.2f (%.2f to %.2f)", median(values), slices.Min(values), slices.Max(values))
 }
 
 func milliseconds(since time.Time) float64 { return time.Since(since).Seconds() * 1000 }

@@ -60,7 +60,7 @@ func (b *bench) stopAll() {
 	b.running = nil
 }
 
-// call is a GET, or with a body a POST. Any status but 200 is an error.
+// call is a GET, or with a body a POST. Any status but 200 and 201 is an error.
 func (s *server) call(path, token, body string) ([]byte, error) {
 	request := must(http.NewRequest(http.MethodGet, s.url+path, strings.NewReader(body)))
 	if token != "" {
@@ -70,13 +70,16 @@ func (s *server) call(path, token, body string) ([]byte, error) {
 		request.Method = http.MethodPost
 		request.Header.Set("Content-Type", formType)
 	}
+	if strings.HasPrefix(body, "{") {
+		request.Header.Set("Content-Type", "application/json")
+	}
 	response, err := (&http.Client{Timeout: time.Minute}).Do(request)
 	if err != nil {
 		return nil, err
 	}
 	defer response.Body.Close()
 	answer, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode != http.StatusOK {
+	if err == nil && response.StatusCode != http.StatusOK && response.StatusCode != http.StatusCreated {
 		err = fmt.Errorf("%s gave %d: %s", path, response.StatusCode, answer)
 	}
 	return answer, err

@@ -45,6 +45,8 @@ type Field struct {
 
 	// Index is the field's number in a role.Allowlist and in a bitset.Set.
 	Index int
+	// Key is the Name as it stands before a value in JSON.
+	Key string
 
 	inAttributes bool
 }
@@ -56,6 +58,11 @@ func (f *Field) Is(flag Flag) bool { return f.Flags&flag != 0 }
 func (f *Field) Queryable() bool {
 	_, compares := f.Type.(Comparable)
 	return compares && f.Get != nil && !f.Is(WriteOnly)
+}
+
+// Unset reports, without reading a value, that a record has none for the field.
+func (f *Field) Unset(record *domain.Record) bool {
+	return f.inAttributes && f.Default == nil && record.Attributes == nil
 }
 
 // Level returns the field's security level.
@@ -88,6 +95,7 @@ func NewTable(name string, fields ...*Field) *Table {
 	slices.SortFunc(table.Fields, func(a, b *Field) int { return cmp.Compare(a.Name, b.Name) })
 	for i, f := range table.Fields {
 		f.Index = i
+		f.Key = string(AppendString(nil, f.Name)) + ":"
 		table.byName[f.Name] = f
 	}
 	return table

@@ -36,8 +36,7 @@ func (Nested) Append(out []byte, value Value) []byte {
 	for _, member := range value.Items {
 		if member.Value.Valid {
 			out = appendComma(out)
-			out = AppendString(out, member.Field.Name)
-			out = append(out, ':')
+			out = append(out, member.Field.Key...)
 			out = member.Field.Type.Append(out, member.Value)
 		}
 	}

@@ -105,12 +105,14 @@ func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 // element writes a record's attributes, checksum and links, without the braces around them.
 func (w *Writer) element(view *View, pathIDs []string, record domain.Entity, linked bool) {
 	w.raw(`"attributes":{`)
+	meta := record.Meta()
 	for _, f := range view.Endpoint.Resource.Fields {
-		if f.Is(field.WriteOnly) {
+		if f.Is(field.WriteOnly) || f.Unset(meta) {
 			continue
 		}
 		if value := w.read(view, f, record); value.Valid {
-			w.key(f.Name)
+			w.next()
+			w.raw(f.Key)
 			w.Out = f.Type.Append(w.Out, value)
 		}
 	}
@@ -118,9 +120,9 @@ func (w *Writer) element(view *View, pathIDs []string, record domain.Entity, lin
 	if view.Bare {
 		return
 	}
-	if checksum := record.Meta().Checksum; checksum != "" {
+	if meta.Checksum != "" {
 		w.raw(`,"checksum":`)
-		w.text(checksum)
+		w.text(meta.Checksum)
 	}
 	w.raw(`,"links":{`)
 	if ids, readable := view.Endpoint.ElementIDs(w.Tables, record, pathIDs); linked && readable {
