@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"context"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"regexp"
@@ -10,32 +9,49 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/getkin/kin-openapi/openapi3"
-	"github.com/getkin/kin-openapi/openapi3filter"
-	"github.com/getkin/kin-openapi/routers"
+	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
+// definedRoute is one operation of the API definitions, with the schema of each of its answers by status.
 type definedRoute struct {
+	method    string
 	spellings *regexp.Regexp
-	routers.Route
+	answers   map[string]*jsonschema.Schema
 }
 
 // definedRoutes has the API definitions of a server with no config.
 var definedRoutes = sync.OnceValue(func() []definedRoute { return routesDefinedBy(sandbox.Config{}) })
 
-// routesDefinedBy reads the API definitions from a server of its own.
-func routesDefinedBy(config sandbox.Config) []definedRoute {
+// routesDefinedBy reads the API definitions from a server of its own. No answer has a null, so
+// OpenAPI's nullable is not missed, and its schemas can be read as those of draft 4.
+func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 	source := must(sandbox.New(sandbox.Config{Offline: true, Typelists: config.Typelists, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
-	var routes []definedRoute
-	for _, basePath := range []string{"/claim/v1", "/common/v1", "/composite/v1"} {
+	read := func(path string) any {
 		answer := httptest.NewRecorder()
-		source.ServeHTTP(answer, httptest.NewRequestWithContext(context.Background(), http.MethodGet, "/rest"+basePath+"/openapi.json", nil))
-		definition := must(openapi3.NewLoader().LoadFromData(answer.Body.Bytes()))
-		for path, item := range definition.Paths.Map() {
+		source.ServeHTTP(answer, httptest.NewRequestWithContext(context.Background(), http.MethodGet, path, nil))
+		return must(jsonschema.UnmarshalJSON(answer.Body))
+	}
+	for basePath := range read("/rest/apis").(object) {
+		definition, compiler := read("/rest"+basePath+"/openapi.json"), jsonschema.NewCompiler()
+		compiler.DefaultDraft(jsonschema.Draft4)
+		must(0, compiler.AddResource("urn:definition", definition))
+		for path, item := range dig(definition, "paths").(object) {
 			pattern := "^((/[pcb]c)?/rest" + basePath + ")?" + regexp.MustCompile(`\{\w+\}`).ReplaceAllString(path, "[^/]+") + "$"
-			routes = append(routes, definedRoute{regexp.MustCompile(pattern), routers.Route{Spec: definition, Path: path, PathItem: item}})
+			for method, operation := range item.(object) {
+				route := definedRoute{strings.ToUpper(method), regexp.MustCompile(pattern), map[string]*jsonschema.Schema{}}
+				responses, _ := dig(operation, "responses").(object)
+				for status, response := range responses {
+					if dig(response, "content") != nil {
+						pointer := strings.Join([]string{"#/paths", strings.ReplaceAll(path, "/", "~1"), method, "responses", status, "content/application~1json/schema"}, "/")
+						route.answers[status] = compiler.MustCompile("urn:definition" + pointer)
+					}
+				}
+				if responses != nil {
+					routes = append(routes, route)
+				}
+			}
 		}
 	}
 	return routes
@@ -59,7 +75,7 @@ func checkConformance(r *reply, request *http.Request) {
 		return
 	}
 	if r.status >= http.StatusBadRequest && r.text("requestFailed") == "" {
-		if err := definedRoutes()[0].Spec.Components.Schemas["Error"].Value.VisitJSON(r.parsed); err != nil || r.reason() == "" {
+		if err := definedRoutes()[0].answers["default"].Validate(r.parsed); err != nil || r.reason() == "" {
 			r.t.Errorf("%.200s: the refusal has no reason, or is no Error: %v", r.call, err)
 		}
 		equal(r.t, r.call+": the status in the body", r.text("status"), strconv.Itoa(r.status))
@@ -70,13 +86,12 @@ func checkConformance(r *reply, request *http.Request) {
 		routes = definedRoutes()
 	}
 	for _, route := range routes {
-		if route.Operation = route.PathItem.Operations()[request.Method]; route.Operation == nil || !route.spellings.MatchString(path) {
+		if route.method != request.Method || !route.spellings.MatchString(path) {
 			continue
 		}
-		if err := openapi3filter.ValidateResponse(context.Background(), &openapi3filter.ResponseValidationInput{
-			RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, Route: &route.Route},
-			Status:                 r.status, Header: r.header, Body: io.NopCloser(strings.NewReader(r.body)),
-		}); err != nil {
+		if schema := route.answers[strconv.Itoa(r.status)]; schema == nil {
+			r.t.Errorf("%.200s: the API definition has no status %d", r.call, r.status)
+		} else if err := schema.Validate(r.parsed); err != nil {
 			r.t.Errorf("%.200s: the reply breaks the API definition: %.1000v", r.call, err)
 		}
 		return

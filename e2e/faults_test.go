@@ -13,15 +13,6 @@ import (
 )
 
 // eventually waits for something that happens in the background. Its deadline only ends a hang.
-func eventually(t tester, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
-}
-
 func TestFaults(t *testing.T) {
 	t.Parallel()
 	s := start(t)

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	"crypto/rsa"
@@ -21,11 +20,10 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
+	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
@@ -43,34 +41,22 @@ const (
 
 type object = map[string]any
 
-// tester is what a test and a property have in common.
-type tester interface {
-	Helper()
-	Errorf(format string, args ...any)
-	Fatalf(format string, args ...any)
-}
+type (
+	tester     = rig.Tester
+	syncBuffer = rig.Buffer
+)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+var (
+	contains   = rig.Contains
+	eventually = rig.Eventually
+	writeFile  = rig.WriteFile
+)
+
+func must[T any](value T, err error) T { return rig.Must(value, err) }
 
 func equal[T any](t tester, what string, got, want T) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
-		t.Errorf("%s (-want +got):\n%s", what, diff)
-	}
-}
-
-func contains(t tester, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			t.Errorf("%q is not in: %.2000s", part, text)
-		}
-	}
+	rig.Equal(t, what, got, want)
 }
 
 func lacks(t tester, text string, parts ...string) {
@@ -87,29 +73,6 @@ var hubKey = sync.OnceValue(func() *rsa.PrivateKey { return must(rsa.GenerateKey
 
 func hubKeyPEM() []byte {
 	return pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(hubKey())})
-}
-
-type syncBuffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (b *syncBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *syncBuffer) clear() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.text = bytes.Buffer{}
-}
-
-func (b *syncBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
 }
 
 type server struct {

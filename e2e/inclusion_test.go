@@ -148,8 +148,9 @@ func TestEachEntryIsAuthorizedAsACallOfItsOwn(t *testing.T) {
 	holder := s.external("policyNumbers", "PA-1001")
 	holder.send("POST /claims", including(lossOn("PA-1001"), "Note", entry("post /claims/this/notes", `{"body":"x"}`))).
 		is("404 not_found").says("included.Note[0]").logs("reason", "resource_not_accessible")
-	patchNote := func(id string) string {
-		return holder.send("PATCH /claims/cc:101", including(`{}`, "Note", entry("patch /notes/"+id, `{}`))).is("404 not_found").body
+	holder.send("POST /claims", including(lossOn("PA-1001"), "Note", entry("post /claims/this/notes", `{"x":1}`))).is("404 not_found")
+	patchNote := func(id string) string { // the record comes before the attributes
+		return holder.send("PATCH /claims/cc:101", including(`{}`, "Note", entry("patch /notes/"+id, `{"x":1}`))).is("404 not_found").body
 	}
 	equal(t, "a hidden record and a missing one", patchNote("cc:501"), patchNote("cc:999"))
 	equal(t, "the state after refusals", s.state(), before)

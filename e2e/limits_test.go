@@ -180,7 +180,7 @@ func TestWhatIsKeptOfACallIsSmallWhateverCameWithIt(t *testing.T) {
 		const calls = 100
 		live := func() int {
 			var stats runtime.MemStats
-			s.log.clear()
+			s.log.Clear()
 			runtime.GC()
 			runtime.GC() // the second empties the pools
 			runtime.ReadMemStats(&stats)

@@ -9,12 +9,6 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-func writeFile(path, text string) string {
-	must(0, os.MkdirAll(filepath.Dir(path), 0o755))
-	must(0, os.WriteFile(path, []byte(text), 0o644))
-	return path
-}
-
 func TestARoleEditReachesATokenInUse(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 )
 
 // A block of commands, and the block of output that may stand right after it.
@@ -20,22 +20,25 @@ var commandBlock = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```(?:text|yaml
 // notFollowed starts the commands that would run these tests again, or need what a test may not have.
 var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench|docker |\.ci/run)`)
 
-// followCommand is `follow PATTERN`: it runs the commands of each page of the manual that matches.
-func followCommand(ts *testscript.TestScript, _ bool, args []string) {
-	pages := must(filepath.Glob(filepath.Join(moduleRoot, args[0])))
-	if len(pages) == 0 {
-		ts.Fatalf("no page matches %s", args[0])
-	}
-	for _, page := range pages {
-		follow(scriptTester{ts}, page, must(os.MkdirTemp(ts.MkAbs("."), "page")))
+func TestEveryCommandInTheManualPrintsWhatItsPageShows(t *testing.T) {
+	t.Parallel()
+	binary()
+	for _, pattern := range []string{"README.md", "docs/*.md", "docs/examples/*.md"} {
+		pages := must(filepath.Glob(filepath.Join(moduleRoot, pattern)))
+		if len(pages) == 0 {
+			t.Fatalf("no page matches %s", pattern)
+		}
+		for _, page := range pages {
+			follow(t, page, t.TempDir())
+		}
 	}
 }
 
 // follow does what a reader does: it has a server running, restarts it when the page says so, and
 // runs each block in one shell. In the output that a page shows, ... stands for any text.
 func follow(t tester, page, folder string) {
-	var server *process
-	defer func() { server.stop(syscall.SIGKILL) }()
+	var server *rig.Process
+	defer func() { server.Stop(syscall.SIGKILL) }()
 	shell := func(text string) *exec.Cmd {
 		command := exec.Command("bash", "-euo", "pipefail", "-c", text)
 		command.Dir, command.Env = folder, append(os.Environ(), "PATH="+binDir+":"+os.Getenv("PATH"), "STATE="+folder+".env", "NO_PROXY=*")
@@ -52,14 +55,14 @@ func follow(t tester, page, folder string) {
 		case notFollowed.MatchString(commands):
 			continue
 		case serves:
-			server.stop(syscall.SIGKILL)
-			server = launch(t, shell(commands))
+			server.Stop(syscall.SIGKILL)
+			server = rig.Launch(t, shell(commands))
 			continue
 		case server == nil:
-			server = launch(t, shell("cloudapi serve"))
+			server = rig.Launch(t, shell("cloudapi serve"))
 		}
-		here := strings.NewReplacer("http://127.0.0.1:8080", server.url)
-		output, err := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.url + "; trap '{ export -p | grep -v PWD=; declare -f; } >\"$STATE\"' EXIT\n" + here.Replace(commands)).CombinedOutput()
+		here := strings.NewReplacer("http://127.0.0.1:8080", server.URL)
+		output, err := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.URL + "; trap '{ export -p | grep -v PWD=; declare -f; } >\"$STATE\"' EXIT\n" + here.Replace(commands)).CombinedOutput()
 		want := "(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(here.Replace(shown))), `\.\.\.`, ".*") + "$"
 		// Commands whose output is shown may answer no, as can-i does.
 		if shown == "" && err != nil || shown != "" && !regexp.MustCompile(want).MatchString(strings.TrimSpace(strings.ReplaceAll(string(output), "\r", ""))) {

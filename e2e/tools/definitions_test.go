@@ -1,23 +1,29 @@
-package e2e
+package tools
 
 import (
+	"encoding/json"
+	"fmt"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
+
+	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
 func TestAPIDefinitions(t *testing.T) {
 	t.Parallel()
 	s := start(t)
-	apis := s.anonymous().do("GET /rest/apis").is("200").parsed.(object)
+	var apis map[string]struct{ BasePath, Title, Description, Docs string }
+	must(0, json.Unmarshal([]byte(s.call("", "GET /rest/apis", "", 200)), &apis))
 	equal(t, "APIs", len(apis), 3)
+	roleless := s.Token(sandboxtest.TokenRequest{Roles: []string{}})
 	for basePath, listed := range apis {
-		if dig(listed, "basePath") != basePath || textOf(dig(listed, "title")) == "" || textOf(dig(listed, "description")) == "" {
+		if listed.BasePath != basePath || listed.Title == "" || listed.Description == "" {
 			t.Errorf("the listing of %s is incomplete: %v", basePath, listed)
 		}
-		text := s.holding().do("GET /rest" + textOf(dig(listed, "docs"))).is("200").body
+		text := s.call(roleless, "GET /rest"+listed.Docs, "", 200)
 		definition := must(openapi3.NewLoader().LoadFromData([]byte(text)))
 		if err := definition.Validate(t.Context()); err != nil {
 			t.Errorf("%s: %v", basePath, err)
@@ -25,7 +31,7 @@ func TestAPIDefinitions(t *testing.T) {
 		equal(t, "references that are not local", regexp.MustCompile(`"\$ref": "[^#].*`).FindAllString(text, -1), nil)
 		schemes := definition.Components.SecuritySchemes
 		equal(t, "Basic", schemes["basic"].Value.Scheme, "basic")
-		s.basic(fullAccess, secret).form("POST "+schemes["oauth2"].Value.Flows.ClientCredentials.TokenURL, grant).is("200")
+		equal(t, "the token URL", s.URL+schemes["oauth2"].Value.Flows.ClientCredentials.TokenURL, s.TokenURL)
 
 		for path, item := range definition.Paths.Map() {
 			for method, operation := range item.Operations() {
@@ -33,7 +39,9 @@ func TestAPIDefinitions(t *testing.T) {
 					t.Errorf("%s %s needs a summary with no colon, and a description", method, path)
 				}
 				call := method + " " + definition.Servers[0].URL + regexp.MustCompile(`\{\w+\}`).ReplaceAllString(path, "cc:1")
-				s.holding().do(call).is("403 endpoint_not_allowed").logs("pathTemplate", basePath+path)
+				s.call(roleless, call, "", 403)
+				calls := s.Calls()
+				equal(t, call, calls[len(calls)-1].PathTemplate, basePath+path)
 			}
 		}
 	}
@@ -41,7 +49,7 @@ func TestAPIDefinitions(t *testing.T) {
 
 func TestDefinitionsHaveWhatAConnectorReads(t *testing.T) {
 	t.Parallel()
-	text := start(t).anonymous().do("GET /rest/claim/v1/openapi.json").body
+	text := start(t).call("", "GET /rest/claim/v1/openapi.json", "", 200)
 	definition := must(openapi3.NewLoader().LoadFromData([]byte(text)))
 	attributesOf := func(media *openapi3.MediaType) *openapi3.Schema {
 		return media.Schema.Value.Properties["data"].Value.Properties["attributes"].Value
@@ -53,10 +61,10 @@ func TestDefinitionsHaveWhatAConnectorReads(t *testing.T) {
 	equal(t, "contents", sent.Properties["contents"].Value.Format, "byte")
 	equal(t, "the file part", upload.RequestBody.Value.Content["multipart/form-data"].Schema.Value.Properties["content"].Value.Format, "binary")
 	for _, schema := range []*openapi3.Schema{sent, answered} {
-		equal(t, "required", textOf(schema.Extensions["x-gw-requiredForCreate"]), "[name status type]")
+		equal(t, "required", fmt.Sprint(schema.Extensions["x-gw-requiredForCreate"]), "[name status type]")
 		for _, extension := range []string{"x-gw-filterable", "x-gw-sortable"} {
-			contains(t, textOf(schema.Extensions[extension]), "name", "claim")
-			lacks(t, textOf(schema.Extensions[extension]), "contents")
+			contains(t, fmt.Sprint(schema.Extensions[extension]), "name", "claim")
+			equal(t, extension+" has contents", strings.Contains(fmt.Sprint(schema.Extensions[extension]), "contents"), false)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package e2e
+package tools
 
 import (
 	"context"
@@ -15,6 +15,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/cloudapi/cloudapi/sandbox"
+	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
 var screenshots = flag.String("screenshots", "", "a `folder` in which the browser tests save what they see")
@@ -181,19 +182,20 @@ func TestConsoleCallsBehindAControlToken(t *testing.T) {
 	b.enter("#control-token", "t0ken"+kb.Enter)
 	b.shows("#calls-count", "No calls yet")
 
-	s.service(documentManager).do("GET /documents")
-	s.user("ray").do("GET /claims/cc:103")
-	s.claiming(object{"sub": markup, "cid": markup, "scp": []string{"scp.pc." + markup}}).do("GET /claims/" + markup)
+	s.call(s.tokenOf(documentManager), "GET /documents", "", 200)
+	s.call(s.Token(sandboxtest.TokenRequest{User: "ray"}), "GET /claims/cc:103", "", 404)
+	claims := map[string]any{"sub": markup, "cid": markup, "scp": []string{"scp.pc." + markup}}
+	s.call(s.Token(sandboxtest.TokenRequest{Client: fullAccess, Claims: claims}), "GET /claims/"+markup, "", 403)
 	b.shows("#call-rows", markup)
 	b.inspect("calls")
 
 	b.enter("#filter", "403 img")
-	b.shows("#calls-count", "1 of the last 4")
+	b.shows("#calls-count", "1 of the last 3")
 	b.click("#call-rows tr:not([hidden]) button")
 	b.shows("#why[open]", "Not found: "+markup)
 	b.inspect("calls-why")
 
-	s.service(fullAccess).composite(nil, selection("/claims/"+markup))
+	s.call(s.tokenOf(fullAccess), "POST /composite", `{"selections":[{"uri":`+asJSON("/claims/"+markup)+`}]}`, 200)
 	b.click("#why-close")
 	b.enter("#filter", "composite")
 	b.shows("#call-rows tr:not([hidden])", "1 part")
@@ -204,7 +206,7 @@ func TestConsoleCallsBehindAControlToken(t *testing.T) {
 
 func TestSwaggerUIAuthorizesAndTriesACall(t *testing.T) {
 	s := start(t)
-	s.service(fullAccess).do("PATCH /documents/cc:201", `{"name":`+asJSON(markup)+`}`).is("200")
+	s.call(s.tokenOf(fullAccess), "PATCH /documents/cc:201", envelope(`{"name":`+asJSON(markup)+`}`), 200)
 	b := browse(t, s.URL+"/resources/swagger-ui/?urls.primaryName=Common+API")
 	b.click(".auth-wrapper .authorize")
 	b.enter(`[data-name="clientId"]`, documentManager)
