@@ -43,7 +43,7 @@ func (c *call) asProblem(p *part, err error) *problem.Error {
 			"The caller's resource access strategy, %s, is read-only.", c.found.Caller.Strategy.Name())
 	case errors.Is(err, domain.ErrReferenced):
 		return problem.New(http.StatusBadRequest, problem.BadInput,
-			"The record cannot be deleted, because another refers to it. Change or delete that one first.")
+			"The record cannot be deleted, because another refers to it. It can be once no record does.")
 	case errors.Is(err, domain.ErrAlreadyExecuted):
 		return problem.New(http.StatusBadRequest, problem.AlreadyExecuted,
 			"A call with this %s has already committed. Use a new one for a new write.", request.TransactionIDHeader)

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -79,6 +80,15 @@ func TestWorkGrowsWithTheInputAndNoFaster(t *testing.T) {
 	}
 	for name, work := range map[string]func(){
 		"a long key over many values": func() { service.send("POST /documents", longKeyManyValues).is("400 bad_input") },
+		"many references to a long name": func() {
+			long := service.do("POST /claims/cc:101/contacts?fields=id", `{"contactSubtype":"Person","lastName":"`+strings.Repeat("x", 100*kiB)+`"}`).attr("id")
+			roles := strings.Repeat(`,{"relatedTo":{"type":"ClaimContact","id":"`+long+`"}}`, 500)
+			service.do("POST /claims/cc:101/contacts", and(person, `"editableRoles":[`+roles[1:]+`]`)).is("201")
+		},
+		"a long name among the variables": func() {
+			keep := subrequest("patch /claims/cc:101", `{}`, keeping(strings.Repeat("a", 500*kiB), "id"))
+			service.composite([]string{keep}, slices.Repeat([]string{selection("/claims/${b}")}, 99)...).is("200")
+		},
 		"many vendors on one claim": func() {
 			start(t, sandboxtest.WithData(manyVendors)).external("gwabuid", "v999").do("GET /claims").lists("c")
 		},

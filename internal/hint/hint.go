@@ -18,7 +18,7 @@ func Nearest(word string, candidates iter.Seq[string]) (nearest string, isSlip b
 	word = strings.ToLower(Clip(word, longestQuoted))
 	least := -1
 	for candidate := range candidates {
-		distance := levenshtein.ComputeDistance(word, strings.ToLower(candidate))
+		distance := levenshtein.ComputeDistance(word, strings.ToLower(Clip(candidate, longestQuoted)))
 		if least < 0 || distance < least || distance == least && candidate < nearest {
 			nearest, least = candidate, distance
 		}

@@ -191,6 +191,9 @@ func (p part) resource() []string {
 	} else if len(keys) > 0 {
 		reach = "the records with " + strings.Join(keys, " or ")
 	}
+	if p.call.Scope.Internal && !p.call.Scope.All && p.Endpoint.Resource.Kind.Audience == domain.AllInternal {
+		reach += "; and, as an internal user's, every " + p.Endpoint.Resource.Name
+	}
 	if p.call.Scope.ReadOnly {
 		reach += ", to read only"
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
 )
 
 const company = "Company"
@@ -49,8 +50,9 @@ func contacts(lists *field.Typelists) Declaration {
 
 func contactName(contact domain.Entity) field.Value {
 	values := field.ValuesOf(contact)
-	personName := joinNonEmpty(" ", values.Get("firstName").Text, values.Get("lastName").Text)
-	companyName := values.Get("companyName").Text
+	short := func(name string) string { return hint.Clip(values.Get(name).Text, maxLabel) }
+	personName := joinNonEmpty(" ", short("firstName"), short("lastName"))
+	companyName := short("companyName")
 	if values.Get("contactSubtype").Text == company {
 		return field.TextValue(cmp.Or(companyName, personName))
 	}

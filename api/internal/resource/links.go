@@ -12,6 +12,9 @@ import (
 // ErrOtherRoot is a reference to a child of another root.
 var ErrOtherRoot = errors.New("the record belongs to another root")
 
+// maxLabel bounds a display name, which an answer may repeat for thousands of references.
+const maxLabel = 255
+
 // Aim fills in the table of a reference. Its error starts with a verb, to follow the reference's place.
 func (c *Catalogue) Aim(target *field.Target) error {
 	if to := c.Resource(target.Type); to != nil && to.canBeReferredTo() {
@@ -73,7 +76,7 @@ func (c *Catalogue) DisplayName(tables domain.Tables, target *field.Target) stri
 	}
 	if to.Label != nil {
 		if label := to.Label.Get(found); label.Valid {
-			return label.Text
+			return hint.Clip(label.Text, maxLabel)
 		}
 	}
 	return target.ID

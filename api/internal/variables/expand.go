@@ -15,6 +15,9 @@ import (
 // maxTarget bounds a part's path and query together, as the limit on headers does a request's.
 const maxTarget = 64 << 10
 
+// maxCompared bounds the search for a misspelt name, among names that the caller chooses.
+const maxCompared = 50
+
 var placeholder = regexp.MustCompile(`\$\{([^{}]*)\}`)
 
 // Template is what a part has that may hold a ${name}. Body may be nil.
@@ -71,11 +74,14 @@ func (e *expansion) take(size int) error {
 
 func (e *expansion) lookUp(name, place string) (value, error) {
 	found, exists := e.values[name]
-	if !exists {
-		return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s",
-			hint.Quote(name), hint.DidYouMean(name, maps.Keys(e.values)))
+	if exists {
+		return found, nil
 	}
-	return found, nil
+	advice := ""
+	if len(e.values) <= maxCompared {
+		advice = hint.DidYouMean(name, maps.Keys(e.values))
+	}
+	return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s", hint.Quote(name), advice)
 }
 
 // text expands the variables within a string. escape keeps each value from meaning more than it is.
