@@ -21,15 +21,6 @@ func (c *call) authenticate() error {
 	return err
 }
 
-func noSuchPath(p *part) error {
-	form := "A full one starts with /rest, as in /rest/claim/v1/claims"
-	if p.Place != "" {
-		form = "That of a part has the form /claim/v1/claims"
-	}
-	return problem.New(http.StatusNotFound, problem.NotFound,
-		"There is no such path. %s, and none has a trailing slash or an empty segment.", form)
-}
-
 func checkEndpoint(roles *auth.Caller, method string, route found.Route) (auth.Decision, error) {
 	if route.Endpoint.Open {
 		return auth.Decision{}, nil

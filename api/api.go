@@ -11,6 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
+	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -21,7 +22,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// Config is what the API is made from. Only Typelists and Hooks are optional.
+// Config is what the API is made from. Only Typelists, Strict and Hooks are optional.
 type Config struct {
 	Auth     auth.Config
 	Sessions *session.Manager
@@ -31,6 +32,8 @@ type Config struct {
 	TokenURL string
 	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
 	Typelists map[string][]domain.Typekey
+	// Strict refuses what passes here otherwise, and what a tenant would likely refuse.
+	Strict bool
 	// Hooks is for package sandbox.
 	Hooks trace.Hooks
 }
@@ -43,6 +46,7 @@ type API struct {
 	router        *router
 	// rolesOf returns whose API roles decide a caller's calls. It is the one seam of learn mode.
 	rolesOf     func(*auth.Caller) *auth.Caller
+	budget      *request.Budget
 	explaining  *explain.Server
 	definitions func() (map[string][]byte, error)
 	calls       sync.Pool
@@ -65,10 +69,11 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 		catalogue:     catalogue,
 		router:        newRouter(catalogue, config.Auth.App),
 		rolesOf:       ownRoles,
+		budget:        request.NewBudget(),
 		explaining:    &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles},
 		calls:         sync.Pool{New: func() any { return new(call) }},
 	}
-	a.definitions = sync.OnceValues(func() (map[string][]byte, error) { return openapi.Build(catalogue, config.TokenURL) })
+	a.definitions = sync.OnceValues(a.buildDefinitions)
 	a.warnOfMisspeltTypelists()
 	if config.Hooks.Learn {
 		if a.rolesOf, err = everyRight(catalogue.ForRoles()); err != nil {
@@ -76,6 +81,18 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 		}
 	}
 	return a, nil
+}
+
+// buildDefinitions offers scopes only on a strict server, where Swagger UI gets no token without them.
+func (a *API) buildDefinitions() (map[string][]byte, error) {
+	hub := openapi.Hub{TokenURL: a.config.TokenURL}
+	if config := a.config.Auth; a.config.Strict {
+		hub.Scopes = append(config.Deployment.Scopes(), config.App.ServiceScope(), config.App.UserContextScope())
+		for name := range config.Roles().Names() {
+			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))
+		}
+	}
+	return openapi.Build(a.catalogue, hub)
 }
 
 // warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.

@@ -41,6 +41,7 @@ func (c *call) runComposite() error {
 	if len(c.root.checksums) > 0 {
 		return problem.Bad(request.ChecksumHeader, "cannot hold for a whole composite; put data.checksum in a request's body")
 	}
+	c.root.Settled = true // the rest is for its parts to say
 	co := composite{call: c}
 	requests := co.plan(c.root.body.Requests)
 	selections := co.plan(c.root.body.Selections)
@@ -125,6 +126,7 @@ func (co *composite) route(sub *subrequest) error {
 	if err != nil {
 		return err
 	}
+	sub.path = expanded.URI
 	sub.rawQuery = expanded.RawQuery
 	sub.source = request.Parsed{Root: expanded.Body}
 	if sub.Route, err = co.api.router.findURI(expanded.URI); err != nil {

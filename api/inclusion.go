@@ -60,7 +60,7 @@ func (in *inclusion) plan() error {
 	included := in.root.body.Included
 	for _, given := range included {
 		findings := in.found.Add(given.Place, given.Method, given.URI)
-		e := &entry{part: part{Part: findings, source: given, attributesPath: given.Place + ".attributes"}}
+		e := &entry{part: part{Part: findings, path: given.URI, source: given, attributesPath: given.Place + ".attributes"}}
 		in.entries = append(in.entries, e)
 	}
 	for i, e := range in.entries {
@@ -85,7 +85,7 @@ func (in *inclusion) route(e *entry, given request.Entry) error {
 		return problem.Bad(e.Place+".uri", "%v", err)
 	}
 	if e.Endpoint == nil {
-		return noSuchPath(&e.part)
+		return in.noSuchPath(&e.part)
 	}
 	if e.Endpoint.Resource != of {
 		return problem.Bad(e.Place+".uri", "is not a path of the type %s, under which the entry stands", of.Name)

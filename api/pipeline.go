@@ -41,7 +41,10 @@ func (c *call) run() error {
 func (c *call) admit(p *part) (err error) {
 	p.Stage = trace.Route // is there such a path? 404
 	if p.Endpoint == nil {
-		return noSuchPath(p)
+		return c.noSuchPath(p)
+	}
+	if err = c.tolerate(p, lenienciesOfRoute(p)); err != nil { // only a strict server refuses these
+		return err
 	}
 
 	p.Stage = trace.EndpointAccess // do the roles allow it? 403, and only then 405
@@ -66,8 +69,10 @@ func (c *call) admit(p *part) (err error) {
 	if p.Demands, err = c.readInput(p); err != nil {
 		return err
 	}
-	p.Fields, err = checkFields(c.roles, p.Route, p.Demands)
-	return err
+	if p.Fields, err = checkFields(c.roles, p.Route, p.Demands); err != nil {
+		return err
+	}
+	return c.tolerate(p, c.lenienciesOfInput(p))
 }
 
 // perform runs the stages that carry an admitted part out.
@@ -76,6 +81,7 @@ func (c *call) perform(p *part) (err error) {
 	if err = c.applyRules(p); err != nil {
 		return err
 	}
+	p.Settled = true
 
 	p.Stage = trace.FieldsOut // only what the roles may view
 	p.Shown, err = c.render(p)
@@ -124,6 +130,8 @@ type call struct {
 // part is one method on one path, with its query and body: a whole request, or one entry in the body of one.
 type part struct {
 	*found.Part
+	// path is the decoded one, for the message that there is none such.
+	path     string
 	rawQuery string
 	source   request.Source
 	// checksums are those that the record must have. attributesPath is where its attributes stand, for messages.

@@ -22,6 +22,9 @@ func (c *call) asProblem(p *part, err error) *problem.Error {
 		return worded
 	}
 	if refusal, ok := errors.AsType[*auth.Refusal](err); ok {
+		if refusal.Cause != nil {
+			c.found.Error = trace.Keep(refusal.Cause.Error())
+		}
 		return problem.Refused(refusal.Reason, "%s", refusal.Message)
 	}
 	if broken, ok := errors.AsType[*domain.RuleError](err); ok {

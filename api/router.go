@@ -11,6 +11,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	_ "github.com/cloudapi/cloudapi/api/internal/ginmode" // it must run before Gin is initialized
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 )
@@ -37,13 +38,17 @@ func newRouter(catalogue *resource.Catalogue, app auth.App) *router {
 	r.engine.RedirectTrailingSlash = false
 
 	for _, endpoint := range catalogue.Endpoints {
-		paths := []string{"/rest" + endpoint.Path, "/" + string(app) + "/rest" + endpoint.Path}
-		paths = append(paths, endpoint.Templates[1:]...)
-		for _, path := range paths {
-			r.engine.GET(ginPattern(path), func(g *gin.Context) { lookupOf(g).matched(endpoint, g.Params) })
+		r.add("/rest"+endpoint.Path, found.Route{Endpoint: endpoint})
+		r.add("/"+string(app)+"/rest"+endpoint.Path, found.Route{Endpoint: endpoint})
+		for _, short := range endpoint.Templates[1:] {
+			r.add(short, found.Route{Endpoint: endpoint, Short: true})
 		}
 	}
 	return r
+}
+
+func (r *router) add(template string, route found.Route) {
+	r.engine.GET(ginPattern(template), func(g *gin.Context) { lookupOf(g).matched(route, g.Params) })
 }
 
 // ginPattern names each parameter for its position, since Gin allows only one name at each.
@@ -113,7 +118,7 @@ func lookupOf(g *gin.Context) *lookup {
 	return g.Writer.(interface{ Unwrap() http.ResponseWriter }).Unwrap().(*lookup)
 }
 
-func (l *lookup) matched(endpoint *resource.Endpoint, parameters gin.Params) {
+func (l *lookup) matched(route found.Route, parameters gin.Params) {
 	ids := make([]string, len(parameters))
 	for i, parameter := range parameters {
 		if parameter.Value == "" || parameter.Value == "." || parameter.Value == ".." {
@@ -121,5 +126,6 @@ func (l *lookup) matched(endpoint *resource.Endpoint, parameters gin.Params) {
 		}
 		ids[i] = parameter.Value
 	}
-	l.route = found.Route{Endpoint: endpoint, IDs: ids}
+	l.route = route
+	l.route.IDs = ids
 }

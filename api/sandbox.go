@@ -1,18 +1,14 @@
 package api
 
 import (
-	"errors"
 	"net/http"
 
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/api/internal/request"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// This file, learn.go and use.go are what the sandbox adds to the API: faults, recording, trials and
+// This file, trial.go, learn.go and use.go are what the sandbox adds to the API: faults, recording, trials and
 // learn mode. They stand around the pipeline, and no stage knows of them.
 
 // injectFault lets a test's fault delay or answer the call, before it begins.
@@ -51,39 +47,4 @@ func (a *API) record(explained *explain.Call) {
 		explained.Found.Trim()
 		record(explained)
 	}
-}
-
-// Explain runs a request through the pipeline as a trial: nothing is kept, logged or recorded.
-// It is for package sandbox.
-func (a *API) Explain(r *http.Request) trace.Explanation {
-	c, explained := a.begin(r)
-	defer a.release(c)
-	c.options.Commit.Discard = true
-	if r.Body == http.NoBody {
-		c.root.source = omittedBody{&c.root}
-	}
-
-	err := c.guarded(c.run)
-	if c.root.BodyOmitted && c.someBodyMightMend(err) {
-		err = nil
-		c.root.Stage = trace.FieldsOut
-	}
-	c.conclude(err)
-	c.noteWhatWasRelaxed()
-	return explained.Explain()
-}
-
-// omittedBody is the body of a trial that gives none. The question is then about access, and not about one body.
-type omittedBody struct{ of *part }
-
-func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
-	operation := expected.Operation
-	o.of.BodyOmitted = operation.TakesBody() && operation.Kind != resource.Action
-	return request.Body{}, nil
-}
-
-func (c *call) someBodyMightMend(err error) bool {
-	broken, isRule := errors.AsType[*domain.RuleError](err)
-	reachesAny := c.found.Scope.All || len(c.found.Scope.Keys) > 0
-	return isRule && broken.Attribute != "" && reachesAny
 }

@@ -8,10 +8,12 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/internal/drain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -20,7 +22,8 @@ const maxPooledBuffer = 256 << 10
 
 // ServeHTTP answers a request, and logs one line whatever the outcome.
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	c, explained := a.begin(r)
+	w, r = drain.Before(w, r)
+	c, explained := a.begin(w, r)
 	defer a.release(c)
 
 	err := c.guarded(func() error {
@@ -29,6 +32,9 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		return c.run()
 	})
+	if a.config.Hooks.Record != nil {
+		c.lookBehindBadBody()
+	}
 	c.conclude(err)
 	c.setHeaders(w.Header())
 
@@ -41,7 +47,7 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 // begin makes a call of a request. The second result holds its findings, and outlives it.
-func (a *API) begin(r *http.Request) (*call, *explain.Call) {
+func (a *API) begin(w http.ResponseWriter, r *http.Request) (*call, *explain.Call) {
 	explained := &explain.Call{Server: a.explaining}
 	findings := &explained.Found
 	findings.Call = trace.Begin(r)
@@ -54,8 +60,9 @@ func (a *API) begin(r *http.Request) (*call, *explain.Call) {
 	c.options, c.optionsFault = request.ReadOptions(r.Header)
 	c.root = part{
 		Part:           &findings.Root,
+		path:           r.URL.Path,
 		rawQuery:       r.URL.RawQuery,
-		source:         request.HTTP{Request: r},
+		source:         request.HTTP{Writer: w, Request: r, Budget: a.budget},
 		checksums:      c.options.Checksums,
 		attributesPath: request.AttributesPath,
 	}
@@ -144,8 +151,8 @@ func (c *call) setHeaders(header http.Header) {
 func (c *call) setRefusalHeaders(header http.Header) {
 	failure := c.root.Failure
 	header.Set(trace.ReasonHeader, failure.Reason)
-	if failure.Status == http.StatusUnauthorized {
-		header.Set("WWW-Authenticate", challenge(auth.Reason(failure.Reason)))
+	for _, challenge := range c.challenges(failure) {
+		header.Add("WWW-Authenticate", challenge)
 	}
 	if c.root.Stage == trace.EndpointAccess && failure.Status == http.StatusMethodNotAllowed {
 		header.Set("Allow", allowedMethods(c.root.Endpoint))
@@ -166,11 +173,17 @@ func (c *call) describeWrite(p *part, set func(name, value string)) {
 	}
 }
 
-func challenge(reason auth.Reason) string {
-	if header := reason.Challenge(); header != "" {
-		return header
+func (c *call) challenges(failure *problem.Error) []string {
+	injected := failure.Reason == trace.InjectedReason
+	switch {
+	case injected && failure.Status == http.StatusUnauthorized: // it stands for a token that the client should replace
+		return []string{auth.TokenExpired.Challenge()}
+	case injected && failure.Status == http.StatusForbidden:
+		return auth.EndpointNotAllowed.Challenges(c.request)
+	case failure.Status == http.StatusUnauthorized, failure.Status == http.StatusForbidden:
+		return auth.Reason(failure.Reason).Challenges(c.request)
 	}
-	return auth.TokenExpired.Challenge() // an injected 401 stands for a token that the client should replace
+	return nil
 }
 
 // note adds to one of the log line's lists, up to a length that the line would keep.

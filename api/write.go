@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
@@ -30,6 +31,11 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	if p.Reach = c.locate(p); p.Reach.Unreached != nil {
 		return p.Reach.Unreached
 	}
+	nothingFollows := len(p.body.Links) == 0 && len(p.body.Included) == 0
+	p.Settled = nothingFollows && p.Operation.Guard == resource.Unguarded
+	if err := c.tolerate(p, lenienciesOfRecord(p)); err != nil {
+		return err
+	}
 	if err := c.aimLinks(p, refIDs); err != nil {
 		return err
 	}
@@ -37,14 +43,26 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	if err != nil {
 		return err
 	}
-	if p.Operation.SetsFields() {
-		if err := p.checkFixed(record); err != nil {
-			return err
-		}
-		p.body.Input.Apply(record)
+	if err := p.setFields(record); err != nil {
+		return err
 	}
+	p.Settled = nothingFollows && p.Operation.Guard != resource.GuardsLast
 	p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input)
 	return err
+}
+
+func (p *part) setFields(record domain.Entity) error {
+	if !p.Operation.SetsFields() {
+		return nil
+	}
+	if p.Operation.Kind == resource.Create { // a generated client sends null for what it was not given
+		p.body.Input = slices.DeleteFunc(p.body.Input, func(sent field.Attribute) bool { return !sent.Value.Valid })
+	}
+	if err := p.checkFixed(record); err != nil {
+		return err
+	}
+	p.body.Input.Apply(record)
+	return nil
 }
 
 // recordToWrite returns a new record, or a copy of the one in the path.

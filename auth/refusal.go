@@ -55,26 +55,16 @@ func (r Reason) Status() int {
 	}
 }
 
-// Challenge returns the WWW-Authenticate header (RFC 6750) that goes with the reason, or "".
-func (r Reason) Challenge() string {
-	const challenge = `Bearer realm="cloudapi"`
-	switch {
-	case r.Status() != http.StatusUnauthorized:
-		return ""
-	case r == CredentialsMissing, r == CredentialsInvalid: // no token was sent, so none is at fault
-		return challenge
-	}
-	return challenge + `, error="invalid_token", error_description="` + string(r) + `"`
-}
-
 // Refusal is the error of a failed authentication. Its message never holds a credential.
 type Refusal struct {
 	Reason  Reason
 	Message string
+	// Cause, if not nil, is for the log and not for the caller.
+	Cause error
 }
 
 func (r *Refusal) Error() string { return r.Message }
 
 func refuse(reason Reason, format string, args ...any) error {
-	return &Refusal{reason, fmt.Sprintf(format, args...)}
+	return &Refusal{Reason: reason, Message: fmt.Sprintf(format, args...)}
 }

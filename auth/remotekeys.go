@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"bytes"
 	"context"
 	"crypto/rsa"
 	"encoding/json"
@@ -8,12 +9,17 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/MicahParks/jwkset"
 	"golang.org/x/time/rate"
+
+	"github.com/cloudapi/cloudapi/internal/charset"
 )
 
 const (
@@ -99,38 +105,73 @@ func (r *remoteKeys) refresh(ctx context.Context, seen *fetchedKeys) *fetchedKey
 	return &next
 }
 
+// statusError is an answer other than 200.
+type statusError int
+
+func (s statusError) Error() string { return "answered with status " + strconv.Itoa(int(s)) }
+
+// fetch names the URL in its errors without the query, which may hold a secret.
 func (r *remoteKeys) fetch(ctx context.Context) (map[string]*rsa.PublicKey, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url, http.NoBody)
 	if err != nil {
-		return nil, err
+		return nil, errors.New("the URL of the keys does not parse")
 	}
+	shown := url.URL{Scheme: request.URL.Scheme, Host: request.URL.Host, Path: request.URL.Path}
 	response, err := r.client.Do(request)
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		err = failed.Err
+	}
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%s: %w", &shown, err)
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("%s answered with status %d", request.URL.Redacted(), response.StatusCode)
+		return nil, fmt.Errorf("%s %w", &shown, statusError(response.StatusCode))
 	}
-	var set jwkset.JWKSMarshal
-	if err := json.NewDecoder(io.LimitReader(response.Body, keysMaxBytes)).Decode(&set); err != nil {
-		return nil, fmt.Errorf("%s did not answer with a JWKS of at most 1 MiB: %w", request.URL.Redacted(), err)
+	keys, err := readKeySet(response.Body)
+	if err != nil {
+		return nil, fmt.Errorf("%s %w", &shown, err)
+	}
+	return keys, nil
+}
+
+// readKeySet passes over an entry that it does not understand, as RFC 7517 section 5 asks.
+func readKeySet(body io.Reader) (map[string]*rsa.PublicKey, error) {
+	var set struct {
+		Keys []json.RawMessage `json:"keys"`
+	}
+	text, err := io.ReadAll(io.LimitReader(body, keysMaxBytes))
+	if err == nil {
+		text, err = charset.Declared(text, "")
+	}
+	if err == nil {
+		err = json.NewDecoder(bytes.NewReader(text)).Decode(&set)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("did not answer with a JWKS of at most 1 MiB: %w", err)
 	}
 	keys := map[string]*rsa.PublicKey{}
-	for _, entry := range set.Keys {
+	for _, raw := range set.Keys {
+		var entry jwkset.JWKMarshal
+		if json.Unmarshal(raw, &entry) != nil {
+			continue
+		}
 		if key := signingKey(entry); key != nil {
 			keys[entry.KID] = key
 		}
 	}
 	if len(keys) == 0 {
-		return nil, errors.New(request.URL.Redacted() + " holds no RS256 signing key with a kid and 2048 bits or more")
+		return nil, errors.New("holds no RS256 signing key with a kid and 2048 bits or more")
 	}
 	return keys, nil
 }
 
 // signingKey returns nil for an entry that is not fit to verify RS256.
 func signingKey(entry jwkset.JWKMarshal) *rsa.PublicKey {
-	if entry.KID == "" || entry.USE != "" && entry.USE != jwkset.UseSig || entry.ALG != "" && entry.ALG != jwkset.AlgRS256 {
+	forOtherUse := entry.USE != "" && entry.USE != jwkset.UseSig
+	forOtherOperations := entry.KEYOPS != nil && !slices.Contains(entry.KEYOPS, jwkset.KeyOpsVerify)
+	forOtherAlgorithm := entry.ALG != "" && entry.ALG != jwkset.AlgRS256
+	if entry.KID == "" || forOtherUse || forOtherOperations || forOtherAlgorithm {
 		return nil
 	}
 	// Only the numbers are passed on, so that no certificate URL in the entry is followed.

@@ -154,9 +154,18 @@ func (i *trustedIssuer) publicKey(ctx context.Context, keyID string) (*rsa.Publi
 		return nil, refuse(TokenSignature, "The token was signed with a key that its issuer does not have, or by an issuer that is not trusted. "+
 			"A restart or a rotation makes a new key: get a new token.")
 	case err != nil:
-		return nil, refuse(KeysUnavailable, "The keys of the issuer %s are unavailable: %v", i.URL, err)
+		return nil, i.keysUnavailable(err)
 	}
 	return key, nil
+}
+
+// keysUnavailable tells the caller, who may be anybody, nothing of where the keys are kept.
+func (i *trustedIssuer) keysUnavailable(cause error) error {
+	message := "The keys of the issuer " + i.URL + " are unavailable"
+	if status, ok := errors.AsType[statusError](cause); ok {
+		message += ": their server " + status.Error()
+	}
+	return &Refusal{Reason: KeysUnavailable, Message: message + ". The log has the cause.", Cause: cause}
 }
 
 func (v *verifier) checkClaims(t *token) error {

@@ -3,15 +3,18 @@
 package e2e
 
 import (
-	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -64,7 +67,7 @@ func TestExplainCanIAndTheRealCallAgree(t *testing.T) {
 		args := []string{"can-i", pick(run, "GET", "GET", "POST", "PATCH", "DELETE"), pick(run,
 			"/claims", "/claims/cc:101", "/claims/cc:105", "/claims/cc:999", "/claims/cc:101/close", "/claims/cc:107/submit", "/claims/cc:101/documents",
 			"/claims/cc:104/check-sets", "/documents", "/rest/common/v1/documents/cc:202", "/activities/cc:401/assign", "/nowhere",
-			"/claims?sort=faultRating", "/claims/cc:101?include=activities")}
+			"/composite", "/composite", "/claims/cc:101/activities", "/claims?sort=faultRating", "/claims/cc:101?include=activities")}
 		switch name := pick(run, documentManager, billingApp, fullAccess, portal, portal, reporting, "ann", "abe", "uma", "ray", "vic", "Insured"); {
 		case name == "Insured":
 			who.Roles, args = []string{name}, append(args, "--role", name)
@@ -73,7 +76,18 @@ func TestExplainCanIAndTheRealCallAgree(t *testing.T) {
 		default:
 			who.Client, args = name, append(args, "--client", name)
 		}
-		body := envelope(pick(run, `{}`, letter, payment("20000"), `{"description":"x"}`, `{"faultRating":null}`))
+		bodies := []string{
+			envelope(`{}`), envelope(letter), envelope(payment("20000")), envelope(`{"description":"x"}`), envelope(`{"faultRating":null}`),
+			envelope(lossOn("PA-1001")), envelope(`{"lossDate":"x"}`), envelope(`{"faultRating":7}`), `{}`, envelope(`{"activityPattern":"x"}`),
+		}
+		switch args[2] {
+		case "/composite":
+			requests, claims := drawRequests(run)
+			bodies, args[1] = []string{compositeOf(asParts(requests), asParts(drawSelections(run, claims))...)}, "POST"
+		case "/claims":
+			bodies = append(bodies, including(reportedLoss, "ClaimContact", reporterEntry), including(lossOn("x"), "Note", entry("post /claims/this/notes", `{}`)))
+		}
+		body := pick(run, bodies...)
 		question := sandboxtest.ExplainRequest{Client: who.Client, User: who.User, Roles: who.Roles, Method: args[1], Path: args[2], Body: body}
 		from := s.in(run).bearer(s.Token(who)).with("GW-DoNotCommit", "true")
 		if user := pick(run, "", "", "", "ann", "sam"); user != "" {
@@ -81,15 +95,64 @@ func TestExplainCanIAndTheRealCallAgree(t *testing.T) {
 		}
 
 		r := from.send(question.Method+" "+question.Path, body)
-		reason := textOf(r.logLine()["reason"])
-		allowed := r.status < http.StatusBadRequest || reason == "bad_input"
 		why, calls := s.Explain(question), s.Calls()
-		equal(run, "explain", []any{why.Allowed, why.Status, why.Reason, why.Steps}, []any{allowed, r.status, reason, calls[len(calls)-1].Steps})
+		recorded := calls[len(calls)-1]
+		equal(run, "explain", []any{why.Allowed, why.Status, why.Steps, why.Lenient}, []any{recorded.Allowed, r.status, recorded.Steps, recorded.Lenient})
+		refused := refusal.MatchString(r.body) || recorded.Reason == "resource_not_accessible"
+		if why.Allowed && refused || !why.Allowed && r.status < http.StatusBadRequest && !strings.Contains(r.body, "requestError") {
+			run.Errorf("allowed is %v, and the call is %s: %s", why.Allowed, r.outcome(), r.body)
+		}
 
 		where := pick(run, "--url="+s.URL, "--signing-key="+writeFile(filepath.Join(binDir, "agree.pem"), string(hubKeyPEM())))
 		output, err := exec.Command(binary(), append(args, "--body", body, where)...).Output()
-		if want := fmt.Sprintln("no:", r.status, reason); !allowed && !strings.HasPrefix(string(output), want) || (rig.ExitCode(err) == 0) != allowed {
+		if strings.HasPrefix(string(output), "yes") != why.Allowed || (rig.ExitCode(err) == 0) != why.Allowed {
 			run.Errorf("%v exits %d with %s, and the call is %s", args, rig.ExitCode(err), output, r.outcome())
 		}
 	})
+}
+
+var refusal = regexp.MustCompile(`"status":40[1345]`)
+
+// The harness here is one that starts the server with its standard error on a pipe, and never reads it.
+func TestALogThatNobodyReadsStopsNothing(t *testing.T) {
+	t.Parallel()
+	for _, harness := range []string{"never reads", "reads late", "closes the pipe"} {
+		logReader, logWriter, err := os.Pipe()
+		must(0, err)
+		command := exec.Command(binary(), "serve", "--log-format", "json")
+		command.Stderr = logWriter
+		server := rig.Launch(t, command)
+		defer server.Stop(syscall.SIGKILL)
+		must(0, logWriter.Close())
+		if harness == "closes the pipe" {
+			must(0, logReader.Close())
+		}
+		const calls = 400
+		client := &http.Client{Transport: &http.Transport{}, Timeout: 30 * time.Second}
+		for range calls {
+			response, err := client.Get(server.URL + "/" + strings.Repeat("x", 900))
+			must(0, err)
+			must(0, response.Body.Close())
+		}
+		client.CloseIdleConnections()
+
+		log := make(chan string, 1)
+		if harness == "reads late" {
+			go func() { log <- string(must(io.ReadAll(logReader))) }()
+			time.Sleep(100 * time.Millisecond)
+		}
+		_, code := server.Stop(syscall.SIGTERM)
+		equal(t, harness+": the exit code", code, 0)
+		if harness == "reads late" {
+			text := <-log
+			dropped := must(strconv.Atoi(regexp.MustCompile(`"dropped":(\d+)`).FindStringSubmatch(text)[1]))
+			equal(t, "lines written and dropped", strings.Count(text, `"msg":"request"`)+dropped, calls)
+		}
+		_ = logReader.Close() // it may be closed already
+	}
+}
+
+func TestAGinModeThatGinDoesNotKnow(t *testing.T) {
+	t.Parallel()
+	contains(t, rig.RunIn(".", []string{"GIN_MODE=production"}, binary(), "demo"), "outcomes were as expected")
 }

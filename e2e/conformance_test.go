@@ -57,7 +57,7 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 	return routes
 }
 
-var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|\.well-known/|resources/swagger-ui)`)
+var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|(oauth/|connect/|realms/.*/)?token$|\.well-known/|resources/swagger-ui)`)
 
 // checkConformance holds every API reply of the whole suite against the API definitions.
 func checkConformance(r *reply, request *http.Request) {

@@ -79,7 +79,7 @@ func TestDiscoveryAndKeysSatisfyAnOIDCLibrary(t *testing.T) {
 			t.Fatal(err)
 		}
 		equal(t, "sub", verified.Subject, billingApp)
-		equal(t, "lifetime", verified.Expiry.Sub(verified.IssuedAt), time.Hour)
+		equal(t, "lifetime", (verified.Expiry.Sub(verified.IssuedAt)).Truncate(2*time.Second), time.Hour) // exp is rounded up
 		equal(t, "cid", tokenPart(token.AccessToken, 1)["cid"], any(billingApp))
 	}
 

@@ -37,7 +37,7 @@ func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest
 		return trace.Explanation{}, err
 	}
 	if token != "" {
-		request.Header.Set("Authorization", "Bearer "+token)
+		request.Header.Set("Authorization", "Bearer "+strings.TrimSpace(token))
 	}
 	if question.UserContext != nil {
 		header, err := b.userContextHeader(question.UserContext)

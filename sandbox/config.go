@@ -26,9 +26,10 @@ type Config struct {
 	NoSamples bool
 
 	// RolesDir has role files, which are added to the built-in ones and followed while the server runs.
-	// RolesFS takes its place, and is read once.
-	RolesDir string
-	RolesFS  fs.FS
+	// MoreRolesDirs are read after it, and the later file of a name wins. RolesFS takes the place of both, and is read once.
+	RolesDir      string
+	MoreRolesDirs []string
+	RolesFS       fs.FS
 	// DataFile replaces the sample data. Data, the text of such a file, takes its place.
 	DataFile string
 	Data     []byte
@@ -60,6 +61,8 @@ type Config struct {
 	NoControl    bool
 	// Learn lets authenticated calls past the endpoint and field checks, so that a role can be suggested from them.
 	Learn bool
+	// Strict refuses what passes here otherwise, and what a tenant would likely refuse. See docs/fidelity.md.
+	Strict bool
 	// Logger defaults to one that discards.
 	Logger *slog.Logger
 

@@ -47,7 +47,8 @@ func readConfig(file *userfile.File) (Config, error) {
 	r.Object(file.Root, userfile.Keys{
 		"app":            r.Into(&c.App),
 		"samples":        func(node *tree.Node) { c.NoSamples = !r.Bool(node) },
-		"roles":          r.path(&c.RolesDir),
+		"roles":          func(node *tree.Node) { c.RolesDir, c.MoreRolesDirs = r.folders(node) },
+		"strict":         func(node *tree.Node) { c.Strict = r.Bool(node) },
 		"data":           r.path(&c.DataFile),
 		"maxStoredBytes": r.size(&c.MaxStoredBytes),
 		"typelists":      r.typelists(&c.Typelists),
@@ -89,19 +90,19 @@ func (r configReader) trustedIssuer(t *TrustedIssuer, from origin) userfile.Keys
 
 func (r configReader) client(c *Client, from origin) userfile.Keys {
 	c.origin = from
-	return userfile.Keys{
-		"id": r.Into(&c.ID), "secret": r.Into(&c.Secret), "roles": r.IntoList(&c.Roles),
+	return r.withSecret(from, "secret", &c.Secret, userfile.Keys{
+		"id": r.Into(&c.ID), "roles": r.IntoList(&c.Roles),
 		"serviceAccount": r.Into(&c.ServiceAccount), "tokenLifetime": r.lifetime(&c.TokenLifetime),
 		"allowUserContext": func(node *tree.Node) { c.AllowUserContext = r.Bool(node) },
-	}
+	})
 }
 
 func (r configReader) user(u *User, from origin) userfile.Keys {
 	u.origin = from
-	return userfile.Keys{
-		"username": r.Into(&u.Username), "id": r.Into(&u.ID), "displayName": r.Into(&u.DisplayName), "password": r.Into(&u.Password),
+	return r.withSecret(from, "password", &u.Password, userfile.Keys{
+		"username": r.Into(&u.Username), "id": r.Into(&u.ID), "displayName": r.Into(&u.DisplayName),
 		"roles": r.IntoList(&u.Roles), "permissions": r.IntoList(&u.Permissions), "paymentLimit": r.Into(&u.PaymentLimit),
-	}
+	})
 }
 
 func (r configReader) externalUser(u *ExternalUser, from origin) userfile.Keys {
@@ -146,6 +147,20 @@ func (r configReader) path(target *string) func(*tree.Node) {
 			*target = filepath.Join(filepath.Dir(r.Name), *target)
 		}
 	}
+}
+
+// folders reads one path, or a list of them.
+func (r configReader) folders(node *tree.Node) (first string, more []string) {
+	for _, item := range r.Scalars(node) {
+		var folder string
+		r.path(&folder)(item)
+		if first == "" {
+			first = folder
+		} else if folder != "" {
+			more = append(more, folder)
+		}
+	}
+	return first, more
 }
 
 func (r configReader) lifetime(target *time.Duration) func(*tree.Node) {

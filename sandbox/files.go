@@ -17,7 +17,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/charset"
+	"github.com/cloudapi/cloudapi/internal/pemfile"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/rolesdata"
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
@@ -66,7 +66,7 @@ func (o onlyUnauthenticated) ReadDir(name string) ([]fs.DirEntry, error) {
 func (h Hub) signingKey() (*rsa.PrivateKey, error) {
 	pem, err := h.SigningKey, error(nil)
 	if h.SigningKeyFile != "" {
-		pem, err = readPEM(h.SigningKeyFile)
+		pem, err = pemfile.Read(h.SigningKeyFile)
 	}
 	if err != nil || pem == nil {
 		return nil, err
@@ -76,18 +76,6 @@ func (h Hub) signingKey() (*rsa.PrivateKey, error) {
 		return nil, userfile.Place{File: h.SigningKeyFile}.Errorf("%v", err)
 	}
 	return key, nil
-}
-
-// readPEM also reads what a Windows shell has redirected into a file, which is UTF-16.
-func readPEM(path string) ([]byte, error) {
-	pem, err := os.ReadFile(path) //nolint:gosec // reading the file that the user names is the job
-	if err == nil {
-		pem, err = charset.Detect(pem)
-	}
-	if err != nil {
-		return nil, userfile.Unreadable(path, err).Err()
-	}
-	return append([]byte{}, pem...), nil
 }
 
 // CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns how many there are.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/drain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/swaggerui"
@@ -20,6 +21,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Body == nil { // as in a request made for a client
 		r.Body = http.NoBody
 	}
+	w, r = drain.Before(w, r)
 	if s.control.Handles(r.URL.Path) && !s.hub.Handles(r.URL.Path) {
 		s.control.ServeHTTP(w, r)
 	} else {
@@ -75,6 +77,7 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
 
 	call.Sub, call.ClientID, call.PathTemplate = answer.ClientID, answer.ClientID, answer.Route
 	call.Injected, call.message = injection.Fired, trace.Keep(answer.Message)
+	call.lenient = answer.Lenient()
 	call.End(s.config.Logger, answer.Status, answer.Reason)
 	if !s.config.NoControl {
 		s.control.Recorder.Record(call)
@@ -87,6 +90,7 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
 type hubCall struct {
 	trace.Call
 	message string
+	lenient []string
 }
 
 func (c *hubCall) Logged() *trace.Call { return &c.Call }
@@ -99,5 +103,12 @@ func (c *hubCall) Explain() trace.Explanation {
 	if c.Reason != "" {
 		step.Outcome, step.Details = trace.Refused, append(step.Details, c.message)
 	}
-	return trace.Explanation{Allowed: c.Reason == "", Status: c.Status, Reason: c.Reason, Message: c.message, Steps: []trace.Step{step}}
+	return trace.Explanation{
+		Allowed: c.Reason == "",
+		Status:  c.Status,
+		Reason:  c.Reason,
+		Message: c.message,
+		Steps:   []trace.Step{step},
+		Lenient: c.lenient,
+	}
 }

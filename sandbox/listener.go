@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/cloudapi/cloudapi/internal/pemfile"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 
@@ -66,11 +67,11 @@ func listen(config Config) (*listener, error) {
 }
 
 func loadCertificate(certFile, keyFile string) (tls.Certificate, error) {
-	certPEM, err := readPEM(certFile)
+	certPEM, err := pemfile.Read(certFile)
 	if err != nil {
 		return tls.Certificate{}, err
 	}
-	keyPEM, err := readPEM(keyFile)
+	keyPEM, err := pemfile.Read(keyFile)
 	if err != nil {
 		return tls.Certificate{}, err
 	}

@@ -85,11 +85,16 @@ func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan str
 	case err != nil:
 		return nil, err
 	case s.config.RolesFS != nil:
-		return nil, s.roles.Load(s.config.RolesFS, "roles")
-	case s.config.RolesDir != "":
-		return s.roles.Follow(s.config.RolesDir)
+		return nil, s.roles.Load(liveroles.Folder{Name: "roles", Files: s.config.RolesFS})
 	}
-	return nil, nil
+	folders := s.config.MoreRolesDirs
+	if s.config.RolesDir != "" {
+		folders = append([]string{s.config.RolesDir}, folders...)
+	}
+	if len(folders) == 0 {
+		return nil, nil
+	}
+	return s.roles.Follow(folders)
 }
 
 func (s *Server) assemble(catalogue role.Catalogue) error {
@@ -100,6 +105,7 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 	s.control = &control.Handler{
 		Guard:   control.Guard{Disabled: config.NoControl, Token: config.ControlToken, LoopbackBind: s.listener.loopback},
 		Backend: backend{s}, Catalogue: catalogue, Clock: &clock.Clock{}, Recorder: &recorder.Recorder{}, Usage: &usage.Tally{},
+		Strict: config.Strict,
 	}
 	now := s.control.Clock.Now
 
@@ -110,7 +116,7 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 	clients, serviceAccounts := s.directory.registrations()
 	if s.hub, err = hub.New(hub.Config{
 		App: app, Issuer: s.Issuer, Audience: config.Hub.Audience, Deployment: config.Deployment,
-		Clients: clients, TokenLifetime: config.Hub.TokenLifetime, Key: key, Now: now,
+		Clients: clients, TokenLifetime: config.Hub.TokenLifetime, Key: key, Now: now, Strict: config.Strict,
 	}); err != nil {
 		return err
 	}
@@ -130,7 +136,7 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 		},
 		Sessions: &session.Manager{Users: s.directory.internal, Plugin: plugin, Now: now},
 		Store:    s.store, Logger: config.Logger, TokenURL: tokenPath, Hooks: s.hooks(catalogue),
-		Typelists: config.Typelists,
+		Typelists: config.Typelists, Strict: config.Strict,
 	}); err != nil {
 		return err
 	}
@@ -158,7 +164,18 @@ func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
 	return trace.Hooks{Learn: s.config.Learn, Intercept: s.control.Faults.OnAPI, Record: s.control.Recorder.Record, Use: s.control.Usage.Add}
 }
 
+// Scopes returns all that a client is registered for, which a strict hub wants it to ask for. It is nil for an unknown client.
+func (s *Server) Scopes(clientID string) []string {
+	for _, client := range s.directory.clients {
+		if client.ID == clientID {
+			return s.hub.ClientGrant(client.registration()).Scopes
+		}
+	}
+	return nil
+}
+
 func (s *Server) warn() {
+	s.warnOfUnexpandedSecrets()
 	if s.config.Learn {
 		s.config.Logger.Warn("learn mode: endpoint and field checks are NOT enforced for authenticated callers; `cloudapi roles suggest` prints the role that they need")
 	}

@@ -35,6 +35,10 @@ func (c Config) withDefaults() (Config, error) {
 	if c.Hub.Issuer != "" && !isBaseURL(c.Hub.Issuer) {
 		return c, c.origin.at("hub", "issuer").Errorf("the issuer must be an http or https URL with no query")
 	}
+	if c.ControlToken != "" && strings.TrimSpace(c.ControlToken) == "" {
+		return c, errors.New("the control token is only white space; give it a value, or leave it out")
+	}
+	c.ControlToken = strings.TrimSpace(c.ControlToken) // no header could carry a final newline
 	if (c.TLSCertFile == "") != (c.TLSKeyFile == "") {
 		return c, errors.New("TLS needs both a certificate (--tls-cert) and a key (--tls-key)")
 	}

@@ -31,6 +31,8 @@ type Config struct {
 	// Key signs the tokens. Without one, the hub makes its own.
 	Key *rsa.PrivateKey
 	Now func() time.Time
+	// Strict refuses a request with no scope, and one with two kinds of client credentials.
+	Strict bool
 }
 
 // Client is a registered service.
@@ -107,7 +109,7 @@ func (h *Hub) Sign(grant Grant) (string, error) {
 	now := h.config.Now()
 	claims := jwt.MapClaims{
 		"iss": h.config.Issuer, "aud": h.config.Audience, "jti": uuid.NewString(),
-		"iat": now.Unix(), "exp": now.Add(grant.Lifetime).Unix(),
+		"iat": now.Unix(), "exp": expiry(now, grant.Lifetime),
 		"sub": grant.Subject, "cid": grant.ClientID, "scp": grant.Scopes,
 	}
 	maps.Copy(claims, grant.Claims)
@@ -115,4 +117,13 @@ func (h *Hub) Sign(grant Grant) (string, error) {
 	token := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
 	token.Header["kid"] = keys[0].ID
 	return token.SignedString(keys[0].private)
+}
+
+// expiry rounds up to a whole second, so that a token lasts at least its expires_in.
+// One that is meant to have expired is rounded down.
+func expiry(now time.Time, lifetime time.Duration) int64 {
+	if lifetime > 0 {
+		lifetime += time.Second - time.Nanosecond
+	}
+	return now.Add(lifetime).Unix()
 }

@@ -6,9 +6,11 @@ import (
 	"crypto/rsa"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"math/big"
+	"strings"
 	"sync"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -22,9 +24,9 @@ const (
 	maxKeys = 32
 )
 
-// ParseKey reads an RSA private key from PEM, in PKCS #1 or PKCS #8.
-func ParseKey(pem []byte) (*rsa.PrivateKey, error) {
-	key, err := jwt.ParseRSAPrivateKeyFromPEM(pem)
+// ParseKey reads an RSA private key from PEM, in PKCS #1 or PKCS #8. Certificates beside it are passed over.
+func ParseKey(text []byte) (*rsa.PrivateKey, error) {
+	key, err := jwt.ParseRSAPrivateKeyFromPEM(privateBlock(text))
 	if err != nil {
 		return nil, errors.New("not an unencrypted RSA private key in PEM (PKCS #1 or #8); make one with: openssl genrsa 2048")
 	}
@@ -32,6 +34,20 @@ func ParseKey(pem []byte) (*rsa.PrivateKey, error) {
 		return nil, fmt.Errorf("the key has %d bits, and RS256 needs %d or more", bits, keyBits)
 	}
 	return key, nil
+}
+
+// privateBlock returns the first private key in a text, or nil.
+func privateBlock(text []byte) []byte {
+	for {
+		block, rest := pem.Decode(text)
+		if block == nil {
+			return nil
+		}
+		if strings.HasSuffix(block.Type, "PRIVATE KEY") {
+			return pem.EncodeToMemory(block)
+		}
+		text = rest
+	}
 }
 
 // jwk is a public key as RFC 7517 writes it.

@@ -1,12 +1,15 @@
 package hub
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/internal/drain"
+	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -20,6 +23,10 @@ const (
 var (
 	tokenPath = regexp.MustCompile(`^/oauth2/(([^/]+/)?v1/)?token$`)
 	keysPath  = regexp.MustCompile(`^/oauth2/([^/]+/)?v1/keys$`)
+	// discoveryPath is where discovery also answers: behind a proxy, the issuer's own path may never arrive.
+	discoveryPath = regexp.MustCompile(`^/oauth2/[^/]+/\.well-known/(openid-configuration|oauth-authorization-server)$`)
+	// otherTokenPath has the token paths of other providers, at which a client is told the right one.
+	otherTokenPath = regexp.MustCompile(`^(/oauth|/connect|/auth|/v1|(/.*)?/protocol/openid-connect|/[^/]+/oauth2/v2\.0)?/token$|^/as/token\.oauth2$`)
 )
 
 func (h *Hub) route(path string) string {
@@ -30,7 +37,8 @@ func (h *Hub) route(path string) string {
 		return tokenRoute
 	case underIssuer && rest == "/v1/keys", keysPath.MatchString(path):
 		return keysRoute
-	case underIssuer && (rest == openID || rest == oauth), strings.HasPrefix(path, oauth) && path[len(oauth):] == h.issuerPath:
+	case underIssuer && (rest == openID || rest == oauth), strings.HasPrefix(path, oauth) && path[len(oauth):] == h.issuerPath,
+		discoveryPath.MatchString(path):
 		return discoveryRoute
 	}
 	return ""
@@ -38,23 +46,45 @@ func (h *Hub) route(path string) string {
 
 // Handles reports whether a path is the hub's to answer.
 func (h *Hub) Handles(path string) bool {
-	return strings.HasPrefix(path, "/oauth2/") || (strings.Contains(path, "/.well-known/") || strings.HasPrefix(path, h.issuerPath)) && h.route(path) != ""
+	if strings.HasPrefix(path, "/oauth2/") || strings.Contains(path, "/token") && otherTokenPath.MatchString(path) {
+		return true
+	}
+	mayBeRoute := strings.Contains(path, "/.well-known/") || strings.HasPrefix(path, h.issuerPath)
+	return mayBeRoute && h.route(path) != ""
 }
 
 // Answer is the hub's reply to one request. It is a value, so that it can be logged before it is sent.
 type Answer struct {
 	Route    string
 	Status   int
-	Reason   string // the OAuth error code
+	Reason   string // the OAuth error code, or "strict"
 	Message  string
 	ClientID string // set once the client has authenticated
 
 	allow string
 	body  any
+	// code is the OAuth error code of a strict hub's refusal.
+	code                         string
+	scopeOmitted, twoCredentials bool
+}
+
+// Lenient names what a tenant's hub would likely refuse in the request: scope_omitted, two_client_credentials.
+func (a Answer) Lenient() []string {
+	var names []string
+	if a.twoCredentials {
+		names = append(names, string(lenient.TwoClientCredentials))
+	}
+	if a.scopeOmitted {
+		names = append(names, string(lenient.ScopeOmitted))
+	}
+	return names
 }
 
 // ServeHTTP answers a request.
-func (h *Hub) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.Answer(r).Write(w) }
+func (h *Hub) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w, r = drain.Before(w, r)
+	h.Answer(r).Write(w)
+}
 
 // Answer works out the reply to a request.
 func (h *Hub) Answer(r *http.Request) Answer {
@@ -100,7 +130,7 @@ func (a Answer) Write(w http.ResponseWriter) {
 	}
 	if a.Reason != "" {
 		header.Set(trace.ReasonHeader, a.Reason)
-		a.body = map[string]string{"error": a.Reason, "error_description": strings.Map(descriptionRune, a.Message)}
+		a.body = map[string]string{"error": cmp.Or(a.code, a.Reason), "error_description": strings.Map(descriptionRune, a.Message)}
 	}
 	w.WriteHeader(a.Status)
 	_ = json.NewEncoder(w).Encode(a.body) // fails only if the client has left

@@ -1,9 +1,6 @@
 package hub
 
 import (
-	"errors"
-	"io"
-	"mime"
 	"net/http"
 	"net/url"
 	"slices"
@@ -11,15 +8,15 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/secret"
 )
 
 const (
 	clientCredentials = "client_credentials"
-	formType          = "application/x-www-form-urlencoded"
-	maxFormBytes      = 64 << 10
 
 	invalidRequest = "invalid_request"
+	invalidScope   = "invalid_scope"
 	serverError    = "server_error"
 )
 
@@ -29,40 +26,36 @@ func (h *Hub) issue(r *http.Request) Answer {
 	if err != nil {
 		return refusal(http.StatusBadRequest, invalidRequest, "The request "+err.Error()+".")
 	}
-	client, authenticated := h.authenticate(r, form)
-	if !authenticated {
-		return refusal(http.StatusUnauthorized, "invalid_client",
-			"The client ID or secret is wrong or missing. Send them by HTTP Basic, or as client_id and client_secret in the form.")
-	}
-	answer := h.grant(client, form)
-	answer.ClientID = client.ID
+	_, _, isBasic := r.BasicAuth()
+	twoCredentials := isBasic && (form.Get("client_id") != "" || form.Get("client_secret") != "")
+	answer := h.answerForm(r, form, twoCredentials)
+	answer.twoCredentials = twoCredentials
 	return answer
 }
 
-func readForm(r *http.Request) (url.Values, error) {
-	if query := r.URL.Query(); query.Has("client_secret") {
-		return nil, errors.New("has credentials in its URL, where logs keep them; send them by HTTP Basic or in the form")
+func (h *Hub) answerForm(r *http.Request, form url.Values, twoCredentials bool) Answer {
+	if twoCredentials && h.config.Strict {
+		return strictRefusal(lenient.TwoClientCredentials, invalidRequest)
 	}
-	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != formType {
-		return nil, errors.New("must be a form, with the Content-Type " + formType)
-	}
-	body, err := io.ReadAll(io.LimitReader(r.Body, maxFormBytes+1))
-	if err != nil {
-		return nil, errors.New("was cut off")
-	}
-	if len(body) > maxFormBytes {
-		return nil, errors.New("is larger than the limit of 64 KiB")
-	}
-	form, err := url.ParseQuery(strings.TrimRight(string(body), "\r\n"))
-	if err != nil { // its text would repeat a part of the form
-		return nil, errors.New("is not a valid form; percent-encode each value")
-	}
-	for _, name := range []string{"grant_type", "scope", "client_id", "client_secret"} {
-		if len(form[name]) > 1 {
-			return nil, errors.New("repeats " + name + "; send it once")
+	client, authenticated := h.authenticate(r, form)
+	if !authenticated {
+		cause := "The client ID or secret is wrong or missing."
+		if form.Has("client_assertion") {
+			cause = "A client_assertion is not supported: this hub knows a client by its ID and secret."
 		}
+		return refusal(http.StatusUnauthorized, "invalid_client",
+			cause+" Send them by HTTP Basic, or as client_id and client_secret in the form.")
 	}
-	return form, nil
+	answer := h.grant(client, form)
+	answer.ClientID = client.ID
+	answer.scopeOmitted = form.Get("grant_type") == clientCredentials && strings.TrimSpace(form.Get("scope")) == ""
+	return answer
+}
+
+func strictRefusal(name lenient.Name, code string) Answer {
+	answer := refusal(name.Rule().Status, lenient.Reason, name.Refusal())
+	answer.code = code
+	return answer
 }
 
 // authenticate does the same work for an unknown client as for a wrong secret.
@@ -95,13 +88,19 @@ func (h *Hub) grant(client Client, form url.Values) Answer {
 		return refusal(http.StatusBadRequest, "unsupported_grant_type", "The only grant_type is client_credentials.")
 	}
 	grant := h.ClientGrant(client)
-	if requested := strings.Fields(form.Get("scope")); len(requested) > 0 {
+	requested := strings.Fields(form.Get("scope"))
+	if len(requested) == 0 && h.config.Strict {
+		answer := strictRefusal(lenient.ScopeOmitted, invalidScope)
+		answer.Message += " It may ask for: " + strings.Join(grant.Scopes, " ")
+		return answer
+	}
+	if len(requested) > 0 {
 		registered := grant.Scopes
 		grant.Scopes = nil
 		for _, scope := range requested {
 			passesThrough := auth.IsDeploymentScope(scope) && !strings.Contains(scope, ",")
 			if !passesThrough && !slices.Contains(registered, scope) {
-				return refusal(http.StatusBadRequest, "invalid_scope", h.explainScope(scope, registered))
+				return refusal(http.StatusBadRequest, invalidScope, h.explainScope(scope, registered))
 			}
 			if !slices.Contains(grant.Scopes, scope) {
 				grant.Scopes = append(grant.Scopes, scope)

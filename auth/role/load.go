@@ -83,6 +83,8 @@ func (l *loader) load() *Set {
 		case strings.HasSuffix(name, suffix):
 			role := l.read(name)
 			roles.byName[role.Name] = role
+		case isOtherAuthFile(name):
+			l.warn(name, notApplied)
 		case looksLikeRoleFile(name):
 			l.warn(name, "not loaded: a role file's name must end in "+suffix)
 		}
@@ -115,13 +117,30 @@ func (l *loader) open(name string) *userfile.File {
 }
 
 func (l *loader) warnOfSubfolder(folder string) {
+	holdsOthers := false
 	// A folder that cannot be read holds nothing to warn of.
 	_ = fs.WalkDir(l.files, folder, func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && !isEditorLitter(path.Base(name)) && looksLikeRoleFile(name) {
+		switch {
+		case err != nil || entry.IsDir() || isEditorLitter(path.Base(name)) || !looksLikeRoleFile(name):
+		case isOtherAuthFile(name):
+			holdsOthers = true
+		default:
 			l.warn(name, "not loaded: role files in a subfolder are ignored; move it directly into the roles folder")
 		}
-		return nil
+		return nil //nolint:nilerr // the walk goes on
 	})
+	if holdsOthers {
+		l.warn(folder, notApplied)
+	}
+}
+
+const notApplied = "not applied: a tenant's field filters and access files are no roles, and this server reads none; " +
+	"so it may show a field or a record that the tenant would hide"
+
+// isOtherAuthFile tells the files that a tenant keeps beside its roles.
+func isOtherAuthFile(name string) bool {
+	name = strings.ToLower(name)
+	return looksLikeRoleFile(name) && (strings.Contains(name, "accessiblefields") || strings.Contains(name, ".access."))
 }
 
 func (l *loader) warn(name, message string) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -71,14 +70,14 @@ func (f *canIFlags) run(command *cobra.Command) error {
 }
 
 func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err error) {
-	fromFiles := slices.ContainsFunc([]string{"config", "roles", "data", "app", "signing-key"}, command.Flags().Changed)
+	fromFiles := slices.ContainsFunc([]string{"config", "roles", "data", "app", "signing-key", "issuer", "strict"}, command.Flags().Changed)
 	switch {
 	case fromFiles && command.Flags().Changed("url"):
 		return why, errors.New("--url asks a running server, which has its own files; drop it, or the flags that name files")
 	case fromFiles || f.server.url == "":
-		return f.askOffline(command.Context())
+		return f.askOffline(command)
 	}
-	client, err := f.server.client()
+	client, err := f.server.client(command)
 	if err != nil {
 		return why, err
 	}
@@ -86,12 +85,16 @@ func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err erro
 }
 
 // askOffline asks a server that has no socket.
-func (f *canIFlags) askOffline(ctx context.Context) (why trace.Explanation, err error) {
-	config, err := f.files.load()
+func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, err error) {
+	ctx := command.Context()
+	config, err := f.files.load(command)
 	if err != nil {
 		return why, err
 	}
 	config.Offline, config.ControlToken, config.Logger = true, "offline", logging.Text(os.Stderr, slog.LevelWarn, false)
+	for _, warning := range f.files.warnings {
+		config.Logger.Warn(warning)
+	}
 	server, err := sandbox.New(config)
 	if err != nil {
 		return why, err

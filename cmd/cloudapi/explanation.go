@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -20,6 +21,9 @@ func printExplanation(why trace.Explanation) {
 		}
 		fmt.Printf("\n%s %s %s: %s\n", hint.Plain(part.Place), hint.Plain(part.Method), hint.Plain(part.URI), outcome)
 		printSteps(part.Steps)
+	}
+	for _, name := range why.Lenient {
+		fmt.Printf("\nlenient: %s. %s\n", hint.Plain(name), lenient.Name(name).Rule().Advice)
 	}
 	for _, slip := range why.Hints {
 		fmt.Println("\nhint:", hint.Plain(slip))

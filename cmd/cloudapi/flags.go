@@ -2,8 +2,11 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -34,7 +37,7 @@ func applyEnvironment(command *cobra.Command, _ []string) (err error) {
 				// An unset shell variable gives this, and must not silently turn a setting off.
 				err = fmt.Errorf("--%s is empty; give it a value, or leave it out", flag.Name)
 			}
-			if value := os.Getenv(variable); value != "" && !flag.Changed && flag.Value.Set(value) != nil {
+			if value := fromEnvironment(variable); value != "" && !flag.Changed && flag.Value.Set(value) != nil {
 				err = fmt.Errorf("%s has a value that --%s does not take", variable, flag.Name)
 			}
 		}
@@ -42,31 +45,91 @@ func applyEnvironment(command *cobra.Command, _ []string) (err error) {
 	return err
 }
 
+// repeatedFlags warns of each flag that was given twice, and of which only the last value counts.
+func repeatedFlags(command *cobra.Command) []string {
+	var warnings []string
+	times := map[string]int{}
+	// The arguments have parsed once already.
+	_ = command.Flags().ParseAll(os.Args[1:], func(flag *pflag.Flag, _ string) error {
+		times[flag.Name]++
+		if _, repeatable := flag.Value.(pflag.SliceValue); !repeatable && times[flag.Name] == 2 {
+			warnings = append(warnings, "--"+flag.Name+" is given more than once, and only its last value counts")
+		}
+		return nil
+	})
+	return warnings
+}
+
 // fileFlags say what a server is made from.
-type fileFlags struct{ addr, app, config, roles, data, signingKey string }
+type fileFlags struct {
+	addr, app, config, data, issuer, signingKey string
+	roles                                       []string
+	strict                                      bool
+
+	// warnings are for the log, once there is one.
+	warnings []string
+}
 
 func (f *fileFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&f.addr, "addr", sandbox.DefaultAddr, "the server's `host:port`; port 0 picks a free one")
 	flags.StringVar(&f.app, "app", "", "the `application` to play: pc (the default), cc or bc")
 	flags.StringVar(&f.config, "config", "", "the config `FILE`")
-	flags.StringVar(&f.roles, "roles", "", "a `DIR` of *.role.yaml files, added to the built-in roles")
+	flags.StringArrayVar(&f.roles, "roles", nil, "a `DIR` of *.role.yaml files, added to the built-in roles; repeatable, and the later file of a name wins")
 	flags.StringVar(&f.data, "data", "", "a data `FILE`, in place of the sample data")
+	flags.StringVar(&f.issuer, "issuer", "", "the hub's issuer: the `URL` under which clients reach it, with /oauth2/default")
 	flags.StringVar(&f.signingKey, "signing-key", "", "a `PEM` file with the hub's RSA key; without it, each start makes a new key")
+	flags.BoolVar(&f.strict, "strict", false, "refuse what passes here otherwise, and what a tenant would likely refuse")
 }
 
 // load reads the config file, and puts the flags over it.
-func (f *fileFlags) load() (config sandbox.Config, err error) {
+func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err error) {
 	switch f.app {
 	case "", "pc", "cc", "bc":
 	default:
 		return config, fmt.Errorf("--app must be pc, cc or bc, and not %q", f.app)
+	}
+	if slices.Contains(f.roles, "") {
+		return config, errors.New("--roles is empty; give it a value, or leave it out")
 	}
 	if f.config != "" {
 		if config, err = sandbox.LoadConfig(f.config); err != nil {
 			return config, err
 		}
 	}
-	config.Addr, config.Hub.SigningKeyFile = f.addr, f.signingKey
-	config.App, config.RolesDir, config.DataFile = cmp.Or(f.app, config.App), cmp.Or(f.roles, config.RolesDir), cmp.Or(f.data, config.DataFile)
+	config.Addr = f.addr
+	config.App = cmp.Or(f.app, config.App)
+	config.DataFile = cmp.Or(f.data, config.DataFile)
+	config.Hub.Issuer = cmp.Or(f.issuer, config.Hub.Issuer)
+	config.Hub.SigningKeyFile = f.signingKey
+	if isGiven(command, "strict") {
+		config.Strict = f.strict
+	}
+	if len(f.roles) > 0 {
+		f.replaceRoles(&config)
+	}
 	return config, nil
+}
+
+func (f *fileFlags) replaceRoles(config *sandbox.Config) {
+	for _, folder := range append([]string{config.RolesDir}, config.MoreRolesDirs...) {
+		isFolder := func(given string) bool { return filepath.Clean(given) == filepath.Clean(folder) }
+		if folder != "" && !slices.ContainsFunc(f.roles, isFolder) {
+			f.warnings = append(f.warnings, "--roles takes the place of the config's roles, so "+folder+" is not read; to read both, give both")
+		}
+	}
+	config.RolesDir = f.roles[0]
+	config.MoreRolesDirs = f.roles[1:]
+}
+
+// isGiven reports whether a flag has a value from the command line or from its variable.
+func isGiven(command *cobra.Command, name string) bool {
+	flag := command.Flag(name)
+	isSet := func(variable string) bool { return fromEnvironment(variable) != "" }
+	return flag.Changed || slices.ContainsFunc(flag.Annotations[environmentAnnotation], isSet)
+}
+
+// fromEnvironment drops the final newline that a value has when it was filled from a file.
+func fromEnvironment(variable string) string {
+	value := os.Getenv(variable)
+	return cmp.Or(strings.TrimRight(value, "\r\n"), value) // a newline alone must not turn a setting off
 }

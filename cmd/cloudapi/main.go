@@ -43,7 +43,14 @@ func newRootCommand() *cobra.Command {
 	root.Long = root.Short + ".\nWith no command, it serves."
 	root.Args, root.Version = nil, version() // with no Args, cobra suggests a command for a misspelt one
 	root.SilenceErrors, root.SilenceUsage = true, true
-	root.PersistentPreRunE = applyEnvironment
+	root.PersistentPreRunE = func(command *cobra.Command, args []string) error {
+		if command.Flag("log-format") == nil { // a server warns in its log
+			for _, warning := range repeatedFlags(command) {
+				fmt.Fprintln(os.Stderr, "cloudapi: warning:", warning)
+			}
+		}
+		return applyEnvironment(command, args)
+	}
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, command.CommandPath())
 	})

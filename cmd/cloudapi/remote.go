@@ -2,12 +2,10 @@ package main
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -33,29 +31,34 @@ func (f *remoteFlags) addTo(command *cobra.Command, defaultURL string) {
 	})
 }
 
-func (f *remoteFlags) client() (controlapi.Client, error) {
+func (f *remoteFlags) client(command *cobra.Command) (controlapi.Client, error) {
 	client := controlapi.Client{URL: f.url, Token: f.controlToken, HTTP: &http.Client{Timeout: remoteTimeout}}
-	if parsed, err := url.Parse(f.url); err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" {
+	ownCertificate := ""
+	if !isGiven(command, "url") { // as in a container's health check, which has the server's own variables
+		ownCertificate = fromEnvironment("CLOUDAPI_TLS_CERT")
+		client.URL = localURL(fromEnvironment("CLOUDAPI_ADDR"), ownCertificate != "")
+	}
+	if parsed, err := url.Parse(client.URL); err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" {
 		return client, fmt.Errorf("--url must be a URL such as %s", defaultURL)
 	}
-	if f.caCert == "" {
+
+	var trust *tls.Config
+	var err error
+	switch {
+	case f.caCert != "":
+		trust, err = trustAuthority(f.caCert)
+	case ownCertificate != "":
+		trust, err = trustExactly(ownCertificate)
+	default:
 		return client, nil
 	}
-	pem, err := os.ReadFile(f.caCert)
-	if err != nil {
-		return client, err
-	}
-	trusted := x509.NewCertPool()
-	if !trusted.AppendCertsFromPEM(pem) {
-		return client, fmt.Errorf("%s holds no PEM certificate", f.caCert)
-	}
-	client.HTTP.Transport = &http.Transport{TLSClientConfig: &tls.Config{RootCAs: trusted, MinVersion: tls.VersionTLS12}}
-	return client, nil
+	client.HTTP.Transport = &http.Transport{TLSClientConfig: trust}
+	return client, err
 }
 
 // ask calls a control route. A 400 is a wrong flag; any other error is a failure.
 func ask[Reply, Request any](command *cobra.Command, f *remoteFlags, method, route string, request Request) (reply Reply, err error) {
-	client, err := f.client()
+	client, err := f.client(command)
 	if err != nil {
 		return reply, err
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -38,7 +40,7 @@ func newServeCommand() *cobra.Command {
 	var f serveFlags
 	command := &cobra.Command{
 		Use: "serve", Short: "Run the hub and the API", Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error { return f.serve(command.Context()) },
+		RunE: func(command *cobra.Command, _ []string) error { return f.serve(command) },
 	}
 	withEnvironment(command, func(flags *pflag.FlagSet) {
 		f.declare(flags)
@@ -54,12 +56,17 @@ func newServeCommand() *cobra.Command {
 	return command
 }
 
-func (f *serveFlags) serve(ctx context.Context) error {
+func (f *serveFlags) serve(command *cobra.Command) error {
+	ctx := command.Context()
+	signal.Ignore(syscall.SIGPIPE) // or a harness that closes the log's pipe would end the server
 	log := logging.NewBatch(os.Stderr)
 	defer log.Flush()
-	config, err := f.serverConfig(log)
+	config, err := f.serverConfig(command, log)
 	if err != nil {
 		return err
+	}
+	for _, warning := range append(repeatedFlags(command), f.warnings...) {
+		config.Logger.Warn(warning)
 	}
 	server, err := sandbox.New(config)
 	if errors.As(err, new(*net.OpError)) {
@@ -88,8 +95,8 @@ func (f *serveFlags) serve(ctx context.Context) error {
 	return nil
 }
 
-func (f *serveFlags) serverConfig(log io.Writer) (sandbox.Config, error) {
-	config, err := f.load()
+func (f *serveFlags) serverConfig(command *cobra.Command, log *logging.Batch) (sandbox.Config, error) {
+	config, err := f.load(command)
 	if err != nil {
 		return config, err
 	}
@@ -100,34 +107,53 @@ func (f *serveFlags) serverConfig(log io.Writer) (sandbox.Config, error) {
 	if level.UnmarshalText([]byte(f.logLevel)) != nil {
 		return config, fmt.Errorf("--log-level must be debug, info, warn or error, and not %q", f.logLevel)
 	}
-	switch f.logFormat {
-	case "text":
-		colour := term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
-		config.Logger = logging.Text(log, level, colour)
-	case "json":
-		config.Logger = logging.JSON(log, level)
-	default:
+	if f.logFormat != "text" && f.logFormat != "json" {
 		return config, fmt.Errorf("--log-format must be text or json, and not %q", f.logFormat)
+	}
+	config.Logger = f.newLogger(log, level)
+	log.Notice = func(dropped int) []byte {
+		var line bytes.Buffer
+		f.newLogger(&line, slog.LevelWarn).Warn("log lines were dropped, because nothing read them", "dropped", dropped)
+		return line.Bytes()
 	}
 	return config, nil
 }
 
+func (f *serveFlags) newLogger(out io.Writer, level slog.Level) *slog.Logger {
+	if f.logFormat == "json" {
+		return logging.JSON(out, level)
+	}
+	colour := term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	return logging.Text(out, level, colour)
+}
+
 // greet shows a call that can be pasted. It prints the public sample secret, and never a user's own.
 func greet(out io.Writer, server *sandbox.Server, config sandbox.Config) {
-	const sample = "acme_externaldocumentmanager"
+	sample := "acme_externaldocumentmanager"
+	path := "/documents"
+	if config.Strict {
+		sample = "acme_externalbillingapp"
+		path = "/rest/claim/v1/claims"
+	}
 	credentials := sample + ":sandbox-secret"
+	scope := strings.Join(server.Scopes(sample), " ")
 	if config.NoSamples || slices.ContainsFunc(config.Clients, func(client sandbox.Client) bool { return client.ID == sample }) {
 		credentials = "CLIENT_ID:SECRET"
+		scope = "SCOPES"
+	}
+	form := "-d grant_type=client_credentials"
+	if config.Strict {
+		form += " -d " + shellWord("scope="+scope)
 	}
 	greeting := fmt.Sprintf(`
 Get a token and make a call:
 
-  TOKEN=$(curl -s -u %s -d grant_type=client_credentials \
+  TOKEN=$(curl -s -u %s %s \
     %s | sed 's/.*"access_token":"\([^"]*\)".*/\1/')
   curl -H "Authorization: Bearer $TOKEN" %s
 
 API browser: %s/resources/swagger-ui/
-`, credentials, shellWord(server.TokenURL), shellWord(server.URL+"/documents"), server.URL)
+`, credentials, form, shellWord(server.TokenURL), shellWord(server.URL+path), server.URL)
 	if !config.NoControl {
 		greeting += "Console:     " + server.URL + "/sandbox/\n"
 	}

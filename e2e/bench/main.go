@@ -31,7 +31,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,composite,memory,scale,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,composite,uploads,memory,scale,go", "the `parts` to run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
@@ -64,6 +64,7 @@ func (b *bench) run(names []string) (err error) {
 		"peers":     b.comparePeers,
 		"release":   b.compareRelease,
 		"composite": b.compareComposite,
+		"uploads":   b.watchUploads,
 		"memory":    b.watchMemory,
 		"scale":     b.scale,
 		"go":        b.goBenchmarks,

@@ -3,6 +3,10 @@ package tools
 import (
 	"context"
 	"flag"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -142,6 +146,7 @@ func TestConsoleTryACall(t *testing.T) {
 
 	b.press("Most fields hidden")
 	b.shows("#hidden-fields", "faultRating")
+	b.shows("#result .lenient", "short_path")
 	b.shows("#result", `sub=acme_externalbillingapp clientId=acme_externalbillingapp user=""`)
 	b.shows("#result", `"scp.pc.acme_externalbillingapp"`)
 	b.inspect("try")
@@ -207,7 +212,7 @@ func TestConsoleCallsBehindAControlToken(t *testing.T) {
 func TestSwaggerUIAuthorizesAndTriesACall(t *testing.T) {
 	s := start(t)
 	s.call(s.tokenOf(fullAccess), "PATCH /documents/cc:201", envelope(`{"name":`+asJSON(markup)+`}`), 200)
-	b := browse(t, s.URL+"/resources/swagger-ui/?urls.primaryName=Common+API")
+	b := browse(t, behindProxy(t, s)+"/resources/swagger-ui/?urls.primaryName=Common+API")
 	b.click(".auth-wrapper .authorize")
 	b.enter(`[data-name="clientId"]`, documentManager)
 	b.enter(`[data-name="clientSecret"]`, secret)
@@ -223,4 +228,23 @@ func TestSwaggerUIAuthorizesAndTriesACall(t *testing.T) {
 	b.inspect("swagger")
 	last := s.Calls()[len(s.Calls())-1]
 	equal(t, "the call", []any{last.ClientID, last.Path, last.Status}, []any{documentManager, "/rest/common/v1/documents", 200})
+}
+
+// behindProxy serves a server under the path /team/a, and nothing else.
+func behindProxy(t *testing.T, s server) string {
+	proxy := httptest.NewServer(http.StripPrefix("/team/a", httputil.NewSingleHostReverseProxy(must(url.Parse(s.URL)))))
+	t.Cleanup(proxy.Close)
+	return proxy.URL + "/team/a"
+}
+
+func TestTheConsoleOfAStrictServerBehindAProxy(t *testing.T) {
+	b := browse(t, behindProxy(t, start(t, sandboxtest.WithStrict()))+"/sandbox/")
+	b.press("A masked tax ID")
+	b.shows("#response", "***-**-6789")
+	b.press("A service files a document")
+	b.shows("#result .lenient", "Lenient, documents_collection: A tenant lists")
+	b.shows("#result", "404 strict")
+	b.inspect("strict")
+	b.click(`nav a[href="#access"]`)
+	b.shows("#claims-grid", "✓")
 }

@@ -3,6 +3,7 @@ package tools
 import (
 	"encoding/json"
 	"fmt"
+	"net/url"
 	"regexp"
 	"strings"
 	"testing"
@@ -58,13 +59,56 @@ func TestDefinitionsHaveWhatAConnectorReads(t *testing.T) {
 	sent := attributesOf(upload.RequestBody.Value.Content["application/json"])
 	answered := attributesOf(upload.Responses.Status(201).Value.Content["application/json"])
 
-	equal(t, "contents", sent.Properties["contents"].Value.Format, "byte")
+	download := attributesOf(definition.Paths.Find("/claims/{claimId}/documents/{documentId}/content").Get.Responses.Status(200).Value.Content["application/json"])
+	equal(t, "the format byte, on a download and nowhere else", []any{download.Properties["contents"].Value.Format, strings.Count(text, `"byte"`)}, []any{"byte", 1})
+	equal(t, "create-only", answered.Properties["claim"].Value.Extensions["x-gw-createOnly"], any(true))
+	patched := attributesOf(definition.Paths.Find("/claims/{claimId}").Patch.RequestBody.Value.Content["application/json"])
+	equal(t, "a patch has no create-only attribute, and needs none", []any{patched.Properties["policyNumber"] == nil, len(patched.Required)}, []any{true, 0})
+	for path, item := range definition.Paths.Map() {
+		equal(t, path+": its parameters", len(item.Parameters), strings.Count(path, "{"))
+		for _, parameter := range item.Parameters {
+			contains(t, parameter.Ref, "#/components/parameters/")
+		}
+		for method, operation := range item.Operations() {
+			equal(t, method+" "+path+" has a resource type", operation.Extensions["x-gw-resourceType"] != nil, true)
+		}
+	}
+	equal(t, "array items that are objects and no reference", regexp.MustCompile(`"items": \{\s+"type": "object"`).FindAllString(text, -1), nil)
 	equal(t, "the file part", upload.RequestBody.Value.Content["multipart/form-data"].Schema.Value.Properties["content"].Value.Format, "binary")
 	for _, schema := range []*openapi3.Schema{sent, answered} {
 		equal(t, "required", fmt.Sprint(schema.Extensions["x-gw-requiredForCreate"]), "[name status type]")
 		for _, extension := range []string{"x-gw-filterable", "x-gw-sortable"} {
 			contains(t, fmt.Sprint(schema.Extensions[extension]), "name", "claim")
 			equal(t, extension+" has contents", strings.Contains(fmt.Sprint(schema.Extensions[extension]), "contents"), false)
+		}
+	}
+}
+
+// Postman sends every parameter with its default, and the example as the body.
+func TestEveryOperationWorksWithItsDefaultsAndItsExample(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	token := s.tokenOf("acme_fullaccess")
+	ids := strings.NewReplacer("{claimId}", "cc:101", "{documentId}", "cc:201", "{serviceRequestId}", "cc:301", "{activityId}", "cc:401",
+		"{noteId}", "cc:501", "{contactId}", "cc:601", "{incidentId}", "cc:701", "{exposureId}", "cc:801", "{typelistName}", "LossCause")
+	needsOtherData := regexp.MustCompile(`^(submit|eraseDraft|reopen|approve|reject|readCheckSet|deleteContact|deleteVehicle|assignActivity)`)
+	for _, api := range []string{"claim", "common", "composite"} {
+		definition := must(openapi3.NewLoader().LoadFromData([]byte(s.call("", "GET /rest/"+api+"/v1/openapi.json", "", 200))))
+		for path, item := range definition.Paths.Map() {
+			for method, operation := range item.Operations() {
+				query, body := url.Values{}, ""
+				for _, parameter := range operation.Parameters {
+					equal(t, parameter.Value.Name+" is in", parameter.Value.In, "query")
+					query.Set(parameter.Value.Name, strings.Trim(fmt.Sprint(parameter.Value.Schema.Value.Default), "[]"))
+				}
+				if operation.RequestBody != nil {
+					body = asJSON(operation.RequestBody.Value.Content["application/json"].Example)
+				}
+				why := s.Explain(sandboxtest.ExplainRequest{Token: token, Method: method, Body: body, Path: definition.Servers[0].URL + ids.Replace(path) + "?" + query.Encode()})
+				if why.Reason != "" && !needsOtherData.MatchString(operation.OperationID) {
+					t.Errorf("%s: %d %s", operation.OperationID, why.Status, why.Message)
+				}
+			}
 		}
 	}
 }

@@ -49,7 +49,7 @@ func Do[Reply, Request any](ctx context.Context, c Client, method, route string,
 	}
 	outgoing.Header.Set("Content-Type", "application/json")
 	if c.Token != "" {
-		outgoing.Header.Set("Authorization", "Bearer "+c.Token)
+		outgoing.Header.Set("Authorization", "Bearer "+strings.TrimSpace(c.Token))
 	}
 	response, err := c.HTTP.Do(outgoing)
 	if err != nil {

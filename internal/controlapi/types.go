@@ -84,6 +84,7 @@ type Call struct {
 	Hints        []string     `json:"hints,omitempty"`
 	Grant        string       `json:"grant,omitzero"`
 	HiddenFields []string     `json:"hiddenFields,omitempty"`
+	Lenient      []string     `json:"lenient,omitempty"`
 	ByPart       []trace.Part `json:"byPart,omitempty"`
 }
 

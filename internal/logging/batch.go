@@ -1,6 +1,7 @@
 package logging
 
 import (
+	"bytes"
 	"io"
 	"sync"
 	"time"
@@ -9,42 +10,127 @@ import (
 const (
 	batchDelay = 5 * time.Millisecond
 	batchBytes = 64 << 10
+	// pieceBytes is written at a time. It is a page of a pipe, so a slow reader is seen to make progress.
+	pieceBytes = 4 << 10
+	// maxStall is how long the output may take nothing before lines are dropped.
+	maxStall = 2 * time.Second
 )
 
 // Batch gathers lines and writes them together, which saves a system call on each request.
-// A line waits batchDelay at most. When the output is slow, writers wait; no line is dropped.
+// While the output is slow, writers wait and nothing is lost. Once it has stalled, as a pipe does that
+// nobody reads, lines are dropped and counted until it moves again.
 type Batch struct {
+	out io.Writer
+	// Notice words the line that says how many were dropped. Set it before the first Write.
+	Notice func(dropped int) []byte
+
 	mu      sync.Mutex
-	out     io.Writer
 	pending []byte
+	spare   []byte
+	// writing is set while a goroutine empties pending. moved is closed at its next progress, which it last made at movedAt.
+	writing bool
+	moved   chan struct{}
+	movedAt time.Time
+	dropped int
 }
 
 // NewBatch returns a Batch in front of out. Call Flush before the process exits.
-func NewBatch(out io.Writer) *Batch { return &Batch{out: out} }
+func NewBatch(out io.Writer) *Batch {
+	return &Batch{out: out, moved: make(chan struct{})}
+}
 
 // Write queues one or more whole lines.
 func (b *Batch) Write(lines []byte) (int, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if len(b.pending) == 0 {
-		time.AfterFunc(batchDelay, b.Flush)
+	for len(b.pending) >= batchBytes {
+		if !b.awaitProgress() {
+			b.dropped += bytes.Count(lines, []byte("\n"))
+			return len(lines), nil
+		}
 	}
-	if b.pending = append(b.pending, lines...); len(b.pending) >= batchBytes {
-		b.flush()
+	b.pending = append(b.pending, lines...)
+	if !b.writing {
+		b.writing = true
+		b.movedAt = time.Now()
+		time.AfterFunc(batchDelay, b.writePending)
 	}
 	return len(lines), nil
 }
 
-// Flush writes what is queued.
+// Flush returns when all that is queued has been written, or the output has stalled.
 func (b *Batch) Flush() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.flush()
+	for b.writing {
+		if !b.awaitProgress() {
+			return
+		}
+	}
 }
 
-func (b *Batch) flush() {
-	if len(b.pending) > 0 {
-		_, _ = b.out.Write(b.pending) // a failing log has nowhere to report to
-		b.pending = b.pending[:0]
+// awaitProgress gives the lock up while it waits. It reports false if the output has stalled.
+func (b *Batch) awaitProgress() bool {
+	patience := maxStall - time.Since(b.movedAt)
+	if patience <= 0 {
+		return false
 	}
+	moved := b.moved
+	b.mu.Unlock()
+	defer b.mu.Lock()
+	select {
+	case <-moved:
+	case <-time.After(patience):
+	}
+	return true
+}
+
+// writePending writes one batch, and comes back for the next if there is one.
+func (b *Batch) writePending() {
+	b.mu.Lock()
+	batch := b.pending
+	b.pending = b.spare[:0]
+	b.noteProgress()
+	b.mu.Unlock()
+
+	for rest := batch; len(rest) > 0; {
+		piece := firstLines(rest)
+		_, _ = b.out.Write(piece) // a failing log has nowhere to report to
+		rest = rest[len(piece):]
+		b.mu.Lock()
+		b.noteProgress()
+		b.mu.Unlock()
+	}
+
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.spare = batch
+	if b.dropped > 0 && b.Notice != nil {
+		b.pending = append(b.pending, b.Notice(b.dropped)...)
+		b.dropped = 0
+	}
+	b.writing = len(b.pending) > 0
+	b.noteProgress()
+	if len(b.pending) >= batchBytes {
+		go b.writePending()
+	} else if b.writing {
+		time.AfterFunc(batchDelay, b.writePending)
+	}
+}
+
+func (b *Batch) noteProgress() {
+	close(b.moved)
+	b.moved = make(chan struct{})
+	b.movedAt = time.Now()
+}
+
+// firstLines returns about pieceBytes of whole lines.
+func firstLines(lines []byte) []byte {
+	if len(lines) <= pieceBytes {
+		return lines
+	}
+	if end := bytes.LastIndexByte(lines[:pieceBytes], '\n'); end >= 0 {
+		return lines[:end+1]
+	}
+	return lines[:pieceBytes]
 }

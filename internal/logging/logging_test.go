@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func TestACallersTextCannotBreakOrForgeALine(t *testing.T) {
@@ -44,4 +46,26 @@ func TestBatchLosesNoLine(t *testing.T) {
 	if out.String() != strings.Repeat(line, 8000) {
 		t.Errorf("got %d bytes", out.Len())
 	}
+}
+
+// slowly takes a page in a second.
+type slowly struct{ strings.Builder }
+
+func (s *slowly) Write(p []byte) (int, error) {
+	time.Sleep(time.Duration(len(p)) * time.Second / 4096)
+	return s.Builder.Write(p)
+}
+
+func TestASlowReaderLosesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		out := &slowly{}
+		batch := NewBatch(out)
+		for range 3000 {
+			fmt.Fprintln(batch, strings.Repeat("x", 99))
+		}
+		batch.Flush()
+		if out.Len() != 300_000 {
+			t.Errorf("it got %d bytes", out.Len())
+		}
+	})
 }

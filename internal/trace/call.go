@@ -45,7 +45,7 @@ type Call struct {
 	Learn string `json:"learn,omitempty"`
 	// Injected is set when a fault changed or delayed the answer.
 	Injected bool `json:"injected,omitzero"`
-	// Error is the cause of a 500, which the caller is not told.
+	// Error is the cause of a 500 or of unavailable keys, which the caller is not told.
 	Error string `json:"error,omitempty"`
 }
 

@@ -34,8 +34,8 @@ const (
 
 // Explanation says why a call went as it did, or how it would go.
 type Explanation struct {
-	// Allowed is false if the call is refused for who makes it or for what it addresses. A call that
-	// is allowed can still fail for its input, as Status shows.
+	// Allowed is false if the call is refused for who makes it or for what it addresses, or if it fails
+	// before every check of that was made. A call that is allowed can still break a business rule, as Status shows.
 	Allowed bool `json:"allowed"`
 	// Status is 0 when it depends on a body that was not given.
 	Status int `json:"status,omitzero"`
@@ -48,6 +48,8 @@ type Explanation struct {
 	// Grant has the lines of a role file that would allow the call.
 	Grant        string   `json:"grant,omitempty"`
 	HiddenFields []string `json:"hiddenFields,omitempty"`
+	// Lenient names what a tenant would likely refuse, in the call or in any of its parts.
+	Lenient []string `json:"lenient,omitempty"`
 	// Parts counts the parts in the call's body, and ByPart explains each.
 	Parts  int    `json:"parts,omitzero"`
 	ByPart []Part `json:"byPart,omitempty"`

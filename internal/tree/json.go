@@ -23,6 +23,9 @@ type Limit struct {
 	Bytes int
 	// Except has the keys that lead to one string which does not count towards Bytes.
 	Except []string
+	// Aside, if not nil, gets that string as a part of the text, unless it has an escape. Its node is then
+	// empty. That spares two copies of a large file.
+	Aside *[]byte
 }
 
 // ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
@@ -75,12 +78,18 @@ func (p *jsonParser) value(except []string) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	if raw.Kind() == '"' && except != nil && len(except) == 0 && p.limit.Except != nil {
+	isExcepted := raw.Kind() == '"' && except != nil && len(except) == 0 && p.limit.Except != nil
+	if isExcepted {
 		p.limit.Bytes += len(raw)
 		p.limit.Except = nil // a duplicate of it counts
 	}
 	if err := p.advance(); err != nil {
 		return nil, err
+	}
+	if isExcepted && p.limit.Aside != nil && !bytes.ContainsRune(raw, '\\') {
+		end := int(p.decoder.InputOffset())
+		*p.limit.Aside = p.text[end-len(raw)+1 : end-1]
+		return &Node{Kind: String, Line: p.line}, nil
 	}
 	switch raw.Kind() {
 	case '"':

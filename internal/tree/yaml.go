@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -17,10 +19,26 @@ import (
 // ParseYAML parses one YAML document whose lines end in LF, and expands its aliases and merge keys
 // up to about limit bytes. The tree is nil if there is any fault.
 func ParseYAML(text []byte, limit int) (*Node, []Fault) {
-	// The parser knows no version above 1.1, and nothing read here depends on the version.
-	if directive := []byte("%YAML 1.2"); bytes.HasPrefix(text, directive) {
-		text = text[len(directive):]
+	text = withoutVersion(text)
+	root, faults := parseYAML(text, limit)
+	if fault, found := hiddenLineBreak(text, root, limit); found {
+		return nil, []Fault{fault}
 	}
+	return root, faults
+}
+
+var versionDirective = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n|%TAG.*\n)*)%YAML[ \t]+1\.2`)
+
+// withoutVersion drops %YAML 1.2. The parser knows no version above 1.1, and nothing read here depends on it.
+func withoutVersion(text []byte) []byte {
+	match := versionDirective.FindSubmatch(text)
+	if match == nil {
+		return text
+	}
+	return slices.Concat(match[1], text[len(match[0]):])
+}
+
+func parseYAML(text []byte, limit int) (*Node, []Fault) {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var content *yaml.Node
 	for {

@@ -36,12 +36,12 @@ type ExplainRequest struct {
 	Method  string
 	Path    string
 	Headers map[string]string
-	// Body is JSON. Without it, the fields that a write would send are not checked.
+	// Body is JSON. Without it, a write counts as sending only its required fields.
 	Body string
 }
 
 type (
-	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant and HiddenFields; and for a
+	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant, HiddenFields and Lenient; and for a
 	// composite or an inclusion, the same of each part in ByPart.
 	Explanation = trace.Explanation
 	// Call has the keys of a call's log line (Sub, ClientID, User, SessionUser, Method, Path,

@@ -1,7 +1,7 @@
 // Package sandboxtest runs a private sandbox inside a Go test:
 //
 //	s := sandboxtest.Start(t)
-//	response, err := s.Client("acme_externaldocumentmanager").Get(s.URL + "/documents")
+//	response, err := s.Client("acme_externalbillingapp").Get(s.URL + "/rest/claim/v1/claims")
 //
 // A Server's methods fail the test on error, so call them from the test's own goroutine.
 package sandboxtest
@@ -30,8 +30,8 @@ import (
 
 const closeTimeout = 10 * time.Second
 
-// processKey is made once, because making a key is slow. Each server has an issuer of its own, so
-// sharing the key lets no server accept another's tokens.
+// processKey is made once, because making a key is slow. Only servers whose issuer is a random one of
+// their own share it, so no server accepts another's tokens.
 var processKey = sync.OnceValues(func() ([]byte, error) {
 	key, err := rsa.GenerateKey(rand.Reader, 2048)
 	if err != nil {
@@ -53,6 +53,9 @@ func WithRoles(files fs.FS) Option { return func(c *sandbox.Config) { c.RolesFS 
 // WithData replaces the sample data with the text of a data file.
 func WithData(text string) Option { return func(c *sandbox.Config) { c.Data = []byte(text) } }
 
+// WithStrict refuses what passes here otherwise, and what a tenant would likely refuse, such as a short path.
+func WithStrict() Option { return func(c *sandbox.Config) { c.Strict = true } }
+
 // WithClient registers a standalone service with these roles, and the secret "sandbox-secret".
 func WithClient(id string, roles ...string) Option {
 	return func(c *sandbox.Config) {
@@ -69,6 +72,7 @@ type Server struct {
 	TokenURL string
 
 	t       testing.TB
+	server  *sandbox.Server
 	clients []sandbox.Client
 	control controlapi.Client
 	// oauthContext gives this server's clients a transport of their own, which is closed with it.
@@ -83,6 +87,7 @@ func Start(t testing.TB, options ...Option) *Server {
 		option(&config)
 	}
 	config.Addr = "127.0.0.1:0"
+	hasOwnIssuer := config.Hub.Issuer == "" && config.Hub.ServerID == ""
 	if config.Hub.ServerID == "" {
 		config.Hub.ServerID = rand.Text()
 	}
@@ -90,7 +95,7 @@ func Start(t testing.TB, options ...Option) *Server {
 		config.Logger = logging.Text(t.Output(), slog.LevelInfo, false)
 	}
 	var err error
-	if config.Hub.SigningKey == nil {
+	if config.Hub.SigningKey == nil && hasOwnIssuer {
 		if config.Hub.SigningKey, err = processKey(); err != nil {
 			t.Fatalf("sandboxtest: making a key: %v", err)
 		}
@@ -111,15 +116,19 @@ func Start(t testing.TB, options ...Option) *Server {
 	})
 	return &Server{
 		URL: server.URL, Issuer: server.Issuer, TokenURL: server.TokenURL,
-		t: t, clients: config.Clients, control: controlapi.InProcess(server, config.ControlToken),
+		t: t, server: server, clients: config.Clients, control: controlapi.InProcess(server, config.ControlToken),
 		oauthContext: context.WithValue(context.Background(), oauth2.HTTPClient, &http.Client{Transport: transport}),
 	}
 }
 
-// Client returns an HTTP client that gets a token from the hub with this client's secret. Like a real
+// Scopes returns all that a client is registered for. A strict server's hub wants a client to ask for its scopes.
+func (s *Server) Scopes(clientID string) []string { return s.server.Scopes(clientID) }
+
+// Client returns an HTTP client that gets a token from the hub with this client's secret and scopes. Like a real
 // one, it keeps that token until it expires in real time: after AdvanceClock, ask for a new Client.
 func (s *Server) Client(clientID string) *http.Client {
 	credentials := clientcredentials.Config{ClientID: clientID, ClientSecret: samples.Secret, TokenURL: s.TokenURL, AuthStyle: oauth2.AuthStyleInHeader}
+	credentials.Scopes = s.Scopes(clientID)
 	for _, client := range s.clients {
 		if client.ID == clientID {
 			credentials.ClientSecret = client.Secret

@@ -65,3 +65,16 @@ func BenchmarkReadClaim(b *testing.B) {
 		}
 	}
 }
+
+// This is the example in docs/testing.md.
+func TestTheManualsExamplePassesUnderStrict(t *testing.T) {
+	roles := fstest.MapFS{"My_Role.role.yaml": {Data: []byte("endpoints: [{endpoint: /claim/v1/claims, methods: GET}]")}}
+	s := sandboxtest.Start(t, sandboxtest.WithStrict(), sandboxtest.WithRoles(roles), sandboxtest.WithClient("my_service", "My_Role"))
+	s.AddFault(sandboxtest.Fault{Path: "/claims", Status: 503, Times: 2})
+	for _, want := range []int{503, 503, 200} {
+		response, err := s.Client("my_service").Get(s.URL + "/rest/claim/v1/claims")
+		if err != nil || response.StatusCode != want || response.Body.Close() != nil {
+			t.Fatalf("got %v, %v; want %d", response, err, want)
+		}
+	}
+}

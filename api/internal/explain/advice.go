@@ -30,6 +30,8 @@ func EndpointRefusal(decision auth.Decision, caller *auth.Caller, method string,
 	}
 	mend := "Add that endpoint and method to one of its role files"
 	switch {
+	case caller.Kind == auth.NoStrategy && len(caller.Scopes) == 0:
+		mend = "The token has no claim scp, from which roles and strategy are read; a claim named scope is not read"
 	case roleless:
 		mend = "It has no role here: check its scopes, groups or user roles against the names of the role files"
 	case endpoint.Operation(method) == nil:

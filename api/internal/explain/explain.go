@@ -6,9 +6,9 @@ import (
 	"net/http"
 
 	"github.com/cloudapi/cloudapi/api/internal/found"
-	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -48,9 +48,15 @@ func (c *Call) part(findings *found.Part) part { return part{findings, &c.Found,
 
 func (p part) explain() trace.Explanation {
 	why := trace.Explanation{Allowed: true, Steps: p.steps(), Hints: p.patternHints()}
+	for _, name := range p.Lenient {
+		why.Lenient = append(why.Lenient, string(name))
+	}
 	switch {
 	case p.Failure != nil:
-		why.Allowed = !p.refusedAccess()
+		var hint string
+		if why.Allowed, hint = p.allowedThoughFailed(); hint != "" {
+			why.Hints = append(why.Hints, hint)
+		}
 		why.Status = p.Failure.Status
 		why.Reason = p.Failure.LogReason()
 		why.Message = p.Failure.Message
@@ -63,9 +69,27 @@ func (p part) explain() trace.Explanation {
 	return why
 }
 
+// allowedThoughFailed says yes only if the part has passed every check of access. Otherwise it may say why not.
+func (p part) allowedThoughFailed() (allowed bool, hint string) {
+	if p.refusedAccess() {
+		return false, ""
+	}
+	checked := p
+	if p.Mended != nil {
+		checked.Part = p.Mended
+	}
+	switch {
+	case checked.Failure != nil && checked.refusedAccess():
+		return false, "With its body mended, the call would be refused with " + checked.Failure.LogReason() + ". " + checked.Failure.Message
+	case checked.Failure != nil && !checked.Settled:
+		return false, "The call fails before its last checks of access, so it gets no yes. Mend that, and ask again."
+	}
+	return true, ""
+}
+
 // refusedAccess reports whether the part failed for who makes it or for what it addresses, and not for its input.
 func (p part) refusedAccess() bool {
-	if p.Stage == trace.InjectedFault || p.Failure.LogReason() == problem.NotAccessible {
+	if p.Stage == trace.InjectedFault || p.Failure.Hidden || p.Failure.Reason == lenient.Reason {
 		return true
 	}
 	switch p.Failure.Status {

@@ -26,6 +26,11 @@ func (c *Call) addParts(why *trace.Explanation) {
 				why.Hints = append(why.Hints, hint)
 			}
 		}
+		for _, name := range explained.Lenient {
+			if !slices.Contains(why.Lenient, name) {
+				why.Lenient = append(why.Lenient, name)
+			}
+		}
 		explained.Hints = nil
 		why.ByPart = append(why.ByPart, explained)
 

@@ -14,6 +14,12 @@ type DateTime struct{}
 
 var dayAndMonthFirst = regexp.MustCompile(`^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}\b`)
 
+// shortZone is a zone as Java's pattern Z or X writes it: +0000 or +00.
+var shortZone = regexp.MustCompile(`:\d\d(\.\d+)?[+-]\d\d(\d\d)?$`)
+
+// ErrZoneWithoutColon is the error of a date-time with such a zone.
+var ErrZoneWithoutColon = errors.New("has a zone without its colon; write +00:00 or Z (in Java, the pattern XXX)")
+
 // Decode implements Type.
 func (t DateTime) Decode(d *Decoder, node *tree.Node, path string) Value {
 	return d.parsed(t, node, path)
@@ -34,6 +40,8 @@ func (DateTime) Parse(text string) (Value, error) {
 	switch parsed = parsed.UTC(); {
 	case dayAndMonthFirst.MatchString(text):
 		return Value{}, errors.New("is ambiguous: it could start with the day or with the month; write the date as YYYY-MM-DD")
+	case err != nil && shortZone.MatchString(text):
+		return Value{}, ErrZoneWithoutColon
 	case err != nil:
 		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone, such as 2026-03-07T23:40:23.534Z")
 	case parsed.Year() < 1000 || parsed.Year() > 9999:

@@ -17,9 +17,13 @@ type Decoder struct {
 	Users *domain.Users
 	// SkipUnknown moves unknown names from Faults to Skipped.
 	SkipUnknown bool
+	// File is the text of the body's one Base64 value, if the parser has put it aside. See tree.Limit.
+	File []byte
 
-	Faults  []tree.Fault
-	Skipped []string
+	Faults []tree.Fault
+	// Harmless counts the Faults whose mend could change no decision on access, such as a missing attribute.
+	Harmless int
+	Skipped  []string
 	// Links has every reference to a stored record, at any depth.
 	Links []SentLink
 }
@@ -131,6 +135,7 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 			d.Unknown(member, path, "attribute of "+table.Name, table.Names())
 		case f.Is(ReadOnly) && !d.fromFile():
 			d.Fail(member, join(path, f.Name), "is read-only; leave it out")
+			d.Harmless++
 		default:
 			input = append(input, Attribute{f, d.value(f, member, join(path, f.Name))})
 		}
@@ -138,19 +143,38 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 	for _, f := range table.Fields {
 		if create && f.Is(Required) && object.Member(f.Name) == nil {
 			d.Fail(object, join(path, f.Name), "is required")
+			d.Harmless++
 		}
 	}
 	return input
 }
 
+// value returns null for a value with a fault.
 func (d *Decoder) value(f *Field, node *tree.Node, path string) Value {
-	switch {
-	case f.Is(Required):
-		return d.present(f.Type, node, path, "is required, and cannot be null or empty")
-	case node.Kind == tree.Null:
-		return Value{}
+	var value Value
+	faultsBefore := len(d.Faults)
+	if f.Is(Required) {
+		value = d.present(f.Type, node, path, "is required, and cannot be null or empty")
+	} else if node.Kind != tree.Null {
+		value = f.Type.Decode(d, node, path)
 	}
-	return f.Type.Decode(d, node, path)
+	if len(d.Faults) == faultsBefore {
+		return value
+	}
+	if !f.valueDecidesAccess() {
+		d.Harmless += len(d.Faults) - faultsBefore
+	}
+	return Value{}
+}
+
+// valueDecidesAccess reports whether some values of the field could be refused where others pass.
+func (f *Field) valueDecidesAccess() bool {
+	switch f.Type.(type) {
+	case Link, Nested, List:
+		return true
+	}
+	isArgumentOrNested := f.Set == nil
+	return isArgumentOrNested || f.Needs != nil || f.Is(Fixed)
 }
 
 // present reads a value that must not be null, and says so if nothing else is wrong with it.

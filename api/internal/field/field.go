@@ -24,6 +24,7 @@ const (
 	Fixed                      // set at creation
 	Internal                   // security level
 	Sensitive                  // security level
+	Own                        // only this project has it, and no tenant
 )
 
 // Field is one attribute. With none of Get, Set and Compute, its value is kept in the record's Attributes.
@@ -42,6 +43,8 @@ type Field struct {
 	MaskedUnless string
 	// Needs returns the special permission that sending a value takes, or "". It may be nil.
 	Needs func(Value) string
+	// Example is JSON for the API definitions, where not every value of a required field's Type would do.
+	Example string
 
 	// Index is the field's number in a role.Allowlist and in a bitset.Set.
 	Index int

@@ -1,6 +1,7 @@
 package field
 
 import (
+	"bytes"
 	"encoding/base64"
 	"errors"
 	"slices"
@@ -94,7 +95,11 @@ type Base64 struct{}
 // Decode implements Type.
 func (Base64) Decode(d *Decoder, node *tree.Node, path string) Value {
 	text, _ := d.Text(node, path)
-	file, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "=\r\n"))
+	encoded := d.File
+	if encoded == nil {
+		encoded = []byte(text)
+	}
+	file, err := base64.RawStdEncoding.AppendDecode([]byte{}, bytes.TrimRight(encoded, "=\r\n"))
 	if err != nil {
 		d.Fail(node, path, "must be base64 in the standard alphabet: %v", err)
 	}
@@ -106,5 +111,5 @@ func (Base64) Append(out []byte, value Value) []byte {
 	return append(base64.StdEncoding.AppendEncode(append(out, '"'), value.Bytes), '"')
 }
 
-// Schema implements Type.
-func (Base64) Schema() Schema { return Schema{Type: "string", Format: "byte"} }
+// Schema implements Type. It has no format: to a connector, the format byte marks a download.
+func (Base64) Schema() Schema { return Schema{Type: "string", Description: "The file, as base64."} }

@@ -9,6 +9,7 @@ type Schema struct {
 	Format      string            `json:"format,omitzero"`
 	Description string            `json:"description,omitzero"`
 	Example     string            `json:"example,omitzero"`
+	Default     any               `json:"default,omitzero"` // of the schema's own type
 	Enum        []string          `json:"enum,omitzero"`
 	Minimum     *int              `json:"minimum,omitzero"`
 	Maximum     *int              `json:"maximum,omitzero"`
@@ -25,8 +26,11 @@ type Schema struct {
 	Filterable        []string `json:"x-gw-filterable,omitzero"`
 	Sortable          []string `json:"x-gw-sortable,omitzero"`
 	RequiredForCreate []string `json:"x-gw-requiredForCreate,omitzero"`
-	SecurityLevel     string   `json:"x-gw-securityLevel,omitzero"`
-	Typelist          string   `json:"x-gw-typelist,omitzero"`
+	CreateOnly        bool     `json:"x-gw-createOnly,omitzero"`
+	// OmitEmpty keeps a generated client from sending null for what it was not given, which would erase it.
+	OmitEmpty     bool   `json:"x-omitempty,omitzero"`
+	SecurityLevel string `json:"x-gw-securityLevel,omitzero"`
+	Typelist      string `json:"x-gw-typelist,omitzero"`
 }
 
 // Schema describes the field as a property of its object.
@@ -35,6 +39,8 @@ func (f *Field) Schema() Schema {
 	schema.ReadOnly = f.Is(ReadOnly)
 	schema.WriteOnly = f.Is(WriteOnly)
 	schema.Nullable = !f.Is(Required | ReadOnly)
+	schema.OmitEmpty = schema.Nullable
+	schema.CreateOnly = f.Is(Fixed)
 	schema.SecurityLevel = map[role.Level]string{role.Internal: "internal", role.Sensitive: "sensitive"}[f.Level()]
 	return schema
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/bitset"
+	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/session"
 )
@@ -30,6 +31,8 @@ type Call struct {
 type Route struct {
 	Endpoint *resource.Endpoint
 	IDs      []string
+	// Short is set if the path was the short spelling.
+	Short bool
 }
 
 // Part is the findings of one part.
@@ -49,6 +52,12 @@ type Part struct {
 	Reach     Reach
 	Demands   Demands
 	Fields    FieldVerdict
+	// Settled is set once no check of access is left. A failure before that may hide a refusal.
+	Settled bool
+	// Mended is how a write would go if its malformed body were mended, where that could be tried.
+	Mended *Part
+	// Lenient has what passes here, and what a tenant would likely refuse.
+	Lenient []lenient.Name
 	// Shown has the part's own records first, and then each kind that it includes.
 	Shown []render.Shown
 

@@ -2,6 +2,7 @@
 package openapi
 
 import (
+	"net/http"
 	"strings"
 
 	"github.com/go-json-experiment/json"
@@ -19,20 +20,31 @@ type listing struct {
 }
 
 type document struct {
-	OpenAPI    string                          `json:"openapi"`
-	Info       map[string]string               `json:"info"`
-	Servers    []map[string]string             `json:"servers"`
-	Security   []map[string][]string           `json:"security"`
-	Paths      map[string]map[string]operation `json:"paths"`
+	OpenAPI    string                `json:"openapi"`
+	Info       map[string]string     `json:"info"`
+	Servers    []map[string]string   `json:"servers"`
+	Security   []map[string][]string `json:"security"`
+	Paths      map[string]pathItem   `json:"paths"`
 	Components struct {
 		Schemas         map[string]field.Schema   `json:"schemas"`
+		Parameters      map[string]parameter      `json:"parameters,omitempty"`
 		SecuritySchemes map[string]securityScheme `json:"securitySchemes"`
 	} `json:"components"`
 
 	catalogue *resource.Catalogue
 }
 
+type pathItem struct {
+	Parameters []parameter `json:"parameters,omitempty"`
+	Get        *operation  `json:"get,omitzero"`
+	Post       *operation  `json:"post,omitzero"`
+	Patch      *operation  `json:"patch,omitzero"`
+	Delete     *operation  `json:"delete,omitzero"`
+}
+
 type securityScheme struct {
+	Name        string          `json:"name,omitzero"`
+	In          string          `json:"in,omitzero"`
 	Type        string          `json:"type"`
 	Scheme      string          `json:"scheme,omitzero"`
 	Description string          `json:"description"`
@@ -44,8 +56,17 @@ type flow struct {
 	Scopes   map[string]string `json:"scopes"`
 }
 
+const headersNote = "\n\nA write also takes the headers `GW-Checksum`, `GW-DBTransaction-ID` and `GW-DoNotCommit`. " +
+	"`GW-UnknownPropertyHandling` and `GW-UnknownQueryParamHandling` may be `reject`, `log` or `ignore`."
+
+// Hub is what the definitions say of getting a token. Scopes may be empty.
+type Hub struct {
+	TokenURL string
+	Scopes   []string
+}
+
 // Build returns the JSON of the API list and of each definition, by path.
-func Build(catalogue *resource.Catalogue, tokenURL string) (map[string][]byte, error) {
+func Build(catalogue *resource.Catalogue, hub Hub) (map[string][]byte, error) {
 	options := json.JoinOptions(json.Deterministic(true), jsontext.WithIndent("  "))
 	apis := map[string]listing{}
 	built := map[string][]byte{}
@@ -58,7 +79,7 @@ func Build(catalogue *resource.Catalogue, tokenURL string) (map[string][]byte, e
 			Docs:        declared.BasePath + "/openapi.json",
 		}
 		apis[api.BasePath] = api
-		if built[api.Docs], err = json.Marshal(define(api, catalogue, tokenURL), options); err != nil {
+		if built[api.Docs], err = json.Marshal(define(api, catalogue, hub), options); err != nil {
 			return nil, err
 		}
 	}
@@ -66,23 +87,29 @@ func Build(catalogue *resource.Catalogue, tokenURL string) (map[string][]byte, e
 	return built, err
 }
 
-func define(api listing, catalogue *resource.Catalogue, tokenURL string) *document {
+func define(api listing, catalogue *resource.Catalogue, hub Hub) *document {
+	scopes := map[string]string{}
+	for _, scope := range hub.Scopes {
+		scopes[scope] = ""
+	}
 	d := &document{
 		OpenAPI:   "3.0.3",
-		Info:      map[string]string{"title": api.Title, "description": api.Description, "version": "1"},
+		Info:      map[string]string{"title": api.Title, "description": api.Description + headersNote, "version": "1"},
 		Servers:   []map[string]string{{"url": "/rest" + api.BasePath}},
-		Security:  []map[string][]string{{"oauth2": {}}, {"basic": {}}, {"bearer": {}}},
-		Paths:     map[string]map[string]operation{},
+		Security:  []map[string][]string{{"oauth2": {}}, {"basic": {}}, {"bearer": {}}, {"oauth2": {}, "userContext": {}}, {"bearer": {}, "userContext": {}}},
+		Paths:     map[string]pathItem{},
 		catalogue: catalogue,
 	}
 	d.Components.Schemas = sharedSchemas()
+	d.Components.Parameters = map[string]parameter{}
 	d.Components.SecuritySchemes = map[string]securityScheme{
 		"oauth2": {
-			Type: "oauth2", Description: "A service's client ID and secret. With no scope, the token has the client's whole registration.",
-			Flows: map[string]flow{"clientCredentials": {TokenURL: tokenURL, Scopes: map[string]string{}}},
+			Type: "oauth2", Description: "A service's client ID and secret. With no scope, the token has the client's whole registration, unless the server is strict.",
+			Flows: map[string]flow{"clientCredentials": {TokenURL: hub.TokenURL, Scopes: scopes}},
 		},
-		"basic":  {Type: "http", Scheme: "basic", Description: "An internal user's name and password."},
-		"bearer": {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as a user's."},
+		"basic":       {Type: "http", Scheme: "basic", Description: "An internal user's name and password."},
+		"bearer":      {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as a user's."},
+		"userContext": {Type: "apiKey", In: "header", Name: "GW-User-Context", Description: "Base64 JSON that names the user for whom a service calls."},
 	}
 	for _, endpoint := range catalogue.Endpoints {
 		if endpoint.BasePath != api.BasePath {
@@ -91,11 +118,18 @@ func define(api listing, catalogue *resource.Catalogue, tokenURL string) *docume
 		if endpoint.Resource != nil {
 			d.addResource(endpoint.Resource, endpoint.Includes)
 		}
-		operations := map[string]operation{}
+		operations := map[string]*operation{}
 		for _, declared := range endpoint.Operations {
-			operations[strings.ToLower(declared.Method)] = d.describe(endpoint, declared)
+			operations[declared.Method] = new(d.describe(endpoint, declared))
 		}
-		d.Paths[strings.TrimPrefix(endpoint.Path, api.BasePath)] = operations
+		d.Paths[strings.TrimPrefix(endpoint.Path, api.BasePath)] = pathItem{
+			Parameters: d.pathParameters(endpoint),
+			Get:        operations[http.MethodGet],
+			Post:       operations[http.MethodPost],
+			Patch:      operations[http.MethodPatch],
+			Delete:     operations[http.MethodDelete],
+		}
 	}
+	d.nameArrayItems()
 	return d
 }

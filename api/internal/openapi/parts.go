@@ -12,17 +12,19 @@ func boolean() field.Schema   { return field.Schema{Type: "boolean"} }
 func anyObject() field.Schema { return field.Schema{Type: "object"} }
 
 // inclusions describes the included of a write on a resource. It reports false if no child can be included.
-func inclusions(catalogue *resource.Catalogue, root *resource.Resource) (field.Schema, bool) {
+func (d *document) inclusions(root *resource.Resource) (field.Schema, bool) {
 	byType := properties{}
-	for _, child := range catalogue.Resources {
+	for _, child := range d.catalogue.Resources {
 		if !child.IsChildOf(root) || child.Declared.NoInclusion {
 			continue
 		}
+		attributesName := "Included" + child.Declared.SchemaName
+		d.Components.Schemas[attributesName] = writableAttributes(child)
 		entry := field.Object(properties{
 			"refid":      text(),
 			"method":     {Type: "string", Example: "post"},
 			"uri":        {Type: "string", Description: "A path with no host and no /rest. Under a POST, `this` is the new record's id."},
-			"attributes": writableAttributes(child),
+			"attributes": ref(attributesName),
 			"checksum":   text(),
 		}, "method", "uri", "attributes")
 		byType[child.Name] = field.Array(entry)
@@ -72,10 +74,13 @@ func (d *document) describeComposite(described *operation) {
 	either := field.Schema{OneOf: []field.Schema{ref("CompositeResponse"), ref("Error")}}
 	described.Description = "Runs up to " + strconv.Itoa(request.MaxParts) + " requests and selections. A role must grant POST on " +
 		"`/composite/v1/composite`, and each part is authorized as a call of its own. All the requests commit, or none."
-	described.RequestBody = &body{Required: true, Content: map[string]media{jsonType: {ref("CompositeRequest")}}}
-	described.Responses["200"] = body{Description: "OK", Content: map[string]media{jsonType: {ref("CompositeResponse")}}}
+	described.RequestBody = &body{
+		Required: true,
+		Content:  map[string]media{jsonType: {Schema: ref("CompositeRequest"), Example: []byte(compositeExample)}},
+	}
+	described.Responses["200"] = body{Description: "OK", Content: asJSON(ref("CompositeResponse"))}
 	described.Responses["400"] = body{
 		Description: "A request failed, or the body is no composite. Nothing was kept.",
-		Content:     map[string]media{jsonType: {either}},
+		Content:     asJSON(either),
 	}
 }

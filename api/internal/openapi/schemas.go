@@ -3,6 +3,9 @@ package openapi
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"maps"
+	"slices"
+	"strings"
 )
 
 type properties = map[string]field.Schema
@@ -34,7 +37,7 @@ func (d *document) addResource(r *resource.Resource, includes []*resource.Endpoi
 	if _, added := schemas[name]; added && includes == nil {
 		return
 	}
-	schemas[name] = attributes(r.Table, func(*field.Field) bool { return true })
+	schemas[name] = attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.WriteOnly) })
 	data := element(ref(name))
 	single := field.Object(properties{"data": ref(name + "Data")}, "data")
 	collection := field.Object(properties{
@@ -72,19 +75,51 @@ func attributes(table *field.Table, test func(*field.Field) bool) field.Schema {
 	return schema
 }
 
-// envelope describes the body of a write.
-func envelope(r *resource.Resource, declared *resource.Operation) field.Schema {
-	if !declared.SetsFields() {
-		arguments := attributes(declared.Arguments, func(*field.Field) bool { return true })
-		return field.Object(properties{"data": field.Object(properties{"attributes": arguments, "checksum": text()})})
+// envelope describes the body of a write. Its members are schemas of their own, so that a generated client can name them.
+func (d *document) envelope(stem string, r *resource.Resource, declared *resource.Operation) field.Schema {
+	data := field.Object(properties{"attributes": ref(stem + "Attributes"), "checksum": text()})
+	whole := field.Object(properties{"data": ref(stem + "Data")})
+	if declared.Kind != resource.Action {
+		data.Required = []string{"attributes"}
+		whole.Required = []string{"data"}
 	}
-	writable := writableAttributes(r)
-	if declared.Kind == resource.Create {
-		writable.Required = writable.RequiredForCreate
+	d.Components.Schemas[stem+"Attributes"] = sentAttributes(r, declared)
+	d.Components.Schemas[stem+"Data"] = data
+	return whole
+}
+
+func sentAttributes(r *resource.Resource, declared *resource.Operation) field.Schema {
+	switch declared.Kind {
+	case resource.Create:
+		schema := writableAttributes(r)
+		schema.Required = schema.RequiredForCreate
+		return schema
+	case resource.Update:
+		return attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly | field.Fixed) })
 	}
-	return field.Object(properties{"data": field.Object(properties{"attributes": writable, "checksum": text()}, "attributes")}, "data")
+	return attributes(declared.Arguments, func(*field.Field) bool { return true })
 }
 
 func writableAttributes(r *resource.Resource) field.Schema {
 	return attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly) })
+}
+
+// nameArrayItems makes the items of every array of objects a reference, as a tenant writes them.
+func (d *document) nameArrayItems() {
+	for _, name := range slices.Sorted(maps.Keys(d.Components.Schemas)) {
+		d.nameItemsWithin(name, d.Components.Schemas[name])
+	}
+}
+
+func (d *document) nameItemsWithin(name string, schema field.Schema) {
+	for key, property := range schema.Properties {
+		within := name + upperFirst(strings.ReplaceAll(key, "-", ""))
+		d.nameItemsWithin(within, property)
+		if property.Items != nil && property.Items.Type == "object" {
+			d.nameItemsWithin(within+"Item", *property.Items)
+			d.Components.Schemas[within+"Item"] = *property.Items
+			property.Items = new(ref(within + "Item"))
+			schema.Properties[key] = property
+		}
+	}
 }

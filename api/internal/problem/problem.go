@@ -124,6 +124,8 @@ func (e *Error) code() string {
 	switch {
 	case e.Reason == AlreadyExecuted:
 		return "gw.api.webservice.exception.AlreadyExecutedException"
+	case e.Reason == ChecksumConflict:
+		return "gw.api.modules.rest.framework.v1.exceptions.ConcurrentModificationException"
 	case e.Status == http.StatusBadRequest:
 		return prefix + "BadInputException"
 	case e.Status == http.StatusUnauthorized:

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -26,7 +27,7 @@ func (q *Query) Require(f *field.Field, value field.Value) {
 
 // readFilter reads field:operator:value, in whose value a colon is doubled.
 func (p *parser) readFilter(text string) {
-	if text == "*none" {
+	if text == None {
 		return
 	}
 	parts := strings.SplitN(text, ":", 3)
@@ -42,6 +43,7 @@ func (p *parser) readFilter(text string) {
 	case strings.Contains(strings.ReplaceAll(value, "::", ""), ":"):
 		p.fail("filter", "on %s has a single colon in its value; double it, as in cc::101 or 2026-03-07T23::40::00Z", f.Name)
 	default:
+		p.Filtered = p.Filtered.With(f.Index)
 		p.filters = append(p.filters, filter{f, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
 	}
 }
@@ -62,11 +64,26 @@ func (p *parser) operands(f *field.Field, operator, value string) []field.Value 
 	for i, text := range texts {
 		var err error
 		if operands[i], err = kind.Parse(text); err != nil {
-			p.fail("filter", "on %s has a value that %v", f.Name, err)
+			p.failValue(f, kind, text, err)
 		}
 	}
 	slices.SortFunc(operands, field.Compare)
 	return operands
+}
+
+func (p *parser) failValue(f *field.Field, kind field.Comparable, text string, cause error) {
+	if space := strings.LastIndexByte(text, ' '); space >= 0 {
+		_, err := kind.Parse(text[:space] + "+" + text[space+1:])
+		if err == nil || errors.Is(err, field.ErrZoneWithoutColon) {
+			advice := "on %s has a space, which is what a + in a URL arrives as; write the + as %%2B"
+			if err != nil {
+				advice += ", and give the zone its colon, doubled: %%2B00::00"
+			}
+			p.fail("filter", advice, f.Name)
+			return
+		}
+	}
+	p.fail("filter", "on %s has a value that %v", f.Name, cause)
 }
 
 // holds treats null as unequal to every value, and as neither less nor greater.

@@ -25,6 +25,9 @@ const (
 	MaxTotal        = 1000
 )
 
+// None is the value with which filter, sort and include do nothing.
+const None = "*none"
+
 // Query is what the parameters of one call ask for.
 type Query struct {
 	// Named has the fields that the fields parameter names. NamedOnly drops all else, checksum and links too.
@@ -32,6 +35,9 @@ type Query struct {
 	NamedOnly bool
 	// Compared has the fields that are filtered or sorted on. The result reveals them, so they must be viewable.
 	Compared bitset.Set
+	// Filtered and Sorted have those that each parameter names.
+	Filtered bitset.Set
+	Sorted   bitset.Set
 	Includes []*resource.Endpoint
 	// Skipped has the unknown parameters, when the caller asked for those to be passed over.
 	Skipped []string
@@ -181,10 +187,18 @@ func (p *parser) readFields(names []string) {
 
 func (p *parser) readSort(items []string) {
 	for _, item := range items {
+		if item == None {
+			continue
+		}
+		if strings.HasPrefix(item, " ") {
+			p.fail("sort", "has a space, which is what a + in a URL arrives as; ascending order needs no sign")
+			continue
+		}
 		name, descending := strings.CutPrefix(item, "-")
 		f := p.comparedField("sort", name)
 		if f != nil && !slices.ContainsFunc(p.order, func(key sortKey) bool { return key.field == f }) {
 			p.order = append(p.order, sortKey{f, descending})
+			p.Sorted = p.Sorted.With(f.Index)
 		}
 	}
 }
@@ -198,7 +212,7 @@ func (p *parser) readIncludes(names []string) {
 		}
 	}
 	for _, name := range names {
-		if !slices.Contains(known, name) {
+		if name != None && !slices.Contains(known, name) {
 			p.fail("include", "names %s; it takes %s", hint.Quote(name), strings.Join(known, ", "))
 		}
 	}

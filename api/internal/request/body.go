@@ -30,15 +30,20 @@ type Expected struct {
 	SkipUnknown bool
 }
 
-// Body is a well-formed request body.
+// Body is a request body that has been read.
 type Body struct {
 	// Input has the record's attributes, or the operation's arguments.
 	Input field.Input
 	// Links has the references in Input, whose targets have yet to be checked.
 	Links    []field.SentLink
 	Checksum string
+	// Uploaded is set if the file in Input came as a part of its own.
+	Uploaded bool
 	// Skipped has the unknown properties, when the caller asked for those to be passed over.
 	Skipped []string
+
+	// Mendable is set, beside an error, if the rest of the Body says all that a mended one could ask of the roles.
+	Mendable bool
 
 	// Included has the entries of an inclusion; Requests and Selections the parts of a composite.
 	Included   []Entry
@@ -65,10 +70,11 @@ func newBodyReader(expected Expected) *bodyReader {
 }
 
 func (b *bodyReader) finish() (Body, error) {
-	if len(b.Faults) > 0 {
-		return Body{}, problem.Faults(b.Faults)
-	}
 	b.body.Links = b.Links
+	if len(b.Faults) > 0 {
+		b.body.Mendable = b.Harmless == len(b.Faults) && len(b.body.Included) == 0
+		return b.body, problem.Faults(b.Faults)
+	}
 	b.body.Skipped = b.Skipped
 	return b.body, nil
 }
@@ -108,6 +114,9 @@ func (b *bodyReader) root(root *tree.Node) {
 func (b *bodyReader) member(parent *tree.Node, path, key string) *tree.Node {
 	if b.mayBeEmpty() && parent.Member(key) == nil {
 		return nil
+	}
+	if parent.Member(key) == nil {
+		b.Harmless++
 	}
 	return b.Require(parent, path, key)
 }

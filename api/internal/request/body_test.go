@@ -38,7 +38,7 @@ func FuzzBody(f *testing.F) {
 				}
 				request := httptest.NewRequest(http.MethodPost, "/", strings.NewReader(text))
 				request.Header.Set("Content-Type", contentType)
-				body, err := HTTP{request}.Read(Expected{Resource: endpoint.Resource, Operation: operation})
+				body, err := HTTP{Request: request, Budget: NewBudget()}.Read(Expected{Resource: endpoint.Resource, Operation: operation})
 				if refusal, ok := errors.AsType[*problem.Error](err); err != nil && (!ok || refusal.Status/100 != 4 || !json.Valid(refusal.Body())) {
 					t.Fatalf("%s: %v is not a refusal", endpoint.Path, err)
 				}

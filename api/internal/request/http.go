@@ -10,6 +10,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/internal/charset"
+	"github.com/cloudapi/cloudapi/internal/drain"
 	"github.com/cloudapi/cloudapi/internal/tree"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
@@ -23,8 +24,12 @@ const (
 	maxJSONWithFile = 72 << 20
 )
 
-// HTTP is the Source of a request's own body.
-type HTTP struct{ Request *http.Request }
+// HTTP is the Source of a request's own body. Writer may be nil.
+type HTTP struct {
+	Writer  http.ResponseWriter
+	Request *http.Request
+	Budget  *Budget
+}
 
 // Read implements Source.
 func (h HTTP) Read(expected Expected) (Body, error) {
@@ -32,16 +37,28 @@ func (h HTTP) Read(expected Expected) (Body, error) {
 		return Body{}, nil
 	}
 	r := h.Request
-	if coding := r.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
-		return Body{}, unsupported("Content-Encoding is not supported. Send the body uncompressed.")
+	if err := checkUncompressed(r.Header.Get("Content-Encoding")); err != nil {
+		return Body{}, err
 	}
 	b := newBodyReader(expected)
 	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	isUpload := mediaType == "multipart/form-data" && b.file != nil
+	if err := b.checkHeaders(r, isUpload, parameters["boundary"]); err != nil {
+		return Body{}, err
+	}
+
+	from := turn{body: r.Body, buffer: new(bytes.Buffer)}
 	var err error
-	if mediaType == "multipart/form-data" && b.file != nil {
-		err = b.readMultipart(r, parameters["boundary"])
+	if b.file != nil {
+		if from, err = h.Budget.await(h.Writer, r); err != nil {
+			return Body{}, err
+		}
+		defer from.end()
+	}
+	if isUpload {
+		err = b.readMultipart(from, parameters["boundary"])
 	} else {
-		err = b.readJSON(r, mediaType, parameters["charset"])
+		err = b.readJSON(from, mediaType, parameters["charset"])
 	}
 	if err != nil {
 		return Body{}, err
@@ -50,6 +67,28 @@ func (h HTTP) Read(expected Expected) (Body, error) {
 		return Body{}, tooLarge(fileSubject, maxFile)
 	}
 	return b.finish()
+}
+
+// checkHeaders refuses what needs no byte of the body to be read.
+func (b *bodyReader) checkHeaders(r *http.Request, isUpload bool, boundary string) error {
+	switch {
+	case isUpload && boundary == "" && strings.Contains(strings.ToLower(r.Header.Get("Content-Type")), "boundary="):
+		return problem.Bad("Content-Type", `has a boundary that does not parse; put one with = or another separator in quotes: boundary="a=b"`)
+	case isUpload && boundary == "":
+		return problem.Bad("Content-Type", "is multipart/form-data with no boundary; do not set the header yourself, and your HTTP library will add one")
+	case isUpload && r.ContentLength > drain.MaxBody:
+		return tooLarge("The upload is past 1 MiB of metadata, or its file", maxFile)
+	case r.ContentLength > b.maxJSON():
+		return b.jsonTooLarge()
+	}
+	return nil
+}
+
+func checkUncompressed(coding string) error {
+	if coding != "" && !strings.EqualFold(coding, "identity") {
+		return unsupported("Content-Encoding is not supported. Send the body uncompressed.")
+	}
+	return nil
 }
 
 const fileSubject = "A document's content"
@@ -65,33 +104,44 @@ func unsupported(message string) error {
 // errTooLong is what readAtMost returns for a source with more to give.
 var errTooLong = errors.New("too long")
 
-// readAtMost grows with what arrives, so a Content-Length alone reserves no memory.
-func readAtMost(source io.Reader, limit int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(source, limit+1))
+// readAtMost returns bytes of the buffer, whose earlier content it drops.
+func readAtMost(buffer *bytes.Buffer, source io.Reader, limit int64) ([]byte, error) {
+	buffer.Reset()
+	size, err := buffer.ReadFrom(io.LimitReader(source, limit+1))
 	var outerLimit *http.MaxBytesError
-	if int64(len(data)) > limit || errors.As(err, &outerLimit) {
+	if size > limit || errors.As(err, &outerLimit) {
 		return nil, errTooLong
 	}
 	if err != nil {
-		return nil, problem.Bad("", "was cut off, or came too slowly; nothing was stored")
+		return nil, errCutOff()
 	}
-	return data, nil
+	return buffer.Bytes(), nil
 }
 
-func (b *bodyReader) readJSON(r *http.Request, mediaType, charsetName string) error {
-	size, limit := int64(MaxJSON), tree.Limit{Bytes: MaxJSON}
+func (b *bodyReader) maxJSON() int64 {
 	if b.file != nil {
-		size, limit.Except = maxJSONWithFile, []string{"data", "attributes", b.file.Name}
+		return maxJSONWithFile
 	}
-	data, err := []byte(nil), errTooLong
-	if r.ContentLength <= size {
-		data, err = readAtMost(r.Body, size)
-	}
-	switch {
-	case errors.Is(err, errTooLong) && b.file != nil:
+	return MaxJSON
+}
+
+func (b *bodyReader) jsonTooLarge() error {
+	if b.file != nil {
 		return tooLarge("The body is past 1 MiB of JSON, or its file", maxFile)
+	}
+	return tooLarge("The JSON body", MaxJSON)
+}
+
+func (b *bodyReader) readJSON(from turn, mediaType, charsetName string) error {
+	limit := tree.Limit{Bytes: MaxJSON}
+	if b.file != nil {
+		limit.Except = []string{"data", "attributes", b.file.Name}
+		limit.Aside = &b.File
+	}
+	data, err := readAtMost(from.buffer, from.body, b.maxJSON())
+	switch {
 	case errors.Is(err, errTooLong):
-		return tooLarge("The JSON body", MaxJSON)
+		return b.jsonTooLarge()
 	case err != nil:
 		return err
 	case len(bytes.TrimSpace(data)) == 0 && b.mayBeEmpty():

@@ -1,85 +1,136 @@
 package request
 
 import (
+	"bytes"
+	"encoding/base64"
 	"errors"
 	"io"
 	"mime"
 	"mime/multipart"
 	"net/http"
+	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/internal/drain"
 	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/tree"
 )
 
-// maxMultipart leaves room for the boundaries and the parts' headers.
-const maxMultipart = maxFile + MaxJSON + 64<<10
+// upload is a multipart body as far as it has been read.
+type upload struct {
+	*bodyReader
+	buffer  *bytes.Buffer
+	seen    map[string]bool
+	content field.Value
+}
 
 // readMultipart reads the parts metadata and content, in either order and with or without file names.
-// It streams: nothing goes to a temporary file.
-func (b *bodyReader) readMultipart(r *http.Request, boundary string) error {
-	if r.ContentLength > maxMultipart {
-		return tooLarge("The upload is past 1 MiB of metadata, or its file", maxFile)
-	}
-	var (
-		parts   = multipart.NewReader(http.MaxBytesReader(nil, r.Body, maxMultipart), boundary)
-		seen    = map[string]bool{}
-		content field.Value
-	)
+// Nothing goes to a temporary file.
+func (b *bodyReader) readMultipart(from turn, boundary string) error {
+	// The parser takes a body that ends within a part's headers for a whole one, unless its end is an error.
+	// The line break completes a last boundary that has none.
+	body := io.MultiReader(from.body, strings.NewReader("\r\n"), failing{io.ErrUnexpectedEOF})
+	parts := multipart.NewReader(http.MaxBytesReader(nil, io.NopCloser(body), drain.MaxBody), boundary)
+	u := upload{bodyReader: b, buffer: from.buffer, seen: map[string]bool{}}
 	for {
 		part, err := parts.NextPart()
-		if err == io.EOF { //nolint:errorlint // a wrapped EOF is an upload that was cut off
-			break
-		} else if err != nil {
-			return problem.Bad("", "is not complete multipart/form-data with the boundary that Content-Type names; nothing was stored")
-		}
-		switch name := part.FormName(); {
-		case seen[name]:
-			return problem.Bad("part "+name, "is repeated; send it once")
-		case name == "metadata":
-			seen[name], err = true, b.readMetadata(part)
-		case name == "content":
-			seen[name] = true
-			content, err = readContent(part)
-		case !b.SkipUnknown:
-			return problem.Bad("part "+hint.Quote(name), "is not known; the parts are metadata and content")
-		case len(b.Skipped) < tree.MaxFaults:
-			b.Skipped = append(b.Skipped, "part "+hint.Quote(name))
+		if err == io.EOF { // a wrapped EOF is an upload that was cut off
+			return u.finishUpload()
 		}
 		if err != nil {
+			return problem.Bad("", "is not complete multipart/form-data with the boundary that Content-Type names; nothing was stored")
+		}
+		if err := u.readPart(part); err != nil {
 			return err
 		}
 	}
+}
 
+type failing struct{ err error }
+
+func (f failing) Read([]byte) (int, error) { return 0, f.err }
+
+func (u *upload) readPart(part *multipart.Part) error {
+	name := part.FormName()
 	switch {
-	case !seen["metadata"] && (b.kind == resource.Create || !content.Valid):
-		return problem.Bad("part metadata", "is required, and must hold %s", envelopeShape)
-	case content.Valid && b.body.Input.Sent().Has(b.file.Index):
-		return problem.Bad(AttributesPath+"."+b.file.Name, "and the part content both give the file; send one")
-	case content.Valid:
-		b.body.Input = append(b.body.Input, field.Attribute{Field: b.file, Value: content})
+	case name == "":
+		return problem.Bad("Content-Disposition", `of a part must read as form-data; name="content"; filename="my file.txt", `+
+			"with each value in quotes; nothing was stored")
+	case u.seen[name]:
+		return problem.Bad("part "+name, "is repeated; send it once")
+	case name == "metadata":
+		u.seen[name] = true
+		return u.readMetadata(part)
+	case name == "content":
+		u.seen[name] = true
+		return u.readContent(part)
+	case !u.SkipUnknown:
+		return problem.Bad("part "+hint.Quote(name), "is not known; the parts are metadata and content")
+	case len(u.Skipped) < tree.MaxFaults:
+		u.Skipped = append(u.Skipped, "part "+hint.Quote(name))
 	}
 	return nil
 }
 
-func (b *bodyReader) readMetadata(part *multipart.Part) error {
-	data, err := readAtMost(part, MaxJSON)
-	if errors.Is(err, errTooLong) {
-		return tooLarge("The part metadata", MaxJSON)
-	} else if err != nil {
+func (u *upload) finishUpload() error {
+	switch {
+	case !u.seen["metadata"] && (u.kind == resource.Create || !u.seen["content"]):
+		return problem.Bad("part metadata", "is required, and must hold %s", envelopeShape)
+	case !u.content.Valid:
+		return nil
+	case u.body.Input.Sent().Has(u.file.Index):
+		return problem.Bad(AttributesPath+"."+u.file.Name, "and the part content both give the file; send one")
+	}
+	u.body.Input = append(u.body.Input, field.Attribute{Field: u.file, Value: u.content})
+	u.body.Uploaded = true
+	return nil
+}
+
+func (u *upload) readMetadata(part *multipart.Part) error {
+	data, err := u.readDecoded(part, MaxJSON, "The part metadata")
+	if err != nil {
 		return err
 	}
 	_, parameters, _ := mime.ParseMediaType(part.Header.Get("Content-Type"))
-	return b.decode(data, parameters["charset"], tree.Limit{Bytes: MaxJSON})
+	return u.decode(data, parameters["charset"], tree.Limit{Bytes: MaxJSON})
 }
 
-func readContent(part *multipart.Part) (field.Value, error) {
-	file, err := readAtMost(part, maxFile)
-	if errors.Is(err, errTooLong) {
-		err = tooLarge(fileSubject, maxFile)
+func (u *upload) readContent(part *multipart.Part) error {
+	file, err := u.readDecoded(part, maxFile, fileSubject)
+	if err != nil {
+		return err
+	}
+	_, disposition, _ := mime.ParseMediaType(part.Header.Get("Content-Disposition"))
+	if fileName, named := disposition["filename"]; named && fileName == "" && len(file) == 0 {
+		return nil // a form in which no file was chosen
 	}
 	mediaType, _, _ := mime.ParseMediaType(part.Header.Get("Content-Type"))
-	return field.Value{Valid: true, Bytes: file, Label: hint.Clip(mediaType, 255)}, err
+	u.content = field.Value{Valid: true, Bytes: append([]byte{}, file...), Label: hint.Clip(mediaType, 255)}
+	return nil
+}
+
+// readDecoded returns a part's bytes in the upload's buffer, which the next part overwrites.
+func (u *upload) readDecoded(part *multipart.Part, limit int64, subject string) ([]byte, error) {
+	if err := checkUncompressed(part.Header.Get("Content-Encoding")); err != nil {
+		return nil, err
+	}
+	var source io.Reader = part
+	encoding := part.Header.Get("Content-Transfer-Encoding") // the parser has dealt with quoted-printable
+	switch strings.ToLower(encoding) {
+	case "", "binary", "8bit", "7bit":
+	case "base64":
+		source = base64.NewDecoder(base64.StdEncoding, part)
+	default:
+		return nil, problem.Bad("Content-Transfer-Encoding", "of a part is %s; use binary, base64 or quoted-printable", hint.Quote(encoding))
+	}
+	data, err := readAtMost(u.buffer, source, limit)
+	switch {
+	case errors.Is(err, errTooLong):
+		return nil, tooLarge(subject, limit)
+	case err != nil && source != io.Reader(part):
+		return nil, problem.Bad("part "+part.FormName(), "was cut off, or is not the base64 that its Content-Transfer-Encoding says; nothing was stored")
+	}
+	return data, err
 }

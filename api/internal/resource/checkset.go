@@ -7,6 +7,8 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
+const exampleCheck = `{"paymentsToWrite":[{"lineItems":[{"transactionAmount":{"amount":"100.00","currency":"usd"}}]}]}`
+
 func checkSets(lists *field.Typelists) Declaration {
 	type set = *domain.CheckSet
 	statuses := lists.Closed("ApprovalStatus", field.Codes{
@@ -20,7 +22,7 @@ func checkSets(lists *field.Typelists) Declaration {
 		Parent: "Claim",
 		Typed:  typed[domain.CheckSet](),
 		Fields: []*field.Field{
-			{Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly, Set: setCheck},
+			{Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly, Set: setCheck, Example: exampleCheck},
 			field.Derived("checks", checks{checkStatuses}, getCheck),
 			field.Of("approvalStatus", statuses, field.ReadOnly, func(s set) *string { return &s.ApprovalStatus }),
 			field.User("requestingUser", field.ReadOnly, func(s set) **domain.User { return &s.RequestingUser }),
@@ -29,7 +31,7 @@ func checkSets(lists *field.Typelists) Declaration {
 		Routes: []Route{
 			at(ClaimAPI, claimPath+"/check-sets/{checkSetId}", read("Read a check set")),
 			at(ClaimAPI, claimPath+"/check-sets",
-				list("List check sets"), create("Create a check set").by(rule((*domain.Tx).CreateCheckSet))),
+				list("List check sets"), create("Create a check set").by(rule((*domain.Tx).CreateCheckSet)).guarded(GuardsFirst)),
 		},
 		Complete:    completeCheckSet,
 		NoInclude:   true,

@@ -18,7 +18,8 @@ func claims(lists *field.Typelists) Declaration {
 		Fields: append(claimFields(lists), outcome),
 		Routes: []Route{
 			at(ClaimAPI, claimPath, read("Read a claim"), update("Change a claim").by(rule((*domain.Tx).UpdateClaim))),
-			at(ClaimAPI, "/claims", list("List claims"), create("Create a draft claim").by(rule((*domain.Tx).CreateClaim))),
+			at(ClaimAPI, "/claims",
+				list("List claims"), create("Create a draft claim").by(rule((*domain.Tx).CreateClaim)).guarded(GuardsFirst)),
 			at(ClaimAPI, claimPath+"/submit", submitClaim()),
 			at(ClaimAPI, claimPath+"/assign",
 				action("Assign a claim").taking(assignmentArguments("ClaimAssignment")).by(ruleWith(assignClaim))),
@@ -48,11 +49,13 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		{"otherobjcoll", "Collision with another object"}, {"FallingObject", "Falling object"},
 	})
 	assignmentStatuses := lists.Closed("AssignmentStatus", field.Codes{{"assigned", "Assigned"}, {"unassigned", "Unassigned"}})
-	taxID := field.Of("insuredTaxId", unmaskedText{}, field.Sensitive, func(c claim) *string { return &c.InsuredTaxID })
+	policyNumber := field.Text("policyNumber", field.Required|field.Fixed, func(c claim) *string { return &c.PolicyNumber })
+	policyNumber.Example = `"PA-1001"`
+	taxID := field.Of("insuredTaxId", unmaskedText{}, field.Sensitive|field.Own, func(c claim) *string { return &c.InsuredTaxID })
 	taxID.MaskedUnless = unmaskTaxID
 
 	return []*field.Field{
-		field.Text("policyNumber", field.Required|field.Fixed, func(c claim) *string { return &c.PolicyNumber }),
+		policyNumber,
 		field.Time("lossDate", field.Required, func(c claim) *time.Time { return &c.LossDate }),
 		field.Text("description", 0, func(c claim) *string { return &c.Description }),
 		field.Of("lossCause", lossCauses, 0, func(c claim) *string { return &c.LossCause }),

@@ -32,7 +32,7 @@ func documentRoutes(api, collection string) []Route {
 	return []Route{
 		at(api, element, read("Read a document"), change, remove("Delete a document")),
 		at(api, element+"/content", &Operation{Kind: Content, Summary: "Read the file of a document"}),
-		at(api, collection, list("List documents"), create("Create a document").by(rule((*domain.Tx).CreateDocument))),
+		at(api, collection, list("List documents"), create("Create a document").by(rule((*domain.Tx).CreateDocument)).guarded(GuardsFirst)),
 	}
 }
 
@@ -61,8 +61,8 @@ func documentFields(lists *field.Typelists) []*field.Field {
 		field.Text("docUID", 0, func(d document) *string { return &d.DocUID }),
 		field.Of("securityType", securityTypes, 0, func(d document) *string { return &d.SecurityType }),
 		field.Time("dateModified", field.ReadOnly, func(d document) *time.Time { return &d.DateModified }),
-		field.Claim(field.Fixed),
-		{Name: "contents", Type: field.Base64{}, Flags: field.WriteOnly, Get: getContents, Set: setContents},
+		field.Claim(field.Fixed | field.Own),
+		{Name: "contents", Type: field.Base64{}, Flags: field.WriteOnly | field.Own, Get: getContents, Set: setContents},
 	}
 }
 
@@ -71,10 +71,13 @@ func getContents(record domain.Entity) field.Value {
 	return field.Value{Valid: document.Contents != nil, Bytes: document.Contents, Label: document.ContentsType}
 }
 
-// setContents copies, since either value may be a small part of a large buffer that the storage limit would not see.
+// setContents keeps no small part of a large buffer, which the storage limit would not see.
 func setContents(record domain.Entity, file field.Value) {
 	document := record.(*domain.Document)
-	document.Contents = bytes.Clone(file.Bytes)
+	document.Contents = file.Bytes
+	if spare := cap(file.Bytes) - len(file.Bytes); spare > len(file.Bytes)/8 {
+		document.Contents = bytes.Clone(file.Bytes)
+	}
 	document.ContentsType = strings.Clone(file.Label)
 }
 

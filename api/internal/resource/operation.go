@@ -34,8 +34,20 @@ type Operation struct {
 	// Arguments are an action's or a search's. They are not fields: no role need make them editable.
 	Arguments *field.Table
 	// Rule is nil for a write that only stores or deletes its record.
-	Rule Rule
+	Rule  Rule
+	Guard Guard
 }
+
+// Guard says when a Rule checks access: a system permission, a limit, or the reach of another record.
+// An explanation needs it, to know whether a business rule's 400 may hide a refusal.
+type Guard uint8
+
+// The guards.
+const (
+	Unguarded   Guard = iota
+	GuardsFirst       // before any business rule can fail
+	GuardsLast
+)
 
 // Rule is the domain's part of a write. It gets a copy of the record with the attributes applied, or
 // an action's arguments, and returns the record to answer with, if there is one.
@@ -97,6 +109,11 @@ func action(summary string) *Operation { return &Operation{Kind: Action, Summary
 
 func (o *Operation) by(rule Rule) *Operation {
 	o.Rule = rule
+	return o
+}
+
+func (o *Operation) guarded(guard Guard) *Operation {
+	o.Guard = guard
 	return o
 }
 

@@ -11,6 +11,7 @@ import (
 	"log"
 	"net/http"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -26,6 +27,7 @@ func main() {
 	credentials := clientcredentials.Config{
 		ClientID:     os.Getenv("CLIENT_ID"),
 		ClientSecret: os.Getenv("CLIENT_SECRET"),
+		Scopes:       strings.Fields(os.Getenv("SCOPE")),
 		TokenURL:     *url + "/oauth2/default/v1/token",
 	}
 	client := &Client{BaseURL: *url, HTTP: &http.Client{Timeout: 30 * time.Second}, Credentials: credentials}

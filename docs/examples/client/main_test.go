@@ -13,9 +13,9 @@ import (
 )
 
 func TestClient(t *testing.T) {
-	s := sandboxtest.Start(t)
+	s := sandboxtest.Start(t, sandboxtest.WithStrict())
 	client := &Client{BaseURL: s.URL, HTTP: http.DefaultClient, Credentials: clientcredentials.Config{
-		ClientID: "acme_externalbillingapp", ClientSecret: "sandbox-secret", TokenURL: s.TokenURL,
+		ClientID: "acme_externalbillingapp", Scopes: s.Scopes("acme_externalbillingapp"), ClientSecret: "sandbox-secret", TokenURL: s.TokenURL,
 	}}
 	expectCalls := func(want ...int) {
 		t.Helper()
@@ -48,9 +48,9 @@ func TestClient(t *testing.T) {
 }
 
 func TestReport(t *testing.T) {
-	s := sandboxtest.Start(t)
+	s := sandboxtest.Start(t, sandboxtest.WithStrict())
 	client := &Client{BaseURL: s.URL, HTTP: http.DefaultClient, Credentials: clientcredentials.Config{
-		ClientID: "acme_portal", ClientSecret: "sandbox-secret", TokenURL: s.TokenURL,
+		ClientID: "acme_portal", Scopes: s.Scopes("acme_portal"), ClientSecret: "sandbox-secret", TokenURL: s.TokenURL,
 	}}
 	loss := Loss{PolicyNumber: "PA-1001", Date: time.Now().AddDate(0, 0, -1), Reporter: "Okoro"}
 	if claim, err := client.Report(t.Context(), loss); err != nil || !strings.HasPrefix(claim.Number, "000-00-") {

@@ -52,6 +52,8 @@ type Handler struct {
 	Faults    *faults.Table
 	Recorder  *recorder.Recorder
 	Usage     *usage.Tally
+	// Strict makes the console use full paths.
+	Strict bool
 }
 
 // Handles reports whether a path is the handler's to answer.

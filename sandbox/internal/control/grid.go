@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
@@ -25,8 +26,30 @@ type Persona struct {
 	UserContext string `json:"userContext,omitzero"`
 }
 
+// setting is what the console needs to make and to explain calls.
+type setting struct {
+	Personas []Persona `json:"personas"`
+	// FullPaths has, on a strict server, what goes before a short path, by its first segment.
+	FullPaths map[string]string `json:"fullPaths,omitzero"`
+	// Leniencies has the advice for each.
+	Leniencies map[lenient.Name]string `json:"leniencies"`
+}
+
 func (h *Handler) personas(*http.Request) (any, error) {
-	return map[string][]Persona{"personas": h.Backend.Personas()}, nil
+	reply := setting{Personas: h.Backend.Personas(), Leniencies: map[lenient.Name]string{}}
+	for _, rule := range lenient.Rules() {
+		reply.Leniencies[rule.Name] = rule.Advice
+	}
+	if !h.Strict {
+		return reply, nil
+	}
+	reply.FullPaths = map[string]string{}
+	for _, endpoint := range h.Catalogue.Endpoints {
+		for _, short := range endpoint.Aliases {
+			reply.FullPaths[strings.Split(short, "/")[1]] = "/rest" + strings.TrimSuffix(endpoint.Path, short)
+		}
+	}
+	return reply, nil
 }
 
 type grid struct {
@@ -51,14 +74,16 @@ func (h *Handler) access(r *http.Request) (any, error) {
 	g := grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
 	for _, endpoint := range h.Catalogue.Endpoints {
 		for _, short := range endpoint.Aliases {
+			path := fill(h.spelling(short, endpoint.Path), examples)
 			for _, method := range endpoint.Methods {
-				g.Endpoints = append(g.Endpoints, gridRow{Label: pathpattern.For(short), Method: method, Path: fill(short, examples)})
+				g.Endpoints = append(g.Endpoints, gridRow{Label: pathpattern.For(short), Method: method, Path: path})
 			}
 		}
 	}
 	slices.SortStableFunc(g.Endpoints, func(a, b gridRow) int { return cmp.Compare(a.Label, b.Label) })
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
-		g.Claims = append(g.Claims, gridRow{Label: id, Method: http.MethodGet, Path: "/claims/" + url.PathEscape(id)})
+		path := h.spelling("/claims/", "/claim/v1/claims/") + url.PathEscape(id)
+		g.Claims = append(g.Claims, gridRow{Label: id, Method: http.MethodGet, Path: path})
 	}
 	for _, persona := range g.Personas {
 		if err := h.addColumn(r.Context(), &g, persona); err != nil {
@@ -66,6 +91,14 @@ func (h *Handler) access(r *http.Request) (any, error) {
 		}
 	}
 	return g, nil
+}
+
+// spelling picks the path that the server takes.
+func (h *Handler) spelling(short, full string) string {
+	if h.Strict {
+		return "/rest" + full
+	}
+	return short
 }
 
 func fill(template string, ids map[string]string) string {

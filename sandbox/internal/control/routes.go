@@ -119,7 +119,7 @@ func (h *Handler) calls(r *http.Request) (any, error) {
 		reply.Calls = append(reply.Calls, controlapi.Call{
 			Call: *call.Logged(), Allowed: why.Allowed, Message: why.Message,
 			Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
-			ByPart: why.ByPart,
+			Lenient: why.Lenient, ByPart: why.ByPart,
 		})
 	}
 	return reply, nil

@@ -22,8 +22,8 @@ const (
 	maxFaults = 1000
 	maxDelay  = 5 * time.Minute
 	maxPath   = 1024
-	// maxHeldBody is how much of a body is read ahead of a delay.
-	maxHeldBody = 32 << 20
+	// maxHeldBody is how much of a body is read ahead of a delay. A larger one must wait for the API's budget.
+	maxHeldBody = 1 << 20
 )
 
 // Table holds the faults. The first that matches a call fires.

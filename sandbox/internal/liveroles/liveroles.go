@@ -5,18 +5,12 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/cloudapi/cloudapi/auth/role"
 )
-
-// Polling sees a save by rename, a swapped symlink and a container's mount alike; file events miss some of those.
-const pollInterval = 200 * time.Millisecond
 
 // Roles is the built-in roles with a user's on top.
 type Roles struct {
@@ -25,6 +19,8 @@ type Roles struct {
 	Logger    *slog.Logger
 
 	current atomic.Pointer[role.Set]
+	// sources has, for each role that a folder gives, those folders in order. Only Load uses it.
+	sources map[string][]string
 }
 
 // Current returns the last good roles.
@@ -35,14 +31,64 @@ func (r *Roles) Current() *role.Set {
 	return r.BuiltIn
 }
 
-// Load replaces the user's roles, unless a file is broken.
-func (r *Roles) Load(files fs.FS, folder string) error {
-	loaded, problems, err := role.Load(files, folder, r.Catalogue)
-	if err != nil {
-		return err
-	}
-	r.current.Store(r.BuiltIn.With(loaded))
+// Folder is one folder of role files.
+type Folder struct {
+	Name  string
+	Files fs.FS
+}
 
+// Load replaces the user's roles, unless a file is broken. The later folder's file of a name wins.
+func (r *Roles) Load(folders ...Folder) error {
+	roles := r.BuiltIn
+	sources := map[string][]string{}
+	var problems []role.Problem
+	for _, folder := range folders {
+		loaded, found, err := role.Load(folder.Files, folder.Name, r.Catalogue)
+		if err != nil {
+			return err
+		}
+		roles = roles.With(loaded)
+		problems = append(problems, found...)
+		for name := range loaded.Names() {
+			sources[name] = append(sources[name], folder.Name)
+		}
+	}
+	r.current.Store(roles)
+	r.report(problems)
+	r.warnOfNamesakes(sources)
+	r.warnOfReturned(sources)
+	r.sources = sources
+	return nil
+}
+
+// warnOfNamesakes names a file that was probably meant to replace a built-in role, and does not.
+func (r *Roles) warnOfNamesakes(sources map[string][]string) {
+	for name := range sources {
+		for builtIn := range r.BuiltIn.Names() {
+			if sources[builtIn] == nil && strings.EqualFold(strings.ReplaceAll(name, " ", "_"), builtIn) {
+				r.Logger.Warn(fmt.Sprintf("the role file %q does not replace the built-in role %s, which stays in force; to replace it, name it %s.role.yaml",
+					name, builtIn, builtIn))
+			}
+		}
+	}
+}
+
+// warnOfReturned names each role that is back because the file which had replaced it is gone. It may be wider.
+func (r *Roles) warnOfReturned(sources map[string][]string) {
+	for name, before := range r.sources {
+		now := sources[name]
+		gone := before[len(before)-1]
+		switch {
+		case slices.Contains(now, gone):
+		case len(now) > 0:
+			r.Logger.Warn(fmt.Sprintf("the role %q is gone from %s, so the one in %s is in force; it may grant more", name, gone, now[len(now)-1]))
+		case r.BuiltIn.Get(name) != nil:
+			r.Logger.Warn(fmt.Sprintf("the role %q is gone from %s, so the built-in one is back; it may grant more", name, gone))
+		}
+	}
+}
+
+func (r *Roles) report(problems []role.Problem) {
 	const shown = 5
 	var examples []string
 	unmatched := 0
@@ -57,60 +103,4 @@ func (r *Roles) Load(files fs.FS, folder string) error {
 		r.Logger.Warn(fmt.Sprintf("role files name what this server lacks, which grants nothing (%d in all; `cloudapi roles check` lists them): %s",
 			unmatched, strings.Join(examples, ", ")))
 	}
-	return nil
-}
-
-// Follow loads a folder. The function that it returns then applies every edit, until stop is closed.
-func (r *Roles) Follow(folder string) (watch func(stop <-chan struct{}), err error) {
-	applied := list(folder) // before the load, so that no edit falls between the two
-	if err := r.Load(os.DirFS(folder), folder); err != nil {
-		return nil, err
-	}
-	return func(stop <-chan struct{}) {
-		ticker := time.NewTicker(pollInterval)
-		defer ticker.Stop()
-		for previous := applied; ; {
-			select {
-			case <-stop:
-				return
-			case <-ticker.C:
-			}
-			// A change counts once it has stood for two polls, so that a half-written file is not read.
-			current := list(folder)
-			if same(current, previous) && !same(current, applied) {
-				applied = current
-				r.reload(folder)
-			}
-			previous = current
-		}
-	}, nil
-}
-
-func (r *Roles) reload(folder string) {
-	if err := r.Load(os.DirFS(folder), folder); err != nil {
-		r.Logger.Error("roles not reloaded, the last good ones stay: " + err.Error())
-	} else {
-		r.Logger.Info("roles reloaded", "folder", folder)
-	}
-}
-
-// list describes a folder's YAML files. One that cannot be read lists as empty, and its load then says why.
-func list(folder string) []fs.FileInfo {
-	entries, _ := os.ReadDir(folder)
-	var files []fs.FileInfo
-	for _, entry := range entries {
-		if extension := filepath.Ext(entry.Name()); extension != ".yaml" && extension != ".yml" {
-			continue
-		}
-		if info, err := os.Stat(filepath.Join(folder, entry.Name())); err == nil {
-			files = append(files, info)
-		}
-	}
-	return files
-}
-
-func same(a, b []fs.FileInfo) bool {
-	return slices.EqualFunc(a, b, func(x, y fs.FileInfo) bool {
-		return x.Name() == y.Name() && x.Size() == y.Size() && x.Mode() == y.Mode() && x.ModTime().Equal(y.ModTime()) && os.SameFile(x, y)
-	})
 }

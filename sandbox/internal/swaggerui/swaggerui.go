@@ -27,7 +27,8 @@ func Serve(w http.ResponseWriter, r *http.Request) bool {
 	}
 	switch name {
 	case "":
-		http.Redirect(w, r, root+"/", http.StatusFound)
+		w.Header().Set("Location", path.Base(root)+"/") // relative, so that it holds behind a proxy
+		w.WriteHeader(http.StatusFound)
 		return true
 	case "/":
 		name = "/index.html"

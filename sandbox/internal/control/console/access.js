@@ -29,7 +29,7 @@ function grid(id, personas, rows, caption) {
 
 function cell(persona, { method, path }, reason) {
   const title = `${nameOf(persona)}: ${method} ${path}`;
-  const refusal = { credentials_missing: "401", resource_not_accessible: "404", not_found: "404" }[reason] ?? "403";
+  const refusal = { credentials_missing: "401", resource_not_accessible: "404", not_found: "404", strict: "404" }[reason] ?? "403";
   const click = async () => openExplanation(title, explanation(await control("explain", { ...callerOf(persona), method, path })));
   return h("button", { type: "button", tabindex: -1, class: reason ? "" : "passed", "aria-label": `${title}: ${reason || "allowed"}`, click },
     reason ? refusal : "✓");

@@ -38,10 +38,10 @@ function row(call) {
   const title = `${call.method} ${call.path}`;
   const click = () => openExplanation(title, explanation(call), h("h3", {}, "Log line"), block(logLine(call)));
   const searched = [call.clientId, call.sub, call.user, call.sessionUser, title, call.status, call.reason, call.correlationId,
-    ...(call.byPart ?? []).map((part) => part.uri)];
+    ...(call.lenient ?? []), ...(call.byPart ?? []).map((part) => part.uri)];
   return h("tr", { click, "data-search": searched.join(" ").toLowerCase(), "data-failed": call.status >= 400 },
     h("td", { class: "faint code" }, new Date(call.time).toLocaleTimeString("en-GB")),
-    h("td", {}, badge(call)),
+    h("td", {}, badge(call), call.lenient && h("span", { class: "faint", title: call.lenient.join(", ") }, " lenient")),
     h("td", { class: "code" }, h("button", { type: "button" }, title), call.parts && h("span", { class: "faint" }, ` (${call.parts} ${call.parts === 1 ? "part" : "parts"})`)),
     [call.clientId, call.user, call.sessionUser].map((name) => h("td", {}, name || "–")),
     h("td", { class: "number faint" }, call.elapsedTimeMs.toFixed(1)));

@@ -34,6 +34,13 @@ export async function control(route, body) {
   }
 }
 
+// setting has the server's personas, leniencies and, if it is strict, fullPaths. loadSetting fills it in.
+export const setting = {};
+
+export async function loadSetting() {
+  if (!setting.personas) Object.assign(setting, await control("personas"));
+}
+
 export const nameOf = (persona) => persona.client ?? persona.user ?? "anonymous";
 
 // callerOf is a persona as the token and explain routes take one.

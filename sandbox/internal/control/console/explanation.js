@@ -1,5 +1,6 @@
 // Shows an explanation: the pipeline's stages, with the one that refused marked.
 
+import { setting } from "./control.js";
 import { block, byId, h } from "./dom.js";
 
 const stageNames = {
@@ -39,6 +40,7 @@ export function explanation(why) {
     badge(why),
     h("ol", { class: "steps" }, why.steps.map(step)),
     why.byPart && [h("h3", {}, "Parts"), ...why.byPart.map(part)],
+    (why.lenient ?? []).map((name) => h("p", { class: "hint lenient" }, h("b", {}, `Lenient, ${name}: `), setting.leniencies[name])),
     (why.hints ?? []).map((hint) => h("p", { class: "hint" }, h("b", {}, "Hint: "), hint)),
     why.grant && [h("h3", {}, "These lines in a role file would grant it"), block(why.grant)]);
 }

@@ -1,6 +1,6 @@
 import { showAccess } from "./access.js";
 import { showCalls } from "./calls.js";
-import { control } from "./control.js";
+import { control, loadSetting } from "./control.js";
 import { byId, notify, reporting } from "./dom.js";
 import { showTry } from "./try.js";
 
@@ -14,6 +14,7 @@ async function showView() {
   }
   notify("");
   scrollTo(0, 0);
+  await loadSetting();
   await views.get(current)();
 }
 

@@ -1,6 +1,6 @@
 // Try a call: sends a real request, and shows everything about it.
 
-import { callerOf, control, nameOf } from "./control.js";
+import { callerOf, control, nameOf, setting } from "./control.js";
 import { block, byId, card, h, notify, reporting } from "./dom.js";
 import { explanation, logLine } from "./explanation.js";
 import { scenarios } from "./scenarios.js";
@@ -12,9 +12,16 @@ const indexOf = (name) => personas.findIndex((persona) => nameOf(persona) === na
 const takesBody = () => ["POST", "PATCH"].includes(byId("method").value);
 const showBody = () => { byId("body-label").hidden = !takesBody(); };
 
+// served gives a short path in the spelling that the server takes.
+const served = (path) => (setting.fullPaths?.[path.split(/[/?]/)[1]] ?? "") + path;
+
+// root is the server as this page reaches it, which behind a proxy has a path.
+const root = new URL("..", location.href).href.slice(0, -1);
+
 export async function showTry() {
   if (personas.length > 0) return;
-  ({ personas } = await control("personas"));
+  ({ personas } = setting);
+  byId("path").value = served(byId("path").value);
   const option = (persona) => h("option", { value: personas.indexOf(persona) }, `${nameOf(persona)} (${persona.description})`);
   byId("persona").replaceChildren(...personas.map(option));
   byId("context").replaceChildren(h("option", { value: -1 }, "none"), ...personas.filter((persona) => persona.userContext).map(option));
@@ -36,6 +43,7 @@ function scenarioButton({ title, caller, context, call, body = "" }) {
     byId("persona").value = indexOf(caller);
     byId("context").value = indexOf(context);
     [byId("method").value, byId("path").value] = call.split(" ");
+    byId("path").value = served(byId("path").value);
     byId("body").value = body;
     showBody();
     return send(event.currentTarget);
@@ -49,7 +57,7 @@ async function send(scenario) {
   for (const button of byId("scenarios").querySelectorAll("button")) button.setAttribute("aria-pressed", button === scenario);
 
   // Joined as text, so that a path such as //elsewhere cannot take the token to another host.
-  const url = new URL(location.origin + byId("path").value);
+  const url = new URL(root + byId("path").value);
   const persona = personas[byId("persona").value];
   const context = personas[byId("context").value];
   const request = { method: byId("method").value, headers: {}, body: (takesBody() && byId("body").value) || undefined };

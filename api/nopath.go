@@ -1,0 +1,56 @@
+package api
+
+import (
+	"net/http"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+)
+
+// noSuchPath tells a path that is misspelt from one that is well formed and not served here.
+func (c *call) noSuchPath(p *part) error {
+	return problem.New(http.StatusNotFound, problem.NotFound, "There is no such path. %s", c.adviceOnPath(p))
+}
+
+func (c *call) adviceOnPath(p *part) string {
+	if p.path != path.Clean(p.path) {
+		return "None has a trailing slash, or a segment that is empty, . or .."
+	}
+	if p.Place != "" {
+		return c.notServed("", p.path)
+	}
+	app := string(c.api.config.Auth.App)
+	prefix, within, hasRest := strings.Cut(p.path, "/rest/")
+	switch {
+	case !hasRest:
+		return "A full one starts with /rest, as in /rest/claim/v1/claims, and no id in it has a slash."
+	case prefix != "" && prefix != "/"+app:
+		return "This server plays " + app + " (see --app), so a path starts with /rest or /" + app + "/rest."
+	}
+	return c.notServed("/rest", "/"+within)
+}
+
+func (c *call) notServed(root, given string) string {
+	return "This sandbox does not serve it; the nearest that it does is " + root + c.nearestPath(given) + ". " +
+		"It serves only its built-in APIs, and has no --definitions for a tenant's own."
+}
+
+// nearestPath compares with each id of a path left out, so that a long one does not decide.
+func (c *call) nearestPath(given string) string {
+	segments := strings.Split(hint.Clip(given, 200), "/")
+	for i, segment := range segments {
+		if strings.Contains(segment, ":") {
+			segments[i] = "*"
+		}
+	}
+	var patterns []string
+	for _, endpoint := range c.api.catalogue.Endpoints {
+		patterns = append(patterns, pathpattern.For(endpoint.Path))
+	}
+	nearest, _ := hint.Nearest(strings.Join(segments, "/"), slices.Values(patterns))
+	return nearest
+}

@@ -1,0 +1,91 @@
+package api
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/bitset"
+	"github.com/cloudapi/cloudapi/internal/lenient"
+)
+
+// tolerate notes what a tenant would likely refuse in a part. A strict server refuses it.
+func (c *call) tolerate(p *part, names []lenient.Name) error {
+	p.Lenient = append(p.Lenient, names...)
+	if len(names) == 0 || !c.api.config.Strict {
+		return nil
+	}
+	return problem.New(names[0].Rule().Status, lenient.Reason, "%s", names[0].Refusal())
+}
+
+func lenienciesOfRoute(p *part) []lenient.Name {
+	var names []lenient.Name
+	if p.Short {
+		names = append(names, lenient.ShortPath)
+	}
+	if p.Endpoint.Path == resource.CommonAPI+"/documents" {
+		names = append(names, lenient.DocumentsCollection)
+	}
+	return names
+}
+
+func (c *call) lenienciesOfInput(p *part) []lenient.Name {
+	var names []lenient.Name
+	isClaim := p.Endpoint.Resource != nil && p.Endpoint.Resource.Name == "Claim"
+	if isClaim && !queryIsOffered(p) {
+		names = append(names, lenient.QueryNotOffered)
+	}
+	if !p.Operation.SetsFields() {
+		return names
+	}
+	if isClaim && hasFutureDate(p.body.Input, c.found.Session.Now()) {
+		names = append(names, lenient.FutureDate)
+	}
+	if isClaim && p.Operation.Kind == resource.Update && p.Demands.Sent.Has(p.Endpoint.Resource.Field("lossDate").Index) {
+		names = append(names, lenient.LossDateChanged)
+	}
+	if sendsOwnAttribute(p) {
+		names = append(names, lenient.OwnAttribute)
+	}
+	return names
+}
+
+func queryIsOffered(p *part) bool {
+	if p.query.Compared.Empty() {
+		return true
+	}
+	only := func(used bitset.Set, offered ...string) bool {
+		allowed := p.Endpoint.Resource.Where(func(f *field.Field) bool { return slices.Contains(offered, f.Name) })
+		return used.Without(allowed).Empty()
+	}
+	return only(p.query.Filtered, "claimNumber", "lossDate", "state") && only(p.query.Sorted, "assignedUser", "claimNumber", "lossDate")
+}
+
+func hasFutureDate(claim field.Input, now time.Time) bool {
+	return claim.Get("lossDate").Time.After(now) || claim.Get("reportedDate").Time.After(now)
+}
+
+func sendsOwnAttribute(p *part) bool {
+	for _, sent := range p.body.Input {
+		isUpload := p.body.Uploaded && sent.Field == p.Endpoint.Resource.File
+		if sent.Field.Is(field.Own) && !isUpload {
+			return true
+		}
+	}
+	return false
+}
+
+// lenienciesOfRecord looks at the record that a write has found.
+func lenienciesOfRecord(p *part) []lenient.Name {
+	claim, isClaim := p.record.(*domain.Claim)
+	if !isClaim || claim.State != domain.ClaimDraft || p.Endpoint.LastSegment() != "submit" {
+		return nil
+	}
+	if p.Endpoint.Resource.Field("reporter").Get(claim).Valid {
+		return nil
+	}
+	return []lenient.Name{lenient.NoReporter}
+}

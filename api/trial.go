@@ -1,0 +1,145 @@
+package api
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// Explain runs a request through the pipeline as a trial: nothing is kept, logged or recorded.
+// It is for package sandbox.
+func (a *API) Explain(r *http.Request) trace.Explanation {
+	c, explained := a.begin(nil, r)
+	defer a.release(c)
+	c.options.Commit.Discard = true
+	if r.Body == http.NoBody {
+		c.root.source = omittedBody{c}
+	}
+
+	err := c.guarded(c.run)
+	if c.root.BodyOmitted {
+		err = c.excuseOmitted(&c.root, err)
+	}
+	c.lookBehindBadBody()
+	c.conclude(err)
+	c.noteWhatWasRelaxed()
+	return explained.Explain()
+}
+
+// omittedBody is the body of a trial that gives none. The question is then whether any body could
+// pass, so it counts as sending what every body must.
+type omittedBody struct{ *call }
+
+func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
+	operation := expected.Operation
+	o.root.BodyOmitted = operation.TakesBody() && operation.Kind != resource.Action
+	switch operation.Kind {
+	case resource.Create:
+		return request.Body{Input: withRequired(nil, expected.Resource)}, nil
+	case resource.Search:
+		return request.Body{Input: o.oneCriterion(expected)}, nil
+	}
+	return request.Body{}, nil
+}
+
+// withRequired adds each required attribute that was not sent, with no value.
+func withRequired(input field.Input, of *resource.Resource) field.Input {
+	sent := input.Sent()
+	for _, f := range of.Fields {
+		if f.Is(field.Required) && !sent.Has(f.Index) {
+			input = append(input, field.Attribute{Field: f})
+		}
+	}
+	return input
+}
+
+// oneCriterion picks one that the caller may view, if there is one.
+func (o omittedBody) oneCriterion(expected request.Expected) field.Input {
+	viewable := o.roles.FieldAccess(expected.Resource.Name).View
+	criteria := expected.Operation.Arguments.Fields
+	chosen := criteria[0]
+	for _, criterion := range criteria {
+		if viewable.Has(expected.Resource.Field(criterion.Name).Index) {
+			chosen = criterion
+		}
+	}
+	return field.Input{{Field: chosen, Value: field.Value{Valid: true}}}
+}
+
+// excuseOmitted drops the failure of a rule that missed an attribute, such as the record's policy or claim,
+// if the caller could give a good one.
+func (c *call) excuseOmitted(p *part, err error) error {
+	broken, isRule := errors.AsType[*domain.RuleError](err)
+	if !isRule || broken.Attribute == "" || p.body.Input.Get(broken.Attribute).Valid {
+		return err
+	}
+	of := p.Endpoint.Resource
+	missed := of.Field(broken.Attribute)
+	if !c.roles.FieldAccess(of.Name).Edit.Has(missed.Index) || !c.reachesSomeParent(of) {
+		broken.Cause = domain.ErrHidden // no body could help
+		return broken
+	}
+	p.Stage = trace.FieldsOut
+	return nil
+}
+
+// reachesSomeParent reports whether there is a record that a new one of this type could be made on.
+func (c *call) reachesSomeParent(of *resource.Resource) bool {
+	parents := of.Parent
+	if parents == nil { // a claim is made on a policy
+		if c.found.Scope.AnyPolicy {
+			return true
+		}
+		parents = c.api.catalogue.Resource("Policy")
+	}
+	for range parents.In(c.tables).List(domain.Ref{}) {
+		return true
+	}
+	return false
+}
+
+// lookBehindBadBody makes the checks of access that a malformed body kept a write from, so that its
+// 400 hides no refusal. It tries what was well formed as a part of its own, and keeps nothing.
+func (c *call) lookBehindBadBody() {
+	root := &c.root
+	if !root.body.Mendable || !root.Operation.SetsFields() {
+		return
+	}
+	mended := part{
+		Part:     &found.Part{Method: root.Method, Route: root.Route},
+		rawQuery: root.rawQuery,
+		source:   mendedBody{root.body},
+	}
+	c.options.Commit.Discard = true
+	c.options.UnknownParameters = request.Ignore // any that the root has were let through, and noted
+	err := c.guarded(func() error {
+		if err := c.admit(&mended); err != nil {
+			return err
+		}
+		return c.inTransaction(func() error { return c.perform(&mended) })
+	})
+	if root.Operation.Kind == resource.Create {
+		err = c.excuseOmitted(&mended, err)
+	}
+	if err != nil {
+		mended.Failure = c.asProblem(&mended, err)
+	}
+	root.Stage = trace.FieldsIn
+	root.Mended = mended.Part
+}
+
+type mendedBody struct{ request.Body }
+
+func (m mendedBody) Read(expected request.Expected) (request.Body, error) {
+	body := request.Body{Input: m.Input, Links: m.Links, Uploaded: m.Uploaded}
+	if expected.Operation.Kind == resource.Create {
+		body.Input = withRequired(body.Input, expected.Resource)
+	}
+	return body, nil
+}

@@ -1,0 +1,70 @@
+// Package lenient lists what passes here, and what a tenant would likely refuse. Each is named in
+// recorded calls and explanations, and refused by a strict server.
+package lenient
+
+import "net/http"
+
+// Reason is that of every refusal by a strict server.
+const Reason = "strict"
+
+// Name is one leniency.
+type Name string
+
+// The leniencies.
+const (
+	ShortPath            Name = "short_path"
+	DocumentsCollection  Name = "documents_collection"
+	ScopeOmitted         Name = "scope_omitted"
+	TwoClientCredentials Name = "two_client_credentials" //nolint:gosec // a name
+	FutureDate           Name = "future_date"
+	LossDateChanged      Name = "loss_date_changed"
+	NoReporter           Name = "no_reporter"
+	QueryNotOffered      Name = "query_not_offered"
+	OwnAttribute         Name = "own_attribute"
+)
+
+// Rule is what a strict server answers, and what to do instead.
+type Rule struct {
+	Name   Name
+	Status int
+	Advice string
+}
+
+// Rules returns the table of them all.
+func Rules() []Rule {
+	return []Rule{
+		{ShortPath, http.StatusNotFound,
+			"A tenant has no short paths. Use the full one, such as /rest/claim/v1/claims, or in a part /claim/v1/claims."},
+		{DocumentsCollection, http.StatusNotFound,
+			"A tenant lists and creates documents only under their claim, at /claim/v1/claims/{id}/documents."},
+		{ScopeOmitted, http.StatusBadRequest,
+			"A tenant's hub needs a scope. Ask for the service scope and those of the client's roles."},
+		{TwoClientCredentials, http.StatusBadRequest,
+			"RFC 6749 allows one way to authenticate. With Basic, leave client_id and client_secret out of the form."},
+		{FutureDate, http.StatusBadRequest,
+			"A lossDate or reportedDate cannot lie after now."},
+		{LossDateChanged, http.StatusBadRequest,
+			"A tenant takes lossDate only when a claim is created. Leave it out of a PATCH."},
+		{NoReporter, http.StatusBadRequest,
+			"A claim needs a reporter before it is submitted."},
+		{QueryNotOffered, http.StatusBadRequest,
+			"A tenant filters claims only by claimNumber, lossDate and state, and sorts them only by assignedUser, claimNumber and lossDate."},
+		{OwnAttribute, http.StatusBadRequest,
+			"Only this project has a claim's insuredTaxId, and a document's claim and contents. Send a file as multipart/form-data."},
+	}
+}
+
+// Rule returns the name's row of the table. That of an unknown name is empty.
+func (n Name) Rule() Rule {
+	for _, rule := range Rules() {
+		if rule.Name == n {
+			return rule
+		}
+	}
+	return Rule{}
+}
+
+// Refusal words a strict server's answer.
+func (n Name) Refusal() string {
+	return "This server is strict, and refuses " + string(n) + ". " + n.Rule().Advice
+}

@@ -1,0 +1,79 @@
+package sandbox
+
+import (
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/charset"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// withSecret adds the three keys by which a config gives a secret: itself, its variable, or its file.
+func (r configReader) withSecret(from origin, key string, target *string, keys userfile.Keys) userfile.Keys {
+	sources := map[string]func(*tree.Node) string{key: r.Text, key + "Env": r.secretInVariable, key + "File": r.secretInFile}
+	for name, read := range sources {
+		keys[name] = func(node *tree.Node) {
+			for other := range sources {
+				if other < name && from.node.Member(other) != nil {
+					r.Failf(node, "give one of %s, %sEnv and %sFile", key, key, key)
+				}
+			}
+			*target = withoutLastNewline(read(node))
+		}
+	}
+	return keys
+}
+
+// withoutLastNewline drops what echo, an editor or a YAML block puts after a secret.
+func withoutLastNewline(secret string) string { return strings.TrimRight(secret, "\r\n") }
+
+func (r configReader) secretInVariable(node *tree.Node) string {
+	name := r.Text(node)
+	secret := os.Getenv(name)
+	switch {
+	case looksLikeVariable.MatchString(name):
+		r.Failf(node, "%s takes the variable's name alone, and not %s", node.Key, hint.Quote(name))
+	case strings.TrimSpace(secret) == "":
+		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, hint.Quote(name))
+	}
+	return secret
+}
+
+func (r configReader) secretInFile(node *tree.Node) string {
+	var path string
+	r.path(&path)(node)
+	content, err := os.ReadFile(path) //nolint:gosec // reading the file that the user names is the job
+	if err == nil {
+		content, err = charset.Detect(content)
+	}
+	switch {
+	case err != nil:
+		r.Failf(node, "%s: %v", node.Key, userfile.Unreadable(path, err).Err())
+	case strings.TrimSpace(string(content)) == "":
+		r.Failf(node, "%s: the file %s is empty", node.Key, hint.Quote(path))
+	}
+	return string(content)
+}
+
+// looksLikeVariable matches what a shell, Docker Compose or Windows would have expanded.
+var looksLikeVariable = regexp.MustCompile(`^(\$\{.+\}|\$[A-Z_][A-Z0-9_]*|%[A-Z_][A-Z0-9_]*%)$`)
+
+// warnOfUnexpandedSecrets does not repeat the text, which may after all be a secret.
+func (s *Server) warnOfUnexpandedSecrets() {
+	warn := func(from origin, key, owner, secret string) {
+		if looksLikeVariable.MatchString(secret) {
+			warning := from.at(key).Errorf("the %s of %s looks like a variable, and is taken as it is written; to read one, use %sEnv: NAME",
+				key, hint.Quote(owner), key)
+			s.config.Logger.Warn(warning.Error())
+		}
+	}
+	for _, client := range s.config.Clients {
+		warn(client.origin, "secret", client.ID, client.Secret)
+	}
+	for _, user := range s.config.Users {
+		warn(user.origin, "password", user.Username, user.Password)
+	}
+}
