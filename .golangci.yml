@@ -79,6 +79,7 @@ linters:
           deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
           allow:
             - github.com/cloudapi/cloudapi/auth$
+            - github.com/cloudapi/cloudapi/auth/access$
             - github.com/cloudapi/cloudapi/internal
         access-and-memstore:
           list-mode: lax

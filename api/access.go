@@ -60,6 +60,9 @@ func (c *call) openSession() error {
 	}
 	c.found.Session = opened
 	c.found.Scope = caller.Strategy.Scope(caller.IDs, opened.User())
+	if caller.Kind == auth.Unauthenticated {
+		c.found.Scope.OpensAccounts = c.api.anonymous != nil
+	}
 	c.tables = c.api.config.Store.Read(c.found.Scope)
 	return nil
 }
@@ -67,6 +70,9 @@ func (c *call) openSession() error {
 func (c *call) checkResource(p *part) (found.Reach, error) {
 	if p.Endpoint.Resource == nil {
 		return found.Reach{}, nil
+	}
+	if err := c.checkAnonymous(p); err != nil {
+		return found.Reach{}, err
 	}
 	// A repeated DELETE has no record left, and must still be told that it is a repeat.
 	if p.Operation.Writes() && c.api.config.Store.Executed(c.options.Commit.TransactionID) {

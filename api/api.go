@@ -6,8 +6,11 @@ package api
 import (
 	"errors"
 	"log/slog"
+	"slices"
 	"sync"
+	"time"
 
+	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
@@ -22,7 +25,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// Config is what the API is made from. Only Typelists, Strict and Hooks are optional.
+// Config is what the API is made from. Auth, Sessions, Store, Logger and TokenURL are required.
 type Config struct {
 	Auth     auth.Config
 	Sessions *session.Manager
@@ -30,6 +33,12 @@ type Config struct {
 	Logger   *slog.Logger
 	// TokenURL is where the API definitions tell clients to get a token.
 	TokenURL string
+	// SignInURL, if given, is where they send a person to sign in.
+	SignInURL string
+	// AnonymousIssuer is the iss of the tokens that PolicyCenter gives to callers who open an account with no
+	// credentials. Without one, nobody can. AnonymousLifetime defaults to an hour.
+	AnonymousIssuer   string
+	AnonymousLifetime time.Duration
 	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
 	Typelists map[string][]domain.Typekey
 	// Strict refuses what passes here otherwise, and what a tenant would likely refuse.
@@ -42,6 +51,7 @@ type Config struct {
 type API struct {
 	config        Config
 	authenticator *auth.Authenticator
+	anonymous     *anonymous.Issuer // nil if there are no anonymous users
 	catalogue     *resource.Catalogue
 	router        *router
 	// rolesOf returns whose API roles decide a caller's calls. It is the one seam of learn mode.
@@ -59,6 +69,10 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	if config.Sessions == nil || config.Store == nil || config.Logger == nil {
 		return nil, errors.New("the API needs sessions, a store and a logger")
 	}
+	ownIssuer := newAnonymousIssuer(config)
+	if ownIssuer != nil {
+		config.Auth.Issuers = append(slices.Clone(config.Auth.Issuers), ownIssuer.Trusted())
+	}
 	authenticator, err := auth.NewAuthenticator(config.Auth)
 	if err != nil {
 		return nil, err
@@ -66,6 +80,7 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	a := &API{
 		config:        config,
 		authenticator: authenticator,
+		anonymous:     ownIssuer,
 		catalogue:     catalogue,
 		router:        newRouter(catalogue, config.Auth.App),
 		rolesOf:       ownRoles,
@@ -83,10 +98,17 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	return a, nil
 }
 
-// buildDefinitions offers scopes only on a strict server, where Swagger UI gets no token without them.
+// buildDefinitions offers a service's scopes only on a strict server, where Swagger UI gets no token without them.
 func (a *API) buildDefinitions() (map[string][]byte, error) {
-	hub := openapi.Hub{TokenURL: a.config.TokenURL}
-	if config := a.config.Auth; a.config.Strict {
+	config := a.config.Auth
+	hub := openapi.Hub{TokenURL: a.config.TokenURL, SignInURL: a.config.SignInURL}
+	hub.UserScopes = append(config.Deployment.Scopes(), "openid")
+	if config.Strategies != nil {
+		for name := range config.Strategies.Names() {
+			hub.UserScopes = append(hub.UserScopes, config.App.StrategyClaim(name))
+		}
+	}
+	if a.config.Strict {
 		hub.Scopes = append(config.Deployment.Scopes(), config.App.ServiceScope(), config.App.UserContextScope())
 		for name := range config.Roles().Names() {
 			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))

@@ -109,7 +109,7 @@ func (c *call) render(p *part) ([]render.Shown, error) {
 
 	switch {
 	case p.Operation.Lists():
-		records := p.Endpoint.Resource.In(c.tables).List(p.parent)
+		records := p.Endpoint.List(c.tables, p.parent)
 		w.Collection(&view, p.IDs, p.query.Page(records))
 	case p.Operation.Kind == resource.Content:
 		w.Content(&view, p.IDs, p.record)

@@ -34,7 +34,7 @@ func (c *call) readInput(p *part) (found.Demands, error) {
 	case p.Operation.SetsFields():
 		demands = demandsOfAttributes(p.body.Input)
 	case p.Operation.Kind == resource.Search:
-		filterByCriteria(&p.query, of, p.body.Input)
+		c.filterByCriteria(p)
 	}
 	addDemandsOfQuery(&demands, &p.query, of)
 	return demands, nil
@@ -48,11 +48,16 @@ func (c *call) noteSkipped(handling request.Handling, kind string, names []strin
 	}
 }
 
-// filterByCriteria makes each criterion a filter, so that the result's field of that name must be viewable.
-func filterByCriteria(q *query.Query, results *resource.Resource, criteria field.Input) {
-	for _, criterion := range criteria {
-		if criterion.Value.Valid {
-			q.Require(results.Field(criterion.Field.Name), criterion.Value)
+// filterByCriteria makes each criterion a filter, so that the result's field that it is compared with must be viewable.
+func (c *call) filterByCriteria(p *part) {
+	for _, criterion := range p.body.Input {
+		compared, byWords := p.Operation.ComparedWith(criterion.Field, p.Endpoint.Resource)
+		switch {
+		case !criterion.Value.Valid:
+		case byWords:
+			p.query.RequireWords(compared, criterion.Value, c.tables)
+		default:
+			p.query.Require(compared, criterion.Value)
 		}
 	}
 }

@@ -24,7 +24,7 @@ func everyRight(catalogue role.Catalogue) (func(*auth.Caller) *auth.Caller, erro
 	}
 	standIn := &auth.Caller{Parties: []auth.Party{{Roles: []*role.Role{roles.Get("learn")}}}}
 	return func(caller *auth.Caller) *auth.Caller {
-		if caller.Kind == auth.Unauthenticated {
+		if caller.Kind == auth.Unauthenticated || caller.Kind == auth.AnonymousUser { // anybody can be either
 			return caller
 		}
 		return standIn

@@ -120,6 +120,8 @@ type call struct {
 	// tables is what the caller's strategy reaches: a snapshot, or the state of tx once that has begun.
 	tables domain.Tables
 	tx     *domain.Tx
+	// openedAccount is the number of the account that a caller with no credentials has opened.
+	openedAccount string
 
 	// answer holds the body of the part that was rendered last.
 	answer render.Writer

@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 	"strconv"
 
+	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
@@ -30,7 +31,15 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		if err := c.injectFault(w); err != nil {
 			return err
 		}
-		return c.run()
+		if err := c.run(); err != nil {
+			return err
+		}
+		token, err := c.issueAnonymousToken()
+		if token != "" {
+			w.Header().Set(anonymous.Header, token)
+			w.Header().Set("Cache-Control", "no-store")
+		}
+		return err
 	})
 	if a.config.Hooks.Record != nil {
 		c.lookBehindBadBody()

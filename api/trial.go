@@ -41,18 +41,25 @@ func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 	o.root.BodyOmitted = operation.TakesBody() && operation.Kind != resource.Action
 	switch operation.Kind {
 	case resource.Create:
-		return request.Body{Input: withRequired(nil, expected.Resource)}, nil
+		return request.Body{Input: o.withRequired(nil, expected.Resource)}, nil
 	case resource.Search:
 		return request.Body{Input: o.oneCriterion(expected)}, nil
 	}
 	return request.Body{}, nil
 }
 
-// withRequired adds each required attribute that was not sent, with no value.
-func withRequired(input field.Input, of *resource.Resource) field.Input {
+// withRequired adds each required attribute that was not sent, with no value. Where either of two will do,
+// it adds one that the caller may edit.
+func (c *call) withRequired(input field.Input, of *resource.Resource) field.Input {
 	sent := input.Sent()
+	editable := c.roles.FieldAccess(of.Name).Edit
 	for _, f := range of.Fields {
-		if f.Is(field.Required) && !sent.Has(f.Index) {
+		other := of.Field(f.Instead)
+		switch {
+		case sent.Has(f.Index), other != nil && sent.Has(other.Index):
+		case other != nil && !editable.Has(f.Index) && editable.Has(other.Index):
+			input = append(input, field.Attribute{Field: other})
+		case other != nil || f.Is(field.Required):
 			input = append(input, field.Attribute{Field: f})
 		}
 	}
@@ -65,7 +72,7 @@ func (o omittedBody) oneCriterion(expected request.Expected) field.Input {
 	criteria := expected.Operation.Arguments.Fields
 	chosen := criteria[0]
 	for _, criterion := range criteria {
-		if viewable.Has(expected.Resource.Field(criterion.Name).Index) {
+		if compared, _ := expected.Operation.ComparedWith(criterion, expected.Resource); viewable.Has(compared.Index) {
 			chosen = criterion
 		}
 	}
@@ -91,6 +98,9 @@ func (c *call) excuseOmitted(p *part, err error) error {
 
 // reachesSomeParent reports whether there is a record that a new one of this type could be made on.
 func (c *call) reachesSomeParent(of *resource.Resource) bool {
+	if of.Kind.Table == domain.AccountTable { // it is made on nothing
+		return true
+	}
 	parents := of.Parent
 	if parents == nil { // a claim is made on a policy
 		if c.found.Scope.AnyPolicy {
@@ -114,7 +124,7 @@ func (c *call) lookBehindBadBody() {
 	mended := part{
 		Part:     &found.Part{Method: root.Method, Route: root.Route},
 		rawQuery: root.rawQuery,
-		source:   mendedBody{root.body},
+		source:   mendedBody{c, root.body},
 	}
 	c.options.Commit.Discard = true
 	c.options.UnknownParameters = request.Ignore // any that the root has were let through, and noted
@@ -134,12 +144,15 @@ func (c *call) lookBehindBadBody() {
 	root.Mended = mended.Part
 }
 
-type mendedBody struct{ request.Body }
+type mendedBody struct {
+	call *call
+	request.Body
+}
 
 func (m mendedBody) Read(expected request.Expected) (request.Body, error) {
 	body := request.Body{Input: m.Input, Links: m.Links, Uploaded: m.Uploaded}
 	if expected.Operation.Kind == resource.Create {
-		body.Input = withRequired(body.Input, expected.Resource)
+		body.Input = m.call.withRequired(body.Input, expected.Resource)
 	}
 	return body, nil
 }

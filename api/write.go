@@ -47,8 +47,11 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 		return err
 	}
 	p.Settled = nothingFollows && p.Operation.Guard != resource.GuardsLast
-	p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input)
-	return err
+	if p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input); err != nil {
+		return err
+	}
+	c.noteOpenedAccount(p)
+	return nil
 }
 
 func (p *part) setFields(record domain.Entity) error {

@@ -16,12 +16,16 @@ const (
 	InternalUser           Kind = "internal user"
 	BasicUser              Kind = "internal user by Basic"
 	ExternalUser           Kind = "external user"
+	AnonymousUser          Kind = "anonymous user"
 	NoStrategy             Kind = "token with no strategy"
 	Unauthenticated        Kind = "unauthenticated caller"
 )
 
 // UnauthenticatedRole is the one role of a caller who sends no credentials.
 const UnauthenticatedRole = "Unauthenticated"
+
+// anonymousRole is the one role of an AnonymousUser.
+const anonymousRole = "anonymous"
 
 // Caller is who is calling. The zero Caller has no role, and so may do nothing.
 type Caller struct {

@@ -24,6 +24,9 @@ func (r *recognition) unauthenticated() {
 
 // tokenHolder tells the callers that have a token apart, by the strategy that it names.
 func (r *recognition) tokenHolder(t *token) error {
+	if t.issuer.Anonymous {
+		return r.anonymousUser(t)
+	}
 	strategy, err := r.namedStrategy(t.scopes, StrategyInvalid)
 	if err != nil {
 		return err
@@ -51,6 +54,24 @@ func (r *recognition) tokenHolder(t *token) error {
 		r.caller.Kind, r.caller.Strategy = NoStrategy, access.None("default")
 	}
 	r.caller.Parties = []Party{scopeRoles}
+	return nil
+}
+
+// anonymousUser reads one account number from a token, and nothing else: no scope or group could widen it.
+func (r *recognition) anonymousUser(t *token) error {
+	strategy := r.Strategies.Get("accountNumbers")
+	claim := r.App.StrategyClaim(strategy.Name())
+	numbers, _ := t.custom.texts(claim)
+	if len(numbers) != 1 || numbers[0] == "" {
+		return refuse(StrategyInvalid, "The claim %s of an anonymous user's token must hold one account number.", claim)
+	}
+	var party Party
+	party.add(anonymousRole, r.roles.Get(anonymousRole))
+	r.caller.Kind = AnonymousUser
+	r.caller.User = t.registered.Subject
+	r.caller.Strategy = strategy
+	r.caller.IDs = numbers
+	r.caller.Parties = []Party{party}
 	return nil
 }
 

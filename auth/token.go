@@ -69,6 +69,12 @@ func (c claimSet) time(name string) (date *jwt.NumericDate, ok bool) {
 	return jwt.NewNumericDate(time.Unix(int64(max(0, min(seconds, latestTime))), 0)), true
 }
 
+// isIDToken knows an OpenID Connect ID token by its claims about the sign-in, and by the lack of an access token's.
+func (c claimSet) isIDToken() bool {
+	describesSignIn := c["auth_time"] != nil || c["nonce"] != nil || c["at_hash"] != nil
+	return describesSignIn && c["cid"] == nil && c["scp"] == nil
+}
+
 func newToken(claims claimSet) *token {
 	t := &token{clientID: claims.text("cid")}
 	t.registered.Issuer, t.registered.Subject = claims.text("iss"), claims.text("sub")
@@ -76,6 +82,9 @@ func newToken(claims claimSet) *token {
 		if !ok && t.malformed == nil {
 			t.malformed = refuse(TokenClaims, "The token claim %s must be %s.", name, kind)
 		}
+	}
+	if claims.isIDToken() {
+		t.malformed = refuse(TokenClaims, "This is an ID token, which tells a client who signed in. Send the access_token of the same reply.")
 	}
 	var ok bool
 	check("sub", "present, and a string", t.registered.Subject != "")

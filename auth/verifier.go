@@ -38,6 +38,8 @@ type Issuer struct {
 	Keys     KeySource
 	// ServiceAccounts maps this issuer's client ids to the user names that they act as.
 	ServiceAccounts map[string]string
+	// Anonymous marks the application's own issuer. Each of its tokens, and no other, is an AnonymousUser's.
+	Anonymous bool
 }
 
 type trustedIssuer struct {
@@ -179,6 +181,9 @@ func (v *verifier) checkClaims(t *token) error {
 		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.", hint.Quote(t.registered.Issuer), t.issuer.URL)
 	case errors.Is(err, jwt.ErrTokenInvalidAudience):
 		return refuse(TokenAudience, "The token is for another audience: its aud must hold %q.", t.issuer.Audience)
+	case errors.Is(err, jwt.ErrTokenExpired) && t.issuer.Anonymous:
+		return refuse(TokenExpired, "The anonymous user's token expired at %s. Nothing renews one.",
+			t.registered.ExpiresAt.UTC().Format(time.RFC3339))
 	case errors.Is(err, jwt.ErrTokenExpired):
 		return refuse(TokenExpired, "The token expired at %s. Get a new one from the hub.", t.registered.ExpiresAt.UTC().Format(time.RFC3339))
 	case errors.Is(err, jwt.ErrTokenNotValidYet):

@@ -1,9 +1,11 @@
 package domain
 
-// The tables of the two roots that the store knows: a claim is made on a policy, and has its keys.
+// The tables of the roots, which the store knows. A claim is made on a policy, and has its keys.
+// A policy is on an account, and lends it its producer code.
 const (
-	ClaimTable  = "Claim"
-	PolicyTable = "Policy"
+	ClaimTable   = "Claim"
+	PolicyTable  = "Policy"
+	AccountTable = "Account"
 )
 
 // Kind is a table of the store. It exists as soon as a record is put in it, so a new one needs no change here.
@@ -29,6 +31,8 @@ const (
 	InternalOnly
 	// AllInternal is WithParent, and every Scope that is Internal. Only those create such a record.
 	AllInternal
+	// Customers is AllInternal, but a producer may create such a record too, and so may a Scope that OpensAccounts.
+	Customers
 )
 
 // Traits is all that a store needs to know of a record's type and attributes.

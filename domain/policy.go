@@ -14,6 +14,8 @@ type Policy struct {
 	Expiration    time.Time // zero for no end; cover stops at this instant
 	// Unverified is set on a policy that a caller has described, to open a claim on an unknown number.
 	Unverified bool
+	// AccountID is set by the store, on a verified policy that has an AccountNumber.
+	AccountID string
 }
 
 func (*Policy) kind() Kind { return Kind{Table: PolicyTable, Audience: AllInternal, Listed: true} }

@@ -46,6 +46,8 @@ type Scope struct {
 	ReadOnly bool
 	// Internal is set for services and internal users. Some kinds of record are for them alone: see Audience.
 	Internal bool
+	// OpensAccounts allows a new account, which the scope need not reach afterwards.
+	OpensAccounts bool
 	// Created is reached whatever its keys: see Tx.Reaching.
 	Created Ref
 }

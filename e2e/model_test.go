@@ -51,7 +51,15 @@ type modelRole struct {
 	view, edit []string
 }
 
-type modelClaim struct{ id, policy, producer, underwriter, adjuster, vendor string }
+type modelClaim struct{ id, policy, producer, underwriter, adjuster, vendor, account, insured string }
+
+// modelPolicy has its number for its id, and so has its account. An account has the code "own" if its number is k1.
+type modelPolicy struct{ number, producer, account, insured string }
+
+type modelData struct {
+	claims   []modelClaim
+	policies []modelPolicy
+}
 
 type modelCaller struct {
 	parties  [][]modelRole
@@ -77,7 +85,8 @@ func (c modelCaller) mayCall(method, path string) bool {
 	return c.everyParty(func(r modelRole) bool {
 		return slices.ContainsFunc(r.entries, func(e modelEntry) bool {
 			pattern := strings.Split(e.Endpoint, "/")
-			api := cmp.Or(map[string]string{"notes": "/common/v1", "composite": "/composite/v1"}[strings.Split(path, "/")[1]], "/claim/v1")
+			apis := map[string]string{"notes": "/common/v1", "composite": "/composite/v1", "policies": "/policy/v1", "accounts": "/account/v1"}
+			api := cmp.Or(apis[strings.Split(strings.TrimPrefix(path, "/search"), "/")[1]], "/claim/v1")
 			return (matches(pattern, strings.Split(path, "/")) || matches(pattern, strings.Split(api+path, "/"))) &&
 				(slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
 		})
@@ -95,20 +104,22 @@ func (c modelCaller) mayUse(field string, list func(modelRole) []string) bool {
 func (c modelCaller) reaches(claim modelClaim) bool {
 	values := map[string][]string{
 		"username": {claim.adjuster, claim.underwriter}, "policyNumbers": {claim.policy}, "producerCodes": {claim.producer}, "gwabuid": {claim.vendor},
+		"accountNumbers": {claim.account}, "contactAuthorizationIds": {claim.insured},
 	}[c.strategy]
 	return c.strategy == "service" || slices.ContainsFunc(values, func(value string) bool { return slices.Contains(c.ids, value) })
 }
 
 // abilities lists all that the model lets a caller do, as observe words it.
-func (c modelCaller) abilities(claims []modelClaim) (can []string) {
+func (c modelCaller) abilities(data modelData) (can []string) {
 	add := func(allowed bool, ability string) bool {
 		if allowed {
 			can = append(can, ability)
 		}
 		return allowed
 	}
+	c.addRoots(add, data.policies)
 	lists := add(c.mayCall("GET", "/claims"), "list")
-	for _, claim := range claims {
+	for _, claim := range data.claims {
 		path, reached := "/claims/"+claim.id, c.reaches(claim)
 		viewable := func(field string) bool { return c.mayUse(field, func(r modelRole) []string { return r.view }) }
 		add(lists && reached && viewable("id"), "list "+claim.id)
@@ -163,8 +174,9 @@ func observeIntake(c caller, claim modelClaim) (can []string) {
 }
 
 // observe finds a caller's abilities by calling the server.
-func observe(c caller, claims []modelClaim) (can []string) {
+func observe(c caller, data modelData) (can []string) {
 	c = c.with("GW-DoNotCommit", "true")
+	can = observeRoots(c, data.policies)
 	try := func(ability, call, attributes string) *reply {
 		r := c.do(call, attributes)
 		if r.status == 200 {
@@ -177,7 +189,7 @@ func observe(c caller, claims []modelClaim) (can []string) {
 			can = append(can, "list "+id)
 		}
 	}
-	for _, claim := range claims {
+	for _, claim := range data.claims {
 		try("documents "+claim.id, "GET /rest/claim/v1/claims/"+claim.id+"/documents", "")
 		can = append(can, observeIntake(c, claim)...)
 		read := try("read "+claim.id, "GET /claims/"+claim.id, "")
@@ -196,23 +208,34 @@ func drawRole(t *rapid.T) modelRole {
 	fields := []string{"*", "*public", "*internal", "*sensitive", "id", "description", "faultRating"}
 	role := modelRole{view: some(t, 0, fields...), edit: some(t, 0, fields...)}
 	for _, pattern := range some(t, 1, "/**", "/claims/**", "/claims/*", "/claims", "/claim/v1/claims", "/claim/v1/claims/*", "/claims/c0",
-		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents", "/*/*", "/claims/*/notes") {
+		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents", "/*/*", "/claims/*/notes", "/accounts/**", "/policy/v1/**") {
 		role.entries = append(role.entries, modelEntry{pattern, some(t, 1, "*", "GET", "PATCH", "POST")})
 	}
 	return role
 }
 
-func drawData(t *rapid.T) (claims []modelClaim, file string) {
+func drawData(t *rapid.T) (data modelData, file string) {
 	var policies, records, requests, children []object
 	for i := range 3 {
-		policies = append(policies, object{"policyNumber": fmt.Sprint("p", i), "producerCode": pick(t, "a", "b", ""), "underwriter": pick[any](t, "u0", "u1", nil)})
+		p := modelPolicy{fmt.Sprint("p", i), pick(t, "a", "b", ""), pick(t, "k0", "k1"), pick(t, "i0", "i1")}
+		data.policies = append(data.policies, p)
+		policies = append(policies, object{
+			"id": p.number, "policyNumber": p.number, "producerCode": p.producer, "underwriter": pick[any](t, "u0", "u1", nil),
+			"accountNumber": p.account, "insured": p.insured,
+		})
+	}
+	var accounts []object
+	for number, codes := range map[string][]string{"k0": {}, "k1": {"own"}} {
+		accounts = append(accounts, object{"id": number, "accountNumber": number, "producerCodes": codes})
+		children = append(children, object{"path": "/accounts/" + number + "/contacts", "attributes": object{"contactSubtype": "Person"}})
 	}
 	for i := range rapid.IntRange(1, 3).Draw(t, "claims") {
 		policy, adjuster := pick(t, policies...), pick[any](t, "u0", "u1", nil)
 		claim := modelClaim{
 			fmt.Sprint("c", i), textOf(policy["policyNumber"]), textOf(policy["producerCode"]), textOf(policy["underwriter"]), textOf(adjuster), pick(t, "a", "b"),
+			textOf(policy["accountNumber"]), textOf(policy["insured"]),
 		}
-		claims, requests = append(claims, claim), append(requests, object{"claim": claim.id, "kind": "unmanaged", "specialist": claim.vendor})
+		data.claims, requests = append(data.claims, claim), append(requests, object{"claim": claim.id, "kind": "unmanaged", "specialist": claim.vendor})
 		records = append(records, object{
 			"id": claim.id, "policyNumber": claim.policy, "assignedUser": adjuster,
 			"lossDate": "2025-01-01", "description": "d", "faultRating": "nofault", "insuredTaxId": "1", "reporter": "p" + claim.id,
@@ -221,7 +244,7 @@ func drawData(t *rapid.T) (claims []modelClaim, file string) {
 			object{"path": "/claims/" + claim.id + "/contacts", "attributes": object{"id": "p" + claim.id, "contactSubtype": "Person", "lastName": "P"}},
 			object{"path": "/claims/" + claim.id + "/notes", "attributes": object{"id": "n" + claim.id, "body": "b"}})
 	}
-	return claims, asJSON(object{"policies": policies, "claims": records, "serviceRequests": requests, "records": children})
+	return data, asJSON(object{"accounts": accounts, "policies": policies, "claims": records, "serviceRequests": requests, "records": children})
 }
 
 func TestTheServerAgreesWithANaiveModel(t *testing.T) {
@@ -234,6 +257,8 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 			files[name] = asJSON(object{"endpoints": role.entries, "accessibleFields": object{
 				pick(run, "Claim", "*"): object{"view": role.view, "edit": role.edit},
 				"Note":                  object{"edit": "*"}, "ClaimInfo": object{"view": "*"}, "ClaimSearchResultWrapper": object{"view": "*"},
+				"Policy": object{"view": "*"}, "PolicySearchResult": object{"view": "*"}, "AccountSearchResult": object{"view": "*"},
+				"Account": object{"view": "*", "edit": "*"},
 			}})
 		}
 		party := func(names []string) (held []modelRole) {
@@ -245,29 +270,30 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 		prefixed := func(prefix string, names []string) []string {
 			return strings.Fields(prefix + strings.Join(names, " "+prefix))
 		}
-		claims, data := drawData(run)
+		data, file := drawData(run)
 		serviceRoles, userRoles := some(run, 1, names...), some(run, 1, names...)
-		s := start(propertyTB{t, run}, withRoles(files), sandboxtest.WithData(data), func(c *sandbox.Config) {
+		s := start(propertyTB{t, run}, withRoles(files), sandboxtest.WithData(file), func(c *sandbox.Config) {
 			c.Users = []sandbox.User{{Username: "u0", Roles: userRoles}, {Username: "u1"}}
 		})
 
-		strategy := pick(run, "username", "policyNumbers", "producerCodes", "gwabuid")
+		strategy := pick(run, "username", "policyNumbers", "producerCodes", "gwabuid", "accountNumbers", "contactAuthorizationIds")
 		ids := map[string][]string{
-			"username": {"u0"}, "policyNumbers": some(run, 1, "p0", "p1", "p2"), "producerCodes": some(run, 1, "a", "b"), "gwabuid": {"a"},
+			"username": {"u0"}, "policyNumbers": some(run, 1, "p0", "p1", "p2"), "producerCodes": some(run, 1, "a", "b", "own"), "gwabuid": {"a"},
+			"accountNumbers": some(run, 1, "k0", "k1"), "contactAuthorizationIds": some(run, 1, "i0", "i1"),
 		}[strategy]
 		user := object{"sub": "u0", "scp": "pc_" + strategy, "pc_" + strategy: ids, "groups": prefixed("gwa.lower.pc.", userRoles)}
 		service := s.claiming(object{"scp": append(prefixed("scp.pc.", serviceRoles), "pc.service", "pc.allowusercontext")})
 
-		asService, asUser, asBoth := observe(service, claims), observe(s.claiming(user), claims), observe(service.onBehalfOf(asJSON(user)), claims)
-		equal(run, "a service", asService, modelCaller{[][]modelRole{party(serviceRoles)}, "service", nil}.abilities(claims))
-		equal(run, "a user", asUser, modelCaller{[][]modelRole{party(userRoles)}, strategy, ids}.abilities(claims))
-		equal(run, "a user context", asBoth, modelCaller{[][]modelRole{party(serviceRoles), party(userRoles)}, strategy, ids}.abilities(claims))
+		asService, asUser, asBoth := observe(service, data), observe(s.claiming(user), data), observe(service.onBehalfOf(asJSON(user)), data)
+		equal(run, "a service", asService, modelCaller{[][]modelRole{party(serviceRoles)}, "service", nil}.abilities(data))
+		equal(run, "a user", asUser, modelCaller{[][]modelRole{party(userRoles)}, strategy, ids}.abilities(data))
+		equal(run, "a user context", asBoth, modelCaller{[][]modelRole{party(serviceRoles), party(userRoles)}, strategy, ids}.abilities(data))
 
 		beyond := func(abilities, bound []string) []string {
 			return slices.DeleteFunc(slices.Clone(abilities), func(ability string) bool { return slices.Contains(bound, ability) })
 		}
 		equal(run, "what a user context adds to the service", beyond(asBoth, asService), nil)
 		equal(run, "what a user context adds to the user", beyond(asBoth, asUser), nil)
-		equal(run, "what another role removes", beyond(asService, observe(s.holding(append(serviceRoles, pick(run, names...))...), claims)), nil)
+		equal(run, "what another role removes", beyond(asService, observe(s.holding(append(serviceRoles, pick(run, names...))...), data)), nil)
 	})
 }

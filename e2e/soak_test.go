@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strconv"
 	"testing"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -42,6 +43,38 @@ func TestSoakOfReadsWritesAndResets(t *testing.T) {
 		}
 		return ""
 	})
+}
+
+func TestSoakOfSignInsKeepsCodesAndRefreshTokensBounded(t *testing.T) {
+	t.Parallel()
+	const bound, workers = 4096, 4
+	s := start(t)
+	oldestCode, nextCode := s.code(), s.code()
+	s.AdvanceClock(time.Minute) // so that the outcome does not depend on how long the rest takes
+	together(workers, func(int) string {
+		for range bound/workers - 1 {
+			s.code()
+		}
+		return ""
+	})
+	for range workers - 1 {
+		s.code()
+	}
+	s.exchange(oldestCode).is("400 invalid_grant").says("unknown")
+	s.exchange(nextCode).is("400 invalid_grant").says("expired")
+
+	signIn := func() string {
+		return s.exchange(s.signIn("ray", "scope", "offline_access").sentBack("code")).is("200").text("refresh_token")
+	}
+	oldestToken, nextToken := signIn(), signIn()
+	together(3, func(int) string {
+		for range (bound - 1) / 3 {
+			signIn()
+		}
+		return ""
+	})
+	s.refresh(oldestToken).is("400 invalid_grant").says("unknown")
+	s.refresh(nextToken).is("200")
 }
 
 // It is not parallel, so that the goroutines which it counts are its own.

@@ -13,6 +13,9 @@ endpoints:
   - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
   - {endpoint: /claim/v1/unverified-policies, methods: [POST]}
   - {endpoint: /composite/v1/composite, methods: [POST]}
+  - {endpoint: /policy/v1/policies, methods: [GET]}
+  - {endpoint: /policy/v1/policies/*, methods: [GET]}
+  - {endpoint: /policy/v1/search/policies, methods: [POST]}
 accessibleFields:
   "*":
     view: "*"

@@ -1,4 +1,4 @@
-# A policyholder, who reports a loss and sends in documents.
+# A policyholder, who reads their policies, reports a loss and sends in documents.
 name: Insured
 endpoints:
   - {endpoint: /claim/v1/claims, methods: [GET, POST]}
@@ -17,6 +17,11 @@ endpoints:
   - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
   - {endpoint: /common/v1/typelists/*, methods: [GET]}
   - {endpoint: /composite/v1/composite, methods: [POST]}
+  - {endpoint: /policy/v1/policies, methods: [GET]}
+  - {endpoint: /policy/v1/policies/*, methods: [GET]}
+  - {endpoint: /policy/v1/search/policies, methods: [POST]}
+  - {endpoint: /account/v1/accounts, methods: [GET]}
+  - {endpoint: /account/v1/accounts/**, methods: [GET]}
 accessibleFields:
   Claim:
     view: "*public"
@@ -36,3 +41,11 @@ accessibleFields:
     view: [id, claimId, claimNumber, policyNumber, insuredName, lossDate, status]
   TypeList:
     view: "*"
+  PolicySearchResult:
+    view: "*public"
+  Account:
+    view: "*public"
+  AccountContact:
+    view: "*public"
+  AccountLocation:
+    view: "*public"

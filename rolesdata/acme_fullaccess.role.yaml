@@ -12,6 +12,12 @@ endpoints:
   - {endpoint: /common/v1/*/*, methods: "*"}
   - {endpoint: /common/v1/*/*/*, methods: "*"}
   - {endpoint: /composite/v1/composite, methods: "*"}
+  - {endpoint: /account/v1/*, methods: "*"}
+  - {endpoint: /account/v1/*/*, methods: "*"}
+  - {endpoint: /account/v1/accounts/*/*, methods: "*"}
+  - {endpoint: /account/v1/accounts/*/*/*, methods: "*"}
+  - {endpoint: /policy/v1/*, methods: "*"}
+  - {endpoint: /policy/v1/*/*, methods: "*"}
 accessibleFields:
   "*":
     view: "*"

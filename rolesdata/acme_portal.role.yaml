@@ -18,6 +18,12 @@ endpoints:
   - {endpoint: /claim/v1/search/claims-v2, methods: [POST]}
   - {endpoint: /common/v1/typelists/*, methods: [GET]}
   - {endpoint: /composite/v1/composite, methods: [POST]}
+  - {endpoint: /policy/v1/policies, methods: [GET]}
+  - {endpoint: /policy/v1/policies/*, methods: [GET]}
+  - {endpoint: /policy/v1/search/policies, methods: [POST]}
+  - {endpoint: /account/v1/accounts, methods: [GET, POST]}
+  - {endpoint: /account/v1/accounts/**, methods: [GET, POST, PATCH]}
+  - {endpoint: /account/v1/search/accounts, methods: [POST]}
 accessibleFields:
   "*":
     view: ["*public", "*internal"]

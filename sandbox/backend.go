@@ -16,7 +16,10 @@ import (
 // backend is the server as the control routes see it.
 type backend struct{ *Server }
 
-func (b backend) ResetData() { b.store.Reset() }
+func (b backend) ResetData() {
+	b.store.Reset()
+	b.hub.Reset()
+}
 
 func (b backend) RotateKey(keepOld bool) (string, error) { return b.hub.Rotate(keepOld) }
 
@@ -74,19 +77,20 @@ func (b backend) Examples(limit int) (claimIDs []string, byParameter map[string]
 	if len(claimIDs) == 0 {
 		return nil, nil
 	}
-	claim := domain.Ref{Table: domain.ClaimTable, ID: claimIDs[0]}
-	byParameter = map[string]string{}
+	byParameter = map[string]string{"claimId": claimIDs[0], "typelistName": "LossCause"}
 	for _, endpoint := range b.control.Catalogue.Endpoints {
-		parameter := path.Base(endpoint.Path)
-		if !strings.HasPrefix(parameter, "{") {
+		parameter, isParameter := strings.CutPrefix(path.Base(endpoint.Path), "{")
+		if !isParameter {
 			continue
 		}
-		for child := range tables.Of(domain.Kind{Table: endpoint.Type}).List(claim) {
-			byParameter[strings.Trim(parameter, "{}")] = child.Meta().ID
+		parent := domain.Ref{Table: domain.ClaimTable, ID: claimIDs[0]}
+		if !strings.HasPrefix(endpoint.Path, "/claim/") && !strings.HasPrefix(endpoint.Path, "/common/") {
+			parent = domain.Ref{} // the first record of all
+		}
+		for record := range tables.Of(domain.Kind{Table: endpoint.Type}).List(parent) {
+			byParameter[strings.TrimSuffix(parameter, "}")] = record.Meta().ID
 			break
 		}
 	}
-	byParameter["claimId"] = claim.ID
-	byParameter["typelistName"] = "LossCause"
 	return claimIDs, byParameter
 }

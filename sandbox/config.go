@@ -54,7 +54,7 @@ type Config struct {
 	// TLSCertFile and TLSKeyFile, both PEM, make the server speak HTTPS.
 	TLSCertFile string
 	TLSKeyFile  string
-	// CORSOrigins are the origins whose pages may call the hub and the API.
+	// CORSOrigins are the origins whose pages may call the hub and the API. That of a redirect URI may call the hub anyway.
 	CORSOrigins []string
 	// ControlToken guards the control routes. Without one they work on a loopback bind alone.
 	ControlToken string
@@ -93,7 +93,7 @@ type TrustedIssuer struct {
 	origin origin
 }
 
-// Client is a service that is registered with the hub.
+// Client is registered with the hub: a service, or an application in which people sign in.
 type Client struct {
 	ID     string
 	Secret string
@@ -103,6 +103,8 @@ type Client struct {
 	// ServiceAccount maps it to an internal user, whose roles then take the place of its own.
 	ServiceAccount string
 	TokenLifetime  time.Duration
+	// RedirectURIs are where a person's sign-in may end. A client that has some, and no Secret, is public.
+	RedirectURIs []string
 
 	origin origin
 }
@@ -113,7 +115,7 @@ type User struct {
 	// ID and DisplayName default to Username.
 	ID          string
 	DisplayName string
-	// Password is needed for Basic alone.
+	// Password is needed for Basic, and to sign in.
 	Password string
 	Roles    []string
 	// Permissions are system permissions: actown, paycreate, ignoreacl.
@@ -124,13 +126,15 @@ type User struct {
 	origin origin
 }
 
-// ExternalUser is a persona whose token the server can mint.
+// ExternalUser is a person outside the insurer.
 type ExternalUser struct {
 	Username string
 	Roles    []string
 	// Strategy is a name without the application, such as policyNumbers.
 	Strategy string
 	IDs      []string
+	// Password is needed to sign in.
+	Password string
 
 	origin origin
 }

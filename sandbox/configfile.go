@@ -93,6 +93,7 @@ func (r configReader) client(c *Client, from origin) userfile.Keys {
 	return r.withSecret(from, "secret", &c.Secret, userfile.Keys{
 		"id": r.Into(&c.ID), "roles": r.IntoList(&c.Roles),
 		"serviceAccount": r.Into(&c.ServiceAccount), "tokenLifetime": r.lifetime(&c.TokenLifetime),
+		"redirectUris":     r.IntoList(&c.RedirectURIs),
 		"allowUserContext": func(node *tree.Node) { c.AllowUserContext = r.Bool(node) },
 	})
 }
@@ -107,7 +108,9 @@ func (r configReader) user(u *User, from origin) userfile.Keys {
 
 func (r configReader) externalUser(u *ExternalUser, from origin) userfile.Keys {
 	u.origin = from
-	return userfile.Keys{"username": r.Into(&u.Username), "roles": r.IntoList(&u.Roles), "strategy": r.Into(&u.Strategy), "ids": r.IntoList(&u.IDs)}
+	return r.withSecret(from, "password", &u.Password, userfile.Keys{
+		"username": r.Into(&u.Username), "roles": r.IntoList(&u.Roles), "strategy": r.Into(&u.Strategy), "ids": r.IntoList(&u.IDs),
+	})
 }
 
 func (r configReader) typelists(target *map[string][]domain.Typekey) func(*tree.Node) {

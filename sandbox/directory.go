@@ -7,10 +7,10 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
-	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/redirect"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
 	"github.com/cloudapi/cloudapi/session"
@@ -146,14 +146,36 @@ func (d *directory) checkUsers(roles *role.Set) {
 func (d *directory) checkClients(roles *role.Set) {
 	for _, client := range d.clients {
 		d.checkRoles(client.origin, client.Roles, roles, roles.Get)
+		for _, uri := range client.RedirectURIs {
+			if err := redirect.Check(uri); err != nil {
+				d.fail(client.origin.at("redirectUris", uri), "the redirect URI %s %v", hint.Quote(uri), err)
+			}
+		}
 		switch spaced := slices.IndexFunc(client.Roles, func(name string) bool { return strings.Contains(name, " ") }); {
 		case client.Secret == "":
-			d.fail(client.origin.at(), "the client %s needs a secret", hint.Quote(client.ID))
+			d.checkPublic(client)
 		case spaced >= 0:
 			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", hint.Quote(client.Roles[spaced]))
 		case client.ServiceAccount != "":
 			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
 		}
+	}
+}
+
+// checkPublic keeps a secret that went missing from making a client public.
+func (d *directory) checkPublic(client Client) {
+	namesSecret := false
+	for _, key := range []string{"secret", "secretEnv", "secretFile"} {
+		namesSecret = namesSecret || client.origin.node.Member(key) != nil
+	}
+	name := hint.Quote(client.ID)
+	switch {
+	case len(client.RedirectURIs) == 0:
+		d.fail(client.origin.at(), "the client %s needs a secret", name)
+	case namesSecret:
+		d.fail(client.origin.at("secret"), "the client %s needs a secret that is not empty; for a public client, leave the key out", name)
+	case len(client.Roles) > 0 || client.AllowUserContext || client.ServiceAccount != "":
+		d.fail(client.origin.at(), "the client %s needs a secret: roles, allowUserContext and serviceAccount are for services", name)
 	}
 }
 
@@ -171,21 +193,6 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 	}
 }
 
-func (c Client) registration() hub.Client {
-	return hub.Client{ID: c.ID, Secret: c.Secret, Roles: c.Roles, AllowUserContext: c.AllowUserContext, TokenLifetime: c.TokenLifetime}
-}
-
-func (d *directory) registrations() (clients []hub.Client, serviceAccounts map[string]string) {
-	serviceAccounts = map[string]string{}
-	for _, client := range d.clients {
-		clients = append(clients, client.registration())
-		if client.ServiceAccount != "" {
-			serviceAccounts[client.ID] = client.ServiceAccount
-		}
-	}
-	return clients, serviceAccounts
-}
-
 func (d *directory) accounts() map[string]auth.Account {
 	accounts := map[string]auth.Account{}
 	for _, user := range d.users {
@@ -196,5 +203,6 @@ func (d *directory) accounts() map[string]auth.Account {
 
 func (d *directory) usesSampleSecret() bool {
 	return slices.ContainsFunc(d.clients, func(c Client) bool { return c.Secret == samples.Secret }) ||
-		slices.ContainsFunc(d.users, func(u User) bool { return u.Password == samples.Secret })
+		slices.ContainsFunc(d.users, func(u User) bool { return u.Password == samples.Secret }) ||
+		slices.ContainsFunc(d.externals, func(u ExternalUser) bool { return u.Password == samples.Secret })
 }

@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
@@ -23,12 +22,14 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
 )
 
+func sampleName(name string) string { return "built-in " + name }
+
 func readSample(name string) *userfile.File {
 	text, err := samples.Files.ReadFile(name)
 	if err != nil {
 		return userfile.Unreadable(name, err)
 	}
-	return userfile.Read("built-in "+name, bytes.NewReader(text), userfile.SmallLimit)
+	return userfile.Read(sampleName(name), bytes.NewReader(text), userfile.SmallLimit)
 }
 
 // dataFile returns nil if the server starts with no data.
@@ -45,21 +46,21 @@ func (c Config) dataFile() *userfile.File {
 	return nil
 }
 
+// builtInRoles has an Unauthenticated that grants nothing, unless the sample one has a use.
 func (c Config) builtInRoles(catalogue role.Catalogue) (*role.Set, error) {
-	files := rolesdata.FS()
-	if c.NoSamples {
-		files = onlyUnauthenticated{files}
+	if !c.NoSamples && auth.App(c.App) == auth.PolicyCenter {
+		roles, _, err := role.Load(rolesdata.FS(), "built-in", catalogue)
+		return roles, err
 	}
-	roles, _, err := role.Load(files, "built-in", catalogue)
-	return roles, err
-}
-
-// onlyUnauthenticated lists the one built-in role that is no sample.
-type onlyUnauthenticated struct{ fs.FS }
-
-func (o onlyUnauthenticated) ReadDir(name string) ([]fs.DirEntry, error) {
-	entries, err := fs.ReadDir(o.FS, name)
-	return slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return !strings.HasPrefix(entry.Name(), auth.UnauthenticatedRole+".") }), err
+	bare, _, err := role.Load(samples.BareRoles(), "built-in", catalogue)
+	if err != nil || c.NoSamples {
+		return bare, err
+	}
+	roles, _, err := role.Load(rolesdata.FS(), "built-in", catalogue)
+	if err != nil {
+		return nil, err
+	}
+	return roles.With(bare), nil
 }
 
 // signingKey returns nil if the hub is to make its own.

@@ -275,7 +275,7 @@ func TestFaultsOfASigningKey(t *testing.T) {
 
 func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
 	log := readsTheClaim(t, files{
-		"roles/Real.role.yaml": "description: from a tenant\nendpoints:\n- {endpoint: /policy/v1/policies, methods: [GET]}\n" +
+		"roles/Real.role.yaml": "description: from a tenant\nendpoints:\n- {endpoint: /job/v1/jobs, methods: [GET]}\n" +
 			"accessibleFields: {Job: {view: '*'}, Claim: {view: [catastrophe]}}\npermissions: [restother]",
 		"roles/Short.role.yml": "[", "roles/more/Nested.role.yaml": "[",
 	})
@@ -284,4 +284,14 @@ func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
 			t.Errorf("want %q once, among four lines:\n%s", want, log)
 		}
 	}
+}
+
+func TestALostSecretMakesNoClientPublic(t *testing.T) {
+	for secret, want := range map[string]string{
+		`secret: ""`: "needs a secret that is not empty", "secret: null": "needs a secret that is not empty",
+		"secretEnv: CLOUDAPI_TEST_UNSET": "CLOUDAPI_TEST_UNSET", "roles: [Prüfer]": "are for services",
+	} {
+		isRefused(t, files{configFile: "roles: roles\nclients: [{id: c, redirectUris: ['https://a.example/cb'], " + secret + "}]"}, want)
+	}
+	isRefused(t, files{configFile: "clients:\n- {id: c, redirectUris: [/cb]}"}, `:2: the redirect URI "/cb" must be absolute`)
 }

@@ -47,24 +47,40 @@ func (s *Server) servePublic(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func withCORS(origins []string, next http.Handler) http.Handler {
-	if len(origins) == 0 { // to the library, no origin means every origin
-		return next
-	}
-	return cors.New(cors.Options{
-		AllowedOrigins: origins,
+// withCORS opens the hub to the pages at its clients' redirect URIs, and everything to the configured origins.
+func (s *Server) withCORS(next http.Handler) http.Handler {
+	options := cors.Options{
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
 		AllowedHeaders: []string{"*"},
-		ExposedHeaders: []string{"Allow", "GW-Checksum", "Location", "Retry-After", "WWW-Authenticate", trace.CorrelationHeader, trace.ReasonHeader},
-	}).Handler(next)
+		ExposedHeaders: []string{
+			"Allow", "GW-Access-Token", "GW-Checksum", "Location", "Retry-After", "WWW-Authenticate",
+			trace.CorrelationHeader, trace.ReasonHeader,
+		},
+	}
+	forOthers := next
+	if len(s.config.CORSOrigins) > 0 { // to the library, no origin means every origin
+		configured := options
+		configured.AllowedOrigins = s.config.CORSOrigins
+		forOthers = cors.New(configured).Handler(next)
+	}
+	options.AllowOriginFunc = func(string) bool { return true } // it is asked only after the hub
+	forClients := cors.New(options).Handler(next)
+
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if len(r.Header["Origin"]) > 0 && s.hub.Handles(r.URL.Path) && s.hub.AllowsOrigin(r) {
+			forClients.ServeHTTP(w, r)
+		} else {
+			forOthers.ServeHTTP(w, r)
+		}
+	})
 }
 
 // serveHub gives hub calls the log line, the record and the faults that API calls have.
 func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
 	call := &hubCall{Call: trace.Begin(r)}
 	spellings := []string{r.URL.Path}
-	// Every spelling of the token and key routes answers to a fault on a standard one.
-	for _, last := range []string{"/token", "/keys"} {
+	// Every spelling of a route answers to a fault on a standard one.
+	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo"} {
 		if strings.HasSuffix(r.URL.Path, last) {
 			spellings = append(spellings, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
@@ -75,7 +91,14 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
 		answer = s.hub.Answer(r)
 	}
 
-	call.Sub, call.ClientID, call.PathTemplate = answer.ClientID, answer.ClientID, answer.Route
+	call.Sub = answer.User
+	if answer.User == "" && !strings.HasSuffix(answer.Route, "/authorize") { // there, anybody can name a client
+		call.Sub = answer.ClientID
+	}
+	call.ClientID = answer.ClientID
+	call.User = answer.User
+	call.PathTemplate = answer.Route
+	call.checked = answer.Checked
 	call.Injected, call.message = injection.Fired, trace.Keep(answer.Message)
 	call.lenient = answer.Lenient()
 	call.End(s.config.Logger, answer.Status, answer.Reason)
@@ -89,6 +112,7 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
 // hubCall is a recorded call to the hub, which has one step.
 type hubCall struct {
 	trace.Call
+	checked string
 	message string
 	lenient []string
 }
@@ -97,8 +121,8 @@ func (c *hubCall) Logged() *trace.Call { return &c.Call }
 
 func (c *hubCall) Explain() trace.Explanation {
 	step := trace.Step{Stage: trace.Hub, Outcome: trace.Passed}
-	if c.ClientID != "" {
-		step.Details = append(step.Details, "The secret is that of the client "+c.ClientID+".")
+	if c.checked != "" {
+		step.Details = append(step.Details, c.checked)
 	}
 	if c.Reason != "" {
 		step.Outcome, step.Details = trace.Refused, append(step.Details, c.message)

@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -13,8 +12,6 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/hint"
@@ -54,13 +51,14 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	case request.Roles != nil:
 		return b.hub.ClientGrant(hub.Client{ID: mintingClient, Roles: request.Roles}), nil
 	case request.User != "":
-		strategyClaim, claims, err := b.userClaims(request.User)
-		grant := b.hub.NewGrant(request.User, mintingClient, strategyClaim)
-		grant.Claims = claims
-		return grant, err
+		user, err := b.person(request.User)
+		return b.hub.UserGrant(user, mintingClient), err
 	}
 	var ids []string
 	for _, client := range b.directory.clients {
+		if client.ID == request.Client && client.isPublic() {
+			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; name a user", hint.Quote(client.ID))
+		}
 		if client.ID == request.Client {
 			return b.hub.ClientGrant(client.registration()), nil
 		}
@@ -69,30 +67,15 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	return hub.Grant{}, errors.New(hint.Unknown("client", request.Client, slices.Values(ids)))
 }
 
-// userClaims returns what names a user, in a token and in GW-User-Context alike.
-func (b backend) userClaims(username string) (strategyClaim string, claims map[string]any, err error) {
-	app := auth.App(b.config.App)
-	names := slices.Collect(b.directory.internal.Names())
-	for _, persona := range b.directory.externals {
-		if names = append(names, persona.Username); persona.Username != username {
-			continue
+func (b backend) person(username string) (hub.User, error) {
+	var names []string
+	for _, user := range b.people {
+		if user.Username == username {
+			return user, nil
 		}
-		groups := []string{}
-		for _, name := range persona.Roles {
-			groups = append(groups, app.Group(cmp.Or(b.config.Deployment.PlanetClass, "lower"), name))
-		}
-		strategyClaim = app.StrategyClaim(persona.Strategy)
-		claims = map[string]any{"sub": username, "groups": groups, strategyClaim: persona.IDs}
-		if len(persona.IDs) == 1 && b.directory.strategies.Get(persona.Strategy).OneID() {
-			claims[strategyClaim] = persona.IDs[0]
-		}
-		return strategyClaim, claims, nil
+		names = append(names, user.Username)
 	}
-	if b.directory.internal.Named(username) == nil {
-		return "", nil, errors.New(hint.Unknown("user", username, slices.Values(names)))
-	}
-	strategyClaim = app.StrategyClaim(access.Username{}.Name())
-	return strategyClaim, map[string]any{"sub": username, strategyClaim: username}, nil
+	return hub.User{}, errors.New(hint.Unknown("user", username, slices.Values(names)))
 }
 
 // userContextHeader encodes an object as it is, and a string as the user of that name.
@@ -108,11 +91,11 @@ func (b backend) userContextHeader(context jsontext.Value) (string, error) {
 }
 
 func (b backend) userContextOf(username string) (string, error) {
-	_, claims, err := b.userClaims(username)
+	user, err := b.person(username)
 	if err != nil {
 		return "", fmt.Errorf("userContext: %w", err)
 	}
-	text, err := json.Marshal(claims, json.Deterministic(true))
+	text, err := json.Marshal(user.Claims, json.Deterministic(true))
 	return base64.StdEncoding.EncodeToString(text), err
 }
 
@@ -120,6 +103,9 @@ func (b backend) userContextOf(username string) (string, error) {
 func (b backend) Personas() []control.Persona {
 	var personas []control.Persona
 	for _, client := range b.directory.clients {
+		if client.isPublic() {
+			continue
+		}
 		description := "standalone service"
 		if client.ServiceAccount != "" {
 			description = "service mapped to " + client.ServiceAccount

@@ -33,6 +33,7 @@ type Server struct {
 
 	config    Config
 	directory *directory
+	people    []hub.User
 	roles     *liveroles.Roles
 	store     *memstore.Store
 	hub       *hub.Hub
@@ -99,13 +100,14 @@ func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan str
 
 func (s *Server) assemble(catalogue role.Catalogue) error {
 	config, app := s.config, auth.App(s.config.App)
-	tokenPath := "/oauth2/" + config.Hub.ServerID + "/v1/token"
-	s.Issuer, s.TokenURL = cmp.Or(config.Hub.Issuer, s.URL+"/oauth2/"+config.Hub.ServerID), s.URL+tokenPath
+	hubPath := "/oauth2/" + config.Hub.ServerID
+	tokenPath := hubPath + "/v1/token"
+	s.Issuer, s.TokenURL = cmp.Or(config.Hub.Issuer, s.URL+hubPath), s.URL+tokenPath
 	s.store = memstore.New(s.directory.internal, config.MaxStoredBytes)
 	s.control = &control.Handler{
 		Guard:   control.Guard{Disabled: config.NoControl, Token: config.ControlToken, LoopbackBind: s.listener.loopback},
 		Backend: backend{s}, Catalogue: catalogue, Clock: &clock.Clock{}, Recorder: &recorder.Recorder{}, Usage: &usage.Tally{},
-		Strict: config.Strict,
+		App: config.App, Strict: config.Strict,
 	}
 	now := s.control.Clock.Now
 
@@ -113,10 +115,12 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 	if err != nil {
 		return err
 	}
-	clients, serviceAccounts := s.directory.registrations()
+	clients, serviceAccounts := s.registerClients()
+	s.people = s.directory.people(config)
 	if s.hub, err = hub.New(hub.Config{
 		App: app, Issuer: s.Issuer, Audience: config.Hub.Audience, Deployment: config.Deployment,
 		Clients: clients, TokenLifetime: config.Hub.TokenLifetime, Key: key, Now: now, Strict: config.Strict,
+		Users: s.people, Strategies: s.directory.strategies,
 	}); err != nil {
 		return err
 	}
@@ -136,11 +140,12 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 		},
 		Sessions: &session.Manager{Users: s.directory.internal, Plugin: plugin, Now: now},
 		Store:    s.store, Logger: config.Logger, TokenURL: tokenPath, Hooks: s.hooks(catalogue),
-		Typelists: config.Typelists, Strict: config.Strict,
+		Typelists: config.Typelists, Strict: config.Strict, SignInURL: hubPath + "/v1/authorize",
+		AnonymousIssuer: s.URL + "/pc/rest", AnonymousLifetime: config.Hub.TokenLifetime,
 	}); err != nil {
 		return err
 	}
-	s.public = withCORS(config.CORSOrigins, http.HandlerFunc(s.servePublic))
+	s.public = s.withCORS(http.HandlerFunc(s.servePublic))
 
 	if data := config.dataFile(); data != nil {
 		if err = s.api.LoadData(data, s.directory.proxies.Default); err == nil && data.Root.Kind == tree.Null {
@@ -164,10 +169,10 @@ func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
 	return trace.Hooks{Learn: s.config.Learn, Intercept: s.control.Faults.OnAPI, Record: s.control.Recorder.Record, Use: s.control.Usage.Add}
 }
 
-// Scopes returns all that a client is registered for, which a strict hub wants it to ask for. It is nil for an unknown client.
+// Scopes returns all that a service is registered for, which a strict hub wants it to ask for. It is nil for any other client.
 func (s *Server) Scopes(clientID string) []string {
 	for _, client := range s.directory.clients {
-		if client.ID == clientID {
+		if client.ID == clientID && !client.isPublic() {
 			return s.hub.ClientGrant(client.registration()).Scopes
 		}
 	}
@@ -177,7 +182,8 @@ func (s *Server) Scopes(clientID string) []string {
 func (s *Server) warn() {
 	s.warnOfUnexpandedSecrets()
 	if s.config.Learn {
-		s.config.Logger.Warn("learn mode: endpoint and field checks are NOT enforced for authenticated callers; `cloudapi roles suggest` prints the role that they need")
+		s.config.Logger.Warn("learn mode: endpoint and field checks are NOT enforced for services and signed-in users; " +
+			"`cloudapi roles suggest` prints the role that they need")
 	}
 	if !s.listener.loopback && s.directory.usesSampleSecret() {
 		s.config.Logger.Warn("the server is not bound to loopback and uses the sample secrets, which are public: anyone who reaches it can sign in; set samples: false", "addr", s.config.Addr)

@@ -76,4 +76,7 @@ func (s *Server) warnOfUnexpandedSecrets() {
 	for _, user := range s.config.Users {
 		warn(user.origin, "password", user.Username, user.Password)
 	}
+	for _, user := range s.config.ExternalUsers {
+		warn(user.origin, "password", user.Username, user.Password)
+	}
 }

@@ -48,7 +48,7 @@ func proxyFor(caller *auth.Caller) Proxy {
 	switch caller.Kind {
 	case auth.StandaloneService, auth.ServiceWithUserContext:
 		return ServiceProxy
-	case auth.ExternalUser:
+	case auth.ExternalUser, auth.AnonymousUser:
 		return ExternalProxy
 	case auth.Unauthenticated:
 		return UnauthenticatedProxy

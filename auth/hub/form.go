@@ -31,7 +31,7 @@ func readForm(r *http.Request) (url.Values, error) {
 			}
 		}
 	}
-	for _, name := range []string{"grant_type", "scope", "client_id", "client_secret"} {
+	for _, name := range []string{"grant_type", "scope", "client_id", "client_secret", "code", "code_verifier", "redirect_uri", "refresh_token"} {
 		if len(form[name]) > 1 {
 			return nil, errors.New("repeats " + name + "; send it once")
 		}
@@ -56,6 +56,14 @@ func readURL(rawQuery string) (url.Values, error) {
 		}
 	}
 	return read, nil
+}
+
+func parseQuery(rawQuery string) (url.Values, error) {
+	query, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return nil, errors.New("has a query that does not parse; percent-encode each value")
+	}
+	return query, nil
 }
 
 // readBody takes an empty body for an empty form, whatever its Content-Type.

@@ -1,5 +1,5 @@
-// Package hub issues tokens: a client ID and a secret buy a JWT. It is a plain http.Handler in the
-// shape of Guidewire Hub, and the API knows it only by its public keys.
+// Package hub issues tokens: a client ID and a secret buy a JWT, and so does a person's sign-in. It is a
+// plain http.Handler in the shape of Guidewire Hub, and the API knows it only by its public keys.
 package hub
 
 import (
@@ -17,6 +17,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/internal/redirect"
 )
 
 // Config describes a hub. App, Issuer, Audience and Now are required.
@@ -26,6 +28,9 @@ type Config struct {
 	Audience   string
 	Deployment auth.Deployment
 	Clients    []Client
+	// Users are the people who have tokens. Strategies has those that a sign-in may name, and defaults to the built-in ones.
+	Users      []User
+	Strategies *access.Registry
 	// TokenLifetime defaults to an hour.
 	TokenLifetime time.Duration
 	// Key signs the tokens. Without one, the hub makes its own.
@@ -35,7 +40,7 @@ type Config struct {
 	Strict bool
 }
 
-// Client is a registered service.
+// Client is a registered service, or an application in which people sign in.
 type Client struct {
 	ID               string
 	Secret           string
@@ -43,14 +48,33 @@ type Client struct {
 	AllowUserContext bool
 	// TokenLifetime defaults to the hub's.
 	TokenLifetime time.Duration
+	// RedirectURIs are where a sign-in may end. A client that has some, and no Secret, is public.
+	RedirectURIs []string
+}
+
+func (c Client) isPublic() bool { return c.Secret == "" && len(c.RedirectURIs) > 0 }
+
+// User is a person.
+type User struct {
+	Username    string
+	DisplayName string
+	// Password is needed to sign in. With Sample set, the sign-in page shows it to everybody.
+	Password string
+	Sample   bool
+	// Strategy is the scope that names the user's, such as pc_username. Claims has its IDs, and any groups.
+	Strategy string
+	Claims   map[string]any
 }
 
 // Hub is a token issuer. It is safe for concurrent use.
 type Hub struct {
-	config     Config
-	clients    map[string]Client
-	ring       *keyRing
-	issuerPath string // without a final slash
+	config        Config
+	clients       map[string]Client
+	users         map[string]User
+	ring          *keyRing
+	issuerPath    string // without a final slash
+	codes         *tickets
+	refreshTokens *tickets
 }
 
 // New returns a hub.
@@ -63,11 +87,38 @@ func New(config Config) (*Hub, error) {
 		return nil, errors.New("a hub needs an application, an audience and a clock")
 	}
 	config.TokenLifetime = cmp.Or(config.TokenLifetime, time.Hour)
-	h := &Hub{config: config, clients: map[string]Client{}, ring: newKeyRing(config.Key), issuerPath: strings.TrimRight(issuer.Path, "/")}
+	if config.Strategies == nil {
+		if config.Strategies, err = access.NewRegistry(); err != nil {
+			return nil, err
+		}
+	}
+	h := &Hub{
+		config:        config,
+		clients:       map[string]Client{},
+		users:         map[string]User{},
+		issuerPath:    strings.TrimRight(issuer.Path, "/"),
+		codes:         newTickets(),
+		refreshTokens: newTickets(),
+	}
 	for _, client := range config.Clients {
+		for _, uri := range client.RedirectURIs {
+			if err := redirect.Check(uri); err != nil {
+				return nil, fmt.Errorf("the redirect URI %q %w", uri, err)
+			}
+		}
 		h.clients[client.ID] = client
 	}
+	for _, user := range config.Users {
+		h.users[user.Username] = user
+	}
+	h.ring = newKeyRing(config.Key)
 	return h, nil
+}
+
+// Reset ends every code and refresh token.
+func (h *Hub) Reset() {
+	h.codes.clear()
+	h.refreshTokens.clear()
 }
 
 // Grant is what a token will say.
@@ -97,6 +148,13 @@ func (h *Hub) ClientGrant(client Client) Grant {
 	}
 	grant := h.NewGrant(client.ID, client.ID, scopes...)
 	grant.Lifetime = cmp.Or(client.TokenLifetime, grant.Lifetime)
+	return grant
+}
+
+// UserGrant returns the grant that a user has through a client.
+func (h *Hub) UserGrant(user User, clientID string) Grant {
+	grant := h.NewGrant(user.Username, clientID, user.Strategy)
+	grant.Claims = maps.Clone(user.Claims)
 	return grant
 }
 

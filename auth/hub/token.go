@@ -3,24 +3,30 @@ package hub
 import (
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/secret"
 )
 
+// The grant types.
 const (
 	clientCredentials = "client_credentials"
-
-	invalidRequest = "invalid_request"
-	invalidScope   = "invalid_scope"
-	serverError    = "server_error"
+	authorizationCode = "authorization_code"
+	refreshToken      = "refresh_token"
 )
 
-// issue is the client credentials grant of RFC 6749 section 4.4.
+// tokenReply is the body of RFC 6749 section 5.1.
+type tokenReply struct {
+	TokenType    string `json:"token_type"`
+	ExpiresIn    int64  `json:"expires_in"`
+	AccessToken  string `json:"access_token"`
+	Scope        string `json:"scope"`
+	IDToken      string `json:"id_token,omitempty"`
+	RefreshToken string `json:"refresh_token,omitempty"`
+}
+
+// issue is the token endpoint: it finds the client, and hands its form to one of the grants.
 func (h *Hub) issue(r *http.Request) Answer {
 	form, err := readForm(r)
 	if err != nil {
@@ -43,18 +49,16 @@ func (h *Hub) answerForm(r *http.Request, form url.Values, twoCredentials bool) 
 		if form.Has("client_assertion") {
 			cause = "A client_assertion is not supported: this hub knows a client by its ID and secret."
 		}
-		return refusal(http.StatusUnauthorized, "invalid_client",
-			cause+" Send them by HTTP Basic, or as client_id and client_secret in the form.")
+		return refusal(http.StatusUnauthorized, invalidClient,
+			cause+" Send them by HTTP Basic, or as client_id and client_secret in the form. A public client sends its ID alone.")
 	}
 	answer := h.grant(client, form)
 	answer.ClientID = client.ID
+	answer.Checked = "The secret is that of the client " + client.ID + "."
+	if client.isPublic() {
+		answer.Checked = "The client " + client.ID + " is public, and has no secret."
+	}
 	answer.scopeOmitted = form.Get("grant_type") == clientCredentials && strings.TrimSpace(form.Get("scope")) == ""
-	return answer
-}
-
-func strictRefusal(name lenient.Name, code string) Answer {
-	answer := refusal(name.Rule().Status, lenient.Reason, name.Refusal())
-	answer.code = code
 	return answer
 }
 
@@ -63,70 +67,50 @@ func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
 	formID, formSecret := form.Get("client_id"), form.Get("client_secret")
 	id, given, isBasic := r.BasicAuth()
 	if !isBasic {
-		return h.clients[formID], secret.Matches(formSecret, h.clients[formID].Secret)
+		return h.clients[formID], h.clients[formID].accepts(formSecret)
 	}
 	// RFC 6749 form-encodes the two before Basic does its own encoding; curl -u does not.
 	decodedID, _ := url.QueryUnescape(id)
-	decodedSecret, _ := url.QueryUnescape(given)
+	decodedSecret, err := url.QueryUnescape(given)
+	if err != nil {
+		decodedSecret = given
+	}
 	for _, attempt := range [][2]string{{decodedID, decodedSecret}, {id, given}} {
 		client := h.clients[attempt[0]]
 		// Some clients repeat their credentials in the form. Those must not name somebody else.
 		agrees := (formID == "" || formID == attempt[0]) && (formSecret == "" || formSecret == attempt[1])
-		if secret.Matches(attempt[1], client.Secret) && agrees {
+		if client.accepts(attempt[1]) && agrees {
 			return client, true
 		}
 	}
 	return Client{}, false
 }
 
+func (c Client) accepts(givenSecret string) bool {
+	return secret.Matches(givenSecret, c.Secret) || c.isPublic() && givenSecret == ""
+}
+
 func (h *Hub) grant(client Client, form url.Values) Answer {
 	switch form.Get("grant_type") {
 	case clientCredentials:
+		return h.grantClientCredentials(client, form)
+	case authorizationCode:
+		return h.grantAuthorizationCode(client, form)
+	case refreshToken:
+		return h.grantRefreshToken(client, form)
 	case "":
-		return refusal(http.StatusBadRequest, invalidRequest, "The form lacks grant_type=client_credentials.")
-	default:
-		return refusal(http.StatusBadRequest, "unsupported_grant_type", "The only grant_type is client_credentials.")
+		return refusal(http.StatusBadRequest, invalidRequest, "The form lacks its grant_type. A service sends grant_type=client_credentials.")
 	}
-	grant := h.ClientGrant(client)
-	requested := strings.Fields(form.Get("scope"))
-	if len(requested) == 0 && h.config.Strict {
-		answer := strictRefusal(lenient.ScopeOmitted, invalidScope)
-		answer.Message += " It may ask for: " + strings.Join(grant.Scopes, " ")
-		return answer
-	}
-	if len(requested) > 0 {
-		registered := grant.Scopes
-		grant.Scopes = nil
-		for _, scope := range requested {
-			passesThrough := auth.IsDeploymentScope(scope) && !strings.Contains(scope, ",")
-			if !passesThrough && !slices.Contains(registered, scope) {
-				return refusal(http.StatusBadRequest, invalidScope, h.explainScope(scope, registered))
-			}
-			if !slices.Contains(grant.Scopes, scope) {
-				grant.Scopes = append(grant.Scopes, scope)
-			}
-		}
-	}
-	token, err := h.Sign(grant)
-	if err != nil {
-		return refusal(http.StatusInternalServerError, serverError, err.Error())
-	}
-	return Answer{Status: http.StatusOK, body: struct {
-		TokenType   string `json:"token_type"`
-		ExpiresIn   int64  `json:"expires_in"`
-		AccessToken string `json:"access_token"`
-		Scope       string `json:"scope"`
-	}{"Bearer", int64(grant.Lifetime.Seconds()), token, strings.Join(grant.Scopes, " ")}}
+	return refusal(http.StatusBadRequest, "unsupported_grant_type",
+		"The grant_type must be client_credentials, authorization_code or refresh_token.")
 }
 
-func (h *Hub) explainScope(scope string, registered []string) string {
-	message := "The scope " + hint.Quote(scope) + " is not registered for this client. "
-	if strings.Contains(scope, ",") {
-		return message + "Separate scopes with a space, not a comma."
-	}
-	if before, app, after := auth.SplitScope(scope); app.Valid() && app != h.config.App {
-		return message + "Its prefix is for the application " + string(app) + ", and this server plays " + string(h.config.App) +
-			": ask for " + hint.Quote(before+string(h.config.App)+after) + ", or start the server with --app " + string(app) + "."
-	}
-	return message + "It may ask for: " + strings.Join(registered, " ")
+func (h *Hub) replyWith(grant Grant) (tokenReply, error) {
+	token, err := h.Sign(grant)
+	return tokenReply{
+		TokenType:   "Bearer",
+		ExpiresIn:   int64(grant.Lifetime.Seconds()),
+		AccessToken: token,
+		Scope:       strings.Join(grant.Scopes, " "),
+	}, err
 }

@@ -70,11 +70,11 @@ func (f *canIFlags) run(command *cobra.Command) error {
 }
 
 func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err error) {
-	fromFiles := slices.ContainsFunc([]string{"config", "roles", "data", "app", "signing-key", "issuer", "strict"}, command.Flags().Changed)
+	FromFiles := slices.ContainsFunc([]string{"config", "roles", "data", "app", "signing-key", "issuer", "strict"}, command.Flags().Changed)
 	switch {
-	case fromFiles && command.Flags().Changed("url"):
+	case FromFiles && command.Flags().Changed("url"):
 		return why, errors.New("--url asks a running server, which has its own files; drop it, or the flags that name files")
-	case fromFiles || f.server.url == "":
+	case FromFiles || f.server.url == "":
 		return f.askOffline(command)
 	}
 	client, err := f.server.client(command)

@@ -96,21 +96,23 @@ func (s *state) lend(lender stored, removed, added []domain.Key) {
 	if len(removed) == 0 && len(added) == 0 {
 		return
 	}
-	parent, isChild := s.parentOf(lender)
-	if !isChild {
-		return
+	if parent, isChild := s.parentOf(lender); isChild {
+		s.lendTo(parent, lender, removed, added)
 	}
+}
+
+func (s *state) lendTo(borrower, lender stored, removed, added []domain.Key) {
 	for _, key := range removed {
-		s.loans.Delete(loan{parent.position, posting{key, lender.position}})
-		if !s.borrows(parent.position, key) {
-			s.rekey(parent, []domain.Key{key}, nil)
+		s.loans.Delete(loan{borrower.position, posting{key, lender.position}})
+		if !s.borrows(borrower.position, key) {
+			s.rekey(borrower, []domain.Key{key}, nil)
 		}
 	}
 	for _, key := range added {
-		if !s.borrows(parent.position, key) {
-			s.rekey(parent, nil, []domain.Key{key})
+		if !s.borrows(borrower.position, key) {
+			s.rekey(borrower, nil, []domain.Key{key})
 		}
-		s.loans.Set(loan{parent.position, posting{key, lender.position}})
+		s.loans.Set(loan{borrower.position, posting{key, lender.position}})
 	}
 }
 

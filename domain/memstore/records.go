@@ -40,6 +40,9 @@ func (r records) List(parent domain.Ref) iter.Seq[domain.Entity] {
 func (r records) candidates(t *table, parent domain.Ref) (rows iter.Seq[row], haveKey bool) {
 	if parent != (domain.Ref{}) {
 		found, _ := r.state.find(parent) // no record has the position of a missing one
+		if account, isAccount := found.entity.(*domain.Account); isAccount && t.kind.Table == domain.PolicyTable {
+			return policiesOn(account, t), false
+		}
 		return t.childrenOf(found.position), false
 	}
 	if t.kind.Listed && !r.reachesAll(t.kind) && r.scope.Created == (domain.Ref{}) {
@@ -76,7 +79,7 @@ func (r records) Put(record domain.Entity) (domain.Entity, error) {
 }
 
 func (r records) create(record domain.Entity) error {
-	if r.kind.Table == domain.ClaimTable {
+	if r.kind.Table == domain.ClaimTable || r.kind.Table == domain.AccountTable {
 		record.Meta().SetParent(domain.Ref{}) // or the keys of another record would reach it
 	}
 	parent := record.Meta().Parent()
@@ -92,7 +95,11 @@ func (r records) create(record domain.Entity) error {
 	if err != nil {
 		return err
 	}
-	r.insert(r.kind, record)
+	if policy, isPolicy := record.(*domain.Policy); isPolicy {
+		r.insertPolicy(r.kind, policy)
+	} else {
+		r.insert(r.kind, record)
+	}
 	return nil
 }
 
@@ -105,6 +112,7 @@ func (r records) change(before stored, record domain.Entity) error {
 	*meta = *before.entity.Meta()
 	meta.Attributes = attributes
 	keepPolicy(before.entity, record)
+	keepAccount(before.entity, record)
 
 	r.stamp(meta)
 	r.state.replace(before, record)

@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Claims and policies are the two types that the store knows: both have numbers, and a claim has its policy's keys.
+// The store knows the types of the roots: they have numbers, and a claim has its policy's keys. See accounts.go too.
 
 type numberedPolicy struct{ number, id string }
 
@@ -61,6 +61,8 @@ func (v *view) admitRoot(kind domain.Kind, entity domain.Entity) error {
 		}
 		record.PolicyID = policy.ID
 		return nil
+	case *domain.Account:
+		return v.admitAccount(record)
 	case *domain.Policy:
 		if !record.Unverified {
 			return v.admitVerified(record)
@@ -119,6 +121,6 @@ func (p policies) Add(policy domain.Policy) error {
 	if err := p.admitRoot(kind, &policy); err != nil {
 		return err
 	}
-	p.insert(kind, &policy)
+	p.insertPolicy(kind, &policy)
 	return nil
 }

@@ -27,6 +27,7 @@ type state struct {
 
 	lastPosition      uint64
 	highestClaimCount int
+	impliedAccounts   int
 	bytes             int64
 }
 

@@ -65,7 +65,8 @@ func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, reached 
 }
 
 func (v *view) reachesAll(kind domain.Kind) bool {
-	return v.scope.All || v.scope.Internal && kind.Audience == domain.AllInternal
+	isForAllInternal := kind.Audience == domain.AllInternal || kind.Audience == domain.Customers
+	return v.scope.All || v.scope.Internal && isForAllInternal
 }
 
 func (v *view) ownKey(record stored, vendorsCount bool) (domain.Key, bool) {
@@ -83,6 +84,10 @@ func (v *view) admit(kind domain.Kind, parent domain.Ref) error {
 	switch kind.Audience {
 	case domain.InternalOnly, domain.AllInternal:
 		if !v.scope.Internal {
+			return domain.ErrAudience
+		}
+	case domain.Customers:
+		if !v.mayOpenAccounts() {
 			return domain.ErrAudience
 		}
 	case domain.NoVendor:

@@ -24,9 +24,10 @@ func TestAClientThatOAPICodegenGenerates(t *testing.T) {
 		rig.RunIn(".", nil, "go", "tool", "oapi-codegen", "-package", name, "-generate", "types,client", "-o", filepath.Join(folder, "client.go"), definition)
 	}
 	generate("claim", folder, "main")
-	generate("common", filepath.Join(folder, "common"), "common")
-	generate("composite", filepath.Join(folder, "composite"), "composite")
-	rig.RunIn(folder, nil, "go", "build", "./common", "./composite")
+	for _, api := range []string{"common", "account", "policy", "composite"} {
+		generate(api, filepath.Join(folder, api), api)
+		rig.RunIn(folder, nil, "go", "build", "./"+api)
+	}
 
 	writeFile(filepath.Join(folder, "main.go"), string(must(os.ReadFile("testdata/generated/main.go"))))
 	ray := s.Token(sandboxtest.TokenRequest{User: "ray"})

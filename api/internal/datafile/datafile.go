@@ -118,13 +118,16 @@ func (l *loader) loadAll() {
 	l.checkLinks()
 }
 
-// depth counts the records that must exist before one of this type can. A claim needs its policy.
+// depth counts the records that must exist before one of this type can. A claim needs its policy, and
+// a policy its account. An account's children wait for the policies, which may imply it.
 func depth(r *resource.Resource) int {
 	switch {
-	case r.Kind.Table == domain.PolicyTable:
+	case r.Kind.Table == domain.AccountTable:
 		return 0
-	case r.Parent == nil:
+	case r.Kind.Table == domain.PolicyTable:
 		return 1
+	case r.Parent == nil:
+		return 2
 	}
-	return depth(r.Parent) + 1
+	return max(depth(r.Parent), 2) + 1
 }

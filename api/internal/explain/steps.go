@@ -114,7 +114,8 @@ func (p part) recognisedBy() string {
 	case auth.StandaloneService:
 		return "scp has " + app.ServiceScope()
 	case auth.ServiceWithUserContext:
-		return fmt.Sprintf("scp has %s and %s, and GW-User-Context names %s with %s", app.ServiceScope(), app.UserContextScope(), p.call.User, claim)
+		return fmt.Sprintf("scp has %s and %s, and GW-User-Context names %s with %s",
+			app.ServiceScope(), app.UserContextScope(), p.call.User, claim)
 	case auth.ServiceAccount:
 		return "the client is mapped to the user " + p.call.User
 	case auth.InternalUser:
@@ -123,6 +124,8 @@ func (p part) recognisedBy() string {
 		return "the password is that of " + p.call.User
 	case auth.ExternalUser:
 		return fmt.Sprintf("scp has %s; that claim holds the IDs, and groups the roles", claim)
+	case auth.AnonymousUser:
+		return "the application itself issued the token, when the caller opened an account"
 	case auth.NoStrategy:
 		return "scp names no resource access strategy"
 	default:
@@ -191,7 +194,8 @@ func (p part) resource() []string {
 	} else if len(keys) > 0 {
 		reach = "the records with " + strings.Join(keys, " or ")
 	}
-	if p.call.Scope.Internal && !p.call.Scope.All && p.Endpoint.Resource.Kind.Audience == domain.AllInternal {
+	audience := p.Endpoint.Resource.Kind.Audience
+	if p.call.Scope.Internal && !p.call.Scope.All && (audience == domain.AllInternal || audience == domain.Customers) {
 		reach += "; and, as an internal user's, every " + p.Endpoint.Resource.Name
 	}
 	if p.call.Scope.ReadOnly {
@@ -201,6 +205,8 @@ func (p part) resource() []string {
 	switch {
 	case errors.Is(p.Reach.Unreached, domain.ErrSensitive):
 		return append(details, "The document exists, and is sensitive: no external user reaches it.")
+	case errors.Is(p.Reach.Unreached, domain.ErrAudience) && p.Operation.Kind == resource.Create:
+		return append(details, "This kind of caller creates no "+p.Endpoint.Resource.Name+", whatever its IDs.")
 	case errors.Is(p.Reach.Unreached, domain.ErrAudience):
 		return append(details, "This kind of caller reaches no "+p.Endpoint.Resource.Name+", whatever its IDs.")
 	case errors.Is(p.Reach.Unreached, domain.ErrHidden):

@@ -44,7 +44,7 @@ func keepInAttributes(f *Field) {
 }
 
 // SetValue changes one value in a record's Attributes.
-func SetValue(record domain.Entity, f *Field, value Value) { change(record, Input{{f, value}}) }
+func SetValue(record domain.Entity, f *Field, value Value) { SetValues(record, Input{{f, value}}) }
 
 // Apply sets the attributes on a record. A derived one, which only a file can give, has no effect.
 func (in Input) Apply(record domain.Entity) {
@@ -58,12 +58,12 @@ func (in Input) Apply(record domain.Entity) {
 		}
 	}
 	if len(changes) > 0 {
-		change(record, changes)
+		SetValues(record, changes)
 	}
 }
 
-// change gives a record a new list: earlier snapshots share the old one.
-func change(record domain.Entity, changes Input) {
+// SetValues changes a record's Attributes. It makes a new list: earlier snapshots share the old one.
+func SetValues(record domain.Entity, changes Input) {
 	var values Input
 	for _, kept := range ValuesOf(record) {
 		isChanged := func(changed Attribute) bool { return changed.Field.Name == kept.Field.Name }

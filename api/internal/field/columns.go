@@ -55,11 +55,13 @@ func User[E domain.Entity](name string, flags Flag, at func(E) **domain.User) *F
 
 // Contact declares a reference to a contact.
 func Contact[E domain.Entity](name string, flags Flag, at func(E) *domain.Contact) *Field {
-	return column(name, Reference("Contact"), flags, at,
-		func(contact domain.Contact) Value {
-			return Value{Valid: contact.ID != "", Text: contact.ID, Label: cmp.Or(contact.DisplayName, contact.ID)}
-		},
+	return column(name, Reference("Contact"), flags, at, ContactValue,
 		func(v Value) domain.Contact { return domain.Contact{ID: v.Text, DisplayName: v.Label} })
+}
+
+// ContactValue returns a reference to a contact, or null for the zero one.
+func ContactValue(contact domain.Contact) Value {
+	return Value{Valid: contact.ID != "", Text: contact.ID, Label: cmp.Or(contact.DisplayName, contact.ID)}
 }
 
 // Claim declares the reference to a record's claim. Its display name is the id: the claim's number

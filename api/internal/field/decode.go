@@ -28,8 +28,8 @@ type Decoder struct {
 	Links []SentLink
 }
 
-// fromFile reports whether the decoder reads the data file, and not a request.
-func (d *Decoder) fromFile() bool { return d.Users != nil }
+// FromFile reports whether the decoder reads the data file, and not a request.
+func (d *Decoder) FromFile() bool { return d.Users != nil }
 
 // Fail records a fault. The message follows the path, and must not repeat the value.
 func (d *Decoder) Fail(node *tree.Node, path, format string, args ...any) {
@@ -59,7 +59,7 @@ func join(path, key string) string {
 
 // Text reads a string.
 func (d *Decoder) Text(node *tree.Node, path string) (text string, ok bool) {
-	if node.Kind == tree.String || d.fromFile() && node.IsScalar() {
+	if node.Kind == tree.String || d.FromFile() && node.IsScalar() {
 		return node.Text, true
 	}
 	d.Fail(node, path, "must be a string, not %v", node.Kind)
@@ -91,7 +91,7 @@ func (d *Decoder) parsed(kind Comparable, node *tree.Node, path string) Value {
 		return Value{}
 	}
 	value, err := kind.Parse(text)
-	if err != nil && d.fromFile() { // a file's author may see its values
+	if err != nil && d.FromFile() { // a file's author may see its values
 		d.Fail(node, path, "%s %v", hint.Quote(text), err)
 	} else if err != nil {
 		d.Fail(node, path, "%v", err)
@@ -133,7 +133,7 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 		switch f := table.Field(member.Key); {
 		case f == nil:
 			d.Unknown(member, path, "attribute of "+table.Name, table.Names())
-		case f.Is(ReadOnly) && !d.fromFile():
+		case f.Is(ReadOnly) && !d.FromFile():
 			d.Fail(member, join(path, f.Name), "is read-only; leave it out")
 			d.Harmless++
 		default:
@@ -145,8 +145,25 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 			d.Fail(object, join(path, f.Name), "is required")
 			d.Harmless++
 		}
+		if create && f.Instead != "" && !d.FromFile() {
+			d.requireOneOfTwo(f, object, path)
+		}
 	}
 	return input
+}
+
+func (d *Decoder) requireOneOfTwo(f *Field, object *tree.Node, path string) {
+	isSent := func(name string) bool {
+		member := object.Member(name)
+		return member != nil && member.Kind != tree.Null
+	}
+	switch {
+	case isSent(f.Name) && isSent(f.Instead):
+		d.Fail(object, join(path, f.Name), "is sent beside %s; send one of the two", f.Instead)
+	case !isSent(f.Name) && !isSent(f.Instead):
+		d.Fail(object, join(path, f.Name), "is required, unless %s has the refid of an included entry", f.Instead)
+		d.Harmless++
+	}
 }
 
 // value returns null for a value with a fault.
@@ -170,7 +187,7 @@ func (d *Decoder) value(f *Field, node *tree.Node, path string) Value {
 // valueDecidesAccess reports whether some values of the field could be refused where others pass.
 func (f *Field) valueDecidesAccess() bool {
 	switch f.Type.(type) {
-	case Link, Nested, List:
+	case linking, Nested, List:
 		return true
 	}
 	isArgumentOrNested := f.Set == nil

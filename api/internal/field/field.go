@@ -35,7 +35,7 @@ type Field struct {
 	// Get and Set reach a value that a Go field holds. With Get alone, the value is derived.
 	Get func(domain.Entity) Value
 	Set func(domain.Entity, Value)
-	// Compute derives a value from other records. No filter or sort can use it.
+	// Compute derives a value from other records. No filter parameter or sort can use it.
 	Compute func(domain.Tables, domain.Entity) Value
 	// Default is what a field in the Attributes shows while it has no value. It may be nil.
 	Default func(domain.Entity) Value
@@ -43,6 +43,8 @@ type Field struct {
 	MaskedUnless string
 	// Needs returns the special permission that sending a value takes, or "". It may be nil.
 	Needs func(Value) string
+	// Instead names another field. A request that creates a record must send one of the two.
+	Instead string
 	// Example is JSON for the API definitions, where not every value of a required field's Type would do.
 	Example string
 
@@ -61,6 +63,14 @@ func (f *Field) Is(flag Flag) bool { return f.Flags&flag != 0 }
 func (f *Field) Queryable() bool {
 	_, compares := f.Type.(Comparable)
 	return compares && f.Get != nil && !f.Is(WriteOnly)
+}
+
+// Read returns a record's value. tables is what the caller reaches.
+func (f *Field) Read(tables domain.Tables, record domain.Entity) Value {
+	if f.Compute != nil {
+		return f.Compute(tables, record)
+	}
+	return f.Get(record)
 }
 
 // Unset reports, without reading a value, that a record has none for the field.

@@ -16,7 +16,7 @@ type Integer struct{}
 
 // Decode implements Type.
 func (i Integer) Decode(d *Decoder, node *tree.Node, path string) Value {
-	if node.Kind != tree.Number && !d.fromFile() {
+	if node.Kind != tree.Number && !d.FromFile() {
 		d.Fail(node, path, "must be a whole number, not %v", node.Kind)
 		return Value{}
 	}

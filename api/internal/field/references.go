@@ -18,7 +18,7 @@ type Reference string
 func (r Reference) Decode(d *Decoder, node *tree.Node, path string) Value {
 	var value Value
 	id := node
-	if !d.fromFile() || !node.IsScalar() {
+	if !d.FromFile() || !node.IsScalar() {
 		if !d.Object(node, path, referenceShape, "id", "displayName", "type", "uri") {
 			return value
 		}
@@ -81,6 +81,14 @@ type Target struct {
 	RefID string
 }
 
+// LinkValue returns a reference to a stored record of a type whose table has its name. An empty id gives null.
+func LinkValue(typeName, id string) Value {
+	if id == "" {
+		return Value{}
+	}
+	return Value{Valid: true, Text: id, Target: &Target{Ref: domain.Ref{Table: typeName, ID: id}, Type: typeName}}
+}
+
 // SentLink is a Target that has yet to be checked, and where it was sent.
 type SentLink struct {
 	*Target
@@ -92,7 +100,7 @@ type SentLink struct {
 func (l Link) Decode(d *Decoder, node *tree.Node, path string) Value {
 	faultsBefore := len(d.Faults)
 	target := &Target{Type: l.To}
-	if d.fromFile() && node.IsScalar() && l.To != "" {
+	if d.FromFile() && node.IsScalar() && l.To != "" {
 		target.ID = d.Name(node, path)
 	} else if d.Object(node, path, l.shape(), "id", "refid", "displayName", "type", "uri") {
 		l.readTarget(d, node, path, target)
@@ -103,6 +111,9 @@ func (l Link) Decode(d *Decoder, node *tree.Node, path string) Value {
 	d.Links = append(d.Links, SentLink{Target: target, Path: path, Line: node.Line})
 	return Value{Valid: true, Target: target}
 }
+
+// linking is Link, and every Type that embeds it.
+type linking interface{ shape() string }
 
 func (l Link) shape() string {
 	if l.To == "" {

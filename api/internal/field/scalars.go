@@ -69,7 +69,7 @@ type Boolean struct{}
 // Decode implements Type.
 func (Boolean) Decode(d *Decoder, node *tree.Node, path string) Value {
 	value, ok := userfile.ParseBool(node.Text)
-	if !ok || node.Kind != tree.Bool && !d.fromFile() {
+	if !ok || node.Kind != tree.Bool && !d.FromFile() {
 		d.Fail(node, path, "must be true or false, not %v", node.Kind)
 	}
 	return BoolValue(value)

@@ -94,7 +94,7 @@ func (t *Typelist) NameOf(code string) string {
 
 // Decode implements Type. A file may give the code alone.
 func (t *Typelist) Decode(d *Decoder, node *tree.Node, path string) Value {
-	if d.fromFile() && node.IsScalar() {
+	if d.FromFile() && node.IsScalar() {
 		return d.parsed(t, node, path)
 	}
 	example := "..."

@@ -3,6 +3,7 @@ package field
 import (
 	"cmp"
 	"iter"
+	"slices"
 	"strconv"
 	"time"
 
@@ -45,7 +46,7 @@ func UserValue(user *domain.User) Value {
 	return Value{Valid: true, Text: user.ID, Label: user.DisplayName, User: user}
 }
 
-// Compare orders two values of one Comparable type. Null comes first.
+// Compare orders two values of one Type. Null comes first.
 func Compare(a, b Value) int {
 	switch {
 	case a.Valid && !b.Valid:
@@ -54,8 +55,14 @@ func Compare(a, b Value) int {
 		return -1
 	case a.Numeric:
 		return a.Amount.Cmp(b.Amount)
+	case len(a.Items) > 0 || len(b.Items) > 0:
+		return slices.CompareFunc(a.Items, b.Items, compareItems)
 	}
 	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Text, b.Text))
+}
+
+func compareItems(a, b Attribute) int {
+	return cmp.Or(cmp.Compare(a.Field.Name, b.Field.Name), Compare(a.Value, b.Value))
 }
 
 // Attribute is a field and its value. In a write, an explicit null is one too.

@@ -21,12 +21,15 @@ func example(r *resource.Resource, declared *resource.Operation) jsontext.Value 
 	switch declared.Kind {
 	case resource.Create:
 		for _, f := range r.Fields {
-			if f.Is(field.Required) {
+			if f.Is(field.Required) || f.Instead != "" {
 				members = append(members, f.Key+exampleOf(f))
 			}
 		}
 	case resource.Search:
 		members = []string{`"policyNumber":"PA-1001"`}
+		if declared.NameField != "" {
+			members = []string{`"lastName":"Insured"`}
+		}
 	}
 	return jsontext.Value(`{"data":{"attributes":{` + strings.Join(members, ",") + `}}}`)
 }

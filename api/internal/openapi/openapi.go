@@ -42,28 +42,8 @@ type pathItem struct {
 	Delete     *operation  `json:"delete,omitzero"`
 }
 
-type securityScheme struct {
-	Name        string          `json:"name,omitzero"`
-	In          string          `json:"in,omitzero"`
-	Type        string          `json:"type"`
-	Scheme      string          `json:"scheme,omitzero"`
-	Description string          `json:"description"`
-	Flows       map[string]flow `json:"flows,omitzero"`
-}
-
-type flow struct {
-	TokenURL string            `json:"tokenUrl"`
-	Scopes   map[string]string `json:"scopes"`
-}
-
 const headersNote = "\n\nA write also takes the headers `GW-Checksum`, `GW-DBTransaction-ID` and `GW-DoNotCommit`. " +
 	"`GW-UnknownPropertyHandling` and `GW-UnknownQueryParamHandling` may be `reject`, `log` or `ignore`."
-
-// Hub is what the definitions say of getting a token. Scopes may be empty.
-type Hub struct {
-	TokenURL string
-	Scopes   []string
-}
 
 // Build returns the JSON of the API list and of each definition, by path.
 func Build(catalogue *resource.Catalogue, hub Hub) (map[string][]byte, error) {
@@ -88,29 +68,16 @@ func Build(catalogue *resource.Catalogue, hub Hub) (map[string][]byte, error) {
 }
 
 func define(api listing, catalogue *resource.Catalogue, hub Hub) *document {
-	scopes := map[string]string{}
-	for _, scope := range hub.Scopes {
-		scopes[scope] = ""
-	}
 	d := &document{
 		OpenAPI:   "3.0.3",
 		Info:      map[string]string{"title": api.Title, "description": api.Description + headersNote, "version": "1"},
 		Servers:   []map[string]string{{"url": "/rest" + api.BasePath}},
-		Security:  []map[string][]string{{"oauth2": {}}, {"basic": {}}, {"bearer": {}}, {"oauth2": {}, "userContext": {}}, {"bearer": {}, "userContext": {}}},
 		Paths:     map[string]pathItem{},
 		catalogue: catalogue,
 	}
 	d.Components.Schemas = sharedSchemas()
 	d.Components.Parameters = map[string]parameter{}
-	d.Components.SecuritySchemes = map[string]securityScheme{
-		"oauth2": {
-			Type: "oauth2", Description: "A service's client ID and secret. With no scope, the token has the client's whole registration, unless the server is strict.",
-			Flows: map[string]flow{"clientCredentials": {TokenURL: hub.TokenURL, Scopes: scopes}},
-		},
-		"basic":       {Type: "http", Scheme: "basic", Description: "An internal user's name and password."},
-		"bearer":      {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as a user's."},
-		"userContext": {Type: "apiKey", In: "header", Name: "GW-User-Context", Description: "Base64 JSON that names the user for whom a service calls."},
-	}
+	d.addSecurity(hub)
 	for _, endpoint := range catalogue.Endpoints {
 		if endpoint.BasePath != api.BasePath {
 			continue

@@ -1,11 +1,12 @@
 package openapi
 
 import (
-	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
 type properties = map[string]field.Schema
@@ -48,6 +49,7 @@ func (d *document) addResource(r *resource.Resource, includes []*resource.Endpoi
 	if includes != nil {
 		related, included := properties{}, properties{}
 		for _, child := range includes {
+			d.addResource(child.Resource, nil) // it may be another API's
 			included[child.Resource.Name] = field.Array(ref(child.Resource.Declared.SchemaName + "Data"))
 			related[child.LastSegment()] = field.Object(properties{
 				"count": integer(), "hasMore": {Type: "boolean"}, "data": field.Array(field.Object(properties{"id": text(), "type": text()})),

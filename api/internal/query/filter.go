@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
@@ -13,16 +14,46 @@ import (
 // Operators lists the operators of a filter.
 const Operators = "eq ne lt gt le ge in ni sw cn"
 
+// hasWords is the operator of a search by name.
+const hasWords = "words"
+
 type filter struct {
-	field    *field.Field
+	read     func(domain.Entity) field.Value
 	operator string
 	operands []field.Value
 }
 
 // Require adds the filter that a search's criterion stands for. Like any other, it is Compared.
 func (q *Query) Require(f *field.Field, value field.Value) {
-	q.filters = append(q.filters, filter{f, "eq", []field.Value{value}})
+	q.filters = append(q.filters, filter{f.Get, "eq", []field.Value{value}})
 	q.Compared = q.Compared.With(f.Index)
+}
+
+// RequireWords is Require for a criterion that matches whole words of a name.
+func (q *Query) RequireWords(f *field.Field, value field.Value, tables domain.Tables) {
+	read := func(record domain.Entity) field.Value { return f.Read(tables, record) }
+	var words []field.Value
+	for _, word := range wordsOf(value.Text) {
+		words = append(words, field.TextValue(word))
+	}
+	q.filters = append(q.filters, filter{read, hasWords, words})
+	q.Compared = q.Compared.With(f.Index)
+}
+
+// wordsOf splits a name. O'Neil and Smith-Jones are one word each.
+func wordsOf(name string) []string {
+	return strings.FieldsFunc(name, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(",.;:()/", r) })
+}
+
+// containsWords reports whether the words stand in a name one after the other, in any case. No word matches nothing.
+func containsWords(name string, words []field.Value) bool {
+	same := func(word string, wanted field.Value) bool { return strings.EqualFold(word, wanted.Text) }
+	for rest := wordsOf(name); len(words) > 0 && len(rest) >= len(words); rest = rest[1:] {
+		if slices.EqualFunc(rest[:len(words)], words, same) {
+			return true
+		}
+	}
+	return false
 }
 
 // readFilter reads field:operator:value, in whose value a colon is doubled.
@@ -44,7 +75,7 @@ func (p *parser) readFilter(text string) {
 		p.fail("filter", "on %s has a single colon in its value; double it, as in cc::101 or 2026-03-07T23::40::00Z", f.Name)
 	default:
 		p.Filtered = p.Filtered.With(f.Index)
-		p.filters = append(p.filters, filter{f, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
+		p.filters = append(p.filters, filter{f.Get, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
 	}
 }
 
@@ -88,9 +119,12 @@ func (p *parser) failValue(f *field.Field, kind field.Comparable, text string, c
 
 // holds treats null as unequal to every value, and as neither less nor greater.
 func (f filter) holds(record domain.Entity) bool {
-	value := f.field.Get(record)
+	value := f.read(record)
 	if !value.Valid {
 		return f.operator == "ne" || f.operator == "ni"
+	}
+	if f.operator == hasWords {
+		return containsWords(value.Text, f.operands)
 	}
 	switch first := f.operands[0]; f.operator {
 	case "lt":

@@ -42,12 +42,7 @@ func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Va
 	if !view.Viewable.Has(f.Index) || view.Bare && !view.Named.Has(f.Index) {
 		return field.Value{}
 	}
-	var value field.Value
-	if f.Compute != nil {
-		value = f.Compute(w.Tables, record)
-	} else {
-		value = f.Get(record)
-	}
+	value := f.Read(w.Tables, record)
 	if value.Valid {
 		view.Written = view.Written.With(f.Index)
 		w.screen(view, f.Index, f, &value)

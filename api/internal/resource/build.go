@@ -71,6 +71,7 @@ func (c *Catalogue) addEndpoint(r *Resource, route Route) *Endpoint {
 		Resource:   r,
 		Operations: route.Operations,
 		find:       route.Find,
+		only:       route.Only,
 	}
 	if short := pathpattern.For(route.Path); !c.shortPaths[short] {
 		c.shortPaths[short] = true
@@ -79,7 +80,7 @@ func (c *Catalogue) addEndpoint(r *Resource, route Route) *Endpoint {
 	if r != nil {
 		endpoint.NamesRecord = !endpoint.Has(List) && !endpoint.Has(Search) && !endpoint.Has(Create)
 	}
-	if route.Find != nil {
+	if route.Find != nil || route.Parents != nil {
 		for _, name := range route.Parents {
 			endpoint.Parents = append(endpoint.Parents, c.byName[name])
 		}

@@ -10,6 +10,8 @@ import (
 const (
 	ClaimAPI     = "/claim/v1"
 	CommonAPI    = "/common/v1"
+	AccountAPI   = "/account/v1"
+	PolicyAPI    = "/policy/v1"
 	CompositeAPI = "/composite/v1"
 	APIList      = "/apis"
 )
@@ -29,6 +31,8 @@ func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
 	apis := []API{
 		{ClaimAPI, "Claim API", "Claims, all that belongs to one, their search, and unverified policies."},
 		{CommonAPI, "Common API", "Documents, activities and notes, whichever claim they belong to; and typelists."},
+		{AccountAPI, "Account API", "Accounts, with their contacts, locations and policies, and their search."},
+		{PolicyAPI, "Policy API", "Policies, to read and to search."},
 		{CompositeAPI, "Composite API", "Several calls in one, which all commit or none."},
 	}
 	catalogue := NewCatalogue(apis,
@@ -41,10 +45,15 @@ func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
 		notes(lists),
 		vehicleIncidents(lists),
 		exposures(lists),
+		accounts(lists),
+		accountContacts(lists),
+		accountLocations(lists),
 		policies(lists),
 		unverifiedPolicies(lists),
 		claimInfos(),
 		claimSearch(lists),
+		policySearch(),
+		accountSearch(),
 		typelists(lists),
 	)
 	catalogue.Typelists = lists

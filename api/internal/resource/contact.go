@@ -16,30 +16,12 @@ func contacts(lists *field.Typelists) Declaration {
 		&field.Field{Name: "relatedTo", Type: field.Link{}},
 		&field.Field{Name: "active", Type: field.Boolean{}},
 	)}
-	phone := field.Nested{Table: field.NewTable("PhoneNumber",
-		&field.Field{Name: "number", Type: field.String{}},
-		&field.Field{Name: "countryCode", Type: lists.Open("PhoneCountryCode")},
-	)}
 	return Declaration{
 		Name:     "ClaimContact",
 		Parent:   "Claim",
 		Audience: domain.NoVendor,
-		Fields: []*field.Field{
-			{Name: "contactSubtype", Type: field.String{OneOf: []string{"Person", company}}, Flags: field.Required},
-			{Name: "firstName", Type: field.String{}},
-			{Name: "lastName", Type: field.String{}},
-			{Name: "companyName", Type: field.String{}},
-			{Name: "emailAddress1", Type: field.String{}},
-			{Name: "cellPhone", Type: phone},
-			{Name: "homePhone", Type: phone},
-			{Name: "workPhone", Type: phone},
-			{Name: "primaryAddress", Type: address(lists)},
-			{Name: "editableRoles", Type: field.ListOf(role)},
-			{Name: "dateOfBirth", Type: field.Date{}, Flags: field.Internal},
-			{Name: "taxId", Type: unmaskedText{}, Flags: field.Sensitive, MaskedUnless: unmaskTaxID},
-			field.Derived("displayName", field.String{}, contactName),
-		},
-		Label: "displayName",
+		Fields:   append(contactFields(lists), contactLabel(), &field.Field{Name: "editableRoles", Type: field.ListOf(role)}),
+		Label:    "displayName",
 		Routes: []Route{
 			at(ClaimAPI, claimPath+"/contacts", list("List contacts"), create("Create a contact")),
 			at(ClaimAPI, claimPath+"/contacts/{contactId}",
@@ -47,6 +29,41 @@ func contacts(lists *field.Typelists) Declaration {
 		},
 	}
 }
+
+func accountContacts(lists *field.Typelists) Declaration {
+	return Declaration{
+		Name:   accountContact,
+		Parent: "Account",
+		Fields: append(contactFields(lists), contactLabel()),
+		Label:  "displayName",
+		Routes: []Route{
+			at(AccountAPI, accountPath+"/contacts", list("List account contacts"), create("Create an account contact")),
+			at(AccountAPI, accountPath+"/contacts/{accountContactId}", read("Read an account contact"), update("Change an account contact")),
+		},
+	}
+}
+
+func contactFields(lists *field.Typelists) []*field.Field {
+	phone := field.Nested{Table: field.NewTable("PhoneNumber",
+		&field.Field{Name: "number", Type: field.String{}},
+		&field.Field{Name: "countryCode", Type: lists.Open("PhoneCountryCode")},
+	)}
+	return []*field.Field{
+		{Name: "contactSubtype", Type: field.String{OneOf: []string{"Person", company}}, Flags: field.Required},
+		{Name: "firstName", Type: field.String{}},
+		{Name: "lastName", Type: field.String{}},
+		{Name: "companyName", Type: field.String{}},
+		{Name: "emailAddress1", Type: field.String{}},
+		{Name: "cellPhone", Type: phone},
+		{Name: "homePhone", Type: phone},
+		{Name: "workPhone", Type: phone},
+		{Name: "primaryAddress", Type: address(lists)},
+		{Name: "dateOfBirth", Type: field.Date{}, Flags: field.Internal},
+		{Name: "taxId", Type: unmaskedText{}, Flags: field.Sensitive, MaskedUnless: unmaskTaxID},
+	}
+}
+
+func contactLabel() *field.Field { return field.Derived("displayName", field.String{}, contactName) }
 
 func contactName(contact domain.Entity) field.Value {
 	values := field.ValuesOf(contact)

@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/cloudapi/cloudapi/domain"
 )
 
 // Endpoint is one route.
@@ -28,6 +30,7 @@ type Endpoint struct {
 	Includes []*Endpoint
 
 	find Finder
+	only func(domain.Entity) bool
 }
 
 // Has reports whether the endpoint has an operation of this kind.

@@ -40,6 +40,9 @@ func (e *Endpoint) Locate(tables domain.Tables, ids []string) (Location, error) 
 		at.Record, err = e.find(tables, at.Record, name)
 	case e.NamesRecord:
 		err = at.step(tables, e.Resource, name)
+		if err == nil && e.only != nil && !e.only(at.Record) {
+			err = domain.ErrNotFound
+		}
 	default:
 		at.Record = nil
 	}
@@ -62,10 +65,25 @@ func (at *Location) step(tables domain.Tables, to *Resource, id string) error {
 	return nil
 }
 
+// List yields the records of a collection, under the parent that Locate found.
+func (e *Endpoint) List(tables domain.Tables, parent domain.Ref) iter.Seq[domain.Entity] {
+	records := e.Resource.In(tables).List(parent)
+	if e.only == nil {
+		return records
+	}
+	return func(yield func(domain.Entity) bool) {
+		for record := range records {
+			if e.only(record) && !yield(record) {
+				return
+			}
+		}
+	}
+}
+
 // Under yields what the endpoint has for one parent: the records of a collection, or its one record.
 func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[domain.Entity] {
 	if e.find == nil {
-		return e.Resource.In(tables).List(e.Parents[len(e.Parents)-1].Ref(parent.Meta().ID))
+		return e.List(tables, e.Parents[len(e.Parents)-1].Ref(parent.Meta().ID))
 	}
 	return func(yield func(domain.Entity) bool) {
 		if record, err := e.find(tables, parent, ""); err == nil {

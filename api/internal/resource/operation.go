@@ -33,6 +33,8 @@ type Operation struct {
 	Status  int
 	// Arguments are an action's or a search's. They are not fields: no role need make them editable.
 	Arguments *field.Table
+	// NameField is the result's field whose words a search's other criteria match: those that name no field.
+	NameField string
 	// Rule is nil for a write that only stores or deletes its record.
 	Rule  Rule
 	Guard Guard
@@ -66,6 +68,14 @@ func (o *Operation) TakesBody() bool {
 
 // Lists reports whether the operation answers with a page.
 func (o *Operation) Lists() bool { return o.Kind == List || o.Kind == Search }
+
+// ComparedWith returns the field of a search's results that a criterion is a filter on.
+func (o *Operation) ComparedWith(criterion *field.Field, results *Resource) (compared *field.Field, byWords bool) {
+	if same := results.Field(criterion.Name); same != nil {
+		return same, false
+	}
+	return results.Field(o.NameField), true
+}
 
 // complete fills in what the declaration leaves out.
 func (o *Operation) complete() {

@@ -1,13 +1,14 @@
 package resource
 
 import (
+	"errors"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// policies and unverifiedPolicies are two types on one table. A policy is a root: a claim only leads to it.
+// policies and unverifiedPolicies are two types on one table. A policy is a root: a claim or an account only leads to it.
 func policies(lists *field.Typelists) Declaration {
 	type policy = *domain.Policy
 	return Declaration{
@@ -18,17 +19,27 @@ func policies(lists *field.Typelists) Declaration {
 			field.Text("producerCode", 0, func(p policy) *string { return &p.ProducerCode }),
 			field.Contact("insured", 0, func(p policy) *domain.Contact { return &p.Insured }),
 			&field.Field{Name: "verifiedPolicy", Type: field.Boolean{}, Get: getVerified, Set: setVerified},
+			field.Contact("primaryInsured", 0, func(p policy) *domain.Contact { return &p.Insured }),
+			field.Time("periodStart", 0, func(p policy) *time.Time { return &p.Effective }),
+			field.Time("periodEnd", 0, func(p policy) *time.Time { return &p.Expiration }),
+			&field.Field{Name: "account", Type: field.Link{To: "Account"}, Get: getAccount, Set: setAccount},
 		),
-		Routes: []Route{{
-			API:        ClaimAPI,
-			Path:       claimPath + "/policy",
-			Operations: []*Operation{read("Read the policy of a claim")},
-			Parents:    []string{"Claim"},
-			Find:       policyOfClaim,
-		}},
+		Routes: []Route{
+			at(PolicyAPI, "/policies/{policyId}", read("Read a policy")).only(isVerified),
+			at(PolicyAPI, "/policies", list("List policies")).only(isVerified),
+			at(AccountAPI, accountPath+"/policies", list("List the policies of an account")).under("Account").only(isVerified),
+			{
+				API:        ClaimAPI,
+				Path:       claimPath + "/policy",
+				Operations: []*Operation{read("Read the policy of a claim")},
+				Parents:    []string{"Claim"},
+				Find:       policyOfClaim,
+			},
+		},
 		Section:    "policies",
 		FileFields: []*field.Field{field.User("underwriter", 0, func(p policy) **domain.User { return &p.Underwriter })},
 		Complete:   completePolicy,
+		Save:       savePolicy,
 	}
 }
 
@@ -54,9 +65,27 @@ func policyFields(lists *field.Typelists, policyTypeFlags field.Flag) []*field.F
 	}
 }
 
-func getVerified(policy domain.Entity) field.Value {
-	return field.BoolValue(!policy.(*domain.Policy).Unverified)
+func getAccount(policy domain.Entity) field.Value {
+	return field.LinkValue("Account", policy.(*domain.Policy).AccountID)
 }
+
+func setAccount(policy domain.Entity, account field.Value) {
+	if account.Valid {
+		policy.(*domain.Policy).AccountID = account.Target.ID
+	}
+}
+
+func savePolicy(tables domain.Tables, record domain.Entity) error {
+	policy := record.(*domain.Policy)
+	if policy.AccountID != "" {
+		return errors.New("a policy names its account by accountNumber; leave account out")
+	}
+	return tables.Policies.Add(*policy) // every Store has this, and not every one has the table
+}
+
+func isVerified(policy domain.Entity) bool { return !policy.(*domain.Policy).Unverified }
+
+func getVerified(policy domain.Entity) field.Value { return field.BoolValue(isVerified(policy)) }
 
 func setVerified(policy domain.Entity, verified field.Value) {
 	policy.(*domain.Policy).Unverified = verified.Text == "false"

@@ -34,10 +34,12 @@ type Declaration struct {
 
 	// Section is the type's own key in the data file. Without one, its records stand under "records".
 	Section string
-	// FileFields are attributes that the data file alone knows.
+	// FileFields are attributes that the data file alone knows, or knows otherwise than Fields has them.
 	FileFields []*field.Field
 	// Complete fills in what a record of the data file leaves out, and may refuse it.
 	Complete func(domain.Tables, domain.Entity) error
+	// Save takes the place of Put for a record of the data file. It may be nil.
+	Save func(domain.Tables, domain.Entity) error
 
 	// NoInclude keeps a child out of include=, and NoInclusion out of a request's included.
 	NoInclude   bool
@@ -53,9 +55,11 @@ type Route struct {
 	Path       string
 	Operations []*Operation
 	// Find takes the place of the lookup by id, for a record that a parent or a name implies.
-	// Parents then names the type of each id in the path but that name.
-	Find    Finder
+	Find Finder
+	// Parents names the type of each id in the path but the record's own, where those are not its stored parents.
 	Parents []string
+	// Only, if given, says which of the table's records the route has.
+	Only func(domain.Entity) bool
 }
 
 // Finder returns the record at a path. parent is nil, and name is empty, where the path has none.
@@ -63,6 +67,16 @@ type Finder func(tables domain.Tables, parent domain.Entity, name string) (domai
 
 func at(api, path string, operations ...*Operation) Route {
 	return Route{API: api, Path: path, Operations: operations}
+}
+
+func (r Route) only(has func(domain.Entity) bool) Route {
+	r.Only = has
+	return r
+}
+
+func (r Route) under(parents ...string) Route {
+	r.Parents = parents
+	return r
 }
 
 // Typed makes and copies the records of one Go type.
@@ -116,13 +130,19 @@ func (r *Resource) FileTable() *field.Table {
 	if r.Declared.FileFields == nil {
 		return r.Table
 	}
-	return field.NewTable(r.Name, slices.Concat(r.Fields, r.Declared.FileFields)...)
+	fields := slices.Clone(r.Declared.FileFields)
+	for _, f := range r.Fields {
+		if !slices.ContainsFunc(r.Declared.FileFields, func(own *field.Field) bool { return own.Name == f.Name }) {
+			fields = append(fields, f)
+		}
+	}
+	return field.NewTable(r.Name, fields...)
 }
 
 // Load stores a record of the data file.
 func (r *Resource) Load(tables domain.Tables, record domain.Entity) error {
-	if policy, isPolicy := record.(*domain.Policy); isPolicy && !policy.Unverified {
-		return tables.Policies.Add(*policy) // every Store has this, and not every one has the table
+	if save := r.Declared.Save; save != nil {
+		return save(tables, record)
 	}
 	_, err := r.In(tables).Put(record)
 	return err

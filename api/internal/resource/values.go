@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/tree"
 )
 
@@ -23,23 +24,29 @@ func (t unmaskedText) Decode(d *field.Decoder, node *tree.Node, path string) fie
 }
 
 func address(lists *field.Typelists) field.Nested {
-	table := field.NewTable("Address",
-		&field.Field{Name: "addressLine1", Type: field.String{}},
-		&field.Field{Name: "addressLine2", Type: field.String{}},
-		&field.Field{Name: "city", Type: field.String{}},
-		&field.Field{Name: "state", Type: lists.Open("State")},
-		&field.Field{Name: "postalCode", Type: field.String{}},
-		&field.Field{Name: "country", Type: field.String{}},
-		&field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly},
-	)
-	return field.Nested{Table: table, Derive: addressName}
+	fields := append(addressFields(lists), &field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly})
+	derive := func(members field.Input) map[string]field.Value {
+		return map[string]field.Value{"displayName": addressName(members)}
+	}
+	return field.Nested{Table: field.NewTable("Address", fields...), Derive: derive}
 }
 
-func addressName(address field.Input) map[string]field.Value {
-	text := func(name string) string { return address.Get(name).Text }
+func addressFields(lists *field.Typelists) []*field.Field {
+	return []*field.Field{
+		{Name: "addressLine1", Type: field.String{}},
+		{Name: "addressLine2", Type: field.String{}},
+		{Name: "city", Type: field.String{}},
+		{Name: "state", Type: lists.Open("State")},
+		{Name: "postalCode", Type: field.String{}},
+		{Name: "country", Type: field.String{}},
+	}
+}
+
+func addressName(address field.Input) field.Value {
+	text := func(name string) string { return hint.Clip(address.Get(name).Text, maxLabel) }
 	region := joinNonEmpty(" ", text("state"), text("postalCode"))
 	name := joinNonEmpty(", ", text("addressLine1"), text("addressLine2"), text("city"), region)
-	return map[string]field.Value{"displayName": field.TextValue(cmp.Or(name, text("country")))}
+	return field.TextValue(cmp.Or(name, text("country")))
 }
 
 func joinNonEmpty(separator string, texts ...string) string {

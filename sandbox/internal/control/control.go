@@ -52,6 +52,7 @@ type Handler struct {
 	Faults    *faults.Table
 	Recorder  *recorder.Recorder
 	Usage     *usage.Tally
+	App       string
 	// Strict makes the console use full paths.
 	Strict bool
 }

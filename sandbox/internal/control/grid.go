@@ -29,14 +29,15 @@ type Persona struct {
 // setting is what the console needs to make and to explain calls.
 type setting struct {
 	Personas []Persona `json:"personas"`
-	// FullPaths has, on a strict server, what goes before a short path, by its first segment.
+	App      string    `json:"app"`
+	// FullPaths has, on a strict server, what goes before a short path: by the whole path, or else by its first segment.
 	FullPaths map[string]string `json:"fullPaths,omitzero"`
 	// Leniencies has the advice for each.
 	Leniencies map[lenient.Name]string `json:"leniencies"`
 }
 
 func (h *Handler) personas(*http.Request) (any, error) {
-	reply := setting{Personas: h.Backend.Personas(), Leniencies: map[lenient.Name]string{}}
+	reply := setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
 	for _, rule := range lenient.Rules() {
 		reply.Leniencies[rule.Name] = rule.Advice
 	}
@@ -46,7 +47,11 @@ func (h *Handler) personas(*http.Request) (any, error) {
 	reply.FullPaths = map[string]string{}
 	for _, endpoint := range h.Catalogue.Endpoints {
 		for _, short := range endpoint.Aliases {
-			reply.FullPaths[strings.Split(short, "/")[1]] = "/rest" + strings.TrimSuffix(endpoint.Path, short)
+			before := "/rest" + strings.TrimSuffix(endpoint.Path, short)
+			reply.FullPaths[strings.Split(short, "/")[1]] = before
+			if !strings.Contains(short, "{") {
+				reply.FullPaths[short] = before
+			}
 		}
 	}
 	return reply, nil

@@ -4,6 +4,7 @@ clients:
   - {id: acme_fullaccess, secret: sandbox-secret, roles: [acme_fullaccess]}
   - {id: acme_portal, secret: sandbox-secret, roles: [acme_portal], allowUserContext: true}
   - {id: acme_reporting, secret: sandbox-secret, serviceAccount: uma}
+  - {id: acme_webapp, redirectUris: ["http://127.0.0.1/callback"]} # the server adds its own, for Swagger UI
 users:
   - {username: ann, displayName: Ann Adjuster, password: sandbox-secret, roles: [Adjuster],
      permissions: [actown, paycreate], paymentLimit: "5000.00"}
@@ -15,6 +16,6 @@ users:
   - {username: su, displayName: Super User, password: sandbox-secret, roles: [acme_fullaccess],
      permissions: [actown, paycreate, ignoreacl], paymentLimit: "1000000.00"}
 externalUsers:
-  - {username: ray, roles: [Insured], strategy: policyNumbers, ids: [PA-1001]}
-  - {username: pat, roles: [Producer], strategy: producerCodes, ids: [P-7]}
-  - {username: vic, roles: [Vendor], strategy: gwabuid, ids: ["ab:900"]}
+  - {username: ray, password: sandbox-secret, roles: [Insured], strategy: policyNumbers, ids: [PA-1001]}
+  - {username: pat, password: sandbox-secret, roles: [Producer], strategy: producerCodes, ids: [P-7]}
+  - {username: vic, password: sandbox-secret, roles: [Vendor], strategy: gwabuid, ids: ["ab:900"]}

@@ -1,7 +1,10 @@
 // Package samples holds the built-in clients, users and data, and the files that `cloudapi init` adds to them.
 package samples
 
-import "embed"
+import (
+	"embed"
+	"io/fs"
+)
 
 // Secret is every sample's secret and password.
 const Secret = "sandbox-secret"
@@ -17,5 +20,11 @@ const (
 
 // Files has the files.
 //
-//go:embed *.yaml
+//go:embed *.yaml bare
 var Files embed.FS
+
+// BareRoles returns the role files of a server with no samples.
+func BareRoles() fs.FS {
+	roles, _ := fs.Sub(Files, "bare") // fails only for a malformed name
+	return roles
+}

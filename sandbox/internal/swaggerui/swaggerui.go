@@ -16,7 +16,10 @@ import (
 
 const root = "/resources/swagger-ui"
 
-//go:embed index.html start.js
+// RedirectPath is where a sign-in from Swagger UI ends.
+const RedirectPath = root + "/oauth2-redirect.html"
+
+//go:embed index.html start.js oauth2-redirect.html oauth2-redirect.js
 var page embed.FS
 
 // Serve answers a GET at or under root. It reports false, having sent nothing, if there is no such file.

@@ -14,7 +14,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
@@ -29,7 +28,8 @@ func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) 
 	}
 	defer func() { err = errors.Join(err, server.Close(ctx)) }()
 
-	r := runner{server: server, client: &http.Client{Transport: &http.Transport{}}}
+	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // no application listens at the redirect URI
+	r := runner{server: server, client: &http.Client{Transport: &http.Transport{}, CheckRedirect: stay}}
 	calls, surprises := 0, 0
 	for _, scene := range script() {
 		fmt.Fprintf(out, "%s\n", scene.rule)
@@ -59,6 +59,8 @@ type runner struct {
 	client *http.Client
 	// lastID is the id of the last record in the latest answer, for a later step to act on.
 	lastID string
+	// anonymousToken is the last one that came with a new account.
+	anonymousToken string
 }
 
 // answer is an API or hub reply, as far as the demo reads one.
@@ -69,6 +71,7 @@ type answer struct {
 	Responses   []struct {
 		Status int `json:"status"`
 	} `json:"responses"`
+	location *url.URL
 }
 
 // parts words how the parts of a call went, if it had any.
@@ -121,25 +124,6 @@ func (r *runner) call(ctx context.Context, s step) (outcome string, err error) {
 	return strings.TrimSpace(outcome + " " + shown), err
 }
 
-// token gets a service's token from the hub, as a real one would, and mints a user's.
-func (r *runner) token(ctx context.Context, c caller) (token, refusal string, err error) {
-	if c.minted != nil {
-		control := controlapi.Client{URL: r.server.URL, HTTP: r.client}
-		reply, err := controlapi.Do[controlapi.TokenReply](ctx, control, http.MethodPost, "tokens", c.minted)
-		return reply.AccessToken, "", err
-	}
-	if c.clientID == "" {
-		return "", "", nil
-	}
-	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {c.clientID}, "client_secret": {c.secret}, "scope": {c.scope}}
-	header := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}
-	outcome, reply, err := r.send(ctx, http.MethodPost, r.server.TokenURL, header, form.Encode())
-	if reply.AccessToken == "" {
-		return "", outcome + " (at the hub)", err
-	}
-	return reply.AccessToken, "", err
-}
-
 func (r *runner) send(ctx context.Context, method, url string, header http.Header, body string) (outcome string, reply answer, err error) {
 	request, err := http.NewRequestWithContext(ctx, method, url, strings.NewReader(body))
 	if err != nil {
@@ -152,6 +136,14 @@ func (r *runner) send(ctx context.Context, method, url string, header http.Heade
 	}
 	defer response.Body.Close()
 	outcome = strings.TrimSpace(fmt.Sprint(response.StatusCode, " ", response.Header.Get(trace.ReasonHeader)))
+	if token := response.Header.Get("GW-Access-Token"); token != "" {
+		r.anonymousToken = token
+		outcome += " with GW-Access-Token"
+	}
+	if !strings.HasPrefix(response.Header.Get("Content-Type"), "application/json") { // the sign-in page, or its redirect
+		reply.location, _ = response.Location() // nil if there is none
+		return outcome, reply, nil
+	}
 	return outcome, reply, json.NewDecoder(response.Body).Decode(&reply)
 }
 
@@ -191,7 +183,7 @@ func (e element) text(name string) string {
 		return text
 	case json.Unmarshal(e.Attributes[name], &object) != nil:
 		return "(absent)"
-	case object.Type == "ClaimContact":
+	case strings.HasSuffix(object.Type, "Contact"):
 		return object.DisplayName
 	}
 	return object.Code + strings.TrimPrefix(object.ID, "default_data:")

@@ -23,6 +23,9 @@ type caller struct {
 	clientID, secret, scope string
 	minted                  *controlapi.TokenRequest
 	basic, context          string
+	// signsIn is a user name, whose password is secret.
+	signsIn   string
+	anonymous bool
 }
 
 func service(id string) caller { return caller{label: id, clientID: id, secret: "sandbox-secret"} }
@@ -109,5 +112,7 @@ func script() []scene {
 			{sam, "POST /activities/{id}/approve", "", "status", "200 status=complete"},
 		}},
 		intake(full, portal.onBehalfOf("ray", raysName)),
+		policies(full),
+		anonymousUsers(),
 	}
 }

@@ -34,14 +34,24 @@ export async function control(route, body) {
   }
 }
 
-// setting has the server's personas, leniencies and, if it is strict, fullPaths. loadSetting fills it in.
+// setting has the server's personas, app, leniencies and, if it is strict, fullPaths. loadSetting fills it in.
 export const setting = {};
 
 export async function loadSetting() {
   if (!setting.personas) Object.assign(setting, await control("personas"));
 }
 
-export const nameOf = (persona) => persona.client ?? persona.user ?? "anonymous";
+export const nameOf = (persona) => persona.name ?? persona.client ?? persona.user ?? "unauthenticated";
 
 // callerOf is a persona as the token and explain routes take one.
 export const callerOf = ({ client, user }) => ({ client, user });
+
+// root is the server as this page reaches it, which behind a proxy has a path.
+export const root = new URL("..", location.href).href.slice(0, -1);
+
+// served gives a short path in the spelling that the server takes.
+export function served(path) {
+  const fullPaths = new Map(Object.entries(setting.fullPaths ?? {}));
+  const before = fullPaths.get(path.split("?")[0]) ?? fullPaths.get(path.split(/[/?]/)[1]);
+  return (before ?? "") + path;
+}

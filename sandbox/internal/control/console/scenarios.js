@@ -1,4 +1,6 @@
-// The guided demo. A scenario is offered only if the server has its sample callers.
+// The guided demo. A scenario is offered only if the server has its sample callers, and its app if it names one.
+
+import { newAccount, openAccount, signIn } from "./flows.js";
 
 const envelope = (attributes) => JSON.stringify({ data: { attributes } });
 const letter = envelope({ name: "Letter", status: { code: "final" }, type: { code: "other" } });
@@ -30,7 +32,7 @@ export const scenarios = {
     { title: "A service files a document", caller: documents, call: "POST /documents", body: letter },
     { title: "An endpoint not granted", caller: documents, call: "GET /claims" },
     { title: "A method not granted", caller: documents, call: "DELETE /documents" },
-    { title: "No credentials", caller: "anonymous", call: "GET /claims" },
+    { title: "No credentials", caller: "unauthenticated", call: "GET /claims" },
   ],
   "Fields": [
     { title: "Most fields hidden", caller: billing, call: "GET /claims/cc:101" },
@@ -50,6 +52,12 @@ export const scenarios = {
     { title: "A claim with its reporter", caller: "acme_portal", context: "ray", call: "POST /claims", body: noticeOfLoss({ ClaimContact: [reporter] }) },
     { title: "A part is refused", caller: "acme_portal", context: "ray", call: "POST /claims", body: noticeOfLoss({ ClaimContact: [reporter], Note: [note] }) },
     { title: "A composite", caller: "acme_fullaccess", call: "POST /composite", body: composite },
+  ],
+  "People and their policies": [
+    { title: "A policy, by the insured's name", caller: "acme_fullaccess", call: "POST /search/policies", body: envelope({ lastName: "Insured" }) },
+    { title: "A user signs in", caller: "ray", flow: () => signIn("ray"), call: "GET /policies?fields=id,policyNumber" },
+    { title: "Anybody opens an account", caller: "unauthenticated", app: "pc", call: "POST /accounts", body: newAccount },
+    { title: "An anonymous user's accounts", caller: "unauthenticated", app: "pc", flow: openAccount, call: "GET /accounts" },
   ],
   "The session user": [
     { title: "A payment over the limit", caller: billing, call: "POST /claims/cc:101/check-sets", body: payment("12000.00") },

@@ -1,6 +1,6 @@
 // Try a call: sends a real request, and shows everything about it.
 
-import { callerOf, control, nameOf, setting } from "./control.js";
+import { callerOf, control, nameOf, root, served, setting } from "./control.js";
 import { block, byId, card, h, notify, reporting } from "./dom.js";
 import { explanation, logLine } from "./explanation.js";
 import { scenarios } from "./scenarios.js";
@@ -12,22 +12,17 @@ const indexOf = (name) => personas.findIndex((persona) => nameOf(persona) === na
 const takesBody = () => ["POST", "PATCH"].includes(byId("method").value);
 const showBody = () => { byId("body-label").hidden = !takesBody(); };
 
-// served gives a short path in the spelling that the server takes.
-const served = (path) => (setting.fullPaths?.[path.split(/[/?]/)[1]] ?? "") + path;
-
-// root is the server as this page reaches it, which behind a proxy has a path.
-const root = new URL("..", location.href).href.slice(0, -1);
+const option = (persona) => h("option", { value: personas.indexOf(persona) }, `${nameOf(persona)} (${persona.description})`);
 
 export async function showTry() {
   if (personas.length > 0) return;
-  ({ personas } = setting);
+  personas = [...setting.personas];
   byId("path").value = served(byId("path").value);
-  const option = (persona) => h("option", { value: personas.indexOf(persona) }, `${nameOf(persona)} (${persona.description})`);
   byId("persona").replaceChildren(...personas.map(option));
   byId("context").replaceChildren(h("option", { value: -1 }, "none"), ...personas.filter((persona) => persona.userContext).map(option));
 
   const groups = Object.entries(scenarios).flatMap(([group, all]) => {
-    const offered = all.filter(({ caller, context }) => indexOf(caller) >= 0 && (!context || indexOf(context) >= 0));
+    const offered = all.filter(isOffered);
     return offered.length > 0 ? [h("h3", {}, group), ...offered.map(scenarioButton)] : [];
   });
   byId("scenarios").replaceChildren(...groups);
@@ -38,15 +33,28 @@ export async function showTry() {
   });
 }
 
-function scenarioButton({ title, caller, context, call, body = "" }) {
-  const click = (event) => {
-    byId("persona").value = indexOf(caller);
+function isOffered({ caller, context, app = setting.app }) {
+  return indexOf(caller) >= 0 && (!context || indexOf(context) >= 0) && app === setting.app;
+}
+
+// offer adds a caller that has a token of its own, in place of the last one, and returns its index.
+function offer(caller) {
+  const index = setting.personas.length;
+  personas[index] = caller;
+  byId("persona").options[index] = option(caller);
+  return index;
+}
+
+function scenarioButton({ title, caller, context, flow, call, body = "" }) {
+  const click = async (event) => {
+    const button = event.currentTarget;
+    byId("persona").value = flow ? offer(await flow()) : indexOf(caller);
     byId("context").value = indexOf(context);
     [byId("method").value, byId("path").value] = call.split(" ");
     byId("path").value = served(byId("path").value);
     byId("body").value = body;
     showBody();
-    return send(event.currentTarget);
+    return send(button);
   };
   return h("button", { type: "button", "aria-pressed": false, click }, title);
 }
@@ -61,7 +69,8 @@ async function send(scenario) {
   const persona = personas[byId("persona").value];
   const context = personas[byId("context").value];
   const request = { method: byId("method").value, headers: {}, body: (takesBody() && byId("body").value) || undefined };
-  const token = (persona.client || persona.user) && (await control("tokens", callerOf(persona))).access_token;
+  const isMinted = persona.client || persona.user;
+  const token = isMinted ? (await control("tokens", callerOf(persona))).access_token : persona.token;
   if (token) request.headers.Authorization = `Bearer ${token}`;
   if (context) request.headers["GW-User-Context"] = context.userContext;
   if (request.body) request.headers["Content-Type"] = "application/json";
@@ -78,9 +87,14 @@ async function send(scenario) {
     h("div", {}, card("Pipeline", explanation(calls[0])), card("Log line", block(logLine(calls[0]))), card("As curl", block(asCurl(url, request)))),
     h("div", {},
       responseCard(response, text, calls[0].hiddenFields),
-      token && card("Token", block(decoded(token.split(".")[1]))),
+      tokenCard("GW-Access-Token, in the answer", response.headers.get("GW-Access-Token")),
+      persona.origin && card("How the caller got its token", h("ol", {}, persona.origin.map((step) => h("li", {}, step)))),
+      tokenCard("Token", token),
+      tokenCard("ID token, which is not for the API", persona.idToken),
       context && card("GW-User-Context", block(decoded(context.userContext))))));
 }
+
+const tokenCard = (title, token) => token && card(title, block(decoded(token.split(".")[1])));
 
 function responseCard(response, text, hiddenFields = []) {
   const hidden = hiddenFields.length > 0 &&

@@ -1,0 +1,87 @@
+// Package anonymous issues the application's own tokens: those of callers who have just opened an account.
+// Its key is not the hub's, so neither can speak for the other.
+package anonymous
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/rsa"
+	"sync"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+	"github.com/google/uuid"
+
+	"github.com/cloudapi/cloudapi/auth"
+)
+
+// Header carries a new token in an answer.
+const Header = "GW-Access-Token"
+
+const keyBits = 2048
+
+// Issuer signs tokens, and is the auth.KeySource that verifies them.
+type Issuer struct {
+	URL        string
+	Audience   string
+	Lifetime   time.Duration
+	Deployment auth.Deployment
+	Now        func() time.Time
+
+	mu    sync.Mutex
+	key   *rsa.PrivateKey // nil until the first token, since making one is slow
+	keyID string
+}
+
+// Trusted returns the issuer as an auth.Authenticator takes it.
+func (i *Issuer) Trusted() auth.Issuer {
+	return auth.Issuer{URL: i.URL, Audience: i.Audience, Keys: i, Anonymous: true}
+}
+
+// Issue returns a token for one account.
+func (i *Issuer) Issue(accountNumber string) (string, error) {
+	key, keyID, err := i.signingKey()
+	if err != nil {
+		return "", err
+	}
+	app := auth.PolicyCenter
+	strategy := app.StrategyClaim("accountNumbers")
+	now := i.Now()
+	token := jwt.NewWithClaims(jwt.SigningMethodRS256, jwt.MapClaims{
+		"iss":    i.URL,
+		"aud":    i.Audience,
+		"jti":    uuid.NewString(),
+		"iat":    now.Unix(),
+		"exp":    now.Add(i.Lifetime).Unix(),
+		"sub":    "anonymous:" + uuid.NewString(),
+		"cid":    "pc_anonymous",
+		"scp":    append([]string{strategy}, i.Deployment.Scopes()...),
+		strategy: []string{accountNumber},
+	})
+	token.Header["kid"] = keyID
+	return token.SignedString(key)
+}
+
+func (i *Issuer) signingKey() (*rsa.PrivateKey, string, error) {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	if i.key == nil {
+		key, err := rsa.GenerateKey(rand.Reader, keyBits)
+		if err != nil {
+			return nil, "", err
+		}
+		i.key = key
+		i.keyID = rand.Text()
+	}
+	return i.key, i.keyID, nil
+}
+
+// PublicKey implements auth.KeySource.
+func (i *Issuer) PublicKey(_ context.Context, keyID string) (*rsa.PublicKey, error) {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	if i.key == nil || keyID != i.keyID {
+		return nil, auth.ErrUnknownKey
+	}
+	return &i.key.PublicKey, nil
+}

@@ -1,0 +1,69 @@
+package openapi
+
+// Hub is what the definitions say of getting a token. Only TokenURL is required.
+type Hub struct {
+	TokenURL string
+	// Scopes are a service's.
+	Scopes []string
+	// SignInURL and UserScopes are for the code flow.
+	SignInURL  string
+	UserScopes []string
+}
+
+type securityScheme struct {
+	Name        string          `json:"name,omitzero"`
+	In          string          `json:"in,omitzero"`
+	Type        string          `json:"type"`
+	Scheme      string          `json:"scheme,omitzero"`
+	Description string          `json:"description"`
+	Flows       map[string]flow `json:"flows,omitzero"`
+}
+
+type flow struct {
+	AuthorizationURL string            `json:"authorizationUrl,omitzero"`
+	TokenURL         string            `json:"tokenUrl"`
+	Scopes           map[string]string `json:"scopes"`
+}
+
+func (d *document) addSecurity(hub Hub) {
+	d.Security = []map[string][]string{
+		{"oauth2": {}},
+		{"basic": {}},
+		{"bearer": {}},
+		{"oauth2": {}, "userContext": {}},
+		{"bearer": {}, "userContext": {}},
+	}
+	d.Components.SecuritySchemes = map[string]securityScheme{
+		"oauth2": {
+			Type: "oauth2",
+			Description: "A service's client ID and secret. " +
+				"With no scope, the token has the client's whole registration, unless the server is strict.",
+			Flows: map[string]flow{"clientCredentials": {TokenURL: hub.TokenURL, Scopes: offer(hub.Scopes)}},
+		},
+		"basic":  {Type: "http", Scheme: "basic", Description: "An internal user's name and password."},
+		"bearer": {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as an anonymous user's."},
+		"userContext": {
+			Type: "apiKey", In: "header", Name: "GW-User-Context",
+			Description: "Base64 JSON that names the user for whom a service calls.",
+		},
+	}
+	if hub.SignInURL == "" {
+		return
+	}
+	d.Security = append(d.Security, map[string][]string{"signIn": {}})
+	d.Components.SecuritySchemes["signIn"] = securityScheme{
+		Type:        "oauth2",
+		Description: "A person signs in at the hub. The sample client is `acme_webapp`, which has no secret.",
+		Flows: map[string]flow{
+			"authorizationCode": {AuthorizationURL: hub.SignInURL, TokenURL: hub.TokenURL, Scopes: offer(hub.UserScopes)},
+		},
+	}
+}
+
+func offer(scopes []string) map[string]string {
+	offered := map[string]string{}
+	for _, scope := range scopes {
+		offered[scope] = ""
+	}
+	return offered
+}

@@ -1,0 +1,110 @@
+package hub
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/lenient"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// The error codes of OAuth and OpenID Connect that more than one route gives.
+const (
+	invalidRequest = "invalid_request"
+	invalidClient  = "invalid_client"
+	invalidGrant   = "invalid_grant"
+	invalidScope   = "invalid_scope"
+	serverError    = "server_error"
+)
+
+// Answer is the hub's reply to one request. It is a value, so that it can be logged before it is sent.
+type Answer struct {
+	Route   string
+	Status  int
+	Reason  string // the OAuth error code, or one of the hub's own
+	Message string
+	// ClientID is set once the client is known: by its secret, if it has one and the route takes one.
+	ClientID string
+	// User is set once a person is known.
+	User string
+	// Checked says what the hub found to be right. It holds no credential.
+	Checked string
+
+	allow     string
+	challenge string
+	// One of location, page and body is sent.
+	location string
+	page     *page
+	body     any
+	// code is the OAuth error code of a strict hub's refusal.
+	code                         string
+	scopeOmitted, twoCredentials bool
+}
+
+func refusal(status int, code, message string) Answer {
+	return Answer{Status: status, Reason: code, Message: message}
+}
+
+func strictRefusal(name lenient.Name, code string) Answer {
+	answer := refusal(name.Rule().Status, lenient.Reason, name.Refusal())
+	answer.code = code
+	return answer
+}
+
+// Lenient names what a tenant's hub would likely refuse in the request: scope_omitted, two_client_credentials.
+func (a Answer) Lenient() []string {
+	var names []string
+	if a.twoCredentials {
+		names = append(names, string(lenient.TwoClientCredentials))
+	}
+	if a.scopeOmitted {
+		names = append(names, string(lenient.ScopeOmitted))
+	}
+	return names
+}
+
+// Write sends the reply. Unless it is for a browser, it has the headers and the error form of RFC 6749 section 5.
+func (a Answer) Write(w http.ResponseWriter) {
+	header := w.Header()
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Cache-Control", "no-store")
+	header.Set("Pragma", "no-cache")
+	if a.allow != "" {
+		header.Set("Allow", a.allow)
+	}
+	if a.Status == http.StatusUnauthorized {
+		header.Set("WWW-Authenticate", cmp.Or(a.challenge, `Basic realm="hub"`))
+	}
+	if a.Reason != "" {
+		header.Set(trace.ReasonHeader, a.Reason)
+		a.body = a.errorFields()
+	}
+	switch {
+	case a.location != "":
+		header.Set("Location", a.location)
+		w.WriteHeader(a.Status)
+	case a.page != nil:
+		a.page.write(w, a.Status)
+	default:
+		header.Set("Content-Type", "application/json")
+		w.WriteHeader(a.Status)
+		_ = json.NewEncoder(w).Encode(a.body) // fails only if the client has left
+	}
+}
+
+func (a Answer) errorFields() map[string]string {
+	return map[string]string{"error": cmp.Or(a.code, a.Reason), "error_description": strings.Map(descriptionRune, a.Message)}
+}
+
+// descriptionRune keeps to the characters that RFC 6749 allows in an error_description.
+func descriptionRune(r rune) rune {
+	switch {
+	case r == '"':
+		return '\''
+	case r < ' ' || r > '~' || r == '\\':
+		return '?'
+	}
+	return r
+}

@@ -1,0 +1,68 @@
+// Package redirect holds the rules on OAuth redirect URIs.
+package redirect
+
+import (
+	"errors"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Check says why a URI cannot be registered. Its error starts with a verb.
+func Check(uri string) error {
+	parsed, err := url.Parse(uri)
+	switch {
+	case err != nil || parsed.Scheme == "" || parsed.Opaque != "" || isWeb(parsed) && parsed.Hostname() == "":
+		return errors.New("must be absolute, such as http://localhost:3000/callback")
+	case slices.Contains([]string{"javascript", "data", "vbscript", "file"}, parsed.Scheme):
+		return errors.New("has a scheme to which no browser may be sent")
+	case strings.Contains(uri, "#") || parsed.User != nil:
+		return errors.New("may have no fragment, user or password")
+	case strings.Contains(uri, "*"):
+		return errors.New("has a *, and a redirect URI is matched exactly; list each one")
+	case strings.ContainsFunc(uri, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }):
+		return errors.New("has a space, or a character that is not ASCII; percent-encode it, and write several URIs as a list")
+	}
+	return nil
+}
+
+func isWeb(uri *url.URL) bool { return uri.Scheme == "http" || uri.Scheme == "https" }
+
+// Matches compares two URIs as text. Only the port of a loopback address may differ: a native
+// application takes whichever is free (RFC 8252 section 7.3).
+func Matches(registered, given string) bool {
+	return withoutLoopbackPort(registered) == withoutLoopbackPort(given)
+}
+
+// IsOriginOf reports whether a browser's Origin header is that of a page at a registered URI.
+func IsOriginOf(registered, origin string) bool {
+	parsed, err := url.Parse(registered)
+	if err != nil || !isWeb(parsed) {
+		return false
+	}
+	defaultPort := map[string]string{"http": ":80", "https": ":443"}[parsed.Scheme]
+	host := strings.TrimSuffix(strings.ToLower(parsed.Host), defaultPort)
+	return Matches(parsed.Scheme+"://"+host, origin)
+}
+
+// withoutLoopbackPort works on the text, so that no parser's reading of an odd URI decides. The name
+// localhost is no address: a resolver could send it elsewhere.
+func withoutLoopbackPort(uri string) string {
+	rest, isHTTP := strings.CutPrefix(uri, "http://")
+	end := strings.IndexAny(rest+"/", "/?")
+	colon := strings.LastIndexByte(rest[:end], ':')
+	if !isHTTP || colon < 0 {
+		return uri
+	}
+	host := rest[:colon]
+	port := rest[colon+1 : end]
+	address, addressErr := netip.ParseAddr(strings.Trim(host, "[]"))
+	_, portErr := strconv.ParseUint(port, 10, 16)
+	if addressErr != nil || portErr != nil || len(port) > len("65535") || !address.IsLoopback() {
+		return uri
+	}
+	return "http://" + host + rest[end:]
+}

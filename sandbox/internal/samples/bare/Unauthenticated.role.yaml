@@ -1,0 +1,3 @@
+# The role of a caller who sends no credentials, on a server with no samples or no anonymous users.
+name: Unauthenticated
+endpoints: []
