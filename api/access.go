@@ -68,7 +68,7 @@ func (c *call) openSession() error {
 }
 
 func (c *call) checkResource(p *part) (found.Reach, error) {
-	if p.Endpoint.Resource == nil {
+	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
 		return found.Reach{}, nil
 	}
 	if err := c.checkAnonymous(p); err != nil {
@@ -94,7 +94,7 @@ func (c *call) locate(p *part) found.Reach {
 	if err == nil && p.Operation.Kind == resource.Create {
 		err = p.Endpoint.Resource.In(c.tables).Admits(at.Parent)
 	}
-	p.parent = at.Parent
+	p.at = at
 	p.record = at.Record
 	return found.Reach{Via: at.Via, Unreached: err}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -39,6 +40,8 @@ type Config struct {
 	// credentials. Without one, nobody can. AnonymousLifetime defaults to an hour.
 	AnonymousIssuer   string
 	AnonymousLifetime time.Duration
+	// Definitions, if not nil, are served beside the built-in APIs. Roles must be compiled against their Catalogue.
+	Definitions *Definitions
 	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
 	Typelists map[string][]domain.Typekey
 	// Strict refuses what passes here otherwise, and what a tenant would likely refuse.
@@ -58,12 +61,18 @@ type API struct {
 	rolesOf     func(*auth.Caller) *auth.Caller
 	budget      *request.Budget
 	explaining  *explain.Server
-	definitions func() (map[string][]byte, error)
+	definitions func() (map[string][][]byte, error)
 	calls       sync.Pool
 }
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
-func New(config Config) (*API, error) { return newAPI(config, resource.BuiltIn(config.Typelists)) }
+func New(config Config) (*API, error) {
+	catalogue, err := config.Definitions.model(config.Typelists)
+	if err != nil {
+		return nil, err
+	}
+	return newAPI(config, catalogue)
+}
 
 func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	if config.Sessions == nil || config.Store == nil || config.Logger == nil {
@@ -82,10 +91,10 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 		authenticator: authenticator,
 		anonymous:     ownIssuer,
 		catalogue:     catalogue,
-		router:        newRouter(catalogue, config.Auth.App),
+		router:        newRouter(catalogue.Endpoints, config.Auth.App),
 		rolesOf:       ownRoles,
 		budget:        request.NewBudget(),
-		explaining:    &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles},
+		explaining:    &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
 		calls:         sync.Pool{New: func() any { return new(call) }},
 	}
 	a.definitions = sync.OnceValues(a.buildDefinitions)
@@ -99,7 +108,7 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 }
 
 // buildDefinitions offers a service's scopes only on a strict server, where Swagger UI gets no token without them.
-func (a *API) buildDefinitions() (map[string][]byte, error) {
+func (a *API) buildDefinitions() (map[string][][]byte, error) {
 	config := a.config.Auth
 	hub := openapi.Hub{TokenURL: a.config.TokenURL, SignInURL: a.config.SignInURL}
 	hub.UserScopes = append(config.Deployment.Scopes(), "openid")
@@ -114,7 +123,7 @@ func (a *API) buildDefinitions() (map[string][]byte, error) {
 			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))
 		}
 	}
-	return openapi.Build(a.catalogue, hub)
+	return openapi.Build(resource.BuiltIn(a.config.Typelists), a.config.Definitions.loaded(), hub)
 }
 
 // warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.
@@ -140,9 +149,21 @@ func (a *API) LoadData(file *userfile.File, author string) error {
 	}
 	return datafile.Load(file, datafile.Target{
 		Catalogue: a.catalogue,
-		Find:      a.router.findURI,
+		Find:      a.findInFile(),
 		Store:     a.config.Store,
 		Users:     sessions.Users,
 		Author:    actor,
 	})
+}
+
+// findInFile also knows the built-in paths that a definition lacks, so that a data file opens with definitions as it does without.
+func (a *API) findInFile() func(path string) (found.Route, error) {
+	replaced := sync.OnceValue(func() *router { return newRouter(a.catalogue.Replaced, a.config.Auth.App) })
+	return func(path string) (found.Route, error) {
+		route, err := a.router.findURI(path)
+		if err != nil || route.Endpoint != nil && route.Endpoint.HoldsChildren() {
+			return route, err
+		}
+		return replaced().findURI(path)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
@@ -29,7 +30,7 @@ func judgeFields(roles *auth.Caller, route found.Route, demands found.Demands) f
 	if of == nil {
 		return found.FieldVerdict{}
 	}
-	access := roles.FieldAccess(of.Name)
+	access := roles.FieldAccess(of.Key)
 	var lacks []found.Lack
 
 	if refused := notEditable(of, demands, access.Edit); !refused.Empty() {
@@ -82,11 +83,11 @@ func outside(of *resource.Resource, fields bitset.Set, allowed role.Allowlist) b
 // authorizeInclude demands GET on the child endpoint. A list needs it for any parent, so that the
 // answer does not depend on which records are on the page.
 func authorizeInclude(roles *auth.Caller, route found.Route, child *resource.Endpoint) auth.Decision {
-	parentID := ""
-	if route.Endpoint.NamesRecord {
-		parentID = route.IDs[len(route.IDs)-1]
+	ids := make([]string, child.IDCount)
+	if route.Endpoint.OnBranch {
+		copy(ids, route.IDs)
 	}
-	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: []string{parentID}})
+	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: ids})
 }
 
 // render writes a part's answer, through a View that has only the viewable fields.
@@ -95,25 +96,29 @@ func (c *call) render(p *part) ([]render.Shown, error) {
 	*w = render.Writer{Out: w.Out[:0], Catalogue: c.api.catalogue, Tables: c.tables, Linker: c}
 	if p.Operation.Kind == resource.Definition {
 		definitions, err := c.api.definitions()
-		w.Out = append(w.Out, definitions[p.Endpoint.Path]...)
+		for _, piece := range definitions[p.Endpoint.Path] {
+			w.Out = append(w.Out, piece...)
+		}
 		return nil, err
 	}
 
 	view := c.viewOf(p.Endpoint, p.Fields.Viewable)
 	view.Bare = p.query.NamedOnly
 	view.Named = p.query.Named
+	view.Omit = p.query.Omit
 	for _, child := range p.query.Includes {
-		viewable := c.roles.FieldAccess(child.Resource.Name).View
-		w.Children = append(w.Children, &render.Children{View: c.viewOf(child, viewable)})
+		childView := c.viewOf(child, c.roles.FieldAccess(child.Resource.Key).View)
+		childView.Omit = query.DefaultView(!child.NamesRecord)
+		w.Children = append(w.Children, &render.Children{View: childView})
 	}
 
 	switch {
 	case p.Operation.Lists():
-		records := p.Endpoint.List(c.tables, p.parent)
+		records := p.Endpoint.List(c.tables, p.at.Parent)
 		w.Collection(&view, p.IDs, p.query.Page(records))
 	case p.Operation.Kind == resource.Content:
 		w.Content(&view, p.IDs, p.record)
-	case p.record != nil:
+	case p.Operation.Status != http.StatusNoContent && p.record != nil:
 		w.Element(&view, p.IDs, p.record)
 	}
 

@@ -76,8 +76,7 @@ func (in *inclusion) plan() error {
 }
 
 func (in *inclusion) route(e *entry, given request.Entry) error {
-	of := in.api.catalogue.Resource(given.Type)
-	if err := in.checkType(of, given); err != nil {
+	if err := in.checkType(given); err != nil {
 		return err
 	}
 	var err error
@@ -87,20 +86,21 @@ func (in *inclusion) route(e *entry, given request.Entry) error {
 	if e.Endpoint == nil {
 		return in.noSuchPath(&e.part)
 	}
-	if e.Endpoint.Resource != of {
-		return problem.Bad(e.Place+".uri", "is not a path of the type %s, under which the entry stands", of.Name)
+	if of := e.Endpoint.Resource; of == nil || of.Name != given.Type || of.Declared.NoInclusion {
+		return problem.Bad(e.Place+".uri", "is not a path of the type %s, under which the entry stands", given.Type)
 	}
 	if operation := e.Endpoint.Operation(e.Method); operation != nil && !operation.SetsFields() {
 		return problem.Bad(e.Place+".uri", "is an action; an entry creates or changes a record")
 	}
 	e.id = domain.NewID()
-	if e.Endpoint.NamesRecord {
+	if e.Endpoint.NamesRecord && e.Endpoint.Find == nil {
 		e.id = e.IDs[len(e.IDs)-1]
 	}
 	return in.checkParentInPath(e)
 }
 
-func (in *inclusion) checkType(of *resource.Resource, given request.Entry) error {
+func (in *inclusion) checkType(given request.Entry) error {
+	of := in.api.catalogue.Resource(given.Type)
 	root := in.root.Endpoint.Resource
 	var includable []string
 	for _, child := range in.api.catalogue.Resources {
@@ -123,17 +123,17 @@ func (in *inclusion) checkType(of *resource.Resource, given request.Entry) error
 func (in *inclusion) checkParentInPath(e *entry) error {
 	root := &in.root
 	parentID := ""
-	if count := len(e.Endpoint.Parents); count > 0 {
-		parentID = e.IDs[count-1]
+	if index := e.Endpoint.OwnerIndex(); index >= 0 {
+		parentID = e.IDs[index]
 	}
 	switch {
 	case root.Operation.Kind == resource.Create:
-		if parentID != this {
+		if parentID != this || e.Endpoint.Owner().Resource.Kind.Table != root.Endpoint.Resource.Kind.Table {
 			return problem.Bad(e.Place+".uri", "must be that of a child of the new record, with %q for its id", this)
 		}
 	case slices.Contains(e.IDs, this):
 		return problem.Bad(e.Place+".uri", "has %q, which is for a record that the call creates; give the id", this)
-	case parentID == "" && e.Endpoint.NamesRecord: // its stored parent decides, once the caller is known to reach it
+	case parentID == "" && (e.Endpoint.NamesRecord || len(e.Endpoint.Parents) > 0): // writeEntry decides, once the caller is known to reach it
 	case parentID != root.record.Meta().ID:
 		return notOwnChild(e)
 	}
@@ -150,7 +150,7 @@ func (in *inclusion) putInTheNewID() {
 	created := in.rootRef()
 	in.use(in.tx.Reaching(created))
 	for _, e := range in.entries {
-		e.IDs[len(e.Endpoint.Parents)-1] = created.ID
+		e.IDs[e.Endpoint.OwnerIndex()] = created.ID
 	}
 }
 
@@ -178,7 +178,11 @@ func (in *inclusion) writeEntry(e *entry) error {
 		return err
 	}
 	e.Stage = trace.DomainRules
-	if e.record != nil && e.record.Meta().Parent() != in.rootRef() {
+	parent := e.at.Parent
+	if e.record != nil {
+		parent = e.record.Meta().Parent()
+	}
+	if parent != in.rootRef() {
 		return notOwnChild(e)
 	}
 	if in.root.Operation.Kind == resource.Create {

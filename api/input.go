@@ -15,6 +15,9 @@ func (c *call) readInput(p *part) (found.Demands, error) {
 	if c.optionsFault != nil {
 		return found.Demands{}, c.optionsFault
 	}
+	if p.Operation.Kind == resource.Unserved {
+		return found.Demands{}, nil
+	}
 	var err error
 	p.query, err = query.Parse(p.rawQuery, p.Endpoint, p.Operation, c.options.UnknownParameters.Skips())
 	if err != nil {
@@ -53,7 +56,7 @@ func (c *call) filterByCriteria(p *part) {
 	for _, criterion := range p.body.Input {
 		compared, byWords := p.Operation.ComparedWith(criterion.Field, p.Endpoint.Resource)
 		switch {
-		case !criterion.Value.Valid:
+		case !criterion.Value.Valid, slices.Contains(p.Operation.UnservedCriteria, criterion.Field.Name):
 		case byWords:
 			p.query.RequireWords(compared, criterion.Value, c.tables)
 		default:

@@ -67,7 +67,7 @@ func (c *call) noteRelaxed(p *found.Part, stage trace.Stage, reason auth.Reason)
 func (c *call) noteWhatWouldBeHidden(p *found.Part) {
 	for _, shown := range p.Shown {
 		of := shown.Endpoint.Resource
-		hidden := outside(of, shown.Written, c.found.Caller.FieldAccess(of.Name).View)
+		hidden := outside(of, shown.Written, c.found.Caller.FieldAccess(of.Key).View)
 		if !hidden.Empty() {
 			c.noteLearned(p, "shown; would be hidden in "+of.Name+": "+strings.Join(of.NamesOf(hidden), ", "))
 		}

@@ -233,3 +233,13 @@ func TestAStoreThatKnowsOnlyTheFieldsOfTablesKeepsWorking(t *testing.T) {
 	a.expect("su", "GET /claims/c2", "", "404")
 	a.expect("all", "POST /claims/c1/notes", `{"body":"b"}`, "500")
 }
+
+func (a testAPI) status(method, path string) int {
+	request := httptest.NewRequest(method, "/", strings.NewReader(`{"data":{"attributes":{}}}`))
+	request.URL.Path = path
+	request.Header.Set("Content-Type", "application/json")
+	request.SetBasicAuth("su", "pw")
+	answer := httptest.NewRecorder()
+	a.ServeHTTP(answer, request)
+	return answer.Code
+}

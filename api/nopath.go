@@ -8,7 +8,6 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
 )
 
 // noSuchPath tells a path that is misspelt from one that is well formed and not served here.
@@ -35,8 +34,11 @@ func (c *call) adviceOnPath(p *part) string {
 }
 
 func (c *call) notServed(root, given string) string {
-	return "This sandbox does not serve it; the nearest that it does is " + root + c.nearestPath(given) + ". " +
-		"It serves only its built-in APIs, and has no --definitions for a tenant's own."
+	advice := "For a tenant's own APIs, give their definitions with --definitions."
+	if c.api.config.Definitions != nil {
+		advice = "Neither a built-in API has it, nor a file of --definitions."
+	}
+	return "This sandbox does not serve it; the nearest that it does is " + root + c.nearestPath(given) + ". " + advice
 }
 
 // nearestPath compares with each id of a path left out, so that a long one does not decide.
@@ -48,8 +50,15 @@ func (c *call) nearestPath(given string) string {
 		}
 	}
 	var patterns []string
+	var ofSameAPI []string
 	for _, endpoint := range c.api.catalogue.Endpoints {
-		patterns = append(patterns, pathpattern.For(endpoint.Path))
+		patterns = append(patterns, endpoint.Pattern)
+		if endpoint.BasePath != "" && strings.HasPrefix(given, endpoint.BasePath+"/") {
+			ofSameAPI = append(ofSameAPI, endpoint.Pattern)
+		}
+	}
+	if len(ofSameAPI) > 0 {
+		patterns = ofSameAPI
 	}
 	nearest, _ := hint.Nearest(strings.Join(segments, "/"), slices.Values(patterns))
 	return nearest

@@ -141,7 +141,7 @@ type part struct {
 	attributesPath string
 
 	// What the stages hand on.
-	parent domain.Ref
+	at     resource.Location
 	record domain.Entity // the one that the path names; after a write, the one to answer with
 	query  query.Query
 	body   request.Body

@@ -73,7 +73,7 @@ func ruleProblem(broken *domain.RuleError, attributesPath string) *problem.Error
 func (c *call) permissionProblem(p *part, lacking *domain.PermissionError) *problem.Error {
 	claims := c.api.catalogue.Resource("Claim")
 	reachesClaim := len(p.Endpoint.Parents) > 0 || c.found.Scope.All
-	viewsAdjuster := c.found.Caller.FieldAccess(claims.Name).View.Has(claims.Field("assignedUser").Index)
+	viewsAdjuster := c.found.Caller.FieldAccess(claims.Key).View.Has(claims.Field("assignedUser").Index)
 	if lacking.OfClaim && (!reachesClaim || !viewsAdjuster) {
 		return problem.Refused(auth.PermissionMissing, "The claim's assigned user lacks the system permission %s.", lacking.Permission)
 	}

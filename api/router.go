@@ -27,7 +27,7 @@ type router struct {
 	lookups sync.Pool
 }
 
-func newRouter(catalogue *resource.Catalogue, app auth.App) *router {
+func newRouter(endpoints []*resource.Endpoint, app auth.App) *router {
 	quietGin.Do(func() {
 		if gin.IsDebugging() {
 			gin.SetMode(gin.ReleaseMode)
@@ -37,7 +37,7 @@ func newRouter(catalogue *resource.Catalogue, app auth.App) *router {
 	r.lookups.New = func() any { return &lookup{header: http.Header{}} }
 	r.engine.RedirectTrailingSlash = false
 
-	for _, endpoint := range catalogue.Endpoints {
+	for _, endpoint := range endpoints {
 		r.add("/rest"+endpoint.Path, found.Route{Endpoint: endpoint})
 		r.add("/"+string(app)+"/rest"+endpoint.Path, found.Route{Endpoint: endpoint})
 		for _, short := range endpoint.Templates[1:] {

@@ -26,7 +26,7 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 	if p.Short {
 		names = append(names, lenient.ShortPath)
 	}
-	if p.Endpoint.Path == resource.CommonAPI+"/documents" {
+	if p.Endpoint.Path == resource.CommonAPI+"/documents" && !p.Endpoint.Loaded {
 		names = append(names, lenient.DocumentsCollection)
 	}
 	return names
@@ -35,7 +35,7 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 func (c *call) lenienciesOfInput(p *part) []lenient.Name {
 	var names []lenient.Name
 	isClaim := p.Endpoint.Resource != nil && p.Endpoint.Resource.Name == "Claim"
-	if isClaim && !queryIsOffered(p) {
+	if isClaim && !p.Endpoint.Loaded && !queryIsOffered(p) { // a definition says itself what is offered
 		names = append(names, lenient.QueryNotOffered)
 	}
 	if !p.Operation.SetsFields() {
@@ -44,7 +44,7 @@ func (c *call) lenienciesOfInput(p *part) []lenient.Name {
 	if isClaim && hasFutureDate(p.body.Input, c.found.Session.Now()) {
 		names = append(names, lenient.FutureDate)
 	}
-	if isClaim && p.Operation.Kind == resource.Update && p.Demands.Sent.Has(p.Endpoint.Resource.Field("lossDate").Index) {
+	if isClaim && p.Operation.Kind == resource.Update && p.body.Input.Get("lossDate").Valid {
 		names = append(names, lenient.LossDateChanged)
 	}
 	if sendsOwnAttribute(p) {
@@ -84,7 +84,7 @@ func lenienciesOfRecord(p *part) []lenient.Name {
 	if !isClaim || claim.State != domain.ClaimDraft || p.Endpoint.LastSegment() != "submit" {
 		return nil
 	}
-	if p.Endpoint.Resource.Field("reporter").Get(claim).Valid {
+	if field.ValuesOf(claim).Get("reporter").Valid {
 		return nil
 	}
 	return []lenient.Name{lenient.NoReporter}

@@ -3,6 +3,7 @@ package api
 import (
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/found"
@@ -38,10 +39,10 @@ type omittedBody struct{ *call }
 
 func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 	operation := expected.Operation
-	o.root.BodyOmitted = operation.TakesBody() && operation.Kind != resource.Action
+	o.root.BodyOmitted = operation.TakesBody() && !operation.BodyOptional
 	switch operation.Kind {
 	case resource.Create:
-		return request.Body{Input: o.withRequired(nil, expected.Resource)}, nil
+		return request.Body{Input: o.withRequired(nil, expected)}, nil
 	case resource.Search:
 		return request.Body{Input: o.oneCriterion(expected)}, nil
 	}
@@ -50,16 +51,24 @@ func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 
 // withRequired adds each required attribute that was not sent, with no value. Where either of two will do,
 // it adds one that the caller may edit.
-func (c *call) withRequired(input field.Input, of *resource.Resource) field.Input {
+func (c *call) withRequired(input field.Input, expected request.Expected) field.Input {
+	of := expected.Resource
 	sent := input.Sent()
-	editable := c.roles.FieldAccess(of.Name).Edit
-	for _, f := range of.Fields {
-		other := of.Field(f.Instead)
+	editable := c.roles.FieldAccess(of.Key).Edit
+	for _, sendable := range expected.Operation.Sendable(of).Fields {
+		f := of.Field(sendable.Name)
+		if f == nil || f.Type.Kind() != sendable.Type.Kind() {
+			continue
+		}
+		var other *field.Field
+		if f.Instead != "" {
+			other = of.Field(f.Instead)
+		}
 		switch {
 		case sent.Has(f.Index), other != nil && sent.Has(other.Index):
 		case other != nil && !editable.Has(f.Index) && editable.Has(other.Index):
 			input = append(input, field.Attribute{Field: other})
-		case other != nil || f.Is(field.Required):
+		case other != nil || sendable.Is(field.Required):
 			input = append(input, field.Attribute{Field: f})
 		}
 	}
@@ -68,8 +77,10 @@ func (c *call) withRequired(input field.Input, of *resource.Resource) field.Inpu
 
 // oneCriterion picks one that the caller may view, if there is one.
 func (o omittedBody) oneCriterion(expected request.Expected) field.Input {
-	viewable := o.roles.FieldAccess(expected.Resource.Name).View
-	criteria := expected.Operation.Arguments.Fields
+	viewable := o.roles.FieldAccess(expected.Resource.Key).View
+	criteria := slices.DeleteFunc(slices.Clone(expected.Operation.Arguments.Fields), func(criterion *field.Field) bool {
+		return slices.Contains(expected.Operation.UnservedCriteria, criterion.Name)
+	})
 	chosen := criteria[0]
 	for _, criterion := range criteria {
 		if compared, _ := expected.Operation.ComparedWith(criterion, expected.Resource); viewable.Has(compared.Index) {
@@ -88,7 +99,11 @@ func (c *call) excuseOmitted(p *part, err error) error {
 	}
 	of := p.Endpoint.Resource
 	missed := of.Field(broken.Attribute)
-	if !c.roles.FieldAccess(of.Name).Edit.Has(missed.Index) || !c.reachesSomeParent(of) {
+	if missed == nil && !p.Operation.SetsFields() { // an argument, which needs no grant
+		p.Stage = trace.FieldsOut
+		return nil
+	}
+	if missed == nil || !c.roles.FieldAccess(of.Key).Edit.Has(missed.Index) || !c.reachesSomeParent(of, missed) {
 		broken.Cause = domain.ErrHidden // no body could help
 		return broken
 	}
@@ -97,16 +112,17 @@ func (c *call) excuseOmitted(p *part, err error) error {
 }
 
 // reachesSomeParent reports whether there is a record that a new one of this type could be made on.
-func (c *call) reachesSomeParent(of *resource.Resource) bool {
-	if of.Kind.Table == domain.AccountTable { // it is made on nothing
+func (c *call) reachesSomeParent(of *resource.Resource, missed *field.Field) bool {
+	parents := c.api.catalogue.Resource("Claim")
+	switch reference, isReference := missed.Type.(field.AnyReference); {
+	case of.Kind.Table == domain.AccountTable: // it is made on nothing
 		return true
-	}
-	parents := of.Parent
-	if parents == nil { // a claim is made on a policy
-		if c.found.Scope.AnyPolicy {
-			return true
-		}
+	case of.Kind.Table == domain.ClaimTable && c.found.Scope.AnyPolicy:
+		return true
+	case of.Kind.Table == domain.ClaimTable:
 		parents = c.api.catalogue.Resource("Policy")
+	case isReference && c.api.catalogue.IsStored(reference.To):
+		parents = c.api.catalogue.Resource(reference.To)
 	}
 	for range parents.In(c.tables).List(domain.Ref{}) {
 		return true
@@ -150,9 +166,9 @@ type mendedBody struct {
 }
 
 func (m mendedBody) Read(expected request.Expected) (request.Body, error) {
-	body := request.Body{Input: m.Input, Links: m.Links, Uploaded: m.Uploaded}
+	body := request.Body{Input: m.Input, Links: m.Links, Uploaded: m.Uploaded, File: m.File}
 	if expected.Operation.Kind == resource.Create {
-		body.Input = m.call.withRequired(body.Input, expected.Resource)
+		body.Input = m.call.withRequired(body.Input, expected)
 	}
 	return body, nil
 }

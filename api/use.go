@@ -27,7 +27,7 @@ func appendUses(uses []trace.Use, p *found.Part) []trace.Use {
 	own := trace.Use{Method: p.Operation.Method, Endpoint: p.Endpoint.Path, Edit: p.Demands.Sent}
 	own.View = p.Fields.Relied
 	if of := p.Endpoint.Resource; of != nil {
-		own.Type = of.Name
+		own.Type = of.Key
 	}
 	for _, special := range slices.Concat(p.Demands.ToSend, p.Demands.ToCompare) {
 		own.Permissions = append(own.Permissions, special.Permission)
@@ -39,7 +39,7 @@ func appendUses(uses []trace.Use, p *found.Part) []trace.Use {
 	uses = append(uses, withShown(own, p.Shown[0]))
 	for _, included := range p.Shown[1:] {
 		child := included.Endpoint
-		use := trace.Use{Method: http.MethodGet, Endpoint: child.Path, Type: child.Resource.Name}
+		use := trace.Use{Method: http.MethodGet, Endpoint: child.Path, Type: child.Resource.Key}
 		uses = append(uses, withShown(use, included))
 	}
 	return uses

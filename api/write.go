@@ -13,7 +13,7 @@ import (
 
 func (c *call) applyRules(p *part) error {
 	if !p.Operation.Writes() {
-		return nil
+		return p.checkServed()
 	}
 	if len(p.body.Included) > 0 {
 		return c.writeWithEntries()
@@ -22,6 +22,21 @@ func (c *call) applyRules(p *part) error {
 		return err
 	}
 	return c.checkLinks(p)
+}
+
+// checkServed comes after every check of access, so that a 501 tells a client that its roles are right.
+func (p *part) checkServed() error {
+	why := p.Operation.Unserved
+	for _, name := range p.Operation.UnservedCriteria {
+		if p.body.Input.Get(name).Valid {
+			why = "it cannot search by " + hint.Quote(name)
+		}
+	}
+	if why == "" {
+		return nil
+	}
+	p.Settled = true
+	return problem.New(http.StatusNotImplemented, problem.NotServed, "The call is authorized, and this sandbox does not serve it: %s.", why)
 }
 
 // write runs an operation's rule. The record is found again inside the transaction, so that access,
@@ -46,6 +61,9 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	if err := p.setFields(record); err != nil {
 		return err
 	}
+	if err := resource.Store(c.tables, p.at.Implied); err != nil {
+		return err
+	}
 	p.Settled = nothingFollows && p.Operation.Guard != resource.GuardsLast
 	if p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input); err != nil {
 		return err
@@ -65,6 +83,9 @@ func (p *part) setFields(record domain.Entity) error {
 		return err
 	}
 	p.body.Input.Apply(record)
+	if p.body.File.Valid {
+		p.Endpoint.Resource.File.Set(record, p.body.File)
+	}
 	return nil
 }
 
@@ -74,7 +95,11 @@ func (p *part) recordToWrite(newID string) (domain.Entity, error) {
 	if p.Operation.Kind == resource.Create {
 		record := of.New()
 		record.Meta().ID = newID
-		record.Meta().SetParent(p.parent)
+		if start := p.Operation.Start; start != nil {
+			start(record, p.at.Owner)
+		} else {
+			record.Meta().SetParent(p.at.Parent)
+		}
 		return record, nil
 	}
 	if err := p.checkChecksums(); err != nil {
@@ -100,30 +125,6 @@ func (p *part) checkChecksums() error {
 			Properties: map[string]string{"currentChecksum": current, "suppliedChecksum": hint.Clip(checksum, 200)},
 		}}
 		return conflict
-	}
-	return nil
-}
-
-// checkFixed lets a field that is set at creation be sent again unchanged, as clients do that send
-// back what they read. One who may not view it is refused either way, or could find it by guessing.
-func (p *part) checkFixed(record domain.Entity) error {
-	for _, sent := range p.body.Input {
-		if !sent.Field.Is(field.Fixed) {
-			continue
-		}
-		path := p.attributesPath + "." + sent.Field.Name
-		current := sent.Field.Get(record)
-		unchanged := field.Compare(current, sent.Value) == 0
-		if p.Operation.Kind == resource.Create {
-			if current.Valid && !unchanged {
-				return problem.Bad(path, "differs from the one in the path; leave it out")
-			}
-			continue
-		}
-		if !unchanged || !p.Fields.Viewable.Has(sent.Field.Index) {
-			return problem.Bad(path, "cannot change after creation; leave it out")
-		}
-		p.Fields.Relied = p.Fields.Relied.With(sent.Field.Index)
 	}
 	return nil
 }

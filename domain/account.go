@@ -55,8 +55,8 @@ func NewAccountNumber() string {
 
 // OpenAccount stores a new account, and numbers it.
 func (tx *Tx) OpenAccount(account Account) (*Account, error) {
-	if count := len(account.ProducerCodes); count == 0 || count > maxProducerCodes {
-		return nil, &RuleError{Attribute: "producerCodes", Message: fmt.Sprintf("an account needs 1 to %d producerCodes", maxProducerCodes)}
+	if len(account.ProducerCodes) > maxProducerCodes {
+		return nil, &RuleError{Attribute: "producerCodes", Message: fmt.Sprintf("an account has %d producerCodes at most", maxProducerCodes)}
 	}
 	account.Number = NewAccountNumber()
 	_, err := tx.Of(account.kind()).Put(&account)

@@ -38,11 +38,16 @@ func (a *Activity) traits() Traits {
 
 // CreateActivity stores a new activity, which goes to the claim's adjuster if it has one.
 func (tx *Tx) CreateActivity(activity Activity) (*Activity, error) {
+	activity.ID = NewID()
+	activity.Status = ActivityOpen
+	activity.Type = ActivityGeneral
+	if parent := activity.Parent(); parent.ID != "" && parent.Table != ClaimTable { // a tenant has them on accounts and jobs too
+		return tx.Activities.Put(activity)
+	}
 	claim, _, err := tx.Claims.Get(activity.Parent().ID)
 	if err != nil {
 		return nil, err
 	}
-	activity.ID, activity.Status, activity.Type = NewID(), ActivityOpen, ActivityGeneral
 	if claim.AssignedUser == nil {
 		return tx.Activities.Put(activity)
 	}
@@ -65,6 +70,8 @@ func (tx *Tx) AssignActivity(activity Activity, to Assignment) (*Activity, error
 		return tx.handOver(activity, owner, false)
 	case to != Assignment{ClaimOwner: true}:
 		return nil, &RuleError{Attribute: "claimOwner", Message: "give claimOwner alone, without another argument"}
+	case activity.Parent().Table != ClaimTable:
+		return nil, &RuleError{Attribute: "claimOwner", Message: "claimOwner needs an activity that is on a claim"}
 	}
 	claim, _, err := tx.unscoped.Claims.Get(activity.Parent().ID) // an activity's owner need not reach its claim
 	if err != nil {

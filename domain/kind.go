@@ -33,7 +33,14 @@ const (
 	AllInternal
 	// Customers is AllInternal, but a producer may create such a record too, and so may a Scope that OpensAccounts.
 	Customers
+	// ParentOrInternal is AllInternal, but whoever reaches a parent may create such a record under it.
+	ParentOrInternal
 )
+
+// HasAllInternal reports whether every Internal scope reaches every record of the audience.
+func (a Audience) HasAllInternal() bool {
+	return a == AllInternal || a == Customers || a == ParentOrInternal
+}
 
 // Traits is all that a store needs to know of a record's type and attributes.
 type Traits struct {

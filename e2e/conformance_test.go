@@ -27,14 +27,17 @@ var definedRoutes = sync.OnceValue(func() []definedRoute { return routesDefinedB
 // routesDefinedBy reads the API definitions from a server of its own. No answer has a null, so
 // OpenAPI's nullable is not missed, and its schemas can be read as those of draft 4.
 func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
-	source := must(sandbox.New(sandbox.Config{Offline: true, Typelists: config.Typelists, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
+	source := must(sandbox.New(sandbox.Config{Offline: true, NoSamples: true, Definitions: config.Definitions, Typelists: config.Typelists, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
 	read := func(path string) any {
 		answer := httptest.NewRecorder()
 		source.ServeHTTP(answer, httptest.NewRequestWithContext(context.Background(), http.MethodGet, path, nil))
 		return must(jsonschema.UnmarshalJSON(answer.Body))
 	}
-	for basePath := range read("/rest/apis").(object) {
-		definition, compiler := read("/rest"+basePath+"/openapi.json"), jsonschema.NewCompiler()
+	for basePath, listed := range read("/rest/apis").(object) {
+		definition, compiler := read("/rest"+textOf(dig(listed, "docs"))), jsonschema.NewCompiler()
+		if config.Definitions != nil {
+			loosen(definition)
+		}
 		compiler.DefaultDraft(jsonschema.Draft4)
 		must(0, compiler.AddResource("urn:definition", definition))
 		for path, item := range dig(definition, "paths").(object) {
@@ -43,9 +46,11 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 				route := definedRoute{strings.ToUpper(method), regexp.MustCompile(pattern), map[string]*jsonschema.Schema{}}
 				responses, _ := dig(operation, "responses").(object)
 				for status, response := range responses {
-					if dig(response, "content") != nil {
-						pointer := strings.Join([]string{"#/paths", strings.ReplaceAll(path, "/", "~1"), method, "responses", status, "content/application~1json/schema"}, "/")
-						route.answers[status] = compiler.MustCompile("urn:definition" + pointer)
+					for key, place := range map[string]string{"content": "content/application~1json/schema", "schema": "schema"} {
+						if dig(response, key) != nil {
+							pointer := strings.Join([]string{"#/paths", strings.ReplaceAll(path, "/", "~1"), method, "responses", status, place}, "/")
+							route.answers[status] = compiler.MustCompile("urn:definition" + pointer)
+						}
 					}
 				}
 				if responses != nil {
@@ -55,6 +60,21 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 		}
 	}
 	return routes
+}
+
+// loosen takes from a tenant's definition what no answer can hold to, since a role may hide any field.
+func loosen(value any) {
+	members, _ := value.(object)
+	if _, isList := members["required"].([]any); isList {
+		delete(members, "required")
+	}
+	if members["oneOf"] != nil {
+		members["anyOf"] = members["oneOf"]
+		delete(members, "oneOf")
+	}
+	for _, member := range members {
+		loosen(member)
+	}
 }
 
 var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|(oauth/|connect/|realms/.*/)?token$|\.well-known/|resources/swagger-ui)`)
@@ -86,7 +106,7 @@ func checkConformance(r *reply, request *http.Request) {
 		routes = definedRoutes()
 	}
 	for _, route := range routes {
-		if route.method != request.Method || !route.spellings.MatchString(path) {
+		if route.method != request.Method || strings.HasSuffix(path, ".json") || !route.spellings.MatchString(path) {
 			continue
 		}
 		if schema := route.answers[strconv.Itoa(r.status)]; schema == nil {
@@ -96,7 +116,7 @@ func checkConformance(r *reply, request *http.Request) {
 		}
 		return
 	}
-	if !strings.HasSuffix(path, "/rest/apis") && !strings.HasSuffix(path, "/openapi.json") {
+	if !strings.HasSuffix(path, "/rest/apis") && !strings.HasSuffix(path, ".json") {
 		r.t.Errorf("%.200s succeeded, and no API definition has it", r.call)
 	}
 }

@@ -92,7 +92,7 @@ func start(t testing.TB, options ...sandboxtest.Option) *server {
 	}}
 	s.Server = sandboxtest.Start(t, append(options, func(c *sandbox.Config) {
 		c.Logger, c.Hub.SigningKey = slog.New(slog.NewJSONHandler(s.log, nil)), hubKeyPEM()
-		if c.Typelists != nil {
+		if c.Typelists != nil || c.Definitions != nil {
 			s.routes = routesDefinedBy(*c)
 		}
 	})...)

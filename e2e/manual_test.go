@@ -48,6 +48,7 @@ func follow(t tester, page, folder string) {
 		return command
 	}
 	writeFile(folder+".env", "")
+	must(0, os.CopyFS(filepath.Join(folder, "docs/examples"), os.DirFS(filepath.Join(moduleRoot, "docs/examples"))))
 	for _, block := range commandBlock.FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
 		commands, shown := block[1], block[2]
 		serves := strings.HasPrefix(commands, "cloudapi serve") || strings.HasPrefix(commands, "go run ./cmd/cloudapi\n")

@@ -82,13 +82,16 @@ func (c modelCaller) everyParty(test func(modelRole) bool) bool {
 }
 
 func (c modelCaller) mayCall(method, path string) bool {
+	apis := map[string]string{"notes": "/common/v1", "composite": "/composite/v1", "policies": "/policy/v1", "accounts": "/account/v1"}
+	api := cmp.Or(apis[strings.Split(strings.TrimPrefix(path, "/search"), "/")[1]], "/claim/v1")
+	return c.mayCallFull(method, path, api+path)
+}
+
+func (c modelCaller) mayCallFull(method string, spellings ...string) bool {
 	return c.everyParty(func(r modelRole) bool {
 		return slices.ContainsFunc(r.entries, func(e modelEntry) bool {
-			pattern := strings.Split(e.Endpoint, "/")
-			apis := map[string]string{"notes": "/common/v1", "composite": "/composite/v1", "policies": "/policy/v1", "accounts": "/account/v1"}
-			api := cmp.Or(apis[strings.Split(strings.TrimPrefix(path, "/search"), "/")[1]], "/claim/v1")
-			return (matches(pattern, strings.Split(path, "/")) || matches(pattern, strings.Split(api+path, "/"))) &&
-				(slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
+			fits := func(path string) bool { return matches(strings.Split(e.Endpoint, "/"), strings.Split(path, "/")) }
+			return slices.ContainsFunc(spellings, fits) && (slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
 		})
 	})
 }
@@ -247,6 +250,15 @@ func drawData(t *rapid.T) (data modelData, file string) {
 	return data, asJSON(object{"accounts": accounts, "policies": policies, "claims": records, "serviceRequests": requests, "records": children})
 }
 
+func drawStrategy(run *rapid.T) (string, []string) {
+	strategy := pick(run, "username", "policyNumbers", "producerCodes", "gwabuid", "accountNumbers", "contactAuthorizationIds")
+	ids := map[string][]string{
+		"username": {"u0"}, "policyNumbers": some(run, 1, "p0", "p1", "p2"), "producerCodes": some(run, 1, "a", "b", "own"), "gwabuid": {"a"},
+		"accountNumbers": some(run, 1, "k0", "k1"), "contactAuthorizationIds": some(run, 1, "i0", "i1"),
+	}[strategy]
+	return strategy, ids
+}
+
 func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(run *rapid.T) {
@@ -276,11 +288,7 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 			c.Users = []sandbox.User{{Username: "u0", Roles: userRoles}, {Username: "u1"}}
 		})
 
-		strategy := pick(run, "username", "policyNumbers", "producerCodes", "gwabuid", "accountNumbers", "contactAuthorizationIds")
-		ids := map[string][]string{
-			"username": {"u0"}, "policyNumbers": some(run, 1, "p0", "p1", "p2"), "producerCodes": some(run, 1, "a", "b", "own"), "gwabuid": {"a"},
-			"accountNumbers": some(run, 1, "k0", "k1"), "contactAuthorizationIds": some(run, 1, "i0", "i1"),
-		}[strategy]
+		strategy, ids := drawStrategy(run)
 		user := object{"sub": "u0", "scp": "pc_" + strategy, "pc_" + strategy: ids, "groups": prefixed("gwa.lower.pc.", userRoles)}
 		service := s.claiming(object{"scp": append(prefixed("scp.pc.", serviceRoles), "pc.service", "pc.allowusercontext")})
 

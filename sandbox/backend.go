@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"path"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/domain"
@@ -67,30 +66,14 @@ func trialRequest(ctx context.Context, question controlapi.ExplainRequest) (*htt
 	return request, nil
 }
 
-func (b backend) Examples(limit int) (claimIDs []string, byParameter map[string]string) {
-	tables := b.store.Read(domain.Everything())
-	for claim := range tables.Claims.List("") {
-		if claimIDs = append(claimIDs, claim.ID); len(claimIDs) == limit {
+func (b backend) ClaimIDs(limit int) []string {
+	var ids []string
+	for claim := range b.store.Read(domain.Everything()).Claims.List("") {
+		if ids = append(ids, claim.ID); len(ids) == limit {
 			break
 		}
 	}
-	if len(claimIDs) == 0 {
-		return nil, nil
-	}
-	byParameter = map[string]string{"claimId": claimIDs[0], "typelistName": "LossCause"}
-	for _, endpoint := range b.control.Catalogue.Endpoints {
-		parameter, isParameter := strings.CutPrefix(path.Base(endpoint.Path), "{")
-		if !isParameter {
-			continue
-		}
-		parent := domain.Ref{Table: domain.ClaimTable, ID: claimIDs[0]}
-		if !strings.HasPrefix(endpoint.Path, "/claim/") && !strings.HasPrefix(endpoint.Path, "/common/") {
-			parent = domain.Ref{} // the first record of all
-		}
-		for record := range tables.Of(domain.Kind{Table: endpoint.Type}).List(parent) {
-			byParameter[strings.TrimSuffix(parameter, "}")] = record.Meta().ID
-			break
-		}
-	}
-	return claimIDs, byParameter
+	return ids
 }
+
+func (b backend) ExamplePaths() map[string]string { return b.api.ExamplePaths() }

@@ -30,6 +30,11 @@ type Config struct {
 	RolesDir      string
 	MoreRolesDirs []string
 	RolesFS       fs.FS
+	// DefinitionsDir has a tenant's API definitions, which are served beside the built-in APIs. With AssumePublic, a field
+	// whose file has no security levels is public. Definitions, which servers can share, takes the place of both.
+	DefinitionsDir string
+	AssumePublic   bool
+	Definitions    *Definitions
 	// DataFile replaces the sample data. Data, the text of such a file, takes its place.
 	DataFile string
 	Data     []byte

@@ -49,6 +49,8 @@ func readConfig(file *userfile.File) (Config, error) {
 		"samples":        func(node *tree.Node) { c.NoSamples = !r.Bool(node) },
 		"roles":          func(node *tree.Node) { c.RolesDir, c.MoreRolesDirs = r.folders(node) },
 		"strict":         func(node *tree.Node) { c.Strict = r.Bool(node) },
+		"definitions":    r.path(&c.DefinitionsDir),
+		"assumePublic":   func(node *tree.Node) { c.AssumePublic = r.Bool(node) },
 		"data":           r.path(&c.DataFile),
 		"maxStoredBytes": r.size(&c.MaxStoredBytes),
 		"typelists":      r.typelists(&c.Typelists),

@@ -53,8 +53,12 @@ func New(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	if config.Definitions, err = config.LoadDefinitions(); err != nil {
+		return nil, err
+	}
 	s := &Server{config: config, stopping: make(chan struct{})}
-	catalogue := api.Catalogue()
+	s.reportDefinitions()
+	catalogue := config.Definitions.Catalogue()
 	watchRoles, err := s.loadRoles(catalogue)
 	if err != nil {
 		return nil, err
@@ -140,7 +144,7 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 		},
 		Sessions: &session.Manager{Users: s.directory.internal, Plugin: plugin, Now: now},
 		Store:    s.store, Logger: config.Logger, TokenURL: tokenPath, Hooks: s.hooks(catalogue),
-		Typelists: config.Typelists, Strict: config.Strict, SignInURL: hubPath + "/v1/authorize",
+		Definitions: config.Definitions, Typelists: config.Typelists, Strict: config.Strict, SignInURL: hubPath + "/v1/authorize",
 		AnonymousIssuer: s.URL + "/pc/rest", AnonymousLifetime: config.Hub.TokenLifetime,
 	}); err != nil {
 		return err

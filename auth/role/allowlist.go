@@ -19,7 +19,7 @@ func (a FieldAccess) Intersect(other FieldAccess) FieldAccess {
 type Allowlist struct {
 	fields bitset.Set
 	// nested has, for each level, the fields within whose values that level is granted.
-	nested [Sensitive + 1]bitset.Set
+	nested [Restricted + 1]bitset.Set
 }
 
 // Has reports whether the field at this index of Type.Fields is granted.
@@ -53,11 +53,7 @@ func (t Type) pick(entry string) Allowlist {
 		return t.pickLevel(level)
 	}
 	var picked Allowlist
-	for i, field := range t.Fields {
-		if entry == "*" || entry == field.Name {
-			picked.fields = picked.fields.With(i)
-		}
-	}
+	picked.fields = bitset.Where(len(t.Fields), func(i int) bool { return entry == "*" || entry == t.Fields[i].Name })
 	for level := range picked.nested {
 		picked.nested[level] = picked.fields
 	}
@@ -66,12 +62,8 @@ func (t Type) pick(entry string) Allowlist {
 
 func (t Type) pickLevel(level Level) Allowlist {
 	var picked Allowlist
-	for i, field := range t.Fields {
-		if field.Level == level {
-			picked.fields = picked.fields.With(i)
-		}
-		picked.nested[level] = picked.nested[level].With(i)
-	}
+	picked.fields = bitset.Where(len(t.Fields), func(i int) bool { return t.Fields[i].Level == level })
+	picked.nested[level] = bitset.Where(len(t.Fields), func(int) bool { return true })
 	return picked
 }
 

@@ -1,5 +1,9 @@
 package role
 
+import (
+	"cmp"
+)
+
 // Catalogue is what a server has for roles to grant. Roles are compiled against it.
 type Catalogue struct {
 	Endpoints   []Endpoint
@@ -13,7 +17,7 @@ type Endpoint struct {
 	Path string
 	// Aliases are other spellings with the same parameters. A pattern that matches one grants all.
 	Aliases []string
-	// Methods are those that the route has, and Type is what it returns. Only Check reads them.
+	// Methods are those that the route has, and Type is the Key of what it returns. Only Check reads them.
 	Methods []string
 	Type    string
 }
@@ -22,12 +26,18 @@ func (e Endpoint) spellings() []string { return append([]string{e.Path}, e.Alias
 
 // Type is a resource type.
 type Type struct {
-	Name   string
+	Name string
+	// Key tells apart several Types of one Name, such as the policy of two APIs. It defaults to Name.
+	Key    string
 	Fields []Field
+	// Unmarked is set if the type's definition does not say which level its fields have.
+	Unmarked bool
 	// Recent marks a type that a role file may be older than. A wildcard that happens to reach it,
 	// with no viewable field, gets a Notice from Check and no Warning.
 	Recent bool
 }
+
+func (t Type) key() string { return cmp.Or(t.Key, t.Name) }
 
 // Field is a top-level attribute.
 type Field struct {
@@ -43,4 +53,6 @@ const (
 	Public Level = iota
 	Internal
 	Sensitive
+	// Restricted is any other level, or an unknown one. Only its name, or "*", grants such a field.
+	Restricted
 )

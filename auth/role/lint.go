@@ -7,6 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/tree"
 )
 
 func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []Endpoint) {
@@ -34,13 +35,21 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 	}
 }
 
+func (p *parser) lintLevel(item *tree.Node, types []Type) {
+	if i := slices.IndexFunc(types, func(t Type) bool { return t.Unmarked }); i >= 0 {
+		p.report(Warning, item.Line, fmt.Sprintf("%s grants nothing of %s: %s", item.Text, hint.Plain(types[i].Name), hint.NoLevels))
+	}
+}
+
 // lintViewableFields tells, once for each type, of calls that would succeed and show nothing.
 func (p *parser) lintViewableFields() {
+	rulesByType := p.rulesByWhatTheyReturn()
 	for _, t := range p.catalogue.Types {
-		rules := p.rulesThatReturn(t.Name)
-		if len(rules) == 0 || !p.compiled.fields[t.Name].View.fields.Empty() {
+		rules := rulesByType[t.Name]
+		if len(rules) == 0 || len(t.Fields) == 0 || p.viewsAnyOf(t.Name) {
 			continue
 		}
+		delete(rulesByType, t.Name)
 		severity := Warning
 		entry := rules[0].entry
 		if t.Recent {
@@ -52,20 +61,23 @@ func (p *parser) lintViewableFields() {
 		}
 		p.report(severity, entry.Line, fmt.Sprintf(
 			"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
-			hint.Quote(entry.Endpoint), t.Name))
+			hint.Quote(entry.Endpoint), hint.Plain(t.Name)))
 	}
 }
 
-func (p *parser) rulesThatReturn(typeName string) []rule {
-	var rules []rule
+func (p *parser) viewsAnyOf(typeName string) bool {
+	isViewed := func(t Type) bool { return !p.compiled.fields[t.key()].View.fields.Empty() }
+	return slices.ContainsFunc(p.catalogue.typesByName[typeName], isViewed)
+}
+
+func (p *parser) rulesByWhatTheyReturn() map[string][]rule {
+	rules := map[string][]rule{}
 	for _, endpoint := range p.catalogue.Endpoints {
-		if endpoint.Type != typeName {
-			continue
-		}
 		for _, bound := range p.compiled.rules[endpoint.Path] {
 			answers := func(method string) bool { return method != "DELETE" && bound.entry.allows(method) }
 			if slices.ContainsFunc(endpoint.Methods, answers) {
-				rules = append(rules, bound)
+				name := p.catalogue.typesByKey[endpoint.Type].Name
+				rules[name] = append(rules[name], bound)
 			}
 		}
 	}

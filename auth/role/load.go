@@ -45,7 +45,7 @@ func (p Problem) String() string {
 // Load compiles the role files that stand directly in files; folder is its name in messages.
 // If any file has an Error, Load returns the first as its error and no roles at all.
 func Load(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem, error) {
-	l := loader{files: files, folder: folder, catalogue: catalogue}
+	l := loader{files: files, folder: folder, catalogue: newIndex(catalogue)}
 	roles := l.load()
 	for _, problem := range l.problems {
 		if problem.Severity == Error {
@@ -57,14 +57,14 @@ func Load(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem, err
 
 // Check is Load for a linter: it also suggests mends, and warns of entries that are valid but unwise.
 func Check(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem) {
-	l := loader{files: files, folder: folder, catalogue: catalogue, lint: true}
+	l := loader{files: files, folder: folder, catalogue: newIndex(catalogue), lint: true}
 	return l.load(), l.problems
 }
 
 type loader struct {
 	files     fs.FS
 	folder    string
-	catalogue Catalogue
+	catalogue *index
 	lint      bool
 	problems  []Problem
 }

@@ -98,7 +98,8 @@ func (p *parser) methods(list *tree.Node) []string {
 func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 	p.compiled.Entries = append(p.compiled.Entries, entry)
 	var matched []Endpoint
-	for _, endpoint := range p.catalogue.Endpoints {
+	for _, number := range p.catalogue.paths.Find(pattern) {
+		endpoint := p.catalogue.Endpoints[number]
 		for _, spelling := range endpoint.spellings() {
 			if ids, fits := pattern.Bind(spelling); fits {
 				bound := rule{entry: entry, ids: ids, spelledOut: p.lint && pattern.SpellsOut(spelling)}
@@ -117,7 +118,7 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 
 func (p *parser) accessibleFields(section *tree.Node) {
 	for _, member := range p.file.Members(section) {
-		types := slices.DeleteFunc(slices.Clone(p.catalogue.Types), func(t Type) bool { return member.Key != "*" && member.Key != t.Name })
+		types := p.catalogue.typesFor(member.Key)
 		if len(types) == 0 {
 			p.unmatched(member.Line, "type", member.Key, func() string { return p.mendType(member.Key) })
 		}
@@ -133,11 +134,16 @@ func editing(fields Allowlist) FieldAccess { return FieldAccess{Edit: fields} }
 
 func (p *parser) grantFields(types []Type, list *tree.Node, access func(Allowlist) FieldAccess) {
 	for _, item := range p.file.Scalars(list) {
-		_, matched := levelNamed(item.Text)
+		_, isLevel := levelNamed(item.Text)
+		matched := isLevel || item.Text == "*"
 		for _, t := range types {
-			picked := t.pick(item.Text)
-			p.compiled.fields[t.Name] = p.compiled.fields[t.Name].Union(access(picked))
-			matched = matched || !picked.fields.Empty()
+			if picked := t.pick(item.Text); picked != (Allowlist{}) {
+				p.compiled.fields[t.key()] = p.compiled.fields[t.key()].Union(access(picked))
+				matched = true
+			}
+		}
+		if isLevel && p.lint {
+			p.lintLevel(item, types)
 		}
 		if !matched && len(types) > 0 {
 			p.unmatched(item.Line, "field", item.Text, func() string { return mendField(item.Text, types) })

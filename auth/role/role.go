@@ -18,7 +18,7 @@ type Role struct {
 	Entries []*Entry
 
 	rules       map[string][]rule      // by Endpoint.Path
-	fields      map[string]FieldAccess // by Type.Name
+	fields      map[string]FieldAccess // by Type.Key
 	permissions []string
 }
 
@@ -62,7 +62,7 @@ func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grant
 	return entry, false
 }
 
-// FieldAccess returns what the role grants on a type.
+// FieldAccess returns what the role grants on the Type with this Key.
 func (r *Role) FieldAccess(typeName string) FieldAccess { return r.fields[typeName] }
 
 // Has reports whether the role has a special permission.

@@ -30,7 +30,7 @@ func newCanICommand() *cobra.Command {
 		Use:   "can-i METHOD PATH (--client ID | --user NAME | --role ROLE | --token JWT | --anonymous)",
 		Short: "Say whether a call is allowed, and why",
 		Long: "Say whether a call is allowed, and why. Exits 0 for yes, 1 for no, and 2 if it cannot tell.\n" +
-			"It asks the server at --url; without that it needs no server, and reads --config, --roles and --data.",
+			"It asks the server at --url; without that it needs no server, and reads --config, --definitions, --roles and --data.",
 		Args: exactly("METHOD", "PATH"),
 		RunE: func(command *cobra.Command, args []string) error {
 			f.question.Method, f.question.Path = args[0], args[1]
@@ -70,11 +70,12 @@ func (f *canIFlags) run(command *cobra.Command) error {
 }
 
 func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err error) {
-	FromFiles := slices.ContainsFunc([]string{"config", "roles", "data", "app", "signing-key", "issuer", "strict"}, command.Flags().Changed)
+	ofOwnServer := []string{"config", "definitions", "assume-public", "roles", "data", "app", "signing-key", "issuer", "strict"}
+	fromFiles := slices.ContainsFunc(ofOwnServer, command.Flags().Changed)
 	switch {
-	case FromFiles && command.Flags().Changed("url"):
+	case fromFiles && command.Flags().Changed("url"):
 		return why, errors.New("--url asks a running server, which has its own files; drop it, or the flags that name files")
-	case FromFiles || f.server.url == "":
+	case fromFiles || f.server.url == "":
 		return f.askOffline(command)
 	}
 	client, err := f.server.client(command)

@@ -62,9 +62,10 @@ func repeatedFlags(command *cobra.Command) []string {
 
 // fileFlags say what a server is made from.
 type fileFlags struct {
-	addr, app, config, data, issuer, signingKey string
-	roles                                       []string
-	strict                                      bool
+	modelFlags
+	addr, app, data, issuer, signingKey string
+	roles                               []string
+	strict                              bool
 
 	// warnings are for the log, once there is one.
 	warnings []string
@@ -73,7 +74,7 @@ type fileFlags struct {
 func (f *fileFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&f.addr, "addr", sandbox.DefaultAddr, "the server's `host:port`; port 0 picks a free one")
 	flags.StringVar(&f.app, "app", "", "the `application` to play: pc (the default), cc or bc")
-	flags.StringVar(&f.config, "config", "", "the config `FILE`")
+	f.modelFlags.declare(flags)
 	flags.StringArrayVar(&f.roles, "roles", nil, "a `DIR` of *.role.yaml files, added to the built-in roles; repeatable, and the later file of a name wins")
 	flags.StringVar(&f.data, "data", "", "a data `FILE`, in place of the sample data")
 	flags.StringVar(&f.issuer, "issuer", "", "the hub's issuer: the `URL` under which clients reach it, with /oauth2/default")
@@ -91,10 +92,8 @@ func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err err
 	if slices.Contains(f.roles, "") {
 		return config, errors.New("--roles is empty; give it a value, or leave it out")
 	}
-	if f.config != "" {
-		if config, err = sandbox.LoadConfig(f.config); err != nil {
-			return config, err
-		}
+	if config, err = f.modelFlags.load(command); err != nil {
+		return config, err
 	}
 	config.Addr = f.addr
 	config.App = cmp.Or(f.app, config.App)

@@ -6,13 +6,14 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"slices"
+	"testing/fstest"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/userfile"
-	"github.com/cloudapi/cloudapi/sandbox"
 )
 
 func newRolesCommand() *cobra.Command {
@@ -28,19 +29,28 @@ func newRolesCommand() *cobra.Command {
 
 func newCheckCommand() *cobra.Command {
 	var strict bool
+	var model modelFlags
 	command := &cobra.Command{
 		Use: "check DIR", Short: "Lint the role files in a folder", Args: exactly("DIR"),
-		RunE: func(_ *cobra.Command, args []string) error { return checkRoles(args[0], strict) },
+		RunE: func(command *cobra.Command, args []string) error {
+			config, err := model.loadWithDefinitions(command)
+			if err != nil {
+				return err
+			}
+			return checkRoles(args[0], config.Definitions.Catalogue(), strict)
+		},
 	}
+	withEnvironment(command, model.declare)
 	command.Flags().BoolVar(&strict, "strict", false, "exit 1 on warnings too")
 	return command
 }
 
-func checkRoles(folder string, strict bool) error {
+func checkRoles(folder string, catalogue role.Catalogue, strict bool) error {
 	if _, err := os.ReadDir(folder); err != nil {
 		return userfile.Unreadable(folder, err).Err()
 	}
-	problems, files := sandbox.CheckRoles(folder)
+	roles, problems := role.Check(os.DirFS(folder), folder, catalogue)
+	files := len(slices.Collect(roles.Names()))
 	if files == 0 { // or a wrong path would pass in CI
 		problems = append(problems, role.Problem{Severity: role.Warning, File: folder, Message: "there is no *.role.yaml file directly in this folder"})
 	}
@@ -72,6 +82,7 @@ func checkRoles(folder string, strict bool) error {
 func newSuggestCommand() *cobra.Command {
 	var (
 		server   remoteFlags
+		model    modelFlags
 		clientID string
 	)
 	command := &cobra.Command{
@@ -80,12 +91,32 @@ func newSuggestCommand() *cobra.Command {
 			if clientID == "" {
 				return errors.New("give --client ID")
 			}
-			reply, err := ask[controlapi.SuggestReply](command, &server, http.MethodGet, "suggest?clientId="+url.QueryEscape(clientID), controlapi.None{})
+			config, err := model.loadWithDefinitions(command)
+			if err != nil {
+				return err
+			}
+			route := "suggest?clientId=" + url.QueryEscape(clientID)
+			reply, err := ask[controlapi.SuggestReply](command, &server, http.MethodGet, route, controlapi.None{})
 			fmt.Print(reply.Role)
+			if err == nil && config.Definitions != nil {
+				warnOfWhatIsNotDefined(reply.Role, config.Definitions.Catalogue())
+			}
 			return err
 		},
 	}
 	command.Flags().StringVar(&clientID, "client", "", "the client's `ID`")
+	command.Flags().StringVar(&model.definitions, "definitions", "", "a `DIR` of a tenant's definitions, to warn of what the role has and they lack")
+	command.Flags().BoolVar(&model.assumePublic, "assume-public", false, "as for serve")
 	server.addTo(command, defaultURL)
 	return command
+}
+
+// warnOfWhatIsNotDefined is for a role that was learned from a server with other definitions, or with none.
+func warnOfWhatIsNotDefined(text string, catalogue role.Catalogue) {
+	_, problems := role.Check(fstest.MapFS{"suggested.role.yaml": {Data: []byte(text)}}, "", catalogue)
+	for _, problem := range problems {
+		if problem.Severity == role.Unmatched {
+			fmt.Fprintln(os.Stderr, "cloudapi: warning:", problem)
+		}
+	}
 }

@@ -74,7 +74,7 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 	} else if err != nil {
 		return err
 	}
-	if config.DataFile != "" {
+	if config.DataFile != "" || config.DefinitionsDir != "" {
 		debug.FreeOSMemory() // parsing takes several times the memory that the records keep
 	}
 

@@ -103,13 +103,16 @@ func (s *state) family(record stored) []stored {
 func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 	traits := domain.TraitsOf(entity)
 	s.lastPosition++
-	record := stored{row{s.lastPosition, entity, traits.Sensitive}, kind}
-
 	t := s.writable(kind)
+	record := stored{row{s.lastPosition, entity, traits.Sensitive}, t.kind}
+
 	t.byID.Set(place{entity.Meta().ID, record.position})
 	t.byPosition.Set(record.row)
 	if parent, isChild := s.parentOf(record); isChild {
 		t.byParent.Set(descent{parent.position, record.position})
+		if parent.kind.Audience.HasAllInternal() || s.tables[parent.kind.Table].belowAllInternal {
+			t.belowAllInternal = true
+		}
 	}
 	t.rekey(record.position, nil, s.indexedKeys(record))
 	s.lend(record, nil, traits.ParentKeys)

@@ -41,10 +41,12 @@ type table struct {
 	kind domain.Kind
 	// generation is that of the one state which may change the table.
 	generation uint64
-	byID       *btree.BTreeG[place]
-	byPosition *btree.BTreeG[row]
-	byParent   *btree.BTreeG[descent]
-	index      *btree.BTreeG[posting]
+	// belowAllInternal is set once a record stands below one that internal scopes reach without a key.
+	belowAllInternal bool
+	byID             *btree.BTreeG[place]
+	byPosition       *btree.BTreeG[row]
+	byParent         *btree.BTreeG[descent]
+	index            *btree.BTreeG[posting]
 }
 
 func newTable(kind domain.Kind) *table {
@@ -75,13 +77,12 @@ func (a posting) less(b posting) bool {
 }
 
 func (t *table) copy() *table {
-	return &table{
-		kind:       t.kind,
-		byID:       t.byID.Copy(),
-		byPosition: t.byPosition.Copy(),
-		byParent:   t.byParent.Copy(),
-		index:      t.index.Copy(),
-	}
+	copied := *t
+	copied.byID = t.byID.Copy()
+	copied.byPosition = t.byPosition.Copy()
+	copied.byParent = t.byParent.Copy()
+	copied.index = t.index.Copy()
+	return &copied
 }
 
 func (t *table) get(id string) (row, bool) {

@@ -65,8 +65,7 @@ func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, reached 
 }
 
 func (v *view) reachesAll(kind domain.Kind) bool {
-	isForAllInternal := kind.Audience == domain.AllInternal || kind.Audience == domain.Customers
-	return v.scope.All || v.scope.Internal && isForAllInternal
+	return v.scope.All || v.scope.Internal && kind.Audience.HasAllInternal()
 }
 
 func (v *view) ownKey(record stored, vendorsCount bool) (domain.Key, bool) {

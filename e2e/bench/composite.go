@@ -26,7 +26,7 @@ func (b *bench) compareComposite() {
 	for _, count := range []int{10, 25, 50, 100} {
 		request := `,{"method":"post","uri":"` + notesPath + `","body":` + noteBody + `}`
 		composite := `{"requests":[` + strings.Repeat(request, count)[1:] + `]}`
-		var together, alone, ratios []float64
+		var together, alone []float64
 		for range 40*b.rounds + 1 {
 			whole := timed(func() { must(s.call("/composite", token, composite)) })
 			single := timed(func() {
@@ -36,9 +36,8 @@ func (b *bench) compareComposite() {
 			})
 			together = append(together, whole)
 			alone = append(alone, single)
-			ratios = append(ratios, whole/single)
 		}
 		forEachPart := median(together) * 1000 / float64(count)
-		fmt.Printf("| %d | %s | %s | %s | %.0f |\n", count, fineSpread(together), fineSpread(alone), fineSpread(ratios), forEachPart)
+		fmt.Printf("| %d | %s | %s | %s | %.0f |\n", count, fineSpread(together), fineSpread(alone), fineSpread(ratios(together, alone)), forEachPart)
 	}
 }

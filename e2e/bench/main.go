@@ -31,7 +31,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,composite,uploads,memory,scale,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,composite,definitions,uploads,memory,scale,go", "the `parts` to run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
@@ -61,13 +61,14 @@ func (b *bench) run(names []string) (err error) {
 	b.execute(".", "go", "build", "-o", b.folder, "./cmd/cloudapi", "./e2e/bench/baseline")
 
 	parts := map[string]func(){
-		"peers":     b.comparePeers,
-		"release":   b.compareRelease,
-		"composite": b.compareComposite,
-		"uploads":   b.watchUploads,
-		"memory":    b.watchMemory,
-		"scale":     b.scale,
-		"go":        b.goBenchmarks,
+		"peers":       b.comparePeers,
+		"release":     b.compareRelease,
+		"composite":   b.compareComposite,
+		"definitions": b.compareDefinitions,
+		"uploads":     b.watchUploads,
+		"memory":      b.watchMemory,
+		"scale":       b.scale,
+		"go":          b.goBenchmarks,
 	}
 	for _, name := range names {
 		if parts[name] == nil {
@@ -114,6 +115,15 @@ func (b *bench) write(name string, content []byte) string {
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// ratios divides two lists of figures, round by round.
+func ratios(dividends, divisors []float64) []float64 {
+	var quotients []float64
+	for round := range dividends {
+		quotients = append(quotients, dividends[round]/divisors[round])
+	}
+	return quotients
+}
 
 // spread gives the median, the least and the most.
 func spread(values []float64) string {

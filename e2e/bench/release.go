@@ -19,12 +19,8 @@ func (b *bench) compareRelease() {
 
 	released := workloads[0].rates
 	current := workloads[1].rates
-	var ratios []float64
-	for round := range current {
-		ratios = append(ratios, current[round]/released[round])
-	}
 	fmt.Println("| | requests/s |\n|---|--:|")
 	fmt.Printf("| release %s | %s |\n", b.release, spread(released))
 	fmt.Printf("| this checkout | %s |\n", spread(current))
-	fmt.Printf("| ratio, round by round | %s |\n", fineSpread(ratios))
+	fmt.Printf("| ratio, round by round | %s |\n", fineSpread(ratios(current, released)))
 }

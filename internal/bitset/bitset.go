@@ -13,6 +13,28 @@ type Set struct {
 	high string
 }
 
+// Where returns the numbers below count that pass a test.
+func Where(count int, test func(number int) bool) Set {
+	var set Set
+	var high []byte
+	for number := range count {
+		if !test(number) {
+			continue
+		}
+		if number < lowBits {
+			set = set.With(number)
+			continue
+		}
+		position, bit := locate(number)
+		for len(high) <= position {
+			high = append(high, 0)
+		}
+		high[position] |= bit
+	}
+	set.high = string(high)
+	return set
+}
+
 // Has reports whether a number is in the set.
 func (s Set) Has(number int) bool {
 	if number < lowBits {

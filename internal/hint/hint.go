@@ -13,6 +13,13 @@ import (
 // longestQuoted bounds how much of a user's text a message repeats.
 const longestQuoted = 120
 
+// NoLevels says why a security level grants nothing on a type, and gives both mends.
+const NoLevels = "its OpenAPI 3 file does not say which security level a field has; " +
+	"save the tenant's swagger.json, which does, or pass --assume-public"
+
+// maxSlip is the most letters by which a slip differs from what was meant.
+const maxSlip = 3
+
 // Nearest returns the candidate most like word, and whether the two are close enough to be a slip.
 func Nearest(word string, candidates iter.Seq[string]) (nearest string, isSlip bool) {
 	word = strings.ToLower(Clip(word, longestQuoted))
@@ -23,12 +30,21 @@ func Nearest(word string, candidates iter.Seq[string]) (nearest string, isSlip b
 			nearest, least = candidate, distance
 		}
 	}
-	return nearest, least >= 0 && least <= min(3, max(1, len(word)/2))
+	return nearest, least >= 0 && least <= min(maxSlip, max(1, len(word)/2))
 }
 
 // DidYouMean returns a clause that offers the candidate which word is a slip for, or "".
 func DidYouMean(word string, candidates iter.Seq[string]) string {
-	if nearest, isSlip := Nearest(word, candidates); isSlip {
+	ofLikeLength := func(yield func(string) bool) { // no other can be close, and a tenant has thousands
+		length := utf8.RuneCountInString(word)
+		for candidate := range candidates {
+			gap := utf8.RuneCountInString(candidate) - length
+			if max(gap, -gap) <= maxSlip && !yield(candidate) {
+				return
+			}
+		}
+	}
+	if nearest, isSlip := Nearest(word, ofLikeLength); isSlip {
 		return "; did you mean " + Quote(nearest) + "?"
 	}
 	return ""

@@ -4,6 +4,7 @@ package rolefile
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/pathpattern"
 )
 
-// Role is the content of a role file. All but Name comes from the server's own tables.
+// Role is the content of a role file. Its names may come from a tenant's definitions, and be any text.
 type Role struct {
 	Name        string
 	Types       []Type
@@ -52,29 +53,44 @@ func (r *Role) String() string {
 	var file strings.Builder
 	list := func(key string, items []string) {
 		if len(items) > 0 {
-			sorted := slices.Sorted(slices.Values(items))
-			fmt.Fprintf(&file, "%s: [%s]\n", key, strings.Join(slices.Compact(sorted), ", "))
+			sorted := slices.Compact(slices.Sorted(slices.Values(items)))
+			for i, item := range sorted {
+				sorted[i] = scalar(item)
+			}
+			fmt.Fprintf(&file, "%s: [%s]\n", key, strings.Join(sorted, ", "))
 		}
 	}
 	if r.Name != "" {
-		// YAML's double-quoted strings have every escape that Go writes.
 		fmt.Fprintf(&file, "name: %s\n", strconv.Quote(r.Name))
 	}
 	if len(r.methods) > 0 {
 		file.WriteString("endpoints:\n")
 	}
 	for _, pattern := range slices.Sorted(maps.Keys(r.methods)) {
-		fmt.Fprintf(&file, "  - endpoint: %s\n", pattern)
+		fmt.Fprintf(&file, "  - endpoint: %s\n", scalar(pattern))
 		list("    methods", r.methods[pattern])
 	}
 	if len(r.Types) > 0 {
 		file.WriteString("accessibleFields:\n")
 	}
 	for _, t := range r.Types {
-		fmt.Fprintf(&file, "  %s:\n", t.Name)
+		fmt.Fprintf(&file, "  %s:\n", scalar(t.Name))
 		list("    view", t.View)
 		list("    edit", t.Edit)
 	}
 	list("permissions", r.Permissions)
 	return file.String()
+}
+
+var (
+	plainWord   = regexp.MustCompile(`^[A-Za-z_/][\w/*.-]*$`)
+	specialWord = regexp.MustCompile(`^(?i:null|true|false|yes|no|on|off|y|n)$`)
+)
+
+// scalar quotes what YAML could read as more than text. Its double-quoted strings have every escape that Go writes.
+func scalar(text string) string {
+	if plainWord.MatchString(text) && !specialWord.MatchString(text) {
+		return text
+	}
+	return strconv.Quote(text)
 }

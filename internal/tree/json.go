@@ -2,6 +2,7 @@ package tree
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,17 +17,23 @@ import (
 // errTooLarge is returned when a JSON text passes its Limit.
 var errTooLarge = errors.New("the text is too large")
 
-var errTooDeep = fmt.Errorf("is nested more than %d levels deep", maxDepth)
+var errTooDeep = errors.New("the text is too deep")
 
-// Limit bounds a JSON text.
+// Limit bounds a text.
 type Limit struct {
 	Bytes int
+	// Depth is how deep lists and objects may nest. It defaults to 32.
+	Depth int
 	// Except has the keys that lead to one string which does not count towards Bytes.
 	Except []string
 	// Aside, if not nil, gets that string as a part of the text, unless it has an escape. Its node is then
 	// empty. That spares two copies of a large file.
 	Aside *[]byte
 }
+
+func (l Limit) depth() int { return cmp.Or(l.Depth, defaultDepth) }
+
+func (l Limit) tooDeep() string { return fmt.Sprintf("is nested more than %d levels deep", l.depth()) }
 
 // ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
 // that leave a tree to check further; after a syntax fault the tree is nil. The only error is a text past the limit.
@@ -41,9 +48,9 @@ func ParseJSON(text []byte, limit Limit) (*Node, []Fault, error) {
 	case errors.Is(err, errTooLarge), err == nil && len(text) > p.limit.Bytes:
 		return nil, nil, errTooLarge
 	case errors.Is(err, errTooDeep):
-		p.fault(err.Error())
+		p.fault(limit.tooDeep())
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		p.fault("ends before the JSON value is complete")
+		p.fault(CutShort)
 	case errors.As(err, &syntax):
 		p.fault(syntaxMessage(text, syntax))
 	case err != nil:
@@ -106,7 +113,7 @@ func (p *jsonParser) container(open jsontext.Kind, except []string) (*Node, erro
 	if _, err := p.decoder.ReadToken(); err != nil {
 		return nil, err
 	}
-	if p.decoder.StackDepth() > maxDepth {
+	if p.decoder.StackDepth() > p.limit.depth() {
 		return nil, errTooDeep
 	}
 	if err := p.advance(); err != nil {

@@ -17,7 +17,7 @@ const maxSuspectsTried = 5
 // hiddenLineBreak finds an odd break that ends a comment, so that what looks like more comment counts.
 // The same character within a value is harmless. So the test is whether the text reads differently
 // with a space in its place. root is how it reads now, and nil if it does not.
-func hiddenLineBreak(text []byte, root *Node, limit int) (Fault, bool) {
+func hiddenLineBreak(text []byte, root *Node, limit Limit) (Fault, bool) {
 	suspects := oddBreaksAfterHash(text)
 	if len(suspects) == 0 || readsTheSame(text, suspects, root, limit) {
 		return Fault{}, false
@@ -56,7 +56,7 @@ func oddBreaksAfterHash(text []byte) []int {
 	return offsets
 }
 
-func readsTheSame(text []byte, breaks []int, root *Node, limit int) bool {
+func readsTheSame(text []byte, breaks []int, root *Node, limit Limit) bool {
 	spaced := bytes.Clone(text)
 	for _, offset := range breaks {
 		_, size := utf8.DecodeRune(text[offset:])

@@ -14,7 +14,7 @@ func TestOnlyALineBreakThatHidesSomethingIsRefused(t *testing.T) {
 			"a: 1 # pasted" + odd + "\n":                                      0,
 		} {
 			got := 0
-			if _, faults := ParseYAML([]byte(text), 1000); len(faults) > 0 {
+			if _, faults := ParseYAML([]byte(text), Limit{Bytes: 1000}); len(faults) > 0 {
 				got = faults[0].Line
 			}
 			if got != line {

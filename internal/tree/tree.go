@@ -20,8 +20,10 @@ func (k Kind) String() string {
 	return [...]string{"null", "a string", "a number", "a boolean", "a list", "an object"}[k]
 }
 
-// maxDepth is how deep lists and objects may nest.
-const maxDepth = 32
+const defaultDepth = 32
+
+// CutShort is the Message for JSON that has no fault but its missing end.
+const CutShort = "ends before the JSON value is complete"
 
 // Node is one value. A scalar keeps its text as written, so 00123 stays "00123".
 type Node struct {

@@ -17,8 +17,8 @@ import (
 )
 
 // ParseYAML parses one YAML document whose lines end in LF, and expands its aliases and merge keys
-// up to about limit bytes. The tree is nil if there is any fault.
-func ParseYAML(text []byte, limit int) (*Node, []Fault) {
+// up to about the limit. The tree is nil if there is any fault.
+func ParseYAML(text []byte, limit Limit) (*Node, []Fault) {
 	text = withoutVersion(text)
 	root, faults := parseYAML(text, limit)
 	if fault, found := hiddenLineBreak(text, root, limit); found {
@@ -38,7 +38,7 @@ func withoutVersion(text []byte) []byte {
 	return slices.Concat(match[1], text[len(match[0]):])
 }
 
-func parseYAML(text []byte, limit int) (*Node, []Fault) {
+func parseYAML(text []byte, limit Limit) (*Node, []Fault) {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var content *yaml.Node
 	for {
@@ -57,7 +57,7 @@ func parseYAML(text []byte, limit int) (*Node, []Fault) {
 	}
 }
 
-func convertYAML(content *yaml.Node, limit int) (*Node, []Fault) {
+func convertYAML(content *yaml.Node, limit Limit) (*Node, []Fault) {
 	if content == nil {
 		return &Node{Kind: Null, Line: 1}, nil
 	}
@@ -69,7 +69,7 @@ func convertYAML(content *yaml.Node, limit int) (*Node, []Fault) {
 }
 
 type yamlConverter struct {
-	limit   int
+	limit   Limit
 	size    int
 	stopped bool
 	faults  []Fault
@@ -87,13 +87,13 @@ func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {
 	}
 	switch c.size += len(from.Value) + 1; {
 	case c.stopped:
-	case c.size > c.limit:
-		c.fault(node.Line, "YAML aliases expand the file past its limit of %d bytes", c.limit)
+	case c.size > c.limit.Bytes:
+		c.fault(node.Line, "YAML aliases expand the file past its limit of %d bytes", c.limit.Bytes)
 		c.stopped = true
 	case from.Kind == yaml.ScalarNode:
 		c.scalar(node, from)
-	case depth > maxDepth:
-		c.fault(node.Line, "the file %v, or an alias refers to itself", errTooDeep)
+	case depth > c.limit.depth():
+		c.fault(node.Line, "the file %v, or an alias refers to itself", c.limit.tooDeep())
 		c.stopped = true
 	case from.Kind == yaml.SequenceNode:
 		node.Kind = List
@@ -111,7 +111,7 @@ func (c *yamlConverter) scalar(node *Node, from *yaml.Node) {
 	switch tag := from.ShortTag(); {
 	case tag == "!!null":
 		node.Kind, node.Text = Null, ""
-	case tag == "!!bool":
+	case tag == "!!bool" && (strings.EqualFold(from.Value, "true") || strings.EqualFold(from.Value, "false")):
 		node.Kind = Bool
 	case tag == "!!int", tag == "!!float":
 		node.Kind = Number

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/charset"
@@ -78,39 +79,72 @@ func Unreadable(name string, err error) *File {
 
 // Read parses a YAML or JSON file of at most limit bytes.
 func Read(name string, source io.Reader, limit int) *File {
-	data, err := io.ReadAll(io.LimitReader(source, int64(limit)+1))
+	text, err := ReadText(source, limit)
 	if err != nil {
 		return Unreadable(name, err)
 	}
-	if len(data) > limit {
-		return Unreadable(name, fmt.Errorf("the file is larger than the limit of %s", Size(int64(limit))))
+	return Parse(name, text, tree.Limit{Bytes: limit})
+}
+
+// ReadText returns a file of at most limit bytes in UTF-8, with LF at the ends of its lines.
+func ReadText(source io.Reader, limit int) ([]byte, error) {
+	var data bytes.Buffer
+	if file, isFile := source.(fs.File); isFile {
+		if info, err := file.Stat(); err == nil && info.Size() <= int64(limit) {
+			data.Grow(int(info.Size()) + bytes.MinRead) // growing by steps would take twice the memory
+		}
 	}
-	text, err := charset.Detect(data)
+	if _, err := data.ReadFrom(io.LimitReader(source, int64(limit)+1)); err != nil {
+		return nil, err
+	}
+	if data.Len() > limit {
+		return nil, fmt.Errorf("the file is larger than the limit of %s", Size(int64(limit)))
+	}
+	text, err := charset.Detect(data.Bytes())
 	if err != nil {
-		return Unreadable(name, err)
+		return nil, err
 	}
 	if bytes.ContainsRune(text, '\r') {
-		text = []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)))
+		text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
 	}
-	text = bytes.TrimSuffix(text, []byte("\x1a")) // the end-of-file mark of some Windows tools
+	return bytes.TrimSuffix(text, []byte("\x1a")), nil // the end-of-file mark of some Windows tools
+}
 
-	root, faults := parse(text, max(len(text), min(limit, max(SmallLimit, maxAliasGrowth*len(text)))))
+// Parse is the second half of Read.
+func Parse(name string, text []byte, limit tree.Limit) *File {
+	withAliases := max(SmallLimit, maxAliasGrowth*len(text))
+	limit.Bytes = max(len(text), min(limit.Bytes, withAliases))
+	root, faults := parse(text, limit)
 	file := &File{Name: name, Root: root}
 	for _, fault := range faults {
+		message := strings.TrimSpace(hint.Plain(fault.Path) + " " + fault.Message)
 		file.Root = &tree.Node{}
-		file.Errors = append(file.Errors, &Error{Place{name, fault.Line}, strings.TrimSpace(hint.Plain(fault.Path) + " " + fault.Message)})
+		file.Errors = append(file.Errors, &Error{Place{name, fault.Line}, message})
 	}
 	return file
 }
 
-// parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes.
-func parse(text []byte, limit int) (*tree.Node, []tree.Fault) {
-	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
-		if root, faults, _ := tree.ParseJSON(text, tree.Limit{Bytes: limit}); root != nil && (len(faults) == 0 || faults[0].Path != "") {
-			return root, faults
-		}
+var startOfJSON = regexp.MustCompile(`^\s*\{\s*"`)
+
+// parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes. YAML then gets a try,
+// since it takes the comments and trailing commas that people leave in JSON.
+func parse(text []byte, limit tree.Limit) (*tree.Node, []tree.Fault) {
+	if !startOfJSON.Match(text) {
+		return tree.ParseYAML(text, limit)
 	}
-	return tree.ParseYAML(text, limit)
+	root, jsonFaults, _ := tree.ParseJSON(text, limit) // the limit is at least the text's size
+	if root != nil && (len(jsonFaults) == 0 || jsonFaults[0].Path != "") {
+		return root, jsonFaults
+	}
+	if jsonFaults[len(jsonFaults)-1].Message == tree.CutShort {
+		return nil, jsonFaults
+	}
+	root, yamlFaults := tree.ParseYAML(text, limit)
+	if root == nil && strings.HasPrefix(yamlFaults[0].Message, "broken YAML") {
+		return nil, jsonFaults
+	}
+	return root, yamlFaults
 }
 
 // Err returns the first fault, with a count of the others, or nil.

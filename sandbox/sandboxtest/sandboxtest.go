@@ -50,6 +50,11 @@ func WithConfig(config sandbox.Config) Option { return func(c *sandbox.Config) {
 // folder of roles, so it takes the place of an earlier WithRoles, and of a config's.
 func WithRoles(files fs.FS) Option { return func(c *sandbox.Config) { c.RolesFS = files } }
 
+// WithDefinitions serves a tenant's APIs beside the built-in ones. Load them once, with sandbox.LoadDefinitions, for all your tests.
+func WithDefinitions(definitions *sandbox.Definitions) Option {
+	return func(c *sandbox.Config) { c.Definitions = definitions }
+}
+
 // WithData replaces the sample data with the text of a data file.
 func WithData(text string) Option { return func(c *sandbox.Config) { c.Data = []byte(text) } }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
@@ -36,6 +37,8 @@ func (keepingStamps) Stamp(*domain.Record) {}
 type entry struct {
 	found.Route
 	path, attributes *tree.Node
+	// table has the fields that the attributes are read by.
+	table *field.Table
 }
 
 // Load stores every record of a file, or none.
@@ -75,7 +78,8 @@ func (l *loader) readEntries(section *tree.Node) {
 		case e.path == nil || e.attributes == nil:
 			l.file.Failf(item, "each item of records needs a path, such as /claims/cc:101/notes, and attributes")
 		case l.route(&e):
-			l.entries[e.Endpoint.Resource] = append(l.entries[e.Endpoint.Resource], e)
+			of := e.Endpoint.Resource.InFiles()
+			l.entries[of] = append(l.entries[of], e)
 		}
 	}
 }
@@ -88,7 +92,7 @@ func (l *loader) route(e *entry) bool {
 	switch {
 	case err != nil:
 		l.file.Failf(e.path, "the path %s %v", hint.Quote(path), err)
-	case e.Endpoint == nil || !e.Endpoint.Has(resource.Create):
+	case e.Endpoint == nil || !takesRecords(e.Endpoint):
 		l.file.Failf(e.path, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", hint.Quote(path))
 	case e.Endpoint.Resource.Declared.Section != "":
 		of := e.Endpoint.Resource
@@ -99,35 +103,76 @@ func (l *loader) route(e *entry) bool {
 	return false
 }
 
-// loadAll takes the types parents first, so that the file may give them in any order.
+// takesRecords also allows the lists and singletons of a tenant's definition, which may have no other way to be filled.
+func takesRecords(endpoint *resource.Endpoint) bool {
+	if endpoint.Has(resource.Create) && endpoint.HoldsChildren() {
+		return true
+	}
+	if !endpoint.Loaded || endpoint.Resource == nil || endpoint.Resource.Loaded.IsView {
+		return false
+	}
+	isSingleton := endpoint.Has(resource.Read) && endpoint.Find != nil && endpoint.Resource.Declared.Typed.IsPlain()
+	return endpoint.Has(resource.List) || isSingleton
+}
+
+// loadAll takes parents first, so that the file may give the records in any order.
 func (l *loader) loadAll() {
 	l.noteClaimNumbers()
 	resources := slices.Clone(l.Catalogue.Resources)
-	slices.SortStableFunc(resources, func(a, b *resource.Resource) int { return depth(a) - depth(b) })
+	slices.SortStableFunc(resources, func(a, b *resource.Resource) int { return rank(a) - rank(b) })
+	var children []entry
 	for _, r := range resources {
-		table := r.FileTable()
-		for _, item := range l.sections[r.Declared.Section] {
-			l.load(r, table, item, domain.Ref{})
+		section := l.sections[r.Declared.Section]
+		if len(section) == 0 && len(l.entries[r]) == 0 {
+			continue
+		}
+		table := l.Catalogue.FileTable(r)
+		for _, item := range section {
+			l.load(r, table, item, resource.Location{})
 		}
 		for _, e := range l.entries[r] {
-			if parent, exists := l.parentOf(e); exists {
-				l.load(r, table, e.attributes, parent)
+			e.table = table
+			if len(e.Endpoint.Parents) == 0 {
+				l.loadEntry(e)
+			} else {
+				children = append(children, e)
 			}
 		}
 	}
+	l.loadChildren(children)
 	l.checkLinks()
 }
 
-// depth counts the records that must exist before one of this type can. A claim needs its policy, and
-// a policy its account. An account's children wait for the policies, which may imply it.
-func depth(r *resource.Resource) int {
-	switch {
-	case r.Kind.Table == domain.AccountTable:
-		return 0
-	case r.Kind.Table == domain.PolicyTable:
-		return 1
-	case r.Parent == nil:
-		return 2
+// rank orders the roots: a claim needs its policy, and a policy its account.
+func rank(r *resource.Resource) int {
+	order := []string{domain.AccountTable, domain.PolicyTable, domain.ClaimTable}
+	if i := slices.Index(order, r.Kind.Table); i >= 0 {
+		return i
 	}
-	return max(depth(r.Parent), 2) + 1
+	return len(order)
+}
+
+// loadChildren goes round until no more parents turn up: a short path may name a record that a long one makes.
+func (l *loader) loadChildren(waiting []entry) {
+	depth := func(e entry) int { return len(e.Endpoint.Parents) }
+	slices.SortStableFunc(waiting, func(a, b entry) int { return depth(a) - depth(b) })
+	for {
+		before := len(waiting)
+		waiting = slices.DeleteFunc(waiting, l.loadEntry)
+		if len(waiting) == before {
+			break
+		}
+	}
+	for _, e := range waiting {
+		l.failParent(e)
+	}
+}
+
+// loadEntry reports false if the entry's path names a record that is not there.
+func (l *loader) loadEntry(e entry) bool {
+	at, err := e.Endpoint.Locate(l.tables, e.IDs)
+	if err == nil {
+		l.load(e.Endpoint.Resource.InFiles(), e.table, e.attributes, at)
+	}
+	return err == nil
 }

@@ -40,8 +40,8 @@ func (l *loader) failAt(line int, path, message string) {
 	l.file.Failf(&tree.Node{Line: line}, "%s %s", hint.Plain(cmp.Or(path, "each item")), message)
 }
 
-// load stores one record. parent is zero for an item of a section, which names its parent in an attribute.
-func (l *loader) load(r *resource.Resource, table *field.Table, item *tree.Node, parent domain.Ref) {
+// load stores one record. at is zero for an item of a section, which names its parent in an attribute.
+func (l *loader) load(r *resource.Resource, table *field.Table, item *tree.Node, at resource.Location) {
 	if l.hasEnoughErrors() {
 		return
 	}
@@ -51,8 +51,14 @@ func (l *loader) load(r *resource.Resource, table *field.Table, item *tree.Node,
 	}
 	record := r.New()
 	meta := record.Meta()
+	parent := at.Parent
 	meta.SetParent(parent)
 	input.Apply(record)
+	r.Anchor(record)
+	if at.Record != nil { // a singleton, whose id follows from its place
+		meta.ID = at.Record.Meta().ID
+		at.Implied = at.Implied[:max(0, len(at.Implied)-1)]
+	}
 	l.fillIn(record)
 
 	_, _, lookupErr := r.In(l.tables).Get(meta.ID)
@@ -64,10 +70,10 @@ func (l *loader) load(r *resource.Resource, table *field.Table, item *tree.Node,
 		l.file.Failf(item.Member("id"), "the id %s could not stand in a path", hint.Quote(meta.ID))
 	case parent.ID != "" && meta.Parent() != parent:
 		l.file.Failf(item, "this %s names another parent than its path does", r.Name)
-	case meta.Parent().ID == "" && claimField != nil && claimField.Is(field.ReadOnly):
+	case meta.Parent().ID == "" && r.Loaded == nil && claimField != nil && claimField.Is(field.ReadOnly):
 		l.file.Failf(item, "each %s needs a claim", r.Name)
 	default:
-		if err := l.store(r, record); err != nil {
+		if err := l.store(r, record, at.Implied); err != nil {
 			l.explain(item, record, err)
 		} else if len(links) > 0 {
 			l.linking = append(l.linking, linking{r, record, links})
@@ -125,7 +131,13 @@ func (l *loader) freeClaimNumber(state string) string {
 	}
 }
 
-func (l *loader) store(r *resource.Resource, record domain.Entity) error {
+func (l *loader) store(r *resource.Resource, record domain.Entity, singletons []resource.Implied) error {
+	for _, singleton := range singletons {
+		l.fillIn(singleton.Record)
+	}
+	if err := resource.Store(l.tables, singletons); err != nil {
+		return err
+	}
 	if complete := r.Declared.Complete; complete != nil {
 		if err := complete(l.tables, record); err != nil {
 			return err
@@ -145,39 +157,53 @@ func (l *loader) explain(item *tree.Node, record domain.Entity, err error) {
 	case !errors.Is(err, domain.ErrNotFound):
 		l.file.Failf(item, "%v", err)
 	case isClaim:
-		numbers := l.textsOf(l.Catalogue.Resource("Policy"), "policyNumber")
-		l.file.Failf(item.Member("policyNumber"), "%s", hint.Unknown("policy", claim.PolicyNumber, numbers))
+		l.file.Failf(item.Member("policyNumber"), "%s", hint.Unknown("policy", claim.PolicyNumber, l.policyNumbers))
 	default:
-		ids := l.textsOf(l.Catalogue.Resource("Claim"), "id")
-		l.file.Failf(cmp.Or(item.Member("claim"), item), "%s", hint.Unknown("claim", record.Meta().Parent().ID, ids))
+		parent := record.Meta().Parent()
+		kind := strings.ToLower(parent.Table)
+		l.file.Failf(cmp.Or(item.Member(kind), item), "%s", hint.Unknown(kind, parent.ID, l.idsIn(parent.Table)))
 	}
 }
 
-// textsOf yields one attribute of every stored record of a type.
-func (l *loader) textsOf(r *resource.Resource, name string) iter.Seq[string] {
+func (l *loader) recordsIn(table string) iter.Seq[domain.Entity] {
+	return l.tables.Of(domain.Kind{Table: table}).List(domain.Ref{})
+}
+
+func (l *loader) idsIn(table string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for record := range r.In(l.tables).List(domain.Ref{}) {
-			if !yield(r.Field(name).Get(record).Text) {
+		for record := range l.recordsIn(table) {
+			if !yield(record.Meta().ID) {
 				return
 			}
 		}
 	}
 }
 
-// parentOf finds the record that an entry's path puts it under.
-func (l *loader) parentOf(e entry) (parent domain.Ref, exists bool) {
-	at, err := e.Endpoint.Locate(l.tables, e.IDs)
-	if err == nil || l.hasEnoughErrors() {
-		return at.Parent, err == nil
-	}
-	for i, r := range e.Endpoint.Parents {
-		if _, _, err := r.In(l.tables).Get(e.IDs[i]); err != nil {
-			l.file.Failf(e.path, "%s", hint.Unknown(r.Name, e.IDs[i], l.textsOf(r, "id")))
-			return domain.Ref{}, false
+func (l *loader) policyNumbers(yield func(string) bool) {
+	for policy := range l.recordsIn(domain.PolicyTable) {
+		if !yield(policy.(*domain.Policy).Number) {
+			return
 		}
 	}
+}
+
+// failParent says which record in an entry's path is at fault.
+func (l *loader) failParent(e entry) {
+	if l.hasEnoughErrors() {
+		return
+	}
+	ids := e.IDs
+	for _, step := range e.Endpoint.Parents {
+		if step.Find != nil {
+			continue
+		}
+		if _, _, err := step.Resource.In(l.tables).Get(ids[0]); err != nil {
+			l.file.Failf(e.path, "%s", hint.Unknown(step.Resource.Name, ids[0], l.idsIn(step.Resource.Kind.Table)))
+			return
+		}
+		ids = ids[1:]
+	}
 	l.file.Failf(e.path, "a record in this path does not belong to the one before it")
-	return domain.Ref{}, false
 }
 
 func (l *loader) checkLinks() {
@@ -190,8 +216,7 @@ func (l *loader) checkLinks() {
 			if errors.Is(err, resource.ErrOtherRoot) {
 				l.failAt(link.Line, link.Path, "names a "+link.Type+" that does not belong with this record")
 			} else if err != nil {
-				ids := l.textsOf(l.Catalogue.Resource(link.Type), "id")
-				l.failAt(link.Line, link.Path, "names nothing: "+hint.Unknown(link.Type, link.ID, ids))
+				l.failAt(link.Line, link.Path, "names nothing: "+hint.Unknown(link.Type, link.ID, l.idsIn(link.Table)))
 			}
 		}
 	}

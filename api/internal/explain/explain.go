@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/lenient"
@@ -14,8 +15,9 @@ import (
 
 // Server is what all of one server's explanations share.
 type Server struct {
-	App   auth.App
-	Roles func() *role.Set
+	App       auth.App
+	Roles     func() *role.Set
+	Catalogue *resource.Catalogue
 }
 
 // Call is a trace.Explainer.
@@ -40,14 +42,15 @@ func (c *Call) Explain() trace.Explanation {
 // part is one part, with the call that it belongs to.
 type part struct {
 	*found.Part
-	call *found.Call
-	app  auth.App
+	call   *found.Call
+	server *Server
 }
 
-func (c *Call) part(findings *found.Part) part { return part{findings, &c.Found, c.Server.App} }
+func (c *Call) part(findings *found.Part) part { return part{findings, &c.Found, c.Server} }
 
 func (p part) explain() trace.Explanation {
 	why := trace.Explanation{Allowed: true, Steps: p.steps(), Hints: p.patternHints()}
+	why.Hints = append(why.Hints, p.levelHints()...)
 	for _, name := range p.Lenient {
 		why.Lenient = append(why.Lenient, string(name))
 	}

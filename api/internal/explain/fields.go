@@ -11,6 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/hint"
 )
 
 // FieldRefusal words what the roles lack for a part on a resource, for the caller.
@@ -55,7 +56,7 @@ func (p part) fieldsIn() []string {
 	}
 	var details []string
 	if p.BodyOmitted && p.Operation.SetsFields() {
-		edit := p.call.Caller.FieldAccess(of.Name).Edit
+		edit := p.call.Caller.FieldAccess(of.Key).Edit
 		editable := of.NamesWhere(func(f *field.Field) bool { return edit.Has(f.Index) && !f.Is(field.ReadOnly) })
 		details = append(details, "No body was given. The caller may edit: "+list(editable)+".")
 	} else if !p.Demands.Sent.Empty() {
@@ -77,7 +78,7 @@ func (p part) partyLacks(party auth.Party, lack found.Lack) string {
 		return "has the special permission " + permission
 	}
 	of := p.Endpoint.Resource
-	access := party.FieldAccess(of.Name)
+	access := party.FieldAccess(of.Key)
 	names := of.NamesWhere(func(f *field.Field) bool {
 		if lack.Reason == auth.FieldNotViewable {
 			return lack.Fields.Has(f.Index) && !access.View.Has(f.Index)
@@ -117,4 +118,13 @@ func (p part) hiddenFields() []string {
 		inThisAnswer := f.Is(field.WriteOnly) == (p.Operation.Kind == resource.Content)
 		return inThisAnswer && !p.Fields.Viewable.Has(f.Index)
 	})
+}
+
+// levelHints says why a security level granted nothing, where a field was hidden or refused.
+func (p part) levelHints() []string {
+	missesFields := len(p.Fields.Lacks) > 0 || p.showsRecords() && len(p.hiddenFields()) > 0
+	if !missesFields || !p.Endpoint.Resource.IsUnmarked() {
+		return nil
+	}
+	return []string{"*public, *internal and *sensitive grant nothing of " + p.Endpoint.Resource.Name + ": " + hint.NoLevels + "."}
 }

@@ -108,7 +108,7 @@ func (p part) caller() []string {
 }
 
 func (p part) recognisedBy() string {
-	app, c := p.app, p.call.Caller
+	app, c := p.server.App, p.call.Caller
 	claim := app.StrategyClaim(c.Strategy.Name())
 	switch c.Kind {
 	case auth.StandaloneService:
@@ -194,8 +194,7 @@ func (p part) resource() []string {
 	} else if len(keys) > 0 {
 		reach = "the records with " + strings.Join(keys, " or ")
 	}
-	audience := p.Endpoint.Resource.Kind.Audience
-	if p.call.Scope.Internal && !p.call.Scope.All && (audience == domain.AllInternal || audience == domain.Customers) {
+	if p.call.Scope.Internal && !p.call.Scope.All && p.Endpoint.Resource.Kind.Audience.HasAllInternal() {
 		reach += "; and, as an internal user's, every " + p.Endpoint.Resource.Name
 	}
 	if p.call.Scope.ReadOnly {
@@ -216,9 +215,19 @@ func (p part) resource() []string {
 	case p.Reach.Unreached != nil:
 		return append(details, "No record has this id.")
 	case p.Reach.Via != domain.Key{}:
-		return append(details, "This record is reached through "+describeKey(p.Reach.Via)+".")
+		details = append(details, "This record is reached through "+describeKey(p.Reach.Via)+".")
+	}
+	if !p.call.Scope.Internal && p.call.Caller.User != "" && p.addressesChildOfClaim() {
+		details = append(details, "A tenant's access files may still hide it: they keep many of a claim's children from external users.")
 	}
 	return details
+}
+
+func (p part) addressesChildOfClaim() bool {
+	isBelowClaim := func(child *resource.Endpoint) bool {
+		return p.server.Catalogue.IsBelow(child.Resource, domain.ClaimTable)
+	}
+	return isBelowClaim(p.Endpoint) || slices.ContainsFunc(p.Demands.Includes, isBelowClaim)
 }
 
 func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }
@@ -238,6 +247,8 @@ func (p part) stamps() []string {
 		return []string{"The rest depends on the body."}
 	case !p.Operation.Writes():
 		return nil
+	case p.Operation.Bare():
+		return []string{"No business rule ran, so no attribute changed. updateUser is stamped " + p.call.SessionUser + "."}
 	case p.Operation.Kind == resource.Create:
 		return []string{"createUser and updateUser are stamped " + p.call.SessionUser + "."}
 	case p.Operation.Status == http.StatusNoContent:

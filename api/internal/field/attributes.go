@@ -17,6 +17,9 @@ func (a *attributes) Size() int {
 	for attribute := range a.values.AtAnyDepth() {
 		value := &attribute.Value
 		size += valueOverhead + len(value.Text) + len(value.Label) + len(value.Bytes)
+		if attribute.Field.Is(mapKey) {
+			size += valueOverhead + 2*len(attribute.Field.Key)
+		}
 	}
 	return size
 }
@@ -34,13 +37,23 @@ func ValuesOf(record domain.Entity) Input {
 func keepInAttributes(f *Field) {
 	f.inAttributes = true
 	f.Get = func(record domain.Entity) Value {
-		value := ValuesOf(record).Get(f.Name)
+		value := ValuesOf(record).readAs(f)
 		if !value.Valid && f.Default != nil {
 			return f.Default(record)
 		}
 		return value
 	}
 	f.Set = func(record domain.Entity, value Value) { SetValue(record, f, value) }
+}
+
+// readAs returns null for a value that another type on the same table has stored as another Kind.
+func (in Input) readAs(f *Field) Value {
+	for i := range in {
+		if stored := in[i].Field; stored == f || stored.Name == f.Name && stored.Type.Kind() == f.Type.Kind() {
+			return in[i].Value
+		}
+	}
+	return Value{}
 }
 
 // SetValue changes one value in a record's Attributes.

@@ -71,7 +71,12 @@ func Claim(flags Flag) *Field {
 		Name:  "claim",
 		Type:  Reference("Claim"),
 		Flags: flags,
-		Get:   func(record domain.Entity) Value { return TextValue(record.Meta().Parent().ID) },
+		Get: func(record domain.Entity) Value {
+			if parent := record.Meta().Parent(); parent.Table == domain.ClaimTable {
+				return TextValue(parent.ID)
+			}
+			return Value{}
+		},
 		Set: func(record domain.Entity, claim Value) {
 			record.Meta().SetParent(domain.Ref{Table: domain.ClaimTable, ID: claim.Text})
 		},
@@ -95,8 +100,8 @@ func Always(text string) func(domain.Entity) Value {
 	return func(domain.Entity) Value { return TextValue(text) }
 }
 
-// common returns the fields that every resource has.
-func common() []*Field {
+// Stamps returns the fields that every record has: its id, and who wrote it when.
+func Stamps() []*Field {
 	return []*Field{
 		Text("id", ReadOnly, func(e domain.Entity) *string { return &e.Meta().ID }),
 		User("createUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().CreateUser }),

@@ -50,6 +50,9 @@ func (DateTime) Parse(text string) (Value, error) {
 	return Value{Valid: true, Time: parsed.Truncate(time.Millisecond)}, nil
 }
 
+// Kind implements Type.
+func (DateTime) Kind() Kind { return DateTimeKind }
+
 // Schema implements Type.
 func (DateTime) Schema() Schema { return Schema{Type: "string", Format: "date-time"} }
 
@@ -71,6 +74,9 @@ func (Date) Parse(text string) (Value, error) {
 	}
 	return DateTime{}.Parse(text)
 }
+
+// Kind implements Type.
+func (Date) Kind() Kind { return DateKind }
 
 // Schema implements Type.
 func (Date) Schema() Schema { return Schema{Type: "string", Format: "date"} }

@@ -137,7 +137,8 @@ func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, creat
 			d.Fail(member, join(path, f.Name), "is read-only; leave it out")
 			d.Harmless++
 		default:
-			input = append(input, Attribute{f, d.value(f, member, join(path, f.Name))})
+			f = d.fieldThatReads(f, member)
+			input = append(input, Attribute{f, d.value(f, member, join(path, f.Name), create)})
 		}
 	}
 	for _, f := range table.Fields {
@@ -166,14 +167,28 @@ func (d *Decoder) requireOneOfTwo(f *Field, object *tree.Node, path string) {
 	}
 }
 
+// fieldThatReads returns the first of a field and its Otherwise that takes a value, or else the last.
+func (d *Decoder) fieldThatReads(f *Field, node *tree.Node) *Field {
+	for ; f.Otherwise != nil; f = f.Otherwise {
+		trial := Decoder{Users: d.Users}
+		if trial.value(f, node, "", true); len(trial.Faults) == 0 {
+			break
+		}
+	}
+	return f
+}
+
 // value returns null for a value with a fault.
-func (d *Decoder) value(f *Field, node *tree.Node, path string) Value {
+func (d *Decoder) value(f *Field, node *tree.Node, path string, create bool) Value {
 	var value Value
 	faultsBefore := len(d.Faults)
-	if f.Is(Required) {
+	switch {
+	case f.Is(Required) && (create || !f.Is(Clearable)):
 		value = d.present(f.Type, node, path, "is required, and cannot be null or empty")
-	} else if node.Kind != tree.Null {
+	case node.Kind != tree.Null:
 		value = f.Type.Decode(d, node, path)
+	case f.Is(NotNull) && !d.FromFile():
+		d.Fail(node, path, "cannot be null; give it a value, or leave it out")
 	}
 	if len(d.Faults) == faultsBefore {
 		return value
@@ -187,7 +202,7 @@ func (d *Decoder) value(f *Field, node *tree.Node, path string) Value {
 // valueDecidesAccess reports whether some values of the field could be refused where others pass.
 func (f *Field) valueDecidesAccess() bool {
 	switch f.Type.(type) {
-	case linking, Nested, List:
+	case linking, Nested, List, Map:
 		return true
 	}
 	isArgumentOrNested := f.Set == nil

@@ -14,17 +14,26 @@ import (
 )
 
 // Flag is a property of a field.
-type Flag uint8
+type Flag uint32
 
 // The flags. A field with none is public, optional and editable.
 const (
-	Required  Flag = 1 << iota // to create; it cannot be cleared later
-	ReadOnly                   // only the data file may give it
-	WriteOnly                  // never in an element
-	Fixed                      // set at creation
-	Internal                   // security level
-	Sensitive                  // security level
-	Own                        // only this project has it, and no tenant
+	Required   Flag = 1 << iota // to create; it cannot be cleared later
+	ReadOnly                    // only the data file may give it
+	WriteOnly                   // never in an element
+	Fixed                       // set at creation
+	Internal                    // security level
+	Sensitive                   // security level
+	Restricted                  // has no level that a role can name
+	Own                         // only this project has it, and no tenant
+	NotNull                     // null may not be sent
+	Clearable                   // though Required, it may be cleared later
+	ServerSets                  // is ReadOnly to the server itself, and not only by a definition
+	NoFilter
+	NoSort
+	NotInSummary // left out of lists, unless it is asked for
+	NotInDetail  // likewise, of one record
+	mapKey       // made for one entry of a Map
 )
 
 // Field is one attribute. With none of Get, Set and Compute, its value is kept in the record's Attributes.
@@ -45,6 +54,8 @@ type Field struct {
 	Needs func(Value) string
 	// Instead names another field. A request that creates a record must send one of the two.
 	Instead string
+	// Otherwise is a field of the same name, which reads the values that this one refuses. Only the data file has one.
+	Otherwise *Field
 	// Example is JSON for the API definitions, where not every value of a required field's Type would do.
 	Example string
 
@@ -58,6 +69,9 @@ type Field struct {
 
 // Is reports whether the field has a flag.
 func (f *Field) Is(flag Flag) bool { return f.Flags&flag != 0 }
+
+// IsPlain reports whether a declared field is to be kept in its record's Attributes.
+func (f *Field) IsPlain() bool { return f.Get == nil && f.Set == nil && f.Compute == nil }
 
 // Queryable reports whether the field can be filtered and sorted on.
 func (f *Field) Queryable() bool {
@@ -81,6 +95,8 @@ func (f *Field) Unset(record *domain.Record) bool {
 // Level returns the field's security level.
 func (f *Field) Level() role.Level {
 	switch {
+	case f.Is(Restricted):
+		return role.Restricted
 	case f.Is(Sensitive):
 		return role.Sensitive
 	case f.Is(Internal):
@@ -90,7 +106,7 @@ func (f *Field) Level() role.Level {
 }
 
 // HasOwnLevel reports whether a nested field is marked. One that is not goes with the field that holds it.
-func (f *Field) HasOwnLevel() bool { return f.Is(Internal | Sensitive) }
+func (f *Field) HasOwnLevel() bool { return f.Is(Internal | Sensitive | Restricted) }
 
 // Table is the fields of one type, in alphabetical order.
 type Table struct {
@@ -108,17 +124,19 @@ func NewTable(name string, fields ...*Field) *Table {
 	slices.SortFunc(table.Fields, func(a, b *Field) int { return cmp.Compare(a.Name, b.Name) })
 	for i, f := range table.Fields {
 		f.Index = i
-		f.Key = string(AppendString(nil, f.Name)) + ":"
+		f.Key = keyOf(f.Name)
 		table.byName[f.Name] = f
 	}
 	return table
 }
 
-// NewRecordTable is NewTable for the fields of a record, to which it adds the id and the stamps.
+func keyOf(name string) string { return string(AppendString(nil, name)) + ":" }
+
+// NewRecordTable is NewTable for the fields of a record.
 func NewRecordTable(name string, fields ...*Field) *Table {
-	table := NewTable(name, slices.Concat(fields, common())...)
+	table := NewTable(name, fields...)
 	for _, f := range table.Fields {
-		if f.Get == nil && f.Set == nil && f.Compute == nil {
+		if f.IsPlain() {
 			keepInAttributes(f)
 		}
 	}
@@ -133,13 +151,7 @@ func (t *Table) Names() iter.Seq[string] { return maps.Keys(t.byName) }
 
 // Where returns the set of the fields that pass a test.
 func (t *Table) Where(test func(*Field) bool) bitset.Set {
-	var set bitset.Set
-	for _, f := range t.Fields {
-		if test(f) {
-			set = set.With(f.Index)
-		}
-	}
-	return set
+	return bitset.Where(len(t.Fields), func(i int) bool { return test(t.Fields[i]) })
 }
 
 // NamesWhere returns the names of the fields that pass a test.

@@ -3,7 +3,9 @@ package field
 import (
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/cloudapi/cloudapi/internal/hint"
 	"github.com/cloudapi/cloudapi/internal/tree"
 )
 
@@ -43,6 +45,9 @@ func (Nested) Append(out []byte, value Value) []byte {
 	return append(out, '}')
 }
 
+// Kind implements Type.
+func (Nested) Kind() Kind { return ObjectKind }
+
 // Schema implements Type.
 func (n Nested) Schema() Schema {
 	properties := map[string]Schema{}
@@ -50,6 +55,15 @@ func (n Nested) Schema() Schema {
 		properties[f.Name] = f.Schema()
 	}
 	return Object(properties)
+}
+
+// Member implements Container.
+func (n Nested) Member(stored *Field) *Field {
+	own := n.Field(stored.Name)
+	if own == nil || own.Type.Kind() != stored.Type.Kind() {
+		return nil
+	}
+	return own
 }
 
 // List is a Type whose values are arrays. A write replaces one whole.
@@ -83,8 +97,49 @@ func (l List) Append(out []byte, value Value) []byte {
 	return append(out, ']')
 }
 
+// Kind implements Type.
+func (l List) Kind() Kind { return listKind.of(l.Item.Type.Kind()) }
+
 // Schema implements Type.
 func (l List) Schema() Schema { return Array(l.Item.Type.Schema()) }
+
+// Member implements Container.
+func (l List) Member(*Field) *Field { return l.Item }
+
+// Map is a Type whose values are objects with any keys, and values of one Type. A write replaces one whole.
+type Map struct{ Item *Field }
+
+// Decode implements Type.
+func (m Map) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if !d.Object(node, path, "an object") {
+		return Value{}
+	}
+	entries := make(Input, 0, len(node.Items))
+	for _, item := range node.Items {
+		entry := m.Member(&Field{Name: item.Key, Key: keyOf(item.Key)})
+		entries = append(entries, Attribute{entry, d.value(entry, item, join(path, hint.Clip(item.Key, 100)), true)})
+	}
+	slices.SortFunc(entries, func(a, b Attribute) int { return strings.Compare(a.Field.Name, b.Field.Name) })
+	return Value{Valid: true, Items: entries}
+}
+
+// Append implements Type.
+func (Map) Append(out []byte, value Value) []byte { return Nested{}.Append(out, value) }
+
+// Kind implements Type.
+func (m Map) Kind() Kind { return mapKind.of(m.Item.Type.Kind()) }
+
+// Schema implements Type.
+func (Map) Schema() Schema { return Schema{Type: "object"} }
+
+// Member implements Container.
+func (m Map) Member(stored *Field) *Field {
+	entry := *m.Item
+	entry.Name = stored.Name
+	entry.Key = stored.Key
+	entry.Flags |= mapKey
+	return &entry
+}
 
 // appendComma writes the comma that comes before every item but the first.
 func appendComma(out []byte) []byte {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -39,11 +40,17 @@ func (Integer) Parse(text string) (Value, error) {
 	return Value{Valid: true, Numeric: true, Text: strconv.FormatInt(number, 10), Amount: decimal.NewFromInt(number)}, nil
 }
 
+// Kind implements Type.
+func (Integer) Kind() Kind { return IntegerKind }
+
 // Schema implements Type.
 func (Integer) Schema() Schema { return Schema{Type: "integer", Format: "int64"} }
 
 // Decimal is a number in a string, which keeps its digits as they were sent.
-type Decimal struct{}
+type Decimal struct {
+	// Whole refuses a fraction.
+	Whole bool
+}
 
 // plainDecimal keeps out exponents, with which a few bytes could spell a number of any size.
 var plainDecimal = regexp.MustCompile(`^-?\d{1,30}(\.\d{1,30})?$`)
@@ -57,13 +64,19 @@ func (n Decimal) Decode(d *Decoder, node *tree.Node, path string) Value {
 func (Decimal) Append(out []byte, value Value) []byte { return AppendString(out, value.Text) }
 
 // Parse implements Comparable.
-func (Decimal) Parse(text string) (Value, error) {
+func (n Decimal) Parse(text string) (Value, error) {
+	if n.Whole && strings.Contains(text, ".") {
+		return Value{}, errors.New("must be a whole number")
+	}
 	if !plainDecimal.MatchString(text) {
 		return Value{}, errors.New(`must be a number such as "12.50": no separator or exponent, and at most 30 digits on either side`)
 	}
 	amount, err := decimal.NewFromString(text)
 	return Value{Valid: true, Numeric: true, Text: text, Amount: amount}, err
 }
+
+// Kind implements Type.
+func (Decimal) Kind() Kind { return DecimalKind }
 
 // Schema implements Type.
 func (Decimal) Schema() Schema {
@@ -100,6 +113,9 @@ func (Money) Decode(d *Decoder, node *tree.Node, path string) Value {
 func (Money) Append(out []byte, value Value) []byte {
 	return append(append(append(out, `{"amount":"`...), value.Amount.StringFixed(2)...), `","currency":"`+domain.Currency+`"}`...)
 }
+
+// Kind implements Type.
+func (Money) Kind() Kind { return MoneyKind }
 
 // Schema implements Type.
 func (Money) Schema() Schema {

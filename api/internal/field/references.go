@@ -54,13 +54,18 @@ func appendReference(out []byte, displayName, id, typeName string) []byte {
 	}
 	out = append(out, `"id":`...)
 	out = AppendString(out, id)
-	out = append(out, `,"type":`...)
-	out = AppendString(out, typeName)
+	if typeName != "" {
+		out = append(out, `,"type":`...)
+		out = AppendString(out, typeName)
+	}
 	return append(out, '}')
 }
 
 // Parse implements Comparable: references compare by id.
 func (Reference) Parse(text string) (Value, error) { return String{}.Parse(text) }
+
+// Kind implements Type.
+func (Reference) Kind() Kind { return ReferenceKind }
 
 // Schema implements Type.
 func (Reference) Schema() Schema {
@@ -83,10 +88,15 @@ type Target struct {
 
 // LinkValue returns a reference to a stored record of a type whose table has its name. An empty id gives null.
 func LinkValue(typeName, id string) Value {
-	if id == "" {
+	return LinkTo(typeName, domain.Ref{Table: typeName, ID: id})
+}
+
+// LinkTo is LinkValue for a type of any table.
+func LinkTo(typeName string, record domain.Ref) Value {
+	if record.ID == "" {
 		return Value{}
 	}
-	return Value{Valid: true, Text: id, Target: &Target{Ref: domain.Ref{Table: typeName, ID: id}, Type: typeName}}
+	return Value{Valid: true, Text: record.ID, Target: &Target{Ref: record, Type: typeName}}
 }
 
 // SentLink is a Target that has yet to be checked, and where it was sent.
@@ -139,12 +149,18 @@ func (l Link) readTarget(d *Decoder, node *tree.Node, path string, target *Targe
 }
 
 // Append implements Type. The value has a Label only if the caller reaches its target.
-func (Link) Append(out []byte, value Value) []byte {
+func (l Link) Append(out []byte, value Value) []byte {
+	if value.Target == nil { // another type on the same table has kept it as it was sent
+		return appendReference(out, "", value.Text, l.To)
+	}
 	return appendReference(out, value.Label, value.Target.ID, value.Target.Type)
 }
 
 // Parse implements Comparable: links compare by id.
 func (Link) Parse(text string) (Value, error) { return String{}.Parse(text) }
+
+// Kind implements Type.
+func (Link) Kind() Kind { return ReferenceKind }
 
 // Schema implements Type.
 func (l Link) Schema() Schema {

@@ -19,6 +19,7 @@ type Type interface {
 	Decode(d *Decoder, node *tree.Node, path string) Value
 	// Append writes a value that is not null as JSON.
 	Append(out []byte, value Value) []byte
+	Kind() Kind
 	Schema() Schema
 }
 
@@ -55,12 +56,27 @@ func (String) Append(out []byte, value Value) []byte { return AppendString(out, 
 // Parse implements Comparable.
 func (String) Parse(text string) (Value, error) { return Value{Valid: true, Text: text}, nil }
 
+// Kind implements Type.
+func (String) Kind() Kind { return TextKind }
+
 // Schema implements Type.
 func (s String) Schema() Schema {
 	if s.OneOf != nil {
 		return Schema{Type: "string", Description: "To create, one of " + strings.Join(s.OneOf, ", ") + ".", Example: s.OneOf[0]}
 	}
 	return Schema{Type: "string"}
+}
+
+// Unmasked is a String that refuses a masked value which a client sends back: it would overwrite the real one.
+type Unmasked struct{ String }
+
+// Decode implements Type.
+func (t Unmasked) Decode(d *Decoder, node *tree.Node, path string) Value {
+	value := t.String.Decode(d, node, path)
+	if strings.Contains(value.Text, "*") {
+		d.Fail(node, path, "is masked; send the whole value, or leave the attribute out")
+	}
+	return value
 }
 
 // Boolean is true or false.
@@ -86,6 +102,9 @@ func (Boolean) Parse(text string) (Value, error) {
 	return TextValue(text), nil
 }
 
+// Kind implements Type.
+func (Boolean) Kind() Kind { return BooleanKind }
+
 // Schema implements Type.
 func (Boolean) Schema() Schema { return Schema{Type: "boolean"} }
 
@@ -110,6 +129,9 @@ func (Base64) Decode(d *Decoder, node *tree.Node, path string) Value {
 func (Base64) Append(out []byte, value Value) []byte {
 	return append(base64.StdEncoding.AppendEncode(append(out, '"'), value.Bytes), '"')
 }
+
+// Kind implements Type.
+func (Base64) Kind() Kind { return BytesKind }
 
 // Schema implements Type. It has no format: to a connector, the format byte marks a download.
 func (Base64) Schema() Schema { return Schema{Type: "string", Description: "The file, as base64."} }

@@ -39,6 +39,23 @@ func (t *Typelists) Closed(name string, codes Codes) *Typelist {
 // Open returns a typelist in which any code passes, unless the config gives its codes.
 func (t *Typelists) Open(name string) *Typelist { return t.Closed(name, nil) }
 
+// Loaded returns the typelist of a field in a tenant's definition. A tenant has codes of its own, so any
+// passes, unless the config gives them. The built-in ones keep their names.
+func (t *Typelists) Loaded(name string) *Typelist {
+	list := *t.Open(name)
+	_, configured := t.configured[name]
+	list.open = !configured
+	return &list
+}
+
+// Configured returns the codes of a typelist that the config gives, or nil.
+func (t *Typelists) Configured(name string) []string {
+	if _, configured := t.configured[name]; !configured {
+		return nil
+	}
+	return t.Open(name).Codes
+}
+
 // Find returns the typelist that a field uses or the config gives, or nil.
 func (t *Typelists) Find(name string) *Typelist {
 	if used := t.used[name]; used != nil {
@@ -135,6 +152,9 @@ func (t *Typelist) Parse(text string) (Value, error) {
 	}
 	return Value{}, fmt.Errorf("is not a valid code; the codes are: %s; the config key typelists.%s adds more", listed, t.Name)
 }
+
+// Kind implements Type.
+func (*Typelist) Kind() Kind { return TypekeyKind }
 
 // Schema implements Type.
 func (t *Typelist) Schema() Schema {

@@ -1,6 +1,7 @@
 package field
 
 import (
+	"bytes"
 	"cmp"
 	"iter"
 	"slices"
@@ -55,10 +56,18 @@ func Compare(a, b Value) int {
 		return -1
 	case a.Numeric:
 		return a.Amount.Cmp(b.Amount)
-	case len(a.Items) > 0 || len(b.Items) > 0:
+	case a.id() == "" && (len(a.Items) > 0 || len(b.Items) > 0):
 		return slices.CompareFunc(a.Items, b.Items, compareItems)
 	}
-	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Text, b.Text))
+	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.id(), b.id()), bytes.Compare(a.Bytes, b.Bytes))
+}
+
+// id returns the Text, which a reference to a stored record has only once it is stored itself.
+func (v *Value) id() string {
+	if v.Target != nil {
+		return v.Target.ID
+	}
+	return v.Text
 }
 
 func compareItems(a, b Attribute) int {

@@ -2,12 +2,14 @@
 package openapi
 
 import (
+	"errors"
 	"net/http"
 	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
@@ -45,13 +47,29 @@ type pathItem struct {
 const headersNote = "\n\nA write also takes the headers `GW-Checksum`, `GW-DBTransaction-ID` and `GW-DoNotCommit`. " +
 	"`GW-UnknownPropertyHandling` and `GW-UnknownQueryParamHandling` may be `reject`, `log` or `ignore`."
 
-// Build returns the JSON of the API list and of each definition, by path.
-func Build(catalogue *resource.Catalogue, hub Hub) (map[string][]byte, error) {
-	options := json.JoinOptions(json.Deterministic(true), jsontext.WithIndent("  "))
+// Build returns the JSON of the API list and of each definition, by path and in pieces. A loaded API takes
+// the place of the built-in one with its base path.
+func Build(builtIn *resource.Catalogue, loaded []*definition.API, hub Hub) (map[string][][]byte, error) {
 	apis := map[string]listing{}
-	built := map[string][]byte{}
-	var err error
-	for _, declared := range catalogue.APIs {
+	built := map[string][][]byte{}
+	for _, api := range loaded {
+		docs := api.BasePath + "/" + api.FileName()
+		apis[api.BasePath] = listing{BasePath: api.BasePath, Title: api.Title, Description: api.Description, Docs: docs}
+		requirements, schemes := security(hub)
+		if api.IsSwagger {
+			schemes = asSwagger(schemes)
+		}
+		requirementsText, requirementsErr := encode(requirements)
+		schemesText, schemesErr := encode(schemes)
+		if err := errors.Join(requirementsErr, schemesErr); err != nil {
+			return nil, err
+		}
+		built[docs] = api.Published(requirementsText, schemesText)
+	}
+	for _, declared := range builtIn.APIs {
+		if _, isReplaced := apis[declared.BasePath]; isReplaced {
+			continue
+		}
 		api := listing{
 			BasePath:    declared.BasePath,
 			Title:       declared.Title,
@@ -59,12 +77,19 @@ func Build(catalogue *resource.Catalogue, hub Hub) (map[string][]byte, error) {
 			Docs:        declared.BasePath + "/openapi.json",
 		}
 		apis[api.BasePath] = api
-		if built[api.Docs], err = json.Marshal(define(api, catalogue, hub), options); err != nil {
+		text, err := encode(define(api, builtIn, hub))
+		if err != nil {
 			return nil, err
 		}
+		built[api.Docs] = [][]byte{text}
 	}
-	built[resource.APIList], err = json.Marshal(apis, options)
+	list, err := encode(apis)
+	built[resource.APIList] = [][]byte{list}
 	return built, err
+}
+
+func encode[T any](value T) ([]byte, error) {
+	return json.Marshal(value, json.Deterministic(true), jsontext.WithIndent("  "))
 }
 
 func define(api listing, catalogue *resource.Catalogue, hub Hub) *document {
@@ -77,7 +102,7 @@ func define(api listing, catalogue *resource.Catalogue, hub Hub) *document {
 	}
 	d.Components.Schemas = sharedSchemas()
 	d.Components.Parameters = map[string]parameter{}
-	d.addSecurity(hub)
+	d.Security, d.Components.SecuritySchemes = security(hub)
 	for _, endpoint := range catalogue.Endpoints {
 		if endpoint.BasePath != api.BasePath {
 			continue

@@ -17,6 +17,9 @@ type securityScheme struct {
 	Scheme      string          `json:"scheme,omitzero"`
 	Description string          `json:"description"`
 	Flows       map[string]flow `json:"flows,omitzero"`
+	// Flow and OneFlow are Swagger 2's.
+	Flow    string `json:"flow,omitzero"`
+	OneFlow *flow  `json:",embed"`
 }
 
 type flow struct {
@@ -25,15 +28,15 @@ type flow struct {
 	Scopes           map[string]string `json:"scopes"`
 }
 
-func (d *document) addSecurity(hub Hub) {
-	d.Security = []map[string][]string{
+func security(hub Hub) (requirements []map[string][]string, schemes map[string]securityScheme) {
+	requirements = []map[string][]string{
 		{"oauth2": {}},
 		{"basic": {}},
 		{"bearer": {}},
 		{"oauth2": {}, "userContext": {}},
 		{"bearer": {}, "userContext": {}},
 	}
-	d.Components.SecuritySchemes = map[string]securityScheme{
+	schemes = map[string]securityScheme{
 		"oauth2": {
 			Type: "oauth2",
 			Description: "A service's client ID and secret. " +
@@ -48,16 +51,38 @@ func (d *document) addSecurity(hub Hub) {
 		},
 	}
 	if hub.SignInURL == "" {
-		return
+		return requirements, schemes
 	}
-	d.Security = append(d.Security, map[string][]string{"signIn": {}})
-	d.Components.SecuritySchemes["signIn"] = securityScheme{
+	requirements = append(requirements, map[string][]string{"signIn": {}})
+	schemes["signIn"] = securityScheme{
 		Type:        "oauth2",
 		Description: "A person signs in at the hub. The sample client is `acme_webapp`, which has no secret.",
 		Flows: map[string]flow{
 			"authorizationCode": {AuthorizationURL: hub.SignInURL, TokenURL: hub.TokenURL, Scopes: offer(hub.UserScopes)},
 		},
 	}
+	return requirements, schemes
+}
+
+// asSwagger spells the schemes as Swagger 2 does.
+func asSwagger(schemes map[string]securityScheme) map[string]securityScheme {
+	flowNames := map[string]string{"clientCredentials": "application", "authorizationCode": "accessCode"}
+	spelt := map[string]securityScheme{}
+	for name, scheme := range schemes {
+		for flowName, only := range scheme.Flows {
+			scheme.Flow = flowNames[flowName]
+			scheme.OneFlow = &only
+		}
+		scheme.Flows = nil
+		switch scheme.Scheme {
+		case "basic":
+			scheme = securityScheme{Type: "basic", Description: scheme.Description}
+		case "bearer":
+			scheme = securityScheme{Type: "apiKey", In: "header", Name: "Authorization", Description: `"Bearer", a space, and a token.`}
+		}
+		spelt[name] = scheme
+	}
+	return spelt
 }
 
 func offer(scopes []string) map[string]string {

@@ -86,7 +86,7 @@ func (p *parser) operands(f *field.Field, operator, value string) []field.Value 
 		texts = strings.Split(value, ",")
 	case "sw", "cn":
 		switch kind.(type) {
-		case field.DateTime, field.Date, field.Boolean, field.Integer, field.Decimal:
+		case field.DateTime, field.Date, field.Boolean, field.Integer, field.Decimal, field.Number, field.AnyMoney:
 			p.fail("filter", "on %s cannot use %s, which is for text", f.Name, operator)
 		}
 		kind = field.String{} // a part of a code is no code

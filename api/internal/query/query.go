@@ -3,6 +3,7 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/url"
@@ -33,6 +34,8 @@ type Query struct {
 	// Named has the fields that the fields parameter names. NamedOnly drops all else, checksum and links too.
 	Named     bitset.Set
 	NamedOnly bool
+	// Omit leaves out each field that has all these flags, unless it is Named. With none, it leaves nothing out.
+	Omit field.Flag
 	// Compared has the fields that are filtered or sorted on. The result reveals them, so they must be viewable.
 	Compared bitset.Set
 	// Filtered and Sorted have those that each parameter names.
@@ -54,7 +57,7 @@ type Query struct {
 func Parameters(endpoint *resource.Endpoint, operation *resource.Operation) []string {
 	var names []string
 	switch operation.Kind {
-	case resource.Content, resource.Definition, resource.Composite:
+	case resource.Content, resource.Definition, resource.Composite, resource.Unserved:
 		return nil
 	case resource.List, resource.Search:
 		names = []string{"fields", "filter", "sort", "pageSize", "pageOffset", "includeTotal"}
@@ -67,25 +70,36 @@ func Parameters(endpoint *resource.Endpoint, operation *resource.Operation) []st
 	return names
 }
 
+// DefaultView returns the Omit of a call that asks for no view: the summary for a list, and else the detail.
+func DefaultView(isList bool) field.Flag {
+	if isList {
+		return field.NotInSummary
+	}
+	return field.NotInDetail
+}
+
 // Parse reads a query string. It refuses one that parses only in part, which would silently lose a filter.
 func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operation, skipUnknown bool) (Query, error) {
+	plain := Query{pageSize: DefaultPageSize, Omit: DefaultView(operation.Lists())}
 	if raw == "" {
-		return Query{pageSize: DefaultPageSize}, nil
+		return plain, nil
 	}
 	values, err := url.ParseQuery(raw)
 	if err != nil {
 		return Query{}, problem.Bad("query", "does not parse: percent-encode each %% and ; in it, and join parameters with &")
 	}
-	p := parser{Query: Query{pageSize: DefaultPageSize, values: values}, endpoint: endpoint}
+	p := parser{Query: plain, endpoint: endpoint}
+	p.values = values
 	known := Parameters(endpoint, operation)
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		switch {
-		case slices.Contains(known, name):
+		case slices.Contains(known, name), name == "include" && slices.Contains(operation.Parameters, name):
 			p.read(name, values[name])
+		case slices.Contains(operation.Parameters, name):
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
 		case !p.full():
-			p.fail(hint.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known))
+			p.fail(hint.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known, operation))
 		}
 	}
 	if len(p.faults) > 0 {
@@ -108,9 +122,14 @@ func (p *parser) fail(parameter, format string, args ...any) {
 	}
 }
 
-func (p *parser) adviceOnUnknown(name string, known []string) string {
+func (p *parser) adviceOnUnknown(name string, known []string, operation *resource.Operation) string {
 	if slices.Contains(known, "filter") && p.endpoint.Resource.Field(name) != nil {
 		return "; to select by it, use filter=" + name + ":eq:VALUE"
+	}
+	for _, declared := range operation.Parameters {
+		if !slices.Contains(known, declared) {
+			known = append(known, declared)
+		}
 	}
 	if advice := hint.DidYouMean(name, slices.Values(known)); advice != "" || known == nil {
 		return advice
@@ -170,18 +189,28 @@ func (p *parser) comparedField(parameter, name string) *field.Field {
 		p.fail(parameter, "names %s, which cannot be filtered or sorted on", name)
 		return nil
 	}
+	if parameter == "filter" && f.Is(field.NoFilter) || parameter == "sort" && f.Is(field.NoSort) {
+		p.fail(parameter, "names %s, on which the API's definition offers no %s", name, parameter)
+		return nil
+	}
 	p.Compared = p.Compared.With(f.Index)
 	return f
 }
 
 func (p *parser) readFields(names []string) {
+	views := map[string]field.Flag{"*default": p.Omit, "*summary": field.NotInSummary, "*detail": field.NotInDetail, "*all": 0}
 	p.NamedOnly = true
+	p.Omit = 0
 	for _, name := range names {
-		if name == "*all" || name == "*default" {
+		if omit, isView := views[name]; isView {
 			p.NamedOnly = false
+			p.Omit |= omit
 		} else if f := p.field("fields", name); f != nil {
 			p.Named = p.Named.With(f.Index)
 		}
+	}
+	if slices.Contains(names, "*all") {
+		p.Omit = 0
 	}
 }
 
@@ -213,7 +242,7 @@ func (p *parser) readIncludes(names []string) {
 	}
 	for _, name := range names {
 		if name != None && !slices.Contains(known, name) {
-			p.fail("include", "names %s; it takes %s", hint.Quote(name), strings.Join(known, ", "))
+			p.fail("include", "names %s; it takes %s", hint.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing here"))
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package render
 
 import (
+	"slices"
+
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -43,9 +45,10 @@ func (w *Writer) relatedOfOneKind(parent domain.Entity, children *Children) {
 		children.found = append(children.found, child{record, parent.Meta().ID})
 		w.next()
 		w.raw("{")
-		if id := w.read(&children.View, of.ID, record); id.Valid {
+		if children.showsIDs() {
+			children.Written = children.Written.With(of.ID.Index)
 			w.key("id")
-			w.text(id.Text)
+			w.text(record.Meta().ID)
 		}
 		w.key("type")
 		w.text(of.Name)
@@ -65,26 +68,41 @@ func (w *Writer) included(parents *View) {
 		return
 	}
 	w.raw(`,"included":{`)
+	var names []string // two endpoints may have one type
 	for _, children := range w.Children {
-		w.key(children.Endpoint.Resource.Name)
-		w.includedOfOneKind(children, children.showsIDs() && parents.showsIDs())
+		if name := children.Endpoint.Resource.Name; !slices.Contains(names, name) {
+			names = append(names, name)
+			w.key(name)
+			w.includedOfOneType(name, parents)
+		}
 	}
 	w.raw("}")
 }
 
-func (w *Writer) includedOfOneKind(children *Children, linked bool) {
+func (w *Writer) includedOfOneType(name string, parents *View) {
 	written := map[string]bool{} // several claims may have one policy
 	w.raw("[")
-	for _, found := range children.found {
-		id := found.record.Meta().ID
-		if written[id] {
+	for _, children := range w.Children {
+		if children.Endpoint.Resource.Name != name {
 			continue
 		}
-		written[id] = true
-		w.next()
-		w.raw("{")
-		w.element(&children.View, []string{found.parentID}, found.record, linked)
-		w.raw("}")
+		for _, found := range children.found {
+			if id := found.record.Meta().ID; !written[id] {
+				written[id] = true
+				w.next()
+				w.raw("{")
+				w.element(&children.View, children.pathIDs(found), found.record, children.showsIDs() && parents.showsIDs())
+				w.raw("}")
+			}
+		}
 	}
 	w.raw("]")
+}
+
+// pathIDs returns nil unless the parent's id is all that the path of its children has.
+func (c *Children) pathIDs(found child) []string {
+	if len(c.Endpoint.Parents) != 1 || c.Endpoint.OwnerIndex() != 0 {
+		return nil
+	}
+	return []string{found.parentID}
 }

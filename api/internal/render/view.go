@@ -20,6 +20,8 @@ type View struct {
 	// Bare shows the fields in Named alone, and no checksum or links.
 	Bare  bool
 	Named bitset.Set
+	// Omit is as in a query.Query.
+	Omit field.Flag
 
 	Shown
 }
@@ -35,11 +37,19 @@ type Shown struct {
 }
 
 // showsIDs reports whether the records in a list may have links, which hold their ids.
-func (v *View) showsIDs() bool { return v.Viewable.Has(v.Endpoint.Resource.ID.Index) }
+func (v *View) showsIDs() bool {
+	id := v.Endpoint.Resource.ID
+	return id != nil && v.Viewable.Has(id.Index)
+}
+
+func (v *View) isAskedFor(f *field.Field) bool {
+	isOmitted := v.Bare || v.Omit != 0 && f.Flags&v.Omit == v.Omit
+	return !isOmitted || v.Named.Has(f.Index)
+}
 
 // read is the one place where a value leaves a record for an answer.
 func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Value {
-	if !view.Viewable.Has(f.Index) || view.Bare && !view.Named.Has(f.Index) {
+	if !view.Viewable.Has(f.Index) || !view.isAskedFor(f) {
 		return field.Value{}
 	}
 	value := f.Read(w.Tables, record)
@@ -61,13 +71,21 @@ func (w *Writer) screen(view *View, within int, f *field.Field, value *field.Val
 	if len(value.Items) == 0 {
 		return
 	}
+	container, holdsItems := f.Type.(field.Container)
+	if !holdsItems {
+		return
+	}
 	items := make(field.Input, 0, len(value.Items))
 	for _, item := range value.Items {
-		isHidden := item.Field.HasOwnLevel() && !view.Viewable.HasNested(within, item.Field.Level())
-		if item.Value.Valid && !isHidden && !item.Field.Is(field.WriteOnly) {
-			items = append(items, item)
-			w.screen(view, within, item.Field, &items[len(items)-1].Value)
+		member := container.Member(item.Field)
+		if member == nil || !item.Value.Valid || member.Is(field.WriteOnly) {
+			continue
 		}
+		if member.HasOwnLevel() && !view.Viewable.HasNested(within, member.Level()) {
+			continue
+		}
+		items = append(items, field.Attribute{Field: member, Value: item.Value})
+		w.screen(view, within, member, &items[len(items)-1].Value)
 	}
 	value.Items = items
 }

@@ -37,8 +37,9 @@ type Body struct {
 	// Links has the references in Input, whose targets have yet to be checked.
 	Links    []field.SentLink
 	Checksum string
-	// Uploaded is set if the file in Input came as a part of its own.
+	// Uploaded is set if the file in Input came as a part of its own. One that is no field is in File.
 	Uploaded bool
+	File     field.Value
 	// Skipped has the unknown properties, when the caller asked for those to be passed over.
 	Skipped []string
 
@@ -53,24 +54,28 @@ type Body struct {
 
 type bodyReader struct {
 	field.Decoder
-	table *field.Table
-	file  *field.Field
-	kind  resource.Kind
-	body  Body
+	expected Expected
+	table    *field.Table
+	// file is what an upload fills. inlineFile is set if JSON may have it too.
+	file       *field.Field
+	inlineFile bool
+	kind       resource.Kind
+	body       Body
 }
 
 func newBodyReader(expected Expected) *bodyReader {
-	b := &bodyReader{table: expected.Operation.Arguments, kind: expected.Operation.Kind}
+	b := &bodyReader{expected: expected, table: expected.Operation.Sendable(expected.Resource), kind: expected.Operation.Kind}
 	b.SkipUnknown = expected.SkipUnknown
 	if expected.Operation.SetsFields() {
-		b.table = expected.Resource.Table
 		b.file = expected.Resource.File
+		b.inlineFile = expected.Resource.FileIsField()
 	}
 	return b
 }
 
 func (b *bodyReader) finish() (Body, error) {
 	b.body.Links = b.Links
+	b.body.Input = b.expected.Operation.Carry(b.body.Input, b.expected.Resource)
 	if len(b.Faults) > 0 {
 		b.body.Mendable = b.Harmless == len(b.Faults) && len(b.body.Included) == 0
 		return b.body, problem.Faults(b.Faults)
@@ -79,8 +84,7 @@ func (b *bodyReader) finish() (Body, error) {
 	return b.body, nil
 }
 
-// mayBeEmpty reports whether the body, or any part of its envelope, may be left out.
-func (b *bodyReader) mayBeEmpty() bool { return b.kind == resource.Action || b.kind == resource.Delete }
+func (b *bodyReader) mayBeEmpty() bool { return b.expected.Operation.BodyOptional }
 
 func (b *bodyReader) emptyBody() error {
 	if b.kind == resource.Composite {
@@ -133,7 +137,7 @@ func (b *bodyReader) data(data *tree.Node, path string) {
 	if attributes == nil {
 		return
 	}
-	b.body.Input = b.Attributes(b.table, attributes, path+".attributes", b.kind == resource.Create)
+	b.body.Input = b.Attributes(b.table, attributes, path+".attributes", b.kind != resource.Update)
 	if b.kind == resource.Search && len(b.Faults) == 0 {
 		b.requireCriterion(attributes)
 	}

@@ -49,7 +49,7 @@ func (h HTTP) Read(expected Expected) (Body, error) {
 
 	from := turn{body: r.Body, buffer: new(bytes.Buffer)}
 	var err error
-	if b.file != nil {
+	if isUpload || b.inlineFile {
 		if from, err = h.Budget.await(h.Writer, r); err != nil {
 			return Body{}, err
 		}
@@ -63,7 +63,7 @@ func (h HTTP) Read(expected Expected) (Body, error) {
 	if err != nil {
 		return Body{}, err
 	}
-	if b.file != nil && len(b.body.Input.Get(b.file.Name).Bytes) > maxFile {
+	if b.inlineFile && len(b.body.Input.Get(b.file.Name).Bytes) > maxFile {
 		return Body{}, tooLarge(fileSubject, maxFile)
 	}
 	return b.finish()
@@ -78,7 +78,7 @@ func (b *bodyReader) checkHeaders(r *http.Request, isUpload bool, boundary strin
 		return problem.Bad("Content-Type", "is multipart/form-data with no boundary; do not set the header yourself, and your HTTP library will add one")
 	case isUpload && r.ContentLength > drain.MaxBody:
 		return tooLarge("The upload is past 1 MiB of metadata, or its file", maxFile)
-	case r.ContentLength > b.maxJSON():
+	case !isUpload && r.ContentLength > b.maxJSON():
 		return b.jsonTooLarge()
 	}
 	return nil
@@ -119,14 +119,14 @@ func readAtMost(buffer *bytes.Buffer, source io.Reader, limit int64) ([]byte, er
 }
 
 func (b *bodyReader) maxJSON() int64 {
-	if b.file != nil {
+	if b.inlineFile {
 		return maxJSONWithFile
 	}
 	return MaxJSON
 }
 
 func (b *bodyReader) jsonTooLarge() error {
-	if b.file != nil {
+	if b.inlineFile {
 		return tooLarge("The body is past 1 MiB of JSON, or its file", maxFile)
 	}
 	return tooLarge("The JSON body", MaxJSON)
@@ -134,7 +134,7 @@ func (b *bodyReader) jsonTooLarge() error {
 
 func (b *bodyReader) readJSON(from turn, mediaType, charsetName string) error {
 	limit := tree.Limit{Bytes: MaxJSON}
-	if b.file != nil {
+	if b.inlineFile {
 		limit.Except = []string{"data", "attributes", b.file.Name}
 		limit.Aside = &b.File
 	}

@@ -76,9 +76,12 @@ func (u *upload) readPart(part *multipart.Part) error {
 
 func (u *upload) finishUpload() error {
 	switch {
-	case !u.seen["metadata"] && (u.kind == resource.Create || !u.seen["content"]):
+	case !u.seen["metadata"] && (u.kind == resource.Create && !u.mayBeEmpty() || !u.seen["content"]):
 		return problem.Bad("part metadata", "is required, and must hold %s", envelopeShape)
 	case !u.content.Valid:
+		return nil
+	case !u.inlineFile:
+		u.body.File = u.content
 		return nil
 	case u.body.Input.Sent().Has(u.file.Index):
 		return problem.Bad(AttributesPath+"."+u.file.Name, "and the part content both give the file; send one")

@@ -45,7 +45,7 @@ func accounts(lists *field.Typelists) Declaration {
 		},
 		Routes: []Route{
 			at(AccountAPI, accountPath, read("Read an account"), update("Change an account").by(ruleWith(updateAccount))),
-			at(AccountAPI, "/accounts", list("List accounts"), create("Open an account").by(rule(openAccount)).guarded(GuardsFirst)),
+			at(AccountAPI, "/accounts", list("List accounts"), create("Open an account").by(ruleWith(openAccount)).guarded(GuardsFirst)),
 		},
 		Section:    "accounts",
 		FileFields: []*field.Field{producerCodes(0)},

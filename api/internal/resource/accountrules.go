@@ -2,13 +2,17 @@ package resource
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
 // openAccount needs no grant for the initial holder and location: they are attributes of the account.
-func openAccount(tx *domain.Tx, account domain.Account) (*domain.Account, error) {
+func openAccount(tx *domain.Tx, account domain.Account, sent field.Input) (*domain.Account, error) {
+	if codes := sent.Get("producerCodes"); codes.Valid && len(codes.Items) == 0 {
+		return nil, &domain.RuleError{Attribute: "producerCodes", Message: "an account needs one of the producerCodes at least"}
+	}
 	location := field.ValuesOf(&account).Get("initialPrimaryLocation")
 	children := takeInitialChildren(&account)
 	opened, err := tx.OpenAccount(account)
@@ -31,10 +35,14 @@ func checkInitialLocation(location field.Value) error {
 		return nil
 	case members.Get("nonSpecific").Text == "true" && !members.Get("state").Valid:
 		return refuse("is nonSpecific, and so needs a state")
-	case !addressName(members).Valid:
+	case !slices.ContainsFunc(members, isPartOfAddress):
 		return refuse("needs an address, or nonSpecific and a state")
 	}
 	return nil
+}
+
+func isPartOfAddress(member field.Attribute) bool {
+	return member.Value.Valid && member.Field.Name != "nonSpecific"
 }
 
 // child is a record that has yet to be stored.
@@ -60,7 +68,7 @@ func takeInitialChildren(account *domain.Account) []child {
 		children = append(children, child{tables[link], record})
 
 		field.SetValue(account, initial.Field, field.Value{})
-		field.SetValue(account, &field.Field{Name: link}, field.LinkValue(tables[link], record.ID))
+		field.SetValue(account, &field.Field{Name: link, Type: field.Link{To: tables[link]}}, field.LinkValue(tables[link], record.ID))
 	}
 	return children
 }

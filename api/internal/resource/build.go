@@ -3,6 +3,7 @@ package resource
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -12,152 +13,136 @@ import (
 
 // NewCatalogue joins declarations into one model. A parent must be declared before its children.
 func NewCatalogue(apis []API, declarations ...Declaration) *Catalogue {
-	c := &Catalogue{APIs: apis, byName: map[string]*Resource{}, shortPaths: map[string]bool{}}
+	c := &Catalogue{
+		APIs:       apis,
+		byName:     map[string]*Resource{},
+		byTable:    map[string][]*Resource{},
+		namesakes:  map[string]int{},
+		shortPaths: map[string]bool{},
+	}
 	for _, declared := range declarations {
-		r := c.addResource(declared)
-		var endpoints []*Endpoint
+		if declared.Parent != "" && c.byName[declared.Parent] == nil {
+			panic(declared.Name + " is declared before its parent, " + declared.Parent)
+		}
+		r := c.AddResource(declared, slices.Concat(declared.Fields, field.Stamps()))
 		for _, route := range declared.Routes {
-			endpoints = append(endpoints, c.addEndpoint(r, route))
-		}
-		for _, endpoint := range endpoints {
-			endpoint.Element = elementFor(endpoint, endpoints)
-			r.readable = r.readable || endpoint.Element != nil
+			c.addRoute(r, route)
 		}
 	}
-	c.indexFlatLists()
-	c.offerIncludes()
-
-	c.addDefinition(APIList)
+	c.AddDefinition(APIList)
 	for _, api := range apis {
-		c.addDefinition(api.BasePath + "/openapi.json")
+		c.AddDefinition(api.BasePath + "/openapi.json")
 	}
+	c.Join()
 	return c
 }
 
-func (c *Catalogue) addResource(declared Declaration) *Resource {
+// AddResource adds a type with exactly these fields.
+func (c *Catalogue) AddResource(declared Declaration, fields []*field.Field) *Resource {
 	declared.SchemaName = cmp.Or(declared.SchemaName, declared.Name)
 	kind := domain.Kind{Table: cmp.Or(declared.Table, declared.Name), Audience: declared.Audience}
 	if declared.Typed.new == nil {
 		declared.Typed = typed[domain.Record]()
-	} else {
+	} else if !declared.Typed.IsPlain() {
 		kind = domain.TraitsOf(declared.Typed.new()).Kind
 	}
-	table := field.NewRecordTable(declared.Name, declared.Fields...)
+	table := field.NewRecordTable(declared.Name, fields...)
 	r := &Resource{
 		Table:    table,
+		Key:      declared.Name,
 		Declared: declared,
 		Kind:     kind,
-		Parent:   c.byName[declared.Parent],
 		ID:       table.Field("id"),
-		Label:    table.Field(declared.Label),
-		File:     table.Field(declared.File),
 	}
-	if declared.Parent != "" && r.Parent == nil {
-		panic(declared.Name + " is declared before its parent, " + declared.Parent)
+	if declared.Label != "" {
+		r.Label = table.Field(declared.Label)
+	}
+	if declared.File != "" {
+		r.File = table.Field(declared.File)
+	}
+	if c.namesakes[r.Name]++; c.namesakes[r.Name] == 1 {
+		c.byName[r.Name] = r
+	} else {
+		r.Key = r.Name + "*" + strconv.Itoa(c.namesakes[r.Name]) // no type has a * in its name
 	}
 	c.Resources = append(c.Resources, r)
-	c.byName[r.Name] = r
+	c.byTable[kind.Table] = append(c.byTable[kind.Table], r)
 	return r
 }
 
-func (c *Catalogue) addEndpoint(r *Resource, route Route) *Endpoint {
-	for _, operation := range route.Operations {
-		operation.complete()
-	}
+func (c *Catalogue) addRoute(r *Resource, route Route) {
 	endpoint := &Endpoint{
 		Path:       route.API + route.Path,
-		Templates:  []string{route.API + route.Path},
 		BasePath:   route.API,
 		Resource:   r,
 		Operations: route.Operations,
-		find:       route.Find,
-		only:       route.Only,
+		Find:       route.Find,
+		Only:       route.Only,
 	}
+	c.AddEndpoint(endpoint)
 	if short := pathpattern.For(route.Path); !c.shortPaths[short] {
 		c.shortPaths[short] = true
 		endpoint.Templates = append(endpoint.Templates, route.Path)
 	}
-	if r != nil {
-		endpoint.NamesRecord = !endpoint.Has(List) && !endpoint.Has(Search) && !endpoint.Has(Create)
+	if r == nil {
+		return
 	}
-	if route.Find != nil || route.Parents != nil {
-		for _, name := range route.Parents {
-			endpoint.Parents = append(endpoint.Parents, c.byName[name])
-		}
-	} else if r != nil {
-		endpoint.Parents = parentsIn(endpoint)
+	endpoint.NamesRecord = !endpoint.Has(List) && !endpoint.Has(Search) && !endpoint.Has(Create)
+	if route.Find == nil && route.Parents == nil {
+		endpoint.Parents = c.parentsIn(endpoint)
 	}
-	c.Endpoints = append(c.Endpoints, endpoint)
-	return endpoint
+	for _, name := range route.Parents {
+		endpoint.Parents = append(endpoint.Parents, Step{Resource: c.byName[name]})
+	}
 }
 
 // parentsIn returns as many of a resource's nearest parents as the endpoint's path has ids for.
-func parentsIn(endpoint *Endpoint) []*Resource {
-	count := strings.Count(endpoint.Path, "{")
+func (c *Catalogue) parentsIn(endpoint *Endpoint) []Step {
+	count := endpoint.IDCount
 	if endpoint.NamesRecord {
 		count--
 	}
-	parents := make([]*Resource, count)
+	parents := make([]Step, count)
 	child := endpoint.Resource
 	for i := count - 1; i >= 0; i-- {
-		if child.Parent == nil {
+		if child = c.byName[child.Declared.Parent]; child == nil {
 			panic(endpoint.Path + " has more ids than " + endpoint.Resource.Name + " has parents")
 		}
-		parents[i] = child.Parent
-		child = child.Parent
+		parents[i].Resource = child
 	}
 	return parents
 }
 
-// elementFor picks, among a resource's endpoints that read one record, the one on the same branch, or else the first.
-func elementFor(endpoint *Endpoint, all []*Endpoint) *Endpoint {
-	var first *Endpoint
-	for _, element := range all {
-		if !element.Has(Read) {
-			continue
-		}
-		isBelow := strings.HasPrefix(element.Path, endpoint.Path+"/{")
-		isAtOrAbove := strings.HasPrefix(endpoint.Path+"/", element.Path+"/")
-		if isBelow || isAtOrAbove {
-			return element
-		}
-		first = cmp.Or(first, element)
+// AddEndpoint adds an endpoint at its full path. Call Join after the last.
+func (c *Catalogue) AddEndpoint(endpoint *Endpoint) {
+	for _, operation := range endpoint.Operations {
+		operation.complete()
 	}
-	return first
+	endpoint.Templates = []string{endpoint.Path}
+	endpoint.Pattern = pathpattern.For(endpoint.Path)
+	endpoint.IDCount = strings.Count(endpoint.Path, "/{")
+	c.Endpoints = append(c.Endpoints, endpoint)
 }
 
-// indexFlatLists asks the store for an index on each table that some endpoint lists without a parent.
-func (c *Catalogue) indexFlatLists() {
-	listed := map[string]bool{}
-	for _, endpoint := range c.Endpoints {
-		if len(endpoint.Parents) == 0 && slices.ContainsFunc(endpoint.Operations, (*Operation).Lists) {
-			listed[endpoint.Resource.Kind.Table] = true
-		}
-	}
-	for _, r := range c.Resources {
-		r.Kind.Listed = r.Kind.Listed || listed[r.Kind.Table]
-	}
-}
-
-// offerIncludes lets each read of a root include what stands directly below it.
-func (c *Catalogue) offerIncludes() {
-	children := map[*Resource][]*Endpoint{}
-	for _, child := range c.Endpoints {
-		isCollection := child.Has(List)
-		isSingleton := child.Has(Read) && child.find != nil
-		if len(child.Parents) == 1 && (isCollection || isSingleton) && !child.Resource.Declared.NoInclude {
-			children[child.Parents[0]] = append(children[child.Parents[0]], child)
-		}
-	}
-	for _, endpoint := range c.Endpoints {
-		if endpoint.Has(List) || endpoint.Has(Read) {
-			endpoint.Includes = children[endpoint.Resource]
-		}
-	}
-}
-
-func (c *Catalogue) addDefinition(path string) {
+// AddDefinition adds the path of an API definition, which is open to all.
+func (c *Catalogue) AddDefinition(path string) {
 	operation := &Operation{Kind: Definition, Summary: "Read an API definition"}
-	operation.complete()
-	c.Endpoints = append(c.Endpoints, &Endpoint{Path: path, Templates: []string{path}, Operations: []*Operation{operation}, Open: true})
+	c.AddEndpoint(&Endpoint{Path: path, Operations: []*Operation{operation}, Open: true})
+}
+
+// Replace takes out the endpoints of the API with this base path, if there is one, for those of a tenant's.
+// Their resources stay, since the data file and the rules have them.
+func (c *Catalogue) Replace(api API) {
+	c.Endpoints = slices.DeleteFunc(c.Endpoints, func(e *Endpoint) bool {
+		isReplaced := e.BasePath == api.BasePath || e.Open && e.Path == api.BasePath+"/openapi.json"
+		if isReplaced {
+			c.Replaced = append(c.Replaced, e)
+		}
+		return isReplaced
+	})
+	if i := slices.IndexFunc(c.APIs, func(other API) bool { return other.BasePath == api.BasePath }); i >= 0 {
+		c.APIs[i] = api
+	} else {
+		c.APIs = append(c.APIs, api)
+	}
 }

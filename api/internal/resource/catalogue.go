@@ -18,12 +18,14 @@ const (
 
 // The special permissions.
 const (
-	unmaskTaxID             = "restunmasktaxid"
+	UnmaskTaxID             = "restunmasktaxid"
 	createAutomatedActivity = "restcreateautomatedactivity"
 )
 
 // API is one of the APIs that the server lists.
-type API struct{ BasePath, Title, Description string }
+type API struct {
+	BasePath, Title, Description string
+}
 
 // BuiltIn declares the built-in resources. configured has the typelist codes that the config adds.
 func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
@@ -57,7 +59,7 @@ func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
 		typelists(lists),
 	)
 	catalogue.Typelists = lists
-	catalogue.addEndpoint(nil, at(CompositeAPI, "/composite", &Operation{Kind: Composite, Summary: "Run a composite"}))
+	catalogue.addRoute(nil, at(CompositeAPI, "/composite", &Operation{Kind: Composite, Summary: "Run a composite"}))
 	return catalogue
 }
 
@@ -67,27 +69,37 @@ type Catalogue struct {
 	Resources []*Resource
 	Endpoints []*Endpoint
 	Typelists *field.Typelists
+	// Replaced has the built-in endpoints whose place a tenant's definitions have taken.
+	Replaced []*Endpoint
 
-	byName map[string]*Resource
+	byName  map[string]*Resource
+	byTable map[string][]*Resource
+	// namesakes counts the resources of each name.
+	namesakes map[string]int
 	// shortPaths has the patterns of the short paths that are taken.
 	shortPaths map[string]bool
 }
 
-// Resource returns the resource with this name, or nil.
+// Resource returns the resource with this name, or nil. Of several, it is the first that can be read by its id.
 func (c *Catalogue) Resource(name string) *Resource { return c.byName[name] }
 
 // ForRoles returns the catalogue as role files are compiled against it.
 func (c *Catalogue) ForRoles() role.Catalogue {
-	catalogue := role.Catalogue{Permissions: []string{unmaskTaxID, createAutomatedActivity}}
+	catalogue := role.Catalogue{Permissions: []string{UnmaskTaxID, createAutomatedActivity}}
+	served := map[*Resource]bool{}
 	for _, endpoint := range c.Endpoints {
+		served[endpoint.Resource] = true
 		described := role.Endpoint{Path: endpoint.Path, Aliases: endpoint.Templates[1:], Methods: endpoint.Methods()}
 		if endpoint.Resource != nil {
-			described.Type = endpoint.Resource.Name
+			described.Type = endpoint.Resource.Key
 		}
 		catalogue.Endpoints = append(catalogue.Endpoints, described)
 	}
 	for _, r := range c.Resources {
-		described := role.Type{Name: r.Name, Recent: !r.Declared.Original}
+		if !served[r] && r.Loaded == nil {
+			continue
+		}
+		described := role.Type{Name: r.Name, Key: r.Key, Unmarked: r.IsUnmarked(), Recent: !r.Declared.Original}
 		for _, f := range r.Fields {
 			described.Fields = append(described.Fields, role.Field{Name: f.Name, Level: f.Level()})
 		}

@@ -70,6 +70,8 @@ func (c checks) Append(out []byte, check field.Value) []byte {
 	return append(c.statuses.Append(append(out, `,"status":`...), check), "}]"...)
 }
 
+func (checks) Kind() field.Kind { return field.ListOf(field.Nested{}).Kind() }
+
 func (c checks) Schema() field.Schema {
 	return field.Array(field.Object(map[string]field.Schema{
 		"amount": field.Money{}.Schema(), "payTo": {Type: "string"}, "status": c.statuses.Schema(),

@@ -22,11 +22,17 @@ func checkSets(lists *field.Typelists) Declaration {
 		Parent: "Claim",
 		Typed:  typed[domain.CheckSet](),
 		Fields: []*field.Field{
-			{Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly, Set: setCheck, Example: exampleCheck},
+			{
+				Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly | field.Fixed,
+				Set: setCheck, Example: exampleCheck,
+			},
 			field.Derived("checks", checks{checkStatuses}, getCheck),
 			field.Of("approvalStatus", statuses, field.ReadOnly, func(s set) *string { return &s.ApprovalStatus }),
 			field.User("requestingUser", field.ReadOnly, func(s set) **domain.User { return &s.RequestingUser }),
 			field.Claim(field.ReadOnly),
+		},
+		Guarded: []*field.Field{
+			{Name: "secondaryChecksToWrite", Type: field.ListOf(checkToWrite{}), Flags: field.WriteOnly | field.Fixed, Set: addChecks},
 		},
 		Routes: []Route{
 			at(ClaimAPI, claimPath+"/check-sets/{checkSetId}", read("Read a check set")),
@@ -42,8 +48,16 @@ func checkSets(lists *field.Typelists) Declaration {
 
 func setCheck(record domain.Entity, check field.Value) {
 	set := record.(*domain.CheckSet)
-	set.Amount = check.Amount
+	set.Amount = set.Amount.Add(check.Amount)
 	set.PayTo = check.Label
+}
+
+// addChecks counts the secondary checks towards the authority limit.
+func addChecks(record domain.Entity, checks field.Value) {
+	set := record.(*domain.CheckSet)
+	for _, check := range checks.Items {
+		set.Amount = set.Amount.Add(check.Value.Amount)
+	}
 }
 
 func getCheck(set *domain.CheckSet) field.Value {

@@ -51,8 +51,8 @@ func claimFields(lists *field.Typelists) []*field.Field {
 	assignmentStatuses := lists.Closed("AssignmentStatus", field.Codes{{"assigned", "Assigned"}, {"unassigned", "Unassigned"}})
 	policyNumber := field.Text("policyNumber", field.Required|field.Fixed, func(c claim) *string { return &c.PolicyNumber })
 	policyNumber.Example = `"PA-1001"`
-	taxID := field.Of("insuredTaxId", unmaskedText{}, field.Sensitive|field.Own, func(c claim) *string { return &c.InsuredTaxID })
-	taxID.MaskedUnless = unmaskTaxID
+	taxID := field.Of("insuredTaxId", field.Unmasked{}, field.Sensitive|field.Own, func(c claim) *string { return &c.InsuredTaxID })
+	taxID.MaskedUnless = UnmaskTaxID
 
 	return []*field.Field{
 		policyNumber,

@@ -59,7 +59,7 @@ func contactFields(lists *field.Typelists) []*field.Field {
 		{Name: "workPhone", Type: phone},
 		{Name: "primaryAddress", Type: address(lists)},
 		{Name: "dateOfBirth", Type: field.Date{}, Flags: field.Internal},
-		{Name: "taxId", Type: unmaskedText{}, Flags: field.Sensitive, MaskedUnless: unmaskTaxID},
+		{Name: "taxId", Type: field.Unmasked{}, Flags: field.Sensitive, MaskedUnless: UnmaskTaxID},
 	}
 }
 

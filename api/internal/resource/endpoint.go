@@ -14,23 +14,63 @@ type Endpoint struct {
 	Path      string
 	Templates []string
 	BasePath  string
-	// Resource is nil for the API definitions and for composite, which have no records of their own.
+	// Resource is nil for an endpoint that has no records of its own, such as composite.
 	Resource   *Resource
 	Operations []*Operation
-	// Open is set for an endpoint that needs no role.
-	Open bool
+	// Open is set for an endpoint that needs no role, and Loaded for one of a tenant's definition.
+	Open   bool
+	Loaded bool
 
-	// Parents has the resource of each id in the path, outermost first, that is not the record's own.
-	Parents []*Resource
-	// NamesRecord is set unless the endpoint is a collection.
+	// Parents has the records on the way along the path, outermost first.
+	Parents []Step
+	// NamesRecord is set unless the endpoint is a collection. Find and Only are as in a Route.
 	NamesRecord bool
+	Find        Finder
+	Only        func(domain.Entity) bool
+
+	// The Catalogue fills in the rest.
+
+	// Pattern is the Path with a * for each id.
+	Pattern string
 	// Element is the endpoint at which a record from this one is read. It may be nil.
 	Element *Endpoint
 	// Includes has the child endpoints that the include parameter can name.
 	Includes []*Endpoint
+	// IDCount is how many ids the path has.
+	IDCount int
+	// OnBranch is set if the Element's path goes on from this one, or this one from it.
+	OnBranch bool
+	// through has the tables between a root and those of its records that stand further down.
+	through []string
+}
 
-	find Finder
-	only func(domain.Entity) bool
+// Step is one record on the way along a path. Without a Find, the path's next id names it.
+type Step struct {
+	Resource *Resource
+	Find     Finder
+	Only     func(domain.Entity) bool
+}
+
+// Owner returns the step of the record that the endpoint's own belong to. It is zero if there is none.
+func (e *Endpoint) Owner() Step {
+	if len(e.Parents) == 0 {
+		return Step{}
+	}
+	return e.Parents[len(e.Parents)-1]
+}
+
+// OwnerIndex returns where the Owner's id stands among those of the path, or -1 if it has none there.
+func (e *Endpoint) OwnerIndex() int {
+	if owner := e.Owner(); owner.Resource == nil || owner.Find != nil {
+		return -1
+	}
+	index := -1
+	for _, step := range e.Parents {
+		if step.Find == nil {
+			index++
+		}
+	}
+	return index
 }
 
 // Has reports whether the endpoint has an operation of this kind.

@@ -23,47 +23,53 @@ func (c *Catalogue) Aim(target *field.Target) error {
 	}
 	var names []string
 	for _, r := range c.Resources {
-		if r.canBeReferredTo() {
+		if r.canBeReferredTo() && c.byName[r.Name] == r {
 			names = append(names, r.Name)
 		}
 	}
 	return errors.New("has a type that cannot be referred to: " + hint.Unknown("stored type", target.Type, slices.Values(names)))
 }
 
+// IsStored reports whether a reference to a type names a record that this server keeps.
+func (c *Catalogue) IsStored(typeName string) bool {
+	r := c.Resource(typeName)
+	return r != nil && r.canBeReferredTo()
+}
+
 func (r *Resource) canBeReferredTo() bool { return r.readable && r.Kind.Table != "" }
 
-// CheckTarget demands that a reference in one of the resource's records names a record that tables
-// reaches and, if that is a child, one of the same root.
+// CheckTarget demands that a reference in one of the resource's records names a record that tables reaches.
+// A child must not be another root's, if the two roots are of one type or the record is a claim's.
 func (c *Catalogue) CheckTarget(tables domain.Tables, of *Resource, record domain.Entity, target *field.Target) error {
-	to := c.Resource(target.Type)
-	found, _, err := to.In(tables).Get(target.ID)
-	if err != nil || found.Meta().Parent() == (domain.Ref{}) {
+	found, _, err := c.Resource(target.Type).In(tables).Get(target.ID)
+	if err != nil || record == nil || found.Meta().Parent() == (domain.Ref{}) {
 		return err
 	}
-	theirs, err := to.rootOf(tables, found)
+	theirs, err := rootOf(tables, target.Table, found)
 	if err != nil {
 		return err
 	}
-	ours, err := of.rootOf(tables, record)
-	if err == nil && ours != theirs {
+	ours, err := rootOf(tables, of.Kind.Table, record)
+	mustShare := ours.Table == theirs.Table || ours.Table == domain.ClaimTable
+	if err == nil && mustShare && ours != theirs {
 		return ErrOtherRoot
 	}
 	return err
 }
 
-func (r *Resource) rootOf(tables domain.Tables, record domain.Entity) (domain.Ref, error) {
+func rootOf(tables domain.Tables, table string, record domain.Entity) (domain.Ref, error) {
 	parent := record.Meta().Parent()
-	if parent == (domain.Ref{}) {
-		return r.Ref(record.Meta().ID), nil
-	}
-	if r.Parent.Parent == nil {
+	switch {
+	case parent == (domain.Ref{}):
+		return domain.Ref{Table: table, ID: record.Meta().ID}, nil
+	case IsRoot(parent.Table): // which an activity's owner need not reach
 		return parent, nil
 	}
-	above, _, err := r.Parent.In(tables).Get(parent.ID)
+	above, _, err := tables.Of(domain.Kind{Table: parent.Table}).Get(parent.ID)
 	if err != nil {
 		return domain.Ref{}, err
 	}
-	return r.Parent.rootOf(tables, above)
+	return rootOf(tables, parent.Table, above)
 }
 
 // DisplayName returns what a reference shows of its target: its Label, or else its id.

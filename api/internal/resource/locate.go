@@ -3,6 +3,7 @@ package resource
 import (
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -12,108 +13,170 @@ var ErrOtherParent = fmt.Errorf("%w under this parent", domain.ErrNotFound)
 
 // Location is what a path names.
 type Location struct {
-	// Parent is zero if the path names none.
+	// Parent is zero, and Owner nil, if the path names none.
 	Parent domain.Ref
+	Owner  domain.Entity
 	// Record is nil for a collection.
 	Record domain.Entity
-	// Via is the key through which the scope reaches the last of them.
+	// Via is the key through which the scope reaches the last of them that has an id.
 	Via domain.Key
+	// Implied has the singletons in the path that nothing has stored yet, outermost first.
+	Implied []Implied
 }
 
 // Locate follows the ids of a path. Each must exist, be reached by tables, and belong to the one before it.
 func (e *Endpoint) Locate(tables domain.Tables, ids []string) (Location, error) {
 	var at Location
-	for i, parent := range e.Parents {
-		if err := at.step(tables, parent, ids[i]); err != nil {
+	for _, step := range e.Parents {
+		id := ""
+		if step.Find == nil {
+			id = ids[0]
+			ids = ids[1:]
+		}
+		if err := at.step(tables, step, id); err != nil {
 			return Location{}, err
 		}
-		at.Parent = parent.Ref(at.Record.Meta().ID)
-	}
-	name := ""
-	if len(ids) > len(e.Parents) {
-		name = ids[len(ids)-1]
-	}
-
-	var err error
-	switch {
-	case e.find != nil:
-		at.Record, err = e.find(tables, at.Record, name)
-	case e.NamesRecord:
-		err = at.step(tables, e.Resource, name)
-		if err == nil && e.only != nil && !e.only(at.Record) {
-			err = domain.ErrNotFound
-		}
-	default:
+		at.Parent = step.Resource.Ref(at.Record.Meta().ID)
+		at.Owner = at.Record
 		at.Record = nil
 	}
-	if err != nil {
+	if !e.NamesRecord {
+		return at, nil
+	}
+	id := ""
+	if len(ids) > 0 {
+		id = ids[0]
+	}
+	if err := at.step(tables, Step{e.Resource, e.Find, e.Only}, id); err != nil {
 		return Location{}, err
 	}
 	return at, nil
 }
 
-func (at *Location) step(tables domain.Tables, to *Resource, id string) error {
-	record, via, err := to.In(tables).Get(id)
-	if err != nil {
+func (at *Location) step(tables domain.Tables, to Step, id string) (err error) {
+	if to.Find != nil {
+		at.Record, err = to.Find(tables, at.Owner, id)
+		if empty, isEmpty := at.Record.(*domain.Record); isEmpty && empty.Version == 0 {
+			at.Implied = append(at.Implied, Implied{to.Resource, empty})
+		}
 		return err
 	}
-	if at.Parent != (domain.Ref{}) && record.Meta().Parent() != at.Parent {
+	at.Record, at.Via, err = to.Resource.In(tables).Get(id)
+	switch {
+	case err != nil:
+		return err
+	case at.Owner != nil && !belongsTo(tables, at.Record, at.Parent):
 		return ErrOtherParent
+	case to.Only != nil && !to.Only(at.Record):
+		return domain.ErrNotFound
 	}
-	at.Record = record
-	at.Via = via
 	return nil
+}
+
+// IsRoot reports whether a table is that of claims, accounts or policies, whose records have no parent.
+func IsRoot(table string) bool {
+	return table == domain.ClaimTable || table == domain.AccountTable || table == domain.PolicyTable
+}
+
+// belongsTo is true of a record's parent; and of the root above that, as a note on an activity is the claim's too.
+func belongsTo(tables domain.Tables, record domain.Entity, owner domain.Ref) bool {
+	parent := listedUnder(record)
+	if parent == owner {
+		return true
+	}
+	if parent == (domain.Ref{}) || !IsRoot(owner.Table) {
+		return false
+	}
+	between, _, err := tables.Of(domain.Kind{Table: parent.Table}).Get(parent.ID)
+	return err == nil && listedUnder(between) == owner
+}
+
+func listedUnder(record domain.Entity) domain.Ref {
+	if policy, isPolicy := record.(*domain.Policy); isPolicy && policy.AccountID != "" {
+		return domain.Ref{Table: domain.AccountTable, ID: policy.AccountID}
+	}
+	return record.Meta().Parent()
 }
 
 // List yields the records of a collection, under the parent that Locate found.
 func (e *Endpoint) List(tables domain.Tables, parent domain.Ref) iter.Seq[domain.Entity] {
 	records := e.Resource.In(tables).List(parent)
-	if e.only == nil {
+	if len(e.through) > 0 {
+		records = e.withThoseFurtherDown(tables, parent, records)
+	}
+	if e.Only == nil {
 		return records
 	}
 	return func(yield func(domain.Entity) bool) {
 		for record := range records {
-			if e.only(record) && !yield(record) {
+			if e.Only(record) && !yield(record) {
 				return
 			}
 		}
 	}
 }
 
+func (e *Endpoint) withThoseFurtherDown(tables domain.Tables, root domain.Ref, own iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
+	all := slices.Collect(own)
+	ownCount := len(all)
+	for _, table := range e.through {
+		for between := range tables.Of(domain.Kind{Table: table}).List(root) {
+			all = slices.AppendSeq(all, e.Resource.In(tables).List(domain.Ref{Table: table, ID: between.Meta().ID}))
+		}
+	}
+	if len(all) > ownCount {
+		slices.SortStableFunc(all, func(a, b domain.Entity) int { return a.Meta().CreateTime.Compare(b.Meta().CreateTime) })
+	}
+	return slices.Values(all)
+}
+
 // Under yields what the endpoint has for one parent: the records of a collection, or its one record.
 func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[domain.Entity] {
-	if e.find == nil {
-		return e.List(tables, e.Parents[len(e.Parents)-1].Ref(parent.Meta().ID))
+	if e.Find == nil {
+		return e.List(tables, e.Owner().Resource.Ref(parent.Meta().ID))
 	}
 	return func(yield func(domain.Entity) bool) {
-		if record, err := e.find(tables, parent, ""); err == nil {
+		if record, err := e.Find(tables, parent, ""); err == nil {
 			yield(record)
 		}
 	}
 }
 
-// ElementIDs returns the ids with which Element reads a record that was found at this endpoint, by pathIDs.
-// It reports false if there is no such path, or if tables does not reach a parent in it.
+// ElementIDs returns the ids with which Element reads a record that was found at this endpoint. pathIDs are
+// this endpoint's, if they are known. It reports false if there is no such path, or if tables does not reach a parent in it.
 func (e *Endpoint) ElementIDs(tables domain.Tables, record domain.Entity, pathIDs []string) ([]string, bool) {
-	if e.Element == nil {
+	switch {
+	case e.Element == nil:
 		return nil, false
+	case !e.OnBranch || len(pathIDs) != e.IDCount:
+		return e.Element.idsFromParents(tables, record)
+	case e.NamesRecord:
+		return pathIDs, true
 	}
-	if e.Element.find != nil {
-		return pathIDs, e.Element == e
+	return append(slices.Clip(pathIDs), record.Meta().ID), true
+}
+
+func (e *Endpoint) idsFromParents(tables domain.Tables, record domain.Entity) ([]string, bool) {
+	var ids []string
+	if e.Find == nil {
+		ids = append(ids, record.Meta().ID)
 	}
-	parents := e.Element.Parents
-	ids := make([]string, len(parents)+1)
-	ids[len(parents)] = record.Meta().ID
-	for i := len(parents) - 1; i >= 0; i-- {
-		ids[i] = record.Meta().Parent().ID
+	for i, step := range slices.Backward(e.Parents) {
+		parent := record.Meta().Parent()
+		if parent.Table != step.Resource.Kind.Table {
+			return nil, false
+		}
+		if step.Find == nil {
+			ids = append(ids, parent.ID)
+		}
 		if i == 0 {
 			break
 		}
-		parent, _, err := parents[i].In(tables).Get(ids[i])
-		if err != nil {
+		var err error
+		if record, _, err = step.Resource.In(tables).Get(parent.ID); err != nil {
 			return nil, false
 		}
-		record = parent
 	}
-	return ids, true
+	slices.Reverse(ids)
+	return ids, len(ids) == e.IDCount
 }

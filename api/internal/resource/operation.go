@@ -19,6 +19,7 @@ const (
 	Definition // reads an API definition
 	Search     // lists the records that equal its Arguments
 	Composite  // runs the parts in its body
+	Unserved   // is in a tenant's definition, and has no behaviour here
 	Create
 	Update
 	Action
@@ -32,7 +33,18 @@ type Operation struct {
 	Method  string
 	Status  int
 	// Arguments are an action's or a search's. They are not fields: no role need make them editable.
+	// A Create has them if its body is of another type than its record: those that both have become its fields.
 	Arguments *field.Table
+	// BodyOptional is set if the body, or any part of its envelope, may be left out. An action's may, unless it NeedsBody.
+	BodyOptional bool
+	NeedsBody    bool
+	// Parameters are further query parameters, which are accepted and have no effect.
+	Parameters []string
+	// Unserved says why an operation of that Kind is. UnservedCriteria are the Arguments that a search cannot go by.
+	Unserved         string
+	UnservedCriteria []string
+	// Start, if given, takes the place of giving a new record the parent in its path. owner may be nil.
+	Start func(record, owner domain.Entity)
 	// NameField is the result's field whose words a search's other criteria match: those that name no field.
 	NameField string
 	// Rule is nil for a write that only stores or deletes its record.
@@ -77,6 +89,31 @@ func (o *Operation) ComparedWith(criterion *field.Field, results *Resource) (com
 	return results.Field(o.NameField), true
 }
 
+// Sendable returns the attributes that the operation's body may have.
+func (o *Operation) Sendable(of *Resource) *field.Table {
+	if o.Arguments == nil && of != nil {
+		return of.Table
+	}
+	return o.Arguments
+}
+
+// Carry makes fields of those Arguments of a Create that its record has too.
+func (o *Operation) Carry(sent field.Input, of *Resource) field.Input {
+	if o.Kind != Create || o.Arguments == nil {
+		return sent
+	}
+	var carried field.Input
+	for _, argument := range sent {
+		if own := of.Takes(argument.Field.Name, argument.Field.Type.Kind()); own != nil {
+			carried = append(carried, field.Attribute{Field: own, Value: argument.Value})
+		}
+	}
+	return carried
+}
+
+// Bare reports whether the operation is an action for which this server has no business rule.
+func (o *Operation) Bare() bool { return o.Kind == Action && o.Rule == nil }
+
 // complete fills in what the declaration leaves out.
 func (o *Operation) complete() {
 	method := http.MethodPost
@@ -94,6 +131,9 @@ func (o *Operation) complete() {
 	}
 	o.Method = cmp.Or(o.Method, method)
 	o.Status = cmp.Or(o.Status, status)
+	if o.Kind == Delete || o.Kind == Action && !o.NeedsBody {
+		o.BodyOptional = true
+	}
 	if o.Kind == Action && o.Arguments == nil {
 		o.Arguments = field.NewTable("this action, which takes no arguments")
 	}
@@ -106,6 +146,8 @@ func (o *Operation) Run(tx *domain.Tx, of *Resource, record domain.Entity, argum
 		return o.Rule(tx, record, arguments)
 	case o.Kind == Delete:
 		return nil, of.In(tx.Tables).Delete(record.Meta().ID)
+	case o.Kind == Create && of.Loaded != nil && len(of.Loaded.Anchors) > 0:
+		return o.createAnchored(tx, of, record)
 	}
 	return of.In(tx.Tables).Put(record)
 }

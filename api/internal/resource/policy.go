@@ -49,7 +49,7 @@ func unverifiedPolicies(lists *field.Typelists) Declaration {
 		Typed:  typed[domain.Policy](),
 		Fields: policyFields(lists, field.Required),
 		Routes: []Route{
-			at(ClaimAPI, "/unverified-policies", create("Create an unverified policy").by(createUnverifiedPolicy)),
+			at(ClaimAPI, "/unverified-policies", create("Create an unverified policy").by(createUnverifiedPolicy)).only(isUnverified),
 		},
 		Complete: completeUnverifiedPolicy,
 	}
@@ -84,6 +84,8 @@ func savePolicy(tables domain.Tables, record domain.Entity) error {
 }
 
 func isVerified(policy domain.Entity) bool { return !policy.(*domain.Policy).Unverified }
+
+func isUnverified(policy domain.Entity) bool { return !isVerified(policy) }
 
 func getVerified(policy domain.Entity) field.Value { return field.BoolValue(isVerified(policy)) }
 

@@ -26,6 +26,8 @@ type Declaration struct {
 
 	// Fields are the attributes beside the id and the stamps.
 	Fields []*field.Field
+	// Guarded are fields that only a tenant's definition brings, and that a rule must then see.
+	Guarded []*field.Field
 	// Label names the field that a reference to the record shows, and File the one that an upload fills.
 	Label string
 	File  string
@@ -85,6 +87,12 @@ type Typed struct {
 	copy func(domain.Entity) domain.Entity
 }
 
+// IsPlain reports whether the records have no Go type of their own, and so no business rule.
+func (t Typed) IsPlain() bool {
+	_, isPlain := t.new().(*domain.Record)
+	return isPlain
+}
+
 // pointer is the Entity of the record type T.
 type pointer[T any] interface {
 	*T
@@ -98,19 +106,36 @@ func typed[T any, E pointer[T]]() Typed {
 	}
 }
 
-// Resource is a Declaration as the Catalogue has joined it to the others.
+// Resource is a Declaration as the Catalogue has joined it to the others, or a type of a tenant's definition.
 type Resource struct {
 	*field.Table
+	// Key is the Name, made unique: each API of a tenant has its own fields for a type.
+	Key      string
 	Declared Declaration
 	Kind     domain.Kind
-	Parent   *Resource
-	ID       *field.Field
-	// Label and File may be nil.
+	// ID, Label and File may be nil. A File that is not in the Table is filled by an upload alone.
+	ID    *field.Field
 	Label *field.Field
 	File  *field.Field
+	// Loaded is nil for a built-in resource.
+	Loaded *Loaded
 
-	// readable is set if some endpoint reads one record.
+	// parents has the tables whose records one of these may belong to.
+	parents []string
+	// readable is set if some endpoint reads one record by its id.
 	readable bool
+}
+
+// Loaded is what only a type of a tenant's definition has.
+type Loaded struct {
+	// Base is the built-in resource whose records and rules stand behind the type. It may be nil.
+	Base *Resource
+	// Anchors are references. The first that is given becomes the parent of a new record that has none.
+	Anchors []Anchor
+	// Unmarked is set if the definition does not say which level the fields have.
+	Unmarked bool
+	// IsView is set for a type that only an action or a download answers with.
+	IsView bool
 }
 
 // New returns an empty record.
@@ -125,20 +150,6 @@ func (r *Resource) In(tables domain.Tables) domain.Records { return tables.Of(r.
 // Ref names one of the resource's records.
 func (r *Resource) Ref(id string) domain.Ref { return domain.Ref{Table: r.Kind.Table, ID: id} }
 
-// FileTable returns the fields that the data file may give.
-func (r *Resource) FileTable() *field.Table {
-	if r.Declared.FileFields == nil {
-		return r.Table
-	}
-	fields := slices.Clone(r.Declared.FileFields)
-	for _, f := range r.Fields {
-		if !slices.ContainsFunc(r.Declared.FileFields, func(own *field.Field) bool { return own.Name == f.Name }) {
-			fields = append(fields, f)
-		}
-	}
-	return field.NewTable(r.Name, fields...)
-}
-
 // Load stores a record of the data file.
 func (r *Resource) Load(tables domain.Tables, record domain.Entity) error {
 	if save := r.Declared.Save; save != nil {
@@ -148,7 +159,27 @@ func (r *Resource) Load(tables domain.Tables, record domain.Entity) error {
 	return err
 }
 
-// IsChildOf reports whether the records belong to those of another resource.
-func (r *Resource) IsChildOf(other *Resource) bool {
-	return r.Parent != nil && r.Parent.Kind.Table == other.Kind.Table
+// IsChildOf reports whether the records may belong to those of another resource.
+func (r *Resource) IsChildOf(other *Resource) bool { return r.IsChildOfTable(other.Kind.Table) }
+
+// IsChildOfTable is IsChildOf for a table.
+func (r *Resource) IsChildOfTable(table string) bool { return slices.Contains(r.parents, table) }
+
+// IsRoot reports whether the records never have a parent.
+func (r *Resource) IsRoot() bool { return len(r.parents) == 0 }
+
+// Takes returns the field into which an argument of this name and kind can go, or nil. It may be one that is
+// read-only to a tenant, but not one that a built-in rule relies on.
+func (r *Resource) Takes(name string, kind field.Kind) *field.Field {
+	own := r.Field(name)
+	if own == nil || own.Set == nil || own.Type.Kind() != kind || own.Is(field.ServerSets) {
+		return nil
+	}
+	return own
 }
+
+// IsUnmarked reports whether security levels grant nothing of the type.
+func (r *Resource) IsUnmarked() bool { return r.Loaded != nil && r.Loaded.Unmarked }
+
+// FileIsField reports whether the file is an attribute like any other, which JSON can give and a role must grant.
+func (r *Resource) FileIsField() bool { return r.File != nil && r.Loaded == nil }

@@ -39,8 +39,10 @@ type Backend interface {
 	RotateKey(keepOld bool) (keyID string, err error)
 	ResetData()
 	Personas() []Persona
-	// Examples returns the ids of the first claims, and an id that exists for each path parameter that has one.
-	Examples(limit int) (claimIDs []string, byParameter map[string]string)
+	// ClaimIDs returns those of the first claims.
+	ClaimIDs(limit int) []string
+	// ExamplePaths returns, for each endpoint's template, a path with ids that exist.
+	ExamplePaths() map[string]string
 }
 
 // Handler serves the control routes.

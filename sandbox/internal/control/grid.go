@@ -9,59 +9,26 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// maxGridSide bounds the callers and the claims that the console's grids show.
-const maxGridSide = 40
-
-// Persona is a caller that the console offers. One with neither Client nor User sends no credentials.
-type Persona struct {
-	Client      string `json:"client,omitzero"`
-	User        string `json:"user,omitzero"`
-	Description string `json:"description"`
-	// UserContext is the GW-User-Context header that names this user.
-	UserContext string `json:"userContext,omitzero"`
-}
-
-// setting is what the console needs to make and to explain calls.
-type setting struct {
-	Personas []Persona `json:"personas"`
-	App      string    `json:"app"`
-	// FullPaths has, on a strict server, what goes before a short path: by the whole path, or else by its first segment.
-	FullPaths map[string]string `json:"fullPaths,omitzero"`
-	// Leniencies has the advice for each.
-	Leniencies map[lenient.Name]string `json:"leniencies"`
-}
-
-func (h *Handler) personas(*http.Request) (any, error) {
-	reply := setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
-	for _, rule := range lenient.Rules() {
-		reply.Leniencies[rule.Name] = rule.Advice
-	}
-	if !h.Strict {
-		return reply, nil
-	}
-	reply.FullPaths = map[string]string{}
-	for _, endpoint := range h.Catalogue.Endpoints {
-		for _, short := range endpoint.Aliases {
-			before := "/rest" + strings.TrimSuffix(endpoint.Path, short)
-			reply.FullPaths[strings.Split(short, "/")[1]] = before
-			if !strings.Contains(short, "{") {
-				reply.FullPaths[short] = before
-			}
-		}
-	}
-	return reply, nil
-}
+const (
+	// maxGridSide bounds the callers and the claims that the console's grids show.
+	maxGridSide = 40
+	// maxGridRows bounds the operations: each cell is a trial call. A filter finds the others.
+	maxGridRows = 120
+)
 
 type grid struct {
 	Personas  []Persona `json:"personas"`
 	Endpoints []gridRow `json:"endpoints"`
 	Claims    []gridRow `json:"claims"`
 	Truncated bool      `json:"truncated"`
+	// Matching counts the operations that pass the filter, shown or not. APIs and Types are what it can name.
+	Matching int      `json:"matching"`
+	APIs     []string `json:"apis"`
+	Types    []string `json:"types"`
 }
 
 type gridRow struct {
@@ -74,18 +41,14 @@ type gridRow struct {
 
 // access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
 func (h *Handler) access(r *http.Request) (any, error) {
-	personas := h.Backend.Personas()
-	claimIDs, examples := h.Backend.Examples(maxGridSide + 1)
-	g := grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
-	for _, endpoint := range h.Catalogue.Endpoints {
-		for _, short := range endpoint.Aliases {
-			path := fill(h.spelling(short, endpoint.Path), examples)
-			for _, method := range endpoint.Methods {
-				g.Endpoints = append(g.Endpoints, gridRow{Label: pathpattern.For(short), Method: method, Path: path})
-			}
-		}
+	filter, err := parameters(r, "api", "type", "text")
+	if err != nil {
+		return nil, err
 	}
-	slices.SortStableFunc(g.Endpoints, func(a, b gridRow) int { return cmp.Compare(a.Label, b.Label) })
+	personas := h.Backend.Personas()
+	claimIDs := h.Backend.ClaimIDs(maxGridSide + 1)
+	g := grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
+	h.addOperations(&g, filter)
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
 		path := h.spelling("/claims/", "/claim/v1/claims/") + url.PathEscape(id)
 		g.Claims = append(g.Claims, gridRow{Label: id, Method: http.MethodGet, Path: path})
@@ -98,22 +61,63 @@ func (h *Handler) access(r *http.Request) (any, error) {
 	return g, nil
 }
 
+// addOperations adds the first rows that pass a filter.
+func (h *Handler) addOperations(g *grid, filter url.Values) {
+	typeNames := map[string]string{}
+	for _, t := range h.Catalogue.Types {
+		typeNames[t.Key] = t.Name
+		g.Types = append(g.Types, t.Name)
+	}
+	examples := h.Backend.ExamplePaths()
+	for _, endpoint := range h.Catalogue.Endpoints {
+		api := apiOf(endpoint.Path)
+		if api == "" {
+			continue
+		}
+		g.APIs = append(g.APIs, api)
+		if !isChosen(filter.Get("api"), api) || !isChosen(filter.Get("type"), typeNames[endpoint.Type]) {
+			continue
+		}
+		row := gridRow{Label: pathpattern.For(endpoint.Path), Path: "/rest" + examples[endpoint.Path]}
+		if len(endpoint.Aliases) > 0 {
+			row.Path = h.spelling(strings.TrimPrefix(examples[endpoint.Path], api), examples[endpoint.Path])
+		}
+		for _, row.Method = range endpoint.Methods {
+			if hasWords(row.Method+" "+row.Label+" "+typeNames[endpoint.Type], filter.Get("text")) {
+				g.Endpoints = append(g.Endpoints, row)
+			}
+		}
+	}
+	slices.SortStableFunc(g.Endpoints, func(a, b gridRow) int { return cmp.Compare(a.Label, b.Label) })
+	g.Matching = len(g.Endpoints)
+	g.Endpoints = g.Endpoints[:min(g.Matching, maxGridRows)]
+	g.APIs = slices.Compact(slices.Sorted(slices.Values(g.APIs)))
+	g.Types = slices.Compact(slices.Sorted(slices.Values(g.Types)))
+}
+
+// apiOf returns the first two segments of a path, or "" for one that needs no role.
+func apiOf(path string) string {
+	segments := strings.Split(path, "/")
+	if len(segments) < 3 || strings.HasSuffix(path, ".json") {
+		return ""
+	}
+	return strings.Join(segments[:3], "/")
+}
+
+func isChosen(choice, value string) bool { return choice == "" || choice == value }
+
+func hasWords(text, words string) bool {
+	text = strings.ToLower(text)
+	isMissing := func(word string) bool { return !strings.Contains(text, word) }
+	return !slices.ContainsFunc(strings.Fields(strings.ToLower(words)), isMissing)
+}
+
 // spelling picks the path that the server takes.
 func (h *Handler) spelling(short, full string) string {
 	if h.Strict {
 		return "/rest" + full
 	}
 	return short
-}
-
-func fill(template string, ids map[string]string) string {
-	segments := strings.Split(template, "/")
-	for i, segment := range segments {
-		if strings.HasPrefix(segment, "{") {
-			segments[i] = url.PathEscape(cmp.Or(ids[strings.Trim(segment, "{}")], "cc:0"))
-		}
-	}
-	return strings.Join(segments, "/")
 }
 
 func (h *Handler) addColumn(ctx context.Context, g *grid, persona Persona) (err error) {

@@ -5,6 +5,7 @@ app: pc            # pc, cc or bc: the prefix of every scope
 samples: true      # false drops the sample clients and users, which data.yaml refers to
 roles: roles       # an edit there applies while the server runs
 data: data.yaml
+# definitions: definitions   # a folder of your tenant's swagger.json files
 strict: false      # true refuses what a tenant would likely refuse
 
 clients:

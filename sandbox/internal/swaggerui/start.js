@@ -14,20 +14,24 @@ function underRoot(request) {
 const openWindow = window.open.bind(window);
 window.open = (url, ...rest) => openWindow(underRoot({ url }).url, ...rest);
 
-window.ui = SwaggerUIBundle({
-  dom_id: "#swagger-ui",
-  urls: [
-    { name: "Claim API", url: root + "rest/claim/v1/openapi.json" },
-    { name: "Common API", url: root + "rest/common/v1/openapi.json" },
-    { name: "Account API", url: root + "rest/account/v1/openapi.json" },
-    { name: "Policy API", url: root + "rest/policy/v1/openapi.json" },
-    { name: "Composite API", url: root + "rest/composite/v1/openapi.json" },
-  ],
-  requestInterceptor: underRoot,
-  oauth2RedirectUrl: new URL("oauth2-redirect.html", location.href).href,
-  presets: [SwaggerUIBundle.presets.apis, SwaggerUIStandalonePreset],
-  layout: "StandaloneLayout",
-  validatorUrl: null, // the default is a service on the internet
-  defaultModelsExpandDepth: 0,
+// The list has a tenant's APIs too, if the server has loaded any. The Claim API is the one that opens.
+async function listDefinitions() {
+  const response = await fetch(root + "rest/apis");
+  const apis = Object.values(await response.json());
+  apis.sort((a, b) => (b.basePath === "/claim/v1") - (a.basePath === "/claim/v1"));
+  return apis.map((api) => ({ name: api.title, url: root + "rest" + api.docs }));
+}
+
+listDefinitions().then((urls) => {
+  window.ui = SwaggerUIBundle({
+    dom_id: "#swagger-ui",
+    urls,
+    requestInterceptor: underRoot,
+    oauth2RedirectUrl: new URL("oauth2-redirect.html", location.href).href,
+    presets: [SwaggerUIBundle.presets.apis, SwaggerUIStandalonePreset],
+    layout: "StandaloneLayout",
+    validatorUrl: null, // the default is a service on the internet
+    defaultModelsExpandDepth: 0,
+  });
+  window.ui.initOAuth({ usePkceWithAuthorizationCodeGrant: true });
 });
-window.ui.initOAuth({ usePkceWithAuthorizationCodeGrant: true });

@@ -3,6 +3,7 @@
 package usage
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
@@ -83,9 +84,9 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 		draft.Allow(used.endpoint, used.method)
 	}
 	for _, described := range catalogue.Types {
-		if fields := client.fields[described.Name]; fields != (usedFields{}) {
+		if fields := client.fields[cmp.Or(described.Key, described.Name)]; fields != (usedFields{}) {
 			granted := rolefile.Type{Name: described.Name, View: names(described, fields.view), Edit: names(described, fields.edit)}
-			draft.Types = append(draft.Types, granted)
+			draft.Grant(granted)
 		}
 	}
 	return draft.String(), nil

@@ -1,0 +1,106 @@
+package api
+
+import (
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/api/internal/tenant"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/hint"
+)
+
+// Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
+// The nil Definitions has the built-in APIs alone.
+type Definitions struct {
+	apis         []*definition.API
+	assumePublic bool
+	// catalogue serves every server whose config has no typelists.
+	catalogue *resource.Catalogue
+	forRoles  role.Catalogue
+	summary   string
+	warnings  []string
+}
+
+// DefinitionOptions say how definitions are read.
+type DefinitionOptions struct {
+	// Folder is the name of the files' folder in messages.
+	Folder string
+	// AssumePublic takes every field of an OpenAPI 3 file that has no security levels for public.
+	// Otherwise no level grants such a field.
+	AssumePublic bool
+}
+
+// LoadDefinitions reads every file in and below files. Each is what a tenant serves at /rest/<api>/v1/swagger.json or openapi.json.
+func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, error) {
+	apis, warnings, err := definition.ReadFolder(files, options.Folder)
+	if err != nil {
+		return nil, err
+	}
+	catalogue, summary, err := tenant.Build(apis, tenant.Options{AssumePublic: options.AssumePublic})
+	if err != nil {
+		return nil, err
+	}
+	d := &Definitions{apis: apis, assumePublic: options.AssumePublic, catalogue: catalogue, forRoles: catalogue.ForRoles(), warnings: warnings}
+	d.describe(summary)
+	return d, nil
+}
+
+func (d *Definitions) describe(summary tenant.Summary) {
+	const examples = 5
+	var basePaths []string
+	var unmarked []string
+	for _, api := range d.apis {
+		basePaths = append(basePaths, api.BasePath)
+		if !api.SaysLevels && !d.assumePublic {
+			unmarked = append(unmarked, api.BasePath)
+		}
+	}
+	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
+		hint.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
+	if count := len(summary.Puzzling); count > 0 {
+		d.warnings = append(d.warnings, fmt.Sprintf("operations that were not understood are not served (%d in all): %s",
+			count, strings.Join(summary.Puzzling[:min(count, examples)], "; ")))
+	}
+	if len(unmarked) > 0 {
+		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant nothing in "+strings.Join(unmarked, ", ")+": "+hint.NoLevels)
+	}
+}
+
+// Summary says in one line what was loaded, and Warnings what of it may not work as on the tenant.
+func (d *Definitions) Summary() (summary string, warnings []string) {
+	if d == nil {
+		return "", nil
+	}
+	return d.summary, slices.Clone(d.warnings)
+}
+
+// Catalogue is the function Catalogue for a server with these definitions. Its lists are shared, and must not be changed.
+func (d *Definitions) Catalogue() role.Catalogue {
+	if d == nil {
+		return Catalogue()
+	}
+	return d.forRoles
+}
+
+func (d *Definitions) loaded() []*definition.API {
+	if d == nil {
+		return nil
+	}
+	return d.apis
+}
+
+func (d *Definitions) model(typelists map[string][]domain.Typekey) (*resource.Catalogue, error) {
+	switch {
+	case d == nil:
+		return resource.BuiltIn(typelists), nil
+	case len(typelists) == 0:
+		return d.catalogue, nil
+	}
+	catalogue, _, err := tenant.Build(d.apis, tenant.Options{Typelists: typelists, AssumePublic: d.assumePublic})
+	return catalogue, err
+}

@@ -1,0 +1,60 @@
+package api
+
+import (
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// noRecord stands in a path where there is no record to name.
+const noRecord = "cc:0"
+
+// ExamplePaths returns, for each endpoint's template, a path that names records which exist, as far as any do.
+// It is for package sandbox.
+func (a *API) ExamplePaths() map[string]string {
+	tables := a.config.Store.Read(domain.Everything())
+	paths := map[string]string{}
+	for _, endpoint := range a.catalogue.Endpoints {
+		ids := exampleIDs(endpoint, tables)
+		for len(ids) < endpoint.IDCount {
+			ids = append(ids, noRecord)
+		}
+		paths[endpoint.Path] = endpoint.Href(ids)
+	}
+	return paths
+}
+
+func exampleIDs(endpoint *resource.Endpoint, tables domain.Tables) []string {
+	steps := slices.Clone(endpoint.Parents)
+	if endpoint.NamesRecord {
+		if endpoint.Resource.Kind.Table == "" {
+			return []string{"LossCause"} // a typelist
+		}
+		steps = append(steps, resource.Step{Resource: endpoint.Resource, Find: endpoint.Find})
+	}
+	var ids []string
+	var owner domain.Entity
+	var parent domain.Ref
+	for _, step := range steps {
+		if owner = firstAt(step, tables, owner, parent); owner == nil {
+			break
+		}
+		parent = step.Resource.Ref(owner.Meta().ID)
+		if step.Find == nil {
+			ids = append(ids, parent.ID)
+		}
+	}
+	return ids
+}
+
+func firstAt(step resource.Step, tables domain.Tables, owner domain.Entity, parent domain.Ref) domain.Entity {
+	if step.Find != nil {
+		record, _ := step.Find(tables, owner, "") // nil if there is none
+		return record
+	}
+	for record := range step.Resource.In(tables).List(parent) {
+		return record
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package definition
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"html"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+const (
+	maxFileSize = 32 << 20
+	// maxNesting leaves room for conditional rules, which are not read, and nest deeply.
+	maxNesting = 256
+
+	howToSave = "save what the tenant serves at /rest/<api>/v1/swagger.json"
+)
+
+// Read reads one definition; name is the file's in messages.
+func Read(name string, source io.Reader) (*API, error) {
+	text, err := textOf(source)
+	if err != nil {
+		return nil, userfile.Unreadable(name, err).Err()
+	}
+	file := userfile.Parse(name, text, tree.Limit{Bytes: maxFileSize, Depth: maxNesting})
+	if err := file.Err(); err != nil {
+		return nil, err
+	}
+	r := newReader(file, len(text))
+	api := r.api()
+	if err := file.Err(); err != nil {
+		return nil, err
+	}
+	api.size = len(text)
+	return api, nil
+}
+
+// preformatted is where a browser shows JSON. "Save page" then writes the whole page.
+var preformatted = regexp.MustCompile(`(?i)<pre\b[^>]*>\s*\{`)
+
+func textOf(source io.Reader) ([]byte, error) {
+	buffered := bufio.NewReader(source)
+	start, _ := buffered.Peek(len("HTTP/")) // a read error comes again below
+	switch {
+	case bytes.HasPrefix(start, []byte("\x1f\x8b")), bytes.HasPrefix(start, []byte("PK\x03\x04")):
+		return nil, errors.New("this file is compressed, and no API definition; unpack it")
+	case bytes.HasPrefix(start, []byte("HTTP/")):
+		return nil, errors.New("this file starts with HTTP headers, and is no API definition; save the body alone")
+	}
+	text, err := userfile.ReadText(buffered, maxFileSize)
+	if err != nil || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {
+		return text, err
+	}
+	found := preformatted.FindIndex(text)
+	if found == nil {
+		return nil, errors.New("this is a web page, such as a login page, and no API definition; sign in, and " + howToSave)
+	}
+	escaped, _, _ := bytes.Cut(text[found[1]-1:], []byte("<"))
+	return []byte(html.UnescapeString(string(escaped))), nil
+}
+
+func (r *reader) api() *API {
+	root := r.file.Root
+	api := &API{File: r.file.Name, IsSwagger: r.member(root, "swagger") != nil}
+	version := r.text(root, "swagger") + r.text(root, "openapi")
+	switch {
+	case version == "":
+		r.fail(root, "this is no API definition, since it has neither the key swagger nor openapi%s; %s", r.guessAtContent(), howToSave)
+		return nil
+	case api.IsSwagger && !strings.HasPrefix(version, "2"), !api.IsSwagger && !strings.HasPrefix(version, "3"):
+		r.fail(root, "the version %s is not read; Swagger 2 and OpenAPI 3 are", hint.Quote(version))
+		return nil
+	}
+	api.BasePath = r.basePath(api.IsSwagger)
+	info := r.member(root, "info")
+	api.Title = cmp.Or(r.text(info, "title"), api.BasePath)
+	api.Description = r.text(info, "description")
+	api.SaysLevels = api.IsSwagger || hasLevel(root)
+	api.Paths = r.paths()
+	r.fillShapes()
+	api.published = publish(root, api)
+	return api
+}
+
+// guessAtContent tells the commonest slip: saving the refusal that came in place of the definition.
+func (r *reader) guessAtContent() string {
+	root := r.file.Root
+	if message := cmp.Or(r.text(root, "userMessage"), r.text(root, "errorCode"), r.text(root, "error")); message != "" {
+		return " (it is an error answer, which says " + hint.Quote(message) + ")"
+	}
+	return ""
+}
+
+var (
+	schemeAndHost = regexp.MustCompile(`^([^/]*:)?//[^/]*`)
+	plainPath     = regexp.MustCompile(`^(/[\w~-][\w.~-]*)+$`)
+)
+
+func (r *reader) basePath(isSwagger bool) string {
+	key := "basePath"
+	node := r.member(r.file.Root, key)
+	if !isSwagger {
+		key = "servers[0].url"
+		node = nil
+		if servers := r.member(r.file.Root, "servers"); servers != nil && len(servers.Items) > 0 {
+			node = r.member(servers.Items[0], "url")
+		}
+	}
+	if node == nil {
+		r.fail(r.file.Root, "%s is missing; it must end in the API's path, such as /rest/claim/v1", key)
+		return ""
+	}
+	_, within, _ := strings.Cut(schemeAndHost.ReplaceAllString(node.Text, ""), "/rest/")
+	basePath := "/" + strings.TrimSuffix(within, "/")
+	if !plainPath.MatchString(basePath) {
+		r.fail(node, "%s is %s; it must end in the API's path, such as /rest/claim/v1", key, hint.Quote(node.Text))
+	}
+	return basePath
+}
+
+func hasLevel(node *tree.Node) bool {
+	for _, item := range node.Items {
+		isOwnMark := item.Key == markPrefix+levelMark
+		isConvertedMark := item.Key == levelMark && node.Key == extensions
+		if item.IsScalar() && (isOwnMark || isConvertedMark) || hasLevel(item) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,94 @@
+package definition
+
+import (
+	"errors"
+	"io/fs"
+	"maps"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// ReadFolder reads every file in a folder and below it; name is the folder's in messages. It returns the APIs
+// in the order of their base paths, and the files that it passed over.
+func ReadFolder(files fs.FS, name string) (apis []*API, warnings []string, err error) {
+	f := folder{files: files, name: name, byForm: map[form]*API{}}
+	if err := fs.WalkDir(files, ".", f.visit); err != nil {
+		return nil, nil, err
+	}
+	chosen := map[string]*API{}
+	for _, api := range f.byForm {
+		if api.IsSwagger || chosen[api.BasePath] == nil { // only Swagger has the security levels
+			chosen[api.BasePath] = api
+		}
+	}
+	if len(chosen) == 0 {
+		return nil, nil, userfile.Place{File: name}.Errorf("this folder has no definition; %s", howToSave)
+	}
+	for _, basePath := range slices.Sorted(maps.Keys(chosen)) {
+		apis = append(apis, chosen[basePath])
+	}
+	return apis, f.warnings, nil
+}
+
+type form struct {
+	basePath  string
+	isSwagger bool
+}
+
+type folder struct {
+	files    fs.FS
+	name     string
+	byForm   map[form]*API
+	warnings []string
+}
+
+func (f *folder) visit(name string, entry fs.DirEntry, err error) error {
+	shown := filepath.Join(f.name, name)
+	switch {
+	case err != nil:
+		return userfile.Unreadable(shown, err).Err()
+	case name == ".":
+		return nil
+	case entry.IsDir() && (isLitter(entry.Name()) || strings.HasSuffix(name, "_files")): // a browser saves that beside a page
+		return fs.SkipDir
+	case entry.IsDir() || isLitter(entry.Name()):
+		return nil
+	case strings.EqualFold(path.Ext(name), ".md"):
+		f.warnings = append(f.warnings, hint.Plain(shown)+": passed over, since it is Markdown")
+		return nil
+	}
+	api, err := f.read(name, shown)
+	if err != nil {
+		return err
+	}
+	key := form{api.BasePath, api.IsSwagger}
+	if earlier := f.byForm[key]; earlier != nil {
+		return userfile.Place{File: shown}.Errorf("the API %s is also in %s; keep one", hint.Quote(api.BasePath), hint.Plain(earlier.File))
+	}
+	f.byForm[key] = api
+	return nil
+}
+
+func (f *folder) read(name, shown string) (*API, error) {
+	if info, err := fs.Stat(f.files, name); err == nil && !info.Mode().IsRegular() {
+		return nil, userfile.Unreadable(shown, errors.New("not a regular file")).Err() // opening a pipe would hang
+	}
+	source, err := f.files.Open(name)
+	if err != nil {
+		return nil, userfile.Unreadable(shown, err).Err()
+	}
+	defer source.Close()
+	return Read(shown, source)
+}
+
+// isLitter tells what editors and file managers leave in a folder.
+func isLitter(name string) bool {
+	isHidden := strings.ContainsAny(name[:1], ".#~")
+	isBackup := strings.HasSuffix(name, "~") || strings.HasSuffix(name, "Zone.Identifier")
+	return isHidden || isBackup || slices.Contains([]string{"thumbs.db", "desktop.ini", "__macosx"}, strings.ToLower(name))
+}

@@ -1,0 +1,164 @@
+package definition
+
+import (
+	"fmt"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// maxIndirection bounds a chain of $ref, allOf and oneOf. A longer one is taken for a cycle.
+const maxIndirection = 64
+
+// reader reads one file. After its first fault, every lookup finds nothing, so the reading runs out.
+type reader struct {
+	file *userfile.File
+	// where names what is being read, since a minified file has only one line.
+	where string
+	// budget is how many more steps the reading may take. Schemas that build on each other could
+	// otherwise make a small file cost without bound.
+	budget int
+
+	indexes  map[*tree.Node]map[string]*tree.Node
+	members  map[membersKey][]member
+	shapes   map[*tree.Node]*Shape
+	scalars  map[Kind]*Shape
+	unfilled []unfilled
+}
+
+func newReader(file *userfile.File, size int) *reader {
+	return &reader{
+		file:    file,
+		budget:  1_000_000 + size/2,
+		indexes: map[*tree.Node]map[string]*tree.Node{},
+		members: map[membersKey][]member{},
+		shapes:  map[*tree.Node]*Shape{},
+		scalars: map[Kind]*Shape{},
+	}
+}
+
+func (r *reader) failed() bool { return len(r.file.Errors) > 0 }
+
+func (r *reader) fail(node *tree.Node, format string, args ...any) {
+	if r.failed() {
+		return
+	}
+	message := fmt.Sprintf(format, args...)
+	if r.where != "" {
+		message = "in " + hint.Plain(hint.Clip(r.where, 200)) + ": " + message
+	}
+	r.file.Failf(node, "%s", message)
+}
+
+// spend reports whether the reading may go on.
+func (r *reader) spend(node *tree.Node, steps int) bool {
+	r.budget -= steps
+	if r.budget < 0 {
+		r.fail(node, "the schemas expand to far more than the file's size")
+	}
+	return !r.failed()
+}
+
+// member is tree.Node.Member, with an index for a large object.
+func (r *reader) member(node *tree.Node, key string) *tree.Node {
+	const worthAnIndex = 32
+	if node == nil || r.failed() {
+		return nil
+	}
+	if len(node.Items) < worthAnIndex || node.Kind != tree.Map {
+		return node.Member(key)
+	}
+	index, built := r.indexes[node]
+	if !built {
+		index = make(map[string]*tree.Node, len(node.Items))
+		for _, item := range node.Items {
+			index[item.Key] = item
+		}
+		r.indexes[node] = index
+	}
+	return index[key]
+}
+
+func (r *reader) text(node *tree.Node, key string) string {
+	if member := r.member(node, key); member != nil {
+		return member.Text
+	}
+	return ""
+}
+
+// items returns what a member holds, which must be a list or an object, as kind says. It may be missing.
+func (r *reader) items(node *tree.Node, key string, kind tree.Kind) []*tree.Node {
+	member := r.member(node, key)
+	switch {
+	case member == nil || member.Kind == tree.Null:
+		return nil
+	case member.Kind != kind:
+		r.fail(member, "%s must be %v, not %v", key, kind, member.Kind)
+	}
+	if !r.spend(member, len(member.Items)) {
+		return nil
+	}
+	return member.Items
+}
+
+// target returns what a node's $ref names, or nil if it has none.
+func (r *reader) target(node *tree.Node) *tree.Node {
+	ref := r.member(node, "$ref")
+	if ref == nil {
+		return nil
+	}
+	pointer, isLocal := strings.CutPrefix(ref.Text, "#/")
+	if !isLocal {
+		r.fail(ref, "the $ref %s does not start with #/; nothing is fetched, so bundle the definition into one file", hint.Quote(ref.Text))
+		return nil
+	}
+	at := r.file.Root
+	for token := range strings.SplitSeq(pointer, "/") {
+		if at = r.step(at, token); at == nil {
+			r.fail(ref, "the $ref %s names nothing in this file", hint.Quote(ref.Text))
+			return nil
+		}
+	}
+	if at.Kind != tree.Map {
+		r.fail(ref, "the $ref %s names %v, and must name an object", hint.Quote(ref.Text), at.Kind)
+		return nil
+	}
+	return at
+}
+
+// step follows one token of a JSON pointer (RFC 6901).
+func (r *reader) step(from *tree.Node, token string) *tree.Node {
+	if decoded, err := url.PathUnescape(token); err == nil {
+		token = decoded
+	}
+	token = strings.ReplaceAll(token, "~1", "/")
+	token = strings.ReplaceAll(token, "~0", "~")
+	if from.Kind != tree.List {
+		return r.member(from, token)
+	}
+	if i, err := strconv.Atoi(token); err == nil && i >= 0 && i < len(from.Items) {
+		return from.Items[i]
+	}
+	return nil
+}
+
+// follow returns the end of a chain of $refs.
+func (r *reader) follow(node *tree.Node) *tree.Node {
+	for range maxIndirection {
+		next := r.target(node)
+		if next == nil {
+			return node
+		}
+		node = next
+	}
+	r.failCycle(node)
+	return nil
+}
+
+func (r *reader) failCycle(node *tree.Node) {
+	r.fail(node, "%s leads back to itself in a cycle of $ref, or through more than %d of them", hint.Quote(node.Key), maxIndirection)
+}

@@ -1,0 +1,174 @@
+package field
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/cloudapi/cloudapi/internal/tree"
+)
+
+// The types that only a tenant's definitions have. Those are served as they came, so no Schema here is read.
+
+// Number is any JSON number, as near as 64 bits of floating point come to it.
+type Number struct{}
+
+// Decode implements Type.
+func (n Number) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if node.Kind != tree.Number && !d.FromFile() {
+		d.Fail(node, path, "must be a number, not %v", node.Kind)
+		return Value{}
+	}
+	value, err := n.Parse(node.Text)
+	if err != nil {
+		d.Fail(node, path, "%v", err)
+	}
+	return value
+}
+
+// Parse implements Comparable.
+func (Number) Parse(text string) (Value, error) {
+	number, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+		return Value{}, errors.New("must be a number that 64 bits of floating point can hold")
+	}
+	return Value{Valid: true, Numeric: true, Text: strconv.FormatFloat(number, 'g', -1, 64), Amount: decimal.NewFromFloat(number)}, nil
+}
+
+// Append implements Type.
+func (Number) Append(out []byte, value Value) []byte { return append(out, value.Text...) }
+
+// Kind implements Type.
+func (Number) Kind() Kind { return NumberKind }
+
+// Schema implements Type.
+func (Number) Schema() Schema { return Schema{Type: "number"} }
+
+// AnyMoney is an amount of either sign in any currency. Amounts compare whatever their currencies.
+type AnyMoney struct{ Money }
+
+// Decode implements Type.
+func (AnyMoney) Decode(d *Decoder, node *tree.Node, path string) Value {
+	var value Value
+	if !d.Object(node, path, `an object such as {"amount":"100.00","currency":"usd"}`, "amount", "currency") {
+		return value
+	}
+	if amount := d.Require(node, path, "amount"); amount != nil {
+		value = Decimal{}.Decode(d, amount, path+".amount")
+	}
+	if currency := d.Require(node, path, "currency"); currency != nil {
+		value.Label = d.Name(currency, path+".currency")
+	}
+	return value
+}
+
+// Parse implements Comparable.
+func (AnyMoney) Parse(text string) (Value, error) { return Decimal{}.Parse(text) }
+
+// Append implements Type.
+func (AnyMoney) Append(out []byte, value Value) []byte {
+	out = append(out, `{"amount":`...)
+	out = AppendString(out, value.Text)
+	out = append(out, `,"currency":`...)
+	out = AppendString(out, value.Label)
+	return append(out, '}')
+}
+
+// JSON is a value of which a definition says nothing, or only that it is an object. It is kept as it is sent.
+type JSON struct{ IsObject bool }
+
+// Decode implements Type.
+func (j JSON) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if j.IsObject && !d.Object(node, path, "an object") {
+		return Value{}
+	}
+	return Value{Valid: true, Text: string(tree.AppendJSON(nil, node, nil))}
+}
+
+// Append implements Type.
+func (JSON) Append(out []byte, value Value) []byte { return append(out, value.Text...) }
+
+// Kind implements Type.
+func (JSON) Kind() Kind { return JSONKind }
+
+// Schema implements Type.
+func (JSON) Schema() Schema { return Schema{} }
+
+// AnyReference is a Link if it names a type that is stored here. Any other is kept as it is sent.
+type AnyReference struct {
+	Link
+	// Members are those that the definition gives a reference.
+	Members  Nested
+	IsStored func(typeName string) bool
+}
+
+// Decode implements Type. A file may give the id alone.
+func (r AnyReference) Decode(d *Decoder, node *tree.Node, path string) Value {
+	if d.FromFile() && node.IsScalar() {
+		if r.IsStored(r.To) {
+			return r.Link.Decode(d, node, path)
+		}
+		return TextValue(d.Name(node, path))
+	}
+	if !d.Object(node, path, r.shape()) {
+		return Value{}
+	}
+	if node.Member("refid") != nil && node.Member("refid").Kind != tree.Null {
+		return r.decodeLink(d, node, path, "")
+	}
+	faultsBefore := len(d.Faults)
+	value := r.Members.Decode(d, node, path)
+	value.Text = value.Items.Get("id").Text
+	typeName := r.To
+	if typeName == "" {
+		typeName = value.Items.Get("type").Text
+	}
+	switch {
+	case len(d.Faults) > faultsBefore:
+		return Value{}
+	case value.Text != "" && r.IsStored(typeName):
+		return r.decodeLink(d, node, path, typeName)
+	case value.Text == "" && !slices.ContainsFunc(value.Items, isOtherIdentifier):
+		d.Fail(node, path, "needs an id, or the refid of an included entry")
+	}
+	return value
+}
+
+// decodeLink leaves out the members that only describe the target: an answer shows the target's own.
+func (r AnyReference) decodeLink(d *Decoder, node *tree.Node, path, typeName string) Value {
+	link := Link{To: typeName}
+	if r.IsStored(r.To) {
+		link.To = r.To
+	}
+	trimmed := *node
+	trimmed.Items = slices.DeleteFunc(slices.Clone(node.Items), func(member *tree.Node) bool {
+		return r.Members.Field(member.Key) != nil && !isLinkMember(member.Key)
+	})
+	return link.Decode(d, &trimmed, path)
+}
+
+func isLinkMember(name string) bool {
+	return slices.Contains([]string{"id", "refid", "displayName", "type", "uri"}, name)
+}
+
+// isOtherIdentifier is true of a member such as policySystemId, by which a tenant can find a record too.
+func isOtherIdentifier(member Attribute) bool {
+	return member.Value.Valid && !isLinkMember(member.Field.Name)
+}
+
+// Append implements Type.
+func (r AnyReference) Append(out []byte, value Value) []byte {
+	switch {
+	case value.Target != nil:
+		return r.Link.Append(out, value)
+	case value.Items != nil:
+		return r.Members.Append(out, value)
+	}
+	return appendReference(out, value.Label, value.Text, r.To)
+}
+
+// Member implements Container.
+func (r AnyReference) Member(stored *Field) *Field { return r.Members.Member(stored) }

@@ -1,0 +1,64 @@
+package resource
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+)
+
+// InFiles returns the resource as which the data file gives these records.
+func (r *Resource) InFiles() *Resource {
+	if r.Loaded != nil && r.Loaded.Base != nil {
+		return r.Loaded.Base
+	}
+	return r
+}
+
+// FileTable returns the fields that the data file may give a resource's records. Those of a built-in one come
+// first, so that a file opens with a tenant's definitions as it does without them.
+func (c *Catalogue) FileTable(r *Resource) *field.Table {
+	fields := fileFields{}
+	fields.addNew(r.Declared.FileFields)
+	fields.addNew(r.Fields)
+	fields.addNew(field.Stamps())
+	for _, other := range c.byTable[r.Kind.Table] {
+		if other.Loaded == nil || other.Loaded.IsView {
+			continue
+		}
+		if other != r {
+			fields.addAlternatives(other.Fields)
+		}
+		if other.File != nil {
+			fields.addNew([]*field.Field{other.File})
+		}
+	}
+	return field.NewTable(r.Name, slices.Collect(maps.Values(fields))...)
+}
+
+type fileFields map[string]*field.Field
+
+func (fields fileFields) addNew(more []*field.Field) {
+	for _, f := range more {
+		if fields[f.Name] == nil {
+			fields[f.Name] = new(*f)
+		}
+	}
+}
+
+func (fields fileFields) addAlternatives(more []*field.Field) {
+	for _, f := range more {
+		alternative := new(*f)
+		last := fields[f.Name]
+		if last == nil {
+			alternative.Flags &^= field.Required
+			fields[f.Name] = alternative
+			continue
+		}
+		for last.Otherwise != nil {
+			last = last.Otherwise
+		}
+		alternative.Flags = alternative.Flags&^field.Required | last.Flags&field.Required
+		last.Otherwise = alternative
+	}
+}

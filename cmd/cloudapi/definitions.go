@@ -1,0 +1,55 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+// modelFlags say what roles are read against. Every command that reads roles has them.
+type modelFlags struct {
+	config       string
+	definitions  string
+	assumePublic bool
+}
+
+func (f *modelFlags) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&f.config, "config", "", "the config `FILE`")
+	flags.StringVar(&f.definitions, "definitions", "", "a `DIR` of a tenant's swagger.json or openapi.json files")
+	flags.BoolVar(&f.assumePublic, "assume-public", false, "take the fields of an OpenAPI 3 file that has no security levels for public")
+}
+
+// load reads the config file, if there is one, and puts the flags over it.
+func (f *modelFlags) load(command *cobra.Command) (config sandbox.Config, err error) {
+	if f.config != "" {
+		if config, err = sandbox.LoadConfig(f.config); err != nil {
+			return config, err
+		}
+	}
+	config.DefinitionsDir = cmp.Or(f.definitions, config.DefinitionsDir)
+	if isGiven(command, "assume-public") {
+		config.AssumePublic = f.assumePublic
+	}
+	return config, nil
+}
+
+// loadWithDefinitions is load for a command that starts no server, and so must print the definitions' warnings itself.
+func (f *modelFlags) loadWithDefinitions(command *cobra.Command) (sandbox.Config, error) {
+	config, err := f.load(command)
+	if err != nil {
+		return config, err
+	}
+	if config.Definitions, err = config.LoadDefinitions(); err != nil {
+		return config, err
+	}
+	_, warnings := config.Definitions.Summary()
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "cloudapi: warning:", warning)
+	}
+	return config, nil
+}

@@ -1,0 +1,38 @@
+package sandbox
+
+import (
+	"io/fs"
+	"os"
+
+	"github.com/cloudapi/cloudapi/api"
+)
+
+type (
+	// Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
+	Definitions = api.Definitions
+	// DefinitionOptions has AssumePublic, and the Folder that messages name.
+	DefinitionOptions = api.DefinitionOptions
+)
+
+// LoadDefinitions reads every file in and below files. Each is what a tenant serves at /rest/<api>/v1/swagger.json or openapi.json.
+func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, error) {
+	return api.LoadDefinitions(files, options)
+}
+
+// LoadDefinitions returns the config's Definitions, or reads its DefinitionsDir. With neither, it returns nil.
+func (c Config) LoadDefinitions() (*Definitions, error) {
+	if c.Definitions != nil || c.DefinitionsDir == "" {
+		return c.Definitions, nil
+	}
+	return LoadDefinitions(os.DirFS(c.DefinitionsDir), DefinitionOptions{Folder: c.DefinitionsDir, AssumePublic: c.AssumePublic})
+}
+
+func (s *Server) reportDefinitions() {
+	summary, warnings := s.config.Definitions.Summary()
+	if summary != "" {
+		s.config.Logger.Info(summary)
+	}
+	for _, warning := range warnings {
+		s.config.Logger.Warn(warning)
+	}
+}
