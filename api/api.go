@@ -58,11 +58,12 @@ type API struct {
 	catalogue     *resource.Catalogue
 	router        *router
 	// rolesOf returns whose API roles decide a caller's calls. It is the one seam of learn mode.
-	rolesOf     func(*auth.Caller) *auth.Caller
-	budget      *request.Budget
-	explaining  *explain.Server
-	definitions func() (map[string][][]byte, error)
-	calls       sync.Pool
+	rolesOf      func(*auth.Caller) *auth.Caller
+	unrestricted func() (*auth.Caller, error)
+	budget       *request.Budget
+	explaining   *explain.Server
+	definitions  func() (map[string][][]byte, error)
+	calls        sync.Pool
 }
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
@@ -99,10 +100,13 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	}
 	a.definitions = sync.OnceValues(a.buildDefinitions)
 	a.warnOfMisspeltTypelists()
+	a.unrestricted = sync.OnceValues(func() (*auth.Caller, error) { return withEveryRight(catalogue) })
 	if config.Hooks.Learn {
-		if a.rolesOf, err = everyRight(catalogue.ForRoles()); err != nil {
+		standIn, err := a.unrestricted()
+		if err != nil {
 			return nil, err
 		}
+		a.rolesOf = standingIn(standIn)
 	}
 	return a, nil
 }

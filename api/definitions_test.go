@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
 )
 
 const fixtures = "../e2e/testdata/definitions/"
@@ -125,8 +126,9 @@ func TestConvertedAndComposedSchemas(t *testing.T) {
 		t.Fatal(err)
 	}
 	types := d.Catalogue().Types
-	if got := fmt.Sprint(types[len(types)-1].Fields); got != "[{a 1} {b 2}]" {
-		t.Errorf("the fields and their levels are %s", got)
+	want := []role.Field{{Name: "a", Level: role.Internal}, {Name: "b", Level: role.Sensitive}}
+	if got := types[len(types)-1].Fields; !reflect.DeepEqual(got, want) {
+		t.Errorf("the fields and their levels are %v", got)
 	}
 }
 

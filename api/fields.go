@@ -52,14 +52,17 @@ func judgeFields(roles *auth.Caller, route found.Route, demands found.Demands) f
 		}
 	}
 
+	var includes []auth.Decision
 	for _, child := range demands.Includes {
-		if decision := authorizeInclude(roles, route, child); !decision.Allowed {
+		decision := authorizeInclude(roles, route, child)
+		includes = append(includes, decision)
+		if !decision.Allowed {
 			lacks = append(lacks, found.Lack{Reason: decision.Reason, Include: child, Decision: decision})
 		}
 	}
 	asked := demands.Named.Union(demands.Compared)
 	relied := asked.Without(outside(of, asked, access.View))
-	return found.FieldVerdict{Viewable: access.View, Relied: relied, Lacks: lacks}
+	return found.FieldVerdict{Viewable: access.View, Relied: relied, Includes: includes, Lacks: lacks}
 }
 
 func notEditable(of *resource.Resource, demands found.Demands, edit role.Allowlist) bitset.Set {

@@ -5,7 +5,9 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
@@ -16,19 +18,24 @@ var learnRole embed.FS
 // ownRoles is API.rolesOf outside learn mode.
 func ownRoles(caller *auth.Caller) *auth.Caller { return caller }
 
-// everyRight returns API.rolesOf for learn mode. Strategies, masks and system permissions stay the caller's own.
-func everyRight(catalogue role.Catalogue) (func(*auth.Caller) *auth.Caller, error) {
-	roles, _, err := role.Load(learnRole, "built-in", catalogue)
+// withEveryRight returns a service whose one role grants every endpoint and field.
+func withEveryRight(catalogue *resource.Catalogue) (*auth.Caller, error) {
+	roles, _, err := role.Load(learnRole, "built-in", catalogue.ForRoles())
 	if err != nil {
 		return nil, err
 	}
-	standIn := &auth.Caller{Parties: []auth.Party{{Roles: []*role.Role{roles.Get("learn")}}}}
+	parties := []auth.Party{{Roles: []*role.Role{roles.Get("learn")}}}
+	return &auth.Caller{Kind: auth.StandaloneService, Strategy: access.Service{}, Parties: parties}, nil
+}
+
+// standingIn returns API.rolesOf for learn mode. Strategies, masks and system permissions stay the caller's own.
+func standingIn(standIn *auth.Caller) func(*auth.Caller) *auth.Caller {
 	return func(caller *auth.Caller) *auth.Caller {
 		if caller.Kind == auth.Unauthenticated || caller.Kind == auth.AnonymousUser { // anybody can be either
 			return caller
 		}
 		return standIn
-	}, nil
+	}
 }
 
 // noteWhatWasRelaxed asks the caller's own roles, afterwards, what they would have said to each part.

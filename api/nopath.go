@@ -1,13 +1,14 @@
 package api
 
 import (
+	"maps"
 	"net/http"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
 )
 
 // noSuchPath tells a path that is misspelt from one that is well formed and not served here.
@@ -26,7 +27,7 @@ func (c *call) adviceOnPath(p *part) string {
 	prefix, within, hasRest := strings.Cut(p.path, "/rest/")
 	switch {
 	case !hasRest:
-		return "A full one starts with /rest, as in /rest/claim/v1/claims, and no id in it has a slash."
+		return "A full one starts with /rest, and no id in it has a slash. The nearest is /rest" + c.nearestPath(p.path) + "."
 	case prefix != "" && prefix != "/"+app:
 		return "This server plays " + app + " (see --app), so a path starts with /rest or /" + app + "/rest."
 	}
@@ -49,17 +50,20 @@ func (c *call) nearestPath(given string) string {
 			segments[i] = "*"
 		}
 	}
-	var patterns []string
-	var ofSameAPI []string
+	bySpelling := map[string]string{}
+	ofSameAPI := map[string]string{}
 	for _, endpoint := range c.api.catalogue.Endpoints {
-		patterns = append(patterns, endpoint.Pattern)
+		bySpelling[endpoint.Pattern] = endpoint.Pattern
+		for _, short := range endpoint.Templates[1:] {
+			bySpelling[pathpattern.For(short)] = endpoint.Pattern
+		}
 		if endpoint.BasePath != "" && strings.HasPrefix(given, endpoint.BasePath+"/") {
-			ofSameAPI = append(ofSameAPI, endpoint.Pattern)
+			ofSameAPI[endpoint.Pattern] = endpoint.Pattern
 		}
 	}
 	if len(ofSameAPI) > 0 {
-		patterns = ofSameAPI
+		bySpelling = ofSameAPI
 	}
-	nearest, _ := hint.Nearest(strings.Join(segments, "/"), slices.Values(patterns))
-	return nearest
+	nearest, _ := hint.Nearest(strings.Join(segments, "/"), maps.Keys(bySpelling))
+	return bySpelling[nearest]
 }

@@ -18,11 +18,15 @@ import (
 //	a call:  authenticate -> one or more parts, in one transaction -> commit
 //	a part:  route -> endpoint access -> session -> resource access -> fields in -> rules -> fields out
 func (c *call) run() error {
-	root := &c.root
-	root.Stage = trace.Authenticate // who is calling? 401
+	c.root.Stage = trace.Authenticate // who is calling? 401
 	if err := c.authenticate(); err != nil {
 		return err
 	}
+	return c.runParts()
+}
+
+func (c *call) runParts() error {
+	root := &c.root
 	// The body is read here, before the transaction, so that a slow client holds nobody up.
 	if err := c.admit(root); err != nil {
 		return err

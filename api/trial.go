@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/found"
 	"github.com/cloudapi/cloudapi/api/internal/request"
@@ -15,7 +16,9 @@ import (
 
 // Explain runs a request through the pipeline as a trial: nothing is kept, logged or recorded.
 // It is for package sandbox.
-func (a *API) Explain(r *http.Request) trace.Explanation {
+func (a *API) Explain(r *http.Request) trace.Explanation { return a.try(r, (*call).run).Explain() }
+
+func (a *API) try(r *http.Request, run func(*call) error) *explain.Call {
 	c, explained := a.begin(nil, r)
 	defer a.release(c)
 	c.options.Commit.Discard = true
@@ -23,14 +26,14 @@ func (a *API) Explain(r *http.Request) trace.Explanation {
 		c.root.source = omittedBody{c}
 	}
 
-	err := c.guarded(c.run)
+	err := c.guarded(func() error { return run(c) })
 	if c.root.BodyOmitted {
 		err = c.excuseOmitted(&c.root, err)
 	}
 	c.lookBehindBadBody()
 	c.conclude(err)
 	c.noteWhatWasRelaxed()
-	return explained.Explain()
+	return explained
 }
 
 // omittedBody is the body of a trial that gives none. The question is then whether any body could

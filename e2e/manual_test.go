@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -91,5 +92,25 @@ func TestEveryReasonIsInTroubleshooting(t *testing.T) {
 		for _, reason := range regexp.MustCompile(`= "([a-z]+(?:_[a-z]+)+)"`).FindAllStringSubmatch(string(must(os.ReadFile(source))), -1) {
 			contains(t, page, "`"+reason[1]+"`")
 		}
+	}
+}
+
+func TestTheWorkflowInTheManualFailsOnAGain(t *testing.T) {
+	t.Parallel()
+	binary()
+	var steps []string
+	for _, step := range regexp.MustCompile(`- run: (.*)`).FindAllStringSubmatch(string(must(os.ReadFile("../docs/roles.md"))), -1) {
+		steps = append(steps, step[1])
+	}
+	for added, want := range map[string]string{"# a comment": "0 No change", "permissions: [restunmasktaxid]": "1 **Gained by role `my_service`**"} {
+		folder := t.TempDir()
+		const commit = "git -c user.name=t -c user.email=t@example.com -c commit.gpgsign=false commit -q"
+		script := "cloudapi init repo; cd repo; sed -i.bak 's/client: my_service/roles: [my_service]/' tests/*; git init -q; git add .; " + commit + " -m a; " +
+			"echo '" + added + "' >> roles/my_service.role.yaml; " + commit + " -am b\n" + strings.Join(steps, "\n")
+		command := exec.Command("bash", "-e", "-c", script)
+		command.Dir, command.Env = folder, append(os.Environ(), "PATH="+binDir+":"+os.Getenv("PATH"), "GITHUB_STEP_SUMMARY="+folder+"/summary")
+		output, err := command.CombinedOutput()
+		summary, _ := os.ReadFile(folder + "/summary")
+		contains(t, fmt.Sprint(rig.ExitCode(err), " ", string(summary), string(output)), want)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -77,3 +78,11 @@ func (b backend) ClaimIDs(limit int) []string {
 }
 
 func (b backend) ExamplePaths() map[string]string { return b.api.ExamplePaths() }
+
+func (b backend) Caller(token string) (*auth.Caller, error) {
+	request := &http.Request{Header: http.Header{}}
+	if token != "" {
+		request.Header.Set("Authorization", "Bearer "+token)
+	}
+	return b.api.Authenticate(request)
+}

@@ -34,7 +34,8 @@ func (d *directory) fail(place userfile.Place, format string, args ...any) {
 	}
 }
 
-func newDirectory(config Config, roles *role.Set) (*directory, error) {
+// gatherCallers does not check what the callers refer to.
+func gatherCallers(config Config) (*directory, error) {
 	builtIn := []string{samples.Proxies}
 	if !config.NoSamples {
 		builtIn = append(builtIn, samples.Callers)
@@ -48,8 +49,14 @@ func newDirectory(config Config, roles *role.Set) (*directory, error) {
 		d.add(layer)
 	}
 	d.add(config)
+	return d, d.err
+}
 
-	var err error
+func newDirectory(config Config, roles *role.Set) (*directory, error) {
+	d, err := gatherCallers(config)
+	if err != nil {
+		return nil, err
+	}
 	if d.strategies, err = access.NewRegistry(config.Strategies...); err != nil {
 		return nil, err
 	}

@@ -85,7 +85,7 @@ func CheckRoles(folder string) (problems []role.Problem, files int) {
 	return problems, len(slices.Collect(roles.Names()))
 }
 
-// Init writes a config file, a data file and a folder of roles to edit, and returns their paths.
+// Init writes a config file, a data file, a folder of roles and a test of one to edit, and returns their paths.
 // If any of them exists, it writes nothing.
 func Init(folder string) (written []string, err error) {
 	type source struct {
@@ -96,6 +96,7 @@ func Init(folder string) (written []string, err error) {
 		filepath.Join(folder, samples.StarterConfig):        {samples.Files, samples.StarterConfig},
 		filepath.Join(folder, samples.Data):                 {samples.Files, samples.Data},
 		filepath.Join(folder, "roles", samples.StarterRole): {samples.Files, samples.StarterRole},
+		filepath.Join(folder, "tests", samples.StarterTest): {samples.Files, samples.StarterTest},
 	}
 	roles, err := fs.Glob(rolesdata.FS(), "*")
 	if err != nil {
@@ -110,8 +111,10 @@ func Init(folder string) (written []string, err error) {
 			return nil, fmt.Errorf("%s already exists, so nothing was written; choose another folder", path)
 		}
 	}
-	if err := os.MkdirAll(filepath.Join(folder, "roles"), 0o755); err != nil { //nolint:gosec // samples, which a container's user must read
-		return nil, err
+	for _, within := range []string{"roles", "tests"} {
+		if err := os.MkdirAll(filepath.Join(folder, within), 0o755); err != nil { //nolint:gosec // samples, which a container's user must read
+			return nil, err
+		}
 	}
 	for _, path := range paths {
 		if err := copyToNew(path, sources[path].files, sources[path].name); err != nil {

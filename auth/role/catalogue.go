@@ -20,6 +20,8 @@ type Endpoint struct {
 	// Methods are those that the route has, and Type is the Key of what it returns. Only Check reads them.
 	Methods []string
 	Type    string
+	// Open is set for a route that needs no role.
+	Open bool
 }
 
 func (e Endpoint) spellings() []string { return append([]string{e.Path}, e.Aliases...) }
@@ -43,6 +45,8 @@ func (t Type) key() string { return cmp.Or(t.Key, t.Name) }
 type Field struct {
 	Name  string
 	Level Level
+	// Holds says, for each level, whether a value within the field is marked with it.
+	Holds [Restricted + 1]bool
 }
 
 // Level is the security level of a field. No level includes another.

@@ -77,7 +77,7 @@ func (l *loader) load() *Set {
 	}
 	for _, entry := range entries {
 		switch name := entry.Name(); {
-		case isEditorLitter(name):
+		case isEditorLitter(name), isRoleTest(name):
 		case entry.IsDir():
 			l.warnOfSubfolder(name)
 		case strings.HasSuffix(name, suffix):
@@ -121,7 +121,7 @@ func (l *loader) warnOfSubfolder(folder string) {
 	// A folder that cannot be read holds nothing to warn of.
 	_ = fs.WalkDir(l.files, folder, func(name string, entry fs.DirEntry, err error) error {
 		switch {
-		case err != nil || entry.IsDir() || isEditorLitter(path.Base(name)) || !looksLikeRoleFile(name):
+		case err != nil || entry.IsDir() || isEditorLitter(path.Base(name)) || isRoleTest(name) || !looksLikeRoleFile(name):
 		case isOtherAuthFile(name):
 			holdsOthers = true
 		default:
@@ -154,6 +154,8 @@ func (l *loader) addErrors(file *userfile.File) {
 }
 
 func isEditorLitter(name string) bool { return strings.ContainsAny(name[:1], ".#~") }
+
+func isRoleTest(name string) bool { return strings.HasSuffix(name, ".test.yaml") }
 
 func looksLikeRoleFile(name string) bool {
 	name = strings.TrimSuffix(strings.ToLower(name), ".txt") // Notepad adds it unseen

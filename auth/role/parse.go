@@ -118,31 +118,38 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 
 func (p *parser) accessibleFields(section *tree.Node) {
 	for _, member := range p.file.Members(section) {
-		types := p.catalogue.typesFor(member.Key)
-		if len(types) == 0 {
+		if len(p.catalogue.typesFor(member.Key)) == 0 {
 			p.unmatched(member.Line, "type", member.Key, func() string { return p.mendType(member.Key) })
 		}
 		p.file.Object(member, userfile.Keys{
-			"view": func(list *tree.Node) { p.grantFields(types, list, viewing) },
-			"edit": func(list *tree.Node) { p.grantFields(types, list, editing) },
+			"view": func(list *tree.Node) { p.grantFields(member.Key, list, View) },
+			"edit": func(list *tree.Node) { p.grantFields(member.Key, list, Edit) },
 		})
 	}
 }
 
-func viewing(fields Allowlist) FieldAccess { return FieldAccess{View: fields} }
-func editing(fields Allowlist) FieldAccess { return FieldAccess{Edit: fields} }
+func (p *parser) addGrant(right Right, typeName string, item *tree.Node) *Grant {
+	grant := &Grant{File: p.fileName, Line: item.Line, Right: right, Type: typeName, Item: item.Text}
+	p.compiled.Grants = append(p.compiled.Grants, grant)
+	return grant
+}
 
-func (p *parser) grantFields(types []Type, list *tree.Node, access func(Allowlist) FieldAccess) {
+func (p *parser) grantFields(typeName string, list *tree.Node, right Right) {
+	types := p.catalogue.typesFor(typeName)
 	for _, item := range p.file.Scalars(list) {
-		_, isLevel := levelNamed(item.Text)
-		matched := isLevel || item.Text == "*"
+		grant := p.addGrant(right, typeName, item)
+		matched := grant.IsWildcard()
 		for _, t := range types {
-			if picked := t.pick(item.Text); picked != (Allowlist{}) {
-				p.compiled.fields[t.key()] = p.compiled.fields[t.key()].Union(access(picked))
+			picked := FieldAccess{View: grant.Of(t)}
+			if right == Edit {
+				picked = FieldAccess{Edit: picked.View}
+			}
+			if picked != (FieldAccess{}) {
+				p.compiled.fields[t.key()] = p.compiled.fields[t.key()].Union(picked)
 				matched = true
 			}
 		}
-		if isLevel && p.lint {
+		if _, isLevel := levelNamed(item.Text); isLevel && p.lint {
 			p.lintLevel(item, types)
 		}
 		if !matched && len(types) > 0 {
@@ -153,6 +160,7 @@ func (p *parser) grantFields(types []Type, list *tree.Node, access func(Allowlis
 
 func (p *parser) permissions(section *tree.Node) {
 	for _, item := range p.file.Scalars(section) {
+		p.addGrant(Permission, "", item)
 		if slices.Contains(p.catalogue.Permissions, item.Text) {
 			p.compiled.permissions = append(p.compiled.permissions, item.Text)
 			continue

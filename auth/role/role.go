@@ -16,6 +16,8 @@ import (
 type Role struct {
 	Name    string // the file's name without .role.yaml, as tokens give it
 	Entries []*Entry
+	// Grants has the items of accessibleFields and permissions, also those that match nothing here.
+	Grants []*Grant
 
 	rules       map[string][]rule      // by Endpoint.Path
 	fields      map[string]FieldAccess // by Type.Key

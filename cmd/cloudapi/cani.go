@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"log/slog"
 	"net/http"
 	"os"
 	"slices"
@@ -12,9 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/internal/explaintext"
 	"github.com/cloudapi/cloudapi/internal/trace"
-	"github.com/cloudapi/cloudapi/sandbox"
 )
 
 type canIFlags struct {
@@ -62,7 +60,7 @@ func (f *canIFlags) run(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	printExplanation(why)
+	explaintext.Write(os.Stdout, why)
 	if !why.Allowed {
 		return errAnsweredNo
 	}
@@ -88,19 +86,11 @@ func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err erro
 // askOffline asks a server that has no socket.
 func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, err error) {
 	ctx := command.Context()
-	config, err := f.files.load(command)
+	server, err := f.files.startOffline(command)
 	if err != nil {
 		return why, err
 	}
-	config.Offline, config.ControlToken, config.Logger = true, "offline", logging.Text(os.Stderr, slog.LevelWarn, false)
-	for _, warning := range f.files.warnings {
-		config.Logger.Warn(warning)
-	}
-	server, err := sandbox.New(config)
-	if err != nil {
-		return why, err
-	}
-	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, config.ControlToken), http.MethodPost, "explain", f.question)
+	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, offlineToken), http.MethodPost, "explain", f.question)
 	if err != nil && f.files.config == "" {
 		err = fmt.Errorf("%w (asked of the samples; give --config for your own, or --url for a running server)", err)
 	}

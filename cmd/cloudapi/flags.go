@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/cloudapi/cloudapi/internal/logging"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
@@ -107,6 +109,26 @@ func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err err
 		f.replaceRoles(&config)
 	}
 	return config, nil
+}
+
+// offlineToken is the control token of a server that has no socket.
+const offlineToken = "offline"
+
+// warningsLogger is the log of a command that serves nothing.
+func warningsLogger() *slog.Logger { return logging.Text(os.Stderr, slog.LevelWarn, false) }
+
+func (f *fileFlags) startOffline(command *cobra.Command) (*sandbox.Server, error) {
+	config, err := f.load(command)
+	if err != nil {
+		return nil, err
+	}
+	config.Offline = true
+	config.ControlToken = offlineToken
+	config.Logger = warningsLogger()
+	for _, warning := range f.warnings {
+		config.Logger.Warn(warning)
+	}
+	return sandbox.New(config)
 }
 
 func (f *fileFlags) replaceRoles(config *sandbox.Config) {

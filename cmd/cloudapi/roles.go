@@ -18,12 +18,12 @@ import (
 
 func newRolesCommand() *cobra.Command {
 	roles := &cobra.Command{
-		Use: "roles", Short: "Check role files, or draft one from recorded calls", Args: cobra.NoArgs,
+		Use: "roles", Short: "Check, compare and test role files, or draft one from recorded calls", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("usage: cloudapi roles check DIR, or cloudapi roles suggest --client ID")
+			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, or suggest --client ID")
 		},
 	}
-	roles.AddCommand(newCheckCommand(), newSuggestCommand())
+	roles.AddCommand(newCheckCommand(), newDiffCommand(), newTestCommand(), newSuggestCommand())
 	return roles
 }
 

@@ -31,7 +31,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,composite,definitions,uploads,memory,scale,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,composite,definitions,review,uploads,memory,scale,go", "the `parts` to run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
@@ -65,6 +65,7 @@ func (b *bench) run(names []string) (err error) {
 		"release":     b.compareRelease,
 		"composite":   b.compareComposite,
 		"definitions": b.compareDefinitions,
+		"review":      b.compareReview,
 		"uploads":     b.watchUploads,
 		"memory":      b.watchMemory,
 		"scale":       b.scale,

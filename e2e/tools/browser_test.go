@@ -179,6 +179,19 @@ func TestConsoleWhoCanDoWhat(t *testing.T) {
 	b.shows("#why[open]", "ray: GET /claims/cc:103")
 	b.shows("#why .refused", "The record exists")
 	b.inspect("access-why")
+
+	b.click("#why-close")
+	b.eval(`(select => { select.value = "Claim"; select.dispatchEvent(new Event("change")) })(document.querySelector("#access-type"))`)
+	b.shows("#fields-grid", "faultRating internal")
+	cell := func(caller, field string) string {
+		return `#fields-grid [aria-label^="` + caller + `: Claim.` + field + `:"]`
+	}
+	b.shows(cell("ray", "faultRating"), "–")
+	b.shows(cell("ann", "faultRating"), "V E")
+	b.eval(`document.querySelector("#fields-grid").scrollIntoView()`)
+	b.inspect("access-fields")
+	b.click(cell("sam", "insuredTaxId"))
+	b.shows("#why[open]", "edit: Claims_Supervisor.role.yaml:5")
 }
 
 func TestConsoleCallsBehindAControlToken(t *testing.T) {

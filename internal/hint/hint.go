@@ -25,6 +25,10 @@ func Nearest(word string, candidates iter.Seq[string]) (nearest string, isSlip b
 	word = strings.ToLower(Clip(word, longestQuoted))
 	least := -1
 	for candidate := range candidates {
+		gap := utf8.RuneCountInString(Clip(candidate, longestQuoted)) - utf8.RuneCountInString(word)
+		if least >= 0 && max(gap, -gap) > least { // it cannot be nearer
+			continue
+		}
 		distance := levenshtein.ComputeDistance(word, strings.ToLower(Clip(candidate, longestQuoted)))
 		if least < 0 || distance < least || distance == least && candidate < nearest {
 			nearest, least = candidate, distance

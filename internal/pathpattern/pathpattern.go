@@ -113,3 +113,27 @@ func For(template string) string {
 	}
 	return strings.Join(parts, "/")
 }
+
+// Segments returns what the pattern wants before any **: each a literal, or "" for a *.
+func (p Pattern) Segments() []string {
+	literals := make([]string, len(p.segments))
+	for i, part := range p.segments {
+		literals[i] = part.literal
+	}
+	return literals
+}
+
+// Fill returns a template's path with these ids for its parameters.
+func Fill(template string, ids []string) string {
+	parts := strings.Split(template, "/")
+	for i, part := range parts {
+		if strings.HasPrefix(part, "{") {
+			parts[i] = url.PathEscape(ids[0])
+			ids = ids[1:]
+		}
+	}
+	return strings.Join(parts, "/")
+}
+
+// Len counts the Segments.
+func (p Pattern) Len() int { return len(p.segments) }

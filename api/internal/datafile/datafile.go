@@ -164,7 +164,9 @@ func (l *loader) loadChildren(waiting []entry) {
 		}
 	}
 	for _, e := range waiting {
-		l.failParent(e)
+		if !l.hasEnoughErrors() {
+			l.file.Failf(e.path, "%s", e.Endpoint.WhatIsMissing(l.tables, e.IDs))
+		}
 	}
 }
 

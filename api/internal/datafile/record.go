@@ -3,7 +3,6 @@ package datafile
 import (
 	"cmp"
 	"errors"
-	"iter"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -161,49 +160,16 @@ func (l *loader) explain(item *tree.Node, record domain.Entity, err error) {
 	default:
 		parent := record.Meta().Parent()
 		kind := strings.ToLower(parent.Table)
-		l.file.Failf(cmp.Or(item.Member(kind), item), "%s", hint.Unknown(kind, parent.ID, l.idsIn(parent.Table)))
-	}
-}
-
-func (l *loader) recordsIn(table string) iter.Seq[domain.Entity] {
-	return l.tables.Of(domain.Kind{Table: table}).List(domain.Ref{})
-}
-
-func (l *loader) idsIn(table string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for record := range l.recordsIn(table) {
-			if !yield(record.Meta().ID) {
-				return
-			}
-		}
+		l.file.Failf(cmp.Or(item.Member(kind), item), "%s", hint.Unknown(kind, parent.ID, resource.IDsIn(l.tables, parent.Table)))
 	}
 }
 
 func (l *loader) policyNumbers(yield func(string) bool) {
-	for policy := range l.recordsIn(domain.PolicyTable) {
+	for policy := range l.tables.Of(domain.Kind{Table: domain.PolicyTable}).List(domain.Ref{}) {
 		if !yield(policy.(*domain.Policy).Number) {
 			return
 		}
 	}
-}
-
-// failParent says which record in an entry's path is at fault.
-func (l *loader) failParent(e entry) {
-	if l.hasEnoughErrors() {
-		return
-	}
-	ids := e.IDs
-	for _, step := range e.Endpoint.Parents {
-		if step.Find != nil {
-			continue
-		}
-		if _, _, err := step.Resource.In(l.tables).Get(ids[0]); err != nil {
-			l.file.Failf(e.path, "%s", hint.Unknown(step.Resource.Name, ids[0], l.idsIn(step.Resource.Kind.Table)))
-			return
-		}
-		ids = ids[1:]
-	}
-	l.file.Failf(e.path, "a record in this path does not belong to the one before it")
 }
 
 func (l *loader) checkLinks() {
@@ -216,7 +182,7 @@ func (l *loader) checkLinks() {
 			if errors.Is(err, resource.ErrOtherRoot) {
 				l.failAt(link.Line, link.Path, "names a "+link.Type+" that does not belong with this record")
 			} else if err != nil {
-				l.failAt(link.Line, link.Path, "names nothing: "+hint.Unknown(link.Type, link.ID, l.idsIn(link.Table)))
+				l.failAt(link.Line, link.Path, "names nothing: "+hint.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
 			}
 		}
 	}

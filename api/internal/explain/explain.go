@@ -35,6 +35,7 @@ func (c *Call) Explain() trace.Explanation {
 	why := root.explain()
 	why.Hints = append(c.callerHints(), why.Hints...)
 	why.Grant = c.grant()
+	why.Allowed, why.Reason = c.Verdict()
 	c.addParts(&why)
 	return why
 }

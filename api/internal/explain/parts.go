@@ -1,26 +1,62 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// addParts explains each inner part, and lets the parts decide the verdict on the whole.
+// Verdict says yes only if every part has passed every check of access. reason is that of the first failure.
+func (c *Call) Verdict() (allowed bool, reason string) {
+	root := &c.Found.Root
+	allowed = true
+	for _, p := range c.Found.All() {
+		if p.Stage == "" { // its checks were never made
+			allowed = false
+		}
+		if p.Failure == nil {
+			continue
+		}
+		reason = cmp.Or(reason, p.Failure.LogReason())
+		passed, _ := c.part(p).allowedThoughFailed()
+		// A failed selection leaves the call its 200, and the caller without what it asked for.
+		isFailedSelection := p != root && root.Failure == nil
+		allowed = allowed && passed && !isFailedSelection
+	}
+	return allowed, reason
+}
+
+// Granting returns the role entries that let the call's parts through, and those that let them include children.
+func (c *Call) Granting() []*role.Entry {
+	var granting []*role.Entry
+	for _, p := range c.Found.All() {
+		for _, decision := range append([]auth.Decision{p.Decision}, p.Fields.Includes...) {
+			for _, verdict := range decision.Verdicts {
+				if verdict.Allowed {
+					granting = append(granting, verdict.Entry)
+				}
+			}
+		}
+	}
+	return granting
+}
+
+// addParts explains each inner part.
 func (c *Call) addParts(why *trace.Explanation) {
 	why.Parts = len(c.Found.Inner)
 	for _, findings := range c.Found.Inner {
 		explained := trace.Part{Place: findings.Place, Method: findings.Method, URI: findings.URI}
 		if findings.Stage == "" {
 			explained.Skipped = true
-			why.Allowed = false // its checks were never made
 			why.ByPart = append(why.ByPart, explained)
 			continue
 		}
 		explained.Explanation = c.part(findings).explain()
-		why.Allowed = why.Allowed && explained.Allowed
 		for _, hint := range explained.Hints {
 			if !slices.Contains(why.Hints, hint) {
 				why.Hints = append(why.Hints, hint)
@@ -34,13 +70,8 @@ func (c *Call) addParts(why *trace.Explanation) {
 		explained.Hints = nil
 		why.ByPart = append(why.ByPart, explained)
 
-		// A failed selection leaves the call its 200, and the caller without what it asked for.
-		if findings.Failure != nil && c.Found.Root.Failure == nil {
-			why.Allowed = false
-			if why.Reason == "" {
-				why.Reason = explained.Reason
-				why.Message = findings.Place + ": " + explained.Message
-			}
+		if findings.Failure != nil && why.Message == "" { // a selection, which leaves the call its 200
+			why.Message = findings.Place + ": " + explained.Message
 		}
 	}
 }

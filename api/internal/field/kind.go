@@ -32,3 +32,18 @@ type Container interface {
 	// The item's own field is that of whichever type wrote it, and may have another level.
 	Member(stored *Field) *Field
 }
+
+// TableWithin returns the fields of the objects that a Type holds, in lists and maps too, or nil.
+func TableWithin(outer Type) *Table {
+	switch container := outer.(type) {
+	case Nested:
+		return container.Table
+	case AnyReference:
+		return container.Members.Table
+	case List:
+		return TableWithin(container.Item.Type)
+	case Map:
+		return TableWithin(container.Item.Type)
+	}
+	return nil
+}

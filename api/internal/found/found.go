@@ -101,6 +101,8 @@ type FieldVerdict struct {
 	Viewable role.Allowlist
 	// Relied has the viewable fields that the part asked for, whether or not they had a value.
 	Relied bitset.Set
+	// Includes has what the roles say to each of Demands.Includes.
+	Includes []auth.Decision
 	// Lacks is empty if the roles meet every demand.
 	Lacks []Lack
 }

@@ -2,7 +2,6 @@ package resource
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
@@ -82,28 +81,3 @@ type Catalogue struct {
 
 // Resource returns the resource with this name, or nil. Of several, it is the first that can be read by its id.
 func (c *Catalogue) Resource(name string) *Resource { return c.byName[name] }
-
-// ForRoles returns the catalogue as role files are compiled against it.
-func (c *Catalogue) ForRoles() role.Catalogue {
-	catalogue := role.Catalogue{Permissions: []string{UnmaskTaxID, createAutomatedActivity}}
-	served := map[*Resource]bool{}
-	for _, endpoint := range c.Endpoints {
-		served[endpoint.Resource] = true
-		described := role.Endpoint{Path: endpoint.Path, Aliases: endpoint.Templates[1:], Methods: endpoint.Methods()}
-		if endpoint.Resource != nil {
-			described.Type = endpoint.Resource.Key
-		}
-		catalogue.Endpoints = append(catalogue.Endpoints, described)
-	}
-	for _, r := range c.Resources {
-		if !served[r] && r.Loaded == nil {
-			continue
-		}
-		described := role.Type{Name: r.Name, Key: r.Key, Unmarked: r.IsUnmarked(), Recent: !r.Declared.Original}
-		for _, f := range r.Fields {
-			described.Fields = append(described.Fields, role.Field{Name: f.Name, Level: f.Level()})
-		}
-		catalogue.Types = append(catalogue.Types, described)
-	}
-	return catalogue
-}

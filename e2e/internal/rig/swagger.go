@@ -165,3 +165,13 @@ func LargeRole(number, apis int) []byte {
 	}
 	return append(endpoints, fields...)
 }
+
+// LargeRoleTest returns an item of a test file, with five calls that hold for a LargeRole.
+func LargeRoleTest(number, apis int) []byte {
+	list := func(offset int) string {
+		place := (number*7 + offset) % (apis * groupsInAPI)
+		return fmt.Sprintf("/api%d/v1/things%d", place/groupsInAPI, place%groupsInAPI)
+	}
+	return fmt.Appendf(nil, "  - {as: {roles: [R%d]}, allow: [GET %s, GET %s], deny: [POST %s, GET %s, POST %s]}\n",
+		number, list(0), list(19), list(0), list(20), list(30))
+}

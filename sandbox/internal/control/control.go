@@ -16,6 +16,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/charset"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
@@ -36,6 +37,8 @@ const (
 type Backend interface {
 	Mint(request controlapi.TokenRequest) (string, error)
 	Explain(ctx context.Context, request controlapi.ExplainRequest) (trace.Explanation, error)
+	// Caller returns who holds a token, or who sends none.
+	Caller(token string) (*auth.Caller, error)
 	RotateKey(keepOld bool) (keyID string, err error)
 	ResetData()
 	Personas() []Persona

@@ -24,7 +24,9 @@ type grid struct {
 	Personas  []Persona `json:"personas"`
 	Endpoints []gridRow `json:"endpoints"`
 	Claims    []gridRow `json:"claims"`
-	Truncated bool      `json:"truncated"`
+	// Fields are those of the type that the filter names.
+	Fields    []fieldRow `json:"fields"`
+	Truncated bool       `json:"truncated"`
 	// Matching counts the operations that pass the filter, shown or not. APIs and Types are what it can name.
 	Matching int      `json:"matching"`
 	APIs     []string `json:"apis"`
@@ -49,6 +51,7 @@ func (h *Handler) access(r *http.Request) (any, error) {
 	claimIDs := h.Backend.ClaimIDs(maxGridSide + 1)
 	g := grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
 	h.addOperations(&g, filter)
+	g.Fields = h.fieldRows(filter.Get("type"))
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
 		path := h.spelling("/claims/", "/claim/v1/claims/") + url.PathEscape(id)
 		g.Claims = append(g.Claims, gridRow{Label: id, Method: http.MethodGet, Path: path})
@@ -126,6 +129,13 @@ func (h *Handler) addColumn(ctx context.Context, g *grid, persona Persona) (err 
 		if token, err = h.Backend.Mint(controlapi.TokenRequest{Client: persona.Client, User: persona.User}); err != nil {
 			return err
 		}
+	}
+	caller, err := h.Backend.Caller(token)
+	if err != nil {
+		return err
+	}
+	for i := range g.Fields {
+		g.Fields[i].addCell(caller)
 	}
 	// A cell shows a refusal up to the stage that its grid is about.
 	add := func(rows []gridRow, upTo trace.Stage) error {

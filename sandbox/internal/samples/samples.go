@@ -15,6 +15,7 @@ const (
 	Callers       = "callers.yaml"
 	Data          = "data.yaml"
 	StarterConfig = "cloudapi.yaml"
+	StarterTest   = "my_service.test.yaml"
 	StarterRole   = "my_service.role.yaml"
 )
 

@@ -1,4 +1,4 @@
-// Who can do what: two grids, each cell of which opens its explanation.
+// Who can do what: grids of claims, fields and endpoints, each cell of which opens its explanation.
 
 import { callerOf, control, nameOf } from "./control.js";
 import { byId, h, reporting } from "./dom.js";
@@ -20,16 +20,19 @@ export async function showAccess() {
 async function loadGrids() {
   const thisLoad = ++latestLoad;
   const filter = new URLSearchParams({ api: byId("access-api").value, type: byId("access-type").value, text: byId("access-text").value });
-  const { personas, endpoints, claims, truncated, matching, apis, types } = await control(`access?${filter}`);
+  const { personas, endpoints, claims, fields, truncated, matching, apis, types } = await control(`access?${filter}`);
   if (thisLoad !== latestLoad) return;
   offer(byId("access-api"), apis);
   offer(byId("access-type"), types);
 
   const limit = truncated ? " Only the first 40 callers and claims are shown." : "";
-  byId("claims-card").replaceChildren(grid("claims-grid", personas, claims,
+  byId("claims-card").replaceChildren(grid("claims-grid", personas, claims, callRow,
     `✓ reads it. 404: outside the caller's strategy. 401, 403: no role grants the endpoint.${limit}`));
+  const fieldsGrid = grid("fields-grid", personas, fields, fieldRow,
+    "Fields. V: a role grants view. E: a role grants edit, though the field may be read-only. Select a cell for the line.");
+  byId("fields-card").replaceChildren(fields.length > 0 ? fieldsGrid : "");
   const count = matching > endpoints.length ? `The first ${endpoints.length} of ${matching} operations; filter for the others.` : `Operations: ${matching}.`;
-  byId("endpoints-card").replaceChildren(grid("endpoints-grid", personas, endpoints,
+  byId("endpoints-card").replaceChildren(grid("endpoints-grid", personas, endpoints, callRow,
     `${count} ✓ a role grants it. Select a cell for the reason, tried on a sample record; arrow keys move between cells.`));
 }
 
@@ -40,15 +43,32 @@ function offer(select, choices) {
 // breakable lets a long name wrap after its underscores and slashes.
 const breakable = (name) => name.split(/(?<=[_/])/).flatMap((part) => [part, h("wbr", {})]);
 
-function grid(id, personas, rows, caption) {
+function grid(id, personas, rows, cellsOf, caption) {
   const table = h("table", { id, class: "grid", keydown: moveFocus },
     h("caption", {}, caption),
     h("thead", {}, h("tr", {}, h("th", {}), personas.map((persona) => h("th", { scope: "col", title: persona.description }, breakable(nameOf(persona)))))),
-    h("tbody", {}, rows.map((row) => h("tr", {},
-      h("th", { scope: "row", class: "code" }, h("b", {}, row.method), breakable(row.label)),
-      personas.map((persona, column) => h("td", {}, cell(persona, row, row.reasons[column])))))));
+    h("tbody", {}, rows.map((row) => h("tr", {}, cellsOf(row, personas)))));
   table.querySelector("button")?.setAttribute("tabindex", 0); // one tab stop for the whole grid
   return table;
+}
+
+function callRow(row, personas) {
+  const cells = personas.map((persona, column) => h("td", {}, cell(persona, row, row.reasons[column])));
+  return [h("th", { scope: "row", class: "code" }, h("b", {}, row.method), breakable(row.label)), ...cells];
+}
+
+function fieldRow(row, personas) {
+  const cells = personas.map((persona, column) => h("td", {}, fieldCell(persona, row.name, row.cells[column])));
+  return [h("th", { scope: "row", class: "code" }, row.name, " ", h("span", { class: "faint" }, row.level)), ...cells];
+}
+
+function fieldCell(persona, name, { view, edit }) {
+  const title = `${nameOf(persona)}: ${byId("access-type").value}.${name}`;
+  const lines = [`view: ${view || "no role grants it"}`, `edit: ${edit || "no role grants it"}`];
+  const click = () => openExplanation(title, ...lines.map((line) => h("p", { class: "code" }, line)));
+  const text = [view && "V", edit && "E"].filter(Boolean).join(" ");
+  const label = `${title}: ${lines.join("; ")}`;
+  return h("button", { type: "button", tabindex: -1, class: text ? "passed" : "", title: lines.join("\n"), "aria-label": label, click }, text || "–");
 }
 
 function cell(persona, { method, path }, reason) {

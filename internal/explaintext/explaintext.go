@@ -1,7 +1,9 @@
-package main
+// Package explaintext words an explanation for a terminal.
+package explaintext
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -11,27 +13,28 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-func printExplanation(why trace.Explanation) {
-	fmt.Println(verdict(why))
-	printSteps(why.Steps)
+// Write prints the verdict, each step, and what would mend a refusal.
+func Write(out io.Writer, why trace.Explanation) {
+	fmt.Fprintln(out, verdict(why))
+	writeSteps(out, why.Steps)
 	for _, part := range why.ByPart {
 		outcome := "not checked, since the call ended before it"
 		if !part.Skipped {
 			outcome = verdict(part.Explanation)
 		}
-		fmt.Printf("\n%s %s %s: %s\n", hint.Plain(part.Place), hint.Plain(part.Method), hint.Plain(part.URI), outcome)
-		printSteps(part.Steps)
+		fmt.Fprintf(out, "\n%s %s %s: %s\n", hint.Plain(part.Place), hint.Plain(part.Method), hint.Plain(part.URI), outcome)
+		writeSteps(out, part.Steps)
 	}
 	for _, name := range why.Lenient {
-		fmt.Printf("\nlenient: %s. %s\n", hint.Plain(name), lenient.Name(name).Rule().Advice)
+		fmt.Fprintf(out, "\nlenient: %s. %s\n", hint.Plain(name), lenient.Name(name).Rule().Advice)
 	}
 	for _, slip := range why.Hints {
-		fmt.Println("\nhint:", hint.Plain(slip))
+		fmt.Fprintln(out, "\nhint:", hint.Plain(slip))
 	}
 	if why.Grant != "" {
-		fmt.Print("\nThese lines in a role file would grant it:\n\n")
+		fmt.Fprintf(out, "\nThese lines in a role file would grant it:\n\n")
 		for line := range strings.Lines(why.Grant) {
-			fmt.Println(hint.Plain(strings.TrimSuffix(line, "\n")))
+			fmt.Fprintln(out, hint.Plain(strings.TrimSuffix(line, "\n")))
 		}
 	}
 }
@@ -56,14 +59,14 @@ func isRelaxed(why trace.Explanation) bool {
 	return inOwnSteps || inParts
 }
 
-func printSteps(steps []trace.Step) {
+func writeSteps(out io.Writer, steps []trace.Step) {
 	for _, step := range steps {
 		label := string(step.Stage)
 		if step.Outcome != trace.Passed {
 			label += " " + strings.ToUpper(string(step.Outcome))
 		}
 		for _, detail := range step.Details {
-			fmt.Printf("  %-20s %s\n", hint.Plain(label), hint.Plain(detail))
+			fmt.Fprintf(out, "  %-20s %s\n", hint.Plain(label), hint.Plain(detail))
 			label = ""
 		}
 	}

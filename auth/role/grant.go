@@ -1,0 +1,49 @@
+package role
+
+import "strconv"
+
+// Right is what a Grant gives.
+type Right string
+
+// The rights.
+const (
+	View       Right = "view"
+	Edit       Right = "edit"
+	Permission Right = "permission"
+)
+
+// Grant is one item of a view or an edit list, or of a role's permissions.
+type Grant struct {
+	File  string
+	Line  int
+	Right Right
+	// Type is the key of accessibleFields that it stands under, and empty for a Permission.
+	Type string
+	// Item is as it is written: a name, "*" or a security level.
+	Item string
+}
+
+// Place returns where the grant stands, as Role.role.yaml:LINE.
+func (g *Grant) Place() string { return g.File + ":" + strconv.Itoa(g.Line) }
+
+// IsWildcard reports whether the Item is "*" or a security level, and so also grants fields that are not known here.
+func (g *Grant) IsWildcard() bool {
+	_, isLevel := levelNamed(g.Item)
+	return g.Right != Permission && (isLevel || g.Item == "*")
+}
+
+// Of returns the fields of a type that the grant gives.
+func (g *Grant) Of(t Type) Allowlist {
+	if g.Right == Permission || g.Type != "*" && g.Type != t.Name {
+		return Allowlist{}
+	}
+	return t.pick(g.Item)
+}
+
+// For returns the Allowlist of View or of Edit.
+func (a FieldAccess) For(right Right) Allowlist {
+	if right == Edit {
+		return a.Edit
+	}
+	return a.View
+}

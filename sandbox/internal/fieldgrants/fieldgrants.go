@@ -1,0 +1,31 @@
+// Package fieldgrants finds the lines of role files by which a caller has a field.
+package fieldgrants
+
+import (
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+)
+
+// Places returns, for each of the caller's parties, where it is first granted the field at an index.
+// It returns none unless the caller has that right.
+func Places(caller *auth.Caller, t role.Type, index int, right role.Right) []string {
+	if !caller.FieldAccess(t.Key).For(right).Has(index) {
+		return nil
+	}
+	var places []string
+	for _, party := range caller.Parties {
+		places = append(places, firstPlace(party, t, index, right))
+	}
+	return places
+}
+
+func firstPlace(party auth.Party, t role.Type, index int, right role.Right) string {
+	for _, held := range party.Roles {
+		for _, grant := range held.Grants {
+			if grant.Right == right && grant.Of(t).Has(index) {
+				return grant.Place()
+			}
+		}
+	}
+	return ""
+}

@@ -1,0 +1,225 @@
+package rolediff
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+)
+
+// A few calls decide whether an entry allows more than some others do. Put a fresh segment for each of its
+// wildcards: only a wildcard can match that, so whatever allows this call allows every call of the same length
+// that the entry does. That leaves one call for each known route that the entry fits, where both spellings
+// count, and one for each length on the other paths, where a pattern counts as it is written.
+
+// methodsOf leaves HEAD out: it is authorized as GET.
+func methodsOf(entry *role.Entry) []string {
+	all := []string{
+		http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete,
+		http.MethodPut, http.MethodOptions, http.MethodTrace, http.MethodConnect,
+	}
+	if slices.Contains(entry.Methods, "*") {
+		return all
+	}
+	return slices.DeleteFunc(all, func(method string) bool { return !slices.Contains(entry.Methods, method) })
+}
+
+// call is a path: a known route's template with its ids, or a row of parameters with its segments.
+type call struct {
+	// route is nil for an unknown path.
+	route     *role.Endpoint
+	templates []string
+	ids       []string
+	path      string
+}
+
+func (k call) isMatchedBy(pattern pathpattern.Pattern) bool {
+	return slices.ContainsFunc(k.templates, func(template string) bool { return pattern.Matches(template, k.ids) })
+}
+
+// side is the roles that a candidate is held against, for one method.
+type side struct {
+	caller   *auth.Caller
+	method   string
+	patterns []pathpattern.Pattern
+	// longest counts the segments of the longest pattern.
+	longest int
+}
+
+// candidate is an entry and a method that the other side does not have word for word.
+type candidate struct {
+	Change
+	pattern pathpattern.Pattern
+	method  string
+	// calls are those that it allows and the other side refuses.
+	calls []call
+}
+
+func (c *comparer) endpointsBeyond(having, lacking auth.Party) []Change {
+	type written struct{ method, endpoint string }
+	seen := map[written]bool{}
+	sides := map[string]*side{}
+	caller := &auth.Caller{Parties: []auth.Party{lacking}}
+	sideOf := func(method string) *side {
+		if sides[method] == nil {
+			sides[method] = &side{caller: caller, method: method}
+		}
+		return sides[method]
+	}
+	for _, held := range lacking.Roles {
+		for _, entry := range held.Entries {
+			for _, method := range methodsOf(entry) {
+				seen[written{method, entry.Endpoint}] = true
+				sideOf(method).add(c.patterns[entry])
+			}
+		}
+	}
+
+	var candidates []candidate
+	for _, held := range having.Roles {
+		for _, entry := range held.Entries {
+			for _, method := range methodsOf(entry) {
+				if key := (written{method, entry.Endpoint}); !seen[key] && c.budget >= 0 {
+					seen[key] = true
+					candidates = append(candidates, c.try(held, entry, sideOf(method)))
+				}
+			}
+		}
+	}
+	return c.withoutCovered(candidates)
+}
+
+func (s *side) add(pattern pathpattern.Pattern) {
+	s.patterns = append(s.patterns, pattern)
+	s.longest = max(s.longest, pattern.Len())
+}
+
+func (c *comparer) try(held *role.Role, entry *role.Entry, against *side) candidate {
+	tried := candidate{pattern: c.patterns[entry], method: against.method}
+	tried.Kind = endpointKind
+	tried.What = against.method + " " + entry.Endpoint
+	tried.Source = entry.Place()
+	tried.BuiltIn = c.isBuiltIn(held)
+	tried.cause = entry.Endpoint
+
+	var withoutTheMethod []call
+	refused := c.refusedOnKnownRoutes(tried.pattern, against)
+	slices.SortStableFunc(refused, func(a, b call) int { return strings.Compare(a.route.Path, b.route.Path) })
+	for _, known := range refused {
+		if slices.Contains(known.route.Methods, against.method) {
+			tried.calls = append(tried.calls, known)
+			tried.Routes = append(tried.Routes, against.method+" "+known.route.Path)
+		} else {
+			withoutTheMethod = append(withoutTheMethod, known)
+		}
+	}
+	tried.calls = slices.Concat(tried.calls, withoutTheMethod, c.refusedOnOtherPaths(tried.pattern, against))
+	tried.Routes = slices.Compact(tried.Routes) // both spellings may fit
+	tried.width = 1 + len(tried.Routes)
+	if tried.pattern.IsOpen() {
+		tried.width += unbounded
+	}
+	return tried
+}
+
+func (c *comparer) refusedOnKnownRoutes(pattern pathpattern.Pattern, against *side) []call {
+	var refused []call
+	for _, number := range c.routes.Find(pattern) {
+		route := &c.Catalogue.Endpoints[number]
+		templates := spellings(*route)
+		for _, template := range templates {
+			ids, fits := pattern.Bind(template)
+			if !fits || route.Open || !c.spend(100+10*len(against.patterns)) {
+				continue
+			}
+			ids = c.withFresh(ids)
+			if auth.Authorize(against.caller, auth.Request{Method: against.method, Endpoint: route.Path, IDs: ids}).Allowed {
+				continue
+			}
+			if path := c.pathTo(route, ids); path != "" {
+				refused = append(refused, call{route, templates, ids, path})
+			}
+		}
+	}
+	return refused
+}
+
+// pathTo returns "" if these ids make each spelling another route's path, as the id "search" may.
+func (c *comparer) pathTo(route *role.Endpoint, ids []string) string {
+	for _, template := range spellings(*route) {
+		path := pathpattern.Fill(template, ids)
+		if reached, _ := c.Route(path); reached == route.Path {
+			return path
+		}
+	}
+	return ""
+}
+
+func (c *comparer) withFresh(segments []string) []string {
+	for i, segment := range segments {
+		if segment == "" {
+			segments[i] = c.fresh
+		}
+	}
+	return segments
+}
+
+func (c *comparer) refusedOnOtherPaths(pattern pathpattern.Pattern, against *side) []call {
+	shortest := pattern.Len()
+	longest := shortest
+	if pattern.IsOpen() {
+		shortest++
+		longest = max(shortest, against.longest+1, c.longestRoute+1) // all longer paths fare alike
+	}
+	var refused []call
+	for length := max(shortest, 1); length <= longest && c.spend(100*length+(length+10)*len(against.patterns)); length++ {
+		segments := make([]string, length)
+		copy(segments, pattern.Segments())
+		template := strings.Repeat("/{}", length)
+		other := call{templates: []string{template}, ids: c.withFresh(segments)}
+		other.path = pathpattern.Fill(template, other.ids)
+		if known, _ := c.Route(other.path); known == "" && !slices.ContainsFunc(against.patterns, other.isMatchedBy) {
+			refused = append(refused, other)
+		}
+	}
+	return refused
+}
+
+// withoutCovered drops each candidate that adds no call to the wider ones, and gives the others their example.
+// Open patterns come first, so that only an open one covers another: that holds for paths of any length.
+func (c *comparer) withoutCovered(candidates []candidate) []Change {
+	slices.SortStableFunc(candidates, func(a, b candidate) int {
+		return cmp.Or(a.rank()-b.rank(), b.width-a.width, a.literals()-b.literals(), a.pattern.Len()-b.pattern.Len())
+	})
+	var changes []Change
+	kept := map[string][]pathpattern.Pattern{}
+	for _, next := range candidates {
+		wider := kept[next.method]
+		isNew := func(k call) bool {
+			return c.spend((len(k.ids)+10)*len(wider)) && !slices.ContainsFunc(wider, k.isMatchedBy)
+		}
+		i := slices.IndexFunc(next.calls, isNew)
+		if i < 0 {
+			continue
+		}
+		next.Example = next.method + " " + next.calls[i].path
+		changes = append(changes, next.Change)
+		kept[next.method] = append(wider, next.pattern)
+	}
+	return changes
+}
+
+func (c candidate) literals() int {
+	return len(slices.DeleteFunc(c.pattern.Segments(), func(segment string) bool { return segment == "" }))
+}
+
+func (c candidate) rank() int {
+	if c.pattern.IsOpen() {
+		return 0
+	}
+	return 1
+}

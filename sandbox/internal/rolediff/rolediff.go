@@ -1,0 +1,109 @@
+// Package rolediff compares roles by what they allow. It matches nothing itself: it picks the calls on which
+// two sides could differ, and asks the server's own router and roles about each.
+package rolediff
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+)
+
+// Server is what the roles were compiled against.
+type Server struct {
+	Catalogue role.Catalogue
+	// Route returns the template and the ids of a path, or "" for an unknown one.
+	Route   func(path string) (template string, ids []string)
+	BuiltIn *role.Set
+}
+
+// Holder is a role, a client or a user: exactly one of the three is set.
+type Holder struct {
+	Role   string `json:"role,omitzero"`
+	Client string `json:"client,omitzero"`
+	User   string `json:"user,omitzero"`
+}
+
+// Subject is a Holder, with its roles on each side.
+type Subject struct {
+	Holder
+	Old []*role.Role
+	New []*role.Role
+}
+
+// The two ways of a Change, and the kind that is no role.Right.
+const (
+	gained       = "gained"
+	lost         = "lost"
+	endpointKind = "endpoint"
+)
+
+// Change is one thing that one side allows, and the other does not.
+type Change struct {
+	Holder
+	Change string `json:"change"`
+	Kind   string `json:"kind"`
+	What   string `json:"what"`
+	// Example is a call that shows an endpoint's change. Routes are the known ones that it opens or closes.
+	Example string   `json:"example,omitzero"`
+	Routes  []string `json:"routes,omitempty"`
+	// Source is the line that grants it, on the side that has it. BuiltIn says that this is in a built-in role.
+	Source  string `json:"source"`
+	BuiltIn bool   `json:"builtIn,omitzero"`
+	// Unknown is set for a field or a permission that this server lacks, and a tenant may have.
+	Unknown bool `json:"unknown,omitzero"`
+
+	// width orders the changes: roughly, how many things this one opens.
+	width int
+	// cause is the entry or the grant behind it, as it is written. A wildcard's fields have the wildcard.
+	cause string
+}
+
+// The widths of what also covers things that are not known here.
+const (
+	wide      = 10
+	unbounded = 1000
+)
+
+// Report is every change, the widest gain first.
+type Report struct {
+	Changes []Change `json:"changes"`
+}
+
+// HasGain reports whether anybody gains anything.
+func (r Report) HasGain() bool {
+	return slices.ContainsFunc(r.Changes, func(c Change) bool { return c.Change == gained })
+}
+
+// Compare returns what each subject gains and loses.
+func Compare(server Server, subjects []Subject) (Report, error) {
+	c := newComparer(server, subjects)
+	var report Report
+	for _, subject := range subjects {
+		before := auth.Party{Roles: subject.Old}
+		after := auth.Party{Roles: subject.New}
+		report.add(subject.Holder, gained, c.beyond(after, before))
+		report.add(subject.Holder, lost, c.beyond(before, after))
+		if c.budget < 0 {
+			return Report{}, c.errTooComplex(subject.Holder)
+		}
+	}
+	slices.SortStableFunc(report.Changes, func(a, b Change) int {
+		return cmp.Or(cmp.Compare(a.Change, b.Change), b.width-a.width)
+	})
+	return report, nil
+}
+
+func (r *Report) add(holder Holder, way string, changes []Change) {
+	for _, change := range changes {
+		change.Holder = holder
+		change.Change = way
+		r.Changes = append(r.Changes, change)
+	}
+}
+
+// beyond returns what one side has, and the other lacks.
+func (c *comparer) beyond(having, lacking auth.Party) []Change {
+	return slices.Concat(c.endpointsBeyond(having, lacking), c.fieldsBeyond(having, lacking))
+}

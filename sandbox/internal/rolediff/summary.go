@@ -1,0 +1,218 @@
+package rolediff
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/pathpattern"
+)
+
+// A reviewer is shown a few of one line's routes or fields, or else a count for some groups of them. The JSON has them all.
+const (
+	maxRoutes = 3
+	maxListed = 10
+)
+
+// section is what some holders all gain, or all lose, and nothing more.
+type section struct {
+	holders []Holder
+	way     string
+	items   []*item
+}
+
+// item is all that one entry or grant changes.
+type item struct {
+	itemKey
+	methods []string
+	example string
+	// opened has the known routes, or fields.
+	opened  []string
+	unknown bool
+}
+
+type itemKey struct {
+	kind, cause, source string
+	isBuiltIn           bool
+}
+
+// sections keeps the order of the changes, so the widest gain stays first.
+func (r Report) sections() []*section {
+	type sectionKey struct {
+		Holder
+		way string
+	}
+	type placeKey struct {
+		sectionKey
+		itemKey
+	}
+	var all []*section
+	sections := map[sectionKey]*section{}
+	items := map[placeKey]*item{}
+	for _, change := range r.Changes {
+		key := placeKey{sectionKey{change.Holder, change.Change}, itemKey{change.Kind, change.cause, change.Source, change.BuiltIn}}
+		if sections[key.sectionKey] == nil {
+			sections[key.sectionKey] = &section{holders: []Holder{change.Holder}, way: change.Change}
+			all = append(all, sections[key.sectionKey])
+		}
+		if items[key] == nil {
+			items[key] = &item{itemKey: key.itemKey, example: change.Example, unknown: change.Unknown}
+			sections[key.sectionKey].items = append(sections[key.sectionKey].items, items[key])
+		}
+		items[key].add(change)
+	}
+	return joinAlike(all)
+}
+
+func (i *item) add(change Change) {
+	switch {
+	case change.Kind == endpointKind:
+		method, _, _ := strings.Cut(change.What, " ")
+		i.methods = append(i.methods, method)
+		i.opened = append(i.opened, change.Routes...)
+	case change.What != change.cause:
+		i.opened = append(i.opened, change.What)
+	}
+}
+
+// joinAlike names a role's clients and users beside it, where they change just as it does.
+func joinAlike(sections []*section) []*section {
+	var joined []*section
+	byContent := map[string]*section{}
+	for _, next := range sections {
+		var content strings.Builder
+		content.WriteString(next.way)
+		for _, i := range next.items {
+			fmt.Fprintf(&content, "%#v", *i)
+		}
+		if first := byContent[content.String()]; first != nil {
+			first.holders = append(first.holders, next.holders...)
+			continue
+		}
+		byContent[content.String()] = next
+		joined = append(joined, next)
+	}
+	return joined
+}
+
+// quoting makes a user's text safe in a format.
+type quoting func(string) string
+
+func (h Holder) named(quote quoting) string {
+	switch {
+	case h.Client != "":
+		return "client " + quote(h.Client)
+	case h.User != "":
+		return "user " + quote(h.User)
+	}
+	return "role " + quote(h.Role)
+}
+
+func (h Holder) plain() string { return h.named(hint.Plain) }
+
+func (s *section) heading(quote quoting) string {
+	var names []string
+	for _, holder := range s.holders {
+		names = append(names, holder.named(quote))
+	}
+	if s.way == gained {
+		return "Gained by " + strings.Join(names, ", ")
+	}
+	return "Lost by " + strings.Join(names, ", ")
+}
+
+func (i *item) title(quote quoting) string {
+	what := i.kind + " " + quote(i.cause)
+	if i.kind == endpointKind {
+		what = quote(strings.Join(i.methods, ",") + " " + i.cause)
+	}
+	source := quote(i.source)
+	if i.isBuiltIn {
+		source = "built-in " + source
+	}
+	if i.unknown {
+		source += "; not known here"
+	}
+	return what + "  (" + source + ")"
+}
+
+// details has the lines under an item's title.
+func (i *item) details(way string, quote quoting) []string {
+	verb := map[string]string{gained: "opens", lost: "closes"}[way]
+	if i.kind != endpointKind {
+		if len(i.opened) == 0 {
+			return nil
+		}
+		return []string{verb + " " + sumFields(i.opened, quote)}
+	}
+	lines := []string{"such as " + quote(i.example)}
+	if len(i.opened) > 1 || len(i.opened) == 1 && strings.HasSuffix(i.cause, "**") {
+		lines = append(lines, verb+" "+sumRoutes(i.opened, quote))
+	}
+	return lines
+}
+
+func sumFields(fields []string, quote quoting) string {
+	if len(fields) <= maxListed {
+		return quoteAll(fields, quote)
+	}
+	var types []string
+	for _, field := range fields {
+		typeName, _, _ := strings.Cut(field, ".")
+		types = append(types, typeName)
+	}
+	return fmt.Sprintf("%d known fields: %s", len(fields), count(types, quote))
+}
+
+// sumRoutes groups a long list by the first segment in which its paths differ.
+func sumRoutes(routes []string, quote quoting) string {
+	var patterns []string
+	var paths [][]string
+	for _, route := range routes {
+		pattern := pathpattern.For(route)
+		patterns = append(patterns, pattern)
+		paths = append(paths, strings.Split(pattern, "/")[1:]) // without the method
+	}
+	if len(routes) <= maxRoutes {
+		return quoteAll(patterns, quote)
+	}
+	shared := 0
+	differs := func(path []string) bool { return len(path) == shared+1 || path[shared] != paths[0][shared] }
+	for !slices.ContainsFunc(paths, differs) {
+		shared++
+	}
+	var groups []string
+	for _, path := range paths {
+		groups = append(groups, path[shared])
+	}
+	above := "/" + strings.Join(paths[0][:shared], "/")
+	return fmt.Sprintf("%d known operations under %s: %s", len(routes), quote(above), count(groups, quote))
+}
+
+// count gives the commonest names first, each with its number.
+func count(names []string, quote quoting) string {
+	counts := map[string]int{}
+	for _, name := range names {
+		counts[name]++
+	}
+	distinct := slices.Sorted(maps.Keys(counts))
+	slices.SortStableFunc(distinct, func(a, b string) int { return counts[b] - counts[a] })
+	var sums []string
+	for _, name := range distinct[:min(len(distinct), maxListed)] {
+		sums = append(sums, fmt.Sprintf("%s (%d)", quote(name), counts[name]))
+	}
+	if more := len(distinct) - maxListed; more > 0 {
+		sums = append(sums, fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(sums, ", ")
+}
+
+func quoteAll(texts []string, quote quoting) string {
+	var quoted []string
+	for _, text := range texts {
+		quoted = append(quoted, quote(text))
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,172 @@
+// Package roletest reads and runs tests of roles: who may make which calls, and who sees which fields.
+package roletest
+
+import (
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// Caller says who calls. Exactly one of Client, User, Roles and Anonymous is given.
+type Caller struct {
+	Client    string
+	User      string
+	Roles     []string
+	Anonymous bool
+	// Context is the user for whom a service calls.
+	Context string
+}
+
+type test struct {
+	name   string
+	place  userfile.Place
+	caller Caller
+	calls  []expectedCall
+	fields []expectedField
+}
+
+type expectedCall struct {
+	place   userfile.Place
+	allowed bool
+	method  string
+	path    string
+	body    []byte
+	// reason, if given, is the one for which the call must be refused.
+	reason string
+}
+
+type expectedField struct {
+	place    userfile.Place
+	seen     bool
+	typeName string
+	name     string
+}
+
+type reader struct{ *userfile.File }
+
+func read(file *userfile.File) ([]test, error) {
+	r := reader{file}
+	var tests []test
+	r.Object(file.Root, userfile.Keys{"tests": func(list *tree.Node) {
+		for _, node := range r.List(list) {
+			tests = append(tests, r.test(node))
+		}
+	}})
+	if len(tests) == 0 && file.Err() == nil {
+		r.Failf(file.Root, "this file has no expectation; list some under tests")
+	}
+	return tests, file.Err()
+}
+
+func (r reader) placeOf(node *tree.Node) userfile.Place {
+	return userfile.Place{File: r.Name, Line: node.Line}
+}
+
+func (r reader) test(node *tree.Node) test {
+	t := test{place: r.placeOf(node)}
+	errorsBefore := len(r.Errors)
+	r.Object(node, userfile.Keys{
+		"name":      r.Into(&t.name),
+		"as":        func(as *tree.Node) { t.caller = r.caller(as) },
+		"allow":     func(list *tree.Node) { t.calls = append(t.calls, r.calls(list, true)...) },
+		"deny":      func(list *tree.Node) { t.calls = append(t.calls, r.calls(list, false)...) },
+		"sees":      func(types *tree.Node) { t.fields = append(t.fields, r.fields(types, true)...) },
+		"neverSees": func(types *tree.Node) { t.fields = append(t.fields, r.fields(types, false)...) },
+	})
+	switch {
+	case len(r.Errors) > errorsBefore:
+	case node.Member("as") == nil:
+		r.Failf(node, "this test does not say who calls; add as: {client: ID}")
+	case len(t.calls)+len(t.fields) == 0:
+		r.Failf(node, "this test has no expectation; add allow, deny, sees or neverSees")
+	}
+	return t
+}
+
+func (r reader) caller(as *tree.Node) Caller {
+	var c Caller
+	errorsBefore := len(r.Errors)
+	r.Object(as, userfile.Keys{
+		"client":    r.Into(&c.Client),
+		"user":      r.Into(&c.User),
+		"roles":     r.IntoList(&c.Roles),
+		"anonymous": func(node *tree.Node) { c.Anonymous = r.Bool(node) },
+		"context":   r.Into(&c.Context),
+	})
+	given := 0
+	for _, isGiven := range []bool{c.Client != "", c.User != "", c.Roles != nil, c.Anonymous} {
+		if isGiven {
+			given++
+		}
+	}
+	switch {
+	case len(r.Errors) > errorsBefore:
+	case given != 1:
+		r.Failf(as, "as needs one of client, user, roles, and anonymous: true")
+	case as.Member("context") != nil && c.Context == "":
+		r.Failf(as, "context is empty; name a user, or leave it out")
+	}
+	return c
+}
+
+// calls reads a list. One call stands for a list of one.
+func (r reader) calls(list *tree.Node, allowed bool) []expectedCall {
+	items := []*tree.Node{list}
+	if !list.IsScalar() && list.Member("call") == nil {
+		items = r.List(list)
+	}
+	var calls []expectedCall
+	for _, item := range items {
+		calls = append(calls, r.call(item, allowed))
+	}
+	return calls
+}
+
+func (r reader) call(item *tree.Node, allowed bool) expectedCall {
+	call := expectedCall{place: r.placeOf(item), allowed: allowed}
+	text := item.Text
+	errorsBefore := len(r.Errors)
+	if item.Kind == tree.Map {
+		keys := userfile.Keys{"call": r.Into(&text), "body": func(body *tree.Node) { call.body = r.body(body) }}
+		if !allowed {
+			keys["reason"] = r.Into(&call.reason)
+		}
+		r.Object(item, keys)
+	}
+	words := strings.Fields(text)
+	if len(words) == 2 && strings.HasPrefix(words[1], "/") {
+		call.method = strings.ToUpper(words[0])
+		call.path = words[1]
+	} else if len(r.Errors) == errorsBefore {
+		r.Failf(item, "a call is a method and a path, such as GET /claims/cc:101, and not %s", hint.Quote(text))
+	}
+	return call
+}
+
+// body takes an object, or its JSON as one text.
+func (r reader) body(node *tree.Node) []byte {
+	switch node.Kind {
+	case tree.String:
+		return []byte(node.Text)
+	case tree.Map:
+		return tree.AppendJSON(nil, node, nil)
+	}
+	r.Failf(node, "body must be an object such as {data: {attributes: {...}}}, and not %v", node.Kind)
+	return nil
+}
+
+func (r reader) fields(types *tree.Node, seen bool) []expectedField {
+	var fields []expectedField
+	for _, ofType := range r.Members(types) {
+		names := r.Scalars(ofType)
+		if len(names) == 0 {
+			r.Failf(ofType, "%s has no field; list some, or leave it out", hint.Quote(ofType.Key))
+		}
+		for _, name := range names {
+			fields = append(fields, expectedField{r.placeOf(name), seen, ofType.Key, name.Text})
+		}
+	}
+	return fields
+}

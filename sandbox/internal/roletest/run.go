@@ -1,0 +1,265 @@
+package roletest
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/explaintext"
+	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/sandbox/internal/fieldgrants"
+)
+
+// Server is what the tests run against.
+type Server struct {
+	API       *api.API
+	Catalogue role.Catalogue
+	Roles     *role.Set
+	// Own has the roles that are in the user's files.
+	Own []*role.Role
+	// Credentials returns the headers with which a caller calls.
+	Credentials func(Caller) (http.Header, error)
+}
+
+// Report is the outcome of some files.
+type Report struct {
+	Results []Result
+	// Unused has the entries that no allow used, of the user's own roles and of any other that a test's caller has.
+	Unused []*role.Entry
+}
+
+// Result is the outcome of one test.
+type Result struct {
+	Name         string
+	Expectations int
+	Failures     []Failure
+}
+
+// Failure is an expectation that does not hold.
+type Failure struct {
+	// Message starts with the file and the line.
+	Message string
+	// Why explains the call, if the failure is in its verdict.
+	Why *trace.Explanation
+}
+
+// String gives the message, and below it the explanation.
+func (f Failure) String() string {
+	if f.Why == nil {
+		return f.Message
+	}
+	var why strings.Builder
+	explaintext.Write(&why, *f.Why)
+	text := f.Message
+	for line := range strings.Lines(why.String()) {
+		text += strings.TrimRight("\n    "+line, " \n")
+	}
+	return text
+}
+
+type runner struct {
+	Server
+	ctx   context.Context
+	types map[string][]role.Type
+	// apis has the first two segments of every full path.
+	apis        map[string]bool
+	credentials map[string]http.Header
+	held        map[*role.Role]bool
+	used        map[*role.Entry]bool
+}
+
+// Run runs every test of the files. If one does not load, it runs none.
+func Run(ctx context.Context, server Server, files []*userfile.File) (Report, error) {
+	var tests []test
+	for _, file := range files {
+		inFile, err := read(file)
+		if err != nil {
+			return Report{}, err
+		}
+		tests = append(tests, inFile...)
+	}
+	r := runner{
+		Server:      server,
+		ctx:         ctx,
+		types:       map[string][]role.Type{},
+		apis:        map[string]bool{},
+		credentials: map[string]http.Header{},
+		held:        map[*role.Role]bool{},
+		used:        map[*role.Entry]bool{},
+	}
+	for _, t := range server.Catalogue.Types {
+		r.types[t.Name] = append(r.types[t.Name], t)
+	}
+	for _, endpoint := range server.Catalogue.Endpoints {
+		r.apis[firstSegments(endpoint.Path)] = true
+	}
+	for _, own := range server.Own {
+		r.held[own] = true
+	}
+	var report Report
+	for _, t := range tests {
+		report.Results = append(report.Results, r.run(t))
+	}
+	report.Unused = r.unused()
+	return report, nil
+}
+
+func (r *runner) run(t test) Result {
+	result := Result{Name: t.name, Expectations: len(t.calls) + len(t.fields)}
+	if t.name == "" {
+		result.Name = fmt.Sprint("line ", t.place.Line)
+	}
+	fail := func(place userfile.Place, message string, why *trace.Explanation) {
+		if message != "" {
+			result.Failures = append(result.Failures, Failure{place.Errorf("%s", message).Error(), why})
+		}
+	}
+	header, err := r.credentialsOf(t.caller)
+	if err != nil {
+		fail(t.place, err.Error(), nil)
+		return result
+	}
+	caller, authenticationErr := r.API.Authenticate(&http.Request{Header: header})
+	for _, party := range caller.Parties {
+		for _, held := range party.Roles {
+			r.held[held] = true
+		}
+	}
+	for _, call := range t.calls {
+		message, why := r.checkCall(call, header, authenticationErr)
+		if message != "" {
+			message = hint.Plain(call.method+" "+call.path) + " " + message
+		}
+		fail(call.place, message, why)
+	}
+	for _, field := range t.fields {
+		if authenticationErr != nil {
+			fail(field.place, "this caller is refused before any field counts: "+authenticationErr.Error(), nil)
+		} else {
+			fail(field.place, r.checkField(field, caller), nil)
+		}
+	}
+	return result
+}
+
+// credentialsOf signs one token for each caller, since that is slower than many calls.
+func (r *runner) credentialsOf(caller Caller) (http.Header, error) {
+	for _, name := range caller.Roles {
+		if r.Roles.Get(name) == nil {
+			return nil, errors.New(hint.Unknown("role", name, r.Roles.Names()))
+		}
+	}
+	key := fmt.Sprintf("%#v", caller)
+	if header, known := r.credentials[key]; known {
+		return header, nil
+	}
+	header, err := r.Credentials(caller)
+	if err == nil {
+		r.credentials[key] = header
+	}
+	return header, err
+}
+
+// checkCall returns "" if the call goes as it should. Otherwise the message follows the call.
+func (r *runner) checkCall(call expectedCall, header http.Header, authenticationErr error) (string, *trace.Explanation) {
+	request, err := r.request(call, header)
+	if err != nil {
+		return "is no HTTP request; percent-encode each % in its path", nil
+	}
+	review := r.API.Review(request)
+	allowed, reason := review.Verdict()
+	switch {
+	case allowed && call.allowed:
+		for _, entry := range review.Granting() {
+			r.used[entry] = true
+		}
+		return "", nil
+	case allowed:
+		return "is allowed, and should be denied", new(review.Explain())
+	}
+
+	again, _ := r.request(call, header) // the first has had its body read
+	slipReason, slip := r.API.WhyNobodyCould(again)
+	isMeant := slipReason == "method_not_allowed" && call.reason != ""
+	isHidden := reason == "resource_not_accessible" && call.reason == "not_found" // which is what the caller is told
+	switch {
+	case slip != "" && !isMeant:
+		return "tests no role, since nobody could make it: " + hint.Plain(slip), nil
+	case call.allowed:
+		return "is denied, and should be allowed", new(review.Explain())
+	case call.reason != "" && call.reason != reason && !isHidden:
+		return "is denied with " + reason + ", and not with " + hint.Quote(call.reason), new(review.Explain())
+	case call.reason == "" && authenticationErr != nil:
+		return "tests no role, since this caller is refused at once; if that is meant, add reason: " + reason, new(review.Explain())
+	}
+	return "", nil
+}
+
+// request also takes a path as a role file spells it: in full, and without /rest.
+func (r *runner) request(call expectedCall, header http.Header) (*http.Request, error) {
+	path := call.path
+	if r.apis[firstSegments(path)] {
+		path = "/rest" + path
+	}
+	request, err := http.NewRequestWithContext(r.ctx, call.method, "http://localhost"+path, bytes.NewReader(call.body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header = header.Clone()
+	request.Header.Set("Content-Type", "application/json")
+	return request, nil
+}
+
+func firstSegments(path string) string {
+	segments := strings.SplitN(path, "/", 4)
+	return strings.Join(segments[:min(3, len(segments))], "/")
+}
+
+// checkField holds in every schema of the type that has the field.
+func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
+	if r.types[field.typeName] == nil {
+		return hint.Unknown("type", field.typeName, maps.Keys(r.types))
+	}
+	what := hint.Plain(field.typeName + "." + field.name)
+	var names []string
+	for _, t := range r.types[field.typeName] {
+		for i, known := range t.Fields {
+			names = append(names, known.Name)
+			switch seen := caller.FieldAccess(t.Key).View.Has(i); {
+			case known.Name != field.name || seen == field.seen:
+			case seen:
+				return what + " is seen, and should not be: " + strings.Join(fieldgrants.Places(caller, t, i, role.View), " and ") + " grants it"
+			case t.Unmarked:
+				return what + " is not seen, and should be. No security level grants it: " + hint.NoLevels
+			default:
+				return what + " is not seen, and should be; add it to the view of a role, on each side if there is a context"
+			}
+		}
+	}
+	if !slices.Contains(names, field.name) {
+		return hint.Unknown("field of "+hint.Plain(field.typeName)+" named", field.name, slices.Values(names))
+	}
+	return ""
+}
+
+func (r *runner) unused() []*role.Entry {
+	var unused []*role.Entry
+	for _, held := range slices.SortedFunc(maps.Keys(r.held), func(a, b *role.Role) int { return strings.Compare(a.Name, b.Name) }) {
+		for _, entry := range held.Entries {
+			if !r.used[entry] {
+				unused = append(unused, entry)
+			}
+		}
+	}
+	return unused
+}

@@ -1,0 +1,59 @@
+package sandboxtest
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// TestRoles runs the files of `cloudapi roles test`, each test as a subtest. It takes every YAML and JSON file
+// in and below files, but for role files.
+func (s *Server) TestRoles(t *testing.T, files fs.FS) {
+	t.Helper()
+	tests, err := readRoleTests(files)
+	if err != nil {
+		t.Fatalf("sandboxtest: %v", err)
+	}
+	if len(tests) == 0 {
+		t.Fatal("sandboxtest: there is no file of role tests")
+	}
+	report, err := s.server.TestRoles(t.Context(), tests)
+	if err != nil {
+		t.Fatalf("sandboxtest: %v", err)
+	}
+	for _, result := range report.Results {
+		t.Run(result.Name, func(t *testing.T) {
+			for _, failure := range result.Failures {
+				t.Error(failure)
+			}
+		})
+	}
+	for _, entry := range report.Unused {
+		t.Logf("no allow uses %s: %s", entry.Place(), entry.Endpoint)
+	}
+}
+
+func readRoleTests(files fs.FS) ([]*userfile.File, error) {
+	var tests []*userfile.File
+	err := fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		isData := slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(path.Ext(name)))
+		if entry.IsDir() || !isData || strings.HasSuffix(name, ".role.yaml") || strings.HasPrefix(entry.Name(), ".") {
+			return nil
+		}
+		source, err := files.Open(name)
+		if err != nil {
+			return err
+		}
+		defer source.Close()
+		tests = append(tests, userfile.Read(name, source, userfile.SmallLimit))
+		return nil
+	})
+	return tests, err
+}
