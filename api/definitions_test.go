@@ -132,6 +132,24 @@ func TestConvertedAndComposedSchemas(t *testing.T) {
 	}
 }
 
+func TestALevelWithinAnyBranchCounts(t *testing.T) {
+	branch := func(name, mark string) string {
+		object := `{"properties":{"x":{"type":"string"` + mark + `}}}`
+		return `"` + name + `":{"properties":{"a":` + object + `,"b":{"items":` + object + `},"self":{"$ref":"#/definitions/` + name + `"}}}`
+	}
+	d, err := load(map[string]string{"a": withThing(`"Thing":{"oneOf":[{"$ref":"#/definitions/A"},{"$ref":"#/definitions/B"}]},` +
+		branch("A", "") + "," + branch("B", `,"x-gw-securityLevel":"internal"`))})
+	if err != nil {
+		t.Fatal(err)
+	}
+	types := d.Catalogue().Types
+	for _, field := range types[len(types)-1].Fields {
+		if !field.Holds[role.Internal] {
+			t.Errorf("%s holds nothing internal", field.Name)
+		}
+	}
+}
+
 // FuzzDefinition demands an error, or a model that the router takes and that can be served.
 func FuzzDefinition(f *testing.F) {
 	example, _ := os.ReadFile("../docs/examples/definitions/boat.json")

@@ -6,16 +6,16 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
 // checkFixed lets a field that is set at creation be sent again unchanged, as clients do that send
 // back what they read. One who may not view it is refused either way, or could find it by guessing.
-func (p *part) checkFixed(record domain.Entity) error {
-	isNew := p.Operation.Kind == resource.Create || record.Meta().Version == 0 // a singleton's first PATCH creates it
+func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 	for i := range p.body.Input {
 		sent := &p.body.Input[i]
-		if !sent.Field.Is(field.Fixed) && len(sent.Value.Items) == 0 {
+		if !sent.Field.Is(field.Fixed) && sent.Field.Type.Kind() != field.ObjectKind {
 			continue
 		}
 		var current field.Value
@@ -23,14 +23,16 @@ func (p *part) checkFixed(record domain.Entity) error {
 			current = sent.Field.Get(record)
 		}
 		path := p.attributesPath + "." + sent.Field.Name
-		if isNew {
+		isFirstOfSingleton := p.Endpoint.Find != nil && !current.Valid // which no POST creates
+		if p.Operation.Kind == resource.Create || isFirstOfSingleton {
 			if sent.Field.Is(field.Fixed) && current.Valid && field.Compare(current, sent.Value) != 0 {
 				return problem.Bad(path, "differs from the one in the path; leave it out")
 			}
 			continue
 		}
 		isViewable := p.Fields.Viewable.Has(sent.Field.Index) && !sent.Field.Is(field.WriteOnly)
-		if err := keepFixed(sent, current, isViewable, path); err != nil {
+		mayEdit := func(level role.Level) bool { return editable.HasNested(sent.Field.Index, level) }
+		if err := keepFixed(sent, current, isViewable, mayEdit, path); err != nil {
 			return err
 		}
 		if sent.Field.Is(field.Fixed) {
@@ -40,8 +42,9 @@ func (p *part) checkFixed(record domain.Entity) error {
 	return nil
 }
 
-// keepFixed holds a value against the stored one. Within an object, what is fixed and was not sent stays.
-func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, path string) error {
+// keepFixed holds a value against the stored one. An object is replaced, but for what the caller could not
+// change by sending it: members that are fixed, or of a level that it may not edit.
+func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, mayEdit func(role.Level) bool, path string) error {
 	if sent.Field.Is(field.Fixed) {
 		if !isViewable || mayHideSomething(sent) || field.Compare(current, sent.Value) != 0 {
 			return problem.Bad(path, "cannot change after creation; leave it out")
@@ -55,12 +58,17 @@ func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, path
 	members := sent.Value.Items
 	for i := range members {
 		name := members[i].Field.Name
-		if err := keepFixed(&members[i], current.Items.Get(name), isViewable && !members[i].Field.HasOwnLevel(), path+"."+name); err != nil {
+		isShown := isViewable && !members[i].Field.HasOwnLevel()
+		if err := keepFixed(&members[i], current.Items.Get(name), isShown, mayEdit, path+"."+name); err != nil {
 			return err
 		}
 	}
 	for _, stored := range current.Items {
-		if own := object.Member(stored.Field); own != nil && own.Is(field.Fixed) && !members.Get(own.Name).Valid {
+		own := object.Member(stored.Field)
+		if own == nil || !stored.Value.Valid || members.Get(own.Name).Valid {
+			continue
+		}
+		if own.Is(field.Fixed) || own.HasOwnLevel() && !mayEdit(own.Level()) {
 			members = append(members, field.Attribute{Field: own, Value: stored.Value})
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
@@ -43,6 +44,9 @@ type omittedBody struct{ *call }
 func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 	operation := expected.Operation
 	o.root.BodyOmitted = operation.TakesBody() && !operation.BodyOptional
+	if err := o.checkRequiredReferences(expected); err != nil {
+		return request.Body{}, err
+	}
 	switch operation.Kind {
 	case resource.Create:
 		return request.Body{Input: o.withRequired(nil, expected)}, nil
@@ -50,6 +54,23 @@ func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 		return request.Body{Input: o.oneCriterion(expected)}, nil
 	}
 	return request.Body{}, nil
+}
+
+// checkRequiredReferences refuses a call that every body must give a reference for, where the caller reaches no target.
+func (o omittedBody) checkRequiredReferences(expected request.Expected) error {
+	kind := expected.Operation.Kind
+	if !o.root.BodyOmitted || kind != resource.Create && kind != resource.Action {
+		return nil
+	}
+	for _, f := range expected.Operation.Sendable(expected.Resource).Fields {
+		reference, isReference := f.Type.(field.AnyReference)
+		if isReference && f.Is(field.Required) && o.api.catalogue.IsStored(reference.To) && !o.reachesAny(reference.To) {
+			unmet := problem.Bad(request.AttributesPath+"."+f.Name, "is required, and the caller reaches no %s that it could name", reference.To)
+			unmet.Hidden = true
+			return unmet
+		}
+	}
+	return nil
 }
 
 // withRequired adds each required attribute that was not sent, with no value. Where either of two will do,
@@ -116,18 +137,19 @@ func (c *call) excuseOmitted(p *part, err error) error {
 
 // reachesSomeParent reports whether there is a record that a new one of this type could be made on.
 func (c *call) reachesSomeParent(of *resource.Resource, missed *field.Field) bool {
-	parents := c.api.catalogue.Resource("Claim")
 	switch reference, isReference := missed.Type.(field.AnyReference); {
 	case of.Kind.Table == domain.AccountTable: // it is made on nothing
 		return true
-	case of.Kind.Table == domain.ClaimTable && c.found.Scope.AnyPolicy:
-		return true
 	case of.Kind.Table == domain.ClaimTable:
-		parents = c.api.catalogue.Resource("Policy")
+		return c.found.Scope.AnyPolicy || c.reachesAny("Policy")
 	case isReference && c.api.catalogue.IsStored(reference.To):
-		parents = c.api.catalogue.Resource(reference.To)
+		return c.reachesAny(reference.To)
 	}
-	for range parents.In(c.tables).List(domain.Ref{}) {
+	return c.reachesAny("Claim")
+}
+
+func (c *call) reachesAny(typeName string) bool {
+	for range c.api.catalogue.Resource(typeName).In(c.tables).List(domain.Ref{}) {
 		return true
 	}
 	return false

@@ -58,7 +58,7 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	if err != nil {
 		return err
 	}
-	if err := p.setFields(record); err != nil {
+	if err := c.setFields(p, record); err != nil {
 		return err
 	}
 	if err := resource.Store(c.tables, p.at.Implied); err != nil {
@@ -72,14 +72,14 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	return nil
 }
 
-func (p *part) setFields(record domain.Entity) error {
+func (c *call) setFields(p *part, record domain.Entity) error {
 	if !p.Operation.SetsFields() {
 		return nil
 	}
 	if p.Operation.Kind == resource.Create { // a generated client sends null for what it was not given
 		p.body.Input = slices.DeleteFunc(p.body.Input, func(sent field.Attribute) bool { return !sent.Value.Valid })
 	}
-	if err := p.checkFixed(record); err != nil {
+	if err := p.checkFixed(record, c.roles.FieldAccess(p.Endpoint.Resource.Key).Edit); err != nil {
 		return err
 	}
 	p.body.Input.Apply(record)

@@ -35,6 +35,8 @@ const (
 	Customers
 	// ParentOrInternal is AllInternal, but whoever reaches a parent may create such a record under it.
 	ParentOrInternal
+	// ParentOrInternalRoot is WithParent; and for a record that has no parent, AllInternal.
+	ParentOrInternalRoot
 )
 
 // HasAllInternal reports whether every Internal scope reaches every record of the audience.

@@ -223,6 +223,10 @@ func TestSecurityLevelsOfLoadedFields(t *testing.T) {
 	}
 	s := startTenant(t, swagger())
 	equal(t, "Swagger 2", []string{sees(s, "All"), sees(s, "Levels"), sees(s, "Public"), sees(s, "Photos")}, []string{"kros1", "kro1", "k", ""})
+	_, kite := s.holding("All").madeKite(and(plainKite, marked))
+	s.holding("Public").do("PATCH "+kite, `{"tail":{"length":"2"}}`).is("200")
+	s.holding("All").do("GET "+kite).has("tail.length", "2", "tail.cost.amount", "1")
+	s.holding("All").do("PATCH "+kite, `{"tail":{"length":"3"}}`).has("tail.cost.amount", "")
 	const blueprint = `{"serial":"s","vane":{"code":"v"},"zenith":"z"}`
 	s.holding("Public").do("POST "+kites+"/blueprints", blueprint).is("201")
 	s.holding("Public").do("POST "+kites+"/blueprints", and(blueprint, `"quill":"q"`)).is("403 field_not_editable")

@@ -31,7 +31,7 @@ func drawWideAPI(t *rapid.T) (levels map[string]string, definition []byte) {
 	}
 	return levels, rig.NewSwagger(wideAPI).Type("Wide", properties).Type("Job", object{"policy": rig.Reference("Policy")}).Type("Shed", object{}).
 		Collection("/claims/{c}/wides", "Wide", "get", "post").Collection("/wides", "Wide", "get").Element("/wides/{w}", "Wide").
-		Action("/wides/{w}/poke", "Wide").Type("Lid", object{}).Element("/wides/{w}/lid", "Lid").
+		Action("/wides/{w}/poke", "Wide").Element("/wides/{w}/lid", "Shed").
 		Collection("/jobs", "Job", "get", "post").Collection("/sheds", "Shed", "get", "post").JSON()
 }
 

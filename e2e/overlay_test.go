@@ -145,3 +145,47 @@ func TestARecordWithAPolicyOrAnAccountIsReachedWithThat(t *testing.T) {
 	paid := s.holding("All").do("POST /claims/cc:101/check-sets", payment("1")).attr("id")
 	s.holding("All").do("DELETE " + api + "/payments/" + paid).is("501 not_served")
 }
+
+func TestShapesThatRealTenantsHave(t *testing.T) {
+	t.Parallel()
+	required := func(to string) object {
+		reference := rig.Reference(to)
+		reference["x-gw-extensions"].(object)["requiredForCreate"] = true
+		return reference
+	}
+	empty := func() object { return object{} }
+	job := object{"policy": rig.Reference("Policy"), "account": rig.Reference("Account")}
+	s := start(t, withRoles(map[string]string{"All": tenantRoles["All"], "Closer": everywhere(`{Closure: {view: "*"}}`)}), definitionsOf(
+		rig.NewSwagger("/job/v1").Type("Job", job).Type("Product", empty()).Type("ProducerCode", empty()).Type("Shed", empty()).
+			Type("Submission", object{"account": required("Account"), "product": required("Product"), "producerCode": required("ProducerCode")}).
+			Type("Storing", object{"account": required("Account"), "shed": required("Shed")}).
+			Type("Line", object{"kind": rig.Text(object{"createOnly": true})}).
+			Element("/jobs/{id}", "Job").Maker("/submissions", "Submission", "Job").Maker("/storings", "Storing", "Job").Maker("/jobs/{id}/copy", "Job", "Job").
+			Element("/products/{id}", "Product").Collection("/codes", "ProducerCode", "post").Element("/codes/{id}", "ProducerCode").
+			Collection("/sheds", "Shed", "post").Element("/sheds/{id}", "Shed").
+			Element("/jobs/{id}/lines/Auto", "Line").Collection("/jobs/{id}/lines/Auto/cars", "Product2", "get", "post").Type("Product2", empty()).JSON(),
+		rig.NewSwagger("/claim/v1").Type("Claim", empty()).Type("Policy", empty()).Type("Cover", empty()).Type("Activity", empty()).
+			Type("Closure", object{"description": rig.Text(nil)}).Element("/claims/{id}", "Claim").Action("/claims/{id}/close", "Closure").
+			Element("/claims/{id}/policy", "Policy").Collection("/claims/{id}/policy/covers", "Cover", "get", "post").Collection("/covers", "Cover", "get").
+			Element("/claims/{id}/activities", "Activity").JSON()))
+	const jobs, claims = "/rest/job/v1", "/rest/claim/v1"
+	all, pat := s.holding("All"), s.outsider("producerCodes", "P-7")
+
+	submitted := pat.do("POST "+jobs+"/submissions", `{"account":{"id":"pc:a1"},"product":{"id":"Auto"},"producerCode":{"id":"P-7"}}`).is("201")
+	all.do("POST "+jobs+"/sheds", `{}`).is("201")
+	for c, want := range map[*caller]bool{&pat: false, &all: true} {
+		equal(t, "can-i, with a reference to a type for internal callers",
+			s.Explain(sandboxtest.ExplainRequest{Token: c.token(), Method: "POST", Path: jobs + "/storings"}).Allowed, want)
+	}
+	path := jobs + "/jobs/" + submitted.attr("id")
+	pat.do("GET " + jobs + "/jobs/" + all.do("POST "+path+"/copy", `{"policy":{"id":"pc:4"}}`).is("201").attr("id")).is("404 not_found")
+	all.do("POST "+path+"/lines/Auto/cars", `{}`).is("201")
+	all.do("PATCH "+path+"/lines/Auto", `{"kind":"a"}`).is("200")
+	all.do("PATCH "+path+"/lines/Auto", `{"kind":"b"}`).is("400 bad_input")
+
+	all.do("POST "+claims+"/claims/cc:103/policy/covers", `{}`).is("201")
+	all.do("GET " + claims + "/claims/cc:104/policy/covers").lists("")
+	s.claiming(object{"sub": "su", "scp": "pc_policyNumbers", "pc_policyNumbers": "PA-1001", "groups": "gwa.lower.pc.All"}).do("GET " + claims + "/covers").lists("")
+	s.holding("Closer").do("POST /claims/cc:101/close").is("200").has("description", "")
+	all.do("GET /claims/cc:101/activities").is("501 not_served")
+}

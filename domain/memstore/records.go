@@ -45,7 +45,7 @@ func (r records) candidates(t *table, parent domain.Ref) (rows iter.Seq[row], ha
 		}
 		return t.childrenOf(found.position), false
 	}
-	reachesWithoutKey := r.reachesAll(t.kind) || r.scope.Internal && t.belowAllInternal || r.scope.Created != (domain.Ref{})
+	reachesWithoutKey := r.reachesAll(t.kind) || r.scope.Internal && t.hasKeyless || r.scope.Created != (domain.Ref{})
 	if t.kind.Listed && !reachesWithoutKey {
 		return t.withAny(r.scope.Keys), true
 	}

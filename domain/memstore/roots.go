@@ -68,7 +68,7 @@ func (v *view) admitRoot(kind domain.Kind, entity domain.Entity) error {
 			return v.admitVerified(record)
 		}
 	}
-	if !v.reachesAll(kind) {
+	if !v.reachesRoots(kind) {
 		return domain.ErrHidden
 	}
 	return nil

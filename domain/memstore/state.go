@@ -110,9 +110,11 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 	t.byPosition.Set(record.row)
 	if parent, isChild := s.parentOf(record); isChild {
 		t.byParent.Set(descent{parent.position, record.position})
-		if parent.kind.Audience.HasAllInternal() || s.tables[parent.kind.Table].belowAllInternal {
-			t.belowAllInternal = true
+		if parent.kind.Audience.HasAllInternal() || s.tables[parent.kind.Table].hasKeyless {
+			t.hasKeyless = true
 		}
+	} else if t.kind.Audience == domain.ParentOrInternalRoot {
+		t.hasKeyless = true
 	}
 	t.rekey(record.position, nil, s.indexedKeys(record))
 	s.lend(record, nil, traits.ParentKeys)

@@ -41,12 +41,12 @@ type table struct {
 	kind domain.Kind
 	// generation is that of the one state which may change the table.
 	generation uint64
-	// belowAllInternal is set once a record stands below one that internal scopes reach without a key.
-	belowAllInternal bool
-	byID             *btree.BTreeG[place]
-	byPosition       *btree.BTreeG[row]
-	byParent         *btree.BTreeG[descent]
-	index            *btree.BTreeG[posting]
+	// hasKeyless is set once the table has a record that internal scopes reach without a key, though not by its Kind alone.
+	hasKeyless bool
+	byID       *btree.BTreeG[place]
+	byPosition *btree.BTreeG[row]
+	byParent   *btree.BTreeG[descent]
+	index      *btree.BTreeG[posting]
 }
 
 func newTable(kind domain.Kind) *table {

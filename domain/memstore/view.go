@@ -59,13 +59,18 @@ func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, reached 
 	}
 	parent, isChild := v.state.parentOf(record)
 	if !isChild {
-		return domain.Key{}, false
+		return domain.Key{}, v.reachesRoots(record.kind)
 	}
 	return v.keyTo(parent, vendorsCount && vendorsInherit(record.kind))
 }
 
 func (v *view) reachesAll(kind domain.Kind) bool {
 	return v.scope.All || v.scope.Internal && kind.Audience.HasAllInternal()
+}
+
+// reachesRoots reports whether the scope reaches every record of a kind that has no parent.
+func (v *view) reachesRoots(kind domain.Kind) bool {
+	return v.reachesAll(kind) || v.scope.Internal && kind.Audience == domain.ParentOrInternalRoot
 }
 
 func (v *view) ownKey(record stored, vendorsCount bool) (domain.Key, bool) {

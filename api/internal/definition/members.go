@@ -51,7 +51,7 @@ func (r *reader) collect(schema *tree.Node, asBase bool, depth int) []member {
 	byName := map[string]member{}
 	add := func(members []member) {
 		if r.spend(node, len(members)) {
-			addAll(byName, members)
+			r.addAll(byName, members)
 		}
 	}
 	own := r.ownMembers(node)
@@ -83,9 +83,10 @@ func (r *reader) ownMembers(node *tree.Node) []member {
 }
 
 // addAll adds the members of a schema that holds together with the others, so that every restriction counts.
-func addAll(byName map[string]member, members []member) {
+func (r *reader) addAll(byName map[string]member, members []member) {
 	for _, next := range members {
 		if have, exists := byName[next.name]; exists {
+			have.node = r.combined("allOf", []*tree.Node{have.node, next.node})
 			have.Level = joinLevels(have.Level, next.Level)
 			have.ReadOnly = have.ReadOnly || next.ReadOnly
 			have.CreateOnly = have.CreateOnly || next.CreateOnly
@@ -101,23 +102,24 @@ func addAll(byName map[string]member, members []member) {
 func (r *reader) union(node *tree.Node, depth int) []member {
 	branches := r.branches(node)
 	byName := map[string]member{}
-	count := map[string]int{}
+	schemas := map[string][]*tree.Node{}
 	for _, branch := range branches {
 		members := r.collect(branch, false, depth+1)
 		if !r.spend(node, len(members)) {
 			return nil
 		}
 		for _, next := range members {
+			schemas[next.name] = append(schemas[next.name], next.node)
 			if have, exists := byName[next.name]; exists {
 				next = either(have, next)
 			}
 			byName[next.name] = next
-			count[next.name]++
 		}
 	}
 	var members []member
 	for name, m := range byName {
-		if count[name] < len(branches) {
+		m.node = r.combined("oneOf", schemas[name])
+		if len(schemas[name]) < len(branches) {
 			m.Required = false
 			m.RequiredToCreate = false
 		}

@@ -23,21 +23,23 @@ type reader struct {
 	// otherwise make a small file cost without bound.
 	budget int
 
-	indexes  map[*tree.Node]map[string]*tree.Node
-	members  map[membersKey][]member
-	shapes   map[*tree.Node]*Shape
-	scalars  map[Kind]*Shape
-	unfilled []unfilled
+	indexes      map[*tree.Node]map[string]*tree.Node
+	members      map[membersKey][]member
+	shapes       map[*tree.Node]*Shape
+	scalars      map[Kind]*Shape
+	combinations map[string]*tree.Node
+	unfilled     []unfilled
 }
 
 func newReader(file *userfile.File, size int) *reader {
 	return &reader{
-		file:    file,
-		budget:  1_000_000 + size/2,
-		indexes: map[*tree.Node]map[string]*tree.Node{},
-		members: map[membersKey][]member{},
-		shapes:  map[*tree.Node]*Shape{},
-		scalars: map[Kind]*Shape{},
+		file:         file,
+		budget:       1_000_000 + size/2,
+		indexes:      map[*tree.Node]map[string]*tree.Node{},
+		members:      map[membersKey][]member{},
+		shapes:       map[*tree.Node]*Shape{},
+		scalars:      map[Kind]*Shape{},
+		combinations: map[string]*tree.Node{},
 	}
 }
 

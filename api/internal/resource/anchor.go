@@ -17,7 +17,15 @@ func (r *Resource) Anchor(record domain.Entity) string {
 	if r.Loaded == nil || record.Meta().Parent() != (domain.Ref{}) {
 		return ""
 	}
+	return r.takeAnchor(record)
+}
+
+// takeAnchor also replaces a parent, if a reference that comes before that parent's is given.
+func (r *Resource) takeAnchor(record domain.Entity) string {
 	for _, anchor := range r.Loaded.Anchors {
+		if record.Meta().Parent().Table == anchor.Table {
+			return ""
+		}
 		if target := r.Field(anchor.Field).Get(record).Target; target != nil && target.Table == anchor.Table {
 			record.Meta().SetParent(target.Ref)
 			return anchor.Field
@@ -28,7 +36,12 @@ func (r *Resource) Anchor(record domain.Entity) string {
 
 // createAnchored answers alike for a parent that is hidden and one that is missing, as for any reference.
 func (o *Operation) createAnchored(tx *domain.Tx, of *Resource, record domain.Entity) (domain.Entity, error) {
-	taken := of.Anchor(record)
+	var taken string
+	if o.Start != nil { // its path says where the record comes from, and not where it stands
+		taken = of.takeAnchor(record)
+	} else {
+		taken = of.Anchor(record)
+	}
 	created, err := of.In(tx.Tables).Put(record)
 	switch {
 	case !errors.Is(err, domain.ErrNotFound):

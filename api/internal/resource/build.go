@@ -17,6 +17,7 @@ func NewCatalogue(apis []API, declarations ...Declaration) *Catalogue {
 		APIs:       apis,
 		byName:     map[string]*Resource{},
 		byTable:    map[string][]*Resource{},
+		created:    map[string]bool{},
 		namesakes:  map[string]int{},
 		shortPaths: map[string]bool{},
 	}

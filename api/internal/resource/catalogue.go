@@ -73,6 +73,8 @@ type Catalogue struct {
 
 	byName  map[string]*Resource
 	byTable map[string][]*Resource
+	// created has the tables in which some operation creates records.
+	created map[string]bool
 	// namesakes counts the resources of each name.
 	namesakes map[string]int
 	// shortPaths has the patterns of the short paths that are taken.

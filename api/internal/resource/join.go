@@ -16,6 +16,9 @@ func (c *Catalogue) Join() {
 	c.offerIncludes(homes)
 	for _, endpoint := range c.Endpoints {
 		endpoint.through = c.tablesBetween(endpoint)
+		if endpoint.Has(Create) {
+			c.created[endpoint.Resource.Kind.Table] = true
+		}
 	}
 }
 

@@ -30,10 +30,14 @@ func (c *Catalogue) Aim(target *field.Target) error {
 	return errors.New("has a type that cannot be referred to: " + hint.Unknown("stored type", target.Type, slices.Values(names)))
 }
 
-// IsStored reports whether a reference to a type names a record that this server keeps.
+// IsStored reports whether a reference to a type names a record that this server keeps. It keeps none of
+// a type that no call creates, such as a product; and users and producer codes come from the config and the policies.
 func (c *Catalogue) IsStored(typeName string) bool {
 	r := c.Resource(typeName)
-	return r != nil && r.canBeReferredTo()
+	if r == nil || typeName == "User" || typeName == "ProducerCode" {
+		return false
+	}
+	return r.canBeReferredTo() && (r.InFiles().Loaded == nil || c.created[r.Kind.Table])
 }
 
 func (r *Resource) canBeReferredTo() bool { return r.readable && r.Kind.Table != "" }

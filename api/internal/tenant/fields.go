@@ -151,7 +151,7 @@ func (b *builder) showParent(f *field.Field) {
 	catalogue := b.catalogue
 	f.Default = func(record domain.Entity) field.Value {
 		parent := record.Meta().Parent()
-		if !catalogue.IsStored(reference.To) || catalogue.Resource(reference.To).Kind.Table != parent.Table {
+		if to := catalogue.Resource(reference.To); to == nil || to.Kind.Table != parent.Table {
 			return field.Value{}
 		}
 		return field.LinkTo(reference.To, parent)

@@ -32,6 +32,10 @@ type cause struct {
 
 func (r *route) namesRecord() bool { return r.shape == element || r.shape == singleton }
 
+// canOwn is false where a built-in rule finds the record. So what stands below a claim's policy is the
+// claim's, as on a tenant, and is not shared with the policy's other claims.
+func (r *route) canOwn() bool { return r.namesRecord() && (r.builtIn == nil || r.builtIn.Find == nil) }
+
 func hasType(operation *definition.Operation) bool {
 	return operation.Type != "" && !strings.Contains(operation.Type, "*")
 }
@@ -74,7 +78,8 @@ func (b *builder) shapeOf(r *route) (shape, cause) {
 	case isDownload(r):
 		return download, cause{}
 	}
-	if base := b.baseOf(r, main.Type); base != nil && !base.Declared.Typed.IsPlain() && r.builtIn == nil {
+	isFoundByARule := r.builtIn != nil && r.builtIn.Find != nil
+	if base := b.baseOf(r, main.Type); base != nil && !base.Declared.Typed.IsPlain() && !isFoundByARule {
 		return unknown, cause{text: "only a business rule could say which " + base.Name + " it is"}
 	}
 	return singleton, cause{}
@@ -128,7 +133,7 @@ func (b *builder) shapeOfPost(r *route, post *definition.Operation) (shape, caus
 func (b *builder) ownerOf(r *route) (owner *route, isWhole bool) {
 	isWhole = true
 	for above := path.Dir(r.pattern); len(above) > len(r.api.BasePath); above = path.Dir(above) {
-		if known := b.routes[above]; known != nil && known.namesRecord() {
+		if known := b.routes[above]; known != nil && known.canOwn() {
 			return known, isWhole
 		}
 		if !strings.HasSuffix(above, "/*") {

@@ -124,7 +124,7 @@ func (r *route) keyOnOwner(key variantKey) variantKey {
 	switch {
 	case r.shape == download:
 		key.use = forDownload
-	case key.table != owner.table && r.builtIn == nil:
+	case key.table != owner.table:
 		key.use = forNothing
 	case key.schema != owner.schema && r.owner.api == r.api && owner.schema != nil:
 		key.use = forAnswer
@@ -207,9 +207,10 @@ func (r *route) isBelow(table string) bool {
 
 // present returns the anchors that the variant has as references.
 func (v *variant) present(anchors []resource.Anchor) []resource.Anchor {
+	properties := v.properties()
 	return slices.DeleteFunc(slices.Clone(anchors), func(anchor resource.Anchor) bool {
-		property := v.schema.Property(anchor.Field)
-		return property == nil || property.Shape.Kind != definition.Reference
+		isAnchor := func(p property) bool { return p.Name == anchor.Field && p.Shape.Kind == definition.Reference }
+		return !slices.ContainsFunc(properties, isAnchor)
 	})
 }
 
@@ -222,7 +223,7 @@ func (b *builder) setAudiences() {
 		case v.resource.IsRoot():
 			kind.Audience = domain.AllInternal
 		case b.catalogue.IsBelow(v.resource, domain.ClaimTable):
-			kind.Audience = domain.WithParent
+			kind.Audience = domain.ParentOrInternalRoot
 		default:
 			kind.Audience = domain.ParentOrInternal
 		}
