@@ -100,6 +100,9 @@ func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
 	}
 	a.definitions = sync.OnceValues(a.buildDefinitions)
 	a.warnOfMisspeltTypelists()
+	if store, keepsIndexes := config.Store.(domain.Indexer); keepsIndexes {
+		store.Index(catalogue.Columns())
+	}
 	a.unrestricted = sync.OnceValues(func() (*auth.Caller, error) { return withEveryRight(catalogue) })
 	if config.Hooks.Learn {
 		standIn, err := a.unrestricted()

@@ -117,7 +117,7 @@ func (c *call) render(p *part) ([]render.Shown, error) {
 
 	switch {
 	case p.Operation.Lists():
-		records := p.Endpoint.List(c.tables, p.at.Parent)
+		records := resource.Collection{Endpoint: p.Endpoint, Tables: c.tables, Parent: p.at.Parent}
 		w.Collection(&view, p.IDs, p.query.Page(records))
 	case p.Operation.Kind == resource.Content:
 		w.Content(&view, p.IDs, p.record)

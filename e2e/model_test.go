@@ -152,6 +152,8 @@ func (c modelCaller) addIntake(add func(bool, string) bool, claim modelClaim) {
 	writesNotes := add(c.mayCall("POST", path+"/notes") && reached && internal, "new note "+claim.id)
 	add(writesNotes && c.mayCall("PATCH", path), "included note "+claim.id)
 	add(c.mayCall("GET", "/claim-infos") && reached, "info "+claim.id)
+	add(c.mayCall("GET", "/claim-infos") && reached, "filtered "+claim.id)
+	add(c.mayCall("GET", "/claim-infos") && reached, "sorted "+claim.id)
 	add(c.mayCall("POST", "/search/claims-v2") && reached, "found "+claim.id)
 }
 
@@ -167,6 +169,8 @@ func observeIntake(c caller, claim modelClaim) (can []string) {
 		"new note":          c.do("POST "+path+"/notes", `{"body":"x"}`).status == 201,
 		"included note":     c.send("PATCH "+path, including(`{}`, "Note", entry("post "+path+"/notes", `{"body":"x"}`))).status == 200,
 		"info":              slices.Contains(c.do("GET /claim-infos").ids(), claim.id),
+		"filtered":          slices.Contains(c.do("GET /claim-infos?filter=id:eq:"+claim.id).ids(), claim.id),
+		"sorted":            slices.Contains(c.do("GET /claim-infos?sort=-lossDate").ids(), claim.id),
 		"found":             slices.Contains(c.do(search, `{"policyNumber":"`+claim.policy+`"}`).ids(), claim.id),
 	} {
 		if able {

@@ -12,14 +12,20 @@ import (
 // loan says that a child lends a key to the record at a position, as a request lends its vendor to the claim.
 type loan struct {
 	borrower uint64
-	posting  // of the lender
+	key      domain.Key
+	lender   uint64
 }
 
 func (a loan) less(b loan) bool {
-	if a.borrower != b.borrower {
+	switch {
+	case a.borrower != b.borrower:
 		return a.borrower < b.borrower
+	case a.key.Value != b.key.Value:
+		return a.key.Value < b.key.Value
+	case a.key.Index != b.key.Index:
+		return a.key.Index < b.key.Index
 	}
-	return a.posting.less(b.posting)
+	return a.lender < b.lender
 }
 
 // indexedKeys returns the keys under which a record stands in its table's index.
@@ -103,7 +109,7 @@ func (s *state) lend(lender stored, removed, added []domain.Key) {
 
 func (s *state) lendTo(borrower, lender stored, removed, added []domain.Key) {
 	for _, key := range removed {
-		s.loans.Delete(loan{borrower.position, posting{key, lender.position}})
+		s.loans.Delete(loan{borrower.position, key, lender.position})
 		if !s.borrows(borrower.position, key) {
 			s.rekey(borrower, []domain.Key{key}, nil)
 		}
@@ -112,13 +118,13 @@ func (s *state) lendTo(borrower, lender stored, removed, added []domain.Key) {
 		if !s.borrows(borrower.position, key) {
 			s.rekey(borrower, nil, []domain.Key{key})
 		}
-		s.loans.Set(loan{borrower.position, posting{key, lender.position}})
+		s.loans.Set(loan{borrower.position, key, lender.position})
 	}
 }
 
 func (s *state) borrows(borrower uint64, key domain.Key) bool {
 	found := false
-	s.loans.Ascend(loan{borrower, posting{key: key}}, func(first loan) bool {
+	s.loans.Ascend(loan{borrower: borrower, key: key}, func(first loan) bool {
 		found = first.borrower == borrower && first.key == key
 		return false
 	})

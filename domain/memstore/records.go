@@ -3,7 +3,6 @@ package memstore
 import (
 	"crypto/rand"
 	"errors"
-	"iter"
 
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -19,45 +18,6 @@ func (r records) ref(id string) domain.Ref { return domain.Ref{Table: r.kind.Tab
 func (r records) Get(id string) (domain.Entity, domain.Key, error) {
 	record, key, err := r.get(r.ref(id))
 	return record.entity, key, err
-}
-
-func (r records) List(parent domain.Ref) iter.Seq[domain.Entity] {
-	return func(yield func(domain.Entity) bool) {
-		t, exists := r.state.tables[r.kind.Table]
-		if !exists {
-			return
-		}
-		candidates, haveKey := r.candidates(t, parent)
-		for candidate := range candidates {
-			if r.lists(stored{candidate, t.kind}, haveKey) && !yield(candidate.entity) {
-				return
-			}
-		}
-	}
-}
-
-// candidates returns the rows among which a list is. haveKey says that they were found by the scope's own keys.
-func (r records) candidates(t *table, parent domain.Ref) (rows iter.Seq[row], haveKey bool) {
-	if parent != (domain.Ref{}) {
-		found, _ := r.state.find(parent) // no record has the position of a missing one
-		if account, isAccount := found.entity.(*domain.Account); isAccount && t.kind.Table == domain.PolicyTable {
-			return policiesOn(account, t), false
-		}
-		return t.childrenOf(found.position), false
-	}
-	reachesWithoutKey := r.reachesAll(t.kind) || r.scope.Internal && t.hasKeyless || r.scope.Created != (domain.Ref{})
-	if t.kind.Listed && !reachesWithoutKey {
-		return t.withAny(r.scope.Keys), true
-	}
-	return t.byPosition.Scan, false
-}
-
-func (r records) lists(record stored, hasKey bool) bool {
-	if hasKey {
-		return r.checkAudience(record) == nil
-	}
-	_, err := r.reach(record)
-	return err == nil
 }
 
 func (r records) Admits(parent domain.Ref) error { return r.admit(r.kind, parent) }

@@ -11,7 +11,7 @@ import (
 // What things cost beyond their text. They are estimates for the storage limit.
 const (
 	recordOverhead        = 450
-	postingOverhead       = 56
+	keyOverhead           = 56
 	transactionIDOverhead = 48
 )
 
@@ -19,6 +19,8 @@ const (
 type state struct {
 	generation uint64
 	tables     map[string]*table
+	// columns has those that a new table indexes.
+	columns []domain.Column
 	// policyIDs has, for each policy number, the policy that a new claim takes.
 	policyIDs      *btree.BTreeG[numberedPolicy]
 	loans          *btree.BTreeG[loan]
@@ -58,7 +60,7 @@ func (s *state) writable(kind domain.Kind) *table {
 	t, exists := s.tables[kind.Table]
 	switch {
 	case !exists:
-		t = newTable(kind)
+		t = newTable(kind, s.columns)
 	case t.generation != s.generation:
 		t = t.copy()
 	default:
@@ -106,8 +108,7 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 	t := s.writable(kind)
 	record := stored{row{s.lastPosition, entity, traits.Sensitive}, t.kind}
 
-	t.byID.Set(place{entity.Meta().ID, record.position})
-	t.byPosition.Set(record.row)
+	t.put(record.row)
 	if parent, isChild := s.parentOf(record); isChild {
 		t.byParent.Set(descent{parent.position, record.position})
 		if parent.kind.Audience.HasAllInternal() || s.tables[parent.kind.Table].hasKeyless {
@@ -128,7 +129,7 @@ func (s *state) replace(before stored, entity domain.Entity) {
 	traits := domain.TraitsOf(entity)
 	record := stored{row{before.position, entity, traits.Sensitive}, before.kind}
 
-	s.writable(record.kind).byPosition.Set(record.row)
+	s.writable(record.kind).put(record.row)
 	s.rekey(record, without(old.Keys, traits.Keys), without(traits.Keys, old.Keys))
 	s.lend(record, without(old.ParentKeys, traits.ParentKeys), without(traits.ParentKeys, old.ParentKeys))
 	s.refer(record.position, before.entity, entity)
@@ -144,20 +145,19 @@ func (s *state) remove(record stored) {
 	if parent, isChild := s.parentOf(record); isChild {
 		t.byParent.Delete(descent{parent.position, record.position})
 	}
-	t.byID.Delete(place{id: record.entity.Meta().ID})
-	t.byPosition.Delete(record.row)
+	t.delete(record.row)
 	s.lend(record, traits.ParentKeys, nil)
 	s.refer(record.position, record.entity, nil)
 	s.bytes -= recordOverhead + int64(traits.Size)
 }
 
-// storedBytes counts the indexes too: a listed child has an entry for each vendor of its claim.
+// storedBytes counts the keys too: a listed child has an entry for each vendor of its claim.
 func (s *state) storedBytes() int64 {
 	entries := s.loans.Len() + s.references.Len()
 	for _, t := range s.tables {
 		if t.kind.Table != domain.PolicyTable { // a policy has few keys, and recordOverhead covers them
-			entries += t.index.Len()
+			entries += t.keyCount()
 		}
 	}
-	return s.bytes + postingOverhead*int64(entries)
+	return s.bytes + keyOverhead*int64(entries)
 }

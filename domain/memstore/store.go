@@ -20,6 +20,7 @@ type Store struct {
 
 	writing sync.Mutex
 	marked  *state
+	columns []domain.Column
 }
 
 // New returns an empty store that holds about maxBytes at most.
@@ -48,6 +49,7 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 
 	before := s.current.Load()
 	after := before.copy()
+	after.columns = s.columns
 	if commit.TransactionID != "" {
 		if _, executed := after.transactionIDs.Set(strings.Clone(commit.TransactionID)); executed {
 			return domain.ErrAlreadyExecuted
@@ -66,6 +68,13 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 		s.current.Store(after)
 	}
 	return nil
+}
+
+// Index implements domain.Indexer.
+func (s *Store) Index(columns []domain.Column) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	s.columns = columns
 }
 
 // Mark remembers the present state for Reset.

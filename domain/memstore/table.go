@@ -1,7 +1,6 @@
 package memstore
 
 import (
-	"container/heap"
 	"iter"
 
 	"github.com/tidwall/btree"
@@ -21,18 +20,6 @@ type row struct {
 	sensitive bool
 }
 
-// posting says that the record at a position has a key.
-type posting struct {
-	key      domain.Key
-	position uint64
-}
-
-// place is where the record with an id stands.
-type place struct {
-	id       string
-	position uint64
-}
-
 // descent says that the record at a position is a child of that at another.
 type descent struct{ parent, position uint64 }
 
@@ -43,21 +30,37 @@ type table struct {
 	generation uint64
 	// hasKeyless is set once the table has a record that internal scopes reach without a key, though not by its Kind alone.
 	hasKeyless bool
-	byID       *btree.BTreeG[place]
 	byPosition *btree.BTreeG[row]
 	byParent   *btree.BTreeG[descent]
-	index      *btree.BTreeG[posting]
+	// byKey decides who reaches a record. byColumn only makes filters and sorts quick, and has byID too.
+	byKey    map[domain.Index]index
+	byColumn map[string]index
+	byID     index
+	columns  []domain.Column
 }
 
-func newTable(kind domain.Kind) *table {
-	return &table{
+func newTable(kind domain.Kind, allColumns []domain.Column) *table {
+	t := &table{
 		kind:       kind,
-		byID:       newTree(func(a, b place) bool { return a.id < b.id }),
 		byPosition: newTree(func(a, b row) bool { return a.position < b.position }),
 		byParent:   newTree(descent.less),
-		index:      newTree(posting.less),
+		byKey:      map[domain.Index]index{},
+		byColumn:   map[string]index{},
+		columns:    []domain.Column{{Table: kind.Table, Name: domain.IDColumn, Value: idOf}},
 	}
+	for _, column := range allColumns {
+		if column.Table == kind.Table {
+			t.columns = append(t.columns, column)
+		}
+	}
+	for _, column := range t.columns {
+		t.byColumn[column.Name] = newIndex()
+	}
+	t.byID = t.byColumn[domain.IDColumn]
+	return t
 }
+
+func idOf(record domain.Entity) string { return record.Meta().ID }
 
 func (a descent) less(b descent) bool {
 	if a.parent != b.parent {
@@ -66,48 +69,80 @@ func (a descent) less(b descent) bool {
 	return a.position < b.position
 }
 
-func (a posting) less(b posting) bool {
-	switch {
-	case a.key.Value != b.key.Value:
-		return a.key.Value < b.key.Value
-	case a.key.Index != b.key.Index:
-		return a.key.Index < b.key.Index
-	}
-	return a.position < b.position
-}
-
 func (t *table) copy() *table {
 	copied := *t
-	copied.byID = t.byID.Copy()
 	copied.byPosition = t.byPosition.Copy()
 	copied.byParent = t.byParent.Copy()
-	copied.index = t.index.Copy()
+	copied.byKey = copyIndexes(t.byKey)
+	copied.byColumn = copyIndexes(t.byColumn)
+	copied.byID = copied.byColumn[domain.IDColumn]
 	return &copied
 }
 
 func (t *table) get(id string) (row, bool) {
-	at, found := t.byID.Get(place{id: id})
+	position, found := t.byID.first(id)
 	if !found {
 		return row{}, false
 	}
-	return t.byPosition.Get(row{position: at.position})
+	return t.byPosition.Get(row{position: position})
+}
+
+// put adds a row, or replaces the one at its position.
+func (t *table) put(record row) {
+	before, replaces := t.byPosition.Set(record)
+	for _, column := range t.columns {
+		value := column.Value(record.entity)
+		if replaces {
+			old := column.Value(before.entity)
+			if old == value {
+				continue
+			}
+			t.byColumn[column.Name].Delete(entry{old, record.position})
+		}
+		t.byColumn[column.Name].Set(entry{value, record.position})
+	}
+}
+
+func (t *table) delete(record row) {
+	t.byPosition.Delete(record)
+	for _, column := range t.columns {
+		t.byColumn[column.Name].Delete(entry{column.Value(record.entity), record.position})
+	}
 }
 
 func (t *table) has(key domain.Key, position uint64) bool {
-	_, found := t.index.Get(posting{key, position})
+	x, exists := t.byKey[key.Index]
+	if !exists {
+		return false
+	}
+	_, found := x.Get(entry{key.Value, position})
 	return found
 }
 
 // rekey changes the keys of the record at a position. Empty values are never indexed, so they match nothing.
 func (t *table) rekey(position uint64, removed, added []domain.Key) {
 	for _, key := range removed {
-		t.index.Delete(posting{key, position})
-	}
-	for _, key := range added {
-		if key.Value != "" {
-			t.index.Set(posting{key, position})
+		if x, exists := t.byKey[key.Index]; exists {
+			x.Delete(entry{key.Value, position})
 		}
 	}
+	for _, key := range added {
+		if key.Value == "" {
+			continue
+		}
+		if _, exists := t.byKey[key.Index]; !exists {
+			t.byKey[key.Index] = newIndex()
+		}
+		t.byKey[key.Index].Set(entry{key.Value, position})
+	}
+}
+
+func (t *table) keyCount() int {
+	count := 0
+	for _, x := range t.byKey {
+		count += x.Len()
+	}
+	return count
 }
 
 // childrenOf yields the table's records that belong to the record at a position, in creation order.
@@ -123,45 +158,25 @@ func (t *table) childrenOf(parent uint64) iter.Seq[row] {
 	}
 }
 
-// withAny yields each record that has one of the keys, once, in creation order. It merges the keys'
-// postings as it goes, so a page costs the same however many records follow it.
-func (t *table) withAny(keys []domain.Key) iter.Seq[row] {
-	return func(yield func(row) bool) {
-		var open cursors
-		for _, key := range keys {
-			if cursor := t.index.Iter(); cursor.Seek(posting{key: key}) && cursor.Item().key == key {
-				open = append(open, &cursor)
-			}
+// withAny yields each record that has one of the keys, once, in creation order.
+func (t *table) withAny(keys []domain.Key) iter.Seq[row] { return t.at(inAll(t.anyKey(keys))) }
+
+func (t *table) anyKey(keys []domain.Key) *union {
+	records := &union{}
+	for _, key := range keys {
+		if x, exists := t.byKey[key.Index]; exists {
+			records.include(x, key.Value)
 		}
-		heap.Init(&open)
-		for last := uint64(0); len(open) > 0; {
-			next := open[0].Item()
-			if open[0].Next() && open[0].Item().key == next.key {
-				heap.Fix(&open, 0)
-			} else {
-				heap.Pop(&open)
-			}
-			if next.position == last {
-				continue
-			}
-			last = next.position
-			if found, _ := t.byPosition.Get(row{position: last}); !yield(found) {
+	}
+	return records
+}
+
+func (t *table) at(positions iter.Seq[uint64]) iter.Seq[row] {
+	return func(yield func(row) bool) {
+		for position := range positions {
+			if found, _ := t.byPosition.Get(row{position: position}); !yield(found) {
 				return
 			}
 		}
 	}
-}
-
-// cursors is a heap of places in the index, the earliest record first.
-type cursors []*btree.IterG[posting]
-
-func (c *cursors) Len() int           { return len(*c) }
-func (c *cursors) Less(i, j int) bool { return (*c)[i].Item().position < (*c)[j].Item().position }
-func (c *cursors) Swap(i, j int)      { (*c)[i], (*c)[j] = (*c)[j], (*c)[i] }
-func (c *cursors) Push(cursor any)    { *c = append(*c, cursor.(*btree.IterG[posting])) }
-
-func (c *cursors) Pop() any {
-	last := (*c)[len(*c)-1]
-	*c = (*c)[:len(*c)-1]
-	return last
 }

@@ -103,7 +103,7 @@ func Always(text string) func(domain.Entity) Value {
 // Stamps returns the fields that every record has: its id, and who wrote it when.
 func Stamps() []*Field {
 	return []*Field{
-		Text("id", ReadOnly, func(e domain.Entity) *string { return &e.Meta().ID }),
+		Text("id", ReadOnly|Indexed, func(e domain.Entity) *string { return &e.Meta().ID }),
 		User("createUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().CreateUser }),
 		User("updateUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().UpdateUser }),
 		Time("createTime", ReadOnly, func(e domain.Entity) *time.Time { return &e.Meta().CreateTime }),

@@ -33,6 +33,7 @@ const (
 	NoSort
 	NotInSummary // left out of lists, unless it is asked for
 	NotInDetail  // likewise, of one record
+	Indexed      // the store finds and sorts records by it without a scan; for a text or a date-time
 	mapKey       // made for one entry of a Map
 )
 
@@ -85,6 +86,12 @@ func (f *Field) Read(tables domain.Tables, record domain.Entity) Value {
 		return f.Compute(tables, record)
 	}
 	return f.Get(record)
+}
+
+// InIndex returns a record's value as the index of an Indexed field has it.
+func (f *Field) InIndex(record domain.Entity) string {
+	value := f.Get(record)
+	return value.InIndex()
 }
 
 // Unset reports, without reading a value, that a record has none for the field.

@@ -3,6 +3,7 @@ package field
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"iter"
 	"slices"
 	"strconv"
@@ -60,6 +61,17 @@ func Compare(a, b Value) int {
 		return slices.CompareFunc(a.Items, b.Items, compareItems)
 	}
 	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.id(), b.id()), bytes.Compare(a.Bytes, b.Bytes))
+}
+
+// InIndex spells a text or a date-time so that the spellings sort as Compare sorts the values.
+func (v *Value) InIndex() string {
+	if v.Time.IsZero() {
+		return v.Text
+	}
+	var spelling [12]byte
+	binary.BigEndian.PutUint64(spelling[:8], uint64(v.Time.Unix())+1<<63) //nolint:gosec // it moves the times before 1970 to the front
+	binary.BigEndian.PutUint32(spelling[8:], uint32(v.Time.Nanosecond())) //nolint:gosec // below 10^9
+	return string(spelling[:])
 }
 
 // id returns the Text, which a reference to a stored record has only once it is stored itself.

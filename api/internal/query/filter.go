@@ -18,6 +18,7 @@ const Operators = "eq ne lt gt le ge in ni sw cn"
 const hasWords = "words"
 
 type filter struct {
+	field    *field.Field
 	read     func(domain.Entity) field.Value
 	operator string
 	operands []field.Value
@@ -25,7 +26,7 @@ type filter struct {
 
 // Require adds the filter that a search's criterion stands for. Like any other, it is Compared.
 func (q *Query) Require(f *field.Field, value field.Value) {
-	q.filters = append(q.filters, filter{f.Get, "eq", []field.Value{value}})
+	q.filters = append(q.filters, filter{f, f.Get, "eq", []field.Value{value}})
 	q.Compared = q.Compared.With(f.Index)
 }
 
@@ -36,7 +37,7 @@ func (q *Query) RequireWords(f *field.Field, value field.Value, tables domain.Ta
 	for _, word := range wordsOf(value.Text) {
 		words = append(words, field.TextValue(word))
 	}
-	q.filters = append(q.filters, filter{read, hasWords, words})
+	q.filters = append(q.filters, filter{f, read, hasWords, words})
 	q.Compared = q.Compared.With(f.Index)
 }
 
@@ -75,7 +76,7 @@ func (p *parser) readFilter(text string) {
 		p.fail("filter", "on %s has a single colon in its value; double it, as in cc::101 or 2026-03-07T23::40::00Z", f.Name)
 	default:
 		p.Filtered = p.Filtered.With(f.Index)
-		p.filters = append(p.filters, filter{f.Get, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
+		p.filters = append(p.filters, filter{f, f.Get, operator, p.operands(f, operator, strings.ReplaceAll(value, "::", ":"))})
 	}
 }
 

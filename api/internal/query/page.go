@@ -28,15 +28,15 @@ type Page struct {
 // Link is a link to a page.
 type Link struct{ Name, Query string }
 
-// Page selects from records, which the store has already narrowed to those that the caller reaches.
-func (q *Query) Page(records iter.Seq[domain.Entity]) Page {
+// Page selects the page that the query asks for.
+func (q *Query) Page(from Source) Page {
 	page := Page{Records: make([]domain.Entity, 0, q.pageSize), Total: -1}
 	end, matched := q.pageOffset+q.pageSize, 0
 	needed := end + 1 // the one more shows that there is a next page
 	if q.withTotal {
 		needed = max(needed, MaxTotal)
 	}
-	for record := range q.sorted(q.filtered(records), needed) {
+	for record := range q.selected(from, needed) {
 		if matched++; matched > q.pageOffset && matched <= end {
 			page.Records = append(page.Records, record)
 		}

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"iter"
 	"net/url"
 	"slices"
 	"testing"
@@ -45,8 +46,8 @@ func FuzzQuery(f *testing.F) {
 			}
 			whole, blanked = append(whole, &claim), append(blanked, blank)
 		}
-		page := query.Page(slices.Values(whole))
-		if !slices.EqualFunc(page.Records, query.Page(slices.Values(blanked)).Records, func(a, b domain.Entity) bool { return a.Meta().Version == b.Meta().Version }) {
+		page := query.Page(scanned(whole))
+		if !slices.EqualFunc(page.Records, query.Page(scanned(blanked)).Records, func(a, b domain.Entity) bool { return a.Meta().Version == b.Meta().Version }) {
 			t.Errorf("%q depends on a field that it does not report", raw)
 		}
 		for _, link := range page.Links {
@@ -56,6 +57,13 @@ func FuzzQuery(f *testing.F) {
 		}
 	})
 }
+
+// scanned is a Source without indexes.
+type scanned []domain.Entity
+
+func (s scanned) All() iter.Seq[domain.Entity]                          { return slices.Values(s) }
+func (scanned) Matching([]domain.Match) (iter.Seq[domain.Entity], bool) { return nil, false }
+func (scanned) Sorted(string, bool) (iter.Seq[domain.Entity], bool)     { return nil, false }
 
 func must[T any](value T, err error) T {
 	if err != nil {

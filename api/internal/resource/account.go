@@ -22,7 +22,7 @@ func accounts(lists *field.Typelists) Declaration {
 		Name:  "Account",
 		Typed: typed[domain.Account](),
 		Fields: []*field.Field{
-			field.Text("accountNumber", field.ReadOnly, func(a account) *string { return &a.Number }),
+			field.Text("accountNumber", field.ReadOnly|field.Indexed, func(a account) *string { return &a.Number }),
 			field.Derived("accountStatus", statuses, accountStatus),
 			producerCodes(field.Required | field.Fixed),
 			{Name: "organizationType", Type: lists.Open("AccountOrgType")},

@@ -49,21 +49,21 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		{"otherobjcoll", "Collision with another object"}, {"FallingObject", "Falling object"},
 	})
 	assignmentStatuses := lists.Closed("AssignmentStatus", field.Codes{{"assigned", "Assigned"}, {"unassigned", "Unassigned"}})
-	policyNumber := field.Text("policyNumber", field.Required|field.Fixed, func(c claim) *string { return &c.PolicyNumber })
+	policyNumber := field.Text("policyNumber", field.Required|field.Fixed|field.Indexed, func(c claim) *string { return &c.PolicyNumber })
 	policyNumber.Example = `"PA-1001"`
 	taxID := field.Of("insuredTaxId", field.Unmasked{}, field.Sensitive|field.Own, func(c claim) *string { return &c.InsuredTaxID })
 	taxID.MaskedUnless = UnmaskTaxID
 
 	return []*field.Field{
 		policyNumber,
-		field.Time("lossDate", field.Required, func(c claim) *time.Time { return &c.LossDate }),
+		field.Time("lossDate", field.Required|field.Indexed, func(c claim) *time.Time { return &c.LossDate }),
 		field.Text("description", 0, func(c claim) *string { return &c.Description }),
 		field.Of("lossCause", lossCauses, 0, func(c claim) *string { return &c.LossCause }),
 		field.Of("lossType", lossTypes, 0, func(c claim) *string { return &c.LossType }),
 		field.Time("reportedDate", 0, func(c claim) *time.Time { return &c.ReportedDate }),
 		field.Of("faultRating", faultRatings, field.Internal, func(c claim) *string { return &c.FaultRating }),
 		taxID,
-		field.Text("claimNumber", field.ReadOnly, func(c claim) *string { return &c.Number }),
+		field.Text("claimNumber", field.ReadOnly|field.Indexed, func(c claim) *string { return &c.Number }),
 		field.Of("state", claimStates(lists), field.ReadOnly, func(c claim) *string { return &c.State }),
 		field.Contact("insured", field.ReadOnly, func(c claim) *domain.Contact { return &c.Insured }),
 		field.User("assignedUser", field.ReadOnly, func(c claim) **domain.User { return &c.AssignedUser }),

@@ -44,9 +44,9 @@ func claimSearch(lists *field.Typelists) Declaration {
 func claimSummary() []*field.Field {
 	type claim = *domain.Claim
 	return []*field.Field{
-		field.Text("claimNumber", field.ReadOnly, func(c claim) *string { return &c.Number }),
-		field.Text("policyNumber", field.ReadOnly, func(c claim) *string { return &c.PolicyNumber }),
-		field.Time("lossDate", field.ReadOnly, func(c claim) *time.Time { return &c.LossDate }),
+		field.Text("claimNumber", field.ReadOnly|field.Indexed, func(c claim) *string { return &c.Number }),
+		field.Text("policyNumber", field.ReadOnly|field.Indexed, func(c claim) *string { return &c.PolicyNumber }),
+		field.Time("lossDate", field.ReadOnly|field.Indexed, func(c claim) *time.Time { return &c.LossDate }),
 	}
 }
 

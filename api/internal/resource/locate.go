@@ -2,7 +2,6 @@ package resource
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/domain"
@@ -96,50 +95,6 @@ func listedUnder(record domain.Entity) domain.Ref {
 		return domain.Ref{Table: domain.AccountTable, ID: policy.AccountID}
 	}
 	return record.Meta().Parent()
-}
-
-// List yields the records of a collection, under the parent that Locate found.
-func (e *Endpoint) List(tables domain.Tables, parent domain.Ref) iter.Seq[domain.Entity] {
-	records := e.Resource.In(tables).List(parent)
-	if len(e.through) > 0 {
-		records = e.withThoseFurtherDown(tables, parent, records)
-	}
-	if e.Only == nil {
-		return records
-	}
-	return func(yield func(domain.Entity) bool) {
-		for record := range records {
-			if e.Only(record) && !yield(record) {
-				return
-			}
-		}
-	}
-}
-
-func (e *Endpoint) withThoseFurtherDown(tables domain.Tables, root domain.Ref, own iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
-	all := slices.Collect(own)
-	ownCount := len(all)
-	for _, table := range e.through {
-		for between := range tables.Of(domain.Kind{Table: table}).List(root) {
-			all = slices.AppendSeq(all, e.Resource.In(tables).List(domain.Ref{Table: table, ID: between.Meta().ID}))
-		}
-	}
-	if len(all) > ownCount {
-		slices.SortStableFunc(all, func(a, b domain.Entity) int { return a.Meta().CreateTime.Compare(b.Meta().CreateTime) })
-	}
-	return slices.Values(all)
-}
-
-// Under yields what the endpoint has for one parent: the records of a collection, or its one record.
-func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[domain.Entity] {
-	if e.Find == nil {
-		return e.List(tables, e.Owner().Resource.Ref(parent.Meta().ID))
-	}
-	return func(yield func(domain.Entity) bool) {
-		if record, err := e.Find(tables, parent, ""); err == nil {
-			yield(record)
-		}
-	}
 }
 
 // ElementIDs returns the ids with which Element reads a record that was found at this endpoint. pathIDs are

@@ -15,7 +15,7 @@ func policies(lists *field.Typelists) Declaration {
 		Name:  "Policy",
 		Typed: typed[domain.Policy](),
 		Fields: append(policyFields(lists, 0),
-			field.Text("accountNumber", 0, func(p policy) *string { return &p.AccountNumber }),
+			field.Text("accountNumber", field.Indexed, func(p policy) *string { return &p.AccountNumber }),
 			field.Text("producerCode", 0, func(p policy) *string { return &p.ProducerCode }),
 			field.Contact("insured", 0, func(p policy) *domain.Contact { return &p.Insured }),
 			&field.Field{Name: "verifiedPolicy", Type: field.Boolean{}, Get: getVerified, Set: setVerified},
@@ -58,7 +58,7 @@ func unverifiedPolicies(lists *field.Typelists) Declaration {
 func policyFields(lists *field.Typelists, policyTypeFlags field.Flag) []*field.Field {
 	type policy = *domain.Policy
 	return []*field.Field{
-		field.Text("policyNumber", field.Required, func(p policy) *string { return &p.Number }),
+		field.Text("policyNumber", field.Required|field.Indexed, func(p policy) *string { return &p.Number }),
 		{Name: "policyType", Type: lists.Open("PolicyType"), Flags: policyTypeFlags},
 		field.Time("effectiveDate", 0, func(p policy) *time.Time { return &p.Effective }),
 		field.Time("expirationDate", 0, func(p policy) *time.Time { return &p.Expiration }),

@@ -17,8 +17,8 @@ func policySearch() Declaration {
 		Typed: typed[domain.Policy](),
 		Fields: []*field.Field{
 			field.Text("policyId", field.ReadOnly, func(p policy) *string { return &p.ID }),
-			field.Text("policyNumber", field.ReadOnly, func(p policy) *string { return &p.Number }),
-			field.Text("accountNumber", field.ReadOnly, func(p policy) *string { return &p.AccountNumber }),
+			field.Text("policyNumber", field.ReadOnly|field.Indexed, func(p policy) *string { return &p.Number }),
+			field.Text("accountNumber", field.ReadOnly|field.Indexed, func(p policy) *string { return &p.AccountNumber }),
 			field.Text("insuredName", field.ReadOnly, func(p policy) *string { return &p.Insured.DisplayName }),
 			field.Time("effectiveDate", field.ReadOnly, func(p policy) *time.Time { return &p.Effective }),
 			field.Time("expirationDate", field.ReadOnly, func(p policy) *time.Time { return &p.Expiration }),
@@ -34,7 +34,7 @@ func accountSearch() Declaration {
 		Typed: typed[domain.Account](),
 		Fields: []*field.Field{
 			field.Text("accountId", field.ReadOnly, func(a account) *string { return &a.ID }),
-			field.Text("accountNumber", field.ReadOnly, func(a account) *string { return &a.Number }),
+			field.Text("accountNumber", field.ReadOnly|field.Indexed, func(a account) *string { return &a.Number }),
 			{Name: "accountHolderName", Type: field.String{}, Flags: field.ReadOnly, Compute: holderName},
 		},
 		Routes: []Route{at(AccountAPI, "/search/accounts", searchByName("Search accounts", "accountHolderName", "accountNumber"))},

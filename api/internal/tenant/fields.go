@@ -107,7 +107,7 @@ func overlay(f, builtIn *field.Field) bool {
 	}
 	loaded := *f
 	*f = *builtIn
-	f.Flags = loaded.Flags | builtIn.Flags&(field.ReadOnly|field.Fixed|field.WriteOnly)
+	f.Flags = loaded.Flags | builtIn.Flags&(field.ReadOnly|field.Fixed|field.WriteOnly|field.Indexed)
 	if builtIn.Is(field.ReadOnly) {
 		f.Flags = f.Flags&^field.Required | field.ServerSets
 	}
