@@ -143,7 +143,7 @@ func (a *API) warnOfMisspeltTypelists() {
 }
 
 // Catalogue returns the endpoints, fields and special permissions that roles are compiled against.
-func Catalogue() role.Catalogue { return resource.BuiltIn(nil).ForRoles() }
+func Catalogue() role.Catalogue { return builtInModel().ForRoles() }
 
 // LoadData stores the records of a data file, all of them or none. Those that name no author get this one.
 // It is for package sandbox.

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -13,6 +14,9 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/hint"
 )
+
+// builtInModel is a constant, made when it is first needed, so that a test's servers start quickly.
+var builtInModel = sync.OnceValue(func() *resource.Catalogue { return resource.BuiltIn(nil) })
 
 // Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
 // The nil Definitions has the built-in APIs alone.
@@ -96,6 +100,8 @@ func (d *Definitions) loaded() []*definition.API {
 
 func (d *Definitions) model(typelists map[string][]domain.Typekey) (*resource.Catalogue, error) {
 	switch {
+	case d == nil && len(typelists) == 0:
+		return builtInModel(), nil
 	case d == nil:
 		return resource.BuiltIn(typelists), nil
 	case len(typelists) == 0:

@@ -42,10 +42,11 @@ func (t Tables) PolicyOf(claim *Claim) (*Policy, error) {
 
 // Keys returns what strategies find the policy and its claims by.
 func (p *Policy) Keys() []Key {
-	keys := []Key{
-		{ByPolicyNumber, p.Number}, {ByAccountNumber, p.AccountNumber},
-		{ByProducerCode, p.ProducerCode}, {ByInsured, p.Insured.ID},
-	}
+	keys := make([]Key, 0, 6) // with room for a claim's own
+	keys = append(keys,
+		Key{ByPolicyNumber, p.Number}, Key{ByAccountNumber, p.AccountNumber},
+		Key{ByProducerCode, p.ProducerCode}, Key{ByInsured, p.Insured.ID},
+	)
 	if p.Underwriter != nil {
 		keys = append(keys, Key{ByUnderwriter, p.Underwriter.Username})
 	}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
@@ -37,30 +38,44 @@ func (c Config) dataFile() *userfile.File {
 	limit := int(min(max(c.MaxStoredBytes, userfile.SmallLimit), math.MaxInt32))
 	switch {
 	case c.Data != nil:
-		return userfile.Read("data", bytes.NewReader(c.Data), limit)
+		return userfile.ReadLarge("data", bytes.NewReader(c.Data), limit)
 	case c.DataFile != "":
-		return userfile.Open(c.DataFile, limit)
+		return userfile.OpenLarge(c.DataFile, limit)
 	case !c.NoSamples:
 		return readSample(samples.Data)
 	}
 	return nil
 }
 
+// sampleRoles is a constant, compiled when it is first needed, so that a test's servers start quickly.
+var sampleRoles = sync.OnceValues(func() (*role.Set, error) { return loadBuiltIn(rolesdata.FS(), api.Catalogue()) })
+
+func loadBuiltIn(files fs.FS, catalogue role.Catalogue) (*role.Set, error) {
+	roles, _, err := role.Load(files, "built-in", catalogue)
+	return roles, err
+}
+
 // builtInRoles has an Unauthenticated that grants nothing, unless the sample one has a use.
 func (c Config) builtInRoles(catalogue role.Catalogue) (*role.Set, error) {
-	if !c.NoSamples && auth.App(c.App) == auth.PolicyCenter {
-		roles, _, err := role.Load(rolesdata.FS(), "built-in", catalogue)
+	if c.NoSamples {
+		return loadBuiltIn(samples.BareRoles(), catalogue)
+	}
+	roles, err := c.sampleRoles(catalogue)
+	if err != nil || auth.App(c.App) == auth.PolicyCenter {
 		return roles, err
 	}
-	bare, _, err := role.Load(samples.BareRoles(), "built-in", catalogue)
-	if err != nil || c.NoSamples {
-		return bare, err
-	}
-	roles, _, err := role.Load(rolesdata.FS(), "built-in", catalogue)
+	bare, err := loadBuiltIn(samples.BareRoles(), catalogue)
 	if err != nil {
 		return nil, err
 	}
 	return roles.With(bare), nil
+}
+
+func (c Config) sampleRoles(catalogue role.Catalogue) (*role.Set, error) {
+	if c.Definitions == nil {
+		return sampleRoles()
+	}
+	return loadBuiltIn(rolesdata.FS(), catalogue)
 }
 
 // signingKey returns nil if the hub is to make its own.

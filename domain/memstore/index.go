@@ -2,6 +2,7 @@ package memstore
 
 import (
 	"iter"
+	"strings"
 
 	"github.com/tidwall/btree"
 )
@@ -13,27 +14,33 @@ type entry struct {
 }
 
 func (a entry) less(b entry) bool {
-	if a.value != b.value {
-		return a.value < b.value
+	if order := strings.Compare(a.value, b.value); order != 0 {
+		return order < 0
 	}
 	return a.position < b.position
 }
 
 // index is ordered by value, and then by creation.
-type index struct{ *btree.BTreeG[entry] }
+type index struct {
+	*btree.BTreeG[entry]
+	// lastAdded saves most comparisons when values come in order, as they do in a data file.
+	lastAdded btree.PathHint
+}
 
-func newIndex() index { return index{newTree(entry.less)} }
+func newIndex() *index { return &index{BTreeG: newTree(entry.less)} }
 
-func copyIndexes[Name comparable](indexes map[Name]index) map[Name]index {
-	copied := make(map[Name]index, len(indexes))
+func copyIndexes[Name comparable](indexes map[Name]*index) map[Name]*index {
+	copied := make(map[Name]*index, len(indexes))
 	for name, x := range indexes {
-		copied[name] = index{x.Copy()}
+		copied[name] = &index{BTreeG: x.Copy()}
 	}
 	return copied
 }
 
+func (x *index) add(value string, position uint64) { x.SetHint(entry{value, position}, &x.lastAdded) }
+
 // first returns the position of the oldest record that has a value.
-func (x index) first(value string) (position uint64, found bool) {
+func (x *index) first(value string) (position uint64, found bool) {
 	x.Ascend(entry{value: value}, func(next entry) bool {
 		position = next.position
 		found = next.value == value
@@ -43,7 +50,7 @@ func (x index) first(value string) (position uint64, found bool) {
 }
 
 // ascending yields every position, from the least value to the greatest.
-func (x index) ascending() iter.Seq[uint64] {
+func (x *index) ascending() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		for next := range x.Scan {
 			if !yield(next.position) {
@@ -54,7 +61,7 @@ func (x index) ascending() iter.Seq[uint64] {
 }
 
 // descending takes the values from the greatest to the least, and the records of each from the oldest on.
-func (x index) descending() iter.Seq[uint64] {
+func (x *index) descending() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		backward := x.Iter()
 		forward := x.Iter()

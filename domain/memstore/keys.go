@@ -46,7 +46,7 @@ func (s *state) allKeys(record stored) []domain.Key {
 }
 
 func (s *state) ownKeys(record stored) []domain.Key {
-	keys := slices.Concat(domain.TraitsOf(record.entity).Keys, s.policyKeys(record.entity))
+	keys := append(s.policyKeys(record.entity), domain.TraitsOf(record.entity).Keys...)
 	s.loans.Ascend(loan{borrower: record.position}, func(next loan) bool {
 		if next.borrower != record.position {
 			return false

@@ -31,7 +31,7 @@ func (c *cursor) moveTo(position uint64) bool {
 // union is the records that have any of some values: a heap of cursors, the earliest first.
 type union []*cursor
 
-func (u *union) include(x index, value string) {
+func (u *union) include(x *index, value string) {
 	c := &cursor{at: x.Iter(), value: value}
 	if c.at.Seek(entry{value: value}) && c.at.Item().value == value {
 		heap.Push(u, c)

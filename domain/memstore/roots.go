@@ -10,13 +10,20 @@ import (
 
 // The store knows the types of the roots: they have numbers, and a claim has its policy's keys. See accounts.go too.
 
-type numberedPolicy struct{ number, id string }
+// numberedPolicy can hold the row itself, since a policy never changes.
+type numberedPolicy struct {
+	number string
+	policy *stored
+}
 
 func (a numberedPolicy) less(b numberedPolicy) bool { return a.number < b.number }
 
 func (s *state) policyNumbered(number string) (stored, bool) {
-	current, _ := s.policyIDs.Get(numberedPolicy{number: number})
-	return s.find(domain.Ref{Table: domain.PolicyTable, ID: current.id})
+	current, exists := s.policies.Get(numberedPolicy{number: number})
+	if !exists {
+		return stored{}, false
+	}
+	return *current.policy, true
 }
 
 func (s *state) hasVerifiedPolicy(number string) bool {
@@ -25,11 +32,11 @@ func (s *state) hasVerifiedPolicy(number string) bool {
 }
 
 // noteNumber keeps track of the numbers that are in use.
-func (s *state) noteNumber(entity domain.Entity) {
-	switch record := entity.(type) {
+func (s *state) noteNumber(written stored) {
+	switch record := written.entity.(type) {
 	case *domain.Policy:
 		if !s.hasVerifiedPolicy(record.Number) {
-			s.policyIDs.Set(numberedPolicy{record.Number, record.ID})
+			s.policies.Set(numberedPolicy{record.Number, new(written)})
 		}
 	case *domain.Claim:
 		lastPart := record.Number[strings.LastIndexByte(record.Number, '-')+1:]
@@ -47,7 +54,10 @@ func (s *state) policyKeys(entity domain.Entity) []domain.Key {
 	if !isClaim {
 		return nil
 	}
-	policy, _ := s.find(domain.Ref{Table: domain.PolicyTable, ID: claim.PolicyID})
+	policy, _ := s.policyNumbered(claim.PolicyNumber)
+	if policy.ref().ID != claim.PolicyID { // a later policy has taken the number
+		policy, _ = s.find(domain.Ref{Table: domain.PolicyTable, ID: claim.PolicyID})
+	}
 	return policy.entity.(*domain.Policy).Keys()
 }
 

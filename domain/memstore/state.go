@@ -21,8 +21,8 @@ type state struct {
 	tables     map[string]*table
 	// columns has those that a new table indexes.
 	columns []domain.Column
-	// policyIDs has, for each policy number, the policy that a new claim takes.
-	policyIDs      *btree.BTreeG[numberedPolicy]
+	// policies has, for each policy number, the policy that a new claim takes.
+	policies       *btree.BTreeG[numberedPolicy]
 	loans          *btree.BTreeG[loan]
 	references     *btree.BTreeG[reference]
 	transactionIDs *btree.BTreeG[string]
@@ -36,7 +36,7 @@ type state struct {
 func newState() *state {
 	return &state{
 		tables:         map[string]*table{},
-		policyIDs:      newTree(numberedPolicy.less),
+		policies:       newTree(numberedPolicy.less),
 		loans:          newTree(loan.less),
 		references:     newTree(reference.less),
 		transactionIDs: newTree(func(a, b string) bool { return a < b }),
@@ -48,7 +48,7 @@ func (s *state) copy() *state {
 	copied := *s
 	copied.generation++
 	copied.tables = maps.Clone(s.tables)
-	copied.policyIDs = s.policyIDs.Copy()
+	copied.policies = s.policies.Copy()
 	copied.loans = s.loans.Copy()
 	copied.references = s.references.Copy()
 	copied.transactionIDs = s.transactionIDs.Copy()
@@ -120,7 +120,7 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 	t.rekey(record.position, nil, s.indexedKeys(record))
 	s.lend(record, nil, traits.ParentKeys)
 	s.refer(record.position, nil, entity)
-	s.noteNumber(entity)
+	s.noteNumber(record)
 	s.bytes += recordOverhead + int64(traits.Size)
 }
 
@@ -133,7 +133,7 @@ func (s *state) replace(before stored, entity domain.Entity) {
 	s.rekey(record, without(old.Keys, traits.Keys), without(traits.Keys, old.Keys))
 	s.lend(record, without(old.ParentKeys, traits.ParentKeys), without(traits.ParentKeys, old.ParentKeys))
 	s.refer(record.position, before.entity, entity)
-	s.noteNumber(entity)
+	s.noteNumber(record)
 	s.bytes += int64(traits.Size - old.Size)
 }
 

@@ -33,9 +33,9 @@ type table struct {
 	byPosition *btree.BTreeG[row]
 	byParent   *btree.BTreeG[descent]
 	// byKey decides who reaches a record. byColumn only makes filters and sorts quick, and has byID too.
-	byKey    map[domain.Index]index
-	byColumn map[string]index
-	byID     index
+	byKey    map[domain.Index]*index
+	byColumn map[string]*index
+	byID     *index
 	columns  []domain.Column
 }
 
@@ -44,8 +44,8 @@ func newTable(kind domain.Kind, allColumns []domain.Column) *table {
 		kind:       kind,
 		byPosition: newTree(func(a, b row) bool { return a.position < b.position }),
 		byParent:   newTree(descent.less),
-		byKey:      map[domain.Index]index{},
-		byColumn:   map[string]index{},
+		byKey:      map[domain.Index]*index{},
+		byColumn:   map[string]*index{},
 		columns:    []domain.Column{{Table: kind.Table, Name: domain.IDColumn, Value: idOf}},
 	}
 	for _, column := range allColumns {
@@ -89,7 +89,7 @@ func (t *table) get(id string) (row, bool) {
 
 // put adds a row, or replaces the one at its position.
 func (t *table) put(record row) {
-	before, replaces := t.byPosition.Set(record)
+	before, replaces := t.byPosition.Load(record) // Set, but quicker at the end
 	for _, column := range t.columns {
 		value := column.Value(record.entity)
 		if replaces {
@@ -99,7 +99,7 @@ func (t *table) put(record row) {
 			}
 			t.byColumn[column.Name].Delete(entry{old, record.position})
 		}
-		t.byColumn[column.Name].Set(entry{value, record.position})
+		t.byColumn[column.Name].add(value, record.position)
 	}
 }
 
@@ -133,7 +133,7 @@ func (t *table) rekey(position uint64, removed, added []domain.Key) {
 		if _, exists := t.byKey[key.Index]; !exists {
 			t.byKey[key.Index] = newIndex()
 		}
-		t.byKey[key.Index].Set(entry{key.Value, position})
+		t.byKey[key.Index].add(key.Value, position)
 	}
 }
 

@@ -31,6 +31,8 @@ type Batch struct {
 	writing bool
 	moved   chan struct{}
 	movedAt time.Time
+	// delay starts the next batch.
+	delay   *time.Timer
 	dropped int
 }
 
@@ -53,7 +55,7 @@ func (b *Batch) Write(lines []byte) (int, error) {
 	if !b.writing {
 		b.writing = true
 		b.movedAt = time.Now()
-		time.AfterFunc(batchDelay, b.writePending)
+		b.delay = time.AfterFunc(batchDelay, b.writePending)
 	}
 	return len(lines), nil
 }
@@ -74,6 +76,9 @@ func (b *Batch) awaitProgress() bool {
 	patience := maxStall - time.Since(b.movedAt)
 	if patience <= 0 {
 		return false
+	}
+	if b.delay.Stop() { // somebody waits, so there is no more to gather
+		go b.writePending()
 	}
 	moved := b.moved
 	b.mu.Unlock()
@@ -114,7 +119,7 @@ func (b *Batch) writePending() {
 	if len(b.pending) >= batchBytes {
 		go b.writePending()
 	} else if b.writing {
-		time.AfterFunc(batchDelay, b.writePending)
+		b.delay = time.AfterFunc(batchDelay, b.writePending)
 	}
 }
 

@@ -69,3 +69,18 @@ func TestASlowReaderLosesNothing(t *testing.T) {
 		}
 	})
 }
+
+func TestAFullBatchDoesNotWaitOutTheDelay(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var out strings.Builder
+		batch := NewBatch(&out)
+		began := time.Now() // the bubble's clock moves only when all goroutines wait for it
+		for range 3000 {
+			fmt.Fprintln(batch, strings.Repeat("x", 99))
+		}
+		if waited := time.Since(began); waited != 0 {
+			t.Errorf("the writer waited %v", waited)
+		}
+		batch.Flush()
+	})
+}

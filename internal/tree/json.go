@@ -8,6 +8,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -29,6 +30,8 @@ type Limit struct {
 	// Aside, if not nil, gets that string as a part of the text, unless it has an escape. Its node is then
 	// empty. That spares two copies of a large file.
 	Aside *[]byte
+	// Outline leaves the objects in the root's lists Unread, since the tree of a large file takes many times its size.
+	Outline bool
 }
 
 func (l Limit) depth() int { return cmp.Or(l.Depth, defaultDepth) }
@@ -38,9 +41,15 @@ func (l Limit) tooDeep() string { return fmt.Sprintf("is nested more than %d lev
 // ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
 // that leave a tree to check further; after a syntax fault the tree is nil. The only error is a text past the limit.
 func ParseJSON(text []byte, limit Limit) (*Node, []Fault, error) {
-	p := jsonParser{text: text, limit: limit, line: 1}
+	p := jsonParser{text: text, limit: limit, line: 1, decoder: &jsontext.Decoder{}}
+	return p.parse()
+}
+
+func (p *jsonParser) parse() (*Node, []Fault, error) {
+	text := p.text
+	limit := p.limit
 	// The decoder would stop at the first of these two faults; the parser reports every one.
-	p.decoder = jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+	p.decoder.Reset(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 
 	root, err := p.value(limit.Except)
 	var syntax *jsontext.SyntacticError
@@ -74,11 +83,27 @@ type jsonParser struct {
 	faults  []Fault
 	line    int
 	counted int // the offset up to which line is counted
+	// spare has nodes that may be used again.
+	spare []*Node
+}
+
+func (p *jsonParser) node(kind Kind, text string) *Node {
+	if len(p.spare) == 0 {
+		return &Node{Kind: kind, Line: p.line, Text: text}
+	}
+	node := p.spare[len(p.spare)-1]
+	p.spare = p.spare[:len(p.spare)-1]
+	*node = Node{Kind: kind, Line: p.line, Text: text, Items: node.Items[:0]}
+	return node
 }
 
 // value reads one value. except has the keys from it to the string that is not counted, and is nil off that way.
 func (p *jsonParser) value(except []string) (*Node, error) {
-	if kind := p.decoder.PeekKind(); kind == '{' || kind == '[' {
+	kind := p.decoder.PeekKind()
+	if kind == '{' && p.limit.Outline && p.decoder.StackDepth() == outlineDepth {
+		return p.unread()
+	}
+	if kind == '{' || kind == '[' {
 		return p.container(kind, except)
 	}
 	raw, err := p.decoder.ReadValue()
@@ -96,17 +121,17 @@ func (p *jsonParser) value(except []string) (*Node, error) {
 	if isExcepted && p.limit.Aside != nil && !bytes.ContainsRune(raw, '\\') {
 		end := int(p.decoder.InputOffset())
 		*p.limit.Aside = p.text[end-len(raw)+1 : end-1]
-		return &Node{Kind: String, Line: p.line}, nil
+		return p.node(String, ""), nil
 	}
 	switch raw.Kind() {
 	case '"':
-		return &Node{Kind: String, Line: p.line, Text: p.unquote(raw)}, nil
+		return p.node(String, p.unquote(raw)), nil
 	case '0':
-		return &Node{Kind: Number, Line: p.line, Text: string(raw)}, nil
+		return p.node(Number, string(raw)), nil
 	case 't', 'f':
-		return &Node{Kind: Bool, Line: p.line, Text: string(raw)}, nil
+		return p.node(Bool, string(raw)), nil
 	}
-	return &Node{Kind: Null, Line: p.line}, nil
+	return p.node(Null, ""), nil
 }
 
 func (p *jsonParser) container(open jsontext.Kind, except []string) (*Node, error) {
@@ -119,9 +144,11 @@ func (p *jsonParser) container(open jsontext.Kind, except []string) (*Node, erro
 	if err := p.advance(); err != nil {
 		return nil, err
 	}
-	node, end := &Node{Kind: List, Line: p.line}, jsontext.Kind(']')
+	node := p.node(List, "")
+	end := jsontext.Kind(']')
 	if open == '{' {
-		node.Kind, end = Map, '}'
+		node.Kind = Map
+		end = '}'
 	}
 	seen := map[string]bool{}
 	for p.decoder.PeekKind() != end {
@@ -177,6 +204,9 @@ func (p *jsonParser) advance() error {
 }
 
 func (p *jsonParser) unquote(raw jsontext.Value) string {
+	if inside := raw[1 : len(raw)-1]; bytes.IndexByte(inside, '\\') < 0 && utf8.Valid(inside) {
+		return string(inside)
+	}
 	text, err := jsontext.AppendUnquote(nil, raw)
 	if err != nil {
 		p.fault("holds invalid UTF-8; send UTF-8, or name the charset in Content-Type")

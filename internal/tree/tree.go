@@ -13,11 +13,13 @@ const (
 	Bool
 	List
 	Map
+	// Unread is an object whose Text is still JSON. See Limit.Outline.
+	Unread
 )
 
 // String names the kind as a message would.
 func (k Kind) String() string {
-	return [...]string{"null", "a string", "a number", "a boolean", "a list", "an object"}[k]
+	return [...]string{"null", "a string", "a number", "a boolean", "a list", "an object", "an object"}[k]
 }
 
 const defaultDepth = 32

@@ -61,7 +61,7 @@ func convertYAML(content *yaml.Node, limit Limit) (*Node, []Fault) {
 	if content == nil {
 		return &Node{Kind: Null, Line: 1}, nil
 	}
-	c := yamlConverter{limit: limit}
+	c := yamlConverter{limit: limit, rootHasAnchor: content.Anchor != ""}
 	if root := c.convert(content, 1); len(c.faults) == 0 {
 		return root, nil
 	}
@@ -69,10 +69,11 @@ func convertYAML(content *yaml.Node, limit Limit) (*Node, []Fault) {
 }
 
 type yamlConverter struct {
-	limit   Limit
-	size    int
-	stopped bool
-	faults  []Fault
+	limit         Limit
+	rootHasAnchor bool
+	size          int
+	stopped       bool
+	faults        []Fault
 }
 
 func (c *yamlConverter) fault(line int, format string, args ...any) {
@@ -96,14 +97,23 @@ func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {
 		c.fault(node.Line, "the file %v, or an alias refers to itself", c.limit.tooDeep())
 		c.stopped = true
 	case from.Kind == yaml.SequenceNode:
-		node.Kind = List
-		for _, item := range from.Content {
-			node.Items = append(node.Items, c.convert(item, depth+1))
-		}
+		c.sequence(node, from, depth)
 	default:
 		c.mapping(node, from, depth)
 	}
 	return node
+}
+
+// sequence lets go of the items of the root's lists as it goes, so that two whole trees are never held.
+func (c *yamlConverter) sequence(node *Node, from *yaml.Node, depth int) {
+	node.Kind = List
+	isReadOnce := depth == outlineDepth && from.Anchor == "" && !c.rootHasAnchor
+	for i, item := range from.Content {
+		node.Items = append(node.Items, c.convert(item, depth+1))
+		if isReadOnce {
+			from.Content[i] = nil
+		}
+	}
 }
 
 func (c *yamlConverter) scalar(node *Node, from *yaml.Node) {
@@ -146,6 +156,7 @@ func inCurlyQuotes(value string) bool {
 
 func (c *yamlConverter) mapping(node *Node, from *yaml.Node, depth int) {
 	node.Kind = Map
+	node.Items = make([]*Node, 0, len(from.Content)/2)
 	lines := map[string]int{}
 	var merged []*Node
 	for i := 0; i+1 < len(from.Content) && !c.stopped; i += 2 {

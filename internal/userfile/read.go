@@ -59,13 +59,20 @@ type File struct {
 }
 
 // Open reads the YAML or JSON file at path.
-func Open(path string, limit int) *File {
+func Open(path string, limit int) *File { return open(path, tree.Limit{Bytes: limit}) }
+
+// OpenLarge is Open for a file of long lists, whose items must be taken through a tree.Reader.
+func OpenLarge(path string, limit int) *File {
+	return open(path, tree.Limit{Bytes: limit, Outline: true})
+}
+
+func open(path string, limit tree.Limit) *File {
 	source, err := os.Open(path) //nolint:gosec // reading the file that the user names is the job
 	if err != nil {
 		return Unreadable(path, err)
 	}
 	defer source.Close()
-	return Read(path, source, limit)
+	return read(path, source, limit)
 }
 
 // Unreadable returns a file whose one fault is err.
@@ -79,19 +86,28 @@ func Unreadable(name string, err error) *File {
 
 // Read parses a YAML or JSON file of at most limit bytes.
 func Read(name string, source io.Reader, limit int) *File {
-	text, err := ReadText(source, limit)
+	return read(name, source, tree.Limit{Bytes: limit})
+}
+
+// ReadLarge is to Read as OpenLarge is to Open.
+func ReadLarge(name string, source io.Reader, limit int) *File {
+	return read(name, source, tree.Limit{Bytes: limit, Outline: true})
+}
+
+func read(name string, source io.Reader, limit tree.Limit) *File {
+	text, err := ReadText(source, limit.Bytes)
 	if err != nil {
 		return Unreadable(name, err)
 	}
-	return Parse(name, text, tree.Limit{Bytes: limit})
+	return Parse(name, text, limit)
 }
 
 // ReadText returns a file of at most limit bytes in UTF-8, with LF at the ends of its lines.
 func ReadText(source io.Reader, limit int) ([]byte, error) {
-	var data bytes.Buffer
+	data := &bytes.Buffer{}
 	if file, isFile := source.(fs.File); isFile {
 		if info, err := file.Stat(); err == nil && info.Size() <= int64(limit) {
-			data.Grow(int(info.Size()) + bytes.MinRead) // growing by steps would take twice the memory
+			data = bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead)) // growing by steps would take twice the memory
 		}
 	}
 	if _, err := data.ReadFrom(io.LimitReader(source, int64(limit)+1)); err != nil {
@@ -117,12 +133,19 @@ func Parse(name string, text []byte, limit tree.Limit) *File {
 	limit.Bytes = max(len(text), min(limit.Bytes, withAliases))
 	root, faults := parse(text, limit)
 	file := &File{Name: name, Root: root}
-	for _, fault := range faults {
-		message := strings.TrimSpace(hint.Plain(fault.Path) + " " + fault.Message)
+	if len(faults) > 0 {
 		file.Root = &tree.Node{}
-		file.Errors = append(file.Errors, &Error{Place{name, fault.Line}, message})
+		file.AddFaults(faults)
 	}
 	return file
+}
+
+// AddFaults records what a parser has found.
+func (f *File) AddFaults(faults []tree.Fault) {
+	for _, fault := range faults {
+		message := strings.TrimSpace(hint.Plain(fault.Path) + " " + fault.Message)
+		f.Errors = append(f.Errors, &Error{Place{f.Name, fault.Line}, message})
+	}
 }
 
 var startOfJSON = regexp.MustCompile(`^\s*\{\s*"`)
@@ -134,6 +157,10 @@ func parse(text []byte, limit tree.Limit) (*tree.Node, []tree.Fault) {
 		return tree.ParseYAML(text, limit)
 	}
 	root, jsonFaults, _ := tree.ParseJSON(text, limit) // the limit is at least the text's size
+	if limit.Outline && len(jsonFaults) > 0 {          // only the whole tree tells in which member a fault is
+		limit.Outline = false
+		return parse(text, limit)
+	}
 	if root != nil && (len(jsonFaults) == 0 || jsonFaults[0].Path != "") {
 		return root, jsonFaults
 	}

@@ -36,7 +36,9 @@ func (keepingStamps) Stamp(*domain.Record) {}
 // entry is an item of "records": attributes, and the collection that they belong in.
 type entry struct {
 	found.Route
-	path, attributes *tree.Node
+	// item may be Unread, and is then read again when its turn comes.
+	item *tree.Node
+	line int // of the path
 	// table has the fields that the attributes are read by.
 	table *field.Table
 }
@@ -44,6 +46,7 @@ type entry struct {
 // Load stores every record of a file, or none.
 func Load(file *userfile.File, into Target) error {
 	l := loader{Target: into, file: file, sections: map[string][]*tree.Node{}, entries: map[*resource.Resource][]entry{}}
+	l.drafter = drafter{catalogue: into.Catalogue, users: into.Users}
 	keys := userfile.Keys{"records": l.readEntries}
 	for _, r := range into.Catalogue.Resources {
 		if section := r.Declared.Section; section != "" {
@@ -65,38 +68,54 @@ func Load(file *userfile.File, into Target) error {
 
 func (l *loader) readEntries(section *tree.Node) {
 	for _, item := range l.file.List(section) {
-		var e entry
-		errorsBefore := len(l.file.Errors)
-		l.file.Object(item, userfile.Keys{
-			"path":       func(node *tree.Node) { e.path = node },
-			"attributes": func(node *tree.Node) { e.attributes = node },
-		})
-		switch {
-		case l.hasEnoughErrors():
+		if l.hasEnoughErrors() {
 			return
-		case len(l.file.Errors) > errorsBefore:
-		case e.path == nil || e.attributes == nil:
-			l.file.Failf(item, "each item of records needs a path, such as /claims/cc:101/notes, and attributes")
-		case l.route(&e):
+		}
+		e := entry{item: item}
+		if path := l.pathOf(item); path != nil && l.route(&e, path) {
 			of := e.Endpoint.Resource.InFiles()
 			l.entries[of] = append(l.entries[of], e)
 		}
 	}
+	section.Items = nil
+}
+
+// pathOf returns nil for an item of "records" that is not well formed.
+func (l *loader) pathOf(item *tree.Node) *tree.Node {
+	errorsBefore := len(l.file.Errors)
+	var path, attributes *tree.Node
+	item, faults := l.drafter.reader.Read(item)
+	l.file.AddFaults(faults)
+	if item != nil {
+		l.file.Object(item, userfile.Keys{
+			"path":       func(node *tree.Node) { path = node },
+			"attributes": func(node *tree.Node) { attributes = node },
+		})
+	}
+	if len(l.file.Errors) > errorsBefore {
+		return nil
+	}
+	if path == nil || attributes == nil {
+		l.file.Failf(item, "each item of records needs a path, such as /claims/cc:101/notes, and attributes")
+		return nil
+	}
+	return path
 }
 
 // route reports whether an entry's path is one at which its type is created.
-func (l *loader) route(e *entry) bool {
-	path := l.file.Text(e.path)
+func (l *loader) route(e *entry, node *tree.Node) bool {
+	path := l.file.Text(node)
+	e.line = node.Line
 	var err error
 	e.Route, err = l.Find(path)
 	switch {
 	case err != nil:
-		l.file.Failf(e.path, "the path %s %v", hint.Quote(path), err)
+		l.file.Failf(node, "the path %s %v", hint.Quote(path), err)
 	case e.Endpoint == nil || !takesRecords(e.Endpoint):
-		l.file.Failf(e.path, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", hint.Quote(path))
+		l.file.Failf(node, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", hint.Quote(path))
 	case e.Endpoint.Resource.Declared.Section != "":
 		of := e.Endpoint.Resource
-		l.file.Failf(e.path, "a %s stands in the section %s, and not in records", of.Name, of.Declared.Section)
+		l.file.Failf(node, "a %s stands in the section %s, and not in records", of.Name, of.Declared.Section)
 	default:
 		return true
 	}
@@ -117,7 +136,6 @@ func takesRecords(endpoint *resource.Endpoint) bool {
 
 // loadAll takes parents first, so that the file may give the records in any order.
 func (l *loader) loadAll() {
-	l.noteClaimNumbers()
 	resources := slices.Clone(l.Catalogue.Resources)
 	slices.SortStableFunc(resources, func(a, b *resource.Resource) int { return rank(a) - rank(b) })
 	var children []entry
@@ -127,9 +145,7 @@ func (l *loader) loadAll() {
 			continue
 		}
 		table := l.Catalogue.FileTable(r)
-		for _, item := range section {
-			l.load(r, table, item, resource.Location{})
-		}
+		l.loadSection(r, table, section)
 		for _, e := range l.entries[r] {
 			e.table = table
 			if len(e.Endpoint.Parents) == 0 {
@@ -139,8 +155,20 @@ func (l *loader) loadAll() {
 			}
 		}
 	}
+	clear(l.entries)
 	l.loadChildren(children)
 	l.checkLinks()
+}
+
+// loadSection lets go of each item that it has stored, so that the file shrinks as the store grows.
+func (l *loader) loadSection(r *resource.Resource, table *field.Table, section []*tree.Node) {
+	for i, next := range l.drafter.draftsOf(r, table, section) {
+		if l.hasEnoughErrors() {
+			return
+		}
+		l.keep(r, next, resource.Location{})
+		section[i] = nil
+	}
 }
 
 // rank orders the roots: a claim needs its policy, and a policy its account.
@@ -165,7 +193,7 @@ func (l *loader) loadChildren(waiting []entry) {
 	}
 	for _, e := range waiting {
 		if !l.hasEnoughErrors() {
-			l.file.Failf(e.path, "%s", e.Endpoint.WhatIsMissing(l.tables, e.IDs))
+			l.file.Failf(&tree.Node{Line: e.line}, "%s", e.Endpoint.WhatIsMissing(l.tables, e.IDs))
 		}
 	}
 }
@@ -173,8 +201,12 @@ func (l *loader) loadChildren(waiting []entry) {
 // loadEntry reports false if the entry's path names a record that is not there.
 func (l *loader) loadEntry(e entry) bool {
 	at, err := e.Endpoint.Locate(l.tables, e.IDs)
-	if err == nil {
-		l.load(e.Endpoint.Resource.InFiles(), e.table, e.attributes, at)
+	if err != nil {
+		return false
 	}
-	return err == nil
+	of := e.Endpoint.Resource.InFiles()
+	item, _ := l.drafter.reader.Read(e.item) // it has been read once, with no fault
+	l.keep(of, l.drafter.decode(of, e.table, item.Member("attributes"), at.Parent), at)
+	*e.item = tree.Node{}
+	return true
 }

@@ -19,7 +19,8 @@ type loader struct {
 	sections map[string][]*tree.Node
 	entries  map[*resource.Resource][]entry
 
-	tables domain.Tables
+	drafter drafter
+	tables  domain.Tables
 	// linking has the stored records whose references are checked once all are stored.
 	linking []linking
 	// claimNumbers has those that the file gives. lastCount is that of the last one that was made up.
@@ -35,66 +36,40 @@ type linking struct {
 
 func (l *loader) hasEnoughErrors() bool { return len(l.file.Errors) >= maxErrors }
 
-func (l *loader) failAt(line int, path, message string) {
-	l.file.Failf(&tree.Node{Line: line}, "%s %s", hint.Plain(cmp.Or(path, "each item")), message)
-}
-
-// load stores one record. at is zero for an item of a section, which names its parent in an attribute.
-func (l *loader) load(r *resource.Resource, table *field.Table, item *tree.Node, at resource.Location) {
+// keep stores one record. at is zero for an item of a section, which names its parent in an attribute.
+func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 	if l.hasEnoughErrors() {
 		return
 	}
-	input, links, wellFormed := l.decode(table, item)
-	if !wellFormed {
+	if len(next.faults) > 0 {
+		l.file.AddFaults(next.faults)
 		return
 	}
-	record := r.New()
-	meta := record.Meta()
-	parent := at.Parent
-	meta.SetParent(parent)
-	input.Apply(record)
-	r.Anchor(record)
+	meta := next.record.Meta()
 	if at.Record != nil { // a singleton, whose id follows from its place
 		meta.ID = at.Record.Meta().ID
 		at.Implied = at.Implied[:max(0, len(at.Implied)-1)]
 	}
-	l.fillIn(record)
+	l.fillIn(next.record)
 
 	_, _, lookupErr := r.In(l.tables).Get(meta.ID)
 	claimField := r.Field("claim")
 	switch {
 	case lookupErr == nil:
-		l.file.Failf(item.Member("id"), "another %s has the id %s", r.Name, hint.Quote(meta.ID))
+		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, hint.Quote(meta.ID))
 	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
-		l.file.Failf(item.Member("id"), "the id %s could not stand in a path", hint.Quote(meta.ID))
-	case parent.ID != "" && meta.Parent() != parent:
-		l.file.Failf(item, "this %s names another parent than its path does", r.Name)
+		l.file.Failf(next.place("id"), "the id %s could not stand in a path", hint.Quote(meta.ID))
+	case at.Parent.ID != "" && meta.Parent() != at.Parent:
+		l.file.Failf(next.item, "this %s names another parent than its path does", r.Name)
 	case meta.Parent().ID == "" && r.Loaded == nil && claimField != nil && claimField.Is(field.ReadOnly):
-		l.file.Failf(item, "each %s needs a claim", r.Name)
+		l.file.Failf(next.item, "each %s needs a claim", r.Name)
 	default:
-		if err := l.store(r, record, at.Implied); err != nil {
-			l.explain(item, record, err)
-		} else if len(links) > 0 {
-			l.linking = append(l.linking, linking{r, record, links})
+		if err := l.store(r, next.record, at.Implied); err != nil {
+			l.explain(next, err)
+		} else if len(next.links) > 0 {
+			l.linking = append(l.linking, linking{r, next.record, next.links})
 		}
 	}
-}
-
-func (l *loader) decode(table *field.Table, item *tree.Node) (input field.Input, links []field.SentLink, wellFormed bool) {
-	errorsBefore := len(l.file.Errors)
-	decoder := field.Decoder{Users: l.Users}
-	input = decoder.Attributes(table, item, "", true)
-	for _, fault := range decoder.Faults {
-		l.failAt(fault.Line, fault.Path, fault.Message)
-	}
-	for _, link := range decoder.Links {
-		if link.RefID != "" {
-			l.failAt(link.Line, link.Path, "has a refid, which is for requests; give the record an id, and name that")
-		} else if err := l.Catalogue.Aim(link.Target); err != nil {
-			l.failAt(link.Line, link.Path, err.Error())
-		}
-	}
-	return input, decoder.Links, len(l.file.Errors) == errorsBefore
 }
 
 // fillIn gives a record the id, stamps and number that the file leaves out.
@@ -112,16 +87,29 @@ func (l *loader) fillIn(record domain.Entity) {
 	}
 }
 
-func (l *loader) noteClaimNumbers() {
-	l.claimNumbers = map[string]bool{}
-	for _, claim := range l.sections["claims"] {
+// givenClaimNumbers returns those of the claims that are stored, and of those that are still to come.
+func (l *loader) givenClaimNumbers() map[string]bool {
+	given := map[string]bool{}
+	for claim := range l.tables.Claims.List("") {
+		given[claim.Number] = true
+	}
+	var reader tree.Reader
+	for _, item := range l.sections["claims"] {
+		if item == nil || !item.MayHave("claimNumber") {
+			continue
+		}
+		claim, _ := reader.Read(item) // its faults are reported when its turn comes
 		if number := claim.Member("claimNumber"); number != nil {
-			l.claimNumbers[number.Text] = true
+			given[number.Text] = true
 		}
 	}
+	return given
 }
 
 func (l *loader) freeClaimNumber(state string) string {
+	if l.claimNumbers == nil {
+		l.claimNumbers = l.givenClaimNumbers()
+	}
 	for {
 		l.lastCount++
 		if number := domain.ClaimNumber(state, l.lastCount); !l.claimNumbers[number] {
@@ -146,7 +134,9 @@ func (l *loader) store(r *resource.Resource, record domain.Entity, singletons []
 }
 
 // explain words why a record could not be stored.
-func (l *loader) explain(item *tree.Node, record domain.Entity, err error) {
+func (l *loader) explain(refused draft, err error) {
+	item := refused.item
+	record := refused.record
 	if policy, isPolicy := record.(*domain.Policy); isPolicy {
 		l.file.Failf(item, "policy %s: %v", hint.Quote(policy.Number), err)
 		return
@@ -156,11 +146,11 @@ func (l *loader) explain(item *tree.Node, record domain.Entity, err error) {
 	case !errors.Is(err, domain.ErrNotFound):
 		l.file.Failf(item, "%v", err)
 	case isClaim:
-		l.file.Failf(item.Member("policyNumber"), "%s", hint.Unknown("policy", claim.PolicyNumber, l.policyNumbers))
+		l.file.Failf(refused.place("policyNumber"), "%s", hint.Unknown("policy", claim.PolicyNumber, l.policyNumbers))
 	default:
 		parent := record.Meta().Parent()
 		kind := strings.ToLower(parent.Table)
-		l.file.Failf(cmp.Or(item.Member(kind), item), "%s", hint.Unknown(kind, parent.ID, resource.IDsIn(l.tables, parent.Table)))
+		l.file.Failf(refused.place(kind), "%s", hint.Unknown(kind, parent.ID, resource.IDsIn(l.tables, parent.Table)))
 	}
 }
 
@@ -180,10 +170,14 @@ func (l *loader) checkLinks() {
 			}
 			err := l.Catalogue.CheckTarget(l.tables, from.of, from.record, link.Target)
 			if errors.Is(err, resource.ErrOtherRoot) {
-				l.failAt(link.Line, link.Path, "names a "+link.Type+" that does not belong with this record")
+				l.failAt(link, "names a "+link.Type+" that does not belong with this record")
 			} else if err != nil {
-				l.failAt(link.Line, link.Path, "names nothing: "+hint.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
+				l.failAt(link, "names nothing: "+hint.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
 			}
 		}
 	}
+}
+
+func (l *loader) failAt(link field.SentLink, message string) {
+	l.file.AddFaults([]tree.Fault{faultOf(link, message)})
 }

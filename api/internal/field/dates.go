@@ -25,9 +25,14 @@ func (t DateTime) Decode(d *Decoder, node *tree.Node, path string) Value {
 	return d.parsed(t, node, path)
 }
 
-// Append implements Type.
+// Append implements Type. It adds the milliseconds itself: Go formats time.RFC3339 several times as fast as other layouts.
 func (DateTime) Append(out []byte, value Value) []byte {
-	return value.Time.AppendFormat(out, `"2006-01-02T15:04:05.000Z"`)
+	out = append(out, '"')
+	out = value.Time.UTC().AppendFormat(out, time.RFC3339)
+	out = out[:len(out)-len("Z")]
+	const digits = "0123456789"
+	milliseconds := value.Time.Nanosecond() / int(time.Millisecond)
+	return append(out, '.', digits[milliseconds/100], digits[milliseconds/10%10], digits[milliseconds%10], 'Z', '"')
 }
 
 // Parse implements Comparable.
@@ -38,7 +43,7 @@ func (DateTime) Parse(text string) (Value, error) {
 	}
 	parsed, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1))
 	switch parsed = parsed.UTC(); {
-	case dayAndMonthFirst.MatchString(text):
+	case err != nil && dayAndMonthFirst.MatchString(text):
 		return Value{}, errors.New("is ambiguous: it could start with the day or with the month; write the date as YYYY-MM-DD")
 	case err != nil && shortZone.MatchString(text):
 		return Value{}, ErrZoneWithoutColon

@@ -125,10 +125,14 @@ func (d *Decoder) Require(object *tree.Node, path, key string) *tree.Node {
 
 // Attributes reads an object of a table's attributes. To create, the required ones must be among them.
 func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, create bool) Input {
+	return d.AppendAttributes(make(Input, 0, len(object.Items)), table, object, path, create)
+}
+
+// AppendAttributes is Attributes for a caller that has the room.
+func (d *Decoder) AppendAttributes(input Input, table *Table, object *tree.Node, path string, create bool) Input {
 	if !d.Object(object, path, "an object") {
 		return nil
 	}
-	input := make(Input, 0, len(object.Items))
 	for _, member := range object.Items {
 		switch f := table.Field(member.Key); {
 		case f == nil:
