@@ -47,35 +47,35 @@ func (c Config) dataFile() *userfile.File {
 	return nil
 }
 
-// sampleRoles is a constant, compiled when it is first needed, so that a test's servers start quickly.
-var sampleRoles = sync.OnceValues(func() (*role.Set, error) { return loadBuiltIn(rolesdata.FS(), api.Catalogue()) })
+// plainSampleRoles is a constant, compiled when it is first needed, so that a test's servers start quickly.
+var plainSampleRoles = sync.OnceValues(func() (*role.Set, error) { return compileBuiltIn(rolesdata.FS(), nil) })
 
-func loadBuiltIn(files fs.FS, catalogue role.Catalogue) (*role.Set, error) {
-	roles, _, err := role.Load(files, "built-in", catalogue)
+func sampleRoles(definitions *Definitions) (*role.Set, error) {
+	if definitions == nil {
+		return plainSampleRoles()
+	}
+	return compileBuiltIn(rolesdata.FS(), definitions)
+}
+
+func compileBuiltIn(files fs.FS, definitions *Definitions) (*role.Set, error) {
+	roles, _, err := role.Load(files, "built-in", definitions.Catalogue())
 	return roles, err
 }
 
 // builtInRoles has an Unauthenticated that grants nothing, unless the sample one has a use.
-func (c Config) builtInRoles(catalogue role.Catalogue) (*role.Set, error) {
+func (c Config) builtInRoles(definitions *Definitions) (*role.Set, error) {
 	if c.NoSamples {
-		return loadBuiltIn(samples.BareRoles(), catalogue)
+		return compileBuiltIn(samples.BareRoles(), definitions)
 	}
-	roles, err := c.sampleRoles(catalogue)
+	roles, err := sampleRoles(definitions)
 	if err != nil || auth.App(c.App) == auth.PolicyCenter {
 		return roles, err
 	}
-	bare, err := loadBuiltIn(samples.BareRoles(), catalogue)
+	bare, err := compileBuiltIn(samples.BareRoles(), definitions)
 	if err != nil {
 		return nil, err
 	}
 	return roles.With(bare), nil
-}
-
-func (c Config) sampleRoles(catalogue role.Catalogue) (*role.Set, error) {
-	if c.Definitions == nil {
-		return sampleRoles()
-	}
-	return loadBuiltIn(rolesdata.FS(), catalogue)
 }
 
 // signingKey returns nil if the hub is to make its own.

@@ -27,7 +27,7 @@ func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (rolediff
 		return rolediff.Report{}, err
 	}
 	server := rolediff.Server{Catalogue: definitions.Catalogue(), Route: definitions.Router()}
-	if server.BuiltIn, err = config.builtInRoles(server.Catalogue); err != nil {
+	if server.BuiltIn, err = config.builtInRoles(definitions); err != nil {
 		return rolediff.Report{}, err
 	}
 	var sides []*role.Set

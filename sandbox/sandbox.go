@@ -86,7 +86,7 @@ func New(config Config) (*Server, error) {
 
 func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan struct{}), err error) {
 	s.roles = &liveroles.Roles{Catalogue: catalogue, Logger: s.config.Logger}
-	switch s.roles.BuiltIn, err = s.config.builtInRoles(catalogue); {
+	switch s.roles.BuiltIn, err = s.config.builtInRoles(s.config.Definitions); {
 	case err != nil:
 		return nil, err
 	case s.config.RolesFS != nil:
