@@ -11,33 +11,36 @@ const (
 	noteBody  = `{"data":{"attributes":{"body":"Called the insured."}}}`
 )
 
-// compareComposite times composites that create notes, beside the same calls one by one on one connection.
+// compareComposite times composites that create notes, beside the same calls one by one.
 func (b *bench) compareComposite() {
 	s := b.start(product, authorizes)
 	token := must(s.token(tokenPath, tokenForm))
-	timed := func(work func()) float64 {
-		must(s.call("/sandbox/reset", "", "{}"))
-		began := time.Now()
-		work()
-		return milliseconds(began)
-	}
-
-	fmt.Println("| parts | composite ms | one by one ms | ratio | composite µs for each part |\n|--:|--:|--:|--:|--:|")
-	for _, count := range []int{10, 25, 50, 100} {
+	for _, count := range []int{10, 50, 100} {
 		request := `,{"method":"post","uri":"` + notesPath + `","body":` + noteBody + `}`
 		composite := `{"requests":[` + strings.Repeat(request, count)[1:] + `]}`
-		var together, alone []float64
-		for range 40*b.rounds + 1 {
-			whole := timed(func() { must(s.call("/composite", token, composite)) })
-			single := timed(func() {
-				for range count {
-					must(s.call(notesPath, token, noteBody))
-				}
-			})
-			together = append(together, whole)
-			alone = append(alone, single)
-		}
-		forEachPart := median(together) * 1000 / float64(count)
-		fmt.Printf("| %d | %s | %s | %s | %.0f |\n", count, fineSpread(together), fineSpread(alone), fineSpread(ratios(together, alone)), forEachPart)
+		b.compareWays(fmt.Sprint(count, " notes"), s, token, composite, func() {
+			for range count {
+				must(s.call(notesPath, token, noteBody))
+			}
+		})
 	}
+}
+
+// compareWays takes turns, on one connection and from the same state.
+func (b *bench) compareWays(work string, s *server, token, composite string, oneByOne func()) {
+	timed := func(calls func()) float64 {
+		must(s.call("/sandbox/reset", "", "{}"))
+		began := time.Now()
+		calls()
+		return milliseconds(began)
+	}
+	var together, alone []float64
+	for range 40*b.rounds + 1 {
+		together = append(together, timed(func() { must(s.call("/composite", token, composite)) }))
+		alone = append(alone, timed(oneByOne))
+	}
+	results := b.table("Calls of several parts")
+	results.note(work, "as a composite, ms", together...)
+	results.note(work, "one by one, ms", alone...)
+	results.note(work, "ratio", ratios(together, alone)...)
 }

@@ -42,9 +42,11 @@ func (b *bench) compareDefinitions() {
 			s.stop()
 		}
 	}
-	fmt.Println("| definitions | start ms | MiB when ready | MiB at the peak |\n|---|--:|--:|--:|")
+	results := b.table("Starting on a tenant's definitions")
 	for i, name := range names {
-		fmt.Printf("| %s | %s | %s | %s |\n", name, spread(starts[i]), spread(held[i]), spread(peaks[i]))
+		results.note(name, "start ms", starts[i]...)
+		results.note(name, "MiB when ready", held[i]...)
+		results.note(name, "MiB at the peak", peaks[i]...)
 	}
 	b.compareLoadedRead(lines[1])
 }
@@ -64,10 +66,11 @@ func (b *bench) compareLoadedRead(line string) {
 	workloads := []*workload{get("built in", s, paths[0], token), get("loaded", s, paths[1], token)}
 	b.interleave(workloads)
 
-	fmt.Println("\n| record | bytes | requests/s |\n|---|--:|--:|")
+	results := b.table("Reading on a server with the smaller of those")
 	for i, w := range workloads {
-		fmt.Printf("| %s | %d | %s |\n", w.name, len(must(s.call(paths[i], token, ""))), spread(w.rates))
+		results.note(w.name, "bytes", float64(len(must(s.call(paths[i], token, "")))))
+		results.note(w.name, "requests/s", w.rates...)
 	}
-	fmt.Printf("| ratio, round by round | | %s |\n", fineSpread(ratios(workloads[1].rates, workloads[0].rates)))
-	fmt.Printf("\nAfter that load, the server holds %.0f MiB.\n", s.miB("VmRSS"))
+	results.note("loaded", "of built in", ratios(workloads[1].rates, workloads[0].rates)...)
+	results.note("loaded", "MiB after the load", s.miB("VmRSS"))
 }

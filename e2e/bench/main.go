@@ -1,7 +1,7 @@
 // Command bench measures the product beside two Gin baselines and three mock servers, and prints
-// tables. Run it from the module's root, on an idle Linux machine: go run ./e2e/bench
+// tables of medians and ranges over several whole runs. Run it from the module's root, on an idle Linux machine: go run ./e2e/bench
 //
-// It needs wrk; for the mock servers, also Node.js 20, npm and Java 17. Every server listens on
+// It needs wrk and git; for the mock servers, also Node.js 20, npm and Java 17. Every server listens on
 // loopback, and every load has a fixed length.
 package main
 
@@ -13,31 +13,38 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 )
 
-const timeLimit = 30 * time.Minute
+const timeLimitOfARun = 30 * time.Minute
 
 type bench struct {
-	ctx             context.Context
-	folder          string
-	rounds, seconds int
-	mocks           bool
-	release         string
-	running         []*server
+	ctx     context.Context
+	folder  string
+	runs    int
+	rounds  int
+	seconds int
+	mocks   bool
+	release string
+	running []*server
+	tables  []*table
 }
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,composite,definitions,review,uploads,memory,scale,go", "the `parts` to run")
-	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is run; the median counts")
-	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load")
+	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,review,uploads,memory,go", "the `parts` to run")
+	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
+	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
+	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
 	flag.StringVar(&b.release, "release", "21183f5", "the `commit` of the release to compare with")
 	flag.Parse()
-	if err := b.run(strings.Split(*only, ",")); err != nil {
+	err := b.run(strings.Split(*only, ","))
+	for _, t := range b.tables {
+		t.print()
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
@@ -46,7 +53,7 @@ func main() {
 func (b *bench) run(names []string) (err error) {
 	interruptible, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	ctx, cancel := context.WithTimeout(interruptible, timeLimit)
+	ctx, cancel := context.WithTimeout(interruptible, time.Duration(b.runs)*timeLimitOfARun)
 	defer cancel()
 	defer func() {
 		cause := recover()
@@ -69,21 +76,23 @@ func (b *bench) run(names []string) (err error) {
 		"uploads":     b.watchUploads,
 		"memory":      b.watchMemory,
 		"scale":       b.scale,
+		"loading":     b.compareLoading,
+		"intake":      b.compareIntake,
 		"go":          b.goBenchmarks,
 	}
 	for _, name := range names {
 		if parts[name] == nil {
 			return fmt.Errorf("there is no part %q", name)
 		}
-		fmt.Printf("\n## %s\n\n", name)
-		parts[name]()
-		b.stopAll()
+	}
+	for run := range b.runs {
+		for _, name := range names {
+			fmt.Fprintf(os.Stderr, "run %d of %d: %s\n", run+1, b.runs, name)
+			parts[name]()
+			b.stopAll()
+		}
 	}
 	return nil
-}
-
-func (b *bench) goBenchmarks() {
-	fmt.Print(b.execute(".", "go", "test", "-run=^$", "-bench=.", "-count=3", "-p=1", "./auth", "./sandbox/sandboxtest"))
 }
 
 // must ends the run, whose figures would be worthless after any error.
@@ -113,27 +122,6 @@ func (b *bench) write(name string, content []byte) string {
 	path := filepath.Join(b.folder, name)
 	must(path, os.MkdirAll(filepath.Dir(path), 0o700))
 	return must(name, os.WriteFile(path, content, 0o600))
-}
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-
-// ratios divides two lists of figures, round by round.
-func ratios(dividends, divisors []float64) []float64 {
-	var quotients []float64
-	for round := range dividends {
-		quotients = append(quotients, dividends[round]/divisors[round])
-	}
-	return quotients
-}
-
-// spread gives the median, the least and the most.
-func spread(values []float64) string {
-	return fmt.Sprintf("%.0f (%.0f to %.0f)", median(values), slices.Min(values), slices.Max(values))
-}
-
-// fineSpread is spread with two decimals.
-func fineSpread(values []float64) string {
-	return fmt.Sprintf("%.2f (%.2f to %.2f)", median(values), slices.Min(values), slices.Max(values))
 }
 
 func milliseconds(since time.Time) float64 { return time.Since(since).Seconds() * 1000 }

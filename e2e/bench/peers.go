@@ -61,10 +61,15 @@ func (b *bench) comparePeers() {
 	}
 	b.interleave(workloads)
 
-	fmt.Printf("The answer has %d bytes.\n\n| | requests/s | of bare Gin | p99 ms | start ms | memory MiB |\n|---|--:|--:|--:|--:|--:|\n", len(body))
+	results := b.table(fmt.Sprintf("Beside other servers, with an answer of about %d bytes", len(body)/100*100))
 	for i, w := range workloads {
-		fmt.Printf("| %s | %s | %.2f | %.1f | %s | %.0f |\n",
-			w.name, spread(w.rates), median(w.rates)/median(workloads[0].rates), median(w.p99s), spread(starts[i]), w.server.miB("VmRSS"))
+		results.note(w.name, "requests/s", w.rates...)
+		if peers[i].tokenPath == "" {
+			results.note(w.name, "of bare Gin", ratios(w.rates, workloads[0].rates)...)
+		}
+		results.note(w.name, "p99 ms", w.p99s...)
+		results.note(w.name, "start ms", starts[i]...)
+		results.note(w.name, "memory MiB", w.server.miB("VmRSS"))
 	}
 }
 

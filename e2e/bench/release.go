@@ -1,26 +1,90 @@
 package main
 
-import "fmt"
+import (
+	"os"
+	"path/filepath"
+	"strconv"
+)
 
-// compareRelease builds the last release from git, and takes turns with it on the same read.
-func (b *bench) compareRelease() {
+const released = "release/" + product
+
+// releaseFolder builds the last release from git, once.
+func (b *bench) releaseFolder() string {
+	source := filepath.Join(b.folder, "release")
+	if _, err := os.Stat(source); err == nil {
+		return source
+	}
 	archive := b.write("release/source.tar", nil)
-	source := b.folder + "/release"
-	b.execute(".", "git", "archive", "--output", b.folder+"/"+archive, b.release)
+	b.execute(".", "git", "archive", "--output", filepath.Join(b.folder, archive), b.release)
 	b.execute(source, "tar", "-xf", "source.tar")
 	b.execute(source, "go", "build", "-o", "cloudapi", "./cmd/cloudapi")
+	return source
+}
 
+// compareRelease takes turns with the release, on the same read and on starting a server within a test.
+func (b *bench) compareRelease() {
+	source := b.releaseFolder()
 	var workloads []*workload
-	for _, line := range []string{"release/" + product, product} {
+	for _, line := range []string{released, product} {
 		s := b.start(line, authorizes)
 		workloads = append(workloads, get(line, s, claimPath, must(s.token(tokenPath, tokenForm))))
 	}
 	b.interleave(workloads)
+	b.stopAll()
+	b.noteAgainstRelease("reads/s", workloads[1].rates, workloads[0].rates)
 
-	released := workloads[0].rates
-	current := workloads[1].rates
-	fmt.Println("| | requests/s |\n|---|--:|")
-	fmt.Printf("| release %s | %s |\n", b.release, spread(released))
-	fmt.Printf("| this checkout | %s |\n", spread(current))
-	fmt.Printf("| ratio, round by round | %s |\n", fineSpread(ratios(current, released)))
+	var ours, theirs []float64
+	for range b.rounds {
+		theirs = append(theirs, b.goBenchmark(source, "./sandbox/sandboxtest", "BenchmarkStart")/1e6)
+		ours = append(ours, b.goBenchmark(".", "./sandbox/sandboxtest", "BenchmarkStart")/1e6)
+	}
+	b.noteAgainstRelease("sandboxtest.Start after the first, with its close, ms", ours, theirs)
+}
+
+func (b *bench) noteAgainstRelease(work string, ours, theirs []float64) {
+	results := b.table("Beside release " + b.release)
+	results.note(work, "now", ours...)
+	results.note(work, "the release", theirs...)
+	results.note(work, "ratio", ratios(ours, theirs)...)
+}
+
+// compareLoading starts on large data files. The release gets the smaller ones alone: it takes 3 GiB for a million claims.
+func (b *bench) compareLoading() {
+	b.releaseFolder()
+	const size = 100_000
+	files := map[string]string{
+		"JSON": b.write("large.json", dataAsJSON(size)),
+		"YAML": b.write("large.yaml", dataAsYAML(size)),
+	}
+	for _, format := range []string{"JSON", "YAML"} {
+		var ours, theirs loadings
+		for range b.rounds {
+			theirs.add(b.start(released+" --data "+files[format], authorizes))
+			ours.add(b.start(product+" --data "+files[format], authorizes))
+		}
+		b.noteAgainstRelease("start on 100,000 claims in "+format+", ms", ours.milliseconds, theirs.milliseconds)
+		b.noteAgainstRelease("peak on 100,000 claims in "+format+", MiB", ours.peaks, theirs.peaks)
+	}
+}
+
+type loadings struct{ milliseconds, peaks []float64 }
+
+func (l *loadings) add(s *server) {
+	l.milliseconds = append(l.milliseconds, s.startMs)
+	l.peaks = append(l.peaks, s.miB("VmHWM"))
+	s.stop()
+}
+
+// goBenchmark returns the nanoseconds of one operation.
+func (b *bench) goBenchmark(module, folder, name string) float64 {
+	report := b.execute(module, "go", "test", "-run=^$", "-bench=^"+name+"$", folder)
+	return must(strconv.ParseFloat(find(`(\S+) ns/op`, report), 64))
+}
+
+func (b *bench) goBenchmarks() {
+	results := b.table("Within the process")
+	results.note("a read, without the network", "µs", b.goBenchmark(".", "./sandbox/sandboxtest", "BenchmarkReadClaim")/1000)
+	for _, roles := range []string{"10", "1000"} {
+		results.note("a decision, with "+roles+" role files", "µs", b.goBenchmark(".", "./auth", "BenchmarkDecision/roles="+roles)/1000)
+	}
 }

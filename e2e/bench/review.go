@@ -33,8 +33,11 @@ func (b *bench) compareReview() {
 			times[i] = append(times[i], milliseconds(began))
 		}
 	}
-	fmt.Println("| command | ms | against check |\n|---|--:|--:|")
+	results := b.table("Reviewing 200 role files of 100 entries, on 650 paths")
 	for i, name := range []string{"roles check", "roles diff, with every file changed", "roles test, with 1,000 expectations"} {
-		fmt.Printf("| %s | %s | %s |\n", name, spread(times[i]), fineSpread(ratios(times[i], times[0])))
+		results.note(name, "ms", times[i]...)
+		if i > 0 {
+			results.note(name, "times check", ratios(times[i], times[0])...)
+		}
 	}
 }

@@ -60,14 +60,21 @@ func (b *bench) stopAll() {
 	b.running = nil
 }
 
-// call is a GET, or with a body a POST. Any status but 200 and 201 is an error.
+// call is a GET, or with a body a POST.
 func (s *server) call(path, token, body string) ([]byte, error) {
-	request := must(http.NewRequest(http.MethodGet, s.url+path, strings.NewReader(body)))
+	if body == "" {
+		return s.send(http.MethodGet, path, token, "")
+	}
+	return s.send(http.MethodPost, path, token, body)
+}
+
+// send takes any status but 200 and 201 for an error.
+func (s *server) send(method, path, token, body string) ([]byte, error) {
+	request := must(http.NewRequest(method, s.url+path, strings.NewReader(body)))
 	if token != "" {
 		request.Header.Set("Authorization", "Bearer "+token)
 	}
 	if body != "" {
-		request.Method = http.MethodPost
 		request.Header.Set("Content-Type", formType)
 	}
 	if strings.HasPrefix(body, "{") {

@@ -23,7 +23,7 @@ func (b *bench) watchUploads() {
 		"\r\n--b\r\nContent-Disposition: form-data; name=content\r\n\r\n%s\r\n--b--\r\n", letter, file)
 	asJSON := fmt.Appendf(nil, `{"data":{"attributes":{%s,"contents":"%s"}}}`, letter, base64.StdEncoding.EncodeToString(file))
 
-	fmt.Println("| sent as | peak MiB, 768 of them stored | all done, ms | a read meanwhile, ms | the slowest one, ms |\n|---|--:|--:|--:|--:|")
+	results := b.table("32 uploads of 24 MiB at once, which is 768 MiB to store")
 	for _, form := range []struct {
 		contentType string
 		body        []byte
@@ -40,7 +40,10 @@ func (b *bench) watchUploads() {
 			s.stop()
 		}
 		name, _, _ := strings.Cut(form.contentType, ";")
-		fmt.Printf("| %s | %s | %s | %s | %s |\n", name, spread(peaks), spread(totals), fineSpread(reads), spread(slowest))
+		results.note(name, "peak MiB", peaks...)
+		results.note(name, "all done, ms", totals...)
+		results.note(name, "a read meanwhile, ms", reads...)
+		results.note(name, "the slowest read, ms", slowest...)
 	}
 }
 

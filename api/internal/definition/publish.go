@@ -1,9 +1,13 @@
 package definition
 
 import (
+	"bytes"
+	"compress/flate"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/cloudapi/cloudapi/internal/tree"
 )
@@ -11,8 +15,8 @@ import (
 // published is a definition as JSON, without all that could lead a client to the tenant.
 // Both texts are the members of an object.
 type published struct {
-	top        []byte
-	components []byte
+	top        func() []byte
+	components func() []byte
 }
 
 func publish(root *tree.Node, api *API) published {
@@ -22,9 +26,23 @@ func publish(root *tree.Node, api *API) published {
 		own = `"swagger":"2.0","basePath":` + strconv.Quote("/rest"+api.BasePath) + `,`
 	}
 	return published{
-		top:        slices.Clone(tree.AppendMembers([]byte(own), without(root, replaced...), leadsNowhere)),
-		components: slices.Clone(tree.AppendMembers(nil, without(root.Member("components"), "securitySchemes"), leadsNowhere)),
+		top:        packed(tree.AppendMembers([]byte(own), without(root, replaced...), leadsNowhere)),
+		components: packed(tree.AppendMembers(nil, without(root.Member("components"), "securitySchemes"), leadsNowhere)),
 	}
+}
+
+// packed keeps a text compressed until it is first asked for. Most servers never are, and it is half of what they would hold.
+func packed(text []byte) func() []byte {
+	size := len(text)
+	var compressed bytes.Buffer
+	packer, _ := flate.NewWriter(&compressed, flate.BestSpeed) // the level is valid, and writing to memory does not fail
+	_, _ = packer.Write(text)
+	_ = packer.Close()
+	return sync.OnceValue(func() []byte {
+		whole := make([]byte, size)
+		_, _ = io.ReadFull(flate.NewReader(&compressed), whole) // it reads what was written above
+		return whole
+	})
 }
 
 func without(object *tree.Node, keys ...string) []*tree.Node {
@@ -59,11 +77,11 @@ func (a *API) FileName() string {
 func (a *API) Published(requirements, schemes []byte) [][]byte {
 	start := []byte(`{"security":` + string(requirements) + `,`)
 	if a.IsSwagger {
-		return [][]byte{start, a.published.top, []byte(`,"securityDefinitions":` + string(schemes) + `}`)}
+		return [][]byte{start, a.published.top(), []byte(`,"securityDefinitions":` + string(schemes) + `}`)}
 	}
 	security := `,"components":{"securitySchemes":` + string(schemes)
-	if len(a.published.components) > 0 {
+	if len(a.published.components()) > 0 {
 		security += ","
 	}
-	return [][]byte{start, a.published.top, []byte(security), a.published.components, []byte("}}")}
+	return [][]byte{start, a.published.top(), []byte(security), a.published.components(), []byte("}}")}
 }

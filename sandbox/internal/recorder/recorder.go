@@ -2,7 +2,6 @@
 package recorder
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -17,7 +16,13 @@ const (
 // Recorder is a queue of calls. The zero Recorder is ready.
 type Recorder struct {
 	mu    sync.Mutex
-	calls []trace.Explainer
+	calls []recorded
+	parts int
+}
+
+// recorded repeats the count of parts, so that dropping an old call does not read it.
+type recorded struct {
+	call  trace.Explainer
 	parts int
 }
 
@@ -25,11 +30,12 @@ type Recorder struct {
 func (r *Recorder) Record(call trace.Explainer) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.calls = append(r.calls, call)
-	r.parts += call.Logged().Parts
+	newest := recorded{call, call.Logged().Parts}
+	r.calls = append(r.calls, newest)
+	r.parts += newest.parts
 	for len(r.calls) > maxCalls || r.parts > maxParts {
-		r.parts -= r.calls[0].Logged().Parts
-		r.calls[0] = nil
+		r.parts -= r.calls[0].parts
+		r.calls[0] = recorded{}
 		r.calls = r.calls[1:]
 	}
 }
@@ -38,7 +44,11 @@ func (r *Recorder) Record(call trace.Explainer) {
 func (r *Recorder) Calls() []trace.Explainer {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return slices.Clone(r.calls)
+	calls := make([]trace.Explainer, len(r.calls))
+	for i, kept := range r.calls {
+		calls[i] = kept.call
+	}
+	return calls
 }
 
 // Reset forgets every call.

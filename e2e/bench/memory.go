@@ -1,0 +1,26 @@
+package main
+
+import "fmt"
+
+// watchMemory makes a million calls with 10,000 distinct tokens.
+func (b *bench) watchMemory() {
+	s := b.start(product, authorizes)
+	var tokens []byte
+	for range 10_000 {
+		tokens = fmt.Appendln(tokens, must(s.token(tokenPath, tokenForm)))
+	}
+	w := b.scripted("tokens", s, claimPath, fmt.Sprintf(`
+		local requests, i = {}, 0
+		function init() for token in io.lines(%q) do table.insert(requests, wrk.format(nil, nil, {Authorization = "Bearer " .. token})) end end
+		function request() i = i %% #requests + 1; return requests[i] end`, b.write("tokens.txt", tokens)))
+
+	var held []float64
+	for calls := 0; calls < 1_000_000; {
+		_, _, requests := b.load(w, 2*b.seconds)
+		calls += requests
+		held = append(held, s.miB("VmRSS"))
+	}
+	results := b.table("Over a million calls, with 10,000 tokens")
+	results.note("memory, MiB", "after the first load", held[0])
+	results.note("memory, MiB", "at the end", held[len(held)-1])
+}
