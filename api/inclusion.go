@@ -133,7 +133,8 @@ func (in *inclusion) checkParentInPath(e *entry) error {
 		}
 	case slices.Contains(e.IDs, this):
 		return problem.Bad(e.Place+".uri", "has %q, which is for a record that the call creates; give the id", this)
-	case parentID == "" && (e.Endpoint.NamesRecord || len(e.Endpoint.Parents) > 0): // writeEntry decides, once the caller is known to reach it
+	case parentID == "" && (e.Endpoint.NamesRecord || len(e.Endpoint.Parents) > 0):
+		return nil // writeEntry decides, once the caller is known to reach it
 	case parentID != root.record.Meta().ID:
 		return notOwnChild(e)
 	}

@@ -89,7 +89,9 @@ func (a *Authenticator) readCredentials(r *recognition, request *http.Request) e
 	if strings.EqualFold(scheme, "Bearer") {
 		token, err := a.verifier.verify(request.Context(), strings.TrimLeft(credentials, " "))
 		if token != nil {
-			r.caller.Subject, r.caller.ClientID, r.caller.Scopes = token.registered.Subject, token.clientID, token.scopes
+			r.caller.Subject = token.registered.Subject
+			r.caller.ClientID = token.clientID
+			r.caller.Scopes = token.scopes
 		}
 		if err != nil {
 			return err

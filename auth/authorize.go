@@ -39,11 +39,18 @@ func Authorize(caller *Caller, request Request) Decision {
 		request.Method = http.MethodGet
 	}
 	decision := Decision{Verdicts: make([]Verdict, len(caller.Parties))}
-	allowed, pathGranted := len(caller.Parties) > 0, len(caller.Parties) > 0
+	// Every party must agree, and a caller with no party has nobody to.
+	allowed := len(caller.Parties) > 0
+	pathGranted := allowed
 	for i, party := range caller.Parties {
 		verdict := party.verdict(request)
 		decision.Verdicts[i] = verdict
-		allowed, pathGranted = allowed && verdict.Allowed, pathGranted && verdict.Entry != nil
+		if !verdict.Allowed {
+			allowed = false
+		}
+		if verdict.Entry == nil {
+			pathGranted = false
+		}
 	}
 	switch {
 	case allowed:

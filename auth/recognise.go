@@ -19,7 +19,9 @@ type recognition struct {
 func (r *recognition) unauthenticated() {
 	var party Party
 	party.add(UnauthenticatedRole, r.roles.Get(UnauthenticatedRole))
-	r.caller.Kind, r.caller.Strategy, r.caller.Parties = Unauthenticated, access.None("unauthenticated"), []Party{party}
+	r.caller.Kind = Unauthenticated
+	r.caller.Strategy = access.None("unauthenticated")
+	r.caller.Parties = []Party{party}
 }
 
 // tokenHolder tells the callers that have a token apart, by the strategy that it names.
@@ -31,15 +33,7 @@ func (r *recognition) tokenHolder(t *token) error {
 	if err != nil {
 		return err
 	}
-	var scopeRoles Party
-	for _, scope := range t.scopes {
-		switch before, app, after := SplitScope(scope); {
-		case app.Valid() && app != r.App:
-			r.caller.Ignored = append(r.caller.Ignored, scope)
-		case app == r.App && before != "":
-			scopeRoles.add(after[1:], r.roles.Get(after[1:]))
-		}
-	}
+	roles := r.scopeRoles(t.scopes)
 
 	isService := strategy == access.Service{}
 	account, mapped := t.issuer.ServiceAccounts[t.clientID]
@@ -49,12 +43,30 @@ func (r *recognition) tokenHolder(t *token) error {
 	case mapped && t.registered.Subject == t.clientID:
 		return r.internalUser(ServiceAccount, account)
 	case isService:
-		r.caller.Kind, r.caller.Strategy = StandaloneService, strategy
+		r.caller.Kind = StandaloneService
+		r.caller.Strategy = strategy
 	default:
-		r.caller.Kind, r.caller.Strategy = NoStrategy, access.None("default")
+		r.caller.Kind = NoStrategy
+		r.caller.Strategy = access.None("default")
 	}
-	r.caller.Parties = []Party{scopeRoles}
+	r.caller.Parties = []Party{roles}
 	return nil
+}
+
+// scopeRoles reads the scopes of the form scp.<application>.<role>.
+func (r *recognition) scopeRoles(scopes []string) Party {
+	var party Party
+	for _, scope := range scopes {
+		prefix, app, rest := SplitScope(scope)
+		switch {
+		case app.Valid() && app != r.App:
+			r.caller.Ignored = append(r.caller.Ignored, scope)
+		case app == r.App && prefix != "":
+			name := rest[1:]
+			party.add(name, r.roles.Get(name))
+		}
+	}
+	return party
 }
 
 // anonymousUser reads one account number from a token, and nothing else: no scope or group could widen it.
@@ -77,28 +89,34 @@ func (r *recognition) anonymousUser(t *token) error {
 
 // namedStrategy returns the one strategy among names, or nil if there is none.
 func (r *recognition) namedStrategy(names []string, fault Reason) (access.Strategy, error) {
-	var (
-		found     access.Strategy
-		foundName string
-	)
+	var found access.Strategy
+	foundName := ""
 	for _, name := range names {
-		var strategy access.Strategy
-		switch before, app, after := SplitScope(name); {
-		case app != r.App || before != "":
-		case after == ".service":
-			strategy = access.Service{}
-		case after[0] == '_':
-			strategy = r.Strategies.Get(after[1:])
-		}
+		strategy := r.strategyOf(name)
 		if strategy == nil || name == foundName {
 			continue
 		}
 		if found != nil {
 			return nil, refuse(fault, "Two resource access strategies are named, %s and %s. Name one.", min(foundName, name), max(foundName, name))
 		}
-		found, foundName = strategy, name
+		found = strategy
+		foundName = name
 	}
 	return found, nil
+}
+
+// strategyOf returns nil unless a name is such as pc.service or pc_policyNumbers.
+func (r *recognition) strategyOf(name string) access.Strategy {
+	prefix, app, rest := SplitScope(name)
+	switch {
+	case app != r.App || prefix != "":
+		return nil
+	case rest == ".service":
+		return access.Service{}
+	case rest[0] == '_':
+		return r.Strategies.Get(rest[1:])
+	}
+	return nil
 }
 
 // user recognises an internal or external user from the claims of a token or a user context.
@@ -117,7 +135,10 @@ func (r *recognition) user(strategy access.Strategy, subject string, claims clai
 	if !ok {
 		return refuse(fault, "The claim groups must be an array of strings.")
 	}
-	r.caller.Kind, r.caller.User, r.caller.Strategy, r.caller.IDs = ExternalUser, subject, strategy, ids
+	r.caller.Kind = ExternalUser
+	r.caller.User = subject
+	r.caller.Strategy = strategy
+	r.caller.IDs = ids
 	r.caller.Parties = append(r.caller.Parties, r.groupRoles(groups))
 	return nil
 }
@@ -131,23 +152,34 @@ func (r *recognition) internalUser(kind Kind, username string) error {
 	for _, name := range account.Roles {
 		party.add(name, r.roles.ForUser(name))
 	}
-	r.caller.Kind, r.caller.User, r.caller.Internal = kind, username, true
-	r.caller.Strategy, r.caller.IDs = access.Username{}, []string{username}
+	r.caller.Kind = kind
+	r.caller.User = username
+	r.caller.Internal = true
+	r.caller.Strategy = access.Username{}
+	r.caller.IDs = []string{username}
 	r.caller.Parties = append(r.caller.Parties, party)
 	return nil
 }
 
-// groupRoles reads the groups of the form gwa.<planet class>.<application>.<role>.
 func (r *recognition) groupRoles(groups []string) Party {
 	var party Party
 	for _, group := range groups {
-		parts := strings.SplitN(group, ".", 4)
-		if len(parts) < 4 || parts[0] != "gwa" || parts[1] == "" || App(parts[2]) != r.App ||
-			r.Deployment.PlanetClass != "" && parts[1] != r.Deployment.PlanetClass {
+		if name, isOurs := r.roleOfGroup(group); isOurs {
+			party.add(name, r.roles.ForUser(name))
+		} else {
 			r.caller.Ignored = append(r.caller.Ignored, group)
-			continue
 		}
-		party.add(parts[3], r.roles.ForUser(parts[3]))
 	}
 	return party
+}
+
+// roleOfGroup reads a group of the form gwa.<planet class>.<application>.<role>.
+func (r *recognition) roleOfGroup(group string) (name string, isOurs bool) {
+	parts := strings.SplitN(group, ".", 4)
+	if len(parts) < 4 || parts[0] != "gwa" || App(parts[2]) != r.App {
+		return "", false
+	}
+	planetClass := parts[1]
+	fitsDeployment := r.Deployment.PlanetClass == "" || planetClass == r.Deployment.PlanetClass
+	return parts[3], planetClass != "" && fitsDeployment
 }

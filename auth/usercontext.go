@@ -35,7 +35,8 @@ func (r *recognition) userContext(headers []string) error {
 	if err != nil {
 		return err
 	}
-	subject, usernameClaim := claims.text("sub"), r.App.StrategyClaim(access.Username{}.Name())
+	subject := claims.text("sub")
+	usernameClaim := r.App.StrategyClaim(access.Username{}.Name())
 	usernames, _ := claims.texts(usernameClaim)
 	switch {
 	case strategy == nil || strategy == access.Service{} || !readable:

@@ -126,7 +126,8 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 		}
 		// The unverified iss only chooses among configured keys. An unknown one is tried with the first
 		// issuer's, so that a token which that hub did sign is refused for its issuer.
-		if issuer = v.issuers[claimSet(claims).text("iss")]; issuer == nil {
+		issuer = v.issuers[claimSet(claims).text("iss")]
+		if issuer == nil {
 			issuer = v.first
 		}
 		keyID = claimSet(unverified.Header).text("kid")
@@ -145,7 +146,9 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 		return nil, refuse(TokenSignature, "The token's signature does not verify as RS256. Get a new token from the hub, and send it unchanged.")
 	}
 	verified := newToken(claimSet(claims))
-	verified.issuer, verified.keyID, verified.key = issuer, keyID, key
+	verified.issuer = issuer
+	verified.keyID = keyID
+	verified.key = key
 	return verified, nil
 }
 
@@ -174,7 +177,8 @@ func (v *verifier) checkClaims(t *token) error {
 	if t.malformed != nil {
 		return t.malformed
 	}
-	switch err := t.issuer.validator.Validate(&t.registered); {
+	err := t.issuer.validator.Validate(&t.registered)
+	switch {
 	case err == nil:
 		return checkDeployment(v.deployment, t.scopes)
 	case errors.Is(err, jwt.ErrTokenInvalidIssuer):

@@ -59,7 +59,9 @@ func (tx *Tx) CreateClaim(claim Claim) (*Claim, error) {
 	if err := policy.checkInForce(claim.LossDate); err != nil {
 		return nil, err
 	}
-	claim.ID, claim.State, claim.Insured = NewID(), ClaimDraft, policy.Insured
+	claim.ID = NewID()
+	claim.State = ClaimDraft
+	claim.Insured = policy.Insured
 	claim.Number = ClaimNumber(ClaimDraft, tx.nextClaimCount())
 	if !tx.actor.IsProxy() {
 		claim.AssignedUser = tx.actor.User() // or the draft would be out of its author's reach
@@ -90,7 +92,8 @@ func (tx *Tx) SubmitClaim(claim Claim) (*Claim, error) {
 	if err := claim.checkState("submitted", ClaimDraft); err != nil {
 		return nil, err
 	}
-	claim.State, claim.Number = ClaimOpen, ClaimNumber(ClaimOpen, tx.nextClaimCount())
+	claim.State = ClaimOpen
+	claim.Number = ClaimNumber(ClaimOpen, tx.nextClaimCount())
 	if claim.AssignedUser == nil {
 		claim.AssignedUser = tx.users.adjuster()
 	}
@@ -114,7 +117,8 @@ func (tx *Tx) CloseClaim(claim Claim) (*Claim, error) {
 	if err := claim.checkState("closed", ClaimOpen); err != nil {
 		return nil, err
 	}
-	claim.State, claim.CloseDate = ClaimClosed, tx.actor.Now()
+	claim.State = ClaimClosed
+	claim.CloseDate = tx.actor.Now()
 	return tx.Claims.Put(claim)
 }
 
@@ -123,7 +127,8 @@ func (tx *Tx) ReopenClaim(claim Claim) (*Claim, error) {
 	if err := claim.checkState("reopened", ClaimClosed); err != nil {
 		return nil, err
 	}
-	claim.State, claim.CloseDate = ClaimOpen, time.Time{}
+	claim.State = ClaimOpen
+	claim.CloseDate = time.Time{}
 	return tx.Claims.Put(claim)
 }
 

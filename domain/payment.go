@@ -56,8 +56,11 @@ func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
 	if err := claim.checkState("paid", ClaimOpen); err != nil {
 		return nil, err
 	}
-	set.ID, set.RequestingUser, set.ApprovalStatus = NewID(), tx.actor.User(), Approved
-	if total := tx.approvedTotalWith(&set); tx.actor.Authorize(total) != nil {
+	set.ID = NewID()
+	set.RequestingUser = tx.actor.User()
+	set.ApprovalStatus = Approved
+	total := tx.approvedTotalWith(&set)
+	if tx.actor.Authorize(total) != nil {
 		set.ApprovalStatus = Unapproved
 		if err := tx.askForApproval(&set, total); err != nil {
 			return nil, err
@@ -107,7 +110,8 @@ func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {
 		}
 	}
 	set := *stored
-	set.ApprovalStatus, activity.Status = status, ActivityComplete
+	set.ApprovalStatus = status
+	activity.Status = ActivityComplete
 	if _, err := tx.unscoped.CheckSets.Put(set); err != nil {
 		return nil, err
 	}

@@ -18,6 +18,8 @@ import (
 // A block of commands, and the block of output that may stand right after it.
 var commandBlock = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```(?:text|yaml|json)\n(.*?)```)?")
 
+var startsAServer = regexp.MustCompile(`^(cloudapi serve|go run \./cmd/cloudapi(\n| serve))`)
+
 // notFollowed starts the commands that would run these tests again, or need what a test may not have.
 var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench|docker |\.ci/run)`)
 
@@ -52,7 +54,7 @@ func follow(t tester, page, folder string) {
 	must(0, os.CopyFS(filepath.Join(folder, "docs/examples"), os.DirFS(filepath.Join(moduleRoot, "docs/examples"))))
 	for _, block := range commandBlock.FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
 		commands, shown := block[1], block[2]
-		serves := strings.HasPrefix(commands, "cloudapi serve") || strings.HasPrefix(commands, "go run ./cmd/cloudapi\n")
+		serves := startsAServer.MatchString(commands)
 		switch {
 		case notFollowed.MatchString(commands):
 			continue

@@ -3,24 +3,15 @@
 package sandbox
 
 import (
-	"cmp"
 	"net/http"
 	"sync"
 
 	"github.com/cloudapi/cloudapi/api"
-	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain/memstore"
-	"github.com/cloudapi/cloudapi/internal/trace"
-	"github.com/cloudapi/cloudapi/internal/tree"
-	"github.com/cloudapi/cloudapi/sandbox/internal/clock"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
-	"github.com/cloudapi/cloudapi/sandbox/internal/faults"
 	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
-	"github.com/cloudapi/cloudapi/sandbox/internal/recorder"
-	"github.com/cloudapi/cloudapi/sandbox/internal/usage"
-	"github.com/cloudapi/cloudapi/session"
 )
 
 // Server is a running sandbox. Servers share nothing, so one process can run many.
@@ -86,10 +77,11 @@ func New(config Config) (*Server, error) {
 
 func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan struct{}), err error) {
 	s.roles = &liveroles.Roles{Catalogue: catalogue, Logger: s.config.Logger}
-	switch s.roles.BuiltIn, err = s.config.builtInRoles(s.config.Definitions); {
-	case err != nil:
+	s.roles.BuiltIn, err = s.config.builtInRoles(s.config.Definitions)
+	if err != nil {
 		return nil, err
-	case s.config.RolesFS != nil:
+	}
+	if s.config.RolesFS != nil {
 		return nil, s.roles.Load(liveroles.Folder{Name: "roles", Files: s.config.RolesFS})
 	}
 	folders := s.config.MoreRolesDirs
@@ -100,77 +92,6 @@ func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan str
 		return nil, nil
 	}
 	return s.roles.Follow(folders)
-}
-
-func (s *Server) assemble(catalogue role.Catalogue) error {
-	config, app := s.config, auth.App(s.config.App)
-	hubPath := "/oauth2/" + config.Hub.ServerID
-	tokenPath := hubPath + "/v1/token"
-	s.Issuer, s.TokenURL = cmp.Or(config.Hub.Issuer, s.URL+hubPath), s.URL+tokenPath
-	s.store = memstore.New(s.directory.internal, config.MaxStoredBytes)
-	s.control = &control.Handler{
-		Guard:   control.Guard{Disabled: config.NoControl, Token: config.ControlToken, LoopbackBind: s.listener.loopback},
-		Backend: backend{s}, Catalogue: catalogue, Clock: &clock.Clock{}, Recorder: &recorder.Recorder{}, Usage: &usage.Tally{},
-		App: config.App, Strict: config.Strict,
-	}
-	now := s.control.Clock.Now
-
-	key, err := config.Hub.signingKey()
-	if err != nil {
-		return err
-	}
-	clients, serviceAccounts := s.registerClients()
-	s.people = s.directory.people(config)
-	if s.hub, err = hub.New(hub.Config{
-		App: app, Issuer: s.Issuer, Audience: config.Hub.Audience, Deployment: config.Deployment,
-		Clients: clients, TokenLifetime: config.Hub.TokenLifetime, Key: key, Now: now, Strict: config.Strict,
-		Users: s.people, Strategies: s.directory.strategies,
-	}); err != nil {
-		return err
-	}
-	issuers, err := config.issuers(auth.Issuer{URL: s.Issuer, Audience: config.Hub.Audience, Keys: s.hub, ServiceAccounts: serviceAccounts})
-	if err != nil {
-		return err
-	}
-
-	plugin := config.Plugin
-	if plugin == nil {
-		plugin = s.directory.proxies
-	}
-	if s.api, err = api.New(api.Config{
-		Auth: auth.Config{
-			App: app, Issuers: issuers, Deployment: config.Deployment, Now: now,
-			Roles: s.roles.Current, Accounts: s.directory.accounts(), Strategies: s.directory.strategies,
-		},
-		Sessions: &session.Manager{Users: s.directory.internal, Plugin: plugin, Now: now},
-		Store:    s.store, Logger: config.Logger, TokenURL: tokenPath, Hooks: s.hooks(catalogue),
-		Definitions: config.Definitions, Typelists: config.Typelists, Strict: config.Strict, SignInURL: hubPath + "/v1/authorize",
-		AnonymousIssuer: s.URL + "/pc/rest", AnonymousLifetime: config.Hub.TokenLifetime,
-	}); err != nil {
-		return err
-	}
-	s.public = s.withCORS(http.HandlerFunc(s.servePublic))
-
-	if data := config.dataFile(); data != nil {
-		if err = s.api.LoadData(data, s.directory.proxies.Default); err == nil && data.Root.Kind == tree.Null {
-			config.Logger.Warn("the data file is empty, so the server has no records", "file", data.Name)
-		}
-	}
-	s.config.Data = nil // it may be large, and the store has it now
-	s.store.Mark()
-	return err
-}
-
-// hooks joins the API to the control routes.
-func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
-	s.control.Faults = &faults.Table{IsHubPath: s.hub.Handles, Stopping: s.stopping, Timeout: requestTimeout}
-	for _, endpoint := range catalogue.Endpoints {
-		s.control.Faults.APITemplates = append(append(s.control.Faults.APITemplates, endpoint.Path), endpoint.Aliases...)
-	}
-	if s.config.NoControl {
-		return trace.Hooks{Learn: s.config.Learn}
-	}
-	return trace.Hooks{Learn: s.config.Learn, Intercept: s.control.Faults.OnAPI, Record: s.control.Recorder.Record, Use: s.control.Usage.Add}
 }
 
 // Scopes returns all that a service is registered for, which a strict hub wants it to ask for. It is nil for any other client.
@@ -190,6 +111,7 @@ func (s *Server) warn() {
 			"`cloudapi roles suggest` prints the role that they need")
 	}
 	if !s.listener.loopback && s.directory.usesSampleSecret() {
-		s.config.Logger.Warn("the server is not bound to loopback and uses the sample secrets, which are public: anyone who reaches it can sign in; set samples: false", "addr", s.config.Addr)
+		s.config.Logger.Warn("the server is not bound to loopback and uses the sample secrets, which are public: "+
+			"anyone who reaches it can sign in; set samples: false", "addr", s.config.Addr)
 	}
 }

@@ -28,7 +28,8 @@ type Session struct {
 
 // Open attaches the session user. A plugin that names no existing user fails the call.
 func (m *Manager) Open(caller *auth.Caller) (*Session, error) {
-	username, proxy := caller.User, proxyFor(caller)
+	username := caller.User
+	proxy := proxyFor(caller)
 	if proxy != "" {
 		username = m.Plugin.ProxyUser(proxy, caller)
 	}
@@ -53,9 +54,11 @@ func (s *Session) Now() time.Time { return s.now().UTC().Truncate(time.Milliseco
 
 // Stamp sets CreateUser and UpdateUser on a new record, and UpdateUser alone on a changed one.
 func (s *Session) Stamp(record *domain.Record) {
-	record.UpdateUser, record.UpdateTime = s.user, s.Now()
+	record.UpdateUser = s.user
+	record.UpdateTime = s.Now()
 	if record.Version == 1 {
-		record.CreateUser, record.CreateTime = record.UpdateUser, record.UpdateTime
+		record.CreateUser = record.UpdateUser
+		record.CreateTime = record.UpdateTime
 	}
 }
 

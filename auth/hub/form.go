@@ -31,7 +31,8 @@ func readForm(r *http.Request) (url.Values, error) {
 			}
 		}
 	}
-	for _, name := range []string{"grant_type", "scope", "client_id", "client_secret", "code", "code_verifier", "redirect_uri", "refresh_token"} {
+	known := []string{"grant_type", "scope", "client_id", "client_secret", "code", "code_verifier", "redirect_uri", "refresh_token"}
+	for _, name := range known {
 		if len(form[name]) > 1 {
 			return nil, errors.New("repeats " + name + "; send it once")
 		}

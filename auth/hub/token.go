@@ -64,7 +64,8 @@ func (h *Hub) answerForm(r *http.Request, form url.Values, twoCredentials bool) 
 
 // authenticate does the same work for an unknown client as for a wrong secret.
 func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
-	formID, formSecret := form.Get("client_id"), form.Get("client_secret")
+	formID := form.Get("client_id")
+	formSecret := form.Get("client_secret")
 	id, given, isBasic := r.BasicAuth()
 	if !isBasic {
 		return h.clients[formID], h.clients[formID].accepts(formSecret)

@@ -84,7 +84,8 @@ func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 		}
 	}
 	if !h.refreshTokens.spend(token) {
-		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token has been used, and works once. Keep the new one that each use gives.")
+		return refusal(http.StatusBadRequest, invalidGrant,
+			"The refresh token has been used, and works once. Keep the new one that each use gives.")
 	}
 	if len(scopes) == 0 {
 		scopes = signedIn.scopes

@@ -57,7 +57,12 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newServeCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
 		&cobra.Command{Use: "demo", Short: "Show each auth rule, by real calls to a private server", Args: cobra.NoArgs, RunE: runDemo},
-		&cobra.Command{Use: "init DIR", Short: "Write a config file, a data file, and roles and their test to edit", Args: exactly("DIR"), RunE: runInit},
+		&cobra.Command{
+			Use:   "init DIR",
+			Short: "Write a config file, a data file, and roles and their test to edit",
+			Args:  exactly("DIR"),
+			RunE:  runInit,
+		},
 		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { fmt.Println("cloudapi", version()) }},
 	)
 	return root

@@ -105,7 +105,8 @@ func newSuggestCommand() *cobra.Command {
 		},
 	}
 	command.Flags().StringVar(&clientID, "client", "", "the client's `ID`")
-	command.Flags().StringVar(&model.definitions, "definitions", "", "a `DIR` of a tenant's definitions, to warn of what the role has and they lack")
+	command.Flags().StringVar(&model.definitions, "definitions", "",
+		"a `DIR` of a tenant's definitions, to warn of what the role has and they lack")
 	command.Flags().BoolVar(&model.assumePublic, "assume-public", false, "as for serve")
 	server.addTo(command, defaultURL)
 	return command

@@ -2,7 +2,7 @@ package memstore
 
 import "github.com/cloudapi/cloudapi/domain"
 
-// view is a state as one scope sees it. This file is all of resource access.
+// view is a state as one scope sees it. This file decides resource access; records.go and list.go ask it.
 type view struct {
 	state *state
 	scope domain.Scope

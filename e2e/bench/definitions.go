@@ -58,7 +58,8 @@ func (b *bench) compareLoadedRead(line string) {
 		attributes = append(attributes, fmt.Sprintf("field%d: 'An invented value'", i))
 	}
 	data := "policies: [{policyNumber: p, insured: {id: i, displayName: Ray Insured}}]\n" +
-		"claims: [{id: 'cc:101', policyNumber: p, lossDate: 2025-03-01, assignedUser: ann, description: Hail dented the roof, lossCause: hail}]\n" +
+		"claims: [{id: 'cc:101', policyNumber: p, lossDate: 2025-03-01, assignedUser: ann, " +
+		"description: Hail dented the roof, lossCause: hail}]\n" +
 		"records: [{path: /api0/v1/things0, attributes: {id: 'cc:1', " + strings.Join(attributes, ", ") + "}}]"
 	s := b.start(line+" --data "+b.write("loaded.yaml", []byte(data)), authorizes)
 	token := must(s.token("/sandbox/tokens", `{"roles":["acme_fullaccess","R0"]}`))

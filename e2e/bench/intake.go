@@ -11,7 +11,7 @@ type step struct{ method, uri, attributes, keeps string }
 
 func noticeOfLoss() []step {
 	const claim = "/claim/v1/claims/${claim}"
-	const coverage = `{"code":"PACollisionCov"}`
+	const coverage = `"primaryCoverage":{"code":"PACollisionCov"},"coverageSubtype":{"code":"PACollisionCov"}`
 	return []step{
 		{"POST", "/claim/v1/unverified-policies", `{"policyNumber":"NEW-1","policyType":{"code":"PersonalAuto"}}`, "policy"},
 		{"POST", "/claim/v1/claims", `{"policyNumber":"NEW-1","lossDate":"2025-03-04"}`, "claim"},
@@ -20,7 +20,7 @@ func noticeOfLoss() []step {
 		{"POST", claim + "/submit", `{}`, "submitted"},
 		{"POST", claim + "/notes", `{"body":"Called back."}`, "note"},
 		{"POST", claim + "/vehicle-incidents", `{"vehicle":{"make":"Volvo","year":2019}}`, "car"},
-		{"POST", claim + "/exposures", `{"vehicleIncident":{"id":"${car}"},"primaryCoverage":` + coverage + `,"coverageSubtype":` + coverage + `}`, "exposure"},
+		{"POST", claim + "/exposures", `{"vehicleIncident":{"id":"${car}"},` + coverage + `}`, "exposure"},
 	}
 }
 

@@ -63,7 +63,8 @@ func (b *bench) run(names []string) (err error) {
 			err = fmt.Errorf("%v", cause)
 		}
 	}()
-	b.ctx, b.folder = ctx, must(os.MkdirTemp("", "cloudapi-bench"))
+	b.ctx = ctx
+	b.folder = must(os.MkdirTemp("", "cloudapi-bench"))
 	must(exec.LookPath("wrk"))
 	b.execute(".", "go", "build", "-o", b.folder, "./cmd/cloudapi", "./e2e/bench/baseline")
 
@@ -105,7 +106,8 @@ func must[T any](value T, err error) T {
 
 func (b *bench) command(dir string, argv ...string) *exec.Cmd {
 	command := exec.CommandContext(b.ctx, argv[0], argv[1:]...) //nolint:gosec // the benchmark's own commands
-	command.Dir, command.Env = dir, append(os.Environ(), "LC_ALL=C", "SCARF_ANALYTICS=false", "DO_NOT_TRACK=1")
+	command.Dir = dir
+	command.Env = append(os.Environ(), "LC_ALL=C", "SCARF_ANALYTICS=false", "DO_NOT_TRACK=1")
 	return command
 }
 

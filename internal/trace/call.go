@@ -64,8 +64,12 @@ func Keep(text string) string { return strings.Clone(hint.Clip(text, maxText)) }
 // End completes the record and writes its log line.
 func (c *Call) End(logger *slog.Logger, status int, reason string) {
 	now := time.Now()
-	c.Status, c.Reason, c.ElapsedTimeMs = status, reason, float64(now.Sub(c.Time).Microseconds())/1000
-	c.Sub, c.ClientID, c.User = hint.Clip(c.Sub, maxText), hint.Clip(c.ClientID, maxText), hint.Clip(c.User, maxText)
+	c.Status = status
+	c.Reason = reason
+	c.ElapsedTimeMs = float64(now.Sub(c.Time).Microseconds()) / 1000
+	c.Sub = hint.Clip(c.Sub, maxText)
+	c.ClientID = hint.Clip(c.ClientID, maxText)
+	c.User = hint.Clip(c.User, maxText)
 	c.Ignored = hint.Clip(c.Ignored, maxText)
 
 	level := slog.LevelInfo

@@ -72,7 +72,8 @@ func (p *jsonParser) parse() (*Node, []Fault, error) {
 
 func syntaxMessage(text []byte, syntax *jsontext.SyntacticError) string {
 	before := text[:min(int(syntax.ByteOffset), len(text))]
-	line, column := bytes.Count(before, []byte("\n"))+1, len(before)-bytes.LastIndexByte(before, '\n')
+	line := bytes.Count(before, []byte("\n")) + 1
+	column := len(before) - bytes.LastIndexByte(before, '\n')
 	return fmt.Sprintf("is not valid JSON at line %d, column %d: %v", line, column, syntax.Err)
 }
 

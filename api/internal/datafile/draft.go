@@ -96,7 +96,7 @@ func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*
 		}()
 		defer func() {
 			close(stop)
-			for range batches { //nolint:revive // it waits for the goroutine to end
+			for range batches { // until the goroutine has ended
 			}
 		}()
 		position := 0

@@ -67,7 +67,9 @@ func (p *parser) readFilter(text string) {
 		p.fail("filter", "must have the form field:operator:value, such as id:eq:cc::101")
 		return
 	}
-	f, operator, value := p.comparedField("filter", parts[0]), parts[1], parts[2]
+	f := p.comparedField("filter", parts[0])
+	operator := parts[1]
+	value := parts[2]
 	switch {
 	case f == nil:
 	case !slices.Contains(strings.Fields(Operators), operator):
@@ -81,7 +83,8 @@ func (p *parser) readFilter(text string) {
 }
 
 func (p *parser) operands(f *field.Field, operator, value string) []field.Value {
-	kind, texts := f.Type.(field.Comparable), []string{value}
+	kind := f.Type.(field.Comparable)
+	texts := []string{value}
 	switch operator {
 	case "in", "ni":
 		texts = strings.Split(value, ",")

@@ -31,13 +31,15 @@ type Link struct{ Name, Query string }
 // Page selects the page that the query asks for.
 func (q *Query) Page(from Source) Page {
 	page := Page{Records: make([]domain.Entity, 0, q.pageSize), Total: -1}
-	end, matched := q.pageOffset+q.pageSize, 0
+	end := q.pageOffset + q.pageSize
+	matched := 0
 	needed := end + 1 // the one more shows that there is a next page
 	if q.withTotal {
 		needed = max(needed, MaxTotal)
 	}
 	for record := range q.selected(from, needed) {
-		if matched++; matched > q.pageOffset && matched <= end {
+		matched++
+		if matched > q.pageOffset && matched <= end {
 			page.Records = append(page.Records, record)
 		}
 		if matched == needed {
@@ -48,25 +50,39 @@ func (q *Query) Page(from Source) Page {
 		page.Total = min(matched, MaxTotal)
 	}
 
-	page.Links = append(make([]Link, 0, 4), Link{"first", q.at(0)})
-	if matched > end {
-		page.Links = append(page.Links, Link{"next", q.at(end)})
+	page.Links = q.links(matched > end)
+	return page
+}
+
+func (q *Query) links(hasNext bool) []Link {
+	links := make([]Link, 0, 4)
+	links = append(links, Link{"first", q.at(0)})
+	if hasNext {
+		links = append(links, Link{"next", q.at(q.pageOffset + q.pageSize)})
 	}
 	if q.pageOffset > 0 {
-		page.Links = append(page.Links, Link{"prev", q.at(max(0, q.pageOffset-q.pageSize))})
+		links = append(links, Link{"prev", q.at(max(0, q.pageOffset-q.pageSize))})
 	}
-	page.Links = append(page.Links, Link{"self", q.at(q.pageOffset)})
-	return page
+	return append(links, Link{"self", q.at(q.pageOffset)})
 }
 
 func (q *Query) filtered(records iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
 	return func(yield func(domain.Entity) bool) {
 		for record := range records {
-			if !slices.ContainsFunc(q.filters, func(f filter) bool { return !f.holds(record) }) && !yield(record) {
+			if q.admits(record) && !yield(record) {
 				return
 			}
 		}
 	}
+}
+
+func (q *Query) admits(record domain.Entity) bool {
+	for _, f := range q.filters {
+		if !f.holds(record) {
+			return false
+		}
+	}
+	return true
 }
 
 // sorted yields at least the first count records in order, and holds at most twice as many on the way.
@@ -83,9 +99,11 @@ func (q *Query) sorted(records iter.Seq[domain.Entity], count int) iter.Seq[doma
 		if bound != nil && q.compare(record, bound) >= 0 {
 			continue
 		}
-		if first = append(first, record); len(first) == 2*count {
+		first = append(first, record)
+		if len(first) == 2*count {
 			slices.SortStableFunc(first, q.compare)
-			first, bound = first[:count], first[count-1]
+			first = first[:count]
+			bound = first[count-1]
 		}
 	}
 	slices.SortStableFunc(first, q.compare)
@@ -94,9 +112,11 @@ func (q *Query) sorted(records iter.Seq[domain.Entity], count int) iter.Seq[doma
 
 func (q *Query) compare(a, b domain.Entity) int {
 	for _, key := range q.order {
-		if order := field.Compare(key.field.Get(a), key.field.Get(b)); order != 0 && key.descending {
-			return -order
-		} else if order != 0 {
+		order := field.Compare(key.field.Get(a), key.field.Get(b))
+		if key.descending {
+			order = -order
+		}
+		if order != 0 {
 			return order
 		}
 	}
@@ -107,7 +127,8 @@ func (q *Query) compare(a, b domain.Entity) int {
 func (q *Query) at(offset int) string {
 	values := url.Values{}
 	maps.Copy(values, q.values)
-	if values.Del("pageOffset"); offset > 0 {
+	values.Del("pageOffset")
+	if offset > 0 {
 		values.Set("pageOffset", strconv.Itoa(offset))
 	}
 	if len(values) == 0 {

@@ -161,7 +161,8 @@ func LargeRole(number, apis int) []byte {
 			method := map[bool]string{true: "POST", false: "GET"}[tail == "/*/close"]
 			endpoints = fmt.Appendf(endpoints, "  - {endpoint: /api%d/v1/things%d%s, methods: [%s]}\n", api, group, tail, method)
 		}
-		fields = fmt.Appendf(fields, "  Thing%[1]d_%[2]d: {view: '*public', edit: [field0, field1]}\n  Thing%[1]d_%[2]dPart: {view: '*'}\n", api, group)
+		fields = fmt.Appendf(fields, "  Thing%[1]d_%[2]d: {view: '*public', edit: [field0, field1]}\n"+
+			"  Thing%[1]d_%[2]dPart: {view: '*'}\n", api, group)
 	}
 	return append(endpoints, fields...)
 }

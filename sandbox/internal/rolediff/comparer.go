@@ -87,7 +87,8 @@ func (c *comparer) spend(steps int) bool {
 }
 
 func (*comparer) errTooComplex(holder Holder) error {
-	return fmt.Errorf("the patterns of the %s are too many or too long to compare, so nothing is known of this change; split it", holder.plain())
+	return fmt.Errorf("the patterns of the %s are too many or too long to compare, so nothing is known of this change; split it",
+		holder.plain())
 }
 
 func (c *comparer) isBuiltIn(held *role.Role) bool { return c.BuiltIn.Get(held.Name) == held }
