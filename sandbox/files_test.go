@@ -171,6 +171,7 @@ func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
 			"a:\n\u00a0\u00a0b: 1\n":    ":2: the invisible character U+00A0",
 			"```yaml\na: 1\n```\n":      ":1: ``` is Markdown",
 			"a:\u00a0b\nc: 1\n":         ":2: broken YAML: mapping values are not allowed in this context; line 1 holds a no-break space",
+			"// saved\n{\n\"a\": 1}":    ":3: broken YAML: mapping values are not allowed in this context; line 1 is no comment to JSON or YAML",
 			"a: Note: this\n":           `:1: broken YAML: mapping values are not allowed in this context; put a value that holds ": " in quotes`,
 			"a: \"open\nb: 2\n":         ":1: broken YAML",
 			"a: &a [*a]\n":              ":1: the file is nested more than 32 levels deep, or an alias refers to itself",

@@ -13,6 +13,7 @@ import (
 
 var (
 	unquotedStar = regexp.MustCompile(`(?:^|[\s\[{,])(\*[\w*/]*)`)
+	slashComment = regexp.MustCompile(`^\s*/(/|\*\s|\*\*\s+\S)`)
 	noBreakSpace = regexp.MustCompile(`(^[ -]*|:)\x{a0}`)
 )
 
@@ -34,6 +35,7 @@ func yamlSyntaxFault(text []byte, err error) Fault {
 	line := lines[number-1]
 	indentation := line[:len(line)-len(strings.TrimLeft(line, " \t-"))]
 	noBreakLine := slices.IndexFunc(lines[:number], noBreakSpace.MatchString) + 1
+	commentLine := slices.IndexFunc(lines[:number], slashComment.MatchString) + 1
 
 	message := "broken YAML: " + strings.TrimSpace(cause.Message+" "+cause.ContextMsg)
 	switch star := unquotedStar.FindStringSubmatch(line); {
@@ -43,6 +45,8 @@ func yamlSyntaxFault(text []byte, err error) Fault {
 		message = fmt.Sprintf(`YAML reads an unquoted %s as an alias; put it in quotes: %q`, star[1], star[1])
 	case strings.HasPrefix(strings.TrimSpace(line), "```"):
 		message = "``` is Markdown, and not YAML; remove the lines that have it"
+	case commentLine > 0:
+		message += fmt.Sprintf("; line %d is no comment to JSON or YAML: remove it, or start it with #", commentLine)
 	case strings.ContainsAny(line, curlyQuotes):
 		message += "; " + curlyQuotesMessage
 	case noBreakLine > 0: // the parser may stumble only on a later line
