@@ -20,12 +20,12 @@ type Store struct {
 
 	writing sync.Mutex
 	marked  *state
-	columns []domain.Column
+	columns *[]domain.Column // a pointer, since a Store is comparable to the programs that use it
 }
 
 // New returns an empty store that holds about maxBytes at most.
 func New(users *domain.Users, maxBytes int64) *Store {
-	store := &Store{users: users, maxBytes: maxBytes, marked: newState()}
+	store := &Store{users: users, maxBytes: maxBytes, marked: newState(), columns: new([]domain.Column)}
 	store.current.Store(store.marked)
 	return store
 }
@@ -49,7 +49,7 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 
 	before := s.current.Load()
 	after := before.copy()
-	after.columns = s.columns
+	after.columns = *s.columns
 	if commit.TransactionID != "" {
 		if _, executed := after.transactionIDs.Set(strings.Clone(commit.TransactionID)); executed {
 			return domain.ErrAlreadyExecuted
@@ -74,7 +74,7 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 func (s *Store) Index(columns []domain.Column) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	s.columns = columns
+	s.columns = &columns
 }
 
 // Mark remembers the present state for Reset.
