@@ -34,6 +34,7 @@ func TestBadBodies(t *testing.T) {
 		envelope(`{"lossDate":"03/04/2025"}`):                      "ambiguous",
 		envelope(`{"lossDate":"2025-02-30"}`):                      "must be a date",
 		envelope(`{"lossDate":"2025-03-01T10:00:00"}`):             "with a zone",
+		envelope(`{"lossDate":"2025-03-01T10:00Z"}`):               "and seconds",
 		envelope(`{"lossCause":{"code":"meteor"}}`):                "hail, wind",
 		envelope(`{"description":"a","description":"b"}`):          "data.attributes.description is a duplicate key",
 		envelope(`{"description":"a","d\u0065scription":"b"}`):     "duplicate key",

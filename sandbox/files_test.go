@@ -171,7 +171,7 @@ func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
 			"a:\n\u00a0\u00a0b: 1\n":    ":2: the invisible character U+00A0",
 			"```yaml\na: 1\n```\n":      ":1: ``` is Markdown",
 			"a:\u00a0b\nc: 1\n":         ":2: broken YAML: mapping values are not allowed in this context; line 1 holds a no-break space",
-			"// saved\n{\n\"a\": 1}":    ":3: broken YAML: mapping values are not allowed in this context; line 1 is no comment to JSON or YAML",
+			"a: 1\n// saved\nb: 2\n":    ":2: broken YAML: could not find expected ':' while scanning a simple key; line 2 is no comment to JSON or YAML",
 			"a: Note: this\n":           `:1: broken YAML: mapping values are not allowed in this context; put a value that holds ": " in quotes`,
 			"a: \"open\nb: 2\n":         ":1: broken YAML",
 			"a: &a [*a]\n":              ":1: the file is nested more than 32 levels deep, or an alias refers to itself",
@@ -179,6 +179,37 @@ func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
 		} {
 			isRefused(t, files{file: text}, filepath.Base(file)+want)
 		}
+	}
+}
+
+func TestAJavaCommentInJSONIsNeverTakenForData(t *testing.T) {
+	for _, comment := range []string{"// note\n", "//note\n", "/* note */", "/*note*/", "/**\n note\n */"} {
+		for _, text := range []string{
+			"{\n@ \"a\": 1}", "{\"a\":\n@ \"b\"}", "{\"a\": [\"b\",\n@ \"c\"]}", "{\"a\":\n1 @}",
+			"{\"a\": [{\"b\": 1,\n@ \"c\": 2}]}", "{\"a\": [\"b\",\n@ ]}",
+			"\n@ {\"a\": 1}", "{\"a\": 1}\n@", "{\"a\": [\"http://b\", http://c, 'd // e',], # // f\n\"g\": @ \"h\"}",
+		} {
+			for _, file := range []string{configFile, dataFile, roleFile} {
+				isRefused(t, files{file: strings.Replace(text, "@", comment, 1)}, filepath.Base(file)+":2: // and /* */ are no comments")
+			}
+		}
+	}
+	for _, endpoint := range []string{"/**", "/** ", "/*/*", "/** # all\n"} {
+		readsTheClaim(t, files{roleFile: `{"endpoints": [{"endpoint": ` + endpoint + `, "methods": ["GET"]}],
+			"accessibleFields": {"Claim": {"view": ["assignedUser", "description", "lossDate", "policyNumber", "state"]}}}`})
+	}
+}
+
+func TestAFaultInDataOnOneLineNamesItsItem(t *testing.T) {
+	const good = `{"id": "c", "policyNumber": "1", "lossDate": "2025-03-04"}`
+	const note = `{"path": "/claims/c/notes", "attributes": {"body": "x"}}`
+	for rest, want := range map[string]string{
+		`, {"policyNumber": "1"}]`: "claims[1]: ",
+		`, ` + good + `]`:          "claims[1]: another Claim",
+		`], "records": [` + note + `, {"path": "/claims/c/notes"}]`:                   "records[1]: each item",
+		`], "records": [` + note + `, {"path": "/claims/c/notes", "attributes": {}}]`: "records[1]: ",
+	} {
+		isRefused(t, files{dataFile: `{"policies": [{"policyNumber": "1"}], "claims": [` + good + rest + "}"}, "data.yaml:1: "+want)
 	}
 }
 

@@ -61,7 +61,7 @@ func (p *jsonParser) parse() (*Node, []Fault, error) {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		p.fault(CutShort)
 	case errors.As(err, &syntax):
-		p.fault(syntaxMessage(text, syntax))
+		p.syntaxFault(syntax)
 	case err != nil:
 		p.fault("is not valid JSON")
 	case len(bytes.Trim(text[p.decoder.InputOffset():], " \t\r\n")) > 0:
@@ -70,11 +70,11 @@ func (p *jsonParser) parse() (*Node, []Fault, error) {
 	return root, p.faults, nil
 }
 
-func syntaxMessage(text []byte, syntax *jsontext.SyntacticError) string {
-	before := text[:min(int(syntax.ByteOffset), len(text))]
-	line := bytes.Count(before, []byte("\n")) + 1
+func (p *jsonParser) syntaxFault(syntax *jsontext.SyntacticError) {
+	before := p.text[:min(int(syntax.ByteOffset), len(p.text))]
+	p.line = bytes.Count(before, []byte("\n")) + 1
 	column := len(before) - bytes.LastIndexByte(before, '\n')
-	return fmt.Sprintf("is not valid JSON at line %d, column %d: %v", line, column, syntax.Err)
+	p.fault(fmt.Sprintf("is not valid JSON at line %d, column %d: %v", p.line, column, syntax.Err))
 }
 
 type jsonParser struct {

@@ -148,10 +148,10 @@ func (f *File) AddFaults(faults []tree.Fault) {
 	}
 }
 
-var startOfJSON = regexp.MustCompile(`^\s*\{\s*"`)
+var startOfJSON = regexp.MustCompile(`^\s*(\{\s*"|\{?\s*/[/*])`)
 
 // parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes. YAML then gets a try,
-// since it takes the comments and trailing commas that people leave in JSON.
+// since it takes the # comments and trailing commas that people leave in JSON.
 func parse(text []byte, limit tree.Limit) (*tree.Node, []tree.Fault) {
 	if !startOfJSON.Match(text) {
 		return tree.ParseYAML(text, limit)
@@ -163,6 +163,9 @@ func parse(text []byte, limit tree.Limit) (*tree.Node, []tree.Fault) {
 	}
 	if root != nil && (len(jsonFaults) == 0 || jsonFaults[0].Path != "") {
 		return root, jsonFaults
+	}
+	if faults := javaComment(text); faults != nil {
+		return nil, faults
 	}
 	if jsonFaults[len(jsonFaults)-1].Message == tree.CutShort {
 		return nil, jsonFaults

@@ -37,8 +37,9 @@ func (keepingStamps) Stamp(*domain.Record) {}
 type entry struct {
 	found.Route
 	// item may be Unread, and is then read again when its turn comes.
-	item *tree.Node
-	line int // of the path
+	item     *tree.Node
+	line     int // of the path
+	position int // in "records"
 	// table has the fields that the attributes are read by.
 	table *field.Table
 }
@@ -67,15 +68,19 @@ func Load(file *userfile.File, into Target) error {
 }
 
 func (l *loader) readEntries(section *tree.Node) {
-	for _, item := range l.file.List(section) {
+	items := l.file.List(section)
+	l.entryLabel = labelOf("records", items)
+	for i, item := range items {
 		if l.hasEnoughErrors() {
 			return
 		}
-		e := entry{item: item}
+		errorsBefore := len(l.file.Errors)
+		e := entry{item: item, position: i}
 		if path := l.pathOf(item); path != nil && l.route(&e, path) {
 			of := e.Endpoint.Resource.InFiles()
 			l.entries[of] = append(l.entries[of], e)
 		}
+		l.entryLabel.putOn(l.file.Errors[errorsBefore:], i)
 	}
 	section.Items = nil
 }
@@ -162,11 +167,14 @@ func (l *loader) loadAll() {
 
 // loadSection lets go of each item that it has stored, so that the file shrinks as the store grows.
 func (l *loader) loadSection(r *resource.Resource, table *field.Table, section []*tree.Node) {
+	itemLabel := labelOf(r.Declared.Section, section)
 	for i, next := range l.drafter.draftsOf(r, table, section) {
 		if l.hasEnoughErrors() {
 			return
 		}
+		errorsBefore := len(l.file.Errors)
 		l.keep(r, next, resource.Location{})
+		itemLabel.putOn(l.file.Errors[errorsBefore:], i)
 		section[i] = nil
 	}
 }
@@ -206,7 +214,9 @@ func (l *loader) loadEntry(e entry) bool {
 	}
 	of := e.Endpoint.Resource.InFiles()
 	item, _ := l.drafter.reader.Read(e.item) // it has been read once, with no fault
+	errorsBefore := len(l.file.Errors)
 	l.keep(of, l.drafter.decode(of, e.table, item.Member("attributes"), at.Parent), at)
+	l.entryLabel.putOn(l.file.Errors[errorsBefore:], e.position)
 	*e.item = tree.Node{}
 	return true
 }

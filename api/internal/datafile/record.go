@@ -15,9 +15,10 @@ import (
 
 type loader struct {
 	Target
-	file     *userfile.File
-	sections map[string][]*tree.Node
-	entries  map[*resource.Resource][]entry
+	file       *userfile.File
+	sections   map[string][]*tree.Node
+	entries    map[*resource.Resource][]entry
+	entryLabel label
 
 	drafter drafter
 	tables  domain.Tables

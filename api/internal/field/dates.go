@@ -48,7 +48,7 @@ func (DateTime) Parse(text string) (Value, error) {
 	case err != nil && shortZone.MatchString(text):
 		return Value{}, ErrZoneWithoutColon
 	case err != nil:
-		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone, such as 2026-03-07T23:40:23.534Z")
+		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone and seconds, such as 2026-03-07T23:40:23.534Z")
 	case parsed.Year() < 1000 || parsed.Year() > 9999:
 		return Value{}, errors.New("must lie in the years 1000 to 9999")
 	}
