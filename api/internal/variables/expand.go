@@ -87,9 +87,13 @@ func (e *expansion) lookUp(name, place string) (value, error) {
 // text expands the variables within a string. escape keeps each value from meaning more than it is.
 func (e *expansion) text(template, place string, escape func(string) string) (string, error) {
 	var out strings.Builder
-	written := 0
-	for _, match := range placeholder.FindAllStringSubmatchIndex(template, -1) {
-		name := template[match[2]:match[3]]
+	rest := template
+	for {
+		match := placeholder.FindStringSubmatchIndex(rest) // one at a time, since the room may run out early
+		if match == nil {
+			break
+		}
+		name := rest[match[2]:match[3]]
 		found, err := e.lookUp(name, place)
 		if err != nil {
 			return "", err
@@ -97,15 +101,15 @@ func (e *expansion) text(template, place string, escape func(string) string) (st
 		if !found.node.IsScalar() {
 			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", hint.Quote(name), found.node.Kind)
 		}
-		piece := template[written:match[0]] + escape(found.node.Text)
+		piece := rest[:match[0]] + escape(found.node.Text)
 		if err := e.take(len(piece)); err != nil {
 			return "", err
 		}
 		out.WriteString(piece)
-		written = match[1]
+		rest = rest[match[1]:]
 	}
-	out.WriteString(template[written:])
-	return out.String(), e.take(len(template) - written)
+	out.WriteString(rest)
+	return out.String(), e.take(len(rest))
 }
 
 func (e *expansion) query(parameters []Parameter) (string, error) {
