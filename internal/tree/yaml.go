@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"unicode"
@@ -16,11 +17,17 @@ import (
 	"github.com/cloudapi/cloudapi/internal/hint"
 )
 
+// largeYAML is the size from which the parser's tree is most of the heap.
+const largeYAML = 4 << 20
+
 // ParseYAML parses one YAML document whose lines end in LF, and expands its aliases and merge keys
 // up to about the limit. The tree is nil if there is any fault.
 func ParseYAML(text []byte, limit Limit) (*Node, []Fault) {
 	text = withoutVersion(text)
 	root, faults := parseYAML(text, limit)
+	if len(text) > largeYAML {
+		runtime.GC() // or the collector paces itself by the parser's own tree, which is garbage now
+	}
 	if fault, found := hiddenLineBreak(text, root, limit); found {
 		return nil, []Fault{fault}
 	}
