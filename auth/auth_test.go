@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/rsa"
@@ -83,6 +84,33 @@ func TestACachedTokenFallsWithItsKeyEvenUnderTheSameKeyID(t *testing.T) {
 	config.Issuers[0].Keys.(*oneKey).key = &must(rsa.GenerateKey(rand.Reader, 2048)).PublicKey
 	if _, err := authenticator.Authenticate(request); err == nil || err.(*Refusal).Reason != TokenSignature { //nolint:errorlint // it is never wrapped
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestACachedTokenIsJudgedAsANewOneIs(t *testing.T) {
+	start := time.Unix(2_000_000_000, 0)
+	end := start.Add(time.Hour)
+	for audience, whileInForce := range map[string]Reason{"api": "", "another": TokenAudience} {
+		now := start
+		config := testConfig()
+		config.Now = func() time.Time { return now }
+		authenticator := must(NewAuthenticator(config))
+		token := must(jwt.NewWithClaims(jwt.SigningMethodRS256, jwt.MapClaims{
+			"iss": "hub", "aud": audience, "nbf": start.Unix(), "exp": end.Unix(), "sub": "app", "cid": "app", "scp": "pc.service",
+		}).SignedString(testKey()))
+
+		for _, step := range []struct {
+			at   time.Time
+			want Reason
+		}{{start, ""}, {start, ""}, {start.Add(-1), TokenNotYetValid}, {start, ""}, {end.Add(-1), ""}, {end, TokenExpired}, {end, TokenExpired}} {
+			now = step.at
+			refusal := &Refusal{}
+			_, err := authenticator.Authenticate(&http.Request{Header: http.Header{"Authorization": {"Bearer " + token}}})
+			errors.As(err, &refusal)
+			if want := cmp.Or(whileInForce, step.want); refusal.Reason != want {
+				t.Errorf("for %s at %v: got %v, want %q", audience, now, err, want)
+			}
+		}
 	}
 }
 

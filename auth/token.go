@@ -3,12 +3,13 @@ package auth
 import (
 	"crypto/rsa"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// token is a JWT whose signature has verified. It does not change, and may be cached.
+// token is a JWT whose signature has verified. Its claims do not change, so it may be cached.
 type token struct {
 	registered jwt.RegisteredClaims
 	clientID   string
@@ -19,6 +20,17 @@ type token struct {
 	issuer *trustedIssuer
 	keyID  string
 	key    *rsa.PublicKey
+
+	// hasPassed is set while the last check of the claims found no fault. Only the clock can bring one.
+	hasPassed atomic.Bool
+}
+
+// isInForce is for a token that has passed, and so has an exp.
+func (t *token) isInForce(now time.Time) bool {
+	if start := t.registered.NotBefore; start != nil && now.Before(start.Time) {
+		return false
+	}
+	return now.Before(t.registered.ExpiresAt.Time)
 }
 
 // claimSet is the JSON object of a token or a user context. Anyone may add claims, so it is open.

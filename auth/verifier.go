@@ -47,13 +47,14 @@ type trustedIssuer struct {
 	validator *jwt.Validator
 }
 
-// verifier checks tokens. Its cache saves the RSA operation and nothing else: the key and every
-// claim are checked again on each call.
+// verifier checks tokens. Its cache saves only what cannot change: the key and the token's times are
+// checked again on each call.
 type verifier struct {
 	parser     *jwt.Parser
 	issuers    map[string]*trustedIssuer
 	first      *trustedIssuer
 	deployment []string
+	now        func() time.Time
 	verified   *lru.Cache[[sha256.Size]byte, *token]
 }
 
@@ -69,9 +70,9 @@ func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) 
 		parser: jwt.NewParser(
 			jwt.WithValidMethods([]string{jwt.SigningMethodRS256.Alg()}), // or PS512 verifies under the same key
 			jwt.WithStrictDecoding(),                                     // or one signature has several spellings
-			jwt.WithoutClaimsValidation(),                                // checkClaims does it, cached or not
+			jwt.WithoutClaimsValidation(),                                // checkClaims does it, and tells the faults apart
 		),
-		issuers: map[string]*trustedIssuer{}, deployment: deployment.Scopes(), verified: cache,
+		issuers: map[string]*trustedIssuer{}, deployment: deployment.Scopes(), now: now, verified: cache,
 	}
 	for _, issuer := range issuers {
 		// golang-jwt checks nothing when it is given an empty issuer or audience.
@@ -105,7 +106,12 @@ func (v *verifier) verify(ctx context.Context, raw string) (*token, error) {
 			v.verified.Add(digest, verified)
 		}
 	}
-	return verified, v.checkClaims(verified)
+	if verified.hasPassed.Load() && verified.isInForce(v.now()) {
+		return verified, nil
+	}
+	err := v.checkClaims(verified)
+	verified.hasPassed.Store(err == nil)
+	return verified, err
 }
 
 func (t *token) keyStillTrusted(ctx context.Context) bool {
