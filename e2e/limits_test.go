@@ -73,6 +73,7 @@ func allocatedMiB(work func()) uint64 {
 
 func TestWorkGrowsWithTheInputAndNoFaster(t *testing.T) {
 	service := start(t).service(fullAccess)
+	service.do("GET /claims").is("200") // the first call compiles the schemas that answers are checked against
 	longKeyManyValues := `{"` + strings.Repeat("k", 25*kiB) + `":[""` + strings.Repeat(`,""`, 8000) + `]}`
 	manyVendors := "policies: [{policyNumber: p}]\nclaims: [{id: c, policyNumber: p, lossDate: 2025-01-01}]\nserviceRequests:\n"
 	for i := range 1000 {

@@ -73,9 +73,10 @@ func (w *writer) drain() {
 	}
 	connection := http.NewResponseController(w.ResponseWriter)
 	giveUp := time.Now().Add(maxWait)
+	scratch := make([]byte, 8<<10)
 	for !b.done && b.read <= MaxBody && time.Now().Before(giveUp) {
 		_ = connection.SetReadDeadline(time.Now().Add(maxPause)) // a writer without deadlines has no connection to stall
-		_, _ = io.CopyN(io.Discard, b, 8<<10)                    // the body notes its own end or error
+		_, _ = io.ReadFull(b, scratch)                           // the body notes its own end or error
 	}
 	b.done = true
 }
