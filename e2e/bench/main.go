@@ -38,7 +38,7 @@ func main() {
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
-	flag.StringVar(&b.release, "release", "21183f5", "the `commit` of the release to compare with")
+	flag.StringVar(&b.release, "release", "80946c6", "the `commit` of the release to compare with")
 	flag.Parse()
 	err := b.run(strings.Split(*only, ","))
 	for _, t := range b.tables {
