@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/explain"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 func (c *call) authenticate() error {
@@ -21,7 +21,7 @@ func (c *call) authenticate() error {
 	return err
 }
 
-func checkEndpoint(roles *auth.Caller, method string, route found.Route) (auth.Decision, error) {
+func checkEndpoint(roles *auth.Caller, method string, route findings.Route) (auth.Decision, error) {
 	if route.Endpoint.Open {
 		return auth.Decision{}, nil
 	}
@@ -37,7 +37,7 @@ func findOperation(method string, endpoint *resource.Endpoint) (*resource.Operat
 		return operation, nil
 	}
 	return nil, problem.New(http.StatusMethodNotAllowed, problem.MethodNotAllowed,
-		"This path has no %s; it has %s.", hint.Clip(method, 20), allowedMethods(endpoint))
+		"This path has no %s; it has %s.", suggest.Clip(method, 20), allowedMethods(endpoint))
 }
 
 func allowedMethods(endpoint *resource.Endpoint) string {
@@ -67,16 +67,16 @@ func (c *call) openSession() error {
 	return nil
 }
 
-func (c *call) checkResource(p *part) (found.Reach, error) {
+func (c *call) checkResource(p *part) (findings.Reach, error) {
 	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
-		return found.Reach{}, nil
+		return findings.Reach{}, nil
 	}
 	if err := c.checkAnonymous(p); err != nil {
-		return found.Reach{}, err
+		return findings.Reach{}, err
 	}
 	// A repeated DELETE has no record left, and must still be told that it is a repeat.
 	if p.Operation.Writes() && c.api.config.Store.Executed(c.options.Commit.TransactionID) {
-		return found.Reach{}, domain.ErrAlreadyExecuted
+		return findings.Reach{}, domain.ErrAlreadyExecuted
 	}
 	reach := c.locate(p)
 	if reach.Unreached != nil {
@@ -89,14 +89,14 @@ func (c *call) checkResource(p *part) (found.Reach, error) {
 }
 
 // locate finds the parents and the record that a part's path names, among what the caller reaches.
-func (c *call) locate(p *part) found.Reach {
+func (c *call) locate(p *part) findings.Reach {
 	at, err := p.Endpoint.Locate(c.tables, p.IDs)
 	if err == nil && p.Operation.Kind == resource.Create {
 		err = p.Endpoint.Resource.In(c.tables).Admits(at.Parent)
 	}
 	p.at = at
 	p.record = at.Record
-	return found.Reach{Via: at.Via, Unreached: err}
+	return findings.Reach{Via: at.Via, Unreached: err}
 }
 
 // May reports whether the caller could use an operation: it is what a link's methods say.

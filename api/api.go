@@ -13,14 +13,14 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/session"
@@ -136,8 +136,8 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 // warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.
 func (a *API) warnOfMisspeltTypelists() {
 	for name := range a.config.Typelists {
-		if nearest, isSlip := hint.Nearest(name, a.catalogue.Typelists.Used()); isSlip && nearest != name {
-			a.config.Logger.Warn("no attribute has the typelist " + hint.Quote(name) + "; did you mean " + hint.Quote(nearest) + "?")
+		if nearest, isSlip := suggest.Nearest(name, a.catalogue.Typelists.Used()); isSlip && nearest != name {
+			a.config.Logger.Warn("no attribute has the typelist " + suggest.Quote(name) + "; did you mean " + suggest.Quote(nearest) + "?")
 		}
 	}
 }
@@ -164,9 +164,9 @@ func (a *API) LoadData(file *userfile.File, author string) error {
 }
 
 // findInFile also knows the built-in paths that a definition lacks, so that a data file opens with definitions as it does without.
-func (a *API) findInFile() func(path string) (found.Route, error) {
+func (a *API) findInFile() func(path string) (findings.Route, error) {
 	replaced := sync.OnceValue(func() *router { return newRouter(a.catalogue.Replaced, a.config.Auth.App) })
-	return func(path string) (found.Route, error) {
+	return func(path string) (findings.Route, error) {
 		route, err := a.router.findURI(path)
 		if err != nil || route.Endpoint != nil && route.Endpoint.HoldsChildren() {
 			return route, err

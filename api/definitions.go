@@ -7,12 +7,12 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/cloudapi/cloudapi/api/internal/binding"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/api/internal/tenant"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // builtInModel is a constant, made when it is first needed, so that a test's servers start quickly.
@@ -45,7 +45,7 @@ func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, erro
 	if err != nil {
 		return nil, err
 	}
-	catalogue, summary, err := tenant.Build(apis, tenant.Options{AssumePublic: options.AssumePublic})
+	catalogue, summary, err := binding.Build(apis, binding.Options{AssumePublic: options.AssumePublic})
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, erro
 	return d, nil
 }
 
-func (d *Definitions) describe(summary tenant.Summary) {
+func (d *Definitions) describe(summary binding.Summary) {
 	const examples = 5
 	var basePaths []string
 	var unmarked []string
@@ -65,13 +65,13 @@ func (d *Definitions) describe(summary tenant.Summary) {
 		}
 	}
 	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
-		hint.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
+		suggest.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
 	if count := len(summary.Puzzling); count > 0 {
 		d.warnings = append(d.warnings, fmt.Sprintf("operations that were not understood are not served (%d in all): %s",
 			count, strings.Join(summary.Puzzling[:min(count, examples)], "; ")))
 	}
 	if len(unmarked) > 0 {
-		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant nothing in "+strings.Join(unmarked, ", ")+": "+hint.NoLevels)
+		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant nothing in "+strings.Join(unmarked, ", ")+": "+suggest.NoLevels)
 	}
 }
 
@@ -107,6 +107,6 @@ func (d *Definitions) model(typelists map[string][]domain.Typekey) (*resource.Ca
 	case len(typelists) == 0:
 		return d.catalogue, nil
 	}
-	catalogue, _, err := tenant.Build(d.apis, tenant.Options{Typelists: typelists, AssumePublic: d.assumePublic})
+	catalogue, _, err := binding.Build(d.apis, binding.Options{Typelists: typelists, AssumePublic: d.assumePublic})
 	return catalogue, err
 }

@@ -5,17 +5,17 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/bitset"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
 // checkFields refuses a part for the first of its demands that the roles do not meet.
-func checkFields(roles *auth.Caller, route found.Route, demands found.Demands) (found.FieldVerdict, error) {
+func checkFields(roles *auth.Caller, route findings.Route, demands findings.Demands) (findings.FieldVerdict, error) {
 	verdict := judgeFields(roles, route, demands)
 	if len(verdict.Lacks) == 0 {
 		return verdict, nil
@@ -25,30 +25,30 @@ func checkFields(roles *auth.Caller, route found.Route, demands found.Demands) (
 }
 
 // judgeFields holds what a part asks for against the allowlists. It is pure.
-func judgeFields(roles *auth.Caller, route found.Route, demands found.Demands) found.FieldVerdict {
+func judgeFields(roles *auth.Caller, route findings.Route, demands findings.Demands) findings.FieldVerdict {
 	of := route.Endpoint.Resource
 	if of == nil {
-		return found.FieldVerdict{}
+		return findings.FieldVerdict{}
 	}
 	access := roles.FieldAccess(of.Key)
-	var lacks []found.Lack
+	var lacks []findings.Lack
 
 	if refused := notEditable(of, demands, access.Edit); !refused.Empty() {
-		lacks = append(lacks, found.Lack{Reason: auth.FieldNotEditable, Fields: refused})
+		lacks = append(lacks, findings.Lack{Reason: auth.FieldNotEditable, Fields: refused})
 	}
 	for _, special := range demands.ToSend {
 		if !roles.Has(special.Permission) {
-			lacks = append(lacks, found.Lack{Reason: auth.PermissionMissing, Special: special})
+			lacks = append(lacks, findings.Lack{Reason: auth.PermissionMissing, Special: special})
 		}
 	}
 
 	// The result of a filter or a sort would reveal what the caller may not view.
 	if refused := outside(of, demands.Compared, access.View); !refused.Empty() {
-		lacks = append(lacks, found.Lack{Reason: auth.FieldNotViewable, Fields: refused})
+		lacks = append(lacks, findings.Lack{Reason: auth.FieldNotViewable, Fields: refused})
 	}
 	for _, special := range demands.ToCompare {
 		if !roles.Has(special.Permission) {
-			lacks = append(lacks, found.Lack{Reason: auth.FieldNotViewable, Special: special})
+			lacks = append(lacks, findings.Lack{Reason: auth.FieldNotViewable, Special: special})
 		}
 	}
 
@@ -57,15 +57,15 @@ func judgeFields(roles *auth.Caller, route found.Route, demands found.Demands) f
 		decision := authorizeInclude(roles, route, child)
 		includes = append(includes, decision)
 		if !decision.Allowed {
-			lacks = append(lacks, found.Lack{Reason: decision.Reason, Include: child, Decision: decision})
+			lacks = append(lacks, findings.Lack{Reason: decision.Reason, Include: child, Decision: decision})
 		}
 	}
 	asked := demands.Named.Union(demands.Compared)
 	relied := asked.Without(outside(of, asked, access.View))
-	return found.FieldVerdict{Viewable: access.View, Relied: relied, Includes: includes, Lacks: lacks}
+	return findings.FieldVerdict{Viewable: access.View, Relied: relied, Includes: includes, Lacks: lacks}
 }
 
-func notEditable(of *resource.Resource, demands found.Demands, edit role.Allowlist) bitset.Set {
+func notEditable(of *resource.Resource, demands findings.Demands, edit role.Allowlist) bitset.Set {
 	refused := outside(of, demands.Sent, edit)
 	for _, nested := range demands.Nested {
 		if !edit.HasNested(nested.Within, nested.Level) {
@@ -85,7 +85,7 @@ func outside(of *resource.Resource, fields bitset.Set, allowed role.Allowlist) b
 
 // authorizeInclude demands GET on the child endpoint. A list needs it for any parent, so that the
 // answer does not depend on which records are on the page.
-func authorizeInclude(roles *auth.Caller, route found.Route, child *resource.Endpoint) auth.Decision {
+func authorizeInclude(roles *auth.Caller, route findings.Route, child *resource.Endpoint) auth.Decision {
 	ids := make([]string, child.IDCount)
 	if route.Endpoint.OnBranch {
 		copy(ids, route.IDs)

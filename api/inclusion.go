@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -112,7 +112,7 @@ func (in *inclusion) checkType(given request.Entry) error {
 	case slices.Contains(includable, given.Type):
 		return nil
 	case of == nil:
-		return problem.Bad(given.Place, "stands under no type's name%s", hint.DidYouMean(given.Type, slices.Values(includable)))
+		return problem.Bad(given.Place, "stands under no type's name%s", suggest.DidYouMean(given.Type, slices.Values(includable)))
 	case of.IsChildOf(root):
 		return problem.Bad(given.Place, "is of the type %s, which cannot be included; use a call of its own, or a composite", of.Name)
 	}

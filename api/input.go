@@ -4,24 +4,24 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
 // readInput reads a part's query and body, and returns what they ask of the roles.
-func (c *call) readInput(p *part) (found.Demands, error) {
+func (c *call) readInput(p *part) (findings.Demands, error) {
 	if c.optionsFault != nil {
-		return found.Demands{}, c.optionsFault
+		return findings.Demands{}, c.optionsFault
 	}
 	if p.Operation.Kind == resource.Unserved {
-		return found.Demands{}, nil
+		return findings.Demands{}, nil
 	}
 	var err error
 	p.query, err = query.Parse(p.rawQuery, p.Endpoint, p.Operation, c.options.UnknownParameters.Skips())
 	if err != nil {
-		return found.Demands{}, err
+		return findings.Demands{}, err
 	}
 	c.noteSkipped(c.options.UnknownParameters, "unknown query parameter ", p.query.Skipped)
 
@@ -29,10 +29,10 @@ func (c *call) readInput(p *part) (found.Demands, error) {
 	p.body, err = p.source.Read(request.Expected{Resource: of, Operation: p.Operation, SkipUnknown: c.options.UnknownProperties.Skips()})
 	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
 	if err != nil || of == nil {
-		return found.Demands{}, err
+		return findings.Demands{}, err
 	}
 
-	var demands found.Demands
+	var demands findings.Demands
 	switch {
 	case p.Operation.SetsFields():
 		demands = demandsOfAttributes(p.body.Input)
@@ -65,16 +65,16 @@ func (c *call) filterByCriteria(p *part) {
 	}
 }
 
-func demandsOfAttributes(input field.Input) found.Demands {
-	demands := found.Demands{Sent: input.Sent()}
+func demandsOfAttributes(input field.Input) findings.Demands {
+	demands := findings.Demands{Sent: input.Sent()}
 	for _, sent := range input {
 		if sent.Field.Needs != nil {
 			if permission := sent.Field.Needs(sent.Value); permission != "" {
-				demands.ToSend = append(demands.ToSend, found.Special{Permission: permission, Field: sent.Field.Name})
+				demands.ToSend = append(demands.ToSend, findings.Special{Permission: permission, Field: sent.Field.Name})
 			}
 		}
 		for nested := range sent.Value.Items.AtAnyDepth() {
-			level := found.NestedLevel{Within: sent.Field.Index, Level: nested.Field.Level()}
+			level := findings.NestedLevel{Within: sent.Field.Index, Level: nested.Field.Level()}
 			if nested.Field.HasOwnLevel() && !slices.Contains(demands.Nested, level) {
 				demands.Nested = append(demands.Nested, level)
 			}
@@ -83,7 +83,7 @@ func demandsOfAttributes(input field.Input) found.Demands {
 	return demands
 }
 
-func addDemandsOfQuery(demands *found.Demands, q *query.Query, of *resource.Resource) {
+func addDemandsOfQuery(demands *findings.Demands, q *query.Query, of *resource.Resource) {
 	demands.Named = q.Named
 	demands.Includes = q.Includes
 	demands.Compared = q.Compared
@@ -92,7 +92,7 @@ func addDemandsOfQuery(demands *found.Demands, q *query.Query, of *resource.Reso
 	}
 	for _, f := range of.Fields {
 		if f.MaskedUnless != "" && q.Compared.Has(f.Index) {
-			demands.ToCompare = append(demands.ToCompare, found.Special{Permission: f.MaskedUnless, Field: f.Name})
+			demands.ToCompare = append(demands.ToCompare, findings.Special{Permission: f.MaskedUnless, Field: f.Name})
 		}
 	}
 }

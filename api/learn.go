@@ -4,7 +4,7 @@ import (
 	"embed"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
@@ -52,7 +52,7 @@ func (c *call) noteWhatWasRelaxed() {
 	}
 }
 
-func (c *call) judgeByOwnRoles(p *found.Part) {
+func (c *call) judgeByOwnRoles(p *findings.Part) {
 	caller := c.found.Caller
 	p.Decision, _ = checkEndpoint(caller, p.Method, p.Route) // the Decision says it all
 	if !p.Decision.Allowed {
@@ -66,12 +66,12 @@ func (c *call) judgeByOwnRoles(p *found.Part) {
 	}
 }
 
-func (c *call) noteRelaxed(p *found.Part, stage trace.Stage, reason auth.Reason) {
+func (c *call) noteRelaxed(p *findings.Part, stage trace.Stage, reason auth.Reason) {
 	p.Relaxed = append(p.Relaxed, stage)
 	c.noteLearned(p, "let through; would be refused with "+string(reason))
 }
 
-func (c *call) noteWhatWouldBeHidden(p *found.Part) {
+func (c *call) noteWhatWouldBeHidden(p *findings.Part) {
 	for _, shown := range p.Shown {
 		of := shown.Endpoint.Resource
 		hidden := outside(of, shown.Written, c.found.Caller.FieldAccess(of.Key).View)
@@ -81,7 +81,7 @@ func (c *call) noteWhatWouldBeHidden(p *found.Part) {
 	}
 }
 
-func (c *call) noteLearned(p *found.Part, text string) {
+func (c *call) noteLearned(p *findings.Part, text string) {
 	if p.Place != "" {
 		text = p.Place + " " + text
 	}

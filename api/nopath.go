@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // noSuchPath tells a path that is misspelt from one that is well formed and not served here.
@@ -44,7 +44,7 @@ func (c *call) notServed(root, given string) string {
 
 // nearestPath compares with each id of a path left out, so that a long one does not decide.
 func (c *call) nearestPath(given string) string {
-	segments := strings.Split(hint.Clip(given, 200), "/")
+	segments := strings.Split(suggest.Clip(given, 200), "/")
 	for i, segment := range segments {
 		if strings.Contains(segment, ":") {
 			segments[i] = "*"
@@ -64,6 +64,6 @@ func (c *call) nearestPath(given string) string {
 	if len(ofSameAPI) > 0 {
 		bySpelling = ofSameAPI
 	}
-	nearest, _ := hint.Nearest(strings.Join(segments, "/"), maps.Keys(bySpelling))
+	nearest, _ := suggest.Nearest(strings.Join(segments, "/"), maps.Keys(bySpelling))
 	return bySpelling[nearest]
 }

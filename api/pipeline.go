@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/request"
@@ -114,7 +114,7 @@ type call struct {
 	api     *API
 	request *http.Request
 	root    part
-	found   *found.Call
+	found   *findings.Call
 
 	// options are the headers that steer the call. Their fault waits for the stage that reads input.
 	options      request.Options
@@ -135,7 +135,7 @@ type call struct {
 
 // part is one method on one path, with its query and body: a whole request, or one entry in the body of one.
 type part struct {
-	*found.Part
+	*findings.Part
 	// path is the decoded one, for the message that there is none such.
 	path     string
 	rawQuery string

@@ -3,13 +3,13 @@ package api
 import (
 	"net/http"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // This file is what package sandbox needs to review roles.
@@ -58,7 +58,7 @@ func (a *API) WhyNobodyCould(r *http.Request) (reason, cause string) {
 	return "", ""
 }
 
-func (a *API) describeSlip(p *found.Part) string {
+func (a *API) describeSlip(p *findings.Part) string {
 	cause := p.Failure.Message
 	if p.Reach.Unreached != nil {
 		cause = p.Endpoint.WhatIsMissing(a.config.Store.Read(domain.Everything()), p.IDs)

@@ -10,10 +10,10 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
-	_ "github.com/cloudapi/cloudapi/api/internal/ginmode" // it must run before Gin is initialized
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
+	_ "github.com/cloudapi/cloudapi/internal/web/ginmode" // it must run before Gin is initialized
 )
 
 // quietGin guards Gin's mode, which is global.
@@ -38,16 +38,16 @@ func newRouter(endpoints []*resource.Endpoint, app auth.App) *router {
 	r.engine.RedirectTrailingSlash = false
 
 	for _, endpoint := range endpoints {
-		r.add("/rest"+endpoint.Path, found.Route{Endpoint: endpoint})
-		r.add("/"+string(app)+"/rest"+endpoint.Path, found.Route{Endpoint: endpoint})
+		r.add("/rest"+endpoint.Path, findings.Route{Endpoint: endpoint})
+		r.add("/"+string(app)+"/rest"+endpoint.Path, findings.Route{Endpoint: endpoint})
 		for _, short := range endpoint.Templates[1:] {
-			r.add(short, found.Route{Endpoint: endpoint, Short: true})
+			r.add(short, findings.Route{Endpoint: endpoint, Short: true})
 		}
 	}
 	return r
 }
 
-func (r *router) add(template string, route found.Route) {
+func (r *router) add(template string, route findings.Route) {
 	r.engine.GET(ginPattern(template), func(g *gin.Context) { lookupOf(g).matched(route, g.Params) })
 }
 
@@ -64,19 +64,19 @@ func ginPattern(template string) string {
 
 // findURI is find for a path within a body or a file, which has neither host nor /rest.
 // Its error starts with a verb, to follow the path's place.
-func (r *router) findURI(uri string) (found.Route, error) {
+func (r *router) findURI(uri string) (findings.Route, error) {
 	if !strings.HasPrefix(uri, "/") || strings.HasPrefix(uri, "//") {
-		return found.Route{}, errors.New("must be a path such as /claim/v1/claims, with no scheme or host")
+		return findings.Route{}, errors.New("must be a path such as /claim/v1/claims, with no scheme or host")
 	}
 	if strings.ContainsAny(uri, "?#") {
-		return found.Route{}, errors.New("must be a path alone, with no ? or #; a composite takes a query under parameters")
+		return findings.Route{}, errors.New("must be a path alone, with no ? or #; a composite takes a query under parameters")
 	}
 	target, err := url.Parse(uri)
 	if err != nil {
-		return found.Route{}, errors.New("is not a valid path; percent-encode each % and control character in an id")
+		return findings.Route{}, errors.New("is not a valid path; percent-encode each % and control character in an id")
 	}
 	if strings.HasPrefix(target.Path, "/rest/") || strings.HasPrefix(target.Path, "/"+string(r.app)+"/rest/") {
-		return found.Route{}, errors.New("must leave out /rest, as in /claim/v1/claims")
+		return findings.Route{}, errors.New("must leave out /rest, as in /claim/v1/claims")
 	}
 	if full := r.find(&url.URL{Path: "/rest" + target.Path, RawPath: target.RawPath}); full.Endpoint != nil {
 		return full, nil
@@ -85,10 +85,10 @@ func (r *router) findURI(uri string) (found.Route, error) {
 }
 
 // find returns the zero Route for a path that is unknown, or not canonical.
-func (r *router) find(target *url.URL) found.Route {
+func (r *router) find(target *url.URL) findings.Route {
 	// Gin routes on the decoded path, in which an encoded slash has become a separator.
 	if strings.Contains(strings.ToUpper(target.RawPath), "%2F") {
-		return found.Route{}
+		return findings.Route{}
 	}
 	l := r.lookups.Get().(*lookup)
 	l.url = url.URL{Path: target.Path}
@@ -96,7 +96,7 @@ func (r *router) find(target *url.URL) found.Route {
 	r.engine.ServeHTTP(l, &l.request)
 
 	route := l.route
-	l.route = found.Route{}
+	l.route = findings.Route{}
 	r.lookups.Put(l)
 	return route
 }
@@ -107,7 +107,7 @@ type lookup struct {
 	request http.Request
 	url     url.URL
 	header  http.Header
-	route   found.Route
+	route   findings.Route
 }
 
 func (l *lookup) Header() http.Header          { return l.header }
@@ -118,7 +118,7 @@ func lookupOf(g *gin.Context) *lookup {
 	return g.Writer.(interface{ Unwrap() http.ResponseWriter }).Unwrap().(*lookup)
 }
 
-func (l *lookup) matched(route found.Route, parameters gin.Params) {
+func (l *lookup) matched(route findings.Route, parameters gin.Params) {
 	ids := make([]string, len(parameters))
 	for i, parameter := range parameters {
 		if parameter.Value == "" || parameter.Value == "." || parameter.Value == ".." {

@@ -8,14 +8,14 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/internal/drain"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
 
 // maxPooledBuffer keeps one large download from staying in memory.
@@ -58,17 +58,17 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // begin makes a call of a request. The second result holds its findings, and outlives it.
 func (a *API) begin(w http.ResponseWriter, r *http.Request) (*call, *explain.Call) {
 	explained := &explain.Call{Server: a.explaining}
-	findings := &explained.Found
-	findings.Call = trace.Begin(r)
-	findings.Root = found.Part{Method: r.Method, Route: a.router.find(r.URL)}
+	found := &explained.Found
+	found.Call = trace.Begin(r)
+	found.Root = findings.Part{Method: r.Method, Route: a.router.find(r.URL)}
 
 	c := a.calls.Get().(*call)
 	c.api = a
 	c.request = r
-	c.found = findings
+	c.found = found
 	c.options, c.optionsFault = request.ReadOptions(r.Header)
 	c.root = part{
-		Part:           &findings.Root,
+		Part:           &found.Root,
 		path:           r.URL.Path,
 		rawQuery:       r.URL.RawQuery,
 		source:         request.HTTP{Writer: w, Request: r, Budget: a.budget},

@@ -8,8 +8,8 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/bitset"
-	"github.com/cloudapi/cloudapi/internal/lenient"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // tolerate notes what a tenant would likely refuse in a part. A strict server refuses it.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -163,7 +163,7 @@ func (c *call) lookBehindBadBody() {
 		return
 	}
 	mended := part{
-		Part:     &found.Part{Method: root.Method, Route: root.Route},
+		Part:     &findings.Part{Method: root.Method, Route: root.Route},
 		rawQuery: root.rawQuery,
 		source:   mendedBody{c, root.body},
 	}

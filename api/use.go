@@ -4,13 +4,13 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
 // usesOf returns what a role must grant for a call to go as it did.
-func usesOf(call *found.Call, room []trace.Use) []trace.Use {
+func usesOf(call *findings.Call, room []trace.Use) []trace.Use {
 	uses := appendUses(room, &call.Root)
 	for _, p := range call.Inner {
 		uses = appendUses(uses, p)
@@ -19,7 +19,7 @@ func usesOf(call *found.Call, room []trace.Use) []trace.Use {
 }
 
 // appendUses adds nothing for a part that the roles refused: it did not go.
-func appendUses(uses []trace.Use, p *found.Part) []trace.Use {
+func appendUses(uses []trace.Use, p *findings.Part) []trace.Use {
 	refusedFields := p.Stage == trace.FieldsIn && len(p.Fields.Lacks) > 0
 	if p.Operation == nil || p.Endpoint.Open || refusedFields {
 		return uses

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/secret"
+	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
 // Config is what an Authenticator needs. App, Issuers and Roles are required.

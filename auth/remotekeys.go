@@ -19,7 +19,7 @@ import (
 	"github.com/MicahParks/jwkset"
 	"golang.org/x/time/rate"
 
-	"github.com/cloudapi/cloudapi/internal/charset"
+	"github.com/cloudapi/cloudapi/internal/text/charset"
 )
 
 const (

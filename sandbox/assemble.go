@@ -9,8 +9,8 @@ import (
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain/memstore"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/trace"
-	"github.com/cloudapi/cloudapi/internal/tree"
 	"github.com/cloudapi/cloudapi/sandbox/internal/clock"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/faults"
@@ -121,7 +121,7 @@ func (s *Server) loadData() error {
 	if err := s.api.LoadData(data, s.directory.proxies.Default); err != nil {
 		return err
 	}
-	if data.Root.Kind == tree.Null {
+	if data.Root.Kind == parsetree.Null {
 		s.config.Logger.Warn("the data file is empty, so the server has no records", "file", data.Name)
 	}
 	s.store.Mark()

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -19,7 +19,7 @@ func LoadConfig(path string) (Config, error) {
 // origin is the object in a file that a value came from. It is zero for a value given in Go.
 type origin struct {
 	file string
-	node *tree.Node
+	node *parsetree.Node
 }
 
 // at returns the place of a member, or of one of its members or list items, as nearly as it is known.
@@ -30,7 +30,7 @@ func (o origin) at(path ...string) userfile.Place {
 	node := o.node
 	for _, name := range path {
 		for _, item := range node.Items {
-			if node.Kind == tree.Map && item.Key == name || node.Kind == tree.List && item.Text == name {
+			if node.Kind == parsetree.Map && item.Key == name || node.Kind == parsetree.List && item.Text == name {
 				node = item
 				break
 			}
@@ -46,11 +46,11 @@ func readConfig(file *userfile.File) (Config, error) {
 	c := Config{origin: origin{file.Name, file.Root}}
 	r.Object(file.Root, userfile.Keys{
 		"app":            r.Into(&c.App),
-		"samples":        func(node *tree.Node) { c.NoSamples = !r.Bool(node) },
-		"roles":          func(node *tree.Node) { c.RolesDir, c.MoreRolesDirs = r.folders(node) },
-		"strict":         func(node *tree.Node) { c.Strict = r.Bool(node) },
+		"samples":        func(node *parsetree.Node) { c.NoSamples = !r.Bool(node) },
+		"roles":          func(node *parsetree.Node) { c.RolesDir, c.MoreRolesDirs = r.folders(node) },
+		"strict":         func(node *parsetree.Node) { c.Strict = r.Bool(node) },
 		"definitions":    r.path(&c.DefinitionsDir),
-		"assumePublic":   func(node *tree.Node) { c.AssumePublic = r.Bool(node) },
+		"assumePublic":   func(node *parsetree.Node) { c.AssumePublic = r.Bool(node) },
 		"data":           r.path(&c.DataFile),
 		"maxStoredBytes": r.size(&c.MaxStoredBytes),
 		"typelists":      r.typelists(&c.Typelists),
@@ -75,8 +75,8 @@ func readConfig(file *userfile.File) (Config, error) {
 	return c, nil
 }
 
-func each[T any](r configReader, list *[]T, keys func(*T, origin) userfile.Keys) func(*tree.Node) {
-	return func(section *tree.Node) {
+func each[T any](r configReader, list *[]T, keys func(*T, origin) userfile.Keys) func(*parsetree.Node) {
+	return func(section *parsetree.Node) {
 		for _, node := range r.List(section) {
 			var item T
 			r.Object(node, keys(&item, origin{r.Name, node}))
@@ -96,7 +96,7 @@ func (r configReader) client(c *Client, from origin) userfile.Keys {
 		"id": r.Into(&c.ID), "roles": r.IntoList(&c.Roles),
 		"serviceAccount": r.Into(&c.ServiceAccount), "tokenLifetime": r.lifetime(&c.TokenLifetime),
 		"redirectUris":     r.IntoList(&c.RedirectURIs),
-		"allowUserContext": func(node *tree.Node) { c.AllowUserContext = r.Bool(node) },
+		"allowUserContext": func(node *parsetree.Node) { c.AllowUserContext = r.Bool(node) },
 	})
 }
 
@@ -115,11 +115,11 @@ func (r configReader) externalUser(u *ExternalUser, from origin) userfile.Keys {
 	})
 }
 
-func (r configReader) typelists(target *map[string][]domain.Typekey) func(*tree.Node) {
-	return func(section *tree.Node) {
+func (r configReader) typelists(target *map[string][]domain.Typekey) func(*parsetree.Node) {
+	return func(section *parsetree.Node) {
 		*target = map[string][]domain.Typekey{}
 		for _, typelist := range r.Members(section) {
-			items := []*tree.Node{typelist} // one code stands for a list of one
+			items := []*parsetree.Node{typelist} // one code stands for a list of one
 			if !typelist.IsScalar() {
 				items = r.List(typelist)
 			}
@@ -132,9 +132,9 @@ func (r configReader) typelists(target *map[string][]domain.Typekey) func(*tree.
 	}
 }
 
-func (r configReader) typekey(item *tree.Node) domain.Typekey {
+func (r configReader) typekey(item *parsetree.Node) domain.Typekey {
 	var key domain.Typekey
-	if item.Kind == tree.Map {
+	if item.Kind == parsetree.Map {
 		r.Object(item, userfile.Keys{"code": r.Into(&key.Code), "name": r.Into(&key.Name)})
 	} else {
 		key.Code = r.Text(item)
@@ -142,12 +142,12 @@ func (r configReader) typekey(item *tree.Node) domain.Typekey {
 	return key
 }
 
-func (r configReader) object(keys userfile.Keys) func(*tree.Node) {
-	return func(node *tree.Node) { r.Object(node, keys) }
+func (r configReader) object(keys userfile.Keys) func(*parsetree.Node) {
+	return func(node *parsetree.Node) { r.Object(node, keys) }
 }
 
-func (r configReader) path(target *string) func(*tree.Node) {
-	return func(node *tree.Node) {
+func (r configReader) path(target *string) func(*parsetree.Node) {
+	return func(node *parsetree.Node) {
 		if *target = r.Text(node); *target != "" && !filepath.IsAbs(*target) {
 			*target = filepath.Join(filepath.Dir(r.Name), *target)
 		}
@@ -155,7 +155,7 @@ func (r configReader) path(target *string) func(*tree.Node) {
 }
 
 // folders reads one path, or a list of them.
-func (r configReader) folders(node *tree.Node) (first string, more []string) {
+func (r configReader) folders(node *parsetree.Node) (first string, more []string) {
 	for _, item := range r.Scalars(node) {
 		var folder string
 		r.path(&folder)(item)
@@ -168,8 +168,8 @@ func (r configReader) folders(node *tree.Node) (first string, more []string) {
 	return first, more
 }
 
-func (r configReader) lifetime(target *time.Duration) func(*tree.Node) {
-	return func(node *tree.Node) {
+func (r configReader) lifetime(target *time.Duration) func(*parsetree.Node) {
+	return func(node *parsetree.Node) {
 		var err error
 		if *target, err = time.ParseDuration(node.Text); err != nil || *target < time.Second {
 			r.Failf(node, "tokenLifetime must be a second or more, with its unit: 90s, 5m, 1h")
@@ -179,8 +179,8 @@ func (r configReader) lifetime(target *time.Duration) func(*tree.Node) {
 
 var sizeWithUnit = regexp.MustCompile(`^(\d+) ?(|KiB|MiB|GiB)$`)
 
-func (r configReader) size(target *int64) func(*tree.Node) {
-	return func(node *tree.Node) {
+func (r configReader) size(target *int64) func(*parsetree.Node) {
+	return func(node *parsetree.Node) {
 		if parts := sizeWithUnit.FindStringSubmatch(node.Text); parts != nil {
 			shift := map[string]int{"KiB": 10, "MiB": 20, "GiB": 30}[parts[2]]
 			if count, err := strconv.ParseInt(parts[1], 10, 62-shift); err == nil && count > 0 {

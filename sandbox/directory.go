@@ -9,9 +9,9 @@ import (
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/redirect"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/internal/web/redirect"
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
 	"github.com/cloudapi/cloudapi/session"
 )
@@ -99,7 +99,7 @@ func overlay[T any](d *directory, kind, key string, below, layer []T, identify f
 		case name == "":
 			d.fail(from.at(), "each %s needs its %s", kind, key)
 		case seen[name]:
-			d.fail(from.at(key), "the %s %s is given twice", kind, hint.Quote(name))
+			d.fail(from.at(key), "the %s %s is given twice", kind, suggest.Quote(name))
 		case replaces:
 			below[i] = entry
 		default:
@@ -113,14 +113,14 @@ func overlay[T any](d *directory, kind, key string, below, layer []T, identify f
 func (d *directory) checkRoles(from origin, names []string, roles *role.Set, find func(string) *role.Role) {
 	for _, name := range names {
 		if find(name) == nil && d.err == nil {
-			d.fail(from.at("roles", name), "%s", hint.Unknown("role", name, roles.Names()))
+			d.fail(from.at("roles", name), "%s", suggest.Unknown("role", name, roles.Names()))
 		}
 	}
 }
 
 func (d *directory) checkUser(place userfile.Place, username string) {
 	if d.internal.Named(username) == nil && d.err == nil {
-		d.fail(place, "%s", hint.Unknown("user", username, d.internal.Names()))
+		d.fail(place, "%s", suggest.Unknown("user", username, d.internal.Names()))
 	}
 }
 
@@ -132,11 +132,11 @@ func (d *directory) checkUsers(roles *role.Set) {
 		d.checkRoles(given.origin, given.Roles, roles, roles.ForUser)
 		user := &domain.User{Username: given.Username, ID: cmp.Or(given.ID, given.Username), DisplayName: cmp.Or(given.DisplayName, given.Username)}
 		if ids[user.ID] {
-			d.fail(given.origin.at("id"), "another user has the id %s", hint.Quote(user.ID))
+			d.fail(given.origin.at("id"), "another user has the id %s", suggest.Quote(user.ID))
 		}
 		for _, permission := range given.Permissions {
 			if !slices.Contains(known, permission) {
-				d.fail(given.origin.at("permissions", permission), "%s (special permissions go in a role file)", hint.Unknown("system permission", permission, slices.Values(known)))
+				d.fail(given.origin.at("permissions", permission), "%s (special permissions go in a role file)", suggest.Unknown("system permission", permission, slices.Values(known)))
 			}
 			user.Permissions = append(user.Permissions, domain.Permission(permission))
 		}
@@ -155,14 +155,14 @@ func (d *directory) checkClients(roles *role.Set) {
 		d.checkRoles(client.origin, client.Roles, roles, roles.Get)
 		for _, uri := range client.RedirectURIs {
 			if err := redirect.Check(uri); err != nil {
-				d.fail(client.origin.at("redirectUris", uri), "the redirect URI %s %v", hint.Quote(uri), err)
+				d.fail(client.origin.at("redirectUris", uri), "the redirect URI %s %v", suggest.Quote(uri), err)
 			}
 		}
 		switch spaced := slices.IndexFunc(client.Roles, func(name string) bool { return strings.Contains(name, " ") }); {
 		case client.Secret == "":
 			d.checkPublic(client)
 		case spaced >= 0:
-			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", hint.Quote(client.Roles[spaced]))
+			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", suggest.Quote(client.Roles[spaced]))
 		case client.ServiceAccount != "":
 			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
 		}
@@ -175,7 +175,7 @@ func (d *directory) checkPublic(client Client) {
 	for _, key := range []string{"secret", "secretEnv", "secretFile"} {
 		namesSecret = namesSecret || client.origin.node.Member(key) != nil
 	}
-	name := hint.Quote(client.ID)
+	name := suggest.Quote(client.ID)
 	switch {
 	case len(client.RedirectURIs) == 0:
 		d.fail(client.origin.at(), "the client %s needs a secret", name)
@@ -193,9 +193,9 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 		persona.Strategy = strings.TrimPrefix(persona.Strategy, app.StrategyClaim(""))
 		switch d.strategies.Get(persona.Strategy) {
 		case nil:
-			d.fail(persona.origin.at("strategy"), "%s", hint.Unknown("strategy", persona.Strategy, d.strategies.Names()))
+			d.fail(persona.origin.at("strategy"), "%s", suggest.Unknown("strategy", persona.Strategy, d.strategies.Names()))
 		case access.Username{}:
-			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", hint.Quote(persona.Username))
+			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", suggest.Quote(persona.Username))
 		}
 	}
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/pemfile"
 	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/internal/userfile/pemfile"
 	"github.com/cloudapi/cloudapi/rolesdata"
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
 )

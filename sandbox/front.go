@@ -9,8 +9,8 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/drain"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/web/drain"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/swaggerui"
 )

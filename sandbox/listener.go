@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/cloudapi/cloudapi/internal/pemfile"
+	"github.com/cloudapi/cloudapi/internal/userfile/pemfile"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 
@@ -57,14 +57,14 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	var ids []string
 	for _, client := range b.directory.clients {
 		if client.ID == request.Client && client.isPublic() {
-			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; name a user", hint.Quote(client.ID))
+			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; name a user", suggest.Quote(client.ID))
 		}
 		if client.ID == request.Client {
 			return b.hub.ClientGrant(client.registration()), nil
 		}
 		ids = append(ids, client.ID)
 	}
-	return hub.Grant{}, errors.New(hint.Unknown("client", request.Client, slices.Values(ids)))
+	return hub.Grant{}, errors.New(suggest.Unknown("client", request.Client, slices.Values(ids)))
 }
 
 func (b backend) person(username string) (hub.User, error) {
@@ -75,7 +75,7 @@ func (b backend) person(username string) (hub.User, error) {
 		}
 		names = append(names, user.Username)
 	}
-	return hub.User{}, errors.New(hint.Unknown("user", username, slices.Values(names)))
+	return hub.User{}, errors.New(suggest.Unknown("user", username, slices.Values(names)))
 }
 
 // userContextHeader encodes an object as it is, and a string as the user of that name.

@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/hub"
-	"github.com/cloudapi/cloudapi/internal/redirect"
+	"github.com/cloudapi/cloudapi/internal/web/redirect"
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
 	"github.com/cloudapi/cloudapi/sandbox/internal/swaggerui"
 )

@@ -5,17 +5,17 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/charset"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/charset"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 // withSecret adds the three keys by which a config gives a secret: itself, its variable, or its file.
 func (r configReader) withSecret(from origin, key string, target *string, keys userfile.Keys) userfile.Keys {
-	sources := map[string]func(*tree.Node) string{key: r.Text, key + "Env": r.secretInVariable, key + "File": r.secretInFile}
+	sources := map[string]func(*parsetree.Node) string{key: r.Text, key + "Env": r.secretInVariable, key + "File": r.secretInFile}
 	for name, read := range sources {
-		keys[name] = func(node *tree.Node) {
+		keys[name] = func(node *parsetree.Node) {
 			for other := range sources {
 				if other < name && from.node.Member(other) != nil {
 					r.Failf(node, "give one of %s, %sEnv and %sFile", key, key, key)
@@ -30,19 +30,19 @@ func (r configReader) withSecret(from origin, key string, target *string, keys u
 // withoutLastNewline drops what echo, an editor or a YAML block puts after a secret.
 func withoutLastNewline(secret string) string { return strings.TrimRight(secret, "\r\n") }
 
-func (r configReader) secretInVariable(node *tree.Node) string {
+func (r configReader) secretInVariable(node *parsetree.Node) string {
 	name := r.Text(node)
 	secret := os.Getenv(name)
 	switch {
 	case looksLikeVariable.MatchString(name):
-		r.Failf(node, "%s takes the variable's name alone, and not %s", node.Key, hint.Quote(name))
+		r.Failf(node, "%s takes the variable's name alone, and not %s", node.Key, suggest.Quote(name))
 	case strings.TrimSpace(secret) == "":
-		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, hint.Quote(name))
+		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, suggest.Quote(name))
 	}
 	return secret
 }
 
-func (r configReader) secretInFile(node *tree.Node) string {
+func (r configReader) secretInFile(node *parsetree.Node) string {
 	var path string
 	r.path(&path)(node)
 	content, err := os.ReadFile(path) //nolint:gosec // reading the file that the user names is the job
@@ -53,7 +53,7 @@ func (r configReader) secretInFile(node *tree.Node) string {
 	case err != nil:
 		r.Failf(node, "%s: %v", node.Key, userfile.Unreadable(path, err).Err())
 	case strings.TrimSpace(string(content)) == "":
-		r.Failf(node, "%s: the file %s is empty", node.Key, hint.Quote(path))
+		r.Failf(node, "%s: the file %s is empty", node.Key, suggest.Quote(path))
 	}
 	return string(content)
 }
@@ -66,7 +66,7 @@ func (s *Server) warnOfUnexpandedSecrets() {
 	warn := func(from origin, key, owner, secret string) {
 		if looksLikeVariable.MatchString(secret) {
 			warning := from.at(key).Errorf("the %s of %s looks like a variable, and is taken as it is written; to read one, use %sEnv: NAME",
-				key, hint.Quote(owner), key)
+				key, suggest.Quote(owner), key)
 			s.config.Logger.Warn(warning.Error())
 		}
 	}

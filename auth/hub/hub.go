@@ -18,7 +18,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
-	"github.com/cloudapi/cloudapi/internal/redirect"
+	"github.com/cloudapi/cloudapi/internal/web/redirect"
 )
 
 // Config describes a hub. App, Issuer, Audience and Now are required.

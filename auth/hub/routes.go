@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/drain"
-	"github.com/cloudapi/cloudapi/internal/redirect"
+	"github.com/cloudapi/cloudapi/internal/web/drain"
+	"github.com/cloudapi/cloudapi/internal/web/redirect"
 )
 
 // The hub's routes, as the log names them.

@@ -5,8 +5,8 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/lenient"
-	"github.com/cloudapi/cloudapi/internal/secret"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
+	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
 // The grant types.

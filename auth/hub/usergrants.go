@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/secret"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
 var verifierForm = regexp.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`)
@@ -80,7 +80,7 @@ func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 	scopes := strings.Fields(form.Get("scope"))
 	for _, scope := range scopes {
 		if !h.hasGranted(signedIn, scope) {
-			return refusal(http.StatusBadRequest, invalidScope, "The sign-in did not grant "+hint.Quote(scope)+", and a refresh adds no scope.")
+			return refusal(http.StatusBadRequest, invalidScope, "The sign-in did not grant "+suggest.Quote(scope)+", and a refresh adds no scope.")
 		}
 	}
 	if !h.refreshTokens.spend(token) {

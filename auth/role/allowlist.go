@@ -1,6 +1,6 @@
 package role
 
-import "github.com/cloudapi/cloudapi/internal/bitset"
+import "github.com/cloudapi/cloudapi/internal/roles/bitset"
 
 // FieldAccess is the fields of one type that may be viewed and edited. Neither implies the other.
 type FieldAccess struct{ View, Edit Allowlist }

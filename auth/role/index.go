@@ -1,6 +1,6 @@
 package role
 
-import "github.com/cloudapi/cloudapi/internal/pathpattern"
+import "github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 
 // index is a Catalogue made ready for many lookups: a tenant has hundreds of paths, types and role files.
 type index struct {

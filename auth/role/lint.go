@@ -5,14 +5,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []Endpoint) {
 	warn := func(format string, args ...any) {
-		p.report(Warning, entry.Line, "endpoint "+hint.Quote(entry.Endpoint)+" "+fmt.Sprintf(format, args...))
+		p.report(Warning, entry.Line, "endpoint "+suggest.Quote(entry.Endpoint)+" "+fmt.Sprintf(format, args...))
 	}
 	if len(entry.Methods) == 0 {
 		warn("has no methods, and so grants nothing")
@@ -25,7 +25,7 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 	}
 	for segment := range strings.SplitSeq(entry.Endpoint, "/") {
 		if segment != "*" && segment != "**" && (strings.ContainsAny(segment, "*{}") || strings.HasPrefix(segment, ":")) {
-			warn("matches only the literal id %s; write * for any id", hint.Quote(segment))
+			warn("matches only the literal id %s; write * for any id", suggest.Quote(segment))
 		}
 	}
 	for _, method := range entry.Methods {
@@ -35,9 +35,9 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 	}
 }
 
-func (p *parser) lintLevel(item *tree.Node, types []Type) {
+func (p *parser) lintLevel(item *parsetree.Node, types []Type) {
 	if i := slices.IndexFunc(types, func(t Type) bool { return t.Unmarked }); i >= 0 {
-		p.report(Warning, item.Line, fmt.Sprintf("%s grants nothing of %s: %s", item.Text, hint.Plain(types[i].Name), hint.NoLevels))
+		p.report(Warning, item.Line, fmt.Sprintf("%s grants nothing of %s: %s", item.Text, suggest.Plain(types[i].Name), suggest.NoLevels))
 	}
 }
 
@@ -61,7 +61,7 @@ func (p *parser) lintViewableFields() {
 		}
 		p.report(severity, entry.Line, fmt.Sprintf(
 			"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
-			hint.Quote(entry.Endpoint), hint.Plain(t.Name)))
+			suggest.Quote(entry.Endpoint), suggest.Plain(t.Name)))
 	}
 }
 
@@ -86,7 +86,7 @@ func (p *parser) rulesByWhatTheyReturn() map[string][]rule {
 
 func (p *parser) mendEndpoint(written string) string {
 	if _, rest, found := strings.Cut(written, "/rest/"); found {
-		return "; patterns leave out /rest: did you mean " + hint.Quote("/"+rest) + "?"
+		return "; patterns leave out /rest: did you mean " + suggest.Quote("/"+rest) + "?"
 	}
 	var patterns []string
 	for _, endpoint := range p.catalogue.Endpoints {
@@ -94,7 +94,7 @@ func (p *parser) mendEndpoint(written string) string {
 			patterns = append(patterns, pathpattern.For(spelling))
 		}
 	}
-	return hint.DidYouMean(written, slices.Values(patterns))
+	return suggest.DidYouMean(written, slices.Values(patterns))
 }
 
 func (p *parser) mendType(written string) string {
@@ -102,7 +102,7 @@ func (p *parser) mendType(written string) string {
 	for _, t := range p.catalogue.Types {
 		names = append(names, t.Name)
 	}
-	return hint.DidYouMean(written, slices.Values(names))
+	return suggest.DidYouMean(written, slices.Values(names))
 }
 
 func mendField(written string, types []Type) string {
@@ -115,5 +115,5 @@ func mendField(written string, types []Type) string {
 			names = append(names, field.Name)
 		}
 	}
-	return hint.DidYouMean(written, slices.Values(names))
+	return suggest.DidYouMean(written, slices.Values(names))
 }

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -25,7 +25,7 @@ type parser struct {
 func (p *parser) role() *Role {
 	p.compiled = Role{Name: strings.TrimSuffix(p.fileName, suffix), rules: map[string][]rule{}, fields: map[string]FieldAccess{}}
 	sections := userfile.Keys{
-		"name":             func(node *tree.Node) { p.file.Text(node) }, // for display only
+		"name":             func(node *parsetree.Node) { p.file.Text(node) }, // for display only
 		"endpoints":        p.endpoints,
 		"accessibleFields": p.accessibleFields,
 		"permissions":      p.permissions,
@@ -50,25 +50,25 @@ func (p *parser) report(severity Severity, line int, message string) {
 
 // unmatched looks for a mend only when linting: a real folder has thousands of these.
 func (p *parser) unmatched(line int, kind, name string, mend func() string) {
-	message := kind + " " + hint.Quote(name)
+	message := kind + " " + suggest.Quote(name)
 	if p.lint {
 		message += " matches nothing on this server" + mend()
 	}
 	p.report(Unmatched, line, message)
 }
 
-func (p *parser) endpoints(section *tree.Node) {
+func (p *parser) endpoints(section *parsetree.Node) {
 	for _, item := range p.file.List(section) {
 		entry := &Entry{File: p.fileName, Line: item.Line}
 		errorsBefore := len(p.file.Errors)
 		p.file.Object(item, userfile.Keys{
-			"endpoint": func(node *tree.Node) { entry.Endpoint, entry.Line = p.file.Text(node), node.Line },
-			"methods":  func(node *tree.Node) { entry.Methods = p.methods(node) },
+			"endpoint": func(node *parsetree.Node) { entry.Endpoint, entry.Line = p.file.Text(node), node.Line },
+			"methods":  func(node *parsetree.Node) { entry.Methods = p.methods(node) },
 		})
 		pattern, err := pathpattern.Parse(entry.Endpoint)
 		switch {
 		case err != nil:
-			p.file.Failf(item.Member("endpoint"), "endpoint %s: %v", hint.Quote(entry.Endpoint), err)
+			p.file.Failf(item.Member("endpoint"), "endpoint %s: %v", suggest.Quote(entry.Endpoint), err)
 		case len(p.file.Errors) > errorsBefore:
 		case entry.Endpoint == "":
 			p.file.Failf(item, "this entry has no endpoint")
@@ -78,16 +78,16 @@ func (p *parser) endpoints(section *tree.Node) {
 	}
 }
 
-func (p *parser) methods(list *tree.Node) []string {
+func (p *parser) methods(list *parsetree.Node) []string {
 	var methods []string
 	for _, item := range p.file.Scalars(list) {
 		method := strings.ToUpper(item.Text)
 		if !slices.Contains(knownMethods(), method) {
-			advice := hint.DidYouMean(method, slices.Values(knownMethods()))
+			advice := suggest.DidYouMean(method, slices.Values(knownMethods()))
 			if advice == "" {
 				advice = `; give a list such as [GET, POST, PATCH, DELETE], or "*"`
 			}
-			p.file.Failf(item, "unknown method %s%s", hint.Quote(item.Text), advice)
+			p.file.Failf(item, "unknown method %s%s", suggest.Quote(item.Text), advice)
 		}
 		methods = append(methods, method)
 	}
@@ -116,25 +116,25 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 	}
 }
 
-func (p *parser) accessibleFields(section *tree.Node) {
+func (p *parser) accessibleFields(section *parsetree.Node) {
 	for _, member := range p.file.Members(section) {
 		if len(p.catalogue.typesFor(member.Key)) == 0 {
 			p.unmatched(member.Line, "type", member.Key, func() string { return p.mendType(member.Key) })
 		}
 		p.file.Object(member, userfile.Keys{
-			"view": func(list *tree.Node) { p.grantFields(member.Key, list, View) },
-			"edit": func(list *tree.Node) { p.grantFields(member.Key, list, Edit) },
+			"view": func(list *parsetree.Node) { p.grantFields(member.Key, list, View) },
+			"edit": func(list *parsetree.Node) { p.grantFields(member.Key, list, Edit) },
 		})
 	}
 }
 
-func (p *parser) addGrant(right Right, typeName string, item *tree.Node) *Grant {
+func (p *parser) addGrant(right Right, typeName string, item *parsetree.Node) *Grant {
 	grant := &Grant{File: p.fileName, Line: item.Line, Right: right, Type: typeName, Item: item.Text}
 	p.compiled.Grants = append(p.compiled.Grants, grant)
 	return grant
 }
 
-func (p *parser) grantFields(typeName string, list *tree.Node, right Right) {
+func (p *parser) grantFields(typeName string, list *parsetree.Node, right Right) {
 	types := p.catalogue.typesFor(typeName)
 	for _, item := range p.file.Scalars(list) {
 		grant := p.addGrant(right, typeName, item)
@@ -158,7 +158,7 @@ func (p *parser) grantFields(typeName string, list *tree.Node, right Right) {
 	}
 }
 
-func (p *parser) permissions(section *tree.Node) {
+func (p *parser) permissions(section *parsetree.Node) {
 	for _, item := range p.file.Scalars(section) {
 		p.addGrant(Permission, "", item)
 		if slices.Contains(p.catalogue.Permissions, item.Text) {
@@ -166,7 +166,7 @@ func (p *parser) permissions(section *tree.Node) {
 			continue
 		}
 		p.unmatched(item.Line, "permission", item.Text, func() string {
-			return hint.DidYouMean(item.Text, slices.Values(p.catalogue.Permissions))
+			return suggest.DidYouMean(item.Text, slices.Values(p.catalogue.Permissions))
 		})
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/internal/trace/logging"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 

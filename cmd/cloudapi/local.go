@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"net"
 
-	"github.com/cloudapi/cloudapi/internal/pemfile"
+	"github.com/cloudapi/cloudapi/internal/userfile/pemfile"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 

@@ -20,7 +20,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
-	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/internal/trace/logging"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 

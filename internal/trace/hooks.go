@@ -3,7 +3,7 @@ package trace
 import (
 	"net/http"
 
-	"github.com/cloudapi/cloudapi/internal/bitset"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
 // Hooks lets a sandbox watch and steer the API. The zero Hooks does nothing.

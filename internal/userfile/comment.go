@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // commentOrOther has a comment in its one group. The others are what may hold slashes and be none.
@@ -18,7 +18,7 @@ var commentOrOther = regexp.MustCompile(strings.Join([]string{
 }, "|"))
 
 // javaComment returns a fault for the first // or /* */ comment in JSON, which YAML would take for data.
-func javaComment(text []byte) []tree.Fault {
+func javaComment(text []byte) []parsetree.Fault {
 	if !bytes.Contains(text, []byte("//")) && !bytes.Contains(text, []byte("/*")) {
 		return nil
 	}
@@ -29,7 +29,7 @@ func javaComment(text []byte) []tree.Fault {
 		}
 		if start := match[2]; start >= 0 {
 			line := bytes.Count(text[:offset+start], []byte("\n")) + 1
-			return []tree.Fault{{Line: line, Message: "// and /* */ are no comments to JSON or YAML; remove the comment"}}
+			return []parsetree.Fault{{Line: line, Message: "// and /* */ are no comments to JSON or YAML; remove the comment"}}
 		}
 		offset += match[1]
 	}

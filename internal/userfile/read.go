@@ -12,9 +12,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/charset"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/charset"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // SmallLimit is the size limit of role and config files.
@@ -46,27 +46,27 @@ func (e *Error) Error() string {
 	case e.File == "":
 		return e.Message
 	case e.Line == 0:
-		return hint.Plain(e.File) + ": " + e.Message
+		return suggest.Plain(e.File) + ": " + e.Message
 	}
-	return fmt.Sprintf("%s:%d: %s", hint.Plain(e.File), e.Line, e.Message)
+	return fmt.Sprintf("%s:%d: %s", suggest.Plain(e.File), e.Line, e.Message)
 }
 
 // File is a parsed file, and the faults found in it so far.
 type File struct {
 	Name   string
-	Root   *tree.Node // a Null node if the file is empty or could not be parsed
+	Root   *parsetree.Node // a Null node if the file is empty or could not be parsed
 	Errors []*Error
 }
 
 // Open reads the YAML or JSON file at path.
-func Open(path string, limit int) *File { return open(path, tree.Limit{Bytes: limit}) }
+func Open(path string, limit int) *File { return open(path, parsetree.Limit{Bytes: limit}) }
 
-// OpenLarge is Open for a file of long lists, whose items must be taken through a tree.Reader.
+// OpenLarge is Open for a file of long lists, whose items must be taken through a parsetree.Reader.
 func OpenLarge(path string, limit int) *File {
-	return open(path, tree.Limit{Bytes: limit, Outline: true})
+	return open(path, parsetree.Limit{Bytes: limit, Outline: true})
 }
 
-func open(path string, limit tree.Limit) *File {
+func open(path string, limit parsetree.Limit) *File {
 	source, err := os.Open(path) //nolint:gosec // reading the file that the user names is the job
 	if err != nil {
 		return Unreadable(path, err)
@@ -81,20 +81,20 @@ func Unreadable(name string, err error) *File {
 	if errors.As(err, &pathError) {
 		err = pathError.Err
 	}
-	return &File{Name: name, Root: &tree.Node{}, Errors: []*Error{{Place{File: name}, err.Error()}}}
+	return &File{Name: name, Root: &parsetree.Node{}, Errors: []*Error{{Place{File: name}, err.Error()}}}
 }
 
 // Read parses a YAML or JSON file of at most limit bytes.
 func Read(name string, source io.Reader, limit int) *File {
-	return read(name, source, tree.Limit{Bytes: limit})
+	return read(name, source, parsetree.Limit{Bytes: limit})
 }
 
 // ReadLarge is to Read as OpenLarge is to Open.
 func ReadLarge(name string, source io.Reader, limit int) *File {
-	return read(name, source, tree.Limit{Bytes: limit, Outline: true})
+	return read(name, source, parsetree.Limit{Bytes: limit, Outline: true})
 }
 
-func read(name string, source io.Reader, limit tree.Limit) *File {
+func read(name string, source io.Reader, limit parsetree.Limit) *File {
 	text, err := ReadText(source, limit.Bytes)
 	if err != nil {
 		return Unreadable(name, err)
@@ -128,22 +128,22 @@ func ReadText(source io.Reader, limit int) ([]byte, error) {
 }
 
 // Parse is the second half of Read.
-func Parse(name string, text []byte, limit tree.Limit) *File {
+func Parse(name string, text []byte, limit parsetree.Limit) *File {
 	withAliases := max(SmallLimit, maxAliasGrowth*len(text))
 	limit.Bytes = max(len(text), min(limit.Bytes, withAliases))
 	root, faults := parse(text, limit)
 	file := &File{Name: name, Root: root}
 	if len(faults) > 0 {
-		file.Root = &tree.Node{}
+		file.Root = &parsetree.Node{}
 		file.AddFaults(faults)
 	}
 	return file
 }
 
 // AddFaults records what a parser has found.
-func (f *File) AddFaults(faults []tree.Fault) {
+func (f *File) AddFaults(faults []parsetree.Fault) {
 	for _, fault := range faults {
-		message := strings.TrimSpace(hint.Plain(fault.Path) + " " + fault.Message)
+		message := strings.TrimSpace(suggest.Plain(fault.Path) + " " + fault.Message)
 		f.Errors = append(f.Errors, &Error{Place{f.Name, fault.Line}, message})
 	}
 }
@@ -152,12 +152,12 @@ var startOfJSON = regexp.MustCompile(`^\s*(\{\s*"|\{?\s*/[/*])`)
 
 // parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes. YAML then gets a try,
 // since it takes the # comments and trailing commas that people leave in JSON.
-func parse(text []byte, limit tree.Limit) (*tree.Node, []tree.Fault) {
+func parse(text []byte, limit parsetree.Limit) (*parsetree.Node, []parsetree.Fault) {
 	if !startOfJSON.Match(text) {
-		return tree.ParseYAML(text, limit)
+		return parsetree.ParseYAML(text, limit)
 	}
-	root, jsonFaults, _ := tree.ParseJSON(text, limit) // the limit is at least the text's size
-	if limit.Outline && len(jsonFaults) > 0 {          // only the whole tree tells in which member a fault is
+	root, jsonFaults, _ := parsetree.ParseJSON(text, limit) // the limit is at least the text's size
+	if limit.Outline && len(jsonFaults) > 0 {               // only the whole tree tells in which member a fault is
 		limit.Outline = false
 		return parse(text, limit)
 	}
@@ -167,10 +167,10 @@ func parse(text []byte, limit tree.Limit) (*tree.Node, []tree.Fault) {
 	if faults := javaComment(text); faults != nil {
 		return nil, faults
 	}
-	if jsonFaults[len(jsonFaults)-1].Message == tree.CutShort {
+	if jsonFaults[len(jsonFaults)-1].Message == parsetree.CutShort {
 		return nil, jsonFaults
 	}
-	root, yamlFaults := tree.ParseYAML(text, limit)
+	root, yamlFaults := parsetree.ParseYAML(text, limit)
 	if root == nil && strings.HasPrefix(yamlFaults[0].Message, "broken YAML") {
 		return nil, jsonFaults
 	}

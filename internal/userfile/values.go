@@ -6,44 +6,46 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // Keys says, for each key that an object may have, what to do with its value.
-type Keys map[string]func(*tree.Node)
+type Keys map[string]func(*parsetree.Node)
 
 // Unknown words the fault of a key that is not among these.
 func (k Keys) Unknown(key string) string {
-	advice := hint.DidYouMean(key, maps.Keys(k))
+	advice := suggest.DidYouMean(key, maps.Keys(k))
 	if advice == "" {
 		advice = "; the keys here are " + strings.Join(slices.Sorted(maps.Keys(k)), ", ")
 	}
-	return "unknown key " + hint.Quote(key) + advice
+	return "unknown key " + suggest.Quote(key) + advice
 }
 
 // Failf records a fault at a node.
-func (f *File) Failf(node *tree.Node, format string, args ...any) {
+func (f *File) Failf(node *parsetree.Node, format string, args ...any) {
 	f.Errors = append(f.Errors, &Error{Place{f.Name, node.Line}, fmt.Sprintf(format, args...)})
 }
 
-func (f *File) failKind(node *tree.Node, want string) {
+func (f *File) failKind(node *parsetree.Node, want string) {
 	subject := "this value"
 	if node.Key != "" {
-		subject = hint.Quote(node.Key)
+		subject = suggest.Quote(node.Key)
 	}
 	f.Failf(node, "%s must be %s, not %v", subject, want, node.Kind)
 }
 
 // Members returns the members of an object. An empty section has none, however it is written.
-func (f *File) Members(node *tree.Node) []*tree.Node {
-	return f.items(node, tree.Map, "a set of keys and values")
+func (f *File) Members(node *parsetree.Node) []*parsetree.Node {
+	return f.items(node, parsetree.Map, "a set of keys and values")
 }
 
 // List returns the items of a list. An empty section has none, however it is written.
-func (f *File) List(node *tree.Node) []*tree.Node { return f.items(node, tree.List, "a list") }
+func (f *File) List(node *parsetree.Node) []*parsetree.Node {
+	return f.items(node, parsetree.List, "a list")
+}
 
-func (f *File) items(node *tree.Node, kind tree.Kind, want string) []*tree.Node {
+func (f *File) items(node *parsetree.Node, kind parsetree.Kind, want string) []*parsetree.Node {
 	if node.Kind == kind {
 		return node.Items
 	}
@@ -54,7 +56,7 @@ func (f *File) items(node *tree.Node, kind tree.Kind, want string) []*tree.Node 
 }
 
 // Object reads an object's members by keys. Any other key is a fault.
-func (f *File) Object(node *tree.Node, keys Keys) {
+func (f *File) Object(node *parsetree.Node, keys Keys) {
 	for _, member := range f.Members(node) {
 		if read, known := keys[member.Key]; known {
 			read(member)
@@ -65,27 +67,27 @@ func (f *File) Object(node *tree.Node, keys Keys) {
 }
 
 // Text returns a scalar as it was written; null is "".
-func (f *File) Text(node *tree.Node) string {
-	if !node.IsScalar() && node.Kind != tree.Null {
+func (f *File) Text(node *parsetree.Node) string {
+	if !node.IsScalar() && node.Kind != parsetree.Null {
 		f.failKind(node, "text")
 	}
 	return node.Text
 }
 
 // Scalars returns the items of a list of scalars. One scalar stands for a list of one.
-func (f *File) Scalars(node *tree.Node) []*tree.Node {
-	items := []*tree.Node{node}
+func (f *File) Scalars(node *parsetree.Node) []*parsetree.Node {
+	items := []*parsetree.Node{node}
 	if !node.IsScalar() {
 		items = slices.Clone(f.List(node))
 	}
-	return slices.DeleteFunc(items, func(item *tree.Node) bool { f.Text(item); return !item.IsScalar() })
+	return slices.DeleteFunc(items, func(item *parsetree.Node) bool { f.Text(item); return !item.IsScalar() })
 }
 
 // Bool returns a boolean.
-func (f *File) Bool(node *tree.Node) bool {
+func (f *File) Bool(node *parsetree.Node) bool {
 	value, ok := ParseBool(node.Text)
 	if !ok {
-		f.Failf(node, "%s must be true or false", hint.Quote(node.Key))
+		f.Failf(node, "%s must be true or false", suggest.Quote(node.Key))
 	}
 	return value
 }
@@ -102,13 +104,13 @@ func ParseBool(text string) (value, ok bool) {
 }
 
 // Into returns a Keys entry that stores a scalar in target.
-func (f *File) Into(target *string) func(*tree.Node) {
-	return func(node *tree.Node) { *target = f.Text(node) }
+func (f *File) Into(target *string) func(*parsetree.Node) {
+	return func(node *parsetree.Node) { *target = f.Text(node) }
 }
 
 // IntoList returns a Keys entry that stores a list of scalars in target.
-func (f *File) IntoList(target *[]string) func(*tree.Node) {
-	return func(node *tree.Node) {
+func (f *File) IntoList(target *[]string) func(*parsetree.Node) {
+	return func(node *parsetree.Node) {
 		for _, item := range f.Scalars(node) {
 			*target = append(*target, item.Text)
 		}

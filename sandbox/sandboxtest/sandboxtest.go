@@ -23,7 +23,7 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/internal/trace/logging"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/internal/samples"
 )

@@ -9,7 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/logging"
+	"github.com/cloudapi/cloudapi/internal/trace/logging"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )

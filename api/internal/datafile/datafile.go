@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -21,7 +21,7 @@ const maxErrors = 20
 type Target struct {
 	Catalogue *resource.Catalogue
 	// Find routes the path of an entry under "records". Its error starts with a verb.
-	Find  func(path string) (found.Route, error)
+	Find  func(path string) (findings.Route, error)
 	Store domain.Store
 	Users *domain.Users
 	// Author stamps the records that bring no stamps of their own.
@@ -35,9 +35,9 @@ func (keepingStamps) Stamp(*domain.Record) {}
 
 // entry is an item of "records": attributes, and the collection that they belong in.
 type entry struct {
-	found.Route
+	findings.Route
 	// item may be Unread, and is then read again when its turn comes.
-	item     *tree.Node
+	item     *parsetree.Node
 	line     int // of the path
 	position int // in "records"
 	// table has the fields that the attributes are read by.
@@ -46,12 +46,12 @@ type entry struct {
 
 // Load stores every record of a file, or none.
 func Load(file *userfile.File, into Target) error {
-	l := loader{Target: into, file: file, sections: map[string][]*tree.Node{}, entries: map[*resource.Resource][]entry{}}
+	l := loader{Target: into, file: file, sections: map[string][]*parsetree.Node{}, entries: map[*resource.Resource][]entry{}}
 	l.drafter = drafter{catalogue: into.Catalogue, users: into.Users}
 	keys := userfile.Keys{"records": l.readEntries}
 	for _, r := range into.Catalogue.Resources {
 		if section := r.Declared.Section; section != "" {
-			keys[section] = func(node *tree.Node) { l.sections[section] = file.List(node) }
+			keys[section] = func(node *parsetree.Node) { l.sections[section] = file.List(node) }
 		}
 	}
 	file.Object(file.Root, keys)
@@ -67,7 +67,7 @@ func Load(file *userfile.File, into Target) error {
 	return err
 }
 
-func (l *loader) readEntries(section *tree.Node) {
+func (l *loader) readEntries(section *parsetree.Node) {
 	items := l.file.List(section)
 	l.entryLabel = labelOf("records", items)
 	for i, item := range items {
@@ -86,15 +86,15 @@ func (l *loader) readEntries(section *tree.Node) {
 }
 
 // pathOf returns nil for an item of "records" that is not well formed.
-func (l *loader) pathOf(item *tree.Node) *tree.Node {
+func (l *loader) pathOf(item *parsetree.Node) *parsetree.Node {
 	errorsBefore := len(l.file.Errors)
-	var path, attributes *tree.Node
+	var path, attributes *parsetree.Node
 	item, faults := l.drafter.reader.Read(item)
 	l.file.AddFaults(faults)
 	if item != nil {
 		l.file.Object(item, userfile.Keys{
-			"path":       func(node *tree.Node) { path = node },
-			"attributes": func(node *tree.Node) { attributes = node },
+			"path":       func(node *parsetree.Node) { path = node },
+			"attributes": func(node *parsetree.Node) { attributes = node },
 		})
 	}
 	if len(l.file.Errors) > errorsBefore {
@@ -108,16 +108,16 @@ func (l *loader) pathOf(item *tree.Node) *tree.Node {
 }
 
 // route reports whether an entry's path is one at which its type is created.
-func (l *loader) route(e *entry, node *tree.Node) bool {
+func (l *loader) route(e *entry, node *parsetree.Node) bool {
 	path := l.file.Text(node)
 	e.line = node.Line
 	var err error
 	e.Route, err = l.Find(path)
 	switch {
 	case err != nil:
-		l.file.Failf(node, "the path %s %v", hint.Quote(path), err)
+		l.file.Failf(node, "the path %s %v", suggest.Quote(path), err)
 	case e.Endpoint == nil || !takesRecords(e.Endpoint):
-		l.file.Failf(node, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", hint.Quote(path))
+		l.file.Failf(node, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", suggest.Quote(path))
 	case e.Endpoint.Resource.Declared.Section != "":
 		of := e.Endpoint.Resource
 		l.file.Failf(node, "a %s stands in the section %s, and not in records", of.Name, of.Declared.Section)
@@ -166,7 +166,7 @@ func (l *loader) loadAll() {
 }
 
 // loadSection lets go of each item that it has stored, so that the file shrinks as the store grows.
-func (l *loader) loadSection(r *resource.Resource, table *field.Table, section []*tree.Node) {
+func (l *loader) loadSection(r *resource.Resource, table *field.Table, section []*parsetree.Node) {
 	itemLabel := labelOf(r.Declared.Section, section)
 	for i, next := range l.drafter.draftsOf(r, table, section) {
 		if l.hasEnoughErrors() {
@@ -201,7 +201,7 @@ func (l *loader) loadChildren(waiting []entry) {
 	}
 	for _, e := range waiting {
 		if !l.hasEnoughErrors() {
-			l.file.Failf(&tree.Node{Line: e.line}, "%s", e.Endpoint.WhatIsMissing(l.tables, e.IDs))
+			l.file.Failf(&parsetree.Node{Line: e.line}, "%s", e.Endpoint.WhatIsMissing(l.tables, e.IDs))
 		}
 	}
 }
@@ -217,6 +217,6 @@ func (l *loader) loadEntry(e entry) bool {
 	errorsBefore := len(l.file.Errors)
 	l.keep(of, l.drafter.decode(of, e.table, item.Member("attributes"), at.Parent), at)
 	l.entryLabel.putOn(l.file.Errors[errorsBefore:], e.position)
-	*e.item = tree.Node{}
+	*e.item = parsetree.Node{}
 	return true
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // draftsAtOnce is how many pass from the goroutine that reads to the one that stores.
@@ -16,22 +16,22 @@ const draftsAtOnce = 256
 
 // draft is an item that has been read and not yet stored. It has either a record or faults.
 type draft struct {
-	item   *tree.Node
+	item   *parsetree.Node
 	record domain.Entity
 	links  []field.SentLink
-	faults []tree.Fault
+	faults []parsetree.Fault
 }
 
 // drafter makes drafts. It does not look at the store, so it can work ahead.
 type drafter struct {
 	catalogue *resource.Catalogue
 	users     *domain.Users
-	reader    tree.Reader
+	reader    parsetree.Reader
 	room      field.Input
 }
 
 // draftOf reads an item of a section.
-func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *tree.Node) draft {
+func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *parsetree.Node) draft {
 	attributes, faults := d.reader.Read(item)
 	if attributes == nil {
 		return draft{faults: faults}
@@ -41,7 +41,7 @@ func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *tree.N
 	return made
 }
 
-func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *tree.Node, parent domain.Ref) draft {
+func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *parsetree.Node, parent domain.Ref) draft {
 	decoder := field.Decoder{Users: d.users}
 	d.room = decoder.AppendAttributes(d.room[:0], table, attributes, "", true)
 	faults := decoder.Faults
@@ -65,18 +65,18 @@ func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *t
 	return draft{item: attributes, record: record, links: decoder.Links}
 }
 
-func faultOf(link field.SentLink, message string) tree.Fault {
-	return tree.Fault{Line: link.Line, Path: link.Path, Message: message}
+func faultOf(link field.SentLink, message string) parsetree.Fault {
+	return parsetree.Fault{Line: link.Line, Path: link.Path, Message: message}
 }
 
 // place returns where a member of the item stands, or else the item.
-func (d draft) place(member string) *tree.Node {
-	attributes, _ := new(tree.Reader).Read(d.item) // it has been read once, with no fault
+func (d draft) place(member string) *parsetree.Node {
+	attributes, _ := new(parsetree.Reader).Read(d.item) // it has been read once, with no fault
 	return cmp.Or(attributes.Member(member), d.item)
 }
 
 // draftsOf reads a section on another goroutine, while the caller stores what has been read.
-func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*tree.Node) iter.Seq2[int, draft] {
+func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*parsetree.Node) iter.Seq2[int, draft] {
 	return func(yield func(int, draft) bool) {
 		batches := make(chan []draft, 2)
 		stop := make(chan struct{})

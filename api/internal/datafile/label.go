@@ -3,7 +3,7 @@ package datafile
 import (
 	"fmt"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -13,7 +13,7 @@ type label struct {
 	isNeeded bool
 }
 
-func labelOf(section string, items []*tree.Node) label {
+func labelOf(section string, items []*parsetree.Node) label {
 	return label{section: section, isNeeded: len(items) > 1 && items[0].Line == items[1].Line}
 }
 

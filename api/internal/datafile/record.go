@@ -8,15 +8,15 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 type loader struct {
 	Target
 	file       *userfile.File
-	sections   map[string][]*tree.Node
+	sections   map[string][]*parsetree.Node
 	entries    map[*resource.Resource][]entry
 	entryLabel label
 
@@ -57,9 +57,9 @@ func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 	claimField := r.Field("claim")
 	switch {
 	case lookupErr == nil:
-		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, hint.Quote(meta.ID))
+		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, suggest.Quote(meta.ID))
 	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
-		l.file.Failf(next.place("id"), "the id %s could not stand in a path", hint.Quote(meta.ID))
+		l.file.Failf(next.place("id"), "the id %s could not stand in a path", suggest.Quote(meta.ID))
 	case at.Parent.ID != "" && meta.Parent() != at.Parent:
 		l.file.Failf(next.item, "this %s names another parent than its path does", r.Name)
 	case meta.Parent().ID == "" && r.Loaded == nil && claimField != nil && claimField.Is(field.ReadOnly):
@@ -94,7 +94,7 @@ func (l *loader) givenClaimNumbers() map[string]bool {
 	for claim := range l.tables.Claims.List("") {
 		given[claim.Number] = true
 	}
-	var reader tree.Reader
+	var reader parsetree.Reader
 	for _, item := range l.sections["claims"] {
 		if item == nil || !item.MayHave("claimNumber") {
 			continue
@@ -139,7 +139,7 @@ func (l *loader) explain(refused draft, err error) {
 	item := refused.item
 	record := refused.record
 	if policy, isPolicy := record.(*domain.Policy); isPolicy {
-		l.file.Failf(item, "policy %s: %v", hint.Quote(policy.Number), err)
+		l.file.Failf(item, "policy %s: %v", suggest.Quote(policy.Number), err)
 		return
 	}
 	claim, isClaim := record.(*domain.Claim)
@@ -147,11 +147,11 @@ func (l *loader) explain(refused draft, err error) {
 	case !errors.Is(err, domain.ErrNotFound):
 		l.file.Failf(item, "%v", err)
 	case isClaim:
-		l.file.Failf(refused.place("policyNumber"), "%s", hint.Unknown("policy", claim.PolicyNumber, l.policyNumbers))
+		l.file.Failf(refused.place("policyNumber"), "%s", suggest.Unknown("policy", claim.PolicyNumber, l.policyNumbers))
 	default:
 		parent := record.Meta().Parent()
 		kind := strings.ToLower(parent.Table)
-		l.file.Failf(refused.place(kind), "%s", hint.Unknown(kind, parent.ID, resource.IDsIn(l.tables, parent.Table)))
+		l.file.Failf(refused.place(kind), "%s", suggest.Unknown(kind, parent.ID, resource.IDsIn(l.tables, parent.Table)))
 	}
 }
 
@@ -173,12 +173,12 @@ func (l *loader) checkLinks() {
 			if errors.Is(err, resource.ErrOtherRoot) {
 				l.failAt(link, "names a "+link.Type+" that does not belong with this record")
 			} else if err != nil {
-				l.failAt(link, "names nothing: "+hint.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
+				l.failAt(link, "names nothing: "+suggest.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
 			}
 		}
 	}
 }
 
 func (l *loader) failAt(link field.SentLink, message string) {
-	l.file.AddFaults([]tree.Fault{faultOf(link, message)})
+	l.file.AddFaults([]parsetree.Fault{faultOf(link, message)})
 }

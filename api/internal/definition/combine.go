@@ -5,21 +5,21 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // combined returns one schema for a property that has several, so that no mark within any of them is lost.
 // Of scalars, the first will do.
-func (r *reader) combined(keyword string, schemas []*tree.Node) *tree.Node {
+func (r *reader) combined(keyword string, schemas []*parsetree.Node) *parsetree.Node {
 	if len(schemas) == 1 {
 		return schemas[0]
 	}
 	return r.combinedAt(keyword, schemas, 0)
 }
 
-func (r *reader) combinedAt(keyword string, schemas []*tree.Node, depth int) *tree.Node {
-	var objects []*tree.Node
-	var items []*tree.Node
+func (r *reader) combinedAt(keyword string, schemas []*parsetree.Node, depth int) *parsetree.Node {
+	var objects []*parsetree.Node
+	var items []*parsetree.Node
 	for _, schema := range schemas {
 		node := r.unwrap(schema)
 		isObject := cmp.Or(r.member(node, "properties"), r.member(node, "allOf"), r.member(node, "oneOf"), r.member(node, "anyOf")) != nil
@@ -38,21 +38,21 @@ func (r *reader) combinedAt(keyword string, schemas []*tree.Node, depth int) *tr
 	return schemas[0]
 }
 
-func listOf(schema *tree.Node) *tree.Node {
-	wrapped := &tree.Node{Kind: tree.List, Key: "allOf", Line: schema.Line, Items: []*tree.Node{schema}}
-	items := &tree.Node{Kind: tree.Map, Key: "items", Line: schema.Line, Items: []*tree.Node{wrapped}}
-	return &tree.Node{Kind: tree.Map, Line: schema.Line, Items: []*tree.Node{items}}
+func listOf(schema *parsetree.Node) *parsetree.Node {
+	wrapped := &parsetree.Node{Kind: parsetree.List, Key: "allOf", Line: schema.Line, Items: []*parsetree.Node{schema}}
+	items := &parsetree.Node{Kind: parsetree.Map, Key: "items", Line: schema.Line, Items: []*parsetree.Node{wrapped}}
+	return &parsetree.Node{Kind: parsetree.Map, Line: schema.Line, Items: []*parsetree.Node{items}}
 }
 
 // madeUp returns the same node for the same schemas, or objects that hold themselves would be combined without end.
-func (r *reader) madeUp(keyword string, schemas []*tree.Node) *tree.Node {
+func (r *reader) madeUp(keyword string, schemas []*parsetree.Node) *parsetree.Node {
 	key := keyword
 	for _, schema := range schemas {
 		key += fmt.Sprintf(" %p", schema)
 	}
 	if r.combinations[key] == nil {
-		list := &tree.Node{Kind: tree.List, Key: keyword, Line: schemas[0].Line, Items: schemas}
-		r.combinations[key] = &tree.Node{Kind: tree.Map, Line: list.Line, Items: []*tree.Node{list}}
+		list := &parsetree.Node{Kind: parsetree.List, Key: keyword, Line: schemas[0].Line, Items: schemas}
+		r.combinations[key] = &parsetree.Node{Kind: parsetree.Map, Line: list.Line, Items: []*parsetree.Node{list}}
 	}
 	return r.combinations[key]
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // Swagger 2 has Guidewire's marks in one object, and OpenAPI 3 has each as a key of its own.
@@ -16,12 +16,12 @@ const (
 	levelMark  = "securityLevel"
 )
 
-func (r *reader) mark(node *tree.Node, name string) *tree.Node {
+func (r *reader) mark(node *parsetree.Node, name string) *parsetree.Node {
 	return cmp.Or(r.member(r.member(node, extensions), name), r.member(node, markPrefix+name))
 }
 
 // marksOf reads a property's marks. Those beside a $ref win over those behind it. A list may have some on its items.
-func (r *reader) marksOf(property *tree.Node) Marks {
+func (r *reader) marksOf(property *parsetree.Node) Marks {
 	own := r.layers(property)
 	withItems := r.withItems(own)
 	marks := Marks{
@@ -43,7 +43,7 @@ func (r *reader) marksOf(property *tree.Node) Marks {
 		marks.Nullable = marks.Nullable || r.allowsNull(layer)
 	}
 	for _, layer := range withItems {
-		if level := r.mark(layer, levelMark); level != nil && level.Kind != tree.Null {
+		if level := r.mark(layer, levelMark); level != nil && level.Kind != parsetree.Null {
 			marks.Level = joinLevels(marks.Level, cmp.Or(level.Text, "unreadable"))
 		}
 	}
@@ -55,8 +55,8 @@ func (r *reader) marksOf(property *tree.Node) Marks {
 }
 
 // layers returns a schema, and each that it only wraps.
-func (r *reader) layers(node *tree.Node) []*tree.Node {
-	var layers []*tree.Node
+func (r *reader) layers(node *parsetree.Node) []*parsetree.Node {
+	var layers []*parsetree.Node
 	for ; node != nil; node = r.wrapped(node) {
 		if len(layers) == maxIndirection {
 			r.failCycle(node)
@@ -71,20 +71,20 @@ func (r *reader) layers(node *tree.Node) []*tree.Node {
 }
 
 // wrapped returns the one schema that a node stands for, or nil if the node says more than that.
-func (r *reader) wrapped(node *tree.Node) *tree.Node {
+func (r *reader) wrapped(node *parsetree.Node) *parsetree.Node {
 	if r.member(node, "properties") != nil {
 		return nil
 	}
 	if target := r.target(node); target != nil {
 		return target
 	}
-	if parts := slices.Concat(r.items(node, "allOf", tree.List), r.branches(node)); len(parts) == 1 {
+	if parts := slices.Concat(r.items(node, "allOf", parsetree.List), r.branches(node)); len(parts) == 1 {
 		return parts[0]
 	}
 	return nil
 }
 
-func (r *reader) unwrap(node *tree.Node) *tree.Node {
+func (r *reader) unwrap(node *parsetree.Node) *parsetree.Node {
 	layers := r.layers(node)
 	if len(layers) == 0 {
 		return nil
@@ -93,7 +93,7 @@ func (r *reader) unwrap(node *tree.Node) *tree.Node {
 }
 
 // withItems adds the schemas within a list, a map, an allOf or a oneOf, whose marks are the property's.
-func (r *reader) withItems(layers []*tree.Node) []*tree.Node {
+func (r *reader) withItems(layers []*parsetree.Node) []*parsetree.Node {
 	const deepest = 4
 	all := slices.Clone(layers)
 	for range deepest {
@@ -101,7 +101,7 @@ func (r *reader) withItems(layers []*tree.Node) []*tree.Node {
 			break
 		}
 		inner := layers[len(layers)-1]
-		all = append(all, r.items(inner, "allOf", tree.List)...)
+		all = append(all, r.items(inner, "allOf", parsetree.List)...)
 		all = append(all, r.branches(inner)...)
 		layers = r.layers(cmp.Or(r.member(inner, "items"), r.member(inner, "additionalProperties")))
 		all = append(all, layers...)
@@ -109,7 +109,7 @@ func (r *reader) withItems(layers []*tree.Node) []*tree.Node {
 	return all
 }
 
-func (r *reader) first(layers []*tree.Node, name string) *tree.Node {
+func (r *reader) first(layers []*parsetree.Node, name string) *parsetree.Node {
 	for _, layer := range layers {
 		if mark := r.mark(layer, name); mark != nil {
 			return mark
@@ -118,27 +118,27 @@ func (r *reader) first(layers []*tree.Node, name string) *tree.Node {
 	return nil
 }
 
-func (r *reader) firstText(layers []*tree.Node, name string) string {
+func (r *reader) firstText(layers []*parsetree.Node, name string) string {
 	mark := r.first(layers, name)
 	switch {
 	case mark == nil:
 		return ""
-	case mark.Kind == tree.Bool:
+	case mark.Kind == parsetree.Bool:
 		return strings.ToLower(mark.Text)
 	}
 	return mark.Text
 }
 
 // allowsNull knows the spellings of OpenAPI 3.0 and 3.1, and of converters to Swagger 2.
-func (r *reader) allowsNull(node *tree.Node) bool {
+func (r *reader) allowsNull(node *parsetree.Node) bool {
 	if strings.EqualFold(cmp.Or(r.text(node, "nullable"), r.text(node, "x-nullable")), "true") {
 		return true
 	}
-	hasNullBranch := len(r.branches(node)) < len(r.items(node, "oneOf", tree.List))+len(r.items(node, "anyOf", tree.List))
+	hasNullBranch := len(r.branches(node)) < len(r.items(node, "oneOf", parsetree.List))+len(r.items(node, "anyOf", parsetree.List))
 	return hasNullBranch || slices.Contains(r.typesOf(node), "null")
 }
 
-func (r *reader) typesOf(node *tree.Node) []string {
+func (r *reader) typesOf(node *parsetree.Node) []string {
 	given := r.member(node, "type")
 	if given == nil || !r.spend(given, len(given.Items)) {
 		return nil
@@ -154,6 +154,6 @@ func (r *reader) typesOf(node *tree.Node) []string {
 }
 
 // holds reports whether a node is a text, or a list that has it.
-func holds(node *tree.Node, text string) bool {
-	return node.Text == text || slices.ContainsFunc(node.Items, func(item *tree.Node) bool { return item.Text == text })
+func holds(node *parsetree.Node, text string) bool {
+	return node.Text == text || slices.ContainsFunc(node.Items, func(item *parsetree.Node) bool { return item.Text == text })
 }

@@ -6,26 +6,26 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // member is a property whose own schema has yet to be read.
 type member struct {
 	name string
-	node *tree.Node
+	node *parsetree.Node
 	Marks
 }
 
 type membersKey struct {
-	node *tree.Node
+	node *parsetree.Node
 	// asBase is set for a schema that another builds on by allOf. Its subtypes are then left out.
 	asBase bool
 }
 
 // membersOf returns an object's properties by name: its own, those of all that it builds on, and those of any of its branches.
-func (r *reader) membersOf(schema *tree.Node) []member { return r.collect(schema, false, 0) }
+func (r *reader) membersOf(schema *parsetree.Node) []member { return r.collect(schema, false, 0) }
 
-func (r *reader) find(schema *tree.Node, name string) (member, bool) {
+func (r *reader) find(schema *parsetree.Node, name string) (member, bool) {
 	members := r.membersOf(schema)
 	i, found := slices.BinarySearchFunc(members, name, func(m member, name string) int { return strings.Compare(m.name, name) })
 	if !found {
@@ -34,7 +34,7 @@ func (r *reader) find(schema *tree.Node, name string) (member, bool) {
 	return members[i], true
 }
 
-func (r *reader) collect(schema *tree.Node, asBase bool, depth int) []member {
+func (r *reader) collect(schema *parsetree.Node, asBase bool, depth int) []member {
 	node := r.unwrap(schema)
 	if node == nil {
 		return nil
@@ -57,7 +57,7 @@ func (r *reader) collect(schema *tree.Node, asBase bool, depth int) []member {
 	own := r.ownMembers(node)
 	add(own)
 	add(r.collect(r.target(node), true, depth+1))
-	for _, base := range r.items(node, "allOf", tree.List) {
+	for _, base := range r.items(node, "allOf", parsetree.List) {
 		add(r.collect(base, true, depth+1))
 	}
 	hasSubtypes := len(own) > 0 || r.member(node, "discriminator") != nil
@@ -71,10 +71,10 @@ func (r *reader) collect(schema *tree.Node, asBase bool, depth int) []member {
 	return members
 }
 
-func (r *reader) ownMembers(node *tree.Node) []member {
+func (r *reader) ownMembers(node *parsetree.Node) []member {
 	var members []member
-	for _, property := range r.items(node, "properties", tree.Map) {
-		if property.Kind != tree.Map && property.Kind != tree.Bool {
+	for _, property := range r.items(node, "properties", parsetree.Map) {
+		if property.Kind != parsetree.Map && property.Kind != parsetree.Bool {
 			r.fail(property, "the property %q must have a schema, and not %v", property.Key, property.Kind)
 		}
 		members = append(members, member{property.Key, property, r.marksOf(property)})
@@ -86,7 +86,7 @@ func (r *reader) ownMembers(node *tree.Node) []member {
 func (r *reader) addAll(byName map[string]member, members []member) {
 	for _, next := range members {
 		if have, exists := byName[next.name]; exists {
-			have.node = r.combined("allOf", []*tree.Node{have.node, next.node})
+			have.node = r.combined("allOf", []*parsetree.Node{have.node, next.node})
 			have.Level = joinLevels(have.Level, next.Level)
 			have.ReadOnly = have.ReadOnly || next.ReadOnly
 			have.CreateOnly = have.CreateOnly || next.CreateOnly
@@ -99,10 +99,10 @@ func (r *reader) addAll(byName map[string]member, members []member) {
 }
 
 // union returns the members of a oneOf's branches. It allows what any branch allows, and requires what every one does.
-func (r *reader) union(node *tree.Node, depth int) []member {
+func (r *reader) union(node *parsetree.Node, depth int) []member {
 	branches := r.branches(node)
 	byName := map[string]member{}
-	schemas := map[string][]*tree.Node{}
+	schemas := map[string][]*parsetree.Node{}
 	for _, branch := range branches {
 		members := r.collect(branch, false, depth+1)
 		if !r.spend(node, len(members)) {
@@ -128,9 +128,9 @@ func (r *reader) union(node *tree.Node, depth int) []member {
 	return members
 }
 
-func (r *reader) branches(node *tree.Node) []*tree.Node {
-	all := slices.Concat(r.items(node, "oneOf", tree.List), r.items(node, "anyOf", tree.List))
-	return slices.DeleteFunc(all, func(branch *tree.Node) bool { return r.text(branch, "type") == "null" })
+func (r *reader) branches(node *parsetree.Node) []*parsetree.Node {
+	all := slices.Concat(r.items(node, "oneOf", parsetree.List), r.items(node, "anyOf", parsetree.List))
+	return slices.DeleteFunc(all, func(branch *parsetree.Node) bool { return r.text(branch, "type") == "null" })
 }
 
 func either(a, b member) member {
@@ -159,8 +159,8 @@ func joinLevels(a, b string) string {
 }
 
 // applyLists reads the marks that stand as lists of names on the schema.
-func (r *reader) applyLists(node *tree.Node, byName map[string]member) {
-	apply := func(list *tree.Node, set func(*member)) {
+func (r *reader) applyLists(node *parsetree.Node, byName map[string]member) {
+	apply := func(list *parsetree.Node, set func(*member)) {
 		if list == nil || !r.spend(node, len(list.Items)) {
 			return
 		}

@@ -7,11 +7,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 func (r *reader) paths() []Path {
-	items := r.items(r.file.Root, "paths", tree.Map)
+	items := r.items(r.file.Root, "paths", parsetree.Map)
 	if r.member(r.file.Root, "paths") == nil {
 		r.fail(r.file.Root, "the key paths is missing")
 	}
@@ -36,7 +36,7 @@ func (r *reader) paths() []Path {
 	return paths
 }
 
-func (r *reader) operation(method string, node, pathItem *tree.Node) *Operation {
+func (r *reader) operation(method string, node, pathItem *parsetree.Node) *Operation {
 	operation := &Operation{Method: method}
 	if mark := r.mark(node, "childResourceType"); mark != nil && mark.Text != "" {
 		operation.Type = mark.Text
@@ -44,7 +44,7 @@ func (r *reader) operation(method string, node, pathItem *tree.Node) *Operation 
 	} else if mark := r.mark(node, "resourceType"); mark != nil {
 		operation.Type = mark.Text
 	}
-	for _, parameter := range slices.Concat(r.items(pathItem, "parameters", tree.List), r.items(node, "parameters", tree.List)) {
+	for _, parameter := range slices.Concat(r.items(pathItem, "parameters", parsetree.List), r.items(node, "parameters", parsetree.List)) {
 		r.readParameter(operation, r.follow(parameter))
 	}
 	if body := r.follow(r.member(node, "requestBody")); body != nil {
@@ -55,7 +55,7 @@ func (r *reader) operation(method string, node, pathItem *tree.Node) *Operation 
 }
 
 // readParameter also reads a body, which Swagger 2 has among the parameters.
-func (r *reader) readParameter(operation *Operation, parameter *tree.Node) {
+func (r *reader) readParameter(operation *Operation, parameter *parsetree.Node) {
 	name := r.text(parameter, "name")
 	isRequired := r.text(parameter, "required") == "true"
 	switch r.text(parameter, "in") {
@@ -69,16 +69,16 @@ func (r *reader) readParameter(operation *Operation, parameter *tree.Node) {
 }
 
 // schemaOfPart returns nil if a form's part does not say which JSON it holds.
-func (r *reader) schemaOfPart(parameter *tree.Node) *tree.Node {
+func (r *reader) schemaOfPart(parameter *parsetree.Node) *parsetree.Node {
 	named := r.mark(parameter, "schema-ref")
-	if named == nil || named.Kind == tree.Map {
+	if named == nil || named.Kind == parsetree.Map {
 		return named
 	}
-	ref := &tree.Node{Kind: tree.String, Line: named.Line, Key: "$ref", Text: named.Text}
-	return &tree.Node{Kind: tree.Map, Line: named.Line, Items: []*tree.Node{ref}}
+	ref := &parsetree.Node{Kind: parsetree.String, Line: named.Line, Key: "$ref", Text: named.Text}
+	return &parsetree.Node{Kind: parsetree.Map, Line: named.Line, Items: []*parsetree.Node{ref}}
 }
 
-func (r *reader) readRequestBody(operation *Operation, body *tree.Node) {
+func (r *reader) readRequestBody(operation *Operation, body *parsetree.Node) {
 	isRequired := r.text(body, "required") == "true"
 	if form := r.member(r.member(body, "content"), "multipart/form-data"); form != nil {
 		for _, part := range r.membersOf(r.member(form, "schema")) {
@@ -92,7 +92,7 @@ func (r *reader) readRequestBody(operation *Operation, body *tree.Node) {
 	}
 }
 
-func (r *reader) readPart(operation *Operation, name string, schema *tree.Node, isRequired bool) {
+func (r *reader) readPart(operation *Operation, name string, schema *parsetree.Node, isRequired bool) {
 	switch name {
 	case "content":
 		operation.IsUpload = true
@@ -105,7 +105,7 @@ func (r *reader) readPart(operation *Operation, name string, schema *tree.Node, 
 	}
 }
 
-func (r *reader) readEnvelope(operation *Operation, schema *tree.Node, isRequired bool) {
+func (r *reader) readEnvelope(operation *Operation, schema *parsetree.Node, isRequired bool) {
 	data, hasData := r.find(schema, "data")
 	_, hasIncluded := r.find(schema, "included")
 	attributes, hasAttributes := r.find(data.node, "attributes")
@@ -119,8 +119,8 @@ func (r *reader) readEnvelope(operation *Operation, schema *tree.Node, isRequire
 }
 
 // jsonSchema returns the schema of an answer or a body, in either form.
-func (r *reader) jsonSchema(node *tree.Node) *tree.Node {
-	for _, media := range r.items(node, "content", tree.Map) {
+func (r *reader) jsonSchema(node *parsetree.Node) *parsetree.Node {
+	for _, media := range r.items(node, "content", parsetree.Map) {
 		if strings.Contains(media.Key, "json") || media.Key == "*/*" {
 			return r.member(media, "schema")
 		}
@@ -129,9 +129,9 @@ func (r *reader) jsonSchema(node *tree.Node) *tree.Node {
 }
 
 // readAnswer takes the lowest status of success.
-func (r *reader) readAnswer(operation *Operation, node *tree.Node) {
-	var success *tree.Node
-	for _, response := range r.items(node, "responses", tree.Map) {
+func (r *reader) readAnswer(operation *Operation, node *parsetree.Node) {
+	var success *parsetree.Node
+	for _, response := range r.items(node, "responses", parsetree.Map) {
 		status, _ := strconv.Atoi(strings.Replace(strings.ToUpper(response.Key), "XX", "00", 1)) // 0 for "default"
 		if status >= 200 && status < 300 && status <= cmp.Or(operation.Status, status) {
 			operation.Status = status

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // published is a definition as JSON, without all that could lead a client to the tenant.
@@ -19,15 +19,15 @@ type published struct {
 	components func() []byte
 }
 
-func publish(root *tree.Node, api *API) published {
+func publish(root *parsetree.Node, api *API) published {
 	replaced := []string{"swagger", "host", "basePath", "securityDefinitions", "components", "schemes", "servers", "security"}
 	own := `"servers":[{"url":` + strconv.Quote("/rest"+api.BasePath) + `}],`
 	if api.IsSwagger {
 		own = `"swagger":"2.0","basePath":` + strconv.Quote("/rest"+api.BasePath) + `,`
 	}
 	return published{
-		top:        packed(tree.AppendMembers([]byte(own), without(root, replaced...), leadsNowhere)),
-		components: packed(tree.AppendMembers(nil, without(root.Member("components"), "securitySchemes"), leadsNowhere)),
+		top:        packed(parsetree.AppendMembers([]byte(own), without(root, replaced...), leadsNowhere)),
+		components: packed(parsetree.AppendMembers(nil, without(root.Member("components"), "securitySchemes"), leadsNowhere)),
 	}
 }
 
@@ -45,19 +45,19 @@ func packed(text []byte) func() []byte {
 	})
 }
 
-func without(object *tree.Node, keys ...string) []*tree.Node {
-	if object == nil || object.Kind != tree.Map {
+func without(object *parsetree.Node, keys ...string) []*parsetree.Node {
+	if object == nil || object.Kind != parsetree.Map {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(object.Items), func(member *tree.Node) bool { return slices.Contains(keys, member.Key) })
+	return slices.DeleteFunc(slices.Clone(object.Items), func(member *parsetree.Node) bool { return slices.Contains(keys, member.Key) })
 }
 
 // leadsNowhere is false for what a path or an operation may say of its own host and security. Those are
 // lists, and a property of the same name is an object.
-func leadsNowhere(member *tree.Node) bool {
+func leadsNowhere(member *parsetree.Node) bool {
 	switch member.Key {
 	case "servers", "schemes", "security":
-		return member.Kind != tree.List
+		return member.Kind != parsetree.List
 	case "$ref":
 		return !member.IsScalar() || strings.HasPrefix(member.Text, "#")
 	}

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -23,11 +23,11 @@ type reader struct {
 	// otherwise make a small file cost without bound.
 	budget int
 
-	indexes      map[*tree.Node]map[string]*tree.Node
+	indexes      map[*parsetree.Node]map[string]*parsetree.Node
 	members      map[membersKey][]member
-	shapes       map[*tree.Node]*Shape
+	shapes       map[*parsetree.Node]*Shape
 	scalars      map[Kind]*Shape
-	combinations map[string]*tree.Node
+	combinations map[string]*parsetree.Node
 	unfilled     []unfilled
 }
 
@@ -35,29 +35,29 @@ func newReader(file *userfile.File, size int) *reader {
 	return &reader{
 		file:         file,
 		budget:       1_000_000 + size/2,
-		indexes:      map[*tree.Node]map[string]*tree.Node{},
+		indexes:      map[*parsetree.Node]map[string]*parsetree.Node{},
 		members:      map[membersKey][]member{},
-		shapes:       map[*tree.Node]*Shape{},
+		shapes:       map[*parsetree.Node]*Shape{},
 		scalars:      map[Kind]*Shape{},
-		combinations: map[string]*tree.Node{},
+		combinations: map[string]*parsetree.Node{},
 	}
 }
 
 func (r *reader) failed() bool { return len(r.file.Errors) > 0 }
 
-func (r *reader) fail(node *tree.Node, format string, args ...any) {
+func (r *reader) fail(node *parsetree.Node, format string, args ...any) {
 	if r.failed() {
 		return
 	}
 	message := fmt.Sprintf(format, args...)
 	if r.where != "" {
-		message = "in " + hint.Plain(hint.Clip(r.where, 200)) + ": " + message
+		message = "in " + suggest.Plain(suggest.Clip(r.where, 200)) + ": " + message
 	}
 	r.file.Failf(node, "%s", message)
 }
 
 // spend reports whether the reading may go on.
-func (r *reader) spend(node *tree.Node, steps int) bool {
+func (r *reader) spend(node *parsetree.Node, steps int) bool {
 	r.budget -= steps
 	if r.budget < 0 {
 		r.fail(node, "the schemas expand to far more than the file's size")
@@ -65,18 +65,18 @@ func (r *reader) spend(node *tree.Node, steps int) bool {
 	return !r.failed()
 }
 
-// member is tree.Node.Member, with an index for a large object.
-func (r *reader) member(node *tree.Node, key string) *tree.Node {
+// member is parsetree.Node.Member, with an index for a large object.
+func (r *reader) member(node *parsetree.Node, key string) *parsetree.Node {
 	const worthAnIndex = 32
 	if node == nil || r.failed() {
 		return nil
 	}
-	if len(node.Items) < worthAnIndex || node.Kind != tree.Map {
+	if len(node.Items) < worthAnIndex || node.Kind != parsetree.Map {
 		return node.Member(key)
 	}
 	index, built := r.indexes[node]
 	if !built {
-		index = make(map[string]*tree.Node, len(node.Items))
+		index = make(map[string]*parsetree.Node, len(node.Items))
 		for _, item := range node.Items {
 			index[item.Key] = item
 		}
@@ -85,7 +85,7 @@ func (r *reader) member(node *tree.Node, key string) *tree.Node {
 	return index[key]
 }
 
-func (r *reader) text(node *tree.Node, key string) string {
+func (r *reader) text(node *parsetree.Node, key string) string {
 	if member := r.member(node, key); member != nil {
 		return member.Text
 	}
@@ -93,10 +93,10 @@ func (r *reader) text(node *tree.Node, key string) string {
 }
 
 // items returns what a member holds, which must be a list or an object, as kind says. It may be missing.
-func (r *reader) items(node *tree.Node, key string, kind tree.Kind) []*tree.Node {
+func (r *reader) items(node *parsetree.Node, key string, kind parsetree.Kind) []*parsetree.Node {
 	member := r.member(node, key)
 	switch {
-	case member == nil || member.Kind == tree.Null:
+	case member == nil || member.Kind == parsetree.Null:
 		return nil
 	case member.Kind != kind:
 		r.fail(member, "%s must be %v, not %v", key, kind, member.Kind)
@@ -108,38 +108,38 @@ func (r *reader) items(node *tree.Node, key string, kind tree.Kind) []*tree.Node
 }
 
 // target returns what a node's $ref names, or nil if it has none.
-func (r *reader) target(node *tree.Node) *tree.Node {
+func (r *reader) target(node *parsetree.Node) *parsetree.Node {
 	ref := r.member(node, "$ref")
 	if ref == nil {
 		return nil
 	}
 	pointer, isLocal := strings.CutPrefix(ref.Text, "#/")
 	if !isLocal {
-		r.fail(ref, "the $ref %s does not start with #/; nothing is fetched, so bundle the definition into one file", hint.Quote(ref.Text))
+		r.fail(ref, "the $ref %s does not start with #/; nothing is fetched, so bundle the definition into one file", suggest.Quote(ref.Text))
 		return nil
 	}
 	at := r.file.Root
 	for token := range strings.SplitSeq(pointer, "/") {
 		if at = r.step(at, token); at == nil {
-			r.fail(ref, "the $ref %s names nothing in this file", hint.Quote(ref.Text))
+			r.fail(ref, "the $ref %s names nothing in this file", suggest.Quote(ref.Text))
 			return nil
 		}
 	}
-	if at.Kind != tree.Map {
-		r.fail(ref, "the $ref %s names %v, and must name an object", hint.Quote(ref.Text), at.Kind)
+	if at.Kind != parsetree.Map {
+		r.fail(ref, "the $ref %s names %v, and must name an object", suggest.Quote(ref.Text), at.Kind)
 		return nil
 	}
 	return at
 }
 
 // step follows one token of a JSON pointer (RFC 6901).
-func (r *reader) step(from *tree.Node, token string) *tree.Node {
+func (r *reader) step(from *parsetree.Node, token string) *parsetree.Node {
 	if decoded, err := url.PathUnescape(token); err == nil {
 		token = decoded
 	}
 	token = strings.ReplaceAll(token, "~1", "/")
 	token = strings.ReplaceAll(token, "~0", "~")
-	if from.Kind != tree.List {
+	if from.Kind != parsetree.List {
 		return r.member(from, token)
 	}
 	if i, err := strconv.Atoi(token); err == nil && i >= 0 && i < len(from.Items) {
@@ -149,7 +149,7 @@ func (r *reader) step(from *tree.Node, token string) *tree.Node {
 }
 
 // follow returns the end of a chain of $refs.
-func (r *reader) follow(node *tree.Node) *tree.Node {
+func (r *reader) follow(node *parsetree.Node) *parsetree.Node {
 	for range maxIndirection {
 		next := r.target(node)
 		if next == nil {
@@ -161,6 +161,6 @@ func (r *reader) follow(node *tree.Node) *tree.Node {
 	return nil
 }
 
-func (r *reader) failCycle(node *tree.Node) {
-	r.fail(node, "%s leads back to itself in a cycle of $ref, or through more than %d of them", hint.Quote(node.Key), maxIndirection)
+func (r *reader) failCycle(node *parsetree.Node) {
+	r.fail(node, "%s leads back to itself in a cycle of $ref, or through more than %d of them", suggest.Quote(node.Key), maxIndirection)
 }

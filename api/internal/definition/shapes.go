@@ -4,18 +4,18 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // unfilled is a Shape whose properties or item are still to be read. Putting that off is what lets schemas form cycles.
 type unfilled struct {
 	shape *Shape
-	node  *tree.Node
+	node  *parsetree.Node
 	where string
 }
 
 // attributes returns the shape of a record's attributes, which is an Object whatever it looks like.
-func (r *reader) attributes(schema *tree.Node) *Shape {
+func (r *reader) attributes(schema *parsetree.Node) *Shape {
 	node := r.unwrap(schema)
 	if shape := r.shape(node); shape.Kind == Object {
 		return shape
@@ -25,7 +25,7 @@ func (r *reader) attributes(schema *tree.Node) *Shape {
 	return shape
 }
 
-func (r *reader) shape(schema *tree.Node) *Shape {
+func (r *reader) shape(schema *parsetree.Node) *Shape {
 	node := r.unwrap(schema)
 	if shape, known := r.shapes[node]; known {
 		return shape
@@ -58,7 +58,7 @@ func (r *reader) fillShapes() {
 	}
 }
 
-func (r *reader) properties(node *tree.Node) []Property {
+func (r *reader) properties(node *parsetree.Node) []Property {
 	members := r.membersOf(node)
 	if len(members) == 0 || !r.spend(node, len(members)) {
 		return nil
@@ -70,7 +70,7 @@ func (r *reader) properties(node *tree.Node) []Property {
 	return properties
 }
 
-func (r *reader) kindOf(node *tree.Node) Kind {
+func (r *reader) kindOf(node *parsetree.Node) Kind {
 	types := slices.DeleteFunc(r.typesOf(node), func(name string) bool { return name == "null" })
 	if len(types) > 1 {
 		return Anything
@@ -117,7 +117,7 @@ func kindOfText(format string) Kind {
 }
 
 // kindOfObject goes by the properties, since a schema's name may have any prefix, and so may an unrelated one's.
-func (r *reader) kindOfObject(node *tree.Node) Kind {
+func (r *reader) kindOfObject(node *parsetree.Node) Kind {
 	count := len(r.membersOf(node))
 	hasTexts := func(names ...string) bool {
 		return !slices.ContainsFunc(names, func(name string) bool {
@@ -131,7 +131,7 @@ func (r *reader) kindOfObject(node *tree.Node) Kind {
 		return Typekey
 	case count == 2 && hasTexts("amount", "currency"):
 		return Money
-	case r.firstText([]*tree.Node{node}, "resourceReference") == "true", hasTexts("id", "displayName", "type", "uri"):
+	case r.firstText([]*parsetree.Node{node}, "resourceReference") == "true", hasTexts("id", "displayName", "type", "uri"):
 		return Reference
 	}
 	return Object

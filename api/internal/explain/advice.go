@@ -6,14 +6,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
-	"github.com/cloudapi/cloudapi/internal/rolefile"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/rolefile"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // EndpointRefusal words a Decision that denies, for the caller.
@@ -40,7 +40,7 @@ func EndpointRefusal(decision auth.Decision, caller *auth.Caller, method string,
 		mend = "The path is granted and the method is not: add it to the entry's methods"
 	}
 	return problem.Refused(decision.Reason, "No API role of %s allows %s %s. %s.",
-		strings.Join(refusing, " or of "), hint.Clip(asInRoles(method), 20), pathpattern.For(endpoint.Path), mend)
+		strings.Join(refusing, " or of "), suggest.Clip(asInRoles(method), 20), pathpattern.For(endpoint.Path), mend)
 }
 
 func asInRoles(method string) string {
@@ -61,7 +61,7 @@ func entries(party auth.Party) []*role.Entry {
 // nearestEntry names the entry whose pattern is most like the path.
 func (p part) nearestEntry(party auth.Party) string {
 	all := entries(party)
-	nearest, _ := hint.Nearest(pathpattern.For(p.Endpoint.Path), func(yield func(string) bool) {
+	nearest, _ := suggest.Nearest(pathpattern.For(p.Endpoint.Path), func(yield func(string) bool) {
 		for _, entry := range all {
 			if !yield(entry.Endpoint) {
 				return
@@ -124,10 +124,10 @@ func (p part) patternHints() []string {
 
 func (c *Call) missingRoleHint(name string) string {
 	names := c.Server.Roles().Names()
-	if nearest, _ := hint.Nearest(name, names); nearest != name && strings.EqualFold(nearest, name) {
+	if nearest, _ := suggest.Nearest(name, names); nearest != name && strings.EqualFold(nearest, name) {
 		return fmt.Sprintf("The role %s differs only by case from the file %s.role.yaml, and names must match exactly.", name, nearest)
 	}
-	return fmt.Sprintf("There is no file %s.role.yaml%s", name, hint.DidYouMean(name, names))
+	return fmt.Sprintf("There is no file %s.role.yaml%s", name, suggest.DidYouMean(name, names))
 }
 
 // patternSlip says how a pattern that misses the call was probably meant, or returns "".
@@ -169,7 +169,7 @@ func (c *Call) grant() string {
 	return lines.String()
 }
 
-func grantLack(lines *rolefile.Role, lack found.Lack, of *resource.Resource) {
+func grantLack(lines *rolefile.Role, lack findings.Lack, of *resource.Resource) {
 	switch {
 	case lack.Include != nil:
 		lines.Allow(lack.Include.Path, http.MethodGet)

@@ -5,12 +5,12 @@ package explain
 import (
 	"net/http"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/lenient"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // Server is what all of one server's explanations share.
@@ -22,7 +22,7 @@ type Server struct {
 
 // Call is a trace.Explainer.
 type Call struct {
-	Found  found.Call
+	Found  findings.Call
 	Server *Server
 }
 
@@ -42,12 +42,12 @@ func (c *Call) Explain() trace.Explanation {
 
 // part is one part, with the call that it belongs to.
 type part struct {
-	*found.Part
-	call   *found.Call
+	*findings.Part
+	call   *findings.Call
 	server *Server
 }
 
-func (c *Call) part(findings *found.Part) part { return part{findings, &c.Found, c.Server} }
+func (c *Call) part(findings *findings.Part) part { return part{findings, &c.Found, c.Server} }
 
 func (p part) explain() trace.Explanation {
 	why := trace.Explanation{Allowed: true, Steps: p.steps(), Hints: p.patternHints()}

@@ -6,16 +6,16 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // FieldRefusal words what the roles lack for a part on a resource, for the caller.
-func FieldRefusal(lack found.Lack, caller *auth.Caller, of *resource.Resource) *problem.Error {
+func FieldRefusal(lack findings.Lack, caller *auth.Caller, of *resource.Resource) *problem.Error {
 	const mend = "%s needs the special permission %s. Add it to a role's permissions."
 	special := lack.Special
 	switch {
@@ -42,7 +42,7 @@ func FieldRefusal(lack found.Lack, caller *auth.Caller, of *resource.Resource) *
 }
 
 // listKey returns the list of a role file in which the fields are lacking.
-func listKey(lack found.Lack) string {
+func listKey(lack findings.Lack) string {
 	if lack.Reason == auth.FieldNotViewable {
 		return "view"
 	}
@@ -73,7 +73,7 @@ func (p part) fieldsIn() []string {
 }
 
 // partyLacks words one party's share of a lack, or returns "".
-func (p part) partyLacks(party auth.Party, lack found.Lack) string {
+func (p part) partyLacks(party auth.Party, lack findings.Lack) string {
 	if permission := lack.Special.Permission; permission != "" && !party.Has(permission) {
 		return "has the special permission " + permission
 	}
@@ -126,5 +126,5 @@ func (p part) levelHints() []string {
 	if !missesFields || !p.Endpoint.Resource.IsUnmarked() {
 		return nil
 	}
-	return []string{"*public, *internal and *sensitive grant nothing of " + p.Endpoint.Resource.Name + ": " + hint.NoLevels + "."}
+	return []string{"*public, *internal and *sensitive grant nothing of " + p.Endpoint.Resource.Name + ": " + suggest.NoLevels + "."}
 }

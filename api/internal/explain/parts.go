@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cloudapi/cloudapi/api/internal/found"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -76,7 +76,7 @@ func (c *Call) addParts(why *trace.Explanation) {
 	}
 }
 
-func describeParts(inner []*found.Part) string {
+func describeParts(inner []*findings.Part) string {
 	if len(inner) == 1 {
 		return "The body has 1 part, which is authorized as a call of its own."
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // DateTime is an instant, kept in UTC to the millisecond.
@@ -21,7 +21,7 @@ var shortZone = regexp.MustCompile(`:\d\d(\.\d+)?[+-]\d\d(\d\d)?$`)
 var ErrZoneWithoutColon = errors.New("has a zone without its colon; write +00:00 or Z (in Java, the pattern XXX)")
 
 // Decode implements Type.
-func (t DateTime) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (t DateTime) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	return d.parsed(t, node, path)
 }
 
@@ -65,7 +65,9 @@ func (DateTime) Schema() Schema { return Schema{Type: "string", Format: "date-ti
 type Date struct{}
 
 // Decode implements Type.
-func (t Date) Decode(d *Decoder, node *tree.Node, path string) Value { return d.parsed(t, node, path) }
+func (t Date) Decode(d *Decoder, node *parsetree.Node, path string) Value {
+	return d.parsed(t, node, path)
+}
 
 // Append implements Type.
 func (Date) Append(out []byte, value Value) []byte {

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // Decoder reads attributes strictly, and gathers every fault.
@@ -17,10 +17,10 @@ type Decoder struct {
 	Users *domain.Users
 	// SkipUnknown moves unknown names from Faults to Skipped.
 	SkipUnknown bool
-	// File is the text of the body's one Base64 value, if the parser has put it aside. See tree.Limit.
+	// File is the text of the body's one Base64 value, if the parser has put it aside. See parsetree.Limit.
 	File []byte
 
-	Faults []tree.Fault
+	Faults []parsetree.Fault
 	// Harmless counts the Faults whose mend could change no decision on access, such as a missing attribute.
 	Harmless int
 	Skipped  []string
@@ -32,21 +32,21 @@ type Decoder struct {
 func (d *Decoder) FromFile() bool { return d.Users != nil }
 
 // Fail records a fault. The message follows the path, and must not repeat the value.
-func (d *Decoder) Fail(node *tree.Node, path, format string, args ...any) {
-	if len(d.Faults) < tree.MaxFaults {
-		d.Faults = append(d.Faults, tree.Fault{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
+func (d *Decoder) Fail(node *parsetree.Node, path, format string, args ...any) {
+	if len(d.Faults) < parsetree.MaxFaults {
+		d.Faults = append(d.Faults, parsetree.Fault{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
 // Unknown records a member of the object at path whose name is not among known.
-func (d *Decoder) Unknown(member *tree.Node, path, kind string, known iter.Seq[string]) {
-	if len(d.Faults)+len(d.Skipped) >= tree.MaxFaults {
+func (d *Decoder) Unknown(member *parsetree.Node, path, kind string, known iter.Seq[string]) {
+	if len(d.Faults)+len(d.Skipped) >= parsetree.MaxFaults {
 		return
 	}
-	if path = join(path, hint.Clip(member.Key, 100)); d.SkipUnknown {
+	if path = join(path, suggest.Clip(member.Key, 100)); d.SkipUnknown {
 		d.Skipped = append(d.Skipped, path)
 	} else {
-		d.Fail(member, path, "is not a known %s%s", kind, hint.DidYouMean(member.Key, known))
+		d.Fail(member, path, "is not a known %s%s", kind, suggest.DidYouMean(member.Key, known))
 	}
 }
 
@@ -58,8 +58,8 @@ func join(path, key string) string {
 }
 
 // Text reads a string.
-func (d *Decoder) Text(node *tree.Node, path string) (text string, ok bool) {
-	if node.Kind == tree.String || d.FromFile() && node.IsScalar() {
+func (d *Decoder) Text(node *parsetree.Node, path string) (text string, ok bool) {
+	if node.Kind == parsetree.String || d.FromFile() && node.IsScalar() {
 		return node.Text, true
 	}
 	d.Fail(node, path, "must be a string, not %v", node.Kind)
@@ -67,7 +67,7 @@ func (d *Decoder) Text(node *tree.Node, path string) (text string, ok bool) {
 }
 
 // Name reads a string that must not be empty, such as an id.
-func (d *Decoder) Name(node *tree.Node, path string) string {
+func (d *Decoder) Name(node *parsetree.Node, path string) string {
 	text, isText := d.Text(node, path)
 	if isText && text == "" {
 		d.Fail(node, path, "must not be empty")
@@ -76,23 +76,23 @@ func (d *Decoder) Name(node *tree.Node, path string) string {
 }
 
 // OptionalText reads a member that is a string. One that is missing or null is "".
-func (d *Decoder) OptionalText(object *tree.Node, path, key string) string {
+func (d *Decoder) OptionalText(object *parsetree.Node, path, key string) string {
 	member := object.Member(key)
-	if member == nil || member.Kind == tree.Null {
+	if member == nil || member.Kind == parsetree.Null {
 		return ""
 	}
 	text, _ := d.Text(member, join(path, key))
 	return text
 }
 
-func (d *Decoder) parsed(kind Comparable, node *tree.Node, path string) Value {
+func (d *Decoder) parsed(kind Comparable, node *parsetree.Node, path string) Value {
 	text, ok := d.Text(node, path)
 	if !ok {
 		return Value{}
 	}
 	value, err := kind.Parse(text)
 	if err != nil && d.FromFile() { // a file's author may see its values
-		d.Fail(node, path, "%s %v", hint.Quote(text), err)
+		d.Fail(node, path, "%s %v", suggest.Quote(text), err)
 	} else if err != nil {
 		d.Fail(node, path, "%v", err)
 	}
@@ -100,8 +100,8 @@ func (d *Decoder) parsed(kind Comparable, node *tree.Node, path string) Value {
 }
 
 // Object checks that a node is the object described by want. If keys are given, it may have no others.
-func (d *Decoder) Object(node *tree.Node, path, want string, keys ...string) bool {
-	if node.Kind != tree.Map {
+func (d *Decoder) Object(node *parsetree.Node, path, want string, keys ...string) bool {
+	if node.Kind != parsetree.Map {
 		d.Fail(node, path, "must be %s, not %v", want, node.Kind)
 		return false
 	}
@@ -114,9 +114,9 @@ func (d *Decoder) Object(node *tree.Node, path, want string, keys ...string) boo
 }
 
 // Require returns a member of an object, or records that it is missing.
-func (d *Decoder) Require(object *tree.Node, path, key string) *tree.Node {
+func (d *Decoder) Require(object *parsetree.Node, path, key string) *parsetree.Node {
 	member := object.Member(key)
-	if member == nil || member.Kind == tree.Null {
+	if member == nil || member.Kind == parsetree.Null {
 		d.Fail(object, join(path, key), "is required")
 		return nil
 	}
@@ -124,12 +124,12 @@ func (d *Decoder) Require(object *tree.Node, path, key string) *tree.Node {
 }
 
 // Attributes reads an object of a table's attributes. To create, the required ones must be among them.
-func (d *Decoder) Attributes(table *Table, object *tree.Node, path string, create bool) Input {
+func (d *Decoder) Attributes(table *Table, object *parsetree.Node, path string, create bool) Input {
 	return d.AppendAttributes(make(Input, 0, len(object.Items)), table, object, path, create)
 }
 
 // AppendAttributes is Attributes for a caller that has the room.
-func (d *Decoder) AppendAttributes(input Input, table *Table, object *tree.Node, path string, create bool) Input {
+func (d *Decoder) AppendAttributes(input Input, table *Table, object *parsetree.Node, path string, create bool) Input {
 	if !d.Object(object, path, "an object") {
 		return nil
 	}
@@ -157,10 +157,10 @@ func (d *Decoder) AppendAttributes(input Input, table *Table, object *tree.Node,
 	return input
 }
 
-func (d *Decoder) requireOneOfTwo(f *Field, object *tree.Node, path string) {
+func (d *Decoder) requireOneOfTwo(f *Field, object *parsetree.Node, path string) {
 	isSent := func(name string) bool {
 		member := object.Member(name)
-		return member != nil && member.Kind != tree.Null
+		return member != nil && member.Kind != parsetree.Null
 	}
 	switch {
 	case isSent(f.Name) && isSent(f.Instead):
@@ -172,7 +172,7 @@ func (d *Decoder) requireOneOfTwo(f *Field, object *tree.Node, path string) {
 }
 
 // fieldThatReads returns the first of a field and its Otherwise that takes a value, or else the last.
-func (d *Decoder) fieldThatReads(f *Field, node *tree.Node) *Field {
+func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
 	for ; f.Otherwise != nil; f = f.Otherwise {
 		trial := Decoder{Users: d.Users}
 		if trial.value(f, node, "", true); len(trial.Faults) == 0 {
@@ -183,13 +183,13 @@ func (d *Decoder) fieldThatReads(f *Field, node *tree.Node) *Field {
 }
 
 // value returns null for a value with a fault.
-func (d *Decoder) value(f *Field, node *tree.Node, path string, create bool) Value {
+func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool) Value {
 	var value Value
 	faultsBefore := len(d.Faults)
 	switch {
 	case f.Is(Required) && (create || !f.Is(Clearable)):
 		value = d.present(f.Type, node, path, "is required, and cannot be null or empty")
-	case node.Kind != tree.Null:
+	case node.Kind != parsetree.Null:
 		value = f.Type.Decode(d, node, path)
 	case f.Is(NotNull) && !d.FromFile():
 		d.Fail(node, path, "cannot be null; give it a value, or leave it out")
@@ -214,10 +214,10 @@ func (f *Field) valueDecidesAccess() bool {
 }
 
 // present reads a value that must not be null, and says so if nothing else is wrong with it.
-func (d *Decoder) present(kind Type, node *tree.Node, path, ifNull string) Value {
+func (d *Decoder) present(kind Type, node *parsetree.Node, path, ifNull string) Value {
 	var value Value
 	faultsBefore := len(d.Faults)
-	if node.Kind != tree.Null {
+	if node.Kind != parsetree.Null {
 		value = kind.Decode(d, node, path)
 	}
 	if !value.Valid && len(d.Faults) == faultsBefore {

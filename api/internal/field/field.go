@@ -10,7 +10,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/bitset"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
 // Flag is a property of a field.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // The types that only a tenant's definitions have. Those are served as they came, so no Schema here is read.
@@ -17,8 +17,8 @@ import (
 type Number struct{}
 
 // Decode implements Type.
-func (n Number) Decode(d *Decoder, node *tree.Node, path string) Value {
-	if node.Kind != tree.Number && !d.FromFile() {
+func (n Number) Decode(d *Decoder, node *parsetree.Node, path string) Value {
+	if node.Kind != parsetree.Number && !d.FromFile() {
 		d.Fail(node, path, "must be a number, not %v", node.Kind)
 		return Value{}
 	}
@@ -51,7 +51,7 @@ func (Number) Schema() Schema { return Schema{Type: "number"} }
 type AnyMoney struct{ Money }
 
 // Decode implements Type.
-func (AnyMoney) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (AnyMoney) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	var value Value
 	if !d.Object(node, path, `an object such as {"amount":"100.00","currency":"usd"}`, "amount", "currency") {
 		return value
@@ -81,11 +81,11 @@ func (AnyMoney) Append(out []byte, value Value) []byte {
 type JSON struct{ IsObject bool }
 
 // Decode implements Type.
-func (j JSON) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (j JSON) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if j.IsObject && !d.Object(node, path, "an object") {
 		return Value{}
 	}
-	return Value{Valid: true, Text: string(tree.AppendJSON(nil, node, nil))}
+	return Value{Valid: true, Text: string(parsetree.AppendJSON(nil, node, nil))}
 }
 
 // Append implements Type.
@@ -106,7 +106,7 @@ type AnyReference struct {
 }
 
 // Decode implements Type. A file may give the id alone.
-func (r AnyReference) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (r AnyReference) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if d.FromFile() && node.IsScalar() {
 		if r.IsStored(r.To) {
 			return r.Link.Decode(d, node, path)
@@ -116,7 +116,7 @@ func (r AnyReference) Decode(d *Decoder, node *tree.Node, path string) Value {
 	if !d.Object(node, path, r.shape()) {
 		return Value{}
 	}
-	if node.Member("refid") != nil && node.Member("refid").Kind != tree.Null {
+	if node.Member("refid") != nil && node.Member("refid").Kind != parsetree.Null {
 		return r.decodeLink(d, node, path, "")
 	}
 	faultsBefore := len(d.Faults)
@@ -138,13 +138,13 @@ func (r AnyReference) Decode(d *Decoder, node *tree.Node, path string) Value {
 }
 
 // decodeLink leaves out the members that only describe the target: an answer shows the target's own.
-func (r AnyReference) decodeLink(d *Decoder, node *tree.Node, path, typeName string) Value {
+func (r AnyReference) decodeLink(d *Decoder, node *parsetree.Node, path, typeName string) Value {
 	link := Link{To: typeName}
 	if r.IsStored(r.To) {
 		link.To = r.To
 	}
 	trimmed := *node
-	trimmed.Items = slices.DeleteFunc(slices.Clone(node.Items), func(member *tree.Node) bool {
+	trimmed.Items = slices.DeleteFunc(slices.Clone(node.Items), func(member *parsetree.Node) bool {
 		return r.Members.Field(member.Key) != nil && !isLinkMember(member.Key)
 	})
 	return link.Decode(d, &trimmed, path)

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // Nested is a Type whose values are objects with fields of their own. A write replaces one whole.
@@ -17,7 +17,7 @@ type Nested struct {
 }
 
 // Decode implements Type.
-func (n Nested) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (n Nested) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if !d.Object(node, path, "an object") {
 		return Value{}
 	}
@@ -73,8 +73,8 @@ type List struct{ Item *Field }
 func ListOf(item Type) List { return List{Item: &Field{Type: item}} }
 
 // Decode implements Type.
-func (l List) Decode(d *Decoder, node *tree.Node, path string) Value {
-	if node.Kind != tree.List {
+func (l List) Decode(d *Decoder, node *parsetree.Node, path string) Value {
+	if node.Kind != parsetree.List {
 		d.Fail(node, path, "must be a list, not %v", node.Kind)
 		return Value{}
 	}
@@ -110,14 +110,14 @@ func (l List) Member(*Field) *Field { return l.Item }
 type Map struct{ Item *Field }
 
 // Decode implements Type.
-func (m Map) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (m Map) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if !d.Object(node, path, "an object") {
 		return Value{}
 	}
 	entries := make(Input, 0, len(node.Items))
 	for _, item := range node.Items {
 		entry := m.Member(&Field{Name: item.Key, Key: keyOf(item.Key)})
-		entries = append(entries, Attribute{entry, d.value(entry, item, join(path, hint.Clip(item.Key, 100)), true)})
+		entries = append(entries, Attribute{entry, d.value(entry, item, join(path, suggest.Clip(item.Key, 100)), true)})
 	}
 	slices.SortFunc(entries, func(a, b Attribute) int { return strings.Compare(a.Field.Name, b.Field.Name) })
 	return Value{Valid: true, Items: entries}

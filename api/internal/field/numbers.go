@@ -9,15 +9,15 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // Integer is a whole number.
 type Integer struct{}
 
 // Decode implements Type.
-func (i Integer) Decode(d *Decoder, node *tree.Node, path string) Value {
-	if node.Kind != tree.Number && !d.FromFile() {
+func (i Integer) Decode(d *Decoder, node *parsetree.Node, path string) Value {
+	if node.Kind != parsetree.Number && !d.FromFile() {
 		d.Fail(node, path, "must be a whole number, not %v", node.Kind)
 		return Value{}
 	}
@@ -56,7 +56,7 @@ type Decimal struct {
 var plainDecimal = regexp.MustCompile(`^-?\d{1,30}(\.\d{1,30})?$`)
 
 // Decode implements Type.
-func (n Decimal) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (n Decimal) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	return d.parsed(n, node, path)
 }
 
@@ -87,7 +87,7 @@ func (Decimal) Schema() Schema {
 type Money struct{}
 
 // Decode implements Type.
-func (Money) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (Money) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	value := Value{Valid: true}
 	if !d.Object(node, path, `an object such as {"amount":"100.00","currency":"usd"}`, "amount", "currency") {
 		return value

@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 const referenceShape = `an object such as {"id":"..."}`
@@ -15,7 +15,7 @@ const referenceShape = `an object such as {"id":"..."}`
 type Reference string
 
 // Decode implements Type. A file may give the id alone.
-func (r Reference) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (r Reference) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	var value Value
 	id := node
 	if !d.FromFile() || !node.IsScalar() {
@@ -33,7 +33,7 @@ func (r Reference) Decode(d *Decoder, node *tree.Node, path string) Value {
 	if r == "User" && value.Valid { // only a file can set one: the API's are read-only
 		user := d.Users.Find(value.Text)
 		if user == nil {
-			d.Fail(id, path, "names nobody: %s", hint.Unknown("user", value.Text, d.Users.Names()))
+			d.Fail(id, path, "names nobody: %s", suggest.Unknown("user", value.Text, d.Users.Names()))
 		}
 		return UserValue(user)
 	}
@@ -107,7 +107,7 @@ type SentLink struct {
 }
 
 // Decode implements Type. A file may give the id alone.
-func (l Link) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (l Link) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	faultsBefore := len(d.Faults)
 	target := &Target{Type: l.To}
 	if d.FromFile() && node.IsScalar() && l.To != "" {
@@ -132,7 +132,7 @@ func (l Link) shape() string {
 	return referenceShape
 }
 
-func (l Link) readTarget(d *Decoder, node *tree.Node, path string, target *Target) {
+func (l Link) readTarget(d *Decoder, node *parsetree.Node, path string, target *Target) {
 	target.ID = d.OptionalText(node, path, "id")
 	target.RefID = d.OptionalText(node, path, "refid")
 	if l.To == "" {

@@ -9,14 +9,14 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 // Type is how a kind of value is read, written and described.
 type Type interface {
 	// Decode reads a node that is not null, and reports its faults to the decoder.
-	Decode(d *Decoder, node *tree.Node, path string) Value
+	Decode(d *Decoder, node *parsetree.Node, path string) Value
 	// Append writes a value that is not null as JSON.
 	Append(out []byte, value Value) []byte
 	Kind() Kind
@@ -42,7 +42,7 @@ type String struct {
 }
 
 // Decode implements Type.
-func (s String) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (s String) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	text, ok := d.Text(node, path)
 	if ok && s.OneOf != nil && !slices.Contains(s.OneOf, text) {
 		d.Fail(node, path, "must be one of: %s", strings.Join(s.OneOf, ", "))
@@ -71,7 +71,7 @@ func (s String) Schema() Schema {
 type Unmasked struct{ String }
 
 // Decode implements Type.
-func (t Unmasked) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (t Unmasked) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	value := t.String.Decode(d, node, path)
 	if strings.Contains(value.Text, "*") {
 		d.Fail(node, path, "is masked; send the whole value, or leave the attribute out")
@@ -83,9 +83,9 @@ func (t Unmasked) Decode(d *Decoder, node *tree.Node, path string) Value {
 type Boolean struct{}
 
 // Decode implements Type.
-func (Boolean) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (Boolean) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	value, ok := userfile.ParseBool(node.Text)
-	if !ok || node.Kind != tree.Bool && !d.FromFile() {
+	if !ok || node.Kind != parsetree.Bool && !d.FromFile() {
 		d.Fail(node, path, "must be true or false, not %v", node.Kind)
 	}
 	return BoolValue(value)
@@ -112,7 +112,7 @@ func (Boolean) Schema() Schema { return Schema{Type: "boolean"} }
 type Base64 struct{}
 
 // Decode implements Type.
-func (Base64) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (Base64) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	text, _ := d.Text(node, path)
 	encoded := d.File
 	if encoded == nil {

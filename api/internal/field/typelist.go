@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // maxListedCodes bounds the codes that a refusal lists.
@@ -110,7 +110,7 @@ func (t *Typelist) NameOf(code string) string {
 }
 
 // Decode implements Type. A file may give the code alone.
-func (t *Typelist) Decode(d *Decoder, node *tree.Node, path string) Value {
+func (t *Typelist) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if d.FromFile() && node.IsScalar() {
 		return d.parsed(t, node, path)
 	}

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // The reasons that are not about auth.
@@ -60,11 +60,11 @@ func Refused(reason auth.Reason, format string, args ...any) *Error {
 
 // Bad returns a 400 for one fault at a place.
 func Bad(path, format string, args ...any) *Error {
-	return Faults([]tree.Fault{{Path: path, Message: fmt.Sprintf(format, args...)}})
+	return Faults([]parsetree.Fault{{Path: path, Message: fmt.Sprintf(format, args...)}})
 }
 
 // Faults returns one 400 for all the faults of a request.
-func Faults(faults []tree.Fault) *Error {
+func Faults(faults []parsetree.Fault) *Error {
 	const listed = 10 // in the message; the details have them all
 	bad := &Error{Status: http.StatusBadRequest, Reason: BadInput}
 	var messages []string
@@ -73,7 +73,7 @@ func Faults(faults []tree.Fault) *Error {
 		if path == "" {
 			path = "body"
 		}
-		message := hint.Plain(path) + " " + fault.Message
+		message := suggest.Plain(path) + " " + fault.Message
 		bad.Details = append(bad.Details, Detail{message, map[string]string{"path": path}})
 		if len(messages) < listed {
 			messages = append(messages, message)

@@ -14,9 +14,9 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/internal/bitset"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // The limits of a page.
@@ -99,7 +99,7 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
 		case !p.full():
-			p.fail(hint.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known, operation))
+			p.fail(suggest.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known, operation))
 		}
 	}
 	if len(p.faults) > 0 {
@@ -111,14 +111,14 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 type parser struct {
 	Query
 	endpoint *resource.Endpoint
-	faults   []tree.Fault
+	faults   []parsetree.Fault
 }
 
-func (p *parser) full() bool { return len(p.faults) >= tree.MaxFaults }
+func (p *parser) full() bool { return len(p.faults) >= parsetree.MaxFaults }
 
 func (p *parser) fail(parameter, format string, args ...any) {
 	if !p.full() {
-		p.faults = append(p.faults, tree.Fault{Path: parameter, Message: fmt.Sprintf(format, args...)})
+		p.faults = append(p.faults, parsetree.Fault{Path: parameter, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
@@ -131,7 +131,7 @@ func (p *parser) adviceOnUnknown(name string, known []string, operation *resourc
 			known = append(known, declared)
 		}
 	}
-	if advice := hint.DidYouMean(name, slices.Values(known)); advice != "" || known == nil {
+	if advice := suggest.DidYouMean(name, slices.Values(known)); advice != "" || known == nil {
 		return advice
 	}
 	return "; it takes " + strings.Join(known, ", ")
@@ -174,7 +174,7 @@ func (p *parser) field(parameter, name string) *field.Field {
 	table := p.endpoint.Resource.Table
 	f := table.Field(name)
 	if f == nil && !p.full() {
-		p.fail(parameter, "names %s, which is no attribute of %s%s", hint.Quote(name), table.Name, hint.DidYouMean(name, table.Names()))
+		p.fail(parameter, "names %s, which is no attribute of %s%s", suggest.Quote(name), table.Name, suggest.DidYouMean(name, table.Names()))
 	}
 	return f
 }
@@ -242,7 +242,7 @@ func (p *parser) readIncludes(names []string) {
 	}
 	for _, name := range names {
 		if name != None && !slices.Contains(known, name) {
-			p.fail("include", "names %s; it takes %s", hint.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing here"))
+			p.fail("include", "names %s; it takes %s", suggest.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing here"))
 		}
 	}
 }

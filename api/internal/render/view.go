@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/bitset"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
 // View is how one caller sees the records of one endpoint. The zero View shows nothing.

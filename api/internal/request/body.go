@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // AttributesPath is where the attributes stand in a body.
@@ -94,7 +94,7 @@ func (b *bodyReader) emptyBody() error {
 }
 
 // root reads a whole body.
-func (b *bodyReader) root(root *tree.Node) {
+func (b *bodyReader) root(root *parsetree.Node) {
 	keys := []string{"data", "included"}
 	switch b.kind {
 	case resource.Composite:
@@ -115,7 +115,7 @@ func (b *bodyReader) root(root *tree.Node) {
 	}
 }
 
-func (b *bodyReader) member(parent *tree.Node, path, key string) *tree.Node {
+func (b *bodyReader) member(parent *parsetree.Node, path, key string) *parsetree.Node {
 	if b.mayBeEmpty() && parent.Member(key) == nil {
 		return nil
 	}
@@ -126,8 +126,8 @@ func (b *bodyReader) member(parent *tree.Node, path, key string) *tree.Node {
 }
 
 // data reads the checksum and the attributes in an object.
-func (b *bodyReader) data(data *tree.Node, path string) {
-	if checksum := data.Member("checksum"); checksum != nil && checksum.Kind != tree.Null {
+func (b *bodyReader) data(data *parsetree.Node, path string) {
+	if checksum := data.Member("checksum"); checksum != nil && checksum.Kind != parsetree.Null {
 		b.body.Checksum = b.Name(checksum, path+".checksum")
 	}
 	if b.kind == resource.Delete {
@@ -143,7 +143,7 @@ func (b *bodyReader) data(data *tree.Node, path string) {
 	}
 }
 
-func (b *bodyReader) requireCriterion(attributes *tree.Node) {
+func (b *bodyReader) requireCriterion(attributes *parsetree.Node) {
 	for _, criterion := range b.body.Input {
 		if criterion.Value.Valid {
 			return

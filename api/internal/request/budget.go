@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/internal/drain"
+	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/variables"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 const compositeShape = `an object such as {"requests":[...],"selections":[...]}`
@@ -24,7 +24,7 @@ type Subrequest struct {
 }
 
 // Parsed is the Source of a body within a composite. Root is nil if there is none.
-type Parsed struct{ Root *tree.Node }
+type Parsed struct{ Root *parsetree.Node }
 
 // Read implements Source. It also reads the body of a DELETE, whose checksum has no header to travel in.
 func (p Parsed) Read(expected Expected) (Body, error) {
@@ -41,7 +41,7 @@ func (p Parsed) Read(expected Expected) (Body, error) {
 }
 
 // composite reads the envelope of each part. Its body waits until the part has been allowed.
-func (b *bodyReader) composite(root *tree.Node) {
+func (b *bodyReader) composite(root *parsetree.Node) {
 	if !b.Object(root, "", compositeShape, "requests", "selections", "requestTag") {
 		return
 	}
@@ -59,14 +59,14 @@ func (b *bodyReader) composite(root *tree.Node) {
 	}
 }
 
-func (b *bodyReader) request(node *tree.Node, place string) Subrequest {
+func (b *bodyReader) request(node *parsetree.Node, place string) Subrequest {
 	keys := []string{"method", "uri", "body", "parameters", "vars", "includeResponse", "requestTag"}
 	if !b.Object(node, place, "a request", keys...) {
 		return Subrequest{}
 	}
 	request := b.subrequest(node, place)
 	request.Method = b.method(node, place, "here; a GET is a selection", http.MethodPost, http.MethodPatch, http.MethodDelete)
-	if body := node.Member("body"); body != nil && body.Kind != tree.Null && b.Object(body, place+".body", envelopeShape) {
+	if body := node.Member("body"); body != nil && body.Kind != parsetree.Null && b.Object(body, place+".body", envelopeShape) {
 		request.Body = body
 	}
 	for i, declared := range b.list(node.Member("vars"), place+".vars") {
@@ -75,7 +75,7 @@ func (b *bodyReader) request(node *tree.Node, place string) Subrequest {
 	return request
 }
 
-func (b *bodyReader) selection(node *tree.Node, place string) Subrequest {
+func (b *bodyReader) selection(node *parsetree.Node, place string) Subrequest {
 	if !b.Object(node, place, "a selection", "method", "uri", "parameters", "includeResponse", "requestTag") {
 		return Subrequest{}
 	}
@@ -88,21 +88,21 @@ func (b *bodyReader) selection(node *tree.Node, place string) Subrequest {
 }
 
 // subrequest reads what requests and selections have in common.
-func (b *bodyReader) subrequest(node *tree.Node, place string) Subrequest {
+func (b *bodyReader) subrequest(node *parsetree.Node, place string) Subrequest {
 	sub := Subrequest{Place: place, IncludeResponse: true}
 	sub.URI = b.requiredText(node, place, "uri")
 	// Even a caller who asks for unknown keys to be passed over must not think that a header held.
 	if headers := node.Member("headers"); headers != nil && b.SkipUnknown {
 		b.Fail(headers, place+".headers", "is not supported: the headers of the call hold for every part")
 	}
-	if include := node.Member("includeResponse"); include != nil && include.Kind != tree.Null {
-		if include.Kind != tree.Bool {
+	if include := node.Member("includeResponse"); include != nil && include.Kind != parsetree.Null {
+		if include.Kind != parsetree.Bool {
 			b.Fail(include, place+".includeResponse", "must be true or false, not %v", include.Kind)
 		}
 		sub.IncludeResponse = include.Text == "true"
 	}
 	parameters := node.Member("parameters")
-	if parameters != nil && parameters.Kind != tree.Null && b.Object(parameters, place+".parameters", "an object") {
+	if parameters != nil && parameters.Kind != parsetree.Null && b.Object(parameters, place+".parameters", "an object") {
 		for _, parameter := range parameters.Items {
 			sub.Parameters = append(sub.Parameters, b.parameter(parameter, place)...)
 		}
@@ -111,15 +111,15 @@ func (b *bodyReader) subrequest(node *tree.Node, place string) Subrequest {
 }
 
 // parameter reads one member of parameters, which an array repeats.
-func (b *bodyReader) parameter(member *tree.Node, place string) []variables.Parameter {
-	values := []*tree.Node{member}
-	if member.Kind == tree.List {
+func (b *bodyReader) parameter(member *parsetree.Node, place string) []variables.Parameter {
+	values := []*parsetree.Node{member}
+	if member.Kind == parsetree.List {
 		values = member.Items
 	}
 	var parameters []variables.Parameter
 	for _, value := range values {
 		if !value.IsScalar() {
-			path := place + ".parameters." + hint.Clip(member.Key, 100)
+			path := place + ".parameters." + suggest.Clip(member.Key, 100)
 			b.Fail(value, path, "must be a string, a number, a boolean or a flat list of those")
 			return nil
 		}
@@ -128,7 +128,7 @@ func (b *bodyReader) parameter(member *tree.Node, place string) []variables.Para
 	return parameters
 }
 
-func (b *bodyReader) variable(node *tree.Node, place string) variables.Declaration {
+func (b *bodyReader) variable(node *parsetree.Node, place string) variables.Declaration {
 	declared := variables.Declaration{Place: place}
 	if !b.Object(node, place, `an object such as {"name":"id","path":"$.data.attributes.id"}`, "name", "path") {
 		return declared

@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/internal/charset"
-	"github.com/cloudapi/cloudapi/internal/drain"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/charset"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
 
 // MaxJSON is the limit of a JSON body.
@@ -133,7 +133,7 @@ func (b *bodyReader) jsonTooLarge() error {
 }
 
 func (b *bodyReader) readJSON(from turn, mediaType, charsetName string) error {
-	limit := tree.Limit{Bytes: MaxJSON}
+	limit := parsetree.Limit{Bytes: MaxJSON}
 	if b.inlineFile {
 		limit.Except = []string{"data", "attributes", b.file.Name}
 		limit.Aside = &b.File
@@ -154,14 +154,14 @@ func (b *bodyReader) readJSON(from turn, mediaType, charsetName string) error {
 	return b.decode(data, charsetName, limit)
 }
 
-func (b *bodyReader) decode(data []byte, charsetName string, limit tree.Limit) error {
+func (b *bodyReader) decode(data []byte, charsetName string, limit parsetree.Limit) error {
 	text, err := charset.Declared(data, charsetName)
 	if errors.Is(err, charset.ErrUnsupported) {
 		return unsupported("In Content-Type, " + err.Error() + ".")
 	} else if err != nil {
 		return problem.Bad("", "cannot be decoded: %v", err)
 	}
-	root, faults, err := tree.ParseJSON(text, limit)
+	root, faults, err := parsetree.ParseJSON(text, limit)
 	if err != nil {
 		return tooLarge("The JSON body, its contents aside,", MaxJSON)
 	}

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // MaxParts bounds the entries of an inclusion, and the requests and selections of a composite.
@@ -22,7 +22,7 @@ type Entry struct {
 	URI    string
 	RefID  string
 
-	node *tree.Node
+	node *parsetree.Node
 }
 
 // Read implements Source.
@@ -33,14 +33,14 @@ func (e Entry) Read(expected Expected) (Body, error) {
 }
 
 // included reads the entries' envelopes. Their attributes wait until each entry has been allowed.
-func (b *bodyReader) included(included *tree.Node) {
-	if included.Kind == tree.Null || !b.Object(included, "included", "an object with a list for each type") {
+func (b *bodyReader) included(included *parsetree.Node) {
+	if included.Kind == parsetree.Null || !b.Object(included, "included", "an object with a list for each type") {
 		return
 	}
 	refIDs := map[string]bool{}
 	count := 0
 	for _, ofType := range included.Items {
-		place := "included." + hint.Plain(hint.Clip(ofType.Key, 100))
+		place := "included." + suggest.Plain(suggest.Clip(ofType.Key, 100))
 		for i, node := range b.list(ofType, place) {
 			if count++; count > MaxParts {
 				b.Fail(included, "included", "has more than %d entries; split the call", MaxParts)
@@ -57,12 +57,12 @@ func (b *bodyReader) included(included *tree.Node) {
 	}
 }
 
-func (b *bodyReader) entry(node *tree.Node, place string) Entry {
+func (b *bodyReader) entry(node *parsetree.Node, place string) Entry {
 	entry := Entry{Place: place, node: node}
 	if !b.Object(node, place, "an included entry", "refid", "method", "uri", "attributes", "checksum") {
 		return entry
 	}
-	if refID := node.Member("refid"); refID != nil && refID.Kind != tree.Null {
+	if refID := node.Member("refid"); refID != nil && refID.Kind != parsetree.Null {
 		entry.RefID = b.Name(refID, place+".refid")
 	}
 	entry.URI = b.requiredText(node, place, "uri")
@@ -75,7 +75,7 @@ func (b *bodyReader) entry(node *tree.Node, place string) Entry {
 }
 
 // method reads a part's method, in any case.
-func (b *bodyReader) method(part *tree.Node, place, where string, allowed ...string) string {
+func (b *bodyReader) method(part *parsetree.Node, place, where string, allowed ...string) string {
 	given := b.requiredText(part, place, "method")
 	for _, method := range allowed {
 		if given == "" || strings.EqualFold(given, method) {
@@ -86,7 +86,7 @@ func (b *bodyReader) method(part *tree.Node, place, where string, allowed ...str
 	return ""
 }
 
-func (b *bodyReader) requiredText(object *tree.Node, path, key string) string {
+func (b *bodyReader) requiredText(object *parsetree.Node, path, key string) string {
 	member := b.Require(object, path, key)
 	if member == nil {
 		return ""
@@ -95,11 +95,11 @@ func (b *bodyReader) requiredText(object *tree.Node, path, key string) string {
 }
 
 // list returns the items of a list. One that is missing or null has none.
-func (b *bodyReader) list(node *tree.Node, path string) []*tree.Node {
-	if node == nil || node.Kind == tree.Null {
+func (b *bodyReader) list(node *parsetree.Node, path string) []*parsetree.Node {
+	if node == nil || node.Kind == parsetree.Null {
 		return nil
 	}
-	if node.Kind != tree.List {
+	if node.Kind != parsetree.List {
 		b.Fail(node, path, "must be a list, not %v", node.Kind)
 		return nil
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 const (
@@ -87,7 +87,7 @@ type holder struct{ field.Link }
 
 const outsideContact = field.Reference("Contact")
 
-func (h holder) Decode(d *field.Decoder, node *tree.Node, path string) field.Value {
+func (h holder) Decode(d *field.Decoder, node *parsetree.Node, path string) field.Value {
 	kind := node.Member("type")
 	isStored := node.Member("displayName") == nil || kind != nil && kind.Text == accountContact
 	if d.FromFile() && !isStored {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
 // NewCatalogue joins declarations into one model. A parent must be declared before its children.

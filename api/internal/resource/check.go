@@ -5,18 +5,18 @@ import (
 	"iter"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // checkToWrite reads the sum of a check's line items, and its payee. Its other keys pass unchecked.
 type checkToWrite struct{ field.Money }
 
-func (c checkToWrite) Decode(d *field.Decoder, check *tree.Node, path string) field.Value {
+func (c checkToWrite) Decode(d *field.Decoder, check *parsetree.Node, path string) field.Value {
 	value := field.Value{Valid: true}
 	if !d.Object(check, path, "an object") {
 		return value
 	}
-	if payTo := check.Member("payTo"); payTo != nil && payTo.Kind != tree.Null {
+	if payTo := check.Member("payTo"); payTo != nil && payTo.Kind != parsetree.Null {
 		value.Label, _ = d.Text(payTo, path+".payTo")
 	}
 	for paymentPath, payment := range objects(d, check, path, "paymentsToWrite") {
@@ -30,13 +30,13 @@ func (c checkToWrite) Decode(d *field.Decoder, check *tree.Node, path string) fi
 }
 
 // objects yields the items of a list that must hold one object or more, each with its path.
-func objects(d *field.Decoder, parent *tree.Node, path, key string) iter.Seq2[string, *tree.Node] {
-	return func(yield func(string, *tree.Node) bool) {
+func objects(d *field.Decoder, parent *parsetree.Node, path, key string) iter.Seq2[string, *parsetree.Node] {
+	return func(yield func(string, *parsetree.Node) bool) {
 		list := d.Require(parent, path, key)
 		if list == nil {
 			return
 		}
-		if list.Kind != tree.List || len(list.Items) == 0 {
+		if list.Kind != parsetree.List || len(list.Items) == 0 {
 			d.Fail(list, path+"."+key, "must be a list of one object or more")
 			return
 		}
@@ -57,7 +57,7 @@ func (c checkToWrite) Schema() field.Schema {
 // checks shows the one check of a set.
 type checks struct{ statuses *field.Typelist }
 
-func (checks) Decode(d *field.Decoder, node *tree.Node, path string) field.Value {
+func (checks) Decode(d *field.Decoder, node *parsetree.Node, path string) field.Value {
 	d.Fail(node, path, "is made from primaryCheckToWrite, and cannot be given")
 	return field.Value{}
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 const company = "Company"
@@ -67,7 +67,7 @@ func contactLabel() *field.Field { return field.Derived("displayName", field.Str
 
 func contactName(contact domain.Entity) field.Value {
 	values := field.ValuesOf(contact)
-	short := func(name string) string { return hint.Clip(values.Get(name).Text, maxLabel) }
+	short := func(name string) string { return suggest.Clip(values.Get(name).Text, maxLabel) }
 	personName := joinNonEmpty(" ", short("firstName"), short("lastName"))
 	companyName := short("companyName")
 	if values.Get("contactSubtype").Text == company {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // ErrOtherRoot is a reference to a child of another root.
@@ -27,7 +27,7 @@ func (c *Catalogue) Aim(target *field.Target) error {
 			names = append(names, r.Name)
 		}
 	}
-	return errors.New("has a type that cannot be referred to: " + hint.Unknown("stored type", target.Type, slices.Values(names)))
+	return errors.New("has a type that cannot be referred to: " + suggest.Unknown("stored type", target.Type, slices.Values(names)))
 }
 
 // IsStored reports whether a reference to a type names a record that this server keeps. It keeps none of
@@ -86,7 +86,7 @@ func (c *Catalogue) DisplayName(tables domain.Tables, target *field.Target) stri
 	}
 	if to.Label != nil {
 		if label := to.Label.Get(found); label.Valid {
-			return hint.Clip(label.Text, maxLabel)
+			return suggest.Clip(label.Text, maxLabel)
 		}
 	}
 	return target.ID

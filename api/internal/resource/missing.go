@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // WhatIsMissing says why Locate finds nothing, with the nearest id. It is for the author of a file, and
@@ -20,12 +20,12 @@ func (e *Endpoint) WhatIsMissing(tables domain.Tables, ids []string) string {
 			continue
 		}
 		if _, _, err := step.Resource.In(tables).Get(ids[0]); err != nil {
-			return hint.Unknown(step.Resource.Name, ids[0], IDsIn(tables, step.Resource.Kind.Table))
+			return suggest.Unknown(step.Resource.Name, ids[0], IDsIn(tables, step.Resource.Kind.Table))
 		}
 		ids = ids[1:]
 	}
 	if len(ids) > 0 && e.NamesRecord {
-		return "there is no " + e.Resource.Name + " " + hint.Quote(ids[0])
+		return "there is no " + e.Resource.Name + " " + suggest.Quote(ids[0])
 	}
 	return "a record in this path does not belong to the one before it"
 }

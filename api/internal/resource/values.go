@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // The kinds of value that several resources have.
@@ -31,7 +31,7 @@ func addressFields(lists *field.Typelists) []*field.Field {
 }
 
 func addressName(address field.Input) field.Value {
-	text := func(name string) string { return hint.Clip(address.Get(name).Text, maxLabel) }
+	text := func(name string) string { return suggest.Clip(address.Get(name).Text, maxLabel) }
 	region := joinNonEmpty(" ", text("state"), text("postalCode"))
 	name := joinNonEmpty(", ", text("addressLine1"), text("addressLine2"), text("city"), region)
 	return field.TextValue(cmp.Or(name, text("country")))

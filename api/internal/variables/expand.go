@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // maxTarget bounds a part's path and query together, as the limit on headers does a request's.
@@ -24,7 +24,7 @@ var placeholder = regexp.MustCompile(`\$\{([^{}]*)\}`)
 type Template struct {
 	URI        string
 	Parameters []Parameter
-	Body       *tree.Node
+	Body       *parsetree.Node
 }
 
 // Parameter is one value of one query parameter.
@@ -34,7 +34,7 @@ type Parameter struct{ Name, Value string }
 type Expanded struct {
 	URI      string
 	RawQuery string
-	Body     *tree.Node
+	Body     *parsetree.Node
 }
 
 // Expand fills a Template in. It stops as soon as the body would pass maxBody.
@@ -79,9 +79,9 @@ func (e *expansion) lookUp(name, place string) (value, error) {
 	}
 	advice := ""
 	if len(e.values) <= maxCompared {
-		advice = hint.DidYouMean(name, maps.Keys(e.values))
+		advice = suggest.DidYouMean(name, maps.Keys(e.values))
 	}
-	return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s", hint.Quote(name), advice)
+	return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s", suggest.Quote(name), advice)
 }
 
 // text expands the variables within a string. escape keeps each value from meaning more than it is.
@@ -99,7 +99,7 @@ func (e *expansion) text(template, place string, escape func(string) string) (st
 			return "", err
 		}
 		if !found.node.IsScalar() {
-			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", hint.Quote(name), found.node.Kind)
+			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", suggest.Quote(name), found.node.Kind)
 		}
 		piece := rest[:match[0]] + escape(found.node.Text)
 		if err := e.take(len(piece)); err != nil {
@@ -128,7 +128,7 @@ func (e *expansion) query(parameters []Parameter) (string, error) {
 }
 
 func (e *expansion) parameter(parameter Parameter) (string, error) {
-	place := "parameters." + hint.Clip(parameter.Name, 100)
+	place := "parameters." + suggest.Clip(parameter.Name, 100)
 	if parameter.Name != "filter" {
 		return e.text(parameter.Value, place, asItIs)
 	}
@@ -149,22 +149,22 @@ func (e *expansion) parameter(parameter Parameter) (string, error) {
 func asItIs(text string) string { return text }
 
 // node returns a copy of a JSON value with the variables in its strings expanded. Keys stay as they are.
-func (e *expansion) node(template *tree.Node, place string) (*tree.Node, error) {
-	if template.Kind == tree.String {
+func (e *expansion) node(template *parsetree.Node, place string) (*parsetree.Node, error) {
+	if template.Kind == parsetree.String {
 		return e.stringNode(template, place)
 	}
 	if err := e.take(ownSize(template)); err != nil {
 		return nil, err
 	}
 	expanded := *template
-	expanded.Items = make([]*tree.Node, len(template.Items))
+	expanded.Items = make([]*parsetree.Node, len(template.Items))
 	for i, item := range template.Items {
 		itemPlace := place + "." + item.Key
-		if template.Kind == tree.List {
+		if template.Kind == parsetree.List {
 			itemPlace = place + "[" + strconv.Itoa(i) + "]"
 		}
 		var err error
-		if expanded.Items[i], err = e.node(item, hint.Clip(itemPlace, 200)); err != nil {
+		if expanded.Items[i], err = e.node(item, suggest.Clip(itemPlace, 200)); err != nil {
 			return nil, err
 		}
 	}
@@ -172,7 +172,7 @@ func (e *expansion) node(template *tree.Node, place string) (*tree.Node, error) 
 }
 
 // stringNode replaces a string that is one variable by its value, of whatever kind.
-func (e *expansion) stringNode(template *tree.Node, place string) (*tree.Node, error) {
+func (e *expansion) stringNode(template *parsetree.Node, place string) (*parsetree.Node, error) {
 	match := placeholder.FindStringSubmatch(template.Text)
 	if match != nil && match[0] == template.Text {
 		found, err := e.lookUp(match[1], place)

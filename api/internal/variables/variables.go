@@ -8,8 +8,8 @@ import (
 	"strconv"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -29,7 +29,7 @@ type Set struct {
 }
 
 type value struct {
-	node *tree.Node
+	node *parsetree.Node
 	size int // as JSON
 }
 
@@ -41,7 +41,7 @@ func (s *Set) Read(answer []byte, declarations []Declaration) error {
 	if s.values == nil {
 		s.values = map[string]value{}
 	}
-	root, _, _ := tree.ParseJSON(answer, tree.Limit{Bytes: len(answer)}) // nil for the empty answer of a 204
+	root, _, _ := parsetree.ParseJSON(answer, parsetree.Limit{Bytes: len(answer)}) // nil for the empty answer of a 204
 	for _, declared := range declarations {
 		node, err := follow(root, declared)
 		if err != nil {
@@ -62,7 +62,7 @@ var (
 	pathStep  = regexp.MustCompile(`\.([^.\[\]]+)|\[(\d+)\]`)
 )
 
-func follow(root *tree.Node, declared Declaration) (*tree.Node, error) {
+func follow(root *parsetree.Node, declared Declaration) (*parsetree.Node, error) {
 	place := declared.Place + ".path"
 	if !wholePath.MatchString(declared.Path) {
 		return nil, problem.Bad(place, "must start with $, and have only dots and [n], as in $.data.attributes.id")
@@ -77,21 +77,21 @@ func follow(root *tree.Node, declared Declaration) (*tree.Node, error) {
 	}
 	if node == nil {
 		return nil, problem.Bad(place, "is %s, where the answer has no value; a field that is null, not viewable or not among fields has none",
-			hint.Quote(declared.Path))
+			suggest.Quote(declared.Path))
 	}
 	return node, nil
 }
 
-func item(list *tree.Node, digits string) *tree.Node {
+func item(list *parsetree.Node, digits string) *parsetree.Node {
 	index, _ := strconv.Atoi(digits) // wholePath has checked them
-	if list == nil || list.Kind != tree.List || index >= len(list.Items) {
+	if list == nil || list.Kind != parsetree.List || index >= len(list.Items) {
 		return nil
 	}
 	return list.Items[index]
 }
 
 // measure returns the size of a value as JSON without spaces or escapes, and how many nodes it has.
-func measure(node *tree.Node) (size, nodes int) {
+func measure(node *parsetree.Node) (size, nodes int) {
 	size = ownSize(node)
 	nodes = 1
 	for _, item := range node.Items {
@@ -103,16 +103,16 @@ func measure(node *tree.Node) (size, nodes int) {
 }
 
 // ownSize is the size of a node without the values in it.
-func ownSize(node *tree.Node) int {
+func ownSize(node *parsetree.Node) int {
 	switch node.Kind {
-	case tree.Null:
+	case parsetree.Null:
 		return len("null")
-	case tree.String:
+	case parsetree.String:
 		return len(node.Text) + len(`""`)
-	case tree.List, tree.Map:
+	case parsetree.List, parsetree.Map:
 		size := len("[]") + max(0, len(node.Items)-1)
 		for _, item := range node.Items {
-			if node.Kind == tree.Map {
+			if node.Kind == parsetree.Map {
 				size += len(item.Key) + len(`"":`)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 

@@ -6,7 +6,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/secret"
+	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
 // Guard decides who may use the control routes. The zero Guard lets nobody.

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/lenient"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // Persona is a caller that the console offers. One with neither Client nor User sends no credentials.

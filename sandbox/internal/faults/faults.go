@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
 // A comparison may take so many steps, each of a few nanoseconds. The work grows with the square of a role's

@@ -8,7 +8,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
 // A few calls decide whether an entry allows more than some others do. Put a fresh segment for each of its

@@ -7,7 +7,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 const (
@@ -24,11 +24,11 @@ func (r Report) Text() string {
 	var paragraphs []string
 	for _, s := range r.sections() {
 		var text strings.Builder
-		fmt.Fprintf(&text, "%s:\n", s.heading(hint.Plain))
+		fmt.Fprintf(&text, "%s:\n", s.heading(suggest.Plain))
 		sign := map[string]string{gained: "+", lost: "-"}[s.way]
 		for _, i := range s.items {
-			fmt.Fprintf(&text, "  %s %s\n", sign, i.title(hint.Plain))
-			for _, line := range i.details(s.way, hint.Plain) {
+			fmt.Fprintf(&text, "  %s %s\n", sign, i.title(suggest.Plain))
+			for _, line := range i.details(s.way, suggest.Plain) {
 				fmt.Fprintf(&text, "      %s\n", line)
 			}
 		}
@@ -68,7 +68,7 @@ func (r Report) Markdown() string {
 
 // codeSpan makes text inert: within one, no markup, link or mention is read.
 func codeSpan(text string) string {
-	text = hint.Plain(text)
+	text = suggest.Plain(text)
 	fence := "`"
 	for strings.Contains(text, fence) {
 		fence += fence

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // A reviewer is shown a few of one line's routes or fields, or else a count for some groups of them. The JSON has them all.
@@ -110,7 +110,7 @@ func (h Holder) named(quote quoting) string {
 	return "role " + quote(h.Role)
 }
 
-func (h Holder) plain() string { return h.named(hint.Plain) }
+func (h Holder) plain() string { return h.named(suggest.Plain) }
 
 func (s *section) heading(quote quoting) string {
 	var names []string

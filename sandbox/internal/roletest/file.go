@@ -4,8 +4,8 @@ package roletest
 import (
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/hint"
-	"github.com/cloudapi/cloudapi/internal/tree"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -49,7 +49,7 @@ type reader struct{ *userfile.File }
 func read(file *userfile.File) ([]test, error) {
 	r := reader{file}
 	var tests []test
-	r.Object(file.Root, userfile.Keys{"tests": func(list *tree.Node) {
+	r.Object(file.Root, userfile.Keys{"tests": func(list *parsetree.Node) {
 		for _, node := range r.List(list) {
 			tests = append(tests, r.test(node))
 		}
@@ -60,20 +60,20 @@ func read(file *userfile.File) ([]test, error) {
 	return tests, file.Err()
 }
 
-func (r reader) placeOf(node *tree.Node) userfile.Place {
+func (r reader) placeOf(node *parsetree.Node) userfile.Place {
 	return userfile.Place{File: r.Name, Line: node.Line}
 }
 
-func (r reader) test(node *tree.Node) test {
+func (r reader) test(node *parsetree.Node) test {
 	t := test{place: r.placeOf(node)}
 	errorsBefore := len(r.Errors)
 	r.Object(node, userfile.Keys{
 		"name":      r.Into(&t.name),
-		"as":        func(as *tree.Node) { t.caller = r.caller(as) },
-		"allow":     func(list *tree.Node) { t.calls = append(t.calls, r.calls(list, true)...) },
-		"deny":      func(list *tree.Node) { t.calls = append(t.calls, r.calls(list, false)...) },
-		"sees":      func(types *tree.Node) { t.fields = append(t.fields, r.fields(types, true)...) },
-		"neverSees": func(types *tree.Node) { t.fields = append(t.fields, r.fields(types, false)...) },
+		"as":        func(as *parsetree.Node) { t.caller = r.caller(as) },
+		"allow":     func(list *parsetree.Node) { t.calls = append(t.calls, r.calls(list, true)...) },
+		"deny":      func(list *parsetree.Node) { t.calls = append(t.calls, r.calls(list, false)...) },
+		"sees":      func(types *parsetree.Node) { t.fields = append(t.fields, r.fields(types, true)...) },
+		"neverSees": func(types *parsetree.Node) { t.fields = append(t.fields, r.fields(types, false)...) },
 	})
 	switch {
 	case len(r.Errors) > errorsBefore:
@@ -85,14 +85,14 @@ func (r reader) test(node *tree.Node) test {
 	return t
 }
 
-func (r reader) caller(as *tree.Node) Caller {
+func (r reader) caller(as *parsetree.Node) Caller {
 	var c Caller
 	errorsBefore := len(r.Errors)
 	r.Object(as, userfile.Keys{
 		"client":    r.Into(&c.Client),
 		"user":      r.Into(&c.User),
 		"roles":     r.IntoList(&c.Roles),
-		"anonymous": func(node *tree.Node) { c.Anonymous = r.Bool(node) },
+		"anonymous": func(node *parsetree.Node) { c.Anonymous = r.Bool(node) },
 		"context":   r.Into(&c.Context),
 	})
 	given := 0
@@ -112,8 +112,8 @@ func (r reader) caller(as *tree.Node) Caller {
 }
 
 // calls reads a list. One call stands for a list of one.
-func (r reader) calls(list *tree.Node, allowed bool) []expectedCall {
-	items := []*tree.Node{list}
+func (r reader) calls(list *parsetree.Node, allowed bool) []expectedCall {
+	items := []*parsetree.Node{list}
 	if !list.IsScalar() && list.Member("call") == nil {
 		items = r.List(list)
 	}
@@ -124,12 +124,12 @@ func (r reader) calls(list *tree.Node, allowed bool) []expectedCall {
 	return calls
 }
 
-func (r reader) call(item *tree.Node, allowed bool) expectedCall {
+func (r reader) call(item *parsetree.Node, allowed bool) expectedCall {
 	call := expectedCall{place: r.placeOf(item), allowed: allowed}
 	text := item.Text
 	errorsBefore := len(r.Errors)
-	if item.Kind == tree.Map {
-		keys := userfile.Keys{"call": r.Into(&text), "body": func(body *tree.Node) { call.body = r.body(body) }}
+	if item.Kind == parsetree.Map {
+		keys := userfile.Keys{"call": r.Into(&text), "body": func(body *parsetree.Node) { call.body = r.body(body) }}
 		if !allowed {
 			keys["reason"] = r.Into(&call.reason)
 		}
@@ -140,29 +140,29 @@ func (r reader) call(item *tree.Node, allowed bool) expectedCall {
 		call.method = strings.ToUpper(words[0])
 		call.path = words[1]
 	} else if len(r.Errors) == errorsBefore {
-		r.Failf(item, "a call is a method and a path, such as GET /claims/cc:101, and not %s", hint.Quote(text))
+		r.Failf(item, "a call is a method and a path, such as GET /claims/cc:101, and not %s", suggest.Quote(text))
 	}
 	return call
 }
 
 // body takes an object, or its JSON as one text.
-func (r reader) body(node *tree.Node) []byte {
+func (r reader) body(node *parsetree.Node) []byte {
 	switch node.Kind {
-	case tree.String:
+	case parsetree.String:
 		return []byte(node.Text)
-	case tree.Map:
-		return tree.AppendJSON(nil, node, nil)
+	case parsetree.Map:
+		return parsetree.AppendJSON(nil, node, nil)
 	}
 	r.Failf(node, "body must be an object such as {data: {attributes: {...}}}, and not %v", node.Kind)
 	return nil
 }
 
-func (r reader) fields(types *tree.Node, seen bool) []expectedField {
+func (r reader) fields(types *parsetree.Node, seen bool) []expectedField {
 	var fields []expectedField
 	for _, ofType := range r.Members(types) {
 		names := r.Scalars(ofType)
 		if len(names) == 0 {
-			r.Failf(ofType, "%s has no field; list some, or leave it out", hint.Quote(ofType.Key))
+			r.Failf(ofType, "%s has no field; list some, or leave it out", suggest.Quote(ofType.Key))
 		}
 		for _, name := range names {
 			fields = append(fields, expectedField{r.placeOf(name), seen, ofType.Key, name.Text})

@@ -13,9 +13,9 @@ import (
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/explaintext"
-	"github.com/cloudapi/cloudapi/internal/hint"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/explaintext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/sandbox/internal/fieldgrants"
 )
@@ -138,7 +138,7 @@ func (r *runner) run(t test) Result {
 	for _, call := range t.calls {
 		message, why := r.checkCall(call, header, authenticationErr)
 		if message != "" {
-			message = hint.Plain(call.method+" "+call.path) + " " + message
+			message = suggest.Plain(call.method+" "+call.path) + " " + message
 		}
 		fail(call.place, message, why)
 	}
@@ -156,7 +156,7 @@ func (r *runner) run(t test) Result {
 func (r *runner) credentialsOf(caller Caller) (http.Header, error) {
 	for _, name := range caller.Roles {
 		if r.Roles.Get(name) == nil {
-			return nil, errors.New(hint.Unknown("role", name, r.Roles.Names()))
+			return nil, errors.New(suggest.Unknown("role", name, r.Roles.Names()))
 		}
 	}
 	key := fmt.Sprintf("%#v", caller)
@@ -194,11 +194,11 @@ func (r *runner) checkCall(call expectedCall, header http.Header, authentication
 	isHidden := reason == "resource_not_accessible" && call.reason == "not_found" // which is what the caller is told
 	switch {
 	case slip != "" && !isMeant:
-		return "tests no role, since nobody could make it: " + hint.Plain(slip), nil
+		return "tests no role, since nobody could make it: " + suggest.Plain(slip), nil
 	case call.allowed:
 		return "is denied, and should be allowed", new(review.Explain())
 	case call.reason != "" && call.reason != reason && !isHidden:
-		return "is denied with " + reason + ", and not with " + hint.Quote(call.reason), new(review.Explain())
+		return "is denied with " + reason + ", and not with " + suggest.Quote(call.reason), new(review.Explain())
 	case call.reason == "" && authenticationErr != nil:
 		return "tests no role, since this caller is refused at once; if that is meant, add reason: " + reason, new(review.Explain())
 	}
@@ -228,9 +228,9 @@ func firstSegments(path string) string {
 // checkField holds in every schema of the type that has the field.
 func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 	if r.types[field.typeName] == nil {
-		return hint.Unknown("type", field.typeName, maps.Keys(r.types))
+		return suggest.Unknown("type", field.typeName, maps.Keys(r.types))
 	}
-	what := hint.Plain(field.typeName + "." + field.name)
+	what := suggest.Plain(field.typeName + "." + field.name)
 	var names []string
 	for _, t := range r.types[field.typeName] {
 		for i, known := range t.Fields {
@@ -240,14 +240,14 @@ func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 			case seen:
 				return what + " is seen, and should not be: " + strings.Join(fieldgrants.Places(caller, t, i, role.View), " and ") + " grants it"
 			case t.Unmarked:
-				return what + " is not seen, and should be. No security level grants it: " + hint.NoLevels
+				return what + " is not seen, and should be. No security level grants it: " + suggest.NoLevels
 			default:
 				return what + " is not seen, and should be; add it to the view of a role, on each side if there is a context"
 			}
 		}
 	}
 	if !slices.Contains(names, field.name) {
-		return hint.Unknown("field of "+hint.Plain(field.typeName)+" named", field.name, slices.Values(names))
+		return suggest.Unknown("field of "+suggest.Plain(field.typeName)+" named", field.name, slices.Values(names))
 	}
 	return ""
 }

@@ -1,0 +1,101 @@
+// Package binding turns a tenant's API definitions into resources and endpoints of the one model. Nothing
+// here runs during a call, but for a few accessors: the pipeline cannot tell a loaded route from a built-in one.
+//
+// paths.go gathers the paths, shapes.go tells what each is, types.go which records it has, fields.go their fields, and
+// operations.go what each method does.
+package binding
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// Options are what a server adds to the definitions.
+type Options struct {
+	Typelists map[string][]domain.Typekey
+	// AssumePublic takes the fields of a file that has no security levels for public.
+	AssumePublic bool
+}
+
+// Summary says what was loaded.
+type Summary struct {
+	Paths      int
+	Operations int
+	// Unserved counts the operations that answer 501. Puzzling has those of them that are not of a known kind, such as a search.
+	Unserved int
+	Puzzling []string
+}
+
+type builder struct {
+	Options
+	catalogue *resource.Catalogue
+	summary   Summary
+
+	// builtIn has the built-in endpoints, and routes the loaded paths, by their patterns.
+	builtIn map[string]*resource.Endpoint
+	routes  map[string]*route
+	// byShortPattern has the first route of any API for each pattern without the base path.
+	byShortPattern map[string]*route
+	// bases has the built-in resource behind each type name that has one. housed has the names that have a list or an element.
+	bases  map[string]*resource.Resource
+	housed map[string]bool
+
+	variants []*variant
+	byKey    map[variantKey]*variant
+	types    types
+	// budget is how many more fields may be made. Many types on one wide schema could otherwise fill the memory.
+	budget int
+}
+
+// Build returns the built-in catalogue with the APIs laid over it.
+func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summary, error) {
+	c := resource.BuiltIn(options.Typelists)
+	b := &builder{
+		Options:        options,
+		catalogue:      c,
+		builtIn:        map[string]*resource.Endpoint{},
+		routes:         map[string]*route{},
+		byShortPattern: map[string]*route{},
+		bases:          map[string]*resource.Resource{},
+		housed:         map[string]bool{},
+		byKey:          map[variantKey]*variant{},
+		types:          types{catalogue: c, tables: map[*definition.Shape]*field.Table{}, typelists: map[string]*field.Typelist{}},
+		budget:         100_000,
+	}
+	for _, endpoint := range c.Endpoints {
+		b.builtIn[endpoint.Pattern] = endpoint
+	}
+	for _, api := range apis {
+		c.Replace(resource.API{BasePath: api.BasePath, Title: api.Title, Description: api.Description})
+		c.AddDefinition(api.BasePath + "/" + api.FileName())
+		b.budget += api.Size() / 16
+	}
+
+	routes, err := b.gatherRoutes(apis)
+	if err != nil {
+		return nil, Summary{}, err
+	}
+	b.noteTypes(routes)
+	for _, r := range routes {
+		b.classify(r)
+	}
+	if err := b.addResources(routes); err != nil {
+		return nil, Summary{}, err
+	}
+	for _, r := range routes {
+		if b.addEndpoint(r); b.budget < 0 {
+			return nil, Summary{}, errTooManyFields(r.place)
+		}
+	}
+	b.types.fillTables()
+	c.Join()
+	b.setAudiences()
+	return c, b.summary, nil
+}
+
+func errTooManyFields(place userfile.Place) error {
+	return place.Errorf("the types expand to far more fields than the definitions' size")
+}

@@ -1,0 +1,172 @@
+package binding
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// fieldsOf returns the fields of a variant's answer, and those that only its requests have.
+func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field {
+	builtIn := builtInFields(v.base)
+	var fields []*field.Field
+	for _, property := range v.properties() {
+		f := b.types.field(property.Property)
+		if b.isUnmarked(v.first.api) {
+			f.Flags |= field.Restricted
+		}
+		if property.isWriteOnly {
+			f.Flags |= field.WriteOnly
+		}
+		switch anchor := slices.IndexFunc(anchors, func(a resource.Anchor) bool { return a.Field == f.Name }); {
+		case v.use == forNothing:
+			f.Get = nothing
+		case v.use == forDownload:
+			readFromFile(f, v.base)
+		case builtIn[f.Name] != nil && overlay(f, builtIn[f.Name]):
+		case anchor >= 0:
+			b.makeAnchor(f, anchors[anchor])
+		case f.Is(field.ReadOnly):
+			b.showParent(f)
+		}
+		fields = append(fields, f)
+	}
+	return fields
+}
+
+type property struct {
+	definition.Property
+	isWriteOnly bool
+}
+
+// properties lets a request of another schema say what creating needs.
+func (v *variant) properties() []property {
+	var all []property
+	seen := map[string]bool{}
+	for _, schema := range slices.Concat([]*definition.Shape{v.schema}, v.creates, v.updates) {
+		for _, given := range usable(schema) {
+			if seen[given.Name] {
+				continue
+			}
+			seen[given.Name] = true
+			if len(v.creates) > 0 || schema != v.schema {
+				given.Required = false
+				given.RequiredToCreate = len(v.creates) > 0 && !slices.ContainsFunc(v.creates, doesNotNeed(given.Name))
+			}
+			all = append(all, property{given, schema != v.schema})
+		}
+	}
+	return all
+}
+
+func doesNotNeed(name string) func(*definition.Shape) bool {
+	return func(request *definition.Shape) bool {
+		sent := request.Property(name)
+		return sent == nil || !sent.Required && !sent.RequiredToCreate
+	}
+}
+
+// usable leaves out a property whose name a role or a query would take for a wildcard.
+func usable(schema *definition.Shape) []definition.Property {
+	if schema == nil {
+		return nil
+	}
+	isWildcard := func(p definition.Property) bool { return p.Name == "" || strings.HasPrefix(p.Name, "*") }
+	if !slices.ContainsFunc(schema.Properties, isWildcard) {
+		return schema.Properties
+	}
+	return slices.DeleteFunc(slices.Clone(schema.Properties), isWildcard)
+}
+
+func nothing(domain.Entity) field.Value { return field.Value{} }
+
+func builtInFields(base *resource.Resource) map[string]*field.Field {
+	all := field.Stamps()
+	if base != nil {
+		all = slices.Concat(all, base.Declared.Fields, base.Declared.Guarded)
+	}
+	byName := map[string]*field.Field{}
+	for _, f := range all {
+		byName[f.Name] = f
+	}
+	return byName
+}
+
+// overlay makes a field the built-in one, if it is of the same kind. The definition's marks hold, and so
+// does whatever guards the built-in rules.
+func overlay(f, builtIn *field.Field) bool {
+	kind := f.Type.Kind()
+	isReadByARule := builtIn.Get == nil && builtIn.Set != nil
+	if kind != builtIn.Type.Kind() && !isReadByARule {
+		return false
+	}
+	loaded := *f
+	*f = *builtIn
+	f.Flags = loaded.Flags | builtIn.Flags&(field.ReadOnly|field.Fixed|field.WriteOnly|field.Indexed)
+	if builtIn.Is(field.ReadOnly) {
+		f.Flags = f.Flags&^field.Required | field.ServerSets
+	}
+	if isReadByARule {
+		f.Flags |= builtIn.Flags & field.Required
+	}
+	if builtIn.Is(field.Required) {
+		f.Flags = f.Flags&^field.Clearable | field.NotNull
+	}
+	isCode := (kind == field.TextKind || kind == field.TypekeyKind) && builtIn.MaskedUnless == ""
+	if !isReadByARule && (isCode || builtIn.IsPlain()) { // the tenant has its own codes, and its own members of an object
+		f.Type = withTargetOf(builtIn.Type, loaded.Type)
+	}
+	return true
+}
+
+// withTargetOf keeps a built-in reference checked, where a definition does not name its target.
+func withTargetOf(builtIn, loaded field.Type) field.Type {
+	link, isLink := builtIn.(field.Link)
+	reference, isReference := loaded.(field.AnyReference)
+	if !isLink || !isReference || link.To == "" {
+		return loaded
+	}
+	reference.To = link.To
+	return reference
+}
+
+// makeAnchor ties a reference to the root through which its record is reached.
+func (b *builder) makeAnchor(f *field.Field, anchor resource.Anchor) {
+	f.Type = withTargetOf(field.Link{To: anchor.Table}, f.Type)
+	f.Flags |= field.Fixed
+	b.showParent(f)
+}
+
+// showParent lets a reference that is named for its record's parent, as a kite's hangar is, show that parent.
+func (b *builder) showParent(f *field.Field) {
+	reference, isReference := f.Type.(field.AnyReference)
+	if !isReference || !isNamedFor(f, reference.To) {
+		return
+	}
+	catalogue := b.catalogue
+	f.Default = func(record domain.Entity) field.Value {
+		parent := record.Meta().Parent()
+		if to := catalogue.Resource(reference.To); to == nil || to.Kind.Table != parent.Table {
+			return field.Value{}
+		}
+		return field.LinkTo(reference.To, parent)
+	}
+}
+
+func isNamedFor(f *field.Field, typeName string) bool {
+	return strings.HasSuffix(strings.ToLower(typeName), strings.ToLower(f.Name))
+}
+
+// labelOf returns what a reference shows of its target. Whoever views the reference sees it, so it must be public.
+func labelOf(r *resource.Resource) *field.Field {
+	label := r.Field("displayName")
+	if label == nil || label.Get == nil || label.Level() != role.Public || label.Type.Kind() != field.TextKind {
+		return nil
+	}
+	return label
+}

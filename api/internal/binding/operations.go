@@ -1,0 +1,247 @@
+package binding
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
+)
+
+func (b *builder) addEndpoint(r *route) {
+	endpoint := &resource.Endpoint{Path: r.path, BasePath: r.api.BasePath, Loaded: true}
+	record := r
+	if r.shape == action || r.shape == download {
+		record = r.owner
+	}
+	endpoint.Parents = stepsTo(record.owner)
+	if r.of != nil {
+		own := record.step()
+		endpoint.Resource = r.of.resource
+		endpoint.NamesRecord = record.namesRecord()
+		endpoint.Find = own.Find
+		endpoint.Only = own.Only
+	}
+	for _, given := range r.operations {
+		operation, why := b.operation(r, given)
+		if operation == nil {
+			operation = &resource.Operation{Kind: resource.Unserved, Unserved: why.text}
+			b.noteUnserved(given.Method+" "+r.path, why)
+		}
+		operation.Method = given.Method
+		operation.Parameters = given.Parameters
+		endpoint.Operations = append(endpoint.Operations, operation)
+	}
+	b.catalogue.AddEndpoint(endpoint)
+	if r.builtIn != nil {
+		endpoint.Templates = append(endpoint.Templates, r.builtIn.Templates[1:]...)
+	}
+}
+
+func (b *builder) noteUnserved(operation string, why cause) {
+	b.summary.Unserved++
+	if !why.isUsual {
+		b.summary.Puzzling = append(b.summary.Puzzling, suggest.Quote(operation)+": "+why.text)
+	}
+}
+
+func stepsTo(r *route) []resource.Step {
+	if r == nil {
+		return nil
+	}
+	return append(stepsTo(r.owner), r.step())
+}
+
+// step says how the route's own records are found.
+func (r *route) step() resource.Step {
+	step := resource.Step{Resource: r.of.resource}
+	switch {
+	case r.builtIn != nil:
+		step.Find = r.builtIn.Find
+		step.Only = r.builtIn.Only
+	case r.of.base != nil:
+		step.Only = r.of.base.Declared.Routes[0].Only
+	}
+	if r.shape == singleton && step.Find == nil {
+		var owner *resource.Resource
+		above := r.api.BasePath
+		if r.owner != nil {
+			owner = r.owner.of.resource
+			above = r.owner.pattern
+		}
+		step.Find = resource.Singleton(r.of.resource, owner, strings.TrimPrefix(r.pattern, above))
+	}
+	return step
+}
+
+// kindOf says what a method does at a path of some shape.
+func kindOf(of shape, method string) (kind resource.Kind, isKnown bool) {
+	type place struct {
+		shape
+		method string
+	}
+	if of == singleton {
+		of = element
+	}
+	switch (place{of, method}) {
+	case place{collection, http.MethodGet}:
+		return resource.List, true
+	case place{collection, http.MethodPost}, place{maker, http.MethodPost}:
+		return resource.Create, true
+	case place{element, http.MethodGet}, place{download, http.MethodGet}:
+		return resource.Read, true
+	case place{element, http.MethodPatch}:
+		return resource.Update, true
+	case place{element, http.MethodDelete}:
+		return resource.Delete, true
+	case place{action, http.MethodPost}:
+		return resource.Action, true
+	case place{search, http.MethodPost}:
+		return resource.Search, true
+	case place{composite, http.MethodPost}:
+		return resource.Composite, true
+	}
+	return 0, false
+}
+
+// operation returns nil, and the cause, for one that is not served.
+func (b *builder) operation(r *route, given *definition.Operation) (*resource.Operation, cause) {
+	kind, isKnown := kindOf(r.shape, given.Method)
+	switch {
+	case r.shape == unknown:
+		return nil, r.why
+	case !isKnown:
+		return nil, cause{text: "a " + given.Method + " at such a path has no plain meaning"}
+	case kind == resource.Composite:
+		return &resource.Operation{Kind: kind}, cause{}
+	case kind == resource.Delete:
+		return withRule(r, &resource.Operation{Kind: kind})
+	case given.Type != r.main().Type:
+		return nil, cause{text: "it has another resource type than the rest of its path"}
+	case given.Answer == nil && given.Status != http.StatusNoContent, given.Lists != (kind == resource.List || kind == resource.Search):
+		return nil, cause{text: "its answer is not that of such an operation"}
+	case given.HasOddBody, given.IsUpload && !r.of.uploads:
+		return nil, cause{text: "its body has no data.attributes"}
+	}
+
+	operation := &resource.Operation{Kind: kind, Status: given.Status}
+	switch r.shape {
+	case action:
+		operation.Arguments = b.arguments(r, given)
+		operation.NeedsBody = given.NeedsBody
+	case maker:
+		operation.Arguments = b.arguments(r, given)
+		operation.BodyOptional = !given.NeedsBody
+		operation.Start = startElsewhere(r.of.resource, r.owner)
+	case search:
+		return b.search(r, given, operation)
+	}
+	if !operation.Writes() {
+		return operation, cause{}
+	}
+	return withRule(r, operation)
+}
+
+// withRule gives a write the built-in rule for its table. Where a plain write would go round one, it is not served.
+func withRule(r *route, operation *resource.Operation) (*resource.Operation, cause) {
+	base := r.of.base
+	if base == nil || base.Declared.Typed.IsPlain() {
+		return operation, cause{}
+	}
+	builtIn := builtInOperation(r, operation.Kind)
+	switch {
+	case r.shape == maker && base.Declared.Guarded != nil:
+	case builtIn != nil:
+		operation.Rule = builtIn.Rule
+		operation.Guard = builtIn.Guard
+		return operation, cause{}
+	case r.of.table == domain.PolicyTable || r.of.table == "":
+		return nil, cause{"a " + base.Name + " cannot be written here", true}
+	case operation.Kind == resource.Update || operation.Kind == resource.Action:
+		return operation, cause{}
+	}
+	return nil, cause{"it would go round the built-in rules of a " + base.Name, true}
+}
+
+// builtInOperation returns the one at the same path. But for an action, that at any path of the type will do.
+func builtInOperation(r *route, kind resource.Kind) *resource.Operation {
+	var candidates []*resource.Operation
+	if r.builtIn != nil {
+		candidates = slices.Clone(r.builtIn.Operations)
+	}
+	if kind != resource.Action {
+		for _, declared := range r.of.base.Declared.Routes {
+			candidates = append(candidates, declared.Operations...)
+		}
+	}
+	for _, candidate := range candidates {
+		if candidate.Kind == kind {
+			return candidate
+		}
+	}
+	return nil
+}
+
+// arguments returns the attributes of a body that is not the record's own.
+func (b *builder) arguments(r *route, given *definition.Operation) *field.Table {
+	var fields []*field.Field
+	for _, p := range usable(given.Body) {
+		if r.shape == action && (given.Body == given.Answer || given.Body == r.owner.of.schema) { // it creates nothing
+			p.RequiredToCreate = false
+		}
+		f := b.types.field(p)
+		if own := r.of.resource.Takes(f.Name, f.Type.Kind()); own != nil && r.shape == maker {
+			f.Type = own.Type
+		}
+		fields = append(fields, f)
+	}
+	b.budget -= len(fields)
+	return field.NewTable("this operation", fields...)
+}
+
+// search goes by those of a definition's criteria that the built-in search has, and whose field its results have.
+func (b *builder) search(r *route, given *definition.Operation, operation *resource.Operation) (*resource.Operation, cause) {
+	builtIn := r.builtIn.Operations[0]
+	operation.NameField = builtIn.NameField
+	operation.Arguments = b.arguments(r, given)
+	for _, criterion := range operation.Arguments.Fields {
+		compared, _ := operation.ComparedWith(criterion, r.of.resource)
+		isBuiltIn := builtIn.Arguments.Field(criterion.Name) != nil && criterion.Type.Kind() == field.TextKind
+		if !isBuiltIn || compared == nil || !compared.Is(field.ServerSets) {
+			operation.UnservedCriteria = append(operation.UnservedCriteria, criterion.Name)
+		}
+	}
+	if len(operation.UnservedCriteria) == len(operation.Arguments.Fields) {
+		return nil, cause{"it is a search by nothing that the built-in one knows", true}
+	}
+	return operation, cause{}
+}
+
+// startElsewhere puts a new record under the record in the path, or beside it, if its type can stand there.
+// A read-only reference that is named for that record's type shows it.
+func startElsewhere(of *resource.Resource, from *route) func(record, owner domain.Entity) {
+	if from == nil {
+		return func(_, _ domain.Entity) {}
+	}
+	origin := from.of.resource
+	return func(record, owner domain.Entity) {
+		ownerID := owner.Meta().ID
+		if of.IsChildOf(origin) {
+			record.Meta().SetParent(origin.Ref(ownerID))
+			return
+		}
+		if above := owner.Meta().Parent(); of.IsChildOfTable(above.Table) {
+			record.Meta().SetParent(above)
+		}
+		for _, f := range of.Fields {
+			reference, isReference := f.Type.(field.AnyReference)
+			if isReference && reference.To == origin.Name && f.Is(field.ReadOnly) && !f.Is(field.ServerSets) && isNamedFor(f, origin.Name) {
+				f.Set(record, field.TextValue(ownerID))
+			}
+		}
+	}
+}

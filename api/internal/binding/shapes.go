@@ -1,0 +1,171 @@
+package binding
+
+import (
+	"net/http"
+	"path"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+)
+
+// shape is what a path is, as its structure shows.
+type shape uint8
+
+const (
+	unknown    shape = iota
+	collection       // /kites
+	element          // /kites/{id}
+	singleton        // /kites/{id}/rigging
+	action           // /kites/{id}/launch
+	maker            // /kites/{id}/fly, which makes a record elsewhere
+	download         // /photos/{id}/content
+	search           // one that is built in
+	composite
+)
+
+// cause says why an operation is not served. isUsual is set for a kind that every tenant has, and that needs no warning.
+type cause struct {
+	text    string
+	isUsual bool
+}
+
+func (r *route) namesRecord() bool { return r.shape == element || r.shape == singleton }
+
+// canOwn is false where a built-in rule finds the record. So what stands below a claim's policy is the
+// claim's, as on a tenant, and is not shared with the policy's other claims.
+func (r *route) canOwn() bool { return r.namesRecord() && (r.builtIn == nil || r.builtIn.Find == nil) }
+
+func hasType(operation *definition.Operation) bool {
+	return operation.Type != "" && !strings.Contains(operation.Type, "*")
+}
+
+// classify gives a route its shape, its owner and its type.
+func (b *builder) classify(r *route) {
+	owner, isWhole := b.ownerOf(r)
+	r.owner = owner
+	switch {
+	case r.builtIn != nil && r.builtIn.Has(resource.Composite):
+		r.shape = composite
+	case r.why.text != "":
+	case !hasType(r.main()):
+		r.why = cause{"its definition names no resource type", true}
+	case !isWhole:
+		r.why = cause{text: "no path says what an id in its path is of"}
+	default:
+		r.shape, r.why = b.shapeOf(r)
+	}
+	b.giveType(r)
+	if r.shape != unknown && b.byShortPattern[r.shortPattern()] == nil {
+		b.byShortPattern[r.shortPattern()] = r
+	}
+}
+
+func (b *builder) shapeOf(r *route) (shape, cause) {
+	main := r.main()
+	switch {
+	case strings.HasSuffix(r.pattern, "/*"):
+		if main.Lists || main.Method == http.MethodPost {
+			return unknown, cause{text: "its path ends in an id, and it is no element"}
+		}
+		return element, cause{}
+	case main.Method == http.MethodPost:
+		return b.shapeOfPost(r, main)
+	case main.Answer == nil:
+		return unknown, cause{"its answer has no data.attributes", main.Method == http.MethodGet}
+	case main.Lists:
+		return b.shapeOfList(r)
+	case isDownload(r):
+		return download, cause{}
+	}
+	isFoundByARule := r.builtIn != nil && r.builtIn.Find != nil
+	if base := b.baseOf(r, main.Type); base != nil && !base.Declared.Typed.IsPlain() && !isFoundByARule {
+		return unknown, cause{text: "only a business rule could say which " + base.Name + " it is"}
+	}
+	return singleton, cause{}
+}
+
+func (b *builder) shapeOfList(r *route) (shape, cause) {
+	base := b.baseOf(r, r.main().Type)
+	if base != nil && resource.IsRoot(base.Kind.Table) && r.owner != nil && r.builtIn == nil {
+		return unknown, cause{"only a business rule could say which records of " + base.Name + " it has", true}
+	}
+	return collection, cause{}
+}
+
+func isDownload(r *route) bool {
+	if r.owner == nil || r.owner.pattern != path.Dir(r.pattern) || len(r.operations) > 1 {
+		return false
+	}
+	contents := r.main().Answer.Property("contents")
+	return contents != nil && contents.Shape.Kind == definition.Bytes || r.builtIn != nil && r.builtIn.Has(resource.Content)
+}
+
+// shapeOfPost is for a path that has no GET.
+func (b *builder) shapeOfPost(r *route, post *definition.Operation) (shape, cause) {
+	switch {
+	case r.builtIn != nil && r.builtIn.Has(resource.Search) && post.Lists && post.Answer != nil:
+		return search, cause{}
+	case post.Lists:
+		return unknown, cause{"it is a search, or answers with a list that only a business rule could make", true}
+	case post.Answer == nil && post.Status != http.StatusNoContent:
+		return unknown, cause{text: "its answer has no data.attributes"}
+	case r.builtIn != nil && r.builtIn.Has(resource.Action):
+		return action, cause{}
+	case r.builtIn != nil && r.builtIn.Has(resource.Create), b.routes[r.pattern+"/*"] != nil:
+		return collection, cause{}
+	}
+
+	isOwnersType := r.owner != nil && r.owner.of.table == b.tableOf(r, post.Type)
+	isElsewhere := !isOwnersType && (post.IsChildType || b.housed[post.Type])
+	switch creates := post.Answer != nil && (post.Status == http.StatusCreated || isElsewhere); {
+	case creates && post.Body == post.Answer && !isOwnersType:
+		return collection, cause{}
+	case creates:
+		return maker, cause{}
+	case r.owner != nil && (isOwnersType || r.owner.pattern == path.Dir(r.pattern)):
+		return action, cause{}
+	}
+	return unknown, cause{text: "it is an action on no record"}
+}
+
+// ownerOf returns the nearest record above a route. isWhole is false if some id in between is of no known type.
+func (b *builder) ownerOf(r *route) (owner *route, isWhole bool) {
+	isWhole = true
+	for above := path.Dir(r.pattern); len(above) > len(r.api.BasePath); above = path.Dir(above) {
+		if known := b.routes[above]; known != nil && known.canOwn() {
+			return known, isWhole
+		}
+		if !strings.HasSuffix(above, "/*") {
+			continue
+		}
+		if implied := b.impliedElement(r.api, above); implied != nil {
+			return implied, isWhole
+		}
+		isWhole = false
+	}
+	return nil, isWhole
+}
+
+// impliedElement stands for a record that paths go through, and that has no path of its own in this API.
+func (b *builder) impliedElement(api *definition.API, pattern string) *route {
+	implied := &route{api: api, pattern: pattern, shape: element}
+	if list := b.routes[path.Dir(pattern)]; list != nil && list.shape == collection {
+		implied.owner = list.owner
+		implied.of = list.of
+		return implied
+	}
+	short := strings.TrimPrefix(pattern, api.BasePath)
+	if other := b.byShortPattern[short]; other != nil && other.shape == element && other.builtIn == nil && other.owner == nil {
+		implied.of = other.of
+		return implied
+	}
+	for _, builtInAPI := range []string{resource.ClaimAPI, resource.AccountAPI, resource.PolicyAPI, resource.CommonAPI} {
+		if builtIn := b.builtIn[builtInAPI+short]; builtIn != nil && builtIn.Find == nil && len(builtIn.Parents) == 0 {
+			implied.builtIn = builtIn
+			implied.of = standIn(builtIn.Resource)
+			return implied
+		}
+	}
+	return nil
+}

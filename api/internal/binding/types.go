@@ -1,0 +1,231 @@
+package binding
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// variant is a type as one schema has it. Each becomes a resource. Those of one name share a table, and so their records.
+type variant struct {
+	variantKey
+	first *route
+	// requests are the bodies that create or change its records, where those have another schema than the answer.
+	creates  []*definition.Shape
+	updates  []*definition.Shape
+	uploads  bool
+	resource *resource.Resource
+}
+
+type variantKey struct {
+	name   string
+	schema *definition.Shape // nil if no operation answers with the type
+	table  string
+	base   *resource.Resource
+	use    use
+}
+
+// use says what a variant's fields read.
+type use uint8
+
+const (
+	forRecords  use = iota
+	forAnswer       // an action's answer, of its record's type in another schema
+	forDownload     // its owner's file
+	forNothing      // an answer that only a business rule could fill
+)
+
+func standIn(builtIn *resource.Resource) *variant {
+	return &variant{variantKey: variantKey{name: builtIn.Name, table: builtIn.Kind.Table, base: builtIn}, resource: builtIn}
+}
+
+// noteTypes finds the built-in resource behind each name: that of the same name, or else that at the same path.
+func (b *builder) noteTypes(routes []*route) {
+	for _, builtIn := range b.catalogue.Resources {
+		if builtIn.Kind.Table != "" {
+			b.bases[builtIn.Name] = builtIn
+		}
+	}
+	for _, r := range routes {
+		main := r.main()
+		if base := r.baseByPath(); base != nil && base.Kind.Table != "" && b.bases[main.Type] == nil {
+			b.bases[main.Type] = base
+		}
+		if main.Method == http.MethodGet && (main.Lists || strings.HasSuffix(r.pattern, "/*")) {
+			b.housed[main.Type] = true
+		}
+	}
+}
+
+func (r *route) baseByPath() *resource.Resource {
+	if r.builtIn == nil || r.builtIn.Has(resource.Action) || r.builtIn.Has(resource.Content) {
+		return nil
+	}
+	return r.builtIn.Resource
+}
+
+func (b *builder) baseOf(r *route, typeName string) *resource.Resource {
+	if base := r.baseByPath(); base != nil {
+		return base
+	}
+	return b.bases[typeName]
+}
+
+func (b *builder) tableOf(r *route, typeName string) string {
+	if base := b.baseOf(r, typeName); base != nil {
+		return base.Kind.Table
+	}
+	return typeName
+}
+
+// giveType also makes a variant for each type that is not served, so that a role can name its fields.
+func (b *builder) giveType(r *route) {
+	main := r.main()
+	for _, operation := range r.operations {
+		if hasType(operation) && (operation.Type != main.Type || r.shape == unknown) {
+			b.variantFor(r, variantKey{name: operation.Type, schema: operation.Answer, table: operation.Type, use: forNothing})
+		}
+	}
+	key := variantKey{name: main.Type, schema: main.Answer, table: b.tableOf(r, main.Type), base: b.baseOf(r, main.Type)}
+	switch r.shape {
+	case unknown, composite:
+		return
+	case action, download:
+		key = r.keyOnOwner(key)
+	}
+	if r.shape == action && main.Answer == nil {
+		r.of = r.owner.of
+		return
+	}
+	r.of = b.variantFor(r, key)
+	if r.shape != collection && !r.namesRecord() {
+		return
+	}
+	for _, operation := range r.operations {
+		r.of.uploads = r.of.uploads || operation.IsUpload
+		switch {
+		case operation.Body == nil || operation.Body == main.Answer || operation.Type != main.Type:
+		case operation.Method == http.MethodPost && !slices.Contains(r.of.creates, operation.Body):
+			r.of.creates = append(r.of.creates, operation.Body)
+		case operation.Method == http.MethodPatch && !slices.Contains(r.of.updates, operation.Body):
+			r.of.updates = append(r.of.updates, operation.Body)
+		}
+	}
+}
+
+// keyOnOwner puts the type of an action or a download on its owner's record. The answer shows that record's
+// attributes only under its own type, or a role could read them by another type's grant.
+func (r *route) keyOnOwner(key variantKey) variantKey {
+	owner := r.owner.of
+	switch {
+	case r.shape == download:
+		key.use = forDownload
+	case key.table != owner.table:
+		key.use = forNothing
+	case key.schema != owner.schema && r.owner.api == r.api && owner.schema != nil:
+		key.use = forAnswer
+	}
+	key.table = owner.table
+	key.base = owner.base
+	return key
+}
+
+func (b *builder) variantFor(r *route, key variantKey) *variant {
+	if b.byKey[key] == nil {
+		b.byKey[key] = &variant{variantKey: key, first: r}
+		b.variants = append(b.variants, b.byKey[key])
+	}
+	return b.byKey[key]
+}
+
+func (b *builder) addResources(routes []*route) error {
+	anchors := anchorsByTable(routes)
+	for _, v := range b.variants {
+		declared := resource.Declaration{Name: v.name, Table: v.table, NoInclusion: v.uploads}
+		if v.base != nil {
+			from := v.base.Declared
+			declared.Typed = from.Typed
+			declared.Audience = from.Audience
+			declared.NoInclusion = declared.NoInclusion || from.NoInclusion
+		}
+		loaded := &resource.Loaded{Base: v.base, IsView: v.use != forRecords, Unmarked: b.isUnmarked(v.first.api)}
+		if v.base == nil && v.use == forRecords {
+			loaded.Anchors = v.present(anchors[v.table])
+		}
+		fields := b.fieldsOf(v, loaded.Anchors)
+		if b.budget -= len(fields); b.budget < 0 {
+			return errTooManyFields(v.first.place)
+		}
+		v.resource = b.catalogue.AddResource(declared, fields)
+		v.resource.Loaded = loaded
+		v.resource.Label = labelOf(v.resource)
+		if v.uploads {
+			v.resource.File = fileOf(v.base)
+		}
+	}
+	return nil
+}
+
+func (b *builder) isUnmarked(api *definition.API) bool { return !api.SaysLevels && !b.AssumePublic }
+
+// anchorsByTable returns the references that may give a record its root, for each table whose records can be
+// without a parent in their path. A type that some path puts under a claim belongs to claims alone.
+func anchorsByTable(routes []*route) map[string][]resource.Anchor {
+	hasOwner := map[string]bool{}
+	isUnderClaim := map[string]bool{}
+	isMadeWithoutOwner := map[string]bool{}
+	for _, r := range routes {
+		holdsRecords := r.shape == collection || r.namesRecord()
+		switch {
+		case r.shape == maker, r.shape == collection && r.owner == nil && r.operation(http.MethodPost) != nil:
+			isMadeWithoutOwner[r.of.table] = true
+		case holdsRecords && r.owner != nil:
+			hasOwner[r.of.table] = true
+			isUnderClaim[r.of.table] = isUnderClaim[r.of.table] || r.isBelow(domain.ClaimTable)
+		}
+	}
+	anchors := map[string][]resource.Anchor{}
+	for _, r := range routes {
+		switch {
+		case r.of == nil, hasOwner[r.of.table] && !isMadeWithoutOwner[r.of.table]:
+		case isUnderClaim[r.of.table]:
+			anchors[r.of.table] = []resource.Anchor{{Field: "claim", Table: domain.ClaimTable}}
+		default:
+			anchors[r.of.table] = []resource.Anchor{{Field: "policy", Table: domain.PolicyTable}, {Field: "account", Table: domain.AccountTable}}
+		}
+	}
+	return anchors
+}
+
+func (r *route) isBelow(table string) bool {
+	return r.owner != nil && (r.owner.of.table == table || r.owner.isBelow(table))
+}
+
+// present returns the anchors that the variant has as references.
+func (v *variant) present(anchors []resource.Anchor) []resource.Anchor {
+	properties := v.properties()
+	return slices.DeleteFunc(slices.Clone(anchors), func(anchor resource.Anchor) bool {
+		isAnchor := func(p property) bool { return p.Name == anchor.Field && p.Shape.Kind == definition.Reference }
+		return !slices.ContainsFunc(properties, isAnchor)
+	})
+}
+
+// setAudiences is resource access for the loaded types, of which a definition says nothing.
+func (b *builder) setAudiences() {
+	for _, v := range b.variants {
+		kind := &v.resource.Kind
+		switch {
+		case v.base != nil:
+		case v.resource.IsRoot():
+			kind.Audience = domain.AllInternal
+		case b.catalogue.IsBelow(v.resource, domain.ClaimTable):
+			kind.Audience = domain.ParentOrInternalRoot
+		default:
+			kind.Audience = domain.ParentOrInternal
+		}
+	}
+}

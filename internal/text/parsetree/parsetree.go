@@ -1,0 +1,63 @@
+// Package parsetree parses JSON and YAML into one kind of tree, so that request bodies and files are
+// decoded by the same code, and what was checked is what gets stored.
+package parsetree
+
+// Kind is the type of a node.
+type Kind uint8
+
+// The kinds of node.
+const (
+	Null Kind = iota
+	String
+	Number
+	Bool
+	List
+	Map
+	// Unread is an object whose Text is still JSON. See Limit.Outline.
+	Unread
+)
+
+// String names the kind as a message would.
+func (k Kind) String() string {
+	return [...]string{"null", "a string", "a number", "a boolean", "a list", "an object", "an object"}[k]
+}
+
+const defaultDepth = 32
+
+// CutShort is the Message for JSON that has no fault but its missing end.
+const CutShort = "ends before the JSON value is complete"
+
+// Node is one value. A scalar keeps its text as written, so 00123 stays "00123".
+type Node struct {
+	Kind  Kind
+	Line  int
+	Key   string // the member's name, when the parent is a Map
+	Text  string
+	Items []*Node
+}
+
+// IsScalar reports whether the node is a string, a number or a boolean.
+func (n *Node) IsScalar() bool { return n.Kind == String || n.Kind == Number || n.Kind == Bool }
+
+// Member returns the member of a Map with exactly this name, or nil. A nil node has no members.
+func (n *Node) Member(key string) *Node {
+	if n == nil || n.Kind != Map {
+		return nil
+	}
+	for _, item := range n.Items {
+		if item.Key == key {
+			return item
+		}
+	}
+	return nil
+}
+
+// MaxFaults bounds the report on input that is wrong everywhere.
+const MaxFaults = 100
+
+// Fault is something wrong at one place in a text.
+type Fault struct {
+	Line    int
+	Path    string // such as data.attributes.name; JSON only
+	Message string
+}

@@ -1,0 +1,73 @@
+// Package explaintext words an explanation for a terminal.
+package explaintext
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
+)
+
+// Write prints the verdict, each step, and what would mend a refusal.
+func Write(out io.Writer, why trace.Explanation) {
+	fmt.Fprintln(out, verdict(why))
+	writeSteps(out, why.Steps)
+	for _, part := range why.ByPart {
+		outcome := "not checked, since the call ended before it"
+		if !part.Skipped {
+			outcome = verdict(part.Explanation)
+		}
+		fmt.Fprintf(out, "\n%s %s %s: %s\n", suggest.Plain(part.Place), suggest.Plain(part.Method), suggest.Plain(part.URI), outcome)
+		writeSteps(out, part.Steps)
+	}
+	for _, name := range why.Lenient {
+		fmt.Fprintf(out, "\nlenient: %s. %s\n", suggest.Plain(name), lenient.Name(name).Rule().Advice)
+	}
+	for _, slip := range why.Hints {
+		fmt.Fprintln(out, "\nhint:", suggest.Plain(slip))
+	}
+	if why.Grant != "" {
+		fmt.Fprintf(out, "\nThese lines in a role file would grant it:\n\n")
+		for line := range strings.Lines(why.Grant) {
+			fmt.Fprintln(out, suggest.Plain(strings.TrimSuffix(line, "\n")))
+		}
+	}
+}
+
+func verdict(why trace.Explanation) string {
+	switch {
+	case !why.Allowed && why.Status == http.StatusOK:
+		return "no: a selection fails with " + suggest.Plain(why.Reason)
+	case !why.Allowed:
+		return fmt.Sprintf("no: %d %s", why.Status, suggest.Plain(why.Reason))
+	case why.Reason != "":
+		return fmt.Sprintf("yes, but as it stands the call fails: %d %s", why.Status, suggest.Plain(why.Reason))
+	case isRelaxed(why):
+		return "yes, but only because the server is in learn mode"
+	}
+	return "yes"
+}
+
+func isRelaxed(why trace.Explanation) bool {
+	inOwnSteps := slices.ContainsFunc(why.Steps, func(step trace.Step) bool { return step.Outcome == trace.Relaxed })
+	inParts := slices.ContainsFunc(why.ByPart, func(part trace.Part) bool { return isRelaxed(part.Explanation) })
+	return inOwnSteps || inParts
+}
+
+func writeSteps(out io.Writer, steps []trace.Step) {
+	for _, step := range steps {
+		label := string(step.Stage)
+		if step.Outcome != trace.Passed {
+			label += " " + strings.ToUpper(string(step.Outcome))
+		}
+		for _, detail := range step.Details {
+			fmt.Fprintf(out, "  %-20s %s\n", suggest.Plain(label), suggest.Plain(detail))
+			label = ""
+		}
+	}
+}

@@ -1,0 +1,39 @@
+// Package logging builds the server's logger: tint for people, JSON for machines.
+package logging
+
+import (
+	"io"
+	"log/slog"
+	"strings"
+
+	"github.com/lmittmann/tint"
+
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
+)
+
+// Text returns a logger of readable lines.
+func Text(out io.Writer, level slog.Level, colour bool) *slog.Logger {
+	return slog.New(tint.NewTextHandler(out, &tint.Options{
+		Level: level, NoColor: !colour, TimeFormat: "15:04:05.000", ReplaceAttr: keepAsText,
+	}))
+}
+
+// JSON returns a logger of one JSON object per line.
+func JSON(out io.Writer, level slog.Level) *slog.Logger {
+	return slog.New(slog.NewJSONHandler(out, &slog.HandlerOptions{Level: level}))
+}
+
+// keepAsText stops a caller's text from steering the terminal. In a string, tint passes escape
+// sequences through (even a spelled-out \x1b) or cuts at invalid UTF-8; a byte slice it only quotes.
+func keepAsText(_ []string, attr slog.Attr) slog.Attr {
+	if attr.Value.Kind() != slog.KindString {
+		return attr
+	}
+	if text := attr.Value.String(); suggest.Plain(text) != text || strings.ContainsAny(text, "\\\uFFFD") {
+		if attr.Key == slog.MessageKey {
+			return slog.String(attr.Key, suggest.Plain(text))
+		}
+		return slog.Any(attr.Key, []byte(text))
+	}
+	return attr
+}
