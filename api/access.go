@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 func (c *call) authenticate() error {
@@ -37,7 +37,7 @@ func findOperation(method string, endpoint *resource.Endpoint) (*resource.Operat
 		return operation, nil
 	}
 	return nil, problem.New(http.StatusMethodNotAllowed, problem.MethodNotAllowed,
-		"This path has no %s; it has %s.", suggest.Clip(method, 20), allowedMethods(endpoint))
+		"This path has no %s; it has %s.", safetext.Clip(method, 20), allowedMethods(endpoint))
 }
 
 func allowedMethods(endpoint *resource.Endpoint) string {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
@@ -20,6 +21,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/userfile"
@@ -130,14 +132,14 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))
 		}
 	}
-	return openapi.Build(resource.BuiltIn(a.config.Typelists), a.config.Definitions.loaded(), hub)
+	return openapi.Build(builtin.Catalogue(a.config.Typelists), a.config.Definitions.loaded(), hub)
 }
 
 // warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.
 func (a *API) warnOfMisspeltTypelists() {
 	for name := range a.config.Typelists {
-		if nearest, isSlip := suggest.Nearest(name, a.catalogue.Typelists.Used()); isSlip && nearest != name {
-			a.config.Logger.Warn("no attribute has the typelist " + suggest.Quote(name) + "; did you mean " + suggest.Quote(nearest) + "?")
+		if nearest, isTypo := suggest.Nearest(name, a.catalogue.Typelists.Used()); isTypo && nearest != name {
+			a.config.Logger.Warn("no attribute has the typelist " + safetext.Quote(name) + "; did you mean " + safetext.Quote(nearest) + "?")
 		}
 	}
 }

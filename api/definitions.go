@@ -8,15 +8,17 @@ import (
 	"sync"
 
 	"github.com/cloudapi/cloudapi/api/internal/binding"
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // builtInModel is a constant, made when it is first needed, so that a test's servers start quickly.
-var builtInModel = sync.OnceValue(func() *resource.Catalogue { return resource.BuiltIn(nil) })
+var builtInModel = sync.OnceValue(func() *resource.Catalogue { return builtin.Catalogue(nil) })
 
 // Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
 // The nil Definitions has the built-in APIs alone.
@@ -65,7 +67,7 @@ func (d *Definitions) describe(summary binding.Summary) {
 		}
 	}
 	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
-		suggest.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
+		safetext.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
 	if count := len(summary.Puzzling); count > 0 {
 		d.warnings = append(d.warnings, fmt.Sprintf("operations that were not understood are not served (%d in all): %s",
 			count, strings.Join(summary.Puzzling[:min(count, examples)], "; ")))
@@ -103,7 +105,7 @@ func (d *Definitions) model(typelists map[string][]domain.Typekey) (*resource.Ca
 	case d == nil && len(typelists) == 0:
 		return builtInModel(), nil
 	case d == nil:
-		return resource.BuiltIn(typelists), nil
+		return builtin.Catalogue(typelists), nil
 	case len(typelists) == 0:
 		return d.catalogue, nil
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // refIDs has the record that each refid of a call stands for.
@@ -37,11 +37,11 @@ func (known refIDs) resolve(link field.SentLink) error {
 	}
 	entry, exists := known[link.RefID]
 	if !exists {
-		return problem.Bad(link.Path+".refid", "is %s, which no included entry has", suggest.Quote(link.RefID))
+		return problem.Bad(link.Path+".refid", "is %s, which no included entry has", safetext.Quote(link.RefID))
 	}
 	if link.Type != "" && link.Type != entry.Type {
 		return problem.Bad(link.Path+".refid", "names an entry of the type %s, and must name one of the type %s",
-			entry.Type, suggest.Plain(suggest.Clip(link.Type, 100)))
+			entry.Type, safetext.Plain(safetext.Clip(link.Type, 100)))
 	}
 	*link.Target = entry
 	return nil

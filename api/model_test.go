@@ -12,6 +12,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
@@ -48,7 +49,7 @@ func kites() *resource.Catalogue {
 	for i := range 80 {
 		fields = append(fields, &field.Field{Name: fmt.Sprintf("f%02d", i), Type: field.String{}})
 	}
-	builtIn := resource.BuiltIn(nil)
+	builtIn := builtin.Catalogue(nil)
 	return resource.NewCatalogue(nil,
 		builtIn.Resource("Claim").Declared, builtIn.Resource("Policy").Declared,
 		resource.Declaration{Name: "Hangar", Parent: "Claim", Routes: []resource.Route{
@@ -226,7 +227,7 @@ func (s fieldsOnly) Write(scope domain.Scope, actor domain.Actor, commit domain.
 
 func TestAStoreThatKnowsOnlyTheFieldsOfTablesKeepsWorking(t *testing.T) {
 	data, _, _ := strings.Cut(kiteData, "records:")
-	a := startAPI(t, resource.BuiltIn(nil), func(store domain.Store) domain.Store { return fieldsOnly{store} }, data)
+	a := startAPI(t, builtin.Catalogue(nil), func(store domain.Store) domain.Store { return fieldsOnly{store} }, data)
 	a.expect("all", "POST /claims/c1/documents", `{"name":"n","status":{"code":"final"},"type":{"code":"other"}}`, `201 ..."id":"c1"`)
 	a.expect("all", "GET /claims/c1?include=documents,notes", "", `200 ..."count":1..."count":0`)
 	a.expect("all", "PATCH /claims/c1", `{"lossDate":"2025-02-02"}`, "200")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -44,7 +45,7 @@ func (c *call) notServed(root, given string) string {
 
 // nearestPath compares with each id of a path left out, so that a long one does not decide.
 func (c *call) nearestPath(given string) string {
-	segments := strings.Split(suggest.Clip(given, 200), "/")
+	segments := strings.Split(safetext.Clip(given, 200), "/")
 	for i, segment := range segments {
 		if strings.Contains(segment, ":") {
 			segments[i] = "*"

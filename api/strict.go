@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -26,7 +27,7 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 	if p.Short {
 		names = append(names, lenient.ShortPath)
 	}
-	if p.Endpoint.Path == resource.CommonAPI+"/documents" && !p.Endpoint.Loaded {
+	if p.Endpoint.Path == builtin.CommonAPI+"/documents" && !p.Endpoint.Loaded {
 		names = append(names, lenient.DocumentsCollection)
 	}
 	return names

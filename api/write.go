@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 func (c *call) applyRules(p *part) error {
@@ -29,7 +29,7 @@ func (p *part) checkServed() error {
 	why := p.Operation.Unserved
 	for _, name := range p.Operation.UnservedCriteria {
 		if p.body.Input.Get(name).Valid {
-			why = "it cannot search by " + suggest.Quote(name)
+			why = "it cannot search by " + safetext.Quote(name)
 		}
 	}
 	if why == "" {
@@ -122,7 +122,7 @@ func (p *part) checkChecksums() error {
 			"The record has changed since this checksum was read. Read it again, and send its new checksum.")
 		conflict.Details = []problem.Detail{{
 			Message:    "The checksums differ.",
-			Properties: map[string]string{"currentChecksum": current, "suppliedChecksum": suggest.Clip(checksum, 200)},
+			Properties: map[string]string{"currentChecksum": current, "suppliedChecksum": safetext.Clip(checksum, 200)},
 		}}
 		return conflict
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // recognition builds one Caller. A fault ends it; none leads to another kind of caller.
@@ -146,7 +146,7 @@ func (r *recognition) user(strategy access.Strategy, subject string, claims clai
 func (r *recognition) internalUser(kind Kind, username string) error {
 	account, exists := r.Accounts[username]
 	if !exists {
-		return refuse(UserUnknown, "There is no internal user %s. Name one of the server's users.", suggest.Quote(username))
+		return refuse(UserUnknown, "There is no internal user %s. Name one of the server's users.", safetext.Quote(username))
 	}
 	var party Party
 	for _, name := range account.Roles {

@@ -10,8 +10,7 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 	lru "github.com/hashicorp/golang-lru/v2"
-
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 const (
@@ -188,7 +187,7 @@ func (v *verifier) checkClaims(t *token) error {
 	case err == nil:
 		return checkDeployment(v.deployment, t.scopes)
 	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
-		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.", suggest.Quote(t.registered.Issuer), t.issuer.URL)
+		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.", safetext.Quote(t.registered.Issuer), t.issuer.URL)
 	case errors.Is(err, jwt.ErrTokenInvalidAudience):
 		return refuse(TokenAudience, "The token is for another audience: its aud must hold %q.", t.issuer.Audience)
 	case errors.Is(err, jwt.ErrTokenExpired) && t.issuer.Anonymous:

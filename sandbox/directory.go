@@ -9,6 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/internal/web/redirect"
@@ -99,7 +100,7 @@ func overlay[T any](d *directory, kind, key string, below, layer []T, identify f
 		case name == "":
 			d.fail(from.at(), "each %s needs its %s", kind, key)
 		case seen[name]:
-			d.fail(from.at(key), "the %s %s is given twice", kind, suggest.Quote(name))
+			d.fail(from.at(key), "the %s %s is given twice", kind, safetext.Quote(name))
 		case replaces:
 			below[i] = entry
 		default:
@@ -132,7 +133,7 @@ func (d *directory) checkUsers(roles *role.Set) {
 		d.checkRoles(given.origin, given.Roles, roles, roles.ForUser)
 		user := &domain.User{Username: given.Username, ID: cmp.Or(given.ID, given.Username), DisplayName: cmp.Or(given.DisplayName, given.Username)}
 		if ids[user.ID] {
-			d.fail(given.origin.at("id"), "another user has the id %s", suggest.Quote(user.ID))
+			d.fail(given.origin.at("id"), "another user has the id %s", safetext.Quote(user.ID))
 		}
 		for _, permission := range given.Permissions {
 			if !slices.Contains(known, permission) {
@@ -155,14 +156,14 @@ func (d *directory) checkClients(roles *role.Set) {
 		d.checkRoles(client.origin, client.Roles, roles, roles.Get)
 		for _, uri := range client.RedirectURIs {
 			if err := redirect.Check(uri); err != nil {
-				d.fail(client.origin.at("redirectUris", uri), "the redirect URI %s %v", suggest.Quote(uri), err)
+				d.fail(client.origin.at("redirectUris", uri), "the redirect URI %s %v", safetext.Quote(uri), err)
 			}
 		}
 		switch spaced := slices.IndexFunc(client.Roles, func(name string) bool { return strings.Contains(name, " ") }); {
 		case client.Secret == "":
 			d.checkPublic(client)
 		case spaced >= 0:
-			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", suggest.Quote(client.Roles[spaced]))
+			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", safetext.Quote(client.Roles[spaced]))
 		case client.ServiceAccount != "":
 			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
 		}
@@ -175,7 +176,7 @@ func (d *directory) checkPublic(client Client) {
 	for _, key := range []string{"secret", "secretEnv", "secretFile"} {
 		namesSecret = namesSecret || client.origin.node.Member(key) != nil
 	}
-	name := suggest.Quote(client.ID)
+	name := safetext.Quote(client.ID)
 	switch {
 	case len(client.RedirectURIs) == 0:
 		d.fail(client.origin.at(), "the client %s needs a secret", name)
@@ -195,7 +196,7 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 		case nil:
 			d.fail(persona.origin.at("strategy"), "%s", suggest.Unknown("strategy", persona.Strategy, d.strategies.Names()))
 		case access.Username{}:
-			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", suggest.Quote(persona.Username))
+			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", safetext.Quote(persona.Username))
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
@@ -57,7 +58,7 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	var ids []string
 	for _, client := range b.directory.clients {
 		if client.ID == request.Client && client.isPublic() {
-			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; name a user", suggest.Quote(client.ID))
+			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; name a user", safetext.Quote(client.ID))
 		}
 		if client.ID == request.Client {
 			return b.hub.ClientGrant(client.registration()), nil

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/text/charset"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -35,9 +35,9 @@ func (r configReader) secretInVariable(node *parsetree.Node) string {
 	secret := os.Getenv(name)
 	switch {
 	case looksLikeVariable.MatchString(name):
-		r.Failf(node, "%s takes the variable's name alone, and not %s", node.Key, suggest.Quote(name))
+		r.Failf(node, "%s takes the variable's name alone, and not %s", node.Key, safetext.Quote(name))
 	case strings.TrimSpace(secret) == "":
-		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, suggest.Quote(name))
+		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, safetext.Quote(name))
 	}
 	return secret
 }
@@ -53,7 +53,7 @@ func (r configReader) secretInFile(node *parsetree.Node) string {
 	case err != nil:
 		r.Failf(node, "%s: %v", node.Key, userfile.Unreadable(path, err).Err())
 	case strings.TrimSpace(string(content)) == "":
-		r.Failf(node, "%s: the file %s is empty", node.Key, suggest.Quote(path))
+		r.Failf(node, "%s: the file %s is empty", node.Key, safetext.Quote(path))
 	}
 	return string(content)
 }
@@ -66,7 +66,7 @@ func (s *Server) warnOfUnexpandedSecrets() {
 	warn := func(from origin, key, owner, secret string) {
 		if looksLikeVariable.MatchString(secret) {
 			warning := from.at(key).Errorf("the %s of %s looks like a variable, and is taken as it is written; to read one, use %sEnv: NAME",
-				key, suggest.Quote(owner), key)
+				key, safetext.Quote(owner), key)
 			s.config.Logger.Warn(warning.Error())
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // withDefaults fills in and checks the settings that refer to nothing else.
@@ -23,10 +23,10 @@ func (c Config) withDefaults() (Config, error) {
 
 	_, port, _ := net.SplitHostPort(c.Addr)
 	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		return c, fmt.Errorf("the address must be host:port, such as %s, and not %s", DefaultAddr, suggest.Quote(c.Addr))
+		return c, fmt.Errorf("the address must be host:port, such as %s, and not %s", DefaultAddr, safetext.Quote(c.Addr))
 	}
 	if !auth.App(c.App).Valid() {
-		return c, c.origin.at("app").Errorf("app must be pc, cc or bc, and not %s", suggest.Quote(c.App))
+		return c, c.origin.at("app").Errorf("app must be pc, cc or bc, and not %s", safetext.Quote(c.App))
 	}
 	names := []string{c.Deployment.Tenant, c.Deployment.Project, c.Deployment.PlanetClass}
 	if c.Deployment != (auth.Deployment{}) && (slices.Contains(names, "") || strings.ContainsAny(strings.Join(names, ""), " ,\t") || strings.Contains(names[2], ".")) {
@@ -44,7 +44,7 @@ func (c Config) withDefaults() (Config, error) {
 	}
 	for _, origin := range c.CORSOrigins {
 		if parsed, _ := url.Parse(origin); !isBaseURL(origin) || parsed.Path != "" || strings.Contains(origin, "*") {
-			return c, fmt.Errorf("a CORS origin is a scheme and a host with no path or wildcard, such as http://localhost:3000, and not %s", suggest.Quote(origin))
+			return c, fmt.Errorf("a CORS origin is a scheme and a host with no path or wildcard, such as http://localhost:3000, and not %s", safetext.Quote(origin))
 		}
 	}
 	return c, c.checkTypelists()
@@ -54,14 +54,14 @@ func (c Config) checkTypelists() error {
 	for name, keys := range c.Typelists {
 		place := c.origin.at("typelists", name)
 		if len(keys) == 0 {
-			return place.Errorf("the typelist %s has no code; list its codes, or leave it out", suggest.Quote(name))
+			return place.Errorf("the typelist %s has no code; list its codes, or leave it out", safetext.Quote(name))
 		}
 		for _, key := range keys {
 			if key.Code == "" {
-				return place.Errorf("each item of the typelist %s needs a code", suggest.Quote(name))
+				return place.Errorf("each item of the typelist %s needs a code", safetext.Quote(name))
 			}
 			if strings.Contains(key.Code, ",") {
-				return place.Errorf("the code %s has a comma; write several codes as a list: [a, b]", suggest.Quote(key.Code))
+				return place.Errorf("the code %s has a comma; write several codes as a list: [a, b]", safetext.Quote(key.Code))
 			}
 		}
 	}
@@ -85,7 +85,7 @@ func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 		case !isURL(trusted.JWKSURL):
 			return nil, trusted.origin.at("jwksUrl").Errorf("a trusted issuer needs a jwksUrl that is an http or https URL")
 		case slices.ContainsFunc(issuers, func(other auth.Issuer) bool { return other.URL == trusted.Issuer }):
-			return nil, trusted.origin.at("issuer").Errorf("the issuer %s is given twice, or is the embedded hub's own", suggest.Quote(trusted.Issuer))
+			return nil, trusted.origin.at("issuer").Errorf("the issuer %s is given twice, or is the embedded hub's own", safetext.Quote(trusted.Issuer))
 		}
 		issuers = append(issuers, auth.Issuer{URL: trusted.Issuer, Audience: cmp.Or(trusted.Audience, embedded.Audience), Keys: auth.RemoteKeys(trusted.JWKSURL)})
 	}

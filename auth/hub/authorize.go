@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/internal/web/redirect"
 	"github.com/cloudapi/cloudapi/internal/web/secret"
@@ -47,7 +47,7 @@ func (h *Hub) authorize(r *http.Request) Answer {
 	// Until the client and its URI are known to be right, a redirect could go anywhere.
 	client, known := h.clients[request.Get("client_id")]
 	if !known || len(request.Values["client_id"]) > 1 {
-		return errorPage(invalidClient, "The client_id "+suggest.Quote(request.Get("client_id"))+" is unknown, missing or repeated.")
+		return errorPage(invalidClient, "The client_id "+safetext.Quote(request.Get("client_id"))+" is unknown, missing or repeated.")
 	}
 	request.client = client
 	var answer Answer
@@ -88,11 +88,11 @@ func (a authorization) faultOfRedirect() string {
 	given := a.Get("redirect_uri")
 	switch {
 	case len(a.client.RedirectURIs) == 0:
-		return "The client " + suggest.Quote(a.client.ID) + " has no redirect URI, so nobody can sign in through it. Give it redirectUris."
+		return "The client " + safetext.Quote(a.client.ID) + " has no redirect URI, so nobody can sign in through it. Give it redirectUris."
 	case given == "" || len(a.Values["redirect_uri"]) > 1:
 		return "The redirect_uri is missing or repeated. Send it once."
 	case !slices.ContainsFunc(a.client.RedirectURIs, func(registered string) bool { return redirect.Matches(registered, given) }):
-		return "The redirect_uri " + suggest.Quote(given) + " is not registered for this client. It must match one of its redirectUris exactly."
+		return "The redirect_uri " + safetext.Quote(given) + " is not registered for this client. It must match one of its redirectUris exactly."
 	}
 	return ""
 }
@@ -115,7 +115,7 @@ func (h *Hub) answerAuthorization(request authorization) Answer {
 	outcome := Answer{User: user.Username, Checked: "The password is that of the user " + user.Username + "."}
 	if other := h.otherStrategy(user, request.scopes()); other != "" {
 		outcome.Reason = invalidScope
-		outcome.Message = "The scope " + suggest.Quote(other) + " is not this user's strategy, which is " + user.Strategy + "."
+		outcome.Message = "The scope " + safetext.Quote(other) + " is not this user's strategy, which is " + user.Strategy + "."
 		return h.sendBack(request, outcome, outcome.errorFields())
 	}
 	code := h.codes.add(signIn{

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
@@ -45,13 +45,13 @@ func (h *Hub) grantClientCredentials(client Client, form url.Values) Answer {
 }
 
 func (h *Hub) explainScope(scope string, registered []string) string {
-	message := "The scope " + suggest.Quote(scope) + " is not registered for this client. "
+	message := "The scope " + safetext.Quote(scope) + " is not registered for this client. "
 	if strings.Contains(scope, ",") {
 		return message + "Separate scopes with a space, not a comma."
 	}
 	if before, app, after := auth.SplitScope(scope); app.Valid() && app != h.config.App {
 		return message + "Its prefix is for the application " + string(app) + ", and this server plays " + string(h.config.App) +
-			": ask for " + suggest.Quote(before+string(h.config.App)+after) + ", or start the server with --app " + string(app) + "."
+			": ask for " + safetext.Quote(before+string(h.config.App)+after) + ", or start the server with --app " + string(app) + "."
 	}
 	return message + "It may ask for: " + strings.Join(registered, " ")
 }

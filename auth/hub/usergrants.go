@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
@@ -80,7 +80,7 @@ func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 	scopes := strings.Fields(form.Get("scope"))
 	for _, scope := range scopes {
 		if !h.hasGranted(signedIn, scope) {
-			return refusal(http.StatusBadRequest, invalidScope, "The sign-in did not grant "+suggest.Quote(scope)+", and a refresh adds no scope.")
+			return refusal(http.StatusBadRequest, invalidScope, "The sign-in did not grant "+safetext.Quote(scope)+", and a refresh adds no scope.")
 		}
 	}
 	if !h.refreshTokens.spend(token) {

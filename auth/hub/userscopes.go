@@ -6,7 +6,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // The scopes of OpenID Connect that add a token.
@@ -45,7 +45,7 @@ func (h *Hub) faultOfScope(scope string) string {
 	case slices.Contains(offered, h.usualSpelling(scope)) || h.isUnchecked(scope):
 		return ""
 	case app == h.config.App && (before != "" || after == ".service" || after == ".allowusercontext"):
-		return "The scope " + suggest.Quote(scope) + " is for services. A user's roles come with the user; ask for the name of the strategy."
+		return "The scope " + safetext.Quote(scope) + " is for services. A user's roles come with the user; ask for the name of the strategy."
 	}
 	return h.explainScope(scope, offered)
 }

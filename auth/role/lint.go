@@ -7,12 +7,13 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []Endpoint) {
 	warn := func(format string, args ...any) {
-		p.report(Warning, entry.Line, "endpoint "+suggest.Quote(entry.Endpoint)+" "+fmt.Sprintf(format, args...))
+		p.report(Warning, entry.Line, "endpoint "+safetext.Quote(entry.Endpoint)+" "+fmt.Sprintf(format, args...))
 	}
 	if len(entry.Methods) == 0 {
 		warn("has no methods, and so grants nothing")
@@ -25,7 +26,7 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 	}
 	for segment := range strings.SplitSeq(entry.Endpoint, "/") {
 		if segment != "*" && segment != "**" && (strings.ContainsAny(segment, "*{}") || strings.HasPrefix(segment, ":")) {
-			warn("matches only the literal id %s; write * for any id", suggest.Quote(segment))
+			warn("matches only the literal id %s; write * for any id", safetext.Quote(segment))
 		}
 	}
 	for _, method := range entry.Methods {
@@ -37,7 +38,7 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 
 func (p *parser) lintLevel(item *parsetree.Node, types []Type) {
 	if i := slices.IndexFunc(types, func(t Type) bool { return t.Unmarked }); i >= 0 {
-		p.report(Warning, item.Line, fmt.Sprintf("%s grants nothing of %s: %s", item.Text, suggest.Plain(types[i].Name), suggest.NoLevels))
+		p.report(Warning, item.Line, fmt.Sprintf("%s grants nothing of %s: %s", item.Text, safetext.Plain(types[i].Name), suggest.NoLevels))
 	}
 }
 
@@ -61,7 +62,7 @@ func (p *parser) lintViewableFields() {
 		}
 		p.report(severity, entry.Line, fmt.Sprintf(
 			"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
-			suggest.Quote(entry.Endpoint), suggest.Plain(t.Name)))
+			safetext.Quote(entry.Endpoint), safetext.Plain(t.Name)))
 	}
 }
 
@@ -86,7 +87,7 @@ func (p *parser) rulesByWhatTheyReturn() map[string][]rule {
 
 func (p *parser) mendEndpoint(written string) string {
 	if _, rest, found := strings.Cut(written, "/rest/"); found {
-		return "; patterns leave out /rest: did you mean " + suggest.Quote("/"+rest) + "?"
+		return "; patterns leave out /rest: did you mean " + safetext.Quote("/"+rest) + "?"
 	}
 	var patterns []string
 	for _, endpoint := range p.catalogue.Endpoints {

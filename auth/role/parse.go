@@ -6,6 +6,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
@@ -50,7 +51,7 @@ func (p *parser) report(severity Severity, line int, message string) {
 
 // unmatched looks for a mend only when linting: a real folder has thousands of these.
 func (p *parser) unmatched(line int, kind, name string, mend func() string) {
-	message := kind + " " + suggest.Quote(name)
+	message := kind + " " + safetext.Quote(name)
 	if p.lint {
 		message += " matches nothing on this server" + mend()
 	}
@@ -68,7 +69,7 @@ func (p *parser) endpoints(section *parsetree.Node) {
 		pattern, err := pathpattern.Parse(entry.Endpoint)
 		switch {
 		case err != nil:
-			p.file.Failf(item.Member("endpoint"), "endpoint %s: %v", suggest.Quote(entry.Endpoint), err)
+			p.file.Failf(item.Member("endpoint"), "endpoint %s: %v", safetext.Quote(entry.Endpoint), err)
 		case len(p.file.Errors) > errorsBefore:
 		case entry.Endpoint == "":
 			p.file.Failf(item, "this entry has no endpoint")
@@ -87,7 +88,7 @@ func (p *parser) methods(list *parsetree.Node) []string {
 			if advice == "" {
 				advice = `; give a list such as [GET, POST, PATCH, DELETE], or "*"`
 			}
-			p.file.Failf(item, "unknown method %s%s", suggest.Quote(item.Text), advice)
+			p.file.Failf(item, "unknown method %s%s", safetext.Quote(item.Text), advice)
 		}
 		methods = append(methods, method)
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cloudapi/cloudapi/cmd/cloudapi/internal/demo"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
@@ -30,7 +30,7 @@ func main() {
 	case errors.Is(err, errAnsweredNo):
 		os.Exit(1)
 	}
-	fmt.Fprintln(os.Stderr, "cloudapi:", suggest.Plain(strings.Join(strings.Fields(err.Error()), " ")))
+	fmt.Fprintln(os.Stderr, "cloudapi:", safetext.Plain(strings.Join(strings.Fields(err.Error()), " ")))
 	if errors.As(err, new(failure)) {
 		os.Exit(1)
 	}
@@ -98,7 +98,7 @@ func runInit(_ *cobra.Command, args []string) error {
 		return err
 	}
 	for _, path := range written {
-		fmt.Fprintln(os.Stderr, "wrote", suggest.Plain(path))
+		fmt.Fprintln(os.Stderr, "wrote", safetext.Plain(path))
 	}
 	fmt.Fprintln(os.Stderr, "\nStart it with: cloudapi serve --config", shellWord(written[0]))
 	return nil

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
@@ -106,14 +106,14 @@ func testRoles(command *cobra.Command, files *fileFlags, names []string) (err er
 		expectations += result.Expectations
 		failures += len(result.Failures)
 		for _, failure := range result.Failures {
-			fmt.Fprintf(out, "FAIL %s\n  %s\n\n", suggest.Plain(result.Name), failure)
+			fmt.Fprintf(out, "FAIL %s\n  %s\n\n", safetext.Plain(result.Name), failure)
 		}
 	}
 	if len(report.Unused) > 0 {
 		fmt.Fprintln(out, "No allow uses these entries:")
 	}
 	for _, entry := range report.Unused {
-		fmt.Fprintf(out, "  %s: %s %v\n", suggest.Plain(entry.Place()), suggest.Plain(entry.Endpoint), entry.Methods)
+		fmt.Fprintf(out, "  %s: %s %v\n", safetext.Plain(entry.Place()), safetext.Plain(entry.Endpoint), entry.Methods)
 	}
 	fmt.Fprintf(out, "tests: %d, expectations: %d, failures: %d\n", len(report.Results), expectations, failures)
 	if err := out.Flush(); err != nil || failures == 0 {

@@ -10,8 +10,7 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // Headers that every reply may have, as net/http spells them.
@@ -59,7 +58,7 @@ func Begin(r *http.Request) Call {
 }
 
 // Keep returns a short copy of a caller's text, which does not hold on to the request that it came from.
-func Keep(text string) string { return strings.Clone(suggest.Clip(text, maxText)) }
+func Keep(text string) string { return strings.Clone(safetext.Clip(text, maxText)) }
 
 // End completes the record and writes its log line.
 func (c *Call) End(logger *slog.Logger, status int, reason string) {
@@ -67,10 +66,10 @@ func (c *Call) End(logger *slog.Logger, status int, reason string) {
 	c.Status = status
 	c.Reason = reason
 	c.ElapsedTimeMs = float64(now.Sub(c.Time).Microseconds()) / 1000
-	c.Sub = suggest.Clip(c.Sub, maxText)
-	c.ClientID = suggest.Clip(c.ClientID, maxText)
-	c.User = suggest.Clip(c.User, maxText)
-	c.Ignored = suggest.Clip(c.Ignored, maxText)
+	c.Sub = safetext.Clip(c.Sub, maxText)
+	c.ClientID = safetext.Clip(c.ClientID, maxText)
+	c.User = safetext.Clip(c.User, maxText)
+	c.Ignored = safetext.Clip(c.Ignored, maxText)
 
 	level := slog.LevelInfo
 	if c.Error != "" {

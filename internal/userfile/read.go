@@ -14,7 +14,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/text/charset"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // SmallLimit is the size limit of role and config files.
@@ -46,9 +46,9 @@ func (e *Error) Error() string {
 	case e.File == "":
 		return e.Message
 	case e.Line == 0:
-		return suggest.Plain(e.File) + ": " + e.Message
+		return safetext.Plain(e.File) + ": " + e.Message
 	}
-	return fmt.Sprintf("%s:%d: %s", suggest.Plain(e.File), e.Line, e.Message)
+	return fmt.Sprintf("%s:%d: %s", safetext.Plain(e.File), e.Line, e.Message)
 }
 
 // File is a parsed file, and the faults found in it so far.
@@ -143,7 +143,7 @@ func Parse(name string, text []byte, limit parsetree.Limit) *File {
 // AddFaults records what a parser has found.
 func (f *File) AddFaults(faults []parsetree.Fault) {
 	for _, fault := range faults {
-		message := strings.TrimSpace(suggest.Plain(fault.Path) + " " + fault.Message)
+		message := strings.TrimSpace(safetext.Plain(fault.Path) + " " + fault.Message)
 		f.Errors = append(f.Errors, &Error{Place{f.Name, fault.Line}, message})
 	}
 }

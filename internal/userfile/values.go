@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -19,7 +20,7 @@ func (k Keys) Unknown(key string) string {
 	if advice == "" {
 		advice = "; the keys here are " + strings.Join(slices.Sorted(maps.Keys(k)), ", ")
 	}
-	return "unknown key " + suggest.Quote(key) + advice
+	return "unknown key " + safetext.Quote(key) + advice
 }
 
 // Failf records a fault at a node.
@@ -30,7 +31,7 @@ func (f *File) Failf(node *parsetree.Node, format string, args ...any) {
 func (f *File) failKind(node *parsetree.Node, want string) {
 	subject := "this value"
 	if node.Key != "" {
-		subject = suggest.Quote(node.Key)
+		subject = safetext.Quote(node.Key)
 	}
 	f.Failf(node, "%s must be %s, not %v", subject, want, node.Kind)
 }
@@ -87,7 +88,7 @@ func (f *File) Scalars(node *parsetree.Node) []*parsetree.Node {
 func (f *File) Bool(node *parsetree.Node) bool {
 	value, ok := ParseBool(node.Text)
 	if !ok {
-		f.Failf(node, "%s must be true or false", suggest.Quote(node.Key))
+		f.Failf(node, "%s must be true or false", safetext.Quote(node.Key))
 	}
 	return value
 }

@@ -6,6 +6,7 @@
 package binding
 
 import (
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -52,7 +53,7 @@ type builder struct {
 
 // Build returns the built-in catalogue with the APIs laid over it.
 func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summary, error) {
-	c := resource.BuiltIn(options.Typelists)
+	c := builtin.Catalogue(options.Typelists)
 	b := &builder{
 		Options:        options,
 		catalogue:      c,

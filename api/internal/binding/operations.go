@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 func (b *builder) addEndpoint(r *route) {
@@ -45,7 +45,7 @@ func (b *builder) addEndpoint(r *route) {
 func (b *builder) noteUnserved(operation string, why cause) {
 	b.summary.Unserved++
 	if !why.isUsual {
-		b.summary.Puzzling = append(b.summary.Puzzling, suggest.Quote(operation)+": "+why.text)
+		b.summary.Puzzling = append(b.summary.Puzzling, safetext.Quote(operation)+": "+why.text)
 	}
 }
 

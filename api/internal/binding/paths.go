@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -67,7 +67,7 @@ func (b *builder) gatherRoutes(apis []*definition.API) ([]*route, error) {
 			}
 			earlier := b.routes[r.pattern]
 			if taken[r.pattern] || earlier != nil && !earlier.merge(r) {
-				return nil, r.place.Errorf("the path %s is given twice, or is another API's", suggest.Quote(r.path))
+				return nil, r.place.Errorf("the path %s is given twice, or is another API's", safetext.Quote(r.path))
 			}
 			if earlier == nil {
 				b.routes[r.pattern] = r

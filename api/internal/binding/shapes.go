@@ -5,6 +5,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
@@ -160,7 +161,7 @@ func (b *builder) impliedElement(api *definition.API, pattern string) *route {
 		implied.of = other.of
 		return implied
 	}
-	for _, builtInAPI := range []string{resource.ClaimAPI, resource.AccountAPI, resource.PolicyAPI, resource.CommonAPI} {
+	for _, builtInAPI := range []string{builtin.ClaimAPI, builtin.AccountAPI, builtin.PolicyAPI, builtin.CommonAPI} {
 		if builtIn := b.builtIn[builtInAPI+short]; builtIn != nil && builtIn.Find == nil && len(builtIn.Parents) == 0 {
 			implied.builtIn = builtIn
 			implied.of = standIn(builtIn.Resource)

@@ -1,6 +1,7 @@
 package binding
 
 import (
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -22,7 +23,7 @@ func (t *types) field(p definition.Property) *field.Field {
 	f := &field.Field{Name: p.Name, Type: t.of(p.Shape, p, 0), Flags: flagsOf(p.Marks)}
 	if p.Name == "taxId" && f.Type.Kind() == field.TextKind {
 		f.Type = field.Unmasked{}
-		f.MaskedUnless = resource.UnmaskTaxID
+		f.MaskedUnless = builtin.UnmaskTaxID
 	}
 	return f
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -115,9 +115,9 @@ func (l *loader) route(e *entry, node *parsetree.Node) bool {
 	e.Route, err = l.Find(path)
 	switch {
 	case err != nil:
-		l.file.Failf(node, "the path %s %v", suggest.Quote(path), err)
+		l.file.Failf(node, "the path %s %v", safetext.Quote(path), err)
 	case e.Endpoint == nil || !takesRecords(e.Endpoint):
-		l.file.Failf(node, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", suggest.Quote(path))
+		l.file.Failf(node, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", safetext.Quote(path))
 	case e.Endpoint.Resource.Declared.Section != "":
 		of := e.Endpoint.Resource
 		l.file.Failf(node, "a %s stands in the section %s, and not in records", of.Name, of.Declared.Section)

@@ -9,6 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
@@ -57,9 +58,9 @@ func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 	claimField := r.Field("claim")
 	switch {
 	case lookupErr == nil:
-		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, suggest.Quote(meta.ID))
+		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, safetext.Quote(meta.ID))
 	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
-		l.file.Failf(next.place("id"), "the id %s could not stand in a path", suggest.Quote(meta.ID))
+		l.file.Failf(next.place("id"), "the id %s could not stand in a path", safetext.Quote(meta.ID))
 	case at.Parent.ID != "" && meta.Parent() != at.Parent:
 		l.file.Failf(next.item, "this %s names another parent than its path does", r.Name)
 	case meta.Parent().ID == "" && r.Loaded == nil && claimField != nil && claimField.Is(field.ReadOnly):
@@ -139,7 +140,7 @@ func (l *loader) explain(refused draft, err error) {
 	item := refused.item
 	record := refused.record
 	if policy, isPolicy := record.(*domain.Policy); isPolicy {
-		l.file.Failf(item, "policy %s: %v", suggest.Quote(policy.Number), err)
+		l.file.Failf(item, "policy %s: %v", safetext.Quote(policy.Number), err)
 		return
 	}
 	claim, isClaim := record.(*domain.Claim)

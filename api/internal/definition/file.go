@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -75,7 +75,7 @@ func (r *reader) api() *API {
 		r.fail(root, "this is no API definition, since it has neither the key swagger nor openapi%s; %s", r.guessAtContent(), howToSave)
 		return nil
 	case api.IsSwagger && !strings.HasPrefix(version, "2"), !api.IsSwagger && !strings.HasPrefix(version, "3"):
-		r.fail(root, "the version %s is not read; Swagger 2 and OpenAPI 3 are", suggest.Quote(version))
+		r.fail(root, "the version %s is not read; Swagger 2 and OpenAPI 3 are", safetext.Quote(version))
 		return nil
 	}
 	api.BasePath = r.basePath(api.IsSwagger)
@@ -93,7 +93,7 @@ func (r *reader) api() *API {
 func (r *reader) guessAtContent() string {
 	root := r.file.Root
 	if message := cmp.Or(r.text(root, "userMessage"), r.text(root, "errorCode"), r.text(root, "error")); message != "" {
-		return " (it is an error answer, which says " + suggest.Quote(message) + ")"
+		return " (it is an error answer, which says " + safetext.Quote(message) + ")"
 	}
 	return ""
 }
@@ -120,7 +120,7 @@ func (r *reader) basePath(isSwagger bool) string {
 	_, within, _ := strings.Cut(schemeAndHost.ReplaceAllString(node.Text, ""), "/rest/")
 	basePath := "/" + strings.TrimSuffix(within, "/")
 	if !plainPath.MatchString(basePath) {
-		r.fail(node, "%s is %s; it must end in the API's path, such as /rest/claim/v1", key, suggest.Quote(node.Text))
+		r.fail(node, "%s is %s; it must end in the API's path, such as /rest/claim/v1", key, safetext.Quote(node.Text))
 	}
 	return basePath
 }

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -59,7 +59,7 @@ func (f *folder) visit(name string, entry fs.DirEntry, err error) error {
 	case entry.IsDir() || isLitter(entry.Name()):
 		return nil
 	case strings.EqualFold(path.Ext(name), ".md"):
-		f.warnings = append(f.warnings, suggest.Plain(shown)+": passed over, since it is Markdown")
+		f.warnings = append(f.warnings, safetext.Plain(shown)+": passed over, since it is Markdown")
 		return nil
 	}
 	api, err := f.read(name, shown)
@@ -68,7 +68,7 @@ func (f *folder) visit(name string, entry fs.DirEntry, err error) error {
 	}
 	key := form{api.BasePath, api.IsSwagger}
 	if earlier := f.byForm[key]; earlier != nil {
-		return userfile.Place{File: shown}.Errorf("the API %s is also in %s; keep one", suggest.Quote(api.BasePath), suggest.Plain(earlier.File))
+		return userfile.Place{File: shown}.Errorf("the API %s is also in %s; keep one", safetext.Quote(api.BasePath), safetext.Plain(earlier.File))
 	}
 	f.byForm[key] = api
 	return nil

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -51,7 +51,7 @@ func (r *reader) fail(node *parsetree.Node, format string, args ...any) {
 	}
 	message := fmt.Sprintf(format, args...)
 	if r.where != "" {
-		message = "in " + suggest.Plain(suggest.Clip(r.where, 200)) + ": " + message
+		message = "in " + safetext.Plain(safetext.Clip(r.where, 200)) + ": " + message
 	}
 	r.file.Failf(node, "%s", message)
 }
@@ -115,18 +115,18 @@ func (r *reader) target(node *parsetree.Node) *parsetree.Node {
 	}
 	pointer, isLocal := strings.CutPrefix(ref.Text, "#/")
 	if !isLocal {
-		r.fail(ref, "the $ref %s does not start with #/; nothing is fetched, so bundle the definition into one file", suggest.Quote(ref.Text))
+		r.fail(ref, "the $ref %s does not start with #/; nothing is fetched, so bundle the definition into one file", safetext.Quote(ref.Text))
 		return nil
 	}
 	at := r.file.Root
 	for token := range strings.SplitSeq(pointer, "/") {
 		if at = r.step(at, token); at == nil {
-			r.fail(ref, "the $ref %s names nothing in this file", suggest.Quote(ref.Text))
+			r.fail(ref, "the $ref %s names nothing in this file", safetext.Quote(ref.Text))
 			return nil
 		}
 	}
 	if at.Kind != parsetree.Map {
-		r.fail(ref, "the $ref %s names %v, and must name an object", suggest.Quote(ref.Text), at.Kind)
+		r.fail(ref, "the $ref %s names %v, and must name an object", safetext.Quote(ref.Text), at.Kind)
 		return nil
 	}
 	return at
@@ -162,5 +162,5 @@ func (r *reader) follow(node *parsetree.Node) *parsetree.Node {
 }
 
 func (r *reader) failCycle(node *parsetree.Node) {
-	r.fail(node, "%s leads back to itself in a cycle of $ref, or through more than %d of them", suggest.Quote(node.Key), maxIndirection)
+	r.fail(node, "%s leads back to itself in a cycle of $ref, or through more than %d of them", safetext.Quote(node.Key), maxIndirection)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/roles/rolefile"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -40,7 +41,7 @@ func EndpointRefusal(decision auth.Decision, caller *auth.Caller, method string,
 		mend = "The path is granted and the method is not: add it to the entry's methods"
 	}
 	return problem.Refused(decision.Reason, "No API role of %s allows %s %s. %s.",
-		strings.Join(refusing, " or of "), suggest.Clip(asInRoles(method), 20), pathpattern.For(endpoint.Path), mend)
+		strings.Join(refusing, " or of "), safetext.Clip(asInRoles(method), 20), pathpattern.For(endpoint.Path), mend)
 }
 
 func asInRoles(method string) string {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -43,7 +44,7 @@ func (d *Decoder) Unknown(member *parsetree.Node, path, kind string, known iter.
 	if len(d.Faults)+len(d.Skipped) >= parsetree.MaxFaults {
 		return
 	}
-	if path = join(path, suggest.Clip(member.Key, 100)); d.SkipUnknown {
+	if path = join(path, safetext.Clip(member.Key, 100)); d.SkipUnknown {
 		d.Skipped = append(d.Skipped, path)
 	} else {
 		d.Fail(member, path, "is not a known %s%s", kind, suggest.DidYouMean(member.Key, known))
@@ -92,7 +93,7 @@ func (d *Decoder) parsed(kind Comparable, node *parsetree.Node, path string) Val
 	}
 	value, err := kind.Parse(text)
 	if err != nil && d.FromFile() { // a file's author may see its values
-		d.Fail(node, path, "%s %v", suggest.Quote(text), err)
+		d.Fail(node, path, "%s %v", safetext.Quote(text), err)
 	} else if err != nil {
 		d.Fail(node, path, "%v", err)
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // Nested is a Type whose values are objects with fields of their own. A write replaces one whole.
@@ -117,7 +117,7 @@ func (m Map) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	entries := make(Input, 0, len(node.Items))
 	for _, item := range node.Items {
 		entry := m.Member(&Field{Name: item.Key, Key: keyOf(item.Key)})
-		entries = append(entries, Attribute{entry, d.value(entry, item, join(path, suggest.Clip(item.Key, 100)), true)})
+		entries = append(entries, Attribute{entry, d.value(entry, item, join(path, safetext.Clip(item.Key, 100)), true)})
 	}
 	slices.SortFunc(entries, func(a, b Attribute) int { return strings.Compare(a.Field.Name, b.Field.Name) })
 	return Value{Valid: true, Items: entries}

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -44,7 +44,7 @@ func (c *Call) trimCaller() {
 
 func (p *Part) trim() {
 	p.Method = trace.Keep(p.Method)
-	p.URI = strings.Clone(suggest.Clip(p.URI, 2*maxListedText))
+	p.URI = strings.Clone(safetext.Clip(p.URI, 2*maxListedText))
 	p.Reach.Via.Value = shortText(p.Reach.Via.Value)
 	p.IDs = nil // no explanation words them
 	if p.Mended != nil {
@@ -67,7 +67,7 @@ func shorten[T any](list []T) []T {
 	return slices.Clone(list[:maxListed])
 }
 
-func shortText(text string) string { return strings.Clone(suggest.Clip(text, maxListedText)) }
+func shortText(text string) string { return strings.Clone(safetext.Clip(text, maxListedText)) }
 
 // shortTexts never changes its argument, which a cached token may share.
 func shortTexts(list []string) []string {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // The reasons that are not about auth.
@@ -73,7 +73,7 @@ func Faults(faults []parsetree.Fault) *Error {
 		if path == "" {
 			path = "body"
 		}
-		message := suggest.Plain(path) + " " + fault.Message
+		message := safetext.Plain(path) + " " + fault.Message
 		bad.Details = append(bad.Details, Detail{message, map[string]string{"path": path}})
 		if len(messages) < listed {
 			messages = append(messages, message)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // Operators lists the operators of a filter.
@@ -73,7 +73,7 @@ func (p *parser) readFilter(text string) {
 	switch {
 	case f == nil:
 	case !slices.Contains(strings.Fields(Operators), operator):
-		p.fail("filter", "on %s has the unknown operator %s; the operators are %s", f.Name, suggest.Quote(operator), Operators)
+		p.fail("filter", "on %s has the unknown operator %s; the operators are %s", f.Name, safetext.Quote(operator), Operators)
 	case strings.Contains(strings.ReplaceAll(value, "::", ""), ":"):
 		p.fail("filter", "on %s has a single colon in its value; double it, as in cc::101 or 2026-03-07T23::40::00Z", f.Name)
 	default:

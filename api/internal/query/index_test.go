@@ -13,6 +13,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
@@ -126,7 +127,7 @@ func listsOf(catalogue *resource.Catalogue) map[string]*resource.Endpoint {
 }
 
 func TestAnIndexNeverChangesAPage(t *testing.T) {
-	catalogue := resource.BuiltIn(nil)
+	catalogue := builtin.Catalogue(nil)
 	lists := listsOf(catalogue)
 	rapid.Check(t, func(t *rapid.T) {
 		store := drawStore(t, catalogue)
@@ -145,7 +146,7 @@ func TestAnIndexNeverChangesAPage(t *testing.T) {
 }
 
 func TestWhichQueriesNeedNoScan(t *testing.T) {
-	catalogue := resource.BuiltIn(nil)
+	catalogue := builtin.Catalogue(nil)
 	lists := listsOf(catalogue)
 	store := rapid.Custom(func(t *rapid.T) *memstore.Store { return drawStore(t, catalogue) }).Example(3)
 	keyed := domain.Scope{Keys: domain.Keys(domain.ByPolicyNumber, "n")}

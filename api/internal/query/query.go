@@ -16,6 +16,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -99,7 +100,7 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
 		case !p.full():
-			p.fail(suggest.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known, operation))
+			p.fail(safetext.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known, operation))
 		}
 	}
 	if len(p.faults) > 0 {
@@ -174,7 +175,7 @@ func (p *parser) field(parameter, name string) *field.Field {
 	table := p.endpoint.Resource.Table
 	f := table.Field(name)
 	if f == nil && !p.full() {
-		p.fail(parameter, "names %s, which is no attribute of %s%s", suggest.Quote(name), table.Name, suggest.DidYouMean(name, table.Names()))
+		p.fail(parameter, "names %s, which is no attribute of %s%s", safetext.Quote(name), table.Name, suggest.DidYouMean(name, table.Names()))
 	}
 	return f
 }
@@ -242,7 +243,7 @@ func (p *parser) readIncludes(names []string) {
 	}
 	for _, name := range names {
 		if name != None && !slices.Contains(known, name) {
-			p.fail("include", "names %s; it takes %s", suggest.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing here"))
+			p.fail("include", "names %s; it takes %s", safetext.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing here"))
 		}
 	}
 }

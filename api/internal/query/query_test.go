@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -20,7 +21,7 @@ func FuzzQuery(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	endpoints := resource.BuiltIn(nil).Endpoints
+	endpoints := builtin.Catalogue(nil).Endpoints
 	list := endpoints[slices.IndexFunc(endpoints, func(e *resource.Endpoint) bool { return e.Path == "/claim/v1/claims" })]
 	claims := []domain.Claim{
 		{Record: domain.Record{ID: "cc:1", Version: 1}, Description: "b", State: "open", FaultRating: "nofault", LossDate: time.Now()},

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
 // A body is either refused as the caller's fault, or read as another JSON parser reads it.
@@ -26,7 +26,7 @@ func FuzzBody(f *testing.F) {
 	f.Add(jsonType, `{"requests":[{"method":"post","uri":"/${a}","body":{},"vars":[{"name":"a","path":"$.a"}]}],"selections":[{"uri":"/","parameters":{"a":[1]}}]}`)
 	f.Add(jsonType+"; charset=utf-16", "{\x00}\x00")
 	f.Add("multipart/form-data; boundary=b", "--b\r\nContent-Disposition: form-data; name=metadata\r\n\r\n"+document+"\r\n--b--\r\n")
-	catalogue := resource.BuiltIn(nil)
+	catalogue := builtin.Catalogue(nil)
 	f.Fuzz(func(t *testing.T, contentType, text string) {
 		var other map[string]map[string]any
 		isJSON := json.Unmarshal([]byte(text), &other) == nil

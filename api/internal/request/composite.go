@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/variables"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 const compositeShape = `an object such as {"requests":[...],"selections":[...]}`
@@ -119,7 +119,7 @@ func (b *bodyReader) parameter(member *parsetree.Node, place string) []variables
 	var parameters []variables.Parameter
 	for _, value := range values {
 		if !value.IsScalar() {
-			path := place + ".parameters." + suggest.Clip(member.Key, 100)
+			path := place + ".parameters." + safetext.Clip(member.Key, 100)
 			b.Fail(value, path, "must be a string, a number, a boolean or a flat list of those")
 			return nil
 		}

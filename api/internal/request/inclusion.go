@@ -7,7 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // MaxParts bounds the entries of an inclusion, and the requests and selections of a composite.
@@ -40,7 +40,7 @@ func (b *bodyReader) included(included *parsetree.Node) {
 	refIDs := map[string]bool{}
 	count := 0
 	for _, ofType := range included.Items {
-		place := "included." + suggest.Plain(suggest.Clip(ofType.Key, 100))
+		place := "included." + safetext.Plain(safetext.Clip(ofType.Key, 100))
 		for i, node := range b.list(ofType, place) {
 			if count++; count > MaxParts {
 				b.Fail(included, "included", "has more than %d entries; split the call", MaxParts)

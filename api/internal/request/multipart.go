@@ -14,7 +14,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
 
@@ -67,9 +67,9 @@ func (u *upload) readPart(part *multipart.Part) error {
 		u.seen[name] = true
 		return u.readContent(part)
 	case !u.SkipUnknown:
-		return problem.Bad("part "+suggest.Quote(name), "is not known; the parts are metadata and content")
+		return problem.Bad("part "+safetext.Quote(name), "is not known; the parts are metadata and content")
 	case len(u.Skipped) < parsetree.MaxFaults:
-		u.Skipped = append(u.Skipped, "part "+suggest.Quote(name))
+		u.Skipped = append(u.Skipped, "part "+safetext.Quote(name))
 	}
 	return nil
 }
@@ -110,7 +110,7 @@ func (u *upload) readContent(part *multipart.Part) error {
 		return nil // a form in which no file was chosen
 	}
 	mediaType, _, _ := mime.ParseMediaType(part.Header.Get("Content-Type"))
-	u.content = field.Value{Valid: true, Bytes: append([]byte{}, file...), Label: suggest.Clip(mediaType, 255)}
+	u.content = field.Value{Valid: true, Bytes: append([]byte{}, file...), Label: safetext.Clip(mediaType, 255)}
 	return nil
 }
 
@@ -126,7 +126,7 @@ func (u *upload) readDecoded(part *multipart.Part, limit int64, subject string) 
 	case "base64":
 		source = base64.NewDecoder(base64.StdEncoding, part)
 	default:
-		return nil, problem.Bad("Content-Transfer-Encoding", "of a part is %s; use binary, base64 or quoted-printable", suggest.Quote(encoding))
+		return nil, problem.Bad("Content-Transfer-Encoding", "of a part is %s; use binary, base64 or quoted-printable", safetext.Quote(encoding))
 	}
 	data, err := readAtMost(u.buffer, source, limit)
 	switch {

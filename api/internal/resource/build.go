@@ -27,7 +27,7 @@ func NewCatalogue(apis []API, declarations ...Declaration) *Catalogue {
 		}
 		r := c.AddResource(declared, slices.Concat(declared.Fields, field.Stamps()))
 		for _, route := range declared.Routes {
-			c.addRoute(r, route)
+			c.AddRoute(r, route)
 		}
 	}
 	c.AddDefinition(APIList)
@@ -43,7 +43,7 @@ func (c *Catalogue) AddResource(declared Declaration, fields []*field.Field) *Re
 	declared.SchemaName = cmp.Or(declared.SchemaName, declared.Name)
 	kind := domain.Kind{Table: cmp.Or(declared.Table, declared.Name), Audience: declared.Audience}
 	if declared.Typed.new == nil {
-		declared.Typed = typed[domain.Record]()
+		declared.Typed = TypeOf[domain.Record]()
 	} else if !declared.Typed.IsPlain() {
 		kind = domain.TraitsOf(declared.Typed.new()).Kind
 	}
@@ -71,7 +71,8 @@ func (c *Catalogue) AddResource(declared Declaration, fields []*field.Field) *Re
 	return r
 }
 
-func (c *Catalogue) addRoute(r *Resource, route Route) {
+// AddRoute adds a route of a resource, with its short path. r is nil for a route that has no records.
+func (c *Catalogue) AddRoute(r *Resource, route Route) {
 	endpoint := &Endpoint{
 		Path:       route.API + route.Path,
 		BasePath:   route.API,

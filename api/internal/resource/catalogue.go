@@ -2,64 +2,14 @@ package resource
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/domain"
 )
 
-// The base paths of the APIs, and the path of their list.
-const (
-	ClaimAPI     = "/claim/v1"
-	CommonAPI    = "/common/v1"
-	AccountAPI   = "/account/v1"
-	PolicyAPI    = "/policy/v1"
-	CompositeAPI = "/composite/v1"
-	APIList      = "/apis"
-)
-
-// The special permissions.
-const (
-	UnmaskTaxID             = "restunmasktaxid"
-	createAutomatedActivity = "restcreateautomatedactivity"
-)
+// APIList is the path of the list of APIs.
+const APIList = "/apis"
 
 // API is one of the APIs that the server lists.
 type API struct {
 	BasePath, Title, Description string
-}
-
-// BuiltIn declares the built-in resources. configured has the typelist codes that the config adds.
-func BuiltIn(configured map[string][]domain.Typekey) *Catalogue {
-	lists := field.NewTypelists(configured)
-	apis := []API{
-		{ClaimAPI, "Claim API", "Claims, all that belongs to one, their search, and unverified policies."},
-		{CommonAPI, "Common API", "Documents, activities and notes, whichever claim they belong to; and typelists."},
-		{AccountAPI, "Account API", "Accounts, with their contacts, locations and policies, and their search."},
-		{PolicyAPI, "Policy API", "Policies, to read and to search."},
-		{CompositeAPI, "Composite API", "Several calls in one, which all commit or none."},
-	}
-	catalogue := NewCatalogue(apis,
-		claims(lists),
-		documents(lists),
-		activities(lists),
-		serviceRequests(lists),
-		checkSets(lists),
-		contacts(lists),
-		notes(lists),
-		vehicleIncidents(lists),
-		exposures(lists),
-		accounts(lists),
-		accountContacts(lists),
-		accountLocations(lists),
-		policies(lists),
-		unverifiedPolicies(lists),
-		claimInfos(),
-		claimSearch(lists),
-		policySearch(),
-		accountSearch(),
-		typelists(lists),
-	)
-	catalogue.Typelists = lists
-	catalogue.addRoute(nil, at(CompositeAPI, "/composite", &Operation{Kind: Composite, Summary: "Run a composite"}))
-	return catalogue
 }
 
 // Catalogue is every resource and endpoint. It does not change once it is built.
@@ -68,6 +18,8 @@ type Catalogue struct {
 	Resources []*Resource
 	Endpoints []*Endpoint
 	Typelists *field.Typelists
+	// Permissions are the special permissions that a role can grant.
+	Permissions []string
 	// Replaced has the built-in endpoints whose place a tenant's definitions have taken.
 	Replaced []*Endpoint
 

@@ -6,14 +6,15 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // ErrOtherRoot is a reference to a child of another root.
 var ErrOtherRoot = errors.New("the record belongs to another root")
 
-// maxLabel bounds a display name, which an answer may repeat for thousands of references.
-const maxLabel = 255
+// MaxLabel bounds a display name, which an answer may repeat for thousands of references.
+const MaxLabel = 255
 
 // Aim fills in the table of a reference. Its error starts with a verb, to follow the reference's place.
 func (c *Catalogue) Aim(target *field.Target) error {
@@ -86,7 +87,7 @@ func (c *Catalogue) DisplayName(tables domain.Tables, target *field.Target) stri
 	}
 	if to.Label != nil {
 		if label := to.Label.Get(found); label.Valid {
-			return suggest.Clip(label.Text, maxLabel)
+			return safetext.Clip(label.Text, MaxLabel)
 		}
 	}
 	return target.ID

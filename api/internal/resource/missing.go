@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -25,7 +26,7 @@ func (e *Endpoint) WhatIsMissing(tables domain.Tables, ids []string) string {
 		ids = ids[1:]
 	}
 	if len(ids) > 0 && e.NamesRecord {
-		return "there is no " + e.Resource.Name + " " + suggest.Quote(ids[0])
+		return "there is no " + e.Resource.Name + " " + safetext.Quote(ids[0])
 	}
 	return "a record in this path does not belong to the one before it"
 }

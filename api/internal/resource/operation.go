@@ -152,40 +152,20 @@ func (o *Operation) Run(tx *domain.Tx, of *Resource, record domain.Entity, argum
 	return of.In(tx.Tables).Put(record)
 }
 
-func list(summary string) *Operation   { return &Operation{Kind: List, Summary: summary} }
-func read(summary string) *Operation   { return &Operation{Kind: Read, Summary: summary} }
-func create(summary string) *Operation { return &Operation{Kind: Create, Summary: summary} }
-func update(summary string) *Operation { return &Operation{Kind: Update, Summary: summary} }
-func remove(summary string) *Operation { return &Operation{Kind: Delete, Summary: summary} }
-func action(summary string) *Operation { return &Operation{Kind: Action, Summary: summary} }
-
-func (o *Operation) by(rule Rule) *Operation {
+// WithRule sets the business rule.
+func (o *Operation) WithRule(rule Rule) *Operation {
 	o.Rule = rule
 	return o
 }
 
-func (o *Operation) guarded(guard Guard) *Operation {
+// WithGuard says when the rule checks access.
+func (o *Operation) WithGuard(guard Guard) *Operation {
 	o.Guard = guard
 	return o
 }
 
-func (o *Operation) taking(arguments *field.Table) *Operation {
+// WithArguments sets the Arguments.
+func (o *Operation) WithArguments(arguments *field.Table) *Operation {
 	o.Arguments = arguments
 	return o
-}
-
-// rule makes a Rule of a method of domain.Tx.
-func rule[T any, E pointer[T]](run func(*domain.Tx, T) (*T, error)) Rule {
-	return ruleWith[T, E](func(tx *domain.Tx, record T, _ field.Input) (*T, error) { return run(tx, record) })
-}
-
-// ruleWith makes a Rule of a function that takes the action's arguments too.
-func ruleWith[T any, E pointer[T]](run func(*domain.Tx, T, field.Input) (*T, error)) Rule {
-	return func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error) {
-		result, err := run(tx, *record.(E), arguments)
-		if result == nil {
-			return nil, err
-		}
-		return E(result), err
-	}
 }

@@ -1,6 +1,5 @@
-// Package resource is the model of the API: its types, their fields and their endpoints. Each built-in
-// resource is one Declaration, in a file of its own. The package holds no checks: the pipeline runs
-// those for every operation that is declared here.
+// Package resource is the model of the API: its resource types, their fields and their endpoints. Package builtin
+// and a tenant's definitions both add to it. It contains no access check: the pipeline runs those for every operation.
 package resource
 
 import (
@@ -67,16 +66,14 @@ type Route struct {
 // Finder returns the record at a path. parent is nil, and name is empty, where the path has none.
 type Finder func(tables domain.Tables, parent domain.Entity, name string) (domain.Entity, error)
 
-func at(api, path string, operations ...*Operation) Route {
-	return Route{API: api, Path: path, Operations: operations}
-}
-
-func (r Route) only(has func(domain.Entity) bool) Route {
+// Where returns the route with only the records that pass a test.
+func (r Route) Where(has func(domain.Entity) bool) Route {
 	r.Only = has
 	return r
 }
 
-func (r Route) under(parents ...string) Route {
+// Under returns the route with these Parents.
+func (r Route) Under(parents ...string) Route {
 	r.Parents = parents
 	return r
 }
@@ -93,13 +90,14 @@ func (t Typed) IsPlain() bool {
 	return isPlain
 }
 
-// pointer is the Entity of the record type T.
-type pointer[T any] interface {
+// EntityPointer is the Entity of the record type T.
+type EntityPointer[T any] interface {
 	*T
 	domain.Entity
 }
 
-func typed[T any, E pointer[T]]() Typed {
+// TypeOf returns the Typed of the Go type T.
+func TypeOf[T any, E EntityPointer[T]]() Typed {
 	return Typed{
 		new:  func() domain.Entity { return E(new(T)) },
 		copy: func(record domain.Entity) domain.Entity { return E(new(*record.(E))) },

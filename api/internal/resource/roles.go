@@ -7,7 +7,7 @@ import (
 
 // ForRoles returns the catalogue as role files are compiled against it.
 func (c *Catalogue) ForRoles() role.Catalogue {
-	catalogue := role.Catalogue{Permissions: []string{UnmaskTaxID, createAutomatedActivity}}
+	catalogue := role.Catalogue{Permissions: c.Permissions}
 	served := map[*Resource]bool{}
 	for _, endpoint := range c.Endpoints {
 		served[endpoint.Resource] = true

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
@@ -81,7 +82,7 @@ func (e *expansion) lookUp(name, place string) (value, error) {
 	if len(e.values) <= maxCompared {
 		advice = suggest.DidYouMean(name, maps.Keys(e.values))
 	}
-	return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s", suggest.Quote(name), advice)
+	return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s", safetext.Quote(name), advice)
 }
 
 // text expands the variables within a string. escape keeps each value from meaning more than it is.
@@ -99,7 +100,7 @@ func (e *expansion) text(template, place string, escape func(string) string) (st
 			return "", err
 		}
 		if !found.node.IsScalar() {
-			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", suggest.Quote(name), found.node.Kind)
+			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", safetext.Quote(name), found.node.Kind)
 		}
 		piece := rest[:match[0]] + escape(found.node.Text)
 		if err := e.take(len(piece)); err != nil {
@@ -128,7 +129,7 @@ func (e *expansion) query(parameters []Parameter) (string, error) {
 }
 
 func (e *expansion) parameter(parameter Parameter) (string, error) {
-	place := "parameters." + suggest.Clip(parameter.Name, 100)
+	place := "parameters." + safetext.Clip(parameter.Name, 100)
 	if parameter.Name != "filter" {
 		return e.text(parameter.Value, place, asItIs)
 	}
@@ -164,7 +165,7 @@ func (e *expansion) node(template *parsetree.Node, place string) (*parsetree.Nod
 			itemPlace = place + "[" + strconv.Itoa(i) + "]"
 		}
 		var err error
-		if expanded.Items[i], err = e.node(item, suggest.Clip(itemPlace, 200)); err != nil {
+		if expanded.Items[i], err = e.node(item, safetext.Clip(itemPlace, 200)); err != nil {
 			return nil, err
 		}
 	}

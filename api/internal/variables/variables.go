@@ -9,7 +9,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -77,7 +77,7 @@ func follow(root *parsetree.Node, declared Declaration) (*parsetree.Node, error)
 	}
 	if node == nil {
 		return nil, problem.Bad(place, "is %s, where the answer has no value; a field that is null, not viewable or not among fields has none",
-			suggest.Quote(declared.Path))
+			safetext.Quote(declared.Path))
 	}
 	return node, nil
 }

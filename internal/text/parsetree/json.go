@@ -11,8 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
-
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // errTooLarge is returned when a JSON text passes its Limit.
@@ -227,5 +226,5 @@ func (p *jsonParser) fault(message string) {
 			path = append(path, token)
 		}
 	}
-	p.faults = append(p.faults, Fault{Line: p.line, Path: suggest.Clip(strings.Join(path, "."), 200), Message: message})
+	p.faults = append(p.faults, Fault{Line: p.line, Path: safetext.Clip(strings.Join(path, "."), 200), Message: message})
 }

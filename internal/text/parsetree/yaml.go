@@ -12,9 +12,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"go.yaml.in/yaml/v4"
-
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
 // largeYAML is the size from which the parser's tree is most of the heap.
@@ -133,7 +132,7 @@ func (c *yamlConverter) scalar(node *Node, from *yaml.Node) {
 	case tag == "!!int", tag == "!!float":
 		node.Kind = Number
 	case !strings.HasPrefix(tag, "!!"):
-		c.fault(from.Line, "YAML reads %s as a tag; put the value in quotes", suggest.Quote(tag))
+		c.fault(from.Line, "YAML reads %s as a tag; put the value in quotes", safetext.Quote(tag))
 	default:
 		node.Kind = String
 	}
@@ -175,7 +174,7 @@ func (c *yamlConverter) mapping(node *Node, from *yaml.Node, depth int) {
 		case !key.IsScalar():
 			c.fault(key.Line, "a key must be text, not %v", key.Kind)
 		case duplicate:
-			c.fault(key.Line, "duplicate key %s, first on line %d; join the two, or remove one", suggest.Quote(key.Text), first)
+			c.fault(key.Line, "duplicate key %s, first on line %d; join the two, or remove one", safetext.Quote(key.Text), first)
 		default:
 			member.Key, member.Line, lines[key.Text] = key.Text, key.Line, key.Line
 			node.Items = append(node.Items, member)

@@ -1,89 +1,67 @@
-// Package suggest words the helpful parts of error messages.
+// Package suggest finds the name that a user probably meant, for "did you mean" messages.
 package suggest
 
 import (
 	"iter"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// longestQuoted bounds how much of a user's text a message repeats.
-const longestQuoted = 120
+// maxCompared limits how much of a name is compared, because the cost is quadratic.
+const maxCompared = 120
 
-// NoLevels says why a security level grants nothing on a type, and gives both mends.
+// NoLevels says why a security level grants nothing on a type, and gives both fixes.
 const NoLevels = "its OpenAPI 3 file does not say which security level a field has; " +
 	"save the tenant's swagger.json, which does, or pass --assume-public"
 
-// maxSlip is the most letters by which a slip differs from what was meant.
-const maxSlip = 3
+// maxTypoDistance is the most letters by which a typo differs from what was meant.
+const maxTypoDistance = 3
 
-// Nearest returns the candidate most like word, and whether the two are close enough to be a slip.
-func Nearest(word string, candidates iter.Seq[string]) (nearest string, isSlip bool) {
-	word = strings.ToLower(Clip(word, longestQuoted))
+// Nearest returns the candidate most like word, and whether the two are close enough to be a typo.
+func Nearest(word string, candidates iter.Seq[string]) (nearest string, isTypo bool) {
+	word = strings.ToLower(safetext.Clip(word, maxCompared))
 	least := -1
 	for candidate := range candidates {
-		gap := utf8.RuneCountInString(Clip(candidate, longestQuoted)) - utf8.RuneCountInString(word)
+		gap := utf8.RuneCountInString(safetext.Clip(candidate, maxCompared)) - utf8.RuneCountInString(word)
 		if least >= 0 && max(gap, -gap) > least { // it cannot be nearer
 			continue
 		}
-		distance := levenshtein.ComputeDistance(word, strings.ToLower(Clip(candidate, longestQuoted)))
+		distance := levenshtein.ComputeDistance(word, strings.ToLower(safetext.Clip(candidate, maxCompared)))
 		if least < 0 || distance < least || distance == least && candidate < nearest {
 			nearest, least = candidate, distance
 		}
 	}
-	return nearest, least >= 0 && least <= min(maxSlip, max(1, len(word)/2))
+	return nearest, least >= 0 && least <= min(maxTypoDistance, max(1, len(word)/2))
 }
 
-// DidYouMean returns a clause that offers the candidate which word is a slip for, or "".
+// DidYouMean returns a clause that offers the candidate that word is a typo of, or "".
 func DidYouMean(word string, candidates iter.Seq[string]) string {
 	ofLikeLength := func(yield func(string) bool) { // no other can be close, and a tenant has thousands
 		length := utf8.RuneCountInString(word)
 		for candidate := range candidates {
 			gap := utf8.RuneCountInString(candidate) - length
-			if max(gap, -gap) <= maxSlip && !yield(candidate) {
+			if max(gap, -gap) <= maxTypoDistance && !yield(candidate) {
 				return
 			}
 		}
 	}
-	if nearest, isSlip := Nearest(word, ofLikeLength); isSlip {
-		return "; did you mean " + Quote(nearest) + "?"
+	if nearest, isTypo := Nearest(word, ofLikeLength); isTypo {
+		return "; did you mean " + safetext.Quote(nearest) + "?"
 	}
 	return ""
 }
 
 // Unknown says that no kind of thing has this name, and names the nearest one however far it is.
 func Unknown(kind, name string, candidates iter.Seq[string]) string {
-	message := "there is no " + kind + " " + Quote(name)
-	switch nearest, isSlip := Nearest(name, candidates); {
-	case isSlip:
-		return message + "; did you mean " + Quote(nearest) + "?"
+	message := "there is no " + kind + " " + safetext.Quote(name)
+	switch nearest, isTypo := Nearest(name, candidates); {
+	case isTypo:
+		return message + "; did you mean " + safetext.Quote(nearest) + "?"
 	case nearest != "":
-		return message + "; the nearest is " + Quote(nearest)
+		return message + "; the nearest is " + safetext.Quote(nearest)
 	}
 	return message
-}
-
-// Quote makes a user's text safe to show: short, quoted, and on one line.
-func Quote(text string) string { return strconv.Quote(Clip(text, longestQuoted)) }
-
-// Clip cuts text to at most limit bytes and an ellipsis.
-func Clip(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	for limit > 0 && !utf8.RuneStart(text[limit]) {
-		limit--
-	}
-	return text[:limit] + "..."
-}
-
-// Plain returns text unchanged if a terminal would show it as it is, and quoted otherwise.
-func Plain(text string) string {
-	if utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool { return !strconv.IsPrint(r) }) {
-		return text
-	}
-	return strconv.Quote(text)
 }

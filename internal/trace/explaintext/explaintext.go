@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
@@ -22,19 +22,19 @@ func Write(out io.Writer, why trace.Explanation) {
 		if !part.Skipped {
 			outcome = verdict(part.Explanation)
 		}
-		fmt.Fprintf(out, "\n%s %s %s: %s\n", suggest.Plain(part.Place), suggest.Plain(part.Method), suggest.Plain(part.URI), outcome)
+		fmt.Fprintf(out, "\n%s %s %s: %s\n", safetext.Plain(part.Place), safetext.Plain(part.Method), safetext.Plain(part.URI), outcome)
 		writeSteps(out, part.Steps)
 	}
 	for _, name := range why.Lenient {
-		fmt.Fprintf(out, "\nlenient: %s. %s\n", suggest.Plain(name), lenient.Name(name).Rule().Advice)
+		fmt.Fprintf(out, "\nlenient: %s. %s\n", safetext.Plain(name), lenient.Name(name).Rule().Advice)
 	}
 	for _, slip := range why.Hints {
-		fmt.Fprintln(out, "\nhint:", suggest.Plain(slip))
+		fmt.Fprintln(out, "\nhint:", safetext.Plain(slip))
 	}
 	if why.Grant != "" {
 		fmt.Fprintf(out, "\nThese lines in a role file would grant it:\n\n")
 		for line := range strings.Lines(why.Grant) {
-			fmt.Fprintln(out, suggest.Plain(strings.TrimSuffix(line, "\n")))
+			fmt.Fprintln(out, safetext.Plain(strings.TrimSuffix(line, "\n")))
 		}
 	}
 }
@@ -42,11 +42,11 @@ func Write(out io.Writer, why trace.Explanation) {
 func verdict(why trace.Explanation) string {
 	switch {
 	case !why.Allowed && why.Status == http.StatusOK:
-		return "no: a selection fails with " + suggest.Plain(why.Reason)
+		return "no: a selection fails with " + safetext.Plain(why.Reason)
 	case !why.Allowed:
-		return fmt.Sprintf("no: %d %s", why.Status, suggest.Plain(why.Reason))
+		return fmt.Sprintf("no: %d %s", why.Status, safetext.Plain(why.Reason))
 	case why.Reason != "":
-		return fmt.Sprintf("yes, but as it stands the call fails: %d %s", why.Status, suggest.Plain(why.Reason))
+		return fmt.Sprintf("yes, but as it stands the call fails: %d %s", why.Status, safetext.Plain(why.Reason))
 	case isRelaxed(why):
 		return "yes, but only because the server is in learn mode"
 	}
@@ -66,7 +66,7 @@ func writeSteps(out io.Writer, steps []trace.Step) {
 			label += " " + strings.ToUpper(string(step.Outcome))
 		}
 		for _, detail := range step.Details {
-			fmt.Fprintf(out, "  %-20s %s\n", suggest.Plain(label), suggest.Plain(detail))
+			fmt.Fprintf(out, "  %-20s %s\n", safetext.Plain(label), safetext.Plain(detail))
 			label = ""
 		}
 	}

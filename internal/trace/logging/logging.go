@@ -7,8 +7,7 @@ import (
 	"strings"
 
 	"github.com/lmittmann/tint"
-
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // Text returns a logger of readable lines.
@@ -29,9 +28,9 @@ func keepAsText(_ []string, attr slog.Attr) slog.Attr {
 	if attr.Value.Kind() != slog.KindString {
 		return attr
 	}
-	if text := attr.Value.String(); suggest.Plain(text) != text || strings.ContainsAny(text, "\\\uFFFD") {
+	if text := attr.Value.String(); safetext.Plain(text) != text || strings.ContainsAny(text, "\\\uFFFD") {
 		if attr.Key == slog.MessageKey {
-			return slog.String(attr.Key, suggest.Plain(text))
+			return slog.String(attr.Key, safetext.Plain(text))
 		}
 		return slog.Any(attr.Key, []byte(text))
 	}

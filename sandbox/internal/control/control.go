@@ -20,7 +20,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/text/charset"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/sandbox/internal/clock"
 	"github.com/cloudapi/cloudapi/sandbox/internal/faults"
@@ -193,7 +193,7 @@ func describeBodyError(err error) error {
 	case wrong.JSONPointer == "":
 		return errors.New("the body must be a JSON object")
 	case errors.Is(err, json.ErrUnknownName):
-		return fmt.Errorf("unknown field %s", suggest.Quote(string(wrong.JSONPointer[1:])))
+		return fmt.Errorf("unknown field %s", safetext.Quote(string(wrong.JSONPointer[1:])))
 	}
 	want := "a whole number"
 	switch wrong.GoType.Kind().String() {
@@ -206,5 +206,5 @@ func describeBodyError(err error) error {
 	case "map":
 		want = "an object"
 	}
-	return fmt.Errorf("the field %s must be %s", suggest.Quote(string(wrong.JSONPointer[1:])), want)
+	return fmt.Errorf("the field %s must be %s", safetext.Quote(string(wrong.JSONPointer[1:])), want)
 }

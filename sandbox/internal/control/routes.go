@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -87,7 +87,7 @@ func parameters(r *http.Request, known ...string) (url.Values, error) {
 	}
 	for name := range values {
 		if !slices.Contains(known, name) || len(values[name]) > 1 {
-			return nil, fmt.Errorf("the parameter %s is unknown or repeated; this route takes %s", suggest.Quote(name), strings.Join(known, ", "))
+			return nil, fmt.Errorf("the parameter %s is unknown or repeated; this route takes %s", safetext.Quote(name), strings.Join(known, ", "))
 		}
 	}
 	return values, nil

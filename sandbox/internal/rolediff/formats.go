@@ -6,8 +6,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
-
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 const (
@@ -24,11 +23,11 @@ func (r Report) Text() string {
 	var paragraphs []string
 	for _, s := range r.sections() {
 		var text strings.Builder
-		fmt.Fprintf(&text, "%s:\n", s.heading(suggest.Plain))
+		fmt.Fprintf(&text, "%s:\n", s.heading(safetext.Plain))
 		sign := map[string]string{gained: "+", lost: "-"}[s.way]
 		for _, i := range s.items {
-			fmt.Fprintf(&text, "  %s %s\n", sign, i.title(suggest.Plain))
-			for _, line := range i.details(s.way, suggest.Plain) {
+			fmt.Fprintf(&text, "  %s %s\n", sign, i.title(safetext.Plain))
+			for _, line := range i.details(s.way, safetext.Plain) {
 				fmt.Fprintf(&text, "      %s\n", line)
 			}
 		}
@@ -68,7 +67,7 @@ func (r Report) Markdown() string {
 
 // codeSpan makes text inert: within one, no markup, link or mention is read.
 func codeSpan(text string) string {
-	text = suggest.Plain(text)
+	text = safetext.Plain(text)
 	fence := "`"
 	for strings.Contains(text, fence) {
 		fence += fence

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // A reviewer is shown a few of one line's routes or fields, or else a count for some groups of them. The JSON has them all.
@@ -110,7 +110,7 @@ func (h Holder) named(quote quoting) string {
 	return "role " + quote(h.Role)
 }
 
-func (h Holder) plain() string { return h.named(suggest.Plain) }
+func (h Holder) plain() string { return h.named(safetext.Plain) }
 
 func (s *section) heading(quote quoting) string {
 	var names []string

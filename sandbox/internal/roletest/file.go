@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -140,7 +140,7 @@ func (r reader) call(item *parsetree.Node, allowed bool) expectedCall {
 		call.method = strings.ToUpper(words[0])
 		call.path = words[1]
 	} else if len(r.Errors) == errorsBefore {
-		r.Failf(item, "a call is a method and a path, such as GET /claims/cc:101, and not %s", suggest.Quote(text))
+		r.Failf(item, "a call is a method and a path, such as GET /claims/cc:101, and not %s", safetext.Quote(text))
 	}
 	return call
 }
@@ -162,7 +162,7 @@ func (r reader) fields(types *parsetree.Node, seen bool) []expectedField {
 	for _, ofType := range r.Members(types) {
 		names := r.Scalars(ofType)
 		if len(names) == 0 {
-			r.Failf(ofType, "%s has no field; list some, or leave it out", suggest.Quote(ofType.Key))
+			r.Failf(ofType, "%s has no field; list some, or leave it out", safetext.Quote(ofType.Key))
 		}
 		for _, name := range names {
 			fields = append(fields, expectedField{r.placeOf(name), seen, ofType.Key, name.Text})

@@ -13,6 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/trace/explaintext"
@@ -138,7 +139,7 @@ func (r *runner) run(t test) Result {
 	for _, call := range t.calls {
 		message, why := r.checkCall(call, header, authenticationErr)
 		if message != "" {
-			message = suggest.Plain(call.method+" "+call.path) + " " + message
+			message = safetext.Plain(call.method+" "+call.path) + " " + message
 		}
 		fail(call.place, message, why)
 	}
@@ -194,11 +195,11 @@ func (r *runner) checkCall(call expectedCall, header http.Header, authentication
 	isHidden := reason == "resource_not_accessible" && call.reason == "not_found" // which is what the caller is told
 	switch {
 	case slip != "" && !isMeant:
-		return "tests no role, since nobody could make it: " + suggest.Plain(slip), nil
+		return "tests no role, since nobody could make it: " + safetext.Plain(slip), nil
 	case call.allowed:
 		return "is denied, and should be allowed", new(review.Explain())
 	case call.reason != "" && call.reason != reason && !isHidden:
-		return "is denied with " + reason + ", and not with " + suggest.Quote(call.reason), new(review.Explain())
+		return "is denied with " + reason + ", and not with " + safetext.Quote(call.reason), new(review.Explain())
 	case call.reason == "" && authenticationErr != nil:
 		return "tests no role, since this caller is refused at once; if that is meant, add reason: " + reason, new(review.Explain())
 	}
@@ -230,7 +231,7 @@ func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 	if r.types[field.typeName] == nil {
 		return suggest.Unknown("type", field.typeName, maps.Keys(r.types))
 	}
-	what := suggest.Plain(field.typeName + "." + field.name)
+	what := safetext.Plain(field.typeName + "." + field.name)
 	var names []string
 	for _, t := range r.types[field.typeName] {
 		for i, known := range t.Fields {
@@ -247,7 +248,7 @@ func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 		}
 	}
 	if !slices.Contains(names, field.name) {
-		return suggest.Unknown("field of "+suggest.Plain(field.typeName)+" named", field.name, slices.Values(names))
+		return suggest.Unknown("field of "+safetext.Plain(field.typeName)+" named", field.name, slices.Values(names))
 	}
 	return ""
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 	"github.com/cloudapi/cloudapi/internal/roles/rolefile"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -75,9 +75,9 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 	client := t.clients[clientID]
 	switch {
 	case client == nil && len(t.clients) == maxClients:
-		return "", fmt.Errorf("the server follows %d clients at most, and %s is not among them; reset it", maxClients, suggest.Quote(clientID))
+		return "", fmt.Errorf("the server follows %d clients at most, and %s is not among them; reset it", maxClients, safetext.Quote(clientID))
 	case client == nil:
-		return "", fmt.Errorf("no call of the client %s has got past its roles since the last reset; make its calls against `serve --learn`", suggest.Quote(clientID))
+		return "", fmt.Errorf("no call of the client %s has got past its roles since the last reset; make its calls against `serve --learn`", safetext.Quote(clientID))
 	}
 	draft := rolefile.Role{Name: clientID, Permissions: client.permissions}
 	for _, used := range client.operations {

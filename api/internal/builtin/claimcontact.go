@@ -1,44 +1,32 @@
-package resource
+package builtin
 
 import (
 	"cmp"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 const company = "Company"
 
-func contacts(lists *field.Typelists) Declaration {
+func contacts(lists *field.Typelists) resource.Declaration {
 	role := field.Nested{Table: field.NewTable("ContactRole",
 		&field.Field{Name: "role", Type: lists.Open("ContactRole")},
 		&field.Field{Name: "relatedTo", Type: field.Link{}},
 		&field.Field{Name: "active", Type: field.Boolean{}},
 	)}
-	return Declaration{
+	return resource.Declaration{
 		Name:     "ClaimContact",
 		Parent:   "Claim",
 		Audience: domain.NoVendor,
 		Fields:   append(contactFields(lists), contactLabel(), &field.Field{Name: "editableRoles", Type: field.ListOf(role)}),
 		Label:    "displayName",
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/contacts", list("List contacts"), create("Create a contact")),
 			at(ClaimAPI, claimPath+"/contacts/{contactId}",
 				read("Read a contact"), update("Change a contact"), remove("Delete a contact")),
-		},
-	}
-}
-
-func accountContacts(lists *field.Typelists) Declaration {
-	return Declaration{
-		Name:   accountContact,
-		Parent: "Account",
-		Fields: append(contactFields(lists), contactLabel()),
-		Label:  "displayName",
-		Routes: []Route{
-			at(AccountAPI, accountPath+"/contacts", list("List account contacts"), create("Create an account contact")),
-			at(AccountAPI, accountPath+"/contacts/{accountContactId}", read("Read an account contact"), update("Change an account contact")),
 		},
 	}
 }
@@ -67,7 +55,7 @@ func contactLabel() *field.Field { return field.Derived("displayName", field.Str
 
 func contactName(contact domain.Entity) field.Value {
 	values := field.ValuesOf(contact)
-	short := func(name string) string { return suggest.Clip(values.Get(name).Text, maxLabel) }
+	short := func(name string) string { return safetext.Clip(values.Get(name).Text, resource.MaxLabel) }
 	personName := joinNonEmpty(" ", short("firstName"), short("lastName"))
 	companyName := short("companyName")
 	if values.Get("contactSubtype").Text == company {

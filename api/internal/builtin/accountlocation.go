@@ -1,17 +1,18 @@
-package resource
+package builtin
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-func accountLocations(lists *field.Typelists) Declaration {
-	return Declaration{
+func accountLocations(lists *field.Typelists) resource.Declaration {
+	return resource.Declaration{
 		Name:   accountLocation,
 		Parent: "Account",
 		Fields: append(locationFields(lists), field.Derived("displayName", field.String{}, locationName)),
 		Label:  "displayName",
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(AccountAPI, accountPath+"/locations", list("List locations"), create("Create a location")),
 			at(AccountAPI, accountPath+"/locations/{locationId}", read("Read a location"), update("Change a location")),
 		},

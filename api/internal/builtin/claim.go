@@ -1,28 +1,31 @@
-package resource
+package builtin
 
 import (
 	"cmp"
+	"errors"
+	"net/http"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
 const claimPath = "/claims/{claimId}"
 
-func claims(lists *field.Typelists) Declaration {
+func claims(lists *field.Typelists) resource.Declaration {
 	outcome := &field.Field{Name: "closedOutcome", Type: lists.Open("ClaimClosedOutcomeType"), Flags: field.ReadOnly}
-	return Declaration{
+	return resource.Declaration{
 		Name:   "Claim",
-		Typed:  typed[domain.Claim](),
+		Typed:  resource.TypeOf[domain.Claim](),
 		Fields: append(claimFields(lists), outcome),
-		Routes: []Route{
-			at(ClaimAPI, claimPath, read("Read a claim"), update("Change a claim").by(rule((*domain.Tx).UpdateClaim))),
+		Routes: []resource.Route{
+			at(ClaimAPI, claimPath, read("Read a claim"), update("Change a claim").WithRule(rule((*domain.Tx).UpdateClaim))),
 			at(ClaimAPI, "/claims",
-				list("List claims"), create("Create a draft claim").by(rule((*domain.Tx).CreateClaim)).guarded(GuardsFirst)),
+				list("List claims"), create("Create a draft claim").WithRule(rule((*domain.Tx).CreateClaim)).WithGuard(resource.GuardsFirst)),
 			at(ClaimAPI, claimPath+"/submit", submitClaim()),
 			at(ClaimAPI, claimPath+"/assign",
-				action("Assign a claim").taking(assignmentArguments("ClaimAssignment")).by(ruleWith(assignClaim))),
+				action("Assign a claim").WithArguments(assignmentArguments("ClaimAssignment")).WithRule(ruleWith(assignClaim))),
 			at(ClaimAPI, claimPath+"/close", closeClaim(outcome)),
 			at(ClaimAPI, claimPath+"/reopen", reopenClaim(outcome, lists)),
 			at(ClaimAPI, claimPath+"/cancel", cancelClaim()),
@@ -101,4 +104,55 @@ func completeClaim(tables domain.Tables, record domain.Entity) error {
 	}
 	claim.Insured = cmp.Or(claim.Insured, policy.Insured)
 	return nil
+}
+
+func submitClaim() *resource.Operation {
+	assignee := field.Nested{Table: assignmentArguments("ClaimAssignment")}
+	arguments := field.NewTable("this action", &field.Field{Name: "initialAssignment", Type: assignee})
+	return action("Submit a draft claim").WithArguments(arguments).WithRule(ruleWith(submitAndAssign))
+}
+
+func submitAndAssign(tx *domain.Tx, claim domain.Claim, arguments field.Input) (*domain.Claim, error) {
+	submitted, err := tx.SubmitClaim(claim)
+	initial := arguments.Get("initialAssignment")
+	if err != nil || !initial.Valid {
+		return submitted, err
+	}
+	assigned, err := assignClaim(tx, *submitted, initial.Items)
+	if broken, isRule := errors.AsType[*domain.RuleError](err); isRule {
+		broken.Attribute = joinNonEmpty(".", "initialAssignment", broken.Attribute)
+	}
+	return assigned, err
+}
+
+// closeClaim keeps the outcome. The reason has no attribute, and is only checked.
+func closeClaim(outcome *field.Field) *resource.Operation {
+	arguments := field.NewTable("this action",
+		&field.Field{Name: outcome.Name, Type: outcome.Type},
+		&field.Field{Name: "reason", Type: field.String{}},
+	)
+	run := func(tx *domain.Tx, claim domain.Claim, given field.Input) (*domain.Claim, error) {
+		field.SetValue(&claim, outcome, given.Get(outcome.Name))
+		return tx.CloseClaim(claim)
+	}
+	return action("Close a claim").WithArguments(arguments).WithRule(ruleWith(run))
+}
+
+// reopenClaim clears the outcome. Its note makes no Note: that would be a way round the caller's roles.
+func reopenClaim(outcome *field.Field, lists *field.Typelists) *resource.Operation {
+	arguments := field.NewTable("this action",
+		&field.Field{Name: "reason", Type: lists.Open("ClaimReopenedReason")},
+		&field.Field{Name: "note", Type: field.String{}},
+	)
+	run := func(tx *domain.Tx, claim domain.Claim) (*domain.Claim, error) {
+		field.SetValue(&claim, outcome, field.Value{})
+		return tx.ReopenClaim(claim)
+	}
+	return action("Reopen a claim").WithArguments(arguments).WithRule(rule(run))
+}
+
+func cancelClaim() *resource.Operation {
+	cancel := action("Erase a draft claim").WithRule(rule((*domain.Tx).CancelClaim))
+	cancel.Status = http.StatusNoContent
+	return cancel
 }

@@ -1,10 +1,13 @@
-package resource
+package builtin
 
-import "github.com/cloudapi/cloudapi/api/internal/field"
+import (
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+)
 
-func exposures(lists *field.Typelists) Declaration {
+func exposures(lists *field.Typelists) resource.Declaration {
 	states := lists.Closed("ExposureState", field.Codes{{"open", "Open"}})
-	return Declaration{
+	return resource.Declaration{
 		Name:   "Exposure",
 		Parent: "Claim",
 		Fields: []*field.Field{
@@ -15,7 +18,7 @@ func exposures(lists *field.Typelists) Declaration {
 			{Name: "vehicleIncident", Type: field.Link{To: "VehicleIncident"}},
 			{Name: "state", Type: states, Flags: field.ReadOnly, Default: field.Always("open")},
 		},
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/exposures", list("List exposures"), create("Create an exposure")),
 			at(ClaimAPI, claimPath+"/exposures/{exposureId}",
 				read("Read an exposure"), update("Change an exposure"), remove("Delete an exposure")),

@@ -1,4 +1,4 @@
-package resource
+package builtin
 
 import (
 	"cmp"
@@ -6,11 +6,11 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// The kinds of value that several resources have.
-
+// address is a value that several resources have.
 func address(lists *field.Typelists) field.Nested {
 	fields := append(addressFields(lists), &field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly})
 	derive := func(members field.Input) map[string]field.Value {
@@ -31,7 +31,7 @@ func addressFields(lists *field.Typelists) []*field.Field {
 }
 
 func addressName(address field.Input) field.Value {
-	text := func(name string) string { return suggest.Clip(address.Get(name).Text, maxLabel) }
+	text := func(name string) string { return safetext.Clip(address.Get(name).Text, resource.MaxLabel) }
 	region := joinNonEmpty(" ", text("state"), text("postalCode"))
 	name := joinNonEmpty(", ", text("addressLine1"), text("addressLine2"), text("city"), region)
 	return field.TextValue(cmp.Or(name, text("country")))

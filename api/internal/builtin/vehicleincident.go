@@ -1,8 +1,11 @@
-package resource
+package builtin
 
-import "github.com/cloudapi/cloudapi/api/internal/field"
+import (
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+)
 
-func vehicleIncidents(lists *field.Typelists) Declaration {
+func vehicleIncidents(lists *field.Typelists) resource.Declaration {
 	vehicle := field.Nested{Table: field.NewTable("Vehicle",
 		&field.Field{Name: "make", Type: field.String{}},
 		&field.Field{Name: "model", Type: field.String{}},
@@ -11,7 +14,7 @@ func vehicleIncidents(lists *field.Typelists) Declaration {
 		&field.Field{Name: "licensePlate", Type: field.String{}},
 		&field.Field{Name: "state", Type: lists.Open("Jurisdiction")},
 	)}
-	return Declaration{
+	return resource.Declaration{
 		Name:   "VehicleIncident",
 		Parent: "Claim",
 		Fields: []*field.Field{
@@ -22,7 +25,7 @@ func vehicleIncidents(lists *field.Typelists) Declaration {
 			{Name: "driver", Type: field.Link{To: "ClaimContact"}},
 			{Name: "vehicle", Type: vehicle},
 		},
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/vehicle-incidents", list("List vehicle incidents"), create("Create a vehicle incident")),
 			at(ClaimAPI, claimPath+"/vehicle-incidents/{incidentId}",
 				read("Read a vehicle incident"), update("Change a vehicle incident"), remove("Delete a vehicle incident")),

@@ -1,4 +1,4 @@
-package resource
+package builtin
 
 import (
 	"bytes"
@@ -8,14 +8,15 @@ import (
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-func documents(lists *field.Typelists) Declaration {
-	return Declaration{
+func documents(lists *field.Typelists) resource.Declaration {
+	return resource.Declaration{
 		Name:        "Document",
 		Parent:      "Claim",
-		Typed:       typed[domain.Document](),
+		Typed:       resource.TypeOf[domain.Document](),
 		Fields:      documentFields(lists),
 		File:        "contents",
 		Routes:      slices.Concat(documentRoutes(CommonAPI, "/documents"), documentRoutes(ClaimAPI, claimPath+"/documents")),
@@ -26,13 +27,15 @@ func documents(lists *field.Typelists) Declaration {
 	}
 }
 
-func documentRoutes(api, collection string) []Route {
+func documentRoutes(api, collection string) []resource.Route {
 	element := collection + "/{documentId}"
-	change := update("Change a document").by(rule((*domain.Tx).UpdateDocument))
-	return []Route{
+	change := update("Change a document").WithRule(rule((*domain.Tx).UpdateDocument))
+	return []resource.Route{
 		at(api, element, read("Read a document"), change, remove("Delete a document")),
-		at(api, element+"/content", &Operation{Kind: Content, Summary: "Read the file of a document"}),
-		at(api, collection, list("List documents"), create("Create a document").by(rule((*domain.Tx).CreateDocument)).guarded(GuardsFirst)),
+		at(api, element+"/content", &resource.Operation{Kind: resource.Content, Summary: "Read the file of a document"}),
+		at(api, collection,
+			list("List documents"),
+			create("Create a document").WithRule(rule((*domain.Tx).CreateDocument)).WithGuard(resource.GuardsFirst)),
 	}
 }
 

@@ -1,13 +1,14 @@
-package resource
+package builtin
 
 import (
 	"cmp"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-func serviceRequests(lists *field.Typelists) Declaration {
+func serviceRequests(lists *field.Typelists) resource.Declaration {
 	type request = *domain.ServiceRequest
 	progress := lists.Closed("ServiceRequestProgress", field.Codes{
 		{domain.ProgressRequested, "Requested"}, {"inprogress", "In progress"}, {"workcomplete", "Work complete"},
@@ -16,10 +17,10 @@ func serviceRequests(lists *field.Typelists) Declaration {
 		{"serviceonly", "Service only"}, {"quoteonly", "Quote only"},
 		{"quoteandservice", "Quote and service"}, {"unmanaged", "Unmanaged"},
 	})
-	return Declaration{
+	return resource.Declaration{
 		Name:   "ServiceRequest",
 		Parent: "Claim",
-		Typed:  typed[domain.ServiceRequest](),
+		Typed:  resource.TypeOf[domain.ServiceRequest](),
 		Fields: []*field.Field{
 			field.Of("kind", kinds, field.Required, func(r request) *string { return &r.Kind }),
 			field.Contact("specialist", field.Required, func(r request) *domain.Contact { return &r.Specialist }),
@@ -27,10 +28,10 @@ func serviceRequests(lists *field.Typelists) Declaration {
 			field.Of("progress", progress, field.ReadOnly, func(r request) *string { return &r.Progress }),
 			field.Claim(field.ReadOnly),
 		},
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/service-requests/{serviceRequestId}", read("Read a service request")),
 			at(ClaimAPI, claimPath+"/service-requests",
-				list("List service requests"), create("Create a service request").by(rule(createServiceRequest))),
+				list("List service requests"), create("Create a service request").WithRule(rule(createServiceRequest))),
 		},
 		Section:  "serviceRequests",
 		Complete: completeServiceRequest,

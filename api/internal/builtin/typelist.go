@@ -1,7 +1,8 @@
-package resource
+package builtin
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
@@ -11,7 +12,7 @@ type typelistRecord struct {
 	list *field.Typelist
 }
 
-func typelists(lists *field.Typelists) Declaration {
+func typelists(lists *field.Typelists) resource.Declaration {
 	key := field.Nested{Table: field.NewTable("TypeKey",
 		&field.Field{Name: "code", Type: field.String{}},
 		&field.Field{Name: "name", Type: field.String{}},
@@ -35,17 +36,17 @@ func typelists(lists *field.Typelists) Declaration {
 		}
 		return &typelistRecord{Record: domain.Record{ID: list.Name}, list: list}, nil
 	}
-	return Declaration{
+	return resource.Declaration{
 		Name:  "TypeList",
-		Typed: typed[typelistRecord](),
+		Typed: resource.TypeOf[typelistRecord](),
 		Fields: []*field.Field{
 			field.Text("name", field.ReadOnly, func(r *typelistRecord) *string { return &r.ID }),
 			field.Derived("typeKeys", keys, typeKeys),
 		},
-		Routes: []Route{{
+		Routes: []resource.Route{{
 			API:        CommonAPI,
 			Path:       "/typelists/{typelistName}",
-			Operations: []*Operation{read("Read a typelist")},
+			Operations: []*resource.Operation{read("Read a typelist")},
 			Find:       find,
 		}},
 	}

@@ -1,19 +1,20 @@
-package resource
+package builtin
 
 import (
 	"errors"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
 // policies and unverifiedPolicies are two types on one table. A policy is a root: a claim or an account only leads to it.
-func policies(lists *field.Typelists) Declaration {
+func policies(lists *field.Typelists) resource.Declaration {
 	type policy = *domain.Policy
-	return Declaration{
+	return resource.Declaration{
 		Name:  "Policy",
-		Typed: typed[domain.Policy](),
+		Typed: resource.TypeOf[domain.Policy](),
 		Fields: append(policyFields(lists, 0),
 			field.Text("accountNumber", field.Indexed, func(p policy) *string { return &p.AccountNumber }),
 			field.Text("producerCode", 0, func(p policy) *string { return &p.ProducerCode }),
@@ -24,14 +25,14 @@ func policies(lists *field.Typelists) Declaration {
 			field.Time("periodEnd", 0, func(p policy) *time.Time { return &p.Expiration }),
 			&field.Field{Name: "account", Type: field.Link{To: "Account"}, Get: getAccount, Set: setAccount},
 		),
-		Routes: []Route{
-			at(PolicyAPI, "/policies/{policyId}", read("Read a policy")).only(isVerified),
-			at(PolicyAPI, "/policies", list("List policies")).only(isVerified),
-			at(AccountAPI, accountPath+"/policies", list("List the policies of an account")).under("Account").only(isVerified),
+		Routes: []resource.Route{
+			at(PolicyAPI, "/policies/{policyId}", read("Read a policy")).Where(isVerified),
+			at(PolicyAPI, "/policies", list("List policies")).Where(isVerified),
+			at(AccountAPI, accountPath+"/policies", list("List the policies of an account")).Under("Account").Where(isVerified),
 			{
 				API:        ClaimAPI,
 				Path:       claimPath + "/policy",
-				Operations: []*Operation{read("Read the policy of a claim")},
+				Operations: []*resource.Operation{read("Read the policy of a claim")},
 				Parents:    []string{"Claim"},
 				Find:       policyOfClaim,
 			},
@@ -40,18 +41,6 @@ func policies(lists *field.Typelists) Declaration {
 		FileFields: []*field.Field{field.User("underwriter", 0, func(p policy) **domain.User { return &p.Underwriter })},
 		Complete:   completePolicy,
 		Save:       savePolicy,
-	}
-}
-
-func unverifiedPolicies(lists *field.Typelists) Declaration {
-	return Declaration{
-		Name:   "UnverifiedPolicy",
-		Typed:  typed[domain.Policy](),
-		Fields: policyFields(lists, field.Required),
-		Routes: []Route{
-			at(ClaimAPI, "/unverified-policies", create("Create an unverified policy").by(createUnverifiedPolicy)).only(isUnverified),
-		},
-		Complete: completeUnverifiedPolicy,
 	}
 }
 
@@ -85,8 +74,6 @@ func savePolicy(tables domain.Tables, record domain.Entity) error {
 
 func isVerified(policy domain.Entity) bool { return !policy.(*domain.Policy).Unverified }
 
-func isUnverified(policy domain.Entity) bool { return !isVerified(policy) }
-
 func getVerified(policy domain.Entity) field.Value { return field.BoolValue(isVerified(policy)) }
 
 func setVerified(policy domain.Entity, verified field.Value) {
@@ -99,18 +86,6 @@ func policyOfClaim(tables domain.Tables, claim domain.Entity, _ string) (domain.
 		return nil, err
 	}
 	return policy, nil
-}
-
-func createUnverifiedPolicy(tx *domain.Tx, policy domain.Entity, _ field.Input) (domain.Entity, error) {
-	if err := completeUnverifiedPolicy(tx.Tables, policy); err != nil {
-		return nil, err
-	}
-	return tx.Of(domain.TraitsOf(policy).Kind).Put(policy)
-}
-
-func completeUnverifiedPolicy(tables domain.Tables, policy domain.Entity) error {
-	policy.(*domain.Policy).Unverified = true
-	return completePolicy(tables, policy)
 }
 
 func completePolicy(_ domain.Tables, record domain.Entity) error {

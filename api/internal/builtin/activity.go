@@ -1,33 +1,34 @@
-package resource
+package builtin
 
 import (
 	"cmp"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
 const automatedPattern = "automated_review"
 
-func activities(lists *field.Typelists) Declaration {
+func activities(lists *field.Typelists) resource.Declaration {
 	const element = "/activities/{activityId}"
 	assignees := assignmentArguments("ActivityAssignment", &field.Field{Name: "claimOwner", Type: field.Boolean{}})
-	return Declaration{
+	return resource.Declaration{
 		Name:   "Activity",
 		Parent: "Claim",
-		Typed:  typed[domain.Activity](),
+		Typed:  resource.TypeOf[domain.Activity](),
 		Fields: activityFields(lists),
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(CommonAPI, element, read("Read an activity")),
 			at(CommonAPI, "/activities", list("List activities")),
 			at(CommonAPI, element+"/assign",
-				action("Assign an activity").taking(assignees).by(ruleWith(assignActivity)).guarded(GuardsLast)),
-			at(CommonAPI, element+"/complete", action("Complete an activity").by(rule((*domain.Tx).CompleteActivity))),
-			at(CommonAPI, element+"/approve", action("Approve a payment").by(rule((*domain.Tx).Approve)).guarded(GuardsLast)),
-			at(CommonAPI, element+"/reject", action("Reject a payment").by(rule((*domain.Tx).Reject)).guarded(GuardsFirst)),
+				action("Assign an activity").WithArguments(assignees).WithRule(ruleWith(assignActivity)).WithGuard(resource.GuardsLast)),
+			at(CommonAPI, element+"/complete", action("Complete an activity").WithRule(rule((*domain.Tx).CompleteActivity))),
+			at(CommonAPI, element+"/approve", action("Approve a payment").WithRule(rule((*domain.Tx).Approve)).WithGuard(resource.GuardsLast)),
+			at(CommonAPI, element+"/reject", action("Reject a payment").WithRule(rule((*domain.Tx).Reject)).WithGuard(resource.GuardsFirst)),
 			at(ClaimAPI, claimPath+"/activities",
-				list("List activities"), create("Create an activity").by(rule((*domain.Tx).CreateActivity)).guarded(GuardsLast)),
+				list("List activities"), create("Create an activity").WithRule(rule((*domain.Tx).CreateActivity)).WithGuard(resource.GuardsLast)),
 		},
 		Section:     "activities",
 		Complete:    completeActivity,

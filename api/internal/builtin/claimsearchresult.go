@@ -1,33 +1,22 @@
-package resource
+package builtin
 
 import (
-	"time"
-
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Claim infos and search results are types of their own to a role. To the store they are the claims.
-
-func claimInfos() Declaration {
-	return Declaration{
-		Name:   "ClaimInfo",
-		Typed:  typed[domain.Claim](),
-		Fields: claimSummary(),
-		Routes: []Route{at(ClaimAPI, "/claim-infos", list("List claim infos"))},
-	}
-}
-
-func claimSearch(lists *field.Typelists) Declaration {
+// claimSearch is a separate type in role files, but its records are the claims.
+func claimSearch(lists *field.Typelists) resource.Declaration {
 	type claim = *domain.Claim
 	criteria := field.NewTable("the search",
 		&field.Field{Name: "claimNumber", Type: field.String{}},
 		&field.Field{Name: "policyNumber", Type: field.String{}},
 	)
-	return Declaration{
+	return resource.Declaration{
 		Name:       "ClaimSearchResultWrapper",
 		SchemaName: "ClaimSearchResult",
-		Typed:      typed[domain.Claim](),
+		Typed:      resource.TypeOf[domain.Claim](),
 		Fields: append(claimSummary(),
 			field.Text("claimId", field.ReadOnly, func(c claim) *string { return &c.ID }),
 			field.Text("insuredName", field.ReadOnly, func(c claim) *string { return &c.Insured.DisplayName }),
@@ -35,18 +24,9 @@ func claimSearch(lists *field.Typelists) Declaration {
 			field.Of("status", claimStates(lists), field.ReadOnly, func(c claim) *string { return &c.State }),
 			&field.Field{Name: "paid", Type: field.Money{}, Flags: field.ReadOnly, Compute: paid},
 		),
-		Routes: []Route{
-			at(ClaimAPI, "/search/claims-v2", &Operation{Kind: Search, Summary: "Search claims", Arguments: criteria}),
+		Routes: []resource.Route{
+			at(ClaimAPI, "/search/claims-v2", &resource.Operation{Kind: resource.Search, Summary: "Search claims", Arguments: criteria}),
 		},
-	}
-}
-
-func claimSummary() []*field.Field {
-	type claim = *domain.Claim
-	return []*field.Field{
-		field.Text("claimNumber", field.ReadOnly|field.Indexed, func(c claim) *string { return &c.Number }),
-		field.Text("policyNumber", field.ReadOnly|field.Indexed, func(c claim) *string { return &c.PolicyNumber }),
-		field.Time("lossDate", field.ReadOnly|field.Indexed, func(c claim) *time.Time { return &c.LossDate }),
 	}
 }
 

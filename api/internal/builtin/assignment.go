@@ -1,4 +1,4 @@
-package resource
+package builtin
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"

@@ -1,12 +1,13 @@
-package resource
+package builtin
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-func notes(lists *field.Typelists) Declaration {
-	return Declaration{
+func notes(lists *field.Typelists) resource.Declaration {
+	return resource.Declaration{
 		Name:     "Note",
 		Parent:   "Claim",
 		Audience: domain.InternalOnly,
@@ -20,7 +21,7 @@ func notes(lists *field.Typelists) Declaration {
 			{Name: "author", Type: field.Reference("User"), Flags: field.ReadOnly, Default: field.Creator},
 			{Name: "createdDate", Type: field.DateTime{}, Flags: field.ReadOnly, Default: field.CreateTime},
 		},
-		Routes: []Route{
+		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/notes", list("List notes"), create("Create a note")),
 			at(CommonAPI, "/notes/{noteId}", read("Read a note"), update("Change a note"), remove("Delete a note")),
 		},
