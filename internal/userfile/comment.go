@@ -18,7 +18,7 @@ var commentOrOther = regexp.MustCompile(strings.Join([]string{
 }, "|"))
 
 // javaComment returns a fault for the first // or /* */ comment in JSON, which YAML would take for data.
-func javaComment(text []byte) []parsetree.Fault {
+func javaComment(text []byte) []parsetree.Error {
 	if !bytes.Contains(text, []byte("//")) && !bytes.Contains(text, []byte("/*")) {
 		return nil
 	}
@@ -29,7 +29,7 @@ func javaComment(text []byte) []parsetree.Fault {
 		}
 		if start := match[2]; start >= 0 {
 			line := bytes.Count(text[:offset+start], []byte("\n")) + 1
-			return []parsetree.Fault{{Line: line, Message: "// and /* */ are no comments to JSON or YAML; remove the comment"}}
+			return []parsetree.Error{{Line: line, Message: "// and /* */ are no comments to JSON or YAML; remove the comment"}}
 		}
 		offset += match[1]
 	}

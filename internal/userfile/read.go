@@ -141,7 +141,7 @@ func Parse(name string, text []byte, limit parsetree.Limit) *File {
 }
 
 // AddFaults records what a parser has found.
-func (f *File) AddFaults(faults []parsetree.Fault) {
+func (f *File) AddFaults(faults []parsetree.Error) {
 	for _, fault := range faults {
 		message := strings.TrimSpace(safetext.Plain(fault.Path) + " " + fault.Message)
 		f.Errors = append(f.Errors, &Error{Place{f.Name, fault.Line}, message})
@@ -152,7 +152,7 @@ var startOfJSON = regexp.MustCompile(`^\s*(\{\s*"|\{?\s*/[/*])`)
 
 // parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes. YAML then gets a try,
 // since it takes the # comments and trailing commas that people leave in JSON.
-func parse(text []byte, limit parsetree.Limit) (*parsetree.Node, []parsetree.Fault) {
+func parse(text []byte, limit parsetree.Limit) (*parsetree.Node, []parsetree.Error) {
 	if !startOfJSON.Match(text) {
 		return parsetree.ParseYAML(text, limit)
 	}

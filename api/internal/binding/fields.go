@@ -86,7 +86,7 @@ func usable(schema *definition.Shape) []definition.Property {
 func nothing(domain.Entity) field.Value { return field.Value{} }
 
 func builtInFields(base *resource.Resource) map[string]*field.Field {
-	all := field.Stamps()
+	all := field.AuditFields()
 	if base != nil {
 		all = slices.Concat(all, base.Declared.Fields, base.Declared.Guarded)
 	}
@@ -107,7 +107,7 @@ func overlay(f, builtIn *field.Field) bool {
 	}
 	loaded := *f
 	*f = *builtIn
-	f.Flags = loaded.Flags | builtIn.Flags&(field.ReadOnly|field.Fixed|field.WriteOnly|field.Indexed)
+	f.Flags = loaded.Flags | builtIn.Flags&(field.ReadOnly|field.CreateOnly|field.WriteOnly|field.Indexed)
 	if builtIn.Is(field.ReadOnly) {
 		f.Flags = f.Flags&^field.Required | field.ServerSets
 	}
@@ -138,7 +138,7 @@ func withTargetOf(builtIn, loaded field.Type) field.Type {
 // makeAnchor ties a reference to the root through which its record is reached.
 func (b *builder) makeAnchor(f *field.Field, anchor resource.Anchor) {
 	f.Type = withTargetOf(field.Link{To: anchor.Table}, f.Type)
-	f.Flags |= field.Fixed
+	f.Flags |= field.CreateOnly
 	b.showParent(f)
 }
 

@@ -36,7 +36,7 @@ func flagsOf(marks definition.Marks) field.Flag {
 		}
 	}
 	set(field.ReadOnly, marks.ReadOnly)
-	set(field.Fixed, marks.CreateOnly)
+	set(field.CreateOnly, marks.CreateOnly)
 	set(field.Required, !marks.ReadOnly && (marks.RequiredToCreate || marks.Required && !marks.Nullable))
 	set(field.Clearable, marks.Nullable)
 	set(field.NotNull, !marks.Nullable)

@@ -27,7 +27,7 @@ func checkSets(lists *field.Typelists) resource.Declaration {
 		Typed:  resource.TypeOf[domain.CheckSet](),
 		Fields: []*field.Field{
 			{
-				Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly | field.Fixed,
+				Name: "primaryCheckToWrite", Type: checkToWrite{}, Flags: field.Required | field.WriteOnly | field.CreateOnly,
 				Set: setCheck, Example: exampleCheck,
 			},
 			field.Derived("checks", checks{checkStatuses}, getCheck),
@@ -36,7 +36,7 @@ func checkSets(lists *field.Typelists) resource.Declaration {
 			field.Claim(field.ReadOnly),
 		},
 		Guarded: []*field.Field{
-			{Name: "secondaryChecksToWrite", Type: field.ListOf(checkToWrite{}), Flags: field.WriteOnly | field.Fixed, Set: addChecks},
+			{Name: "secondaryChecksToWrite", Type: field.ListOf(checkToWrite{}), Flags: field.WriteOnly | field.CreateOnly, Set: addChecks},
 		},
 		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/check-sets/{checkSetId}", read("Read a check set")),

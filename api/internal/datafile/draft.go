@@ -19,7 +19,7 @@ type draft struct {
 	item   *parsetree.Node
 	record domain.Entity
 	links  []field.SentLink
-	faults []parsetree.Fault
+	faults []parsetree.Error
 }
 
 // drafter makes drafts. It does not look at the store, so it can work ahead.
@@ -44,7 +44,7 @@ func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *parset
 func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *parsetree.Node, parent domain.Ref) draft {
 	decoder := field.Decoder{Users: d.users}
 	d.room = decoder.AppendAttributes(d.room[:0], table, attributes, "", true)
-	faults := decoder.Faults
+	faults := decoder.Errors
 	for _, link := range decoder.Links {
 		if link.RefID != "" {
 			faults = append(faults, faultOf(link, "has a refid, which is for requests; give the record an id, and name that"))
@@ -65,8 +65,8 @@ func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *p
 	return draft{item: attributes, record: record, links: decoder.Links}
 }
 
-func faultOf(link field.SentLink, message string) parsetree.Fault {
-	return parsetree.Fault{Line: link.Line, Path: link.Path, Message: message}
+func faultOf(link field.SentLink, message string) parsetree.Error {
+	return parsetree.Error{Line: link.Line, Path: link.Path, Message: message}
 }
 
 // place returns where a member of the item stands, or else the item.

@@ -181,5 +181,5 @@ func (l *loader) checkLinks() {
 }
 
 func (l *loader) failAt(link field.SentLink, message string) {
-	l.file.AddFaults([]parsetree.Fault{faultOf(link, message)})
+	l.file.AddFaults([]parsetree.Error{faultOf(link, message)})
 }

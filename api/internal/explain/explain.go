@@ -79,8 +79,8 @@ func (p part) allowedThoughFailed() (allowed bool, hint string) {
 		return false, ""
 	}
 	checked := p
-	if p.Mended != nil {
-		checked.Part = p.Mended
+	if p.Corrected != nil {
+		checked.Part = p.Corrected
 	}
 	switch {
 	case checked.Failure != nil && checked.refusedAccess():

@@ -100,8 +100,8 @@ func Always(text string) func(domain.Entity) Value {
 	return func(domain.Entity) Value { return TextValue(text) }
 }
 
-// Stamps returns the fields that every record has: its id, and who wrote it when.
-func Stamps() []*Field {
+// AuditFields returns the fields that every record has: its id, and who wrote it when.
+func AuditFields() []*Field {
 	return []*Field{
 		Text("id", ReadOnly|Indexed, func(e domain.Entity) *string { return &e.Meta().ID }),
 		User("createUser", ReadOnly, func(e domain.Entity) **domain.User { return &e.Meta().CreateUser }),

@@ -16,13 +16,13 @@ type Decoder struct {
 	// Users is given for the data file alone. There, read-only attributes may be set, any scalar
 	// is text, and typekeys and references may be bare codes and ids.
 	Users *domain.Users
-	// SkipUnknown moves unknown names from Faults to Skipped.
+	// SkipUnknown moves unknown names from Errors to Skipped.
 	SkipUnknown bool
 	// File is the text of the body's one Base64 value, if the parser has put it aside. See parsetree.Limit.
 	File []byte
 
-	Faults []parsetree.Fault
-	// Harmless counts the Faults whose mend could change no decision on access, such as a missing attribute.
+	Errors []parsetree.Error
+	// Harmless counts the Errors whose mend could change no decision on access, such as a missing attribute.
 	Harmless int
 	Skipped  []string
 	// Links has every reference to a stored record, at any depth.
@@ -34,14 +34,14 @@ func (d *Decoder) FromFile() bool { return d.Users != nil }
 
 // Fail records a fault. The message follows the path, and must not repeat the value.
 func (d *Decoder) Fail(node *parsetree.Node, path, format string, args ...any) {
-	if len(d.Faults) < parsetree.MaxFaults {
-		d.Faults = append(d.Faults, parsetree.Fault{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
+	if len(d.Errors) < parsetree.MaxErrors {
+		d.Errors = append(d.Errors, parsetree.Error{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
 // Unknown records a member of the object at path whose name is not among known.
 func (d *Decoder) Unknown(member *parsetree.Node, path, kind string, known iter.Seq[string]) {
-	if len(d.Faults)+len(d.Skipped) >= parsetree.MaxFaults {
+	if len(d.Errors)+len(d.Skipped) >= parsetree.MaxErrors {
 		return
 	}
 	if path = join(path, safetext.Clip(member.Key, 100)); d.SkipUnknown {
@@ -176,7 +176,7 @@ func (d *Decoder) requireOneOfTwo(f *Field, object *parsetree.Node, path string)
 func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
 	for ; f.Otherwise != nil; f = f.Otherwise {
 		trial := Decoder{Users: d.Users}
-		if trial.value(f, node, "", true); len(trial.Faults) == 0 {
+		if trial.value(f, node, "", true); len(trial.Errors) == 0 {
 			break
 		}
 	}
@@ -186,7 +186,7 @@ func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
 // value returns null for a value with a fault.
 func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool) Value {
 	var value Value
-	faultsBefore := len(d.Faults)
+	errorsBefore := len(d.Errors)
 	switch {
 	case f.Is(Required) && (create || !f.Is(Clearable)):
 		value = d.present(f.Type, node, path, "is required, and cannot be null or empty")
@@ -195,11 +195,11 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 	case f.Is(NotNull) && !d.FromFile():
 		d.Fail(node, path, "cannot be null; give it a value, or leave it out")
 	}
-	if len(d.Faults) == faultsBefore {
+	if len(d.Errors) == errorsBefore {
 		return value
 	}
 	if !f.valueDecidesAccess() {
-		d.Harmless += len(d.Faults) - faultsBefore
+		d.Harmless += len(d.Errors) - errorsBefore
 	}
 	return Value{}
 }
@@ -211,17 +211,17 @@ func (f *Field) valueDecidesAccess() bool {
 		return true
 	}
 	isArgumentOrNested := f.Set == nil
-	return isArgumentOrNested || f.Needs != nil || f.Is(Fixed)
+	return isArgumentOrNested || f.Needs != nil || f.Is(CreateOnly)
 }
 
 // present reads a value that must not be null, and says so if nothing else is wrong with it.
 func (d *Decoder) present(kind Type, node *parsetree.Node, path, ifNull string) Value {
 	var value Value
-	faultsBefore := len(d.Faults)
+	errorsBefore := len(d.Errors)
 	if node.Kind != parsetree.Null {
 		value = kind.Decode(d, node, path)
 	}
-	if !value.Valid && len(d.Faults) == faultsBefore {
+	if !value.Valid && len(d.Errors) == errorsBefore {
 		d.Fail(node, path, "%s", ifNull)
 	}
 	return value

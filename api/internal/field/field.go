@@ -21,7 +21,7 @@ const (
 	Required   Flag = 1 << iota // to create; it cannot be cleared later
 	ReadOnly                    // only the data file may give it
 	WriteOnly                   // never in an element
-	Fixed                       // set at creation
+	CreateOnly                  // set at creation
 	Internal                    // security level
 	Sensitive                   // security level
 	Restricted                  // has no level that a role can name

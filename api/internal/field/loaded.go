@@ -119,7 +119,7 @@ func (r AnyReference) Decode(d *Decoder, node *parsetree.Node, path string) Valu
 	if node.Member("refid") != nil && node.Member("refid").Kind != parsetree.Null {
 		return r.decodeLink(d, node, path, "")
 	}
-	faultsBefore := len(d.Faults)
+	errorsBefore := len(d.Errors)
 	value := r.Members.Decode(d, node, path)
 	value.Text = value.Items.Get("id").Text
 	typeName := r.To
@@ -127,7 +127,7 @@ func (r AnyReference) Decode(d *Decoder, node *parsetree.Node, path string) Valu
 		typeName = value.Items.Get("type").Text
 	}
 	switch {
-	case len(d.Faults) > faultsBefore:
+	case len(d.Errors) > errorsBefore:
 		return Value{}
 	case value.Text != "" && r.IsStored(typeName):
 		return r.decodeLink(d, node, path, typeName)

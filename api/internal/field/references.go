@@ -108,14 +108,14 @@ type SentLink struct {
 
 // Decode implements Type. A file may give the id alone.
 func (l Link) Decode(d *Decoder, node *parsetree.Node, path string) Value {
-	faultsBefore := len(d.Faults)
+	errorsBefore := len(d.Errors)
 	target := &Target{Type: l.To}
 	if d.FromFile() && node.IsScalar() && l.To != "" {
 		target.ID = d.Name(node, path)
 	} else if d.Object(node, path, l.shape(), "id", "refid", "displayName", "type", "uri") {
 		l.readTarget(d, node, path, target)
 	}
-	if len(d.Faults) > faultsBefore {
+	if len(d.Errors) > errorsBefore {
 		return Value{}
 	}
 	d.Links = append(d.Links, SentLink{Target: target, Path: path, Line: node.Line})

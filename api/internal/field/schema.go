@@ -40,7 +40,7 @@ func (f *Field) Schema() Schema {
 	schema.WriteOnly = f.Is(WriteOnly)
 	schema.Nullable = !f.Is(Required | ReadOnly)
 	schema.OmitEmpty = schema.Nullable
-	schema.CreateOnly = f.Is(Fixed)
+	schema.CreateOnly = f.Is(CreateOnly)
 	schema.SecurityLevel = map[role.Level]string{role.Internal: "internal", role.Sensitive: "sensitive"}[f.Level()]
 	return schema
 }

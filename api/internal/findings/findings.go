@@ -54,8 +54,8 @@ type Part struct {
 	Fields    FieldVerdict
 	// Settled is set once no check of access is left. A failure before that may hide a refusal.
 	Settled bool
-	// Mended is how a write would go if its malformed body were mended, where that could be tried.
-	Mended *Part
+	// Corrected is how a write would go if its malformed body were mended, where that could be tried.
+	Corrected *Part
 	// Lenient has what passes here, and what a tenant would likely refuse.
 	Lenient []lenient.Name
 	// Shown has the part's own records first, and then each kind that it includes.

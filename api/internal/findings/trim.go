@@ -47,8 +47,8 @@ func (p *Part) trim() {
 	p.URI = strings.Clone(safetext.Clip(p.URI, 2*maxListedText))
 	p.Reach.Via.Value = shortText(p.Reach.Via.Value)
 	p.IDs = nil // no explanation words them
-	if p.Mended != nil {
-		p.Mended.trim()
+	if p.Corrected != nil {
+		p.Corrected.trim()
 	}
 	if p.Failure != nil {
 		p.Failure = &problem.Error{

@@ -97,7 +97,7 @@ func sentAttributes(r *resource.Resource, declared *resource.Operation) field.Sc
 		schema.Required = schema.RequiredForCreate
 		return schema
 	case resource.Update:
-		return attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly | field.Fixed) })
+		return attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly | field.CreateOnly) })
 	}
 	return attributes(declared.Arguments, func(*field.Field) bool { return true })
 }

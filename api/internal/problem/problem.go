@@ -60,11 +60,11 @@ func Refused(reason auth.Reason, format string, args ...any) *Error {
 
 // Bad returns a 400 for one fault at a place.
 func Bad(path, format string, args ...any) *Error {
-	return Faults([]parsetree.Fault{{Path: path, Message: fmt.Sprintf(format, args...)}})
+	return BadBody([]parsetree.Error{{Path: path, Message: fmt.Sprintf(format, args...)}})
 }
 
-// Faults returns one 400 for all the faults of a request.
-func Faults(faults []parsetree.Fault) *Error {
+// BadBody returns one 400 for all the faults of a request.
+func BadBody(faults []parsetree.Error) *Error {
 	const listed = 10 // in the message; the details have them all
 	bad := &Error{Status: http.StatusBadRequest, Reason: BadInput}
 	var messages []string

@@ -104,7 +104,7 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 		}
 	}
 	if len(p.faults) > 0 {
-		return Query{}, problem.Faults(p.faults)
+		return Query{}, problem.BadBody(p.faults)
 	}
 	return p.Query, nil
 }
@@ -112,14 +112,14 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 type parser struct {
 	Query
 	endpoint *resource.Endpoint
-	faults   []parsetree.Fault
+	faults   []parsetree.Error
 }
 
-func (p *parser) full() bool { return len(p.faults) >= parsetree.MaxFaults }
+func (p *parser) full() bool { return len(p.faults) >= parsetree.MaxErrors }
 
 func (p *parser) fail(parameter, format string, args ...any) {
 	if !p.full() {
-		p.faults = append(p.faults, parsetree.Fault{Path: parameter, Message: fmt.Sprintf(format, args...)})
+		p.faults = append(p.faults, parsetree.Error{Path: parameter, Message: fmt.Sprintf(format, args...)})
 	}
 }
 

@@ -43,8 +43,8 @@ type Body struct {
 	// Skipped has the unknown properties, when the caller asked for those to be passed over.
 	Skipped []string
 
-	// Mendable is set, beside an error, if the rest of the Body says all that a mended one could ask of the roles.
-	Mendable bool
+	// Correctable is set, beside an error, if the rest of the Body says all that a mended one could ask of the roles.
+	Correctable bool
 
 	// Included has the entries of an inclusion; Requests and Selections the parts of a composite.
 	Included   []Entry
@@ -76,9 +76,9 @@ func newBodyReader(expected Expected) *bodyReader {
 func (b *bodyReader) finish() (Body, error) {
 	b.body.Links = b.Links
 	b.body.Input = b.expected.Operation.Carry(b.body.Input, b.expected.Resource)
-	if len(b.Faults) > 0 {
-		b.body.Mendable = b.Harmless == len(b.Faults) && len(b.body.Included) == 0
-		return b.body, problem.Faults(b.Faults)
+	if len(b.Errors) > 0 {
+		b.body.Correctable = b.Harmless == len(b.Errors) && len(b.body.Included) == 0
+		return b.body, problem.BadBody(b.Errors)
 	}
 	b.body.Skipped = b.Skipped
 	return b.body, nil
@@ -138,7 +138,7 @@ func (b *bodyReader) data(data *parsetree.Node, path string) {
 		return
 	}
 	b.body.Input = b.Attributes(b.table, attributes, path+".attributes", b.kind != resource.Update)
-	if b.kind == resource.Search && len(b.Faults) == 0 {
+	if b.kind == resource.Search && len(b.Errors) == 0 {
 		b.requireCriterion(attributes)
 	}
 }

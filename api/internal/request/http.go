@@ -165,7 +165,7 @@ func (b *bodyReader) decode(data []byte, charsetName string, limit parsetree.Lim
 	if err != nil {
 		return tooLarge("The JSON body, its contents aside,", MaxJSON)
 	}
-	if b.Faults = append(b.Faults, faults...); root != nil {
+	if b.Errors = append(b.Errors, faults...); root != nil {
 		b.root(root)
 	}
 	return nil

@@ -68,7 +68,7 @@ func (u *upload) readPart(part *multipart.Part) error {
 		return u.readContent(part)
 	case !u.SkipUnknown:
 		return problem.Bad("part "+safetext.Quote(name), "is not known; the parts are metadata and content")
-	case len(u.Skipped) < parsetree.MaxFaults:
+	case len(u.Skipped) < parsetree.MaxErrors:
 		u.Skipped = append(u.Skipped, "part "+safetext.Quote(name))
 	}
 	return nil

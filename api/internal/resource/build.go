@@ -25,7 +25,7 @@ func NewCatalogue(apis []API, declarations ...Declaration) *Catalogue {
 		if declared.Parent != "" && c.byName[declared.Parent] == nil {
 			panic(declared.Name + " is declared before its parent, " + declared.Parent)
 		}
-		r := c.AddResource(declared, slices.Concat(declared.Fields, field.Stamps()))
+		r := c.AddResource(declared, slices.Concat(declared.Fields, field.AuditFields()))
 		for _, route := range declared.Routes {
 			c.AddRoute(r, route)
 		}

@@ -21,7 +21,7 @@ func (c *Catalogue) FileTable(r *Resource) *field.Table {
 	fields := fileFields{}
 	fields.addNew(r.Declared.FileFields)
 	fields.addNew(r.Fields)
-	fields.addNew(field.Stamps())
+	fields.addNew(field.AuditFields())
 	for _, other := range c.byTable[r.Kind.Table] {
 		if other.Loaded == nil || other.Loaded.IsView {
 			continue

@@ -39,12 +39,12 @@ func (l Limit) tooDeep() string { return fmt.Sprintf("is nested more than %d lev
 
 // ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
 // that leave a tree to check further; after a syntax fault the tree is nil. The only error is a text past the limit.
-func ParseJSON(text []byte, limit Limit) (*Node, []Fault, error) {
+func ParseJSON(text []byte, limit Limit) (*Node, []Error, error) {
 	p := jsonParser{text: text, limit: limit, line: 1, decoder: &jsontext.Decoder{}}
 	return p.parse()
 }
 
-func (p *jsonParser) parse() (*Node, []Fault, error) {
+func (p *jsonParser) parse() (*Node, []Error, error) {
 	text := p.text
 	limit := p.limit
 	// The decoder would stop at the first of these two faults; the parser reports every one.
@@ -80,7 +80,7 @@ type jsonParser struct {
 	text    []byte
 	limit   Limit
 	decoder *jsontext.Decoder
-	faults  []Fault
+	faults  []Error
 	line    int
 	counted int // the offset up to which line is counted
 	// spare has nodes that may be used again.
@@ -215,7 +215,7 @@ func (p *jsonParser) unquote(raw jsontext.Value) string {
 }
 
 func (p *jsonParser) fault(message string) {
-	if len(p.faults) == MaxFaults {
+	if len(p.faults) == MaxErrors {
 		return
 	}
 	var path []string
@@ -226,5 +226,5 @@ func (p *jsonParser) fault(message string) {
 			path = append(path, token)
 		}
 	}
-	p.faults = append(p.faults, Fault{Line: p.line, Path: safetext.Clip(strings.Join(path, "."), 200), Message: message})
+	p.faults = append(p.faults, Error{Line: p.line, Path: safetext.Clip(strings.Join(path, "."), 200), Message: message})
 }

@@ -17,10 +17,10 @@ const maxSuspectsTried = 5
 // hiddenLineBreak finds an odd break that ends a comment, so that what looks like more comment counts.
 // The same character within a value is harmless. So the test is whether the text reads differently
 // with a space in its place. root is how it reads now, and nil if it does not.
-func hiddenLineBreak(text []byte, root *Node, limit Limit) (Fault, bool) {
+func hiddenLineBreak(text []byte, root *Node, limit Limit) (Error, bool) {
 	suspects := oddBreaksAfterHash(text)
 	if len(suspects) == 0 || readsTheSame(text, suspects, root, limit) {
-		return Fault{}, false
+		return Error{}, false
 	}
 	guilty := suspects[0]
 	for _, suspect := range suspects[:min(len(suspects), maxSuspectsTried)] {
@@ -30,7 +30,7 @@ func hiddenLineBreak(text []byte, root *Node, limit Limit) (Fault, bool) {
 		}
 	}
 	character, _ := utf8.DecodeRune(text[guilty:])
-	return Fault{
+	return Error{
 		Line:    bytes.Count(text[:guilty], []byte("\n")) + 1,
 		Message: fmt.Sprintf("the invisible character %U ends this comment for YAML, so what follows it would count; retype the line", character),
 	}, true

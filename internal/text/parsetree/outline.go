@@ -32,7 +32,7 @@ type Reader struct {
 
 // Read returns the tree of an Unread node, which holds until the next Read, and any other node as it is.
 // The tree is nil if there is a fault.
-func (r *Reader) Read(n *Node) (*Node, []Fault) {
+func (r *Reader) Read(n *Node) (*Node, []Error) {
 	if n.Kind != Unread {
 		return n, nil
 	}

@@ -52,11 +52,11 @@ func (n *Node) Member(key string) *Node {
 	return nil
 }
 
-// MaxFaults bounds the report on input that is wrong everywhere.
-const MaxFaults = 100
+// MaxErrors bounds the report on input that is wrong everywhere.
+const MaxErrors = 100
 
-// Fault is something wrong at one place in a text.
-type Fault struct {
+// Error is something wrong at one place in a text.
+type Error struct {
 	Line    int
 	Path    string // such as data.attributes.name; JSON only
 	Message string

@@ -21,14 +21,14 @@ const largeYAML = 4 << 20
 
 // ParseYAML parses one YAML document whose lines end in LF, and expands its aliases and merge keys
 // up to about the limit. The tree is nil if there is any fault.
-func ParseYAML(text []byte, limit Limit) (*Node, []Fault) {
+func ParseYAML(text []byte, limit Limit) (*Node, []Error) {
 	text = withoutVersion(text)
 	root, faults := parseYAML(text, limit)
 	if len(text) > largeYAML {
 		runtime.GC() // or the collector paces itself by the parser's own tree, which is garbage now
 	}
 	if fault, found := hiddenLineBreak(text, root, limit); found {
-		return nil, []Fault{fault}
+		return nil, []Error{fault}
 	}
 	return root, faults
 }
@@ -44,7 +44,7 @@ func withoutVersion(text []byte) []byte {
 	return slices.Concat(match[1], text[len(match[0]):])
 }
 
-func parseYAML(text []byte, limit Limit) (*Node, []Fault) {
+func parseYAML(text []byte, limit Limit) (*Node, []Error) {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var content *yaml.Node
 	for {
@@ -53,17 +53,17 @@ func parseYAML(text []byte, limit Limit) (*Node, []Fault) {
 		case errors.Is(err, io.EOF):
 			return convertYAML(content, limit)
 		case err != nil:
-			return nil, []Fault{yamlSyntaxFault(text, err)}
+			return nil, []Error{yamlSyntaxFault(text, err)}
 		case len(document.Content) == 0 || document.Content[0].ShortTag() == "!!null":
 		case content != nil:
-			return nil, []Fault{{Line: document.Line, Message: "a second YAML document starts here; remove the --- line, or split the file"}}
+			return nil, []Error{{Line: document.Line, Message: "a second YAML document starts here; remove the --- line, or split the file"}}
 		default:
 			content = document.Content[0]
 		}
 	}
 }
 
-func convertYAML(content *yaml.Node, limit Limit) (*Node, []Fault) {
+func convertYAML(content *yaml.Node, limit Limit) (*Node, []Error) {
 	if content == nil {
 		return &Node{Kind: Null, Line: 1}, nil
 	}
@@ -79,12 +79,12 @@ type yamlConverter struct {
 	rootHasAnchor bool
 	size          int
 	stopped       bool
-	faults        []Fault
+	faults        []Error
 }
 
 func (c *yamlConverter) fault(line int, format string, args ...any) {
-	c.faults = append(c.faults, Fault{Line: line, Message: fmt.Sprintf(format, args...)})
-	c.stopped = c.stopped || len(c.faults) == MaxFaults
+	c.faults = append(c.faults, Error{Line: line, Message: fmt.Sprintf(format, args...)})
+	c.stopped = c.stopped || len(c.faults) == MaxErrors
 }
 
 func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {

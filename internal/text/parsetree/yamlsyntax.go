@@ -18,10 +18,10 @@ var (
 )
 
 // yamlSyntaxFault words a parser error, naming the cause and the mend for the slips that people make most.
-func yamlSyntaxFault(text []byte, err error) Fault {
+func yamlSyntaxFault(text []byte, err error) Error {
 	var cause *yaml.LoadError
 	if !errors.As(err, &cause) {
-		return Fault{Line: 1, Message: "broken YAML: " + err.Error()}
+		return Error{Line: 1, Message: "broken YAML: " + err.Error()}
 	}
 	lines := strings.Split(strings.TrimSuffix(string(text), "\n"), "\n")
 	number := cause.Mark.Line
@@ -56,5 +56,5 @@ func yamlSyntaxFault(text []byte, err error) Fault {
 	case cause.ContextMark.Line > 0 && cause.ContextMark.Line != number:
 		message += fmt.Sprintf(" that starts on line %d", cause.ContextMark.Line)
 	}
-	return Fault{Line: number, Message: message}
+	return Error{Line: number, Message: message}
 }

@@ -159,7 +159,7 @@ func (c *call) reachesAny(typeName string) bool {
 // 400 hides no refusal. It tries what was well formed as a part of its own, and keeps nothing.
 func (c *call) lookBehindBadBody() {
 	root := &c.root
-	if !root.body.Mendable || !root.Operation.SetsFields() {
+	if !root.body.Correctable || !root.Operation.SetsFields() {
 		return
 	}
 	mended := part{
@@ -182,7 +182,7 @@ func (c *call) lookBehindBadBody() {
 		mended.Failure = c.asProblem(&mended, err)
 	}
 	root.Stage = trace.FieldsIn
-	root.Mended = mended.Part
+	root.Corrected = mended.Part
 }
 
 type mendedBody struct {

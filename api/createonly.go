@@ -15,7 +15,7 @@ import (
 func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 	for i := range p.body.Input {
 		sent := &p.body.Input[i]
-		if !sent.Field.Is(field.Fixed) && sent.Field.Type.Kind() != field.ObjectKind {
+		if !sent.Field.Is(field.CreateOnly) && sent.Field.Type.Kind() != field.ObjectKind {
 			continue
 		}
 		var current field.Value
@@ -25,7 +25,7 @@ func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 		path := p.attributesPath + "." + sent.Field.Name
 		isFirstOfSingleton := p.Endpoint.Find != nil && !current.Valid // which no POST creates
 		if p.Operation.Kind == resource.Create || isFirstOfSingleton {
-			if sent.Field.Is(field.Fixed) && current.Valid && field.Compare(current, sent.Value) != 0 {
+			if sent.Field.Is(field.CreateOnly) && current.Valid && field.Compare(current, sent.Value) != 0 {
 				return problem.Bad(path, "differs from the one in the path; leave it out")
 			}
 			continue
@@ -35,7 +35,7 @@ func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 		if err := keepFixed(sent, current, isViewable, mayEdit, path); err != nil {
 			return err
 		}
-		if sent.Field.Is(field.Fixed) {
+		if sent.Field.Is(field.CreateOnly) {
 			p.Fields.Relied = p.Fields.Relied.With(sent.Field.Index)
 		}
 	}
@@ -45,7 +45,7 @@ func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 // keepFixed holds a value against the stored one. An object is replaced, but for what the caller could not
 // change by sending it: members that are fixed, or of a level that it may not edit.
 func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, mayEdit func(role.Level) bool, path string) error {
-	if sent.Field.Is(field.Fixed) {
+	if sent.Field.Is(field.CreateOnly) {
 		if !isViewable || mayHideSomething(sent) || field.Compare(current, sent.Value) != 0 {
 			return problem.Bad(path, "cannot change after creation; leave it out")
 		}
@@ -68,7 +68,7 @@ func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, mayE
 		if own == nil || !stored.Value.Valid || members.Get(own.Name).Valid {
 			continue
 		}
-		if own.Is(field.Fixed) || own.HasOwnLevel() && !mayEdit(own.Level()) {
+		if own.Is(field.CreateOnly) || own.HasOwnLevel() && !mayEdit(own.Level()) {
 			members = append(members, field.Attribute{Field: own, Value: stored.Value})
 		}
 	}
