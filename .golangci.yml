@@ -96,8 +96,15 @@ linters:
             - github.com/cloudapi/cloudapi/internal
         gin:
           list-mode: lax
-          files: ["$all", "!**/api/*.go", "!**/e2e/bench/**"]
-          deny: [{pkg: github.com/gin-gonic/gin, desc: only package api knows Gin}]
+          files:
+            - $all
+            - "!**/api/internal/router/**"
+            - "!**/internal/web/ginengine/**"
+            - "!**/sandbox/*.go"
+            - "!**/sandbox/internal/control/**"
+            - "!**/sandbox/internal/swaggerui/**"
+            - "!**/e2e/bench/**"
+          deny: [{pkg: github.com/gin-gonic/gin, desc: "only the code that routes requests uses Gin; auth and the pipeline use no web framework"}]
         no-transport-in-domain:
           list-mode: lax
           files: ["**/domain/**"]
@@ -110,7 +117,7 @@ linters:
       - {path: memstore/store_test\.go, text: SA1019}
       # gosec's taint rules do not fire on every run, so a nolint comment for one would at times be unused.
       - {path: auth/remotekeys\.go, text: G704} # the URL is configured, and never from a token
-      - {path: control/control\.go|swaggerui/swaggerui\.go, text: "G70[35]"} # they serve embedded files
+      - {path: control/console\.go|swaggerui/swaggerui\.go, text: "G70[35]"} # they serve embedded files
 
 issues:
   max-issues-per-linter: 0

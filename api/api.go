@@ -1,9 +1,10 @@
-// Package api serves Cloud API over Gin. Every request, 404 and 405 too, goes through the stages in
-// pipeline.go. The package knows neither the hub nor the control routes, and would run unchanged
-// behind a real hub.
+// Package api serves Cloud API. Gin matches each request (internal/router), and every request, also one for an
+// unknown path or method, goes through the checks in internal/pipeline. The package knows neither the hub nor the
+// sandbox's control routes, and would run unchanged behind a real hub.
 package api
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
 	"slices"
@@ -12,19 +13,17 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/builtin"
-	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
-	"github.com/cloudapi/cloudapi/api/internal/findings"
+	"github.com/cloudapi/cloudapi/api/internal/learn"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
+	"github.com/cloudapi/cloudapi/api/internal/pipeline"
 	"github.com/cloudapi/cloudapi/api/internal/request"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
-	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/session"
 )
 
@@ -54,66 +53,83 @@ type Config struct {
 
 // API is an http.Handler.
 type API struct {
-	config        Config
-	authenticator *auth.Authenticator
-	anonymous     *anonymous.Issuer // nil if there are no anonymous users
-	catalogue     *resource.Catalogue
-	router        *router
-	// rolesOf returns whose API roles decide a caller's calls. It is the one seam of learn mode.
-	rolesOf      func(*auth.Caller) *auth.Caller
-	unrestricted func() (*auth.Caller, error)
-	budget       *request.Budget
-	explaining   *explain.Server
-	definitions  func() (map[string][][]byte, error)
-	calls        sync.Pool
+	config    Config
+	pipeline  *pipeline.Pipeline
+	explainer *explain.Server
+	// allPowerfulCaller returns a service whose role grants everything.
+	allPowerfulCaller func() (*auth.Caller, error)
 }
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
 func New(config Config) (*API, error) {
-	catalogue, err := config.Definitions.model(config.Typelists)
+	model, err := config.Definitions.modelWith(config.Typelists)
 	if err != nil {
 		return nil, err
 	}
-	return newAPI(config, catalogue)
+	return newAPI(config, model)
 }
 
-func newAPI(config Config, catalogue *resource.Catalogue) (*API, error) {
+func newAPI(config Config, model *model) (*API, error) {
 	if config.Sessions == nil || config.Store == nil || config.Logger == nil {
 		return nil, errors.New("the API needs sessions, a store and a logger")
 	}
-	ownIssuer := newAnonymousIssuer(config)
-	if ownIssuer != nil {
-		config.Auth.Issuers = append(slices.Clone(config.Auth.Issuers), ownIssuer.Trusted())
+	anonymousIssuer := newAnonymousIssuer(config)
+	if anonymousIssuer != nil {
+		config.Auth.Issuers = append(slices.Clone(config.Auth.Issuers), anonymousIssuer.Trusted())
 	}
 	authenticator, err := auth.NewAuthenticator(config.Auth)
 	if err != nil {
 		return nil, err
 	}
+	catalogue := model.catalogue
 	a := &API{
-		config:        config,
-		authenticator: authenticator,
-		anonymous:     ownIssuer,
-		catalogue:     catalogue,
-		router:        newRouter(catalogue.Endpoints, config.Auth.App),
-		rolesOf:       ownRoles,
-		budget:        request.NewBudget(),
-		explaining:    &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
-		calls:         sync.Pool{New: func() any { return new(call) }},
+		config:            config,
+		explainer:         &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
+		allPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
 	}
-	a.definitions = sync.OnceValues(a.buildDefinitions)
+	a.pipeline = &pipeline.Pipeline{
+		Authenticator:   authenticator,
+		Sessions:        config.Sessions,
+		Store:           config.Store,
+		Catalogue:       catalogue,
+		Router:          model.router(config.Auth.App),
+		Budget:          request.NewBudget(),
+		Logger:          config.Logger,
+		AnonymousIssuer: anonymousIssuer,
+		Documents:       sync.OnceValues(a.buildDefinitions),
+		HasDefinitions:  config.Definitions != nil,
+		Strict:          config.Strict,
+	}
 	a.warnOfMisspeltTypelists()
 	if store, keepsIndexes := config.Store.(domain.Indexer); keepsIndexes {
 		store.Index(catalogue.Columns())
 	}
-	a.unrestricted = sync.OnceValues(func() (*auth.Caller, error) { return withEveryRight(catalogue) })
 	if config.Hooks.Learn {
-		standIn, err := a.unrestricted()
+		allPowerful, err := a.allPowerfulCaller()
 		if err != nil {
 			return nil, err
 		}
-		a.rolesOf = standingIn(standIn)
+		a.pipeline.RolesOf = learn.RolesOf(allPowerful)
 	}
 	return a, nil
+}
+
+// newAnonymousIssuer returns nil for an application that has no anonymous users.
+func newAnonymousIssuer(config Config) *anonymous.Issuer {
+	if config.Auth.App != auth.PolicyCenter || config.AnonymousIssuer == "" || len(config.Auth.Issuers) == 0 {
+		return nil
+	}
+	issuer := &anonymous.Issuer{
+		URL:        config.AnonymousIssuer,
+		Audience:   config.Auth.Issuers[0].Audience,
+		Lifetime:   cmp.Or(config.AnonymousLifetime, time.Hour),
+		Deployment: config.Auth.Deployment,
+		Now:        config.Auth.Now,
+	}
+	if issuer.Now == nil {
+		issuer.Now = time.Now
+	}
+	return issuer
 }
 
 // buildDefinitions offers a service's scopes only on a strict server, where Swagger UI gets no token without them.
@@ -138,41 +154,11 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 // warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.
 func (a *API) warnOfMisspeltTypelists() {
 	for name := range a.config.Typelists {
-		if nearest, isTypo := suggest.Nearest(name, a.catalogue.Typelists.Used()); isTypo && nearest != name {
+		if nearest, isTypo := suggest.Nearest(name, a.pipeline.Catalogue.Typelists.Used()); isTypo && nearest != name {
 			a.config.Logger.Warn("no attribute has the typelist " + safetext.Quote(name) + "; did you mean " + safetext.Quote(nearest) + "?")
 		}
 	}
 }
 
 // Catalogue returns the endpoints, fields and special permissions that roles are compiled against.
-func Catalogue() role.Catalogue { return builtInModel().ForRoles() }
-
-// LoadData stores the records of a data file, all of them or none. Those that name no author get this one.
-// It is for package sandbox.
-func (a *API) LoadData(file *userfile.File, author string) error {
-	sessions := *a.config.Sessions
-	sessions.Plugin = session.ProxyUsers{Default: author}
-	actor, err := sessions.Open(&auth.Caller{})
-	if err != nil {
-		return err
-	}
-	return datafile.Load(file, datafile.Target{
-		Catalogue: a.catalogue,
-		Find:      a.findInFile(),
-		Store:     a.config.Store,
-		Users:     sessions.Users,
-		Author:    actor,
-	})
-}
-
-// findInFile also knows the built-in paths that a definition lacks, so that a data file opens with definitions as it does without.
-func (a *API) findInFile() func(path string) (findings.Route, error) {
-	replaced := sync.OnceValue(func() *router { return newRouter(a.catalogue.Replaced, a.config.Auth.App) })
-	return func(path string) (findings.Route, error) {
-		route, err := a.router.findURI(path)
-		if err != nil || route.Endpoint != nil && route.Endpoint.HoldsChildren() {
-			return route, err
-		}
-		return replaced().findURI(path)
-	}
-}
+func Catalogue() role.Catalogue { return builtInModel().catalogue.ForRoles() }

@@ -5,31 +5,24 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/cloudapi/cloudapi/api/internal/binding"
-	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
-
-// builtInModel is a constant, made when it is first needed, so that a test's servers start quickly.
-var builtInModel = sync.OnceValue(func() *resource.Catalogue { return builtin.Catalogue(nil) })
 
 // Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
 // The nil Definitions has the built-in APIs alone.
 type Definitions struct {
 	apis         []*definition.API
 	assumePublic bool
-	// catalogue serves every server whose config has no typelists.
-	catalogue *resource.Catalogue
-	forRoles  role.Catalogue
-	summary   string
-	warnings  []string
+	// model serves every server whose config has no typelists.
+	model    *model
+	forRoles role.Catalogue
+	summary  string
+	warnings []string
 }
 
 // DefinitionOptions say how definitions are read.
@@ -51,7 +44,13 @@ func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, erro
 	if err != nil {
 		return nil, err
 	}
-	d := &Definitions{apis: apis, assumePublic: options.AssumePublic, catalogue: catalogue, forRoles: catalogue.ForRoles(), warnings: warnings}
+	d := &Definitions{
+		apis:         apis,
+		assumePublic: options.AssumePublic,
+		model:        &model{catalogue: catalogue},
+		forRoles:     catalogue.ForRoles(),
+		warnings:     warnings,
+	}
 	d.describe(summary)
 	return d, nil
 }
@@ -98,17 +97,4 @@ func (d *Definitions) loaded() []*definition.API {
 		return nil
 	}
 	return d.apis
-}
-
-func (d *Definitions) model(typelists map[string][]domain.Typekey) (*resource.Catalogue, error) {
-	switch {
-	case d == nil && len(typelists) == 0:
-		return builtInModel(), nil
-	case d == nil:
-		return builtin.Catalogue(typelists), nil
-	case len(typelists) == 0:
-		return d.catalogue, nil
-	}
-	catalogue, _, err := binding.Build(d.apis, binding.Options{Typelists: typelists, AssumePublic: d.assumePublic})
-	return catalogue, err
 }

@@ -13,7 +13,6 @@ import (
 	"go.yaml.in/yaml/v4"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
@@ -166,9 +165,8 @@ func FuzzDefinition(f *testing.F) {
 			}
 			return
 		}
-		newRouter(d.catalogue.Endpoints, auth.PolicyCenter)
-		a := startAPI(t, d.catalogue, asItIs, "policies: [{policyNumber: p}]\nclaims: [{id: x, policyNumber: p, lossDate: 2025-01-01}]")
-		for _, endpoint := range d.catalogue.Endpoints {
+		a := startAPI(t, d.model.catalogue, asItIs, "policies: [{policyNumber: p}]\nclaims: [{id: x, policyNumber: p, lossDate: 2025-01-01}]")
+		for _, endpoint := range d.model.catalogue.Endpoints {
 			for _, method := range endpoint.Methods() {
 				if status := a.status(method, "/rest"+strings.ReplaceAll(endpoint.Pattern, "*", "x")); endpoint.Loaded && status == 500 {
 					t.Errorf("%s %s is 500", method, endpoint.Path)

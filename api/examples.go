@@ -15,7 +15,7 @@ const noRecord = "cc:0"
 func (a *API) ExamplePaths() map[string]string {
 	tables := a.config.Store.Read(domain.Everything())
 	paths := map[string]string{}
-	for _, endpoint := range a.catalogue.Endpoints {
+	for _, endpoint := range a.pipeline.Catalogue.Endpoints {
 		ids := exampleIDs(endpoint, tables)
 		for len(ids) < endpoint.IDCount {
 			ids = append(ids, noRecord)

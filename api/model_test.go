@@ -113,7 +113,7 @@ func startAPI(t *testing.T, catalogue *resource.Catalogue, wrap func(domain.Stor
 		},
 		Sessions: &session.Manager{Users: directory, Now: time.Now},
 		Store:    wrap(memstore.New(directory, 1<<20)), Logger: slog.New(slog.DiscardHandler),
-	}, catalogue)
+	}, &model{catalogue: catalogue})
 	if err == nil {
 		err = api.LoadData(userfile.Read("data", strings.NewReader(data), 1<<20), "su")
 	}

@@ -36,7 +36,7 @@ func TestEveryRouteRefusesACallerWithNoRole(t *testing.T) {
 
 	open := regexp.MustCompile(`^(/pc)?/rest/(apis|\w+/v1/openapi\.json)$`)
 	guarded := 0
-	for _, route := range api.router.engine.Routes() {
+	for _, route := range api.pipeline.Router.Routes() {
 		if open.MatchString(route.Path) {
 			continue
 		}

@@ -65,7 +65,7 @@ func NewAuthenticator(config Config) (*Authenticator, error) {
 // Authenticate reads the Authorization and GW-User-Context headers. Its error is a *Refusal; the Caller
 // that comes with one has no role, and at most the Subject and ClientID for the log.
 func (a *Authenticator) Authenticate(request *http.Request) (*Caller, error) {
-	r := recognition{Config: &a.config, roles: a.config.Roles(), caller: &Caller{}}
+	r := callerBuilder{Config: &a.config, roles: a.config.Roles(), caller: &Caller{}}
 	err := a.readCredentials(&r, request)
 	if contexts := request.Header[userContextHeader]; err == nil && len(contexts) > 0 {
 		err = r.userContext(contexts)
@@ -76,7 +76,7 @@ func (a *Authenticator) Authenticate(request *http.Request) (*Caller, error) {
 	return r.caller, nil
 }
 
-func (a *Authenticator) readCredentials(r *recognition, request *http.Request) error {
+func (a *Authenticator) readCredentials(r *callerBuilder, request *http.Request) error {
 	headers := request.Header["Authorization"]
 	if len(headers) == 0 {
 		r.unauthenticated()

@@ -33,13 +33,13 @@ type Verdict struct {
 	Entry *role.Entry
 }
 
-// Authorize decides endpoint access. It is pure: enforcement, links and explanations all ask it.
+// Authorize decides endpoint access. It has no side effect, so the pipeline, links and explanations can all call it.
 func Authorize(caller *Caller, request Request) Decision {
 	if request.Method == http.MethodHead {
 		request.Method = http.MethodGet
 	}
 	decision := Decision{Verdicts: make([]Verdict, len(caller.Parties))}
-	// Every party must agree, and a caller with no party has nobody to.
+	// A party is one holder of roles: a service, or a user. A service with a user context has both, and both must agree.
 	allowed := len(caller.Parties) > 0
 	pathGranted := allowed
 	for i, party := range caller.Parties {

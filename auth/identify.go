@@ -9,14 +9,15 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// recognition builds one Caller. A fault ends it; none leads to another kind of caller.
-type recognition struct {
+// callerBuilder works out who is calling, from a verified token or a user name. authenticate.go calls it.
+// An error always refuses the call: it never falls back to another kind of caller.
+type callerBuilder struct {
 	*Config
 	roles  *role.Set
 	caller *Caller
 }
 
-func (r *recognition) unauthenticated() {
+func (r *callerBuilder) unauthenticated() {
 	var party Party
 	party.add(UnauthenticatedRole, r.roles.Get(UnauthenticatedRole))
 	r.caller.Kind = Unauthenticated
@@ -24,8 +25,9 @@ func (r *recognition) unauthenticated() {
 	r.caller.Parties = []Party{party}
 }
 
-// tokenHolder tells the callers that have a token apart, by the strategy that it names.
-func (r *recognition) tokenHolder(t *token) error {
+// tokenHolder identifies a caller who has a token. The strategy that the scopes name decides the kind of caller:
+// pc.service is a service, pc_username is an internal user, and any other, such as pc_policyNumbers, is an external user.
+func (r *callerBuilder) tokenHolder(t *token) error {
 	if t.issuer.Anonymous {
 		return r.anonymousUser(t)
 	}
@@ -54,7 +56,7 @@ func (r *recognition) tokenHolder(t *token) error {
 }
 
 // scopeRoles reads the scopes of the form scp.<application>.<role>.
-func (r *recognition) scopeRoles(scopes []string) Party {
+func (r *callerBuilder) scopeRoles(scopes []string) Party {
 	var party Party
 	for _, scope := range scopes {
 		prefix, app, rest := SplitScope(scope)
@@ -70,7 +72,7 @@ func (r *recognition) scopeRoles(scopes []string) Party {
 }
 
 // anonymousUser reads one account number from a token, and nothing else: no scope or group could widen it.
-func (r *recognition) anonymousUser(t *token) error {
+func (r *callerBuilder) anonymousUser(t *token) error {
 	strategy := r.Strategies.Get("accountNumbers")
 	claim := r.App.StrategyClaim(strategy.Name())
 	numbers, _ := t.custom.texts(claim)
@@ -88,7 +90,7 @@ func (r *recognition) anonymousUser(t *token) error {
 }
 
 // namedStrategy returns the one strategy among names, or nil if there is none.
-func (r *recognition) namedStrategy(names []string, fault Reason) (access.Strategy, error) {
+func (r *callerBuilder) namedStrategy(names []string, reason Reason) (access.Strategy, error) {
 	var found access.Strategy
 	foundName := ""
 	for _, name := range names {
@@ -97,7 +99,7 @@ func (r *recognition) namedStrategy(names []string, fault Reason) (access.Strate
 			continue
 		}
 		if found != nil {
-			return nil, refuse(fault, "Two resource access strategies are named, %s and %s. Name one.", min(foundName, name), max(foundName, name))
+			return nil, refuse(reason, "Two resource access strategies are named, %s and %s. Name one.", min(foundName, name), max(foundName, name))
 		}
 		found = strategy
 		foundName = name
@@ -106,7 +108,7 @@ func (r *recognition) namedStrategy(names []string, fault Reason) (access.Strate
 }
 
 // strategyOf returns nil unless a name is such as pc.service or pc_policyNumbers.
-func (r *recognition) strategyOf(name string) access.Strategy {
+func (r *callerBuilder) strategyOf(name string) access.Strategy {
 	prefix, app, rest := SplitScope(name)
 	switch {
 	case app != r.App || prefix != "":
@@ -119,21 +121,21 @@ func (r *recognition) strategyOf(name string) access.Strategy {
 	return nil
 }
 
-// user recognises an internal or external user from the claims of a token or a user context.
-func (r *recognition) user(strategy access.Strategy, subject string, claims claimSet, fault Reason) error {
+// user identifies an internal or external user from the claims of a token or a user context.
+func (r *callerBuilder) user(strategy access.Strategy, subject string, claims claimSet, reason Reason) error {
 	claim := r.App.StrategyClaim(strategy.Name())
 	ids, ok := claims.texts(claim)
 	switch {
 	case !ok || len(ids) == 0 || slices.Contains(ids, ""):
-		return refuse(fault, "The claim %s must hold the strategy's IDs: a string or an array of strings, none of them empty.", claim)
+		return refuse(reason, "The claim %s must hold the strategy's IDs: a string or an array of strings, none of them empty.", claim)
 	case len(ids) > 1 && strategy.OneID():
-		return refuse(fault, "The claim %s must hold one ID, and has %d.", claim, len(ids))
+		return refuse(reason, "The claim %s must hold one ID, and has %d.", claim, len(ids))
 	case strategy == access.Username{}:
 		return r.internalUser(InternalUser, ids[0])
 	}
 	groups, ok := claims.texts("groups")
 	if !ok {
-		return refuse(fault, "The claim groups must be an array of strings.")
+		return refuse(reason, "The claim groups must be an array of strings.")
 	}
 	r.caller.Kind = ExternalUser
 	r.caller.User = subject
@@ -143,7 +145,7 @@ func (r *recognition) user(strategy access.Strategy, subject string, claims clai
 	return nil
 }
 
-func (r *recognition) internalUser(kind Kind, username string) error {
+func (r *callerBuilder) internalUser(kind Kind, username string) error {
 	account, exists := r.Accounts[username]
 	if !exists {
 		return refuse(UserUnknown, "There is no internal user %s. Name one of the server's users.", safetext.Quote(username))
@@ -161,7 +163,7 @@ func (r *recognition) internalUser(kind Kind, username string) error {
 	return nil
 }
 
-func (r *recognition) groupRoles(groups []string) Party {
+func (r *callerBuilder) groupRoles(groups []string) Party {
 	var party Party
 	for _, group := range groups {
 		if name, isOurs := r.roleOfGroup(group); isOurs {
@@ -174,7 +176,7 @@ func (r *recognition) groupRoles(groups []string) Party {
 }
 
 // roleOfGroup reads a group of the form gwa.<planet class>.<application>.<role>.
-func (r *recognition) roleOfGroup(group string) (name string, isOurs bool) {
+func (r *callerBuilder) roleOfGroup(group string) (name string, isOurs bool) {
 	parts := strings.SplitN(group, ".", 4)
 	if len(parts) < 4 || parts[0] != "gwa" || App(parts[2]) != r.App {
 		return "", false

@@ -18,7 +18,7 @@ const (
 )
 
 // userContext narrows a standalone service to the user on whose behalf it calls.
-func (r *recognition) userContext(headers []string) error {
+func (r *callerBuilder) userContext(headers []string) error {
 	if r.caller.Kind == Unauthenticated {
 		return refuse(CredentialsMissing, "GW-User-Context needs a service's token, and no Authorization header was sent.")
 	}

@@ -100,7 +100,7 @@ func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {
 	if err := activity.checkOpen(); err != nil {
 		return nil, err
 	}
-	stored, _, err := tx.unscoped.CheckSets.Get(activity.CheckSetID) // the approver need not reach the claim
+	stored, _, err := tx.unscoped.CheckSets.Get(activity.CheckSetID) // the approver needs no access to the claim
 	if err != nil {
 		return nil, err
 	}

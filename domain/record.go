@@ -1,5 +1,5 @@
-// Package domain holds the insurance records and the business rules on them. It knows no HTTP and
-// no tokens: who may reach a record arrives as a Scope, and who is acting as an Actor.
+// Package domain has the insurance records and their business rules. It knows nothing about HTTP or tokens:
+// a Scope says which records a call can access, and an Actor says who is making it.
 package domain
 
 import (

@@ -2,7 +2,6 @@ package sandbox
 
 import (
 	"cmp"
-	"net/http"
 
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
@@ -32,7 +31,7 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 	if err := s.assembleAPI(ownIssuer, catalogue); err != nil {
 		return err
 	}
-	s.public = s.withCORS(http.HandlerFunc(s.servePublic))
+	s.engine = s.newEngine()
 	return s.loadData()
 }
 

@@ -1,138 +1,81 @@
 package sandbox
 
 import (
-	"fmt"
 	"net/http"
-	"strings"
 
-	"github.com/rs/cors"
-
+	"github.com/gin-gonic/gin"
 	"github.com/cloudapi/cloudapi/auth/hub"
-	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/trace"
-	"github.com/cloudapi/cloudapi/internal/web/drain"
+	"github.com/cloudapi/cloudapi/internal/web/ginengine"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/swaggerui"
 )
 
+// newEngine lists the middleware and the routes of the whole server.
+func (s *Server) newEngine() *gin.Engine {
+	engine := ginengine.New()
+	engine.Use(s.recoverPanic, drainBody)
+	cors := s.newCORS()
+	serveAPI := gin.WrapH(s.api)
+	getOrHead := []string{http.MethodGet, http.MethodHead}
+
+	// The hub issues tokens. auth/hub/routes.go lists its routes.
+	hubRoutes := engine.Group("/oauth2", cors)
+	s.hub.Register(func(methods []string, path string, handler func(*http.Request) hub.Answer) {
+		hubRoutes.Match(methods, path, s.hubHandler(handler))
+	})
+
+	// The control routes and the console can mint any token, so they have a guard and no CORS.
+	controlRoutes := engine.Group("/sandbox", s.control.RequireAccess)
+	controlRoutes.Match(getOrHead, "/health", control.Handle(s.control.Health))
+	controlRoutes.POST("/tokens", control.HandleBody(s.control.Mint))
+	controlRoutes.POST("/reset", control.HandleBody(s.control.Reset))
+	controlRoutes.Match(getOrHead, "/clock", control.Handle(s.control.ReadClock))
+	controlRoutes.POST("/clock", control.HandleBody(s.control.MoveClock))
+	controlRoutes.POST("/keys/rotate", control.HandleBody(s.control.RotateKey))
+	controlRoutes.POST("/faults", control.HandleBody(s.control.AddFault))
+	controlRoutes.DELETE("/faults", control.Handle(s.control.RemoveFaults))
+	controlRoutes.Match(getOrHead, "/calls", control.Handle(s.control.Calls))
+	controlRoutes.POST("/explain", control.HandleBody(s.control.Explain))
+	controlRoutes.Match(getOrHead, "/suggest", control.Handle(s.control.Suggest))
+	controlRoutes.Match(getOrHead, "/personas", control.Handle(s.control.Personas))
+	controlRoutes.Match(getOrHead, "/access", control.Handle(s.control.Access))
+	for _, path := range control.ConsolePaths() {
+		controlRoutes.Match(getOrHead, path, control.ServeConsole)
+	}
+	if !s.config.NoControl {
+		controlRoutes.Match(getOrHead, "", control.RedirectToConsole)
+		engine.Match(getOrHead, "/", s.control.RequireAccess, control.RedirectToConsole)
+	}
+
+	// Swagger UI. For a file that it does not have, the API sends its 404.
+	swaggerRoutes := engine.Group(swaggerui.Root, cors)
+	swaggerRoutes.Match(getOrHead, "", swaggerui.RedirectToPage)
+	swaggerRoutes.Match(getOrHead, "/", swaggerui.ServeFile)
+	swaggerRoutes.Match(getOrHead, "/:file", swaggerui.ServeFile, serveAPI)
+
+	// The API has its own Gin engine, with a route for each endpoint: see api/internal/router.
+	apiRoutes := engine.Group("/", cors, s.serveOtherHubPath)
+	apiRoutes.Any("/rest/*path", serveAPI)
+	apiRoutes.Any("/"+s.config.App+"/rest/*path", serveAPI)
+
+	// Everything else, such as the short path /claims, or a known path with a wrong method.
+	// The first of these handlers that owns the path answers it.
+	engine.NoRoute(s.refuseUnknownControlRoute, cors, s.serveOtherHubPath, serveAPI)
+	return engine
+}
+
+// refuseUnknownControlRoute answers a control path that Gin has no route for: with the guard's refusal, a 404 or a 405.
+func (s *Server) refuseUnknownControlRoute(c *gin.Context) {
+	path := c.Request.URL.Path
+	if s.control.Handles(path) && !s.hub.Handles(path) {
+		s.control.RefuseUnknownRoute(c, s.engine.Routes())
+	}
+}
+
 // ServeHTTP answers any request to the server.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	defer s.survivePanic(w, r)
-	if r.Body == nil { // as in a request made for a client
+	if r.Body == nil { // as in a request that was built for a client
 		r.Body = http.NoBody
 	}
-	w, r = drain.Before(w, r)
-	if s.control.Handles(r.URL.Path) && !s.hub.Handles(r.URL.Path) {
-		s.control.ServeHTTP(w, r)
-	} else {
-		s.public.ServeHTTP(w, r)
-	}
-}
-
-// survivePanic is for the hub and the control routes. The API answers its own panics, in its own form.
-func (s *Server) survivePanic(w http.ResponseWriter, r *http.Request) {
-	if cause := recover(); cause != nil {
-		call := trace.Begin(r)
-		call.Error = fmt.Sprint("panic: ", cause)
-		call.End(s.config.Logger, http.StatusInternalServerError, "internal_error")
-		control.WriteJSON(w, call.Status, controlapi.Error{Status: call.Status, Message: "the server failed; its log has the cause"})
-	}
-}
-
-func (s *Server) servePublic(w http.ResponseWriter, r *http.Request) {
-	if s.hub.Handles(r.URL.Path) {
-		s.serveHub(w, r)
-	} else if !swaggerui.Serve(w, r) {
-		s.api.ServeHTTP(w, r)
-	}
-}
-
-// withCORS opens the hub to the pages at its clients' redirect URIs, and everything to the configured origins.
-func (s *Server) withCORS(next http.Handler) http.Handler {
-	options := cors.Options{
-		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
-		AllowedHeaders: []string{"*"},
-		ExposedHeaders: []string{
-			"Allow", "GW-Access-Token", "GW-Checksum", "Location", "Retry-After", "WWW-Authenticate",
-			trace.CorrelationHeader, trace.ReasonHeader,
-		},
-	}
-	forOthers := next
-	if len(s.config.CORSOrigins) > 0 { // to the library, no origin means every origin
-		configured := options
-		configured.AllowedOrigins = s.config.CORSOrigins
-		forOthers = cors.New(configured).Handler(next)
-	}
-	options.AllowOriginFunc = func(string) bool { return true } // it is asked only after the hub
-	forClients := cors.New(options).Handler(next)
-
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if len(r.Header["Origin"]) > 0 && s.hub.Handles(r.URL.Path) && s.hub.AllowsOrigin(r) {
-			forClients.ServeHTTP(w, r)
-		} else {
-			forOthers.ServeHTTP(w, r)
-		}
-	})
-}
-
-// serveHub gives hub calls the log line, the record and the faults that API calls have.
-func (s *Server) serveHub(w http.ResponseWriter, r *http.Request) {
-	call := &hubCall{Call: trace.Begin(r)}
-	spellings := []string{r.URL.Path}
-	// Every spelling of a route answers to a fault on a standard one.
-	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo"} {
-		if strings.HasSuffix(r.URL.Path, last) {
-			spellings = append(spellings, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
-		}
-	}
-	injection := s.control.Faults.OnHub(w, r, spellings)
-	answer := hub.Answer{Status: injection.Status, Reason: trace.InjectedReason, Message: "This failure was injected by a fault."}
-	if injection.Status == 0 {
-		answer = s.hub.Answer(r)
-	}
-
-	call.Sub = answer.User
-	if answer.User == "" && !strings.HasSuffix(answer.Route, "/authorize") { // there, anybody can name a client
-		call.Sub = answer.ClientID
-	}
-	call.ClientID = answer.ClientID
-	call.User = answer.User
-	call.PathTemplate = answer.Route
-	call.checked = answer.Checked
-	call.Injected, call.message = injection.Fired, trace.Keep(answer.Message)
-	call.lenient = answer.Lenient()
-	call.End(s.config.Logger, answer.Status, answer.Reason)
-	if !s.config.NoControl {
-		s.control.Recorder.Record(call)
-	}
-	w.Header().Set(trace.CorrelationHeader, call.CorrelationID)
-	answer.Write(w)
-}
-
-// hubCall is a recorded call to the hub, which has one step.
-type hubCall struct {
-	trace.Call
-	checked string
-	message string
-	lenient []string
-}
-
-func (c *hubCall) Logged() *trace.Call { return &c.Call }
-
-func (c *hubCall) Explain() trace.Explanation {
-	step := trace.Step{Stage: trace.Hub, Outcome: trace.Passed}
-	if c.checked != "" {
-		step.Details = append(step.Details, c.checked)
-	}
-	if c.Reason != "" {
-		step.Outcome, step.Details = trace.Refused, append(step.Details, c.message)
-	}
-	return trace.Explanation{
-		Allowed: c.Reason == "",
-		Status:  c.Status,
-		Reason:  c.Reason,
-		Message: c.message,
-		Steps:   []trace.Step{step},
-		Lenient: c.lenient,
-	}
+	s.engine.ServeHTTP(w, r)
 }

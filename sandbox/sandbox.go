@@ -3,9 +3,9 @@
 package sandbox
 
 import (
-	"net/http"
 	"sync"
 
+	"github.com/gin-gonic/gin"
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -30,7 +30,7 @@ type Server struct {
 	hub       *hub.Hub
 	api       *api.API
 	control   *control.Handler
-	public    http.Handler // all but the control routes
+	engine    *gin.Engine
 
 	listener   *listener
 	stopping   chan struct{}

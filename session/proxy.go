@@ -40,19 +40,3 @@ func (p ProxyUsers) ProxyUser(proxy Proxy, _ *auth.Caller) string {
 		return p.Default
 	}
 }
-
-func proxyFor(caller *auth.Caller) Proxy {
-	if caller.Internal {
-		return ""
-	}
-	switch caller.Kind {
-	case auth.StandaloneService, auth.ServiceWithUserContext:
-		return ServiceProxy
-	case auth.ExternalUser, auth.AnonymousUser:
-		return ExternalProxy
-	case auth.Unauthenticated:
-		return UnauthenticatedProxy
-	default:
-		return DefaultProxy
-	}
-}

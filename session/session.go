@@ -1,5 +1,6 @@
-// Package session gives every call a session user: the one who is stamped on what the call writes,
-// and whose system permissions and authority limit apply. Callers who are no internal user get a proxy user.
+// Package session gives every call a session user. That user goes into the audit fields (createUser, updateUser) of
+// what the call writes, and that user's system permissions and authority limit apply.
+// An internal user is their own session user. Every other caller gets a proxy user.
 package session
 
 import (
@@ -40,19 +41,37 @@ func (m *Manager) Open(caller *auth.Caller) (*Session, error) {
 	return &Session{user: user, proxy: proxy, now: m.Now}, nil
 }
 
+// proxyFor says which kind of proxy user a caller gets. It returns "" for an internal user, who needs none.
+func proxyFor(caller *auth.Caller) Proxy {
+	if caller.Internal {
+		return ""
+	}
+	switch caller.Kind {
+	case auth.StandaloneService, auth.ServiceWithUserContext:
+		return ServiceProxy
+	case auth.ExternalUser, auth.AnonymousUser:
+		return ExternalProxy
+	case auth.Unauthenticated:
+		return UnauthenticatedProxy
+	default:
+		return DefaultProxy
+	}
+}
+
 // User returns the session user.
 func (s *Session) User() *domain.User { return s.user }
 
 // Proxy returns which proxy the session user is, or "" for an internal user's own session.
 func (s *Session) Proxy() Proxy { return s.proxy }
 
-// IsProxy implements domain.Actor.
+// IsProxy reports whether the session user is a proxy user.
 func (s *Session) IsProxy() bool { return s.proxy != "" }
 
 // Now returns the time at the precision that the API shows, so that a filter on a shown time matches.
 func (s *Session) Now() time.Time { return s.now().UTC().Truncate(time.Millisecond) }
 
-// Stamp sets CreateUser and UpdateUser on a new record, and UpdateUser alone on a changed one.
+// Stamp sets the audit fields: CreateUser and UpdateUser on a new record, and only UpdateUser on a changed one.
+// The store calls it for every write.
 func (s *Session) Stamp(record *domain.Record) {
 	record.UpdateUser = s.user
 	record.UpdateTime = s.Now()
@@ -62,7 +81,7 @@ func (s *Session) Stamp(record *domain.Record) {
 	}
 }
 
-// Require implements domain.Actor.
+// Require returns an error unless the session user has a system permission.
 func (s *Session) Require(permission domain.Permission) error {
 	if !s.user.Has(permission) {
 		return &domain.PermissionError{User: s.user, Permission: permission}
@@ -70,7 +89,7 @@ func (s *Session) Require(permission domain.Permission) error {
 	return nil
 }
 
-// Authorize implements domain.Actor.
+// Authorize returns an error if a total of payments is over the session user's authority limit.
 func (s *Session) Authorize(total decimal.Decimal) error {
 	if !s.user.Covers(total) {
 		return &domain.AuthorityError{User: s.user}

@@ -1,5 +1,5 @@
-// Package access holds the resource access strategies. A strategy turns the IDs in a token into the
-// domain.Scope that the store demands; roles decide which endpoints, and strategies which records.
+// Package access has the resource access strategies. API roles decide which endpoints a caller may use, and
+// the strategy decides which records. A strategy turns the IDs in a token into the domain.Scope that the store requires.
 package access
 
 import (

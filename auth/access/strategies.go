@@ -2,7 +2,7 @@ package access
 
 import "github.com/cloudapi/cloudapi/domain"
 
-// Service reaches every record: a service is bounded by its roles alone.
+// Service can access every record: only its API roles limit a service.
 type Service struct{}
 
 // Name implements Strategy.
@@ -14,7 +14,7 @@ func (Service) OneID() bool { return false }
 // Scope implements Strategy.
 func (Service) Scope([]string, *domain.User) domain.Scope { return domain.Everything() }
 
-// None reaches no record. It is the default and the unauthenticated strategy, and is named for which.
+// None can access no record. Its value is its name: "default" or "unauthenticated".
 type None string
 
 // Name implements Strategy.
@@ -47,7 +47,8 @@ func (Username) Scope(_ []string, user *domain.User) domain.Scope {
 	}}
 }
 
-// byPolicy reaches the claims on the policies that have one of the IDs in one index.
+// byPolicy is for external users. It can access the policies that match one of the token's IDs, and their claims.
+// The index says what an ID is, such as a policy number. The store enforces the Scope, in domain/memstore/view.go.
 type byPolicy struct {
 	name  string
 	index domain.Index
@@ -60,7 +61,7 @@ func (s byPolicy) Scope(ids []string, _ *domain.User) domain.Scope {
 	return domain.Scope{Keys: domain.Keys(s.index, ids...)}
 }
 
-// vendor reads the claims on which it has a service request.
+// vendor can read, but not change, the claims on which it has a service request.
 type vendor struct{}
 
 func (vendor) Name() string { return "gwabuid" }

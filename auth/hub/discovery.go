@@ -26,7 +26,7 @@ type discovery struct {
 }
 
 // describe never looks at the request's Host, which the caller chooses.
-func (h *Hub) describe() Answer {
+func (h *Hub) describe(*http.Request) Answer {
 	base := strings.TrimRight(h.config.Issuer, "/")
 	return Answer{Status: http.StatusOK, body: discovery{
 		Issuer:                h.config.Issuer,
@@ -45,4 +45,16 @@ func (h *Hub) describe() Answer {
 		Algorithms:            []string{"RS256"},
 		NamesIssuer:           true,
 	}}
+}
+
+func (h *Hub) publishKeys(*http.Request) Answer {
+	keys, err := h.ring.keys()
+	if err != nil {
+		return refusal(http.StatusInternalServerError, serverError, err.Error())
+	}
+	public := make([]jwk, len(keys))
+	for i, key := range keys {
+		public[i] = key.jwk
+	}
+	return Answer{Status: http.StatusOK, body: map[string][]jwk{"keys": public}}
 }

@@ -1,5 +1,5 @@
-// Package hub issues tokens: a client ID and a secret buy a JWT, and so does a person's sign-in. It is a
-// plain http.Handler in the shape of Guidewire Hub, and the API knows it only by its public keys.
+// Package hub issues tokens, as Guidewire Hub does. A service exchanges its client ID and secret for a JWT, and a
+// person gets one by signing in. A Hub is a plain http.Handler. The API knows nothing about it except its public keys.
 package hub
 
 import (
@@ -73,6 +73,7 @@ type Hub struct {
 	users         map[string]User
 	ring          *keyRing
 	issuerPath    string // without a final slash
+	routes        []route
 	codes         *tickets
 	refreshTokens *tickets
 }
@@ -111,6 +112,7 @@ func New(config Config) (*Hub, error) {
 	for _, user := range config.Users {
 		h.users[user.Username] = user
 	}
+	h.routes = h.newRoutes()
 	h.ring = newKeyRing(config.Key)
 	return h, nil
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/web/redirect"
 )
 
-// The hub's routes, as the log names them.
+// The names of the routes in the log.
 const (
 	tokenRoute     = "/oauth2/{serverId}/v1/token" //nolint:gosec // a path
 	authorizeRoute = "/oauth2/{serverId}/v1/authorize"
@@ -19,51 +19,87 @@ const (
 	discoveryRoute = "/oauth2/{serverId}/.well-known/{document}"
 )
 
-var (
-	tokenPath     = regexp.MustCompile(`^/oauth2/(([^/]+/)?v1/)?token$`)
-	keysPath      = regexp.MustCompile(`^/oauth2/([^/]+/)?v1/keys$`)
-	authorizePath = regexp.MustCompile(`^/oauth2/([^/]+/)?v1/authorize$`)
-	userInfoPath  = regexp.MustCompile(`^/oauth2/([^/]+/)?v1/userinfo$`)
-	// discoveryPath is where discovery also answers: behind a proxy, the issuer's own path may never arrive.
-	discoveryPath = regexp.MustCompile(`^/oauth2/[^/]+/\.well-known/(openid-configuration|oauth-authorization-server)$`)
-	// otherTokenPath has the token paths of other providers, at which a client is told the right one.
-	otherTokenPath = regexp.MustCompile(
-		`^(/oauth|/connect|/auth|/v1|(/.*)?/protocol/openid-connect|/[^/]+/oauth2/v2\.0)?/token$|^/as/token\.oauth2$`)
-)
+const oauthDiscoveryPath = "/.well-known/oauth-authorization-server"
 
-func (h *Hub) route(path string) string {
-	const openID, oauth = "/.well-known/openid-configuration", "/.well-known/oauth-authorization-server"
-	rest, underIssuer := strings.CutPrefix(path, h.issuerPath)
-	switch {
-	case underIssuer && rest == "/v1/token", tokenPath.MatchString(path):
-		return tokenRoute
-	case underIssuer && rest == "/v1/keys", keysPath.MatchString(path):
-		return keysRoute
-	case underIssuer && rest == "/v1/authorize", authorizePath.MatchString(path):
-		return authorizeRoute
-	case underIssuer && rest == "/v1/userinfo", userInfoPath.MatchString(path):
-		return userInfoRoute
-	case underIssuer && (rest == openID || rest == oauth), strings.HasPrefix(path, oauth) && path[len(oauth):] == h.issuerPath,
-		discoveryPath.MatchString(path):
-		return discoveryRoute
+// otherTokenPath matches the token paths of other providers. A client that uses one is told the right path.
+var otherTokenPath = regexp.MustCompile(
+	`^(/oauth|/connect|/auth|/v1|(/.*)?/protocol/openid-connect|/[^/]+/oauth2/v2\.0)?/token$|^/as/token\.oauth2$`)
+
+// route is one of the hub's endpoints.
+type route struct {
+	name    string
+	methods []string
+	handler func(*http.Request) Answer
+	// path goes after /oauth2/{serverId}, and after the issuer's own path.
+	path string
+	// shortPaths go directly after /oauth2.
+	shortPaths []string
+}
+
+func (h *Hub) newRoutes() []route {
+	get := []string{http.MethodGet, http.MethodHead}
+	post := []string{http.MethodPost}
+	getOrPost := []string{http.MethodGet, http.MethodHead, http.MethodPost}
+	return []route{
+		{tokenRoute, post, h.issue, "/v1/token", []string{"/v1/token", "/token"}},
+		{authorizeRoute, getOrPost, h.authorize, "/v1/authorize", []string{"/v1/authorize"}},
+		{userInfoRoute, getOrPost, h.userInfo, "/v1/userinfo", []string{"/v1/userinfo"}},
+		{keysRoute, get, h.publishKeys, "/v1/keys", []string{"/v1/keys"}},
+		{discoveryRoute, get, h.describe, "/.well-known/openid-configuration", nil},
+		{discoveryRoute, get, h.describe, oauthDiscoveryPath, nil},
 	}
-	return ""
+}
+
+func (route *route) answer(r *http.Request) Answer {
+	answer := route.handler(r)
+	answer.Route = route.name
+	return answer
+}
+
+// Register passes each route to a router. A path is relative to /oauth2, and :serverId in it matches any one segment.
+// Send the router's unmatched requests to Answer, if Handles reports true for them.
+func (h *Hub) Register(add func(methods []string, path string, handler func(*http.Request) Answer)) {
+	for i := range h.routes {
+		route := &h.routes[i]
+		add(slices.Clone(route.methods), "/:serverId"+route.path, route.answer)
+		for _, path := range route.shortPaths {
+			add(slices.Clone(route.methods), path, route.answer)
+		}
+	}
+}
+
+// findRoute lets the hub work without a router. It returns nil for an unknown path.
+func (h *Hub) findRoute(path string) *route {
+	belowIssuer, isBelowIssuer := strings.CutPrefix(path, h.issuerPath)
+	if path == oauthDiscoveryPath+h.issuerPath { // RFC 8414 puts the issuer's path last
+		belowIssuer, isBelowIssuer = oauthDiscoveryPath, true
+	}
+	belowOAuth, isBelowOAuth := strings.CutPrefix(path, "/oauth2/")
+	serverID, belowServerID, _ := strings.Cut(belowOAuth, "/")
+	for i := range h.routes {
+		route := &h.routes[i]
+		switch {
+		case isBelowIssuer && belowIssuer == route.path,
+			isBelowOAuth && serverID != "" && belowServerID == route.path[1:],
+			isBelowOAuth && slices.Contains(route.shortPaths, "/"+belowOAuth):
+			return route
+		}
+	}
+	return nil
 }
 
 // Handles reports whether a path is the hub's to answer.
 func (h *Hub) Handles(path string) bool {
-	if strings.HasPrefix(path, "/oauth2/") || strings.Contains(path, "/token") && otherTokenPath.MatchString(path) {
-		return true
-	}
-	mayBeRoute := strings.Contains(path, "/.well-known/") || strings.HasPrefix(path, h.issuerPath)
-	return mayBeRoute && h.route(path) != ""
+	isOtherTokenPath := strings.Contains(path, "/token") && otherTokenPath.MatchString(path)
+	return strings.HasPrefix(path, "/oauth2/") || isOtherTokenPath || h.findRoute(path) != nil
 }
 
 // AllowsOrigin reports whether a request to the hub comes from a page at one of the redirect URIs, and is for a
 // route that a script may call. The sign-in page is for navigation alone (RFC 9700 section 2.6).
 func (h *Hub) AllowsOrigin(r *http.Request) bool {
 	origin := r.Header.Get("Origin")
-	if origin == "" || h.route(r.URL.Path) == authorizeRoute {
+	route := h.findRoute(r.URL.Path)
+	if origin == "" || route != nil && route.name == authorizeRoute {
 		return false
 	}
 	for _, client := range h.clients {
@@ -82,48 +118,15 @@ func (h *Hub) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // Answer works out the reply to a request.
 func (h *Hub) Answer(r *http.Request) Answer {
-	route := h.route(r.URL.Path)
-	methods := methodsOf(route)
-	var answer Answer
-	switch {
-	case route == "":
-		answer = refusal(http.StatusNotFound, "not_found", "The hub has no such path. Tokens come from POST /oauth2/default/v1/token.")
-	case !slices.Contains(methods, r.Method):
-		answer = refusal(http.StatusMethodNotAllowed, invalidRequest, "This path needs the method "+methods[0]+".")
-		answer.allow = strings.Join(methods, ", ")
-	case route == tokenRoute:
-		answer = h.issue(r)
-	case route == authorizeRoute:
-		answer = h.authorize(r)
-	case route == userInfoRoute:
-		answer = h.userInfo(r)
-	case route == keysRoute:
-		answer = h.publishKeys()
-	default:
-		answer = h.describe()
+	route := h.findRoute(r.URL.Path)
+	if route == nil {
+		return refusal(http.StatusNotFound, "not_found", "The hub has no such path. Tokens come from POST /oauth2/default/v1/token.")
 	}
-	answer.Route = route
-	return answer
-}
-
-func methodsOf(route string) []string {
-	switch route {
-	case tokenRoute:
-		return []string{http.MethodPost}
-	case authorizeRoute, userInfoRoute:
-		return []string{http.MethodGet, http.MethodHead, http.MethodPost}
+	if !slices.Contains(route.methods, r.Method) {
+		answer := refusal(http.StatusMethodNotAllowed, invalidRequest, "This path needs the method "+route.methods[0]+".")
+		answer.Route = route.name
+		answer.allow = strings.Join(route.methods, ", ")
+		return answer
 	}
-	return []string{http.MethodGet, http.MethodHead}
-}
-
-func (h *Hub) publishKeys() Answer {
-	keys, err := h.ring.keys()
-	if err != nil {
-		return refusal(http.StatusInternalServerError, serverError, err.Error())
-	}
-	public := make([]jwk, len(keys))
-	for i, key := range keys {
-		public[i] = key.jwk
-	}
-	return Answer{Status: http.StatusOK, body: map[string][]jwk{"keys": public}}
+	return route.answer(r)
 }

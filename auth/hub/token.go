@@ -26,7 +26,8 @@ type tokenReply struct {
 	RefreshToken string `json:"refresh_token,omitempty"`
 }
 
-// issue is the token endpoint: it finds the client, and hands its form to one of the grants.
+// issue is the token endpoint. It checks the client ID and secret, and passes the form to one of the grants.
+// For a service that is grantClientCredentials, in servicegrant.go, which puts the client's roles into the token as scopes.
 func (h *Hub) issue(r *http.Request) Answer {
 	form, err := readForm(r)
 	if err != nil {

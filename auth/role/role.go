@@ -1,5 +1,5 @@
-// Package role reads API role files (*.role.yaml) and matches calls against them. A role is an
-// allowlist of endpoints, operations and fields. The package knows no resource: it is handed a Catalogue.
+// Package role reads API role files (*.role.yaml) and matches calls against them. A role is an allowlist of
+// endpoints, operations and fields. The package has no resources of its own: a Catalogue describes them.
 package role
 
 import (

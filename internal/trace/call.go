@@ -1,5 +1,5 @@
-// Package trace describes calls after the fact: the log line, the steps of the decision, and what was
-// used. It is what the API tells the sandbox around it, without knowing that sandbox.
+// Package trace describes a finished call: its log line, the steps of its explanation, and what it used.
+// The API reports these to the sandbox through Hooks, so that it does not depend on the sandbox.
 package trace
 
 import (

@@ -1,5 +1,5 @@
-// Package userfile is the one reader of role, config and data files. It takes them as people save
-// them, and reports every fault with its file and line.
+// Package userfile reads role, config and data files. It accepts the encodings and line endings that editors
+// produce, and reports every error with its file and line.
 package userfile
 
 import (

@@ -1,5 +1,5 @@
-// Package anonymous issues the application's own tokens: those of callers who have just opened an account.
-// Its key is not the hub's, so neither can speak for the other.
+// Package anonymous issues the tokens of anonymous users: callers who have just opened an account without credentials.
+// It has its own signing key, so its tokens and the hub's cannot be confused.
 package anonymous
 
 import (

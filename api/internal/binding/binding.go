@@ -1,8 +1,8 @@
-// Package binding turns a tenant's API definitions into resources and endpoints of the one model. Nothing
-// here runs during a call, but for a few accessors: the pipeline cannot tell a loaded route from a built-in one.
+// Package binding turns a tenant's API definitions into resources and endpoints, in the same catalogue as the
+// built-in ones. It runs at start. The pipeline cannot tell a loaded route from a built-in one.
 //
-// paths.go gathers the paths, shapes.go tells what each is, types.go which records it has, fields.go their fields, and
-// operations.go what each method does.
+// paths.go collects the paths, and shapes.go classifies each as a collection, an element, an action and so on.
+// types.go finds the resource type of each, fields.go its fields, and operations.go what each method does.
 package binding
 
 import (

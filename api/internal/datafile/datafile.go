@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
-	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/api/internal/router"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
@@ -21,7 +21,7 @@ const maxErrors = 20
 type Target struct {
 	Catalogue *resource.Catalogue
 	// Find routes the path of an entry under "records". Its error starts with a verb.
-	Find  func(path string) (findings.Route, error)
+	Find  func(path string) (router.Route, error)
 	Store domain.Store
 	Users *domain.Users
 	// Author stamps the records that bring no stamps of their own.
@@ -35,7 +35,7 @@ func (keepingStamps) Stamp(*domain.Record) {}
 
 // entry is an item of "records": attributes, and the collection that they belong in.
 type entry struct {
-	findings.Route
+	router.Route
 	// item may be Unread, and is then read again when its turn comes.
 	item     *parsetree.Node
 	line     int // of the path

@@ -1,5 +1,5 @@
-// Package definition reads the API definitions that a tenant serves, as Swagger 2 or OpenAPI 3, into one
-// plain form. It reads by structure, checks only what it uses, and fetches nothing.
+// Package definition reads the API definitions that a tenant serves, in Swagger 2 or OpenAPI 3 format, into one
+// common form. It validates only what it uses, and never fetches anything.
 package definition
 
 import (

@@ -163,14 +163,14 @@ func (c *Call) grant() string {
 		if refused && c.Found.Caller.Kind != auth.Unauthenticated && p.Endpoint.Operation(p.Method) != nil {
 			lines.Allow(p.Endpoint.Path, asInRoles(p.Method))
 		}
-		for _, lack := range p.Fields.Lacks {
+		for _, lack := range p.Fields.Missing {
 			grantLack(&lines, lack, p.Endpoint.Resource)
 		}
 	}
 	return lines.String()
 }
 
-func grantLack(lines *rolefile.Role, lack findings.Lack, of *resource.Resource) {
+func grantLack(lines *rolefile.Role, lack findings.MissingGrant, of *resource.Resource) {
 	switch {
 	case lack.Include != nil:
 		lines.Allow(lack.Include.Path, http.MethodGet)

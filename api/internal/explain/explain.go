@@ -1,5 +1,5 @@
-// Package explain words why a call went as it did. It decides nothing: it reads what the pipeline
-// found while it enforced, so an explanation cannot disagree with the call.
+// Package explain describes why a call was allowed or refused. It decides nothing: it reads what the pipeline
+// found, so an explanation cannot disagree with the call.
 package explain
 
 import (
@@ -85,7 +85,7 @@ func (p part) allowedThoughFailed() (allowed bool, hint string) {
 	switch {
 	case checked.Failure != nil && checked.refusedAccess():
 		return false, "With its body mended, the call would be refused with " + checked.Failure.LogReason() + ". " + checked.Failure.Message
-	case checked.Failure != nil && !checked.Settled:
+	case checked.Failure != nil && !checked.AccessChecked:
 		return false, "The call fails before its last checks of access, so it gets no yes. Mend that, and ask again."
 	}
 	return true, ""

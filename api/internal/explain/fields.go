@@ -15,7 +15,7 @@ import (
 )
 
 // FieldRefusal words what the roles lack for a part on a resource, for the caller.
-func FieldRefusal(lack findings.Lack, caller *auth.Caller, of *resource.Resource) *problem.Error {
+func FieldRefusal(lack findings.MissingGrant, caller *auth.Caller, of *resource.Resource) *problem.Error {
 	const mend = "%s needs the special permission %s. Add it to a role's permissions."
 	special := lack.Special
 	switch {
@@ -42,7 +42,7 @@ func FieldRefusal(lack findings.Lack, caller *auth.Caller, of *resource.Resource
 }
 
 // listKey returns the list of a role file in which the fields are lacking.
-func listKey(lack findings.Lack) string {
+func listKey(lack findings.MissingGrant) string {
 	if lack.Reason == auth.FieldNotViewable {
 		return "view"
 	}
@@ -59,11 +59,11 @@ func (p part) fieldsIn() []string {
 		edit := p.call.Caller.FieldAccess(of.Key).Edit
 		editable := of.NamesWhere(func(f *field.Field) bool { return edit.Has(f.Index) && !f.Is(field.ReadOnly) })
 		details = append(details, "No body was given. The caller may edit: "+list(editable)+".")
-	} else if !p.Demands.Sent.Empty() {
-		details = append(details, "Sent: "+list(of.NamesOf(p.Demands.Sent))+".")
+	} else if !p.Needs.Sent.Empty() {
+		details = append(details, "Sent: "+list(of.NamesOf(p.Needs.Sent))+".")
 	}
 	for i, party := range p.call.Caller.Parties {
-		for _, lack := range p.Fields.Lacks {
+		for _, lack := range p.Fields.Missing {
 			if what := p.partyLacks(party, lack); what != "" {
 				details = append(details, fmt.Sprintf("No role of %s %s.", partyName(p.call.Caller, i), what))
 			}
@@ -73,7 +73,7 @@ func (p part) fieldsIn() []string {
 }
 
 // partyLacks words one party's share of a lack, or returns "".
-func (p part) partyLacks(party auth.Party, lack findings.Lack) string {
+func (p part) partyLacks(party auth.Party, lack findings.MissingGrant) string {
 	if permission := lack.Special.Permission; permission != "" && !party.Has(permission) {
 		return "has the special permission " + permission
 	}
@@ -92,7 +92,7 @@ func (p part) partyLacks(party auth.Party, lack findings.Lack) string {
 }
 
 func (p part) mayEdit(edit role.Allowlist, index int) bool {
-	for _, nested := range p.Demands.Nested {
+	for _, nested := range p.Needs.Nested {
 		if nested.Within == index && !edit.HasNested(index, nested.Level) {
 			return false
 		}
@@ -122,7 +122,7 @@ func (p part) hiddenFields() []string {
 
 // levelHints says why a security level granted nothing, where a field was hidden or refused.
 func (p part) levelHints() []string {
-	missesFields := len(p.Fields.Lacks) > 0 || p.showsRecords() && len(p.hiddenFields()) > 0
+	missesFields := len(p.Fields.Missing) > 0 || p.showsRecords() && len(p.hiddenFields()) > 0
 	if !missesFields || !p.Endpoint.Resource.IsUnmarked() {
 		return nil
 	}

@@ -202,20 +202,20 @@ func (p part) resource() []string {
 	}
 	details := []string{fmt.Sprintf("Strategy %s reaches %s.", p.call.Caller.Strategy.Name(), reach)}
 	switch {
-	case errors.Is(p.Reach.Unreached, domain.ErrSensitive):
+	case errors.Is(p.Lookup.Err, domain.ErrSensitive):
 		return append(details, "The document exists, and is sensitive: no external user reaches it.")
-	case errors.Is(p.Reach.Unreached, domain.ErrAudience) && p.Operation.Kind == resource.Create:
+	case errors.Is(p.Lookup.Err, domain.ErrAudience) && p.Operation.Kind == resource.Create:
 		return append(details, "This kind of caller creates no "+p.Endpoint.Resource.Name+", whatever its IDs.")
-	case errors.Is(p.Reach.Unreached, domain.ErrAudience):
+	case errors.Is(p.Lookup.Err, domain.ErrAudience):
 		return append(details, "This kind of caller reaches no "+p.Endpoint.Resource.Name+", whatever its IDs.")
-	case errors.Is(p.Reach.Unreached, domain.ErrHidden):
+	case errors.Is(p.Lookup.Err, domain.ErrHidden):
 		return append(details, "The record exists, and is not among those. The caller is told the same as for a missing one.")
-	case errors.Is(p.Reach.Unreached, resource.ErrOtherParent):
+	case errors.Is(p.Lookup.Err, resource.ErrOtherParent):
 		return append(details, "The record belongs to another parent than the one in the path.")
-	case p.Reach.Unreached != nil:
+	case p.Lookup.Err != nil:
 		return append(details, "No record has this id.")
-	case p.Reach.Via != domain.Key{}:
-		details = append(details, "This record is reached through "+describeKey(p.Reach.Via)+".")
+	case p.Lookup.Via != domain.Key{}:
+		details = append(details, "This record is reached through "+describeKey(p.Lookup.Via)+".")
 	}
 	if !p.call.Scope.Internal && p.call.Caller.User != "" && p.addressesChildOfClaim() {
 		details = append(details, "A tenant's access files may still hide it: they keep many of a claim's children from external users.")
@@ -227,7 +227,7 @@ func (p part) addressesChildOfClaim() bool {
 	isBelowClaim := func(child *resource.Endpoint) bool {
 		return p.server.Catalogue.IsBelow(child.Resource, domain.ClaimTable)
 	}
-	return isBelowClaim(p.Endpoint) || slices.ContainsFunc(p.Demands.Includes, isBelowClaim)
+	return isBelowClaim(p.Endpoint) || slices.ContainsFunc(p.Needs.Includes, isBelowClaim)
 }
 
 func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }

@@ -174,3 +174,11 @@ func (t *Table) NamesOf(set bitset.Set) []string {
 	}
 	return names
 }
+
+// NotGranted returns those of some fields that an allowlist does not have.
+func (t *Table) NotGranted(fields bitset.Set, allowed role.Allowlist) bitset.Set {
+	if fields.Empty() {
+		return fields
+	}
+	return t.Where(func(f *Field) bool { return fields.Has(f.Index) && !allowed.Has(f.Index) })
+}

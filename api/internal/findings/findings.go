@@ -1,11 +1,12 @@
 // Package findings holds what the stages of the pipeline found out about a call. The log line, the
-// explanation and learn mode are all worded from it afterwards. It holds no credential, body or record.
+// explanation and learn mode are all written from it afterwards. It holds no credential, body or record.
 package findings
 
 import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/api/internal/router"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
@@ -27,21 +28,13 @@ type Call struct {
 	Inner []*Part
 }
 
-// Route is what the router found for a path. Endpoint is nil if there is no such path.
-type Route struct {
-	Endpoint *resource.Endpoint
-	IDs      []string
-	// Short is set if the path was the short spelling.
-	Short bool
-}
-
 // Part is the findings of one part.
 type Part struct {
-	// Place is where an inner part stands in the body, such as requests[2], and URI its path as it was given.
+	// Place is where an inner part is in the body, such as requests[2], and URI its path as it was given.
 	Place  string
 	Method string
 	URI    string
-	Route
+	router.Route
 
 	// Stage is the last one that began, if any did. Failure, if not nil, is how it ended.
 	Stage   trace.Stage
@@ -49,31 +42,31 @@ type Part struct {
 
 	Decision  auth.Decision
 	Operation *resource.Operation
-	Reach     Reach
-	Demands   Demands
+	Lookup    Lookup
+	Needs     Needs
 	Fields    FieldVerdict
-	// Settled is set once no check of access is left. A failure before that may hide a refusal.
-	Settled bool
-	// Corrected is how a write would go if its malformed body were mended, where that could be tried.
+	// AccessChecked is set once no check of access is left. A failure before that may hide a refusal.
+	AccessChecked bool
+	// Corrected is how a write would go if its invalid body were fixed. It is nil if that was not tried.
 	Corrected *Part
 	// Lenient has what passes here, and what a tenant would likely refuse.
 	Lenient []lenient.Name
 	// Shown has the part's own records first, and then each kind that it includes.
 	Shown []render.Shown
 
-	// Relaxed has the stages that learn mode let pass, and BodyOmitted is set in a trial with no body.
+	// Relaxed has the stages that learn mode let pass, and BodyOmitted is set in a dry run with no body.
 	Relaxed     []trace.Stage
 	BodyOmitted bool
 }
 
-// Reach is how the strategy reached what the path names, or why it did not.
-type Reach struct {
-	Via       domain.Key
-	Unreached error
+// Lookup is how the caller's strategy gave access to the record in the path, or why it was not found.
+type Lookup struct {
+	Via domain.Key
+	Err error
 }
 
-// Demands is what a part's query and body ask of the caller's roles.
-type Demands struct {
+// Needs is what a part's query and body need from the caller's roles.
+type Needs struct {
 	// Sent must be editable, and so must each level in Nested.
 	Sent   bitset.Set
 	Nested []NestedLevel
@@ -96,19 +89,19 @@ type NestedLevel struct {
 // Special is a special permission, and the field that needs it.
 type Special struct{ Permission, Field string }
 
-// FieldVerdict is what the roles say to Demands.
+// FieldVerdict is what the roles say to Needs.
 type FieldVerdict struct {
 	Viewable role.Allowlist
 	// Relied has the viewable fields that the part asked for, whether or not they had a value.
 	Relied bitset.Set
-	// Includes has what the roles say to each of Demands.Includes.
+	// Includes has what the roles say to each of Needs.Includes.
 	Includes []auth.Decision
-	// Lacks is empty if the roles meet every demand.
-	Lacks []Lack
+	// Missing is empty if the roles grant everything.
+	Missing []MissingGrant
 }
 
-// Lack is one demand that the roles do not meet: some Fields, a Special permission, or GET on an Include.
-type Lack struct {
+// MissingGrant is one thing that the roles do not grant: some Fields, a Special permission, or GET on an Include.
+type MissingGrant struct {
 	Reason   auth.Reason
 	Fields   bitset.Set
 	Special  Special
@@ -125,3 +118,19 @@ func (c *Call) Add(place, method, uri string) *Part {
 
 // All returns the root, and then the inner parts.
 func (c *Call) All() []*Part { return append([]*Part{&c.Root}, c.Inner...) }
+
+// NoteIgnored adds an item to the log line's key "ignored".
+func (c *Call) NoteIgnored(item string) { appendItem(&c.Ignored, item) }
+
+// NoteLearned adds an item to the log line's key "learn".
+func (c *Call) NoteLearned(item string) { appendItem(&c.Learn, item) }
+
+// appendItem stops at a length that the log line would cut off anyway.
+func appendItem(list *string, item string) {
+	switch {
+	case *list == "":
+		*list = item
+	case len(*list) < 1024:
+		*list += "; " + item
+	}
+}

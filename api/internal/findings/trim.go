@@ -45,7 +45,7 @@ func (c *Call) trimCaller() {
 func (p *Part) trim() {
 	p.Method = trace.Keep(p.Method)
 	p.URI = strings.Clone(safetext.Clip(p.URI, 2*maxListedText))
-	p.Reach.Via.Value = shortText(p.Reach.Via.Value)
+	p.Lookup.Via.Value = shortText(p.Lookup.Via.Value)
 	p.IDs = nil // no explanation words them
 	if p.Corrected != nil {
 		p.Corrected.trim()

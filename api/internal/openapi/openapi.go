@@ -1,4 +1,4 @@
-// Package openapi makes the API definitions from the route and field tables.
+// Package openapi generates the OpenAPI documents of the built-in APIs from their routes and fields.
 package openapi
 
 import (

@@ -1,4 +1,4 @@
-// Package problem is the error body of the API, and the kinds of error that it can give.
+// Package problem has the API's error responses and their reason codes.
 package problem
 
 import (

@@ -1,5 +1,5 @@
-// Package render writes the envelopes of answers straight into a buffer. A record can only be written
-// through a View, so no attribute gets out without the caller's allowlist.
+// Package render writes response bodies. A record can be written only through a View, so no attribute
+// is returned unless the caller's roles may view it.
 package render
 
 import (

@@ -1,5 +1,5 @@
-// Package variables carries values from the answers of a composite's requests into its later parts.
-// A value stays a value: it is put into parsed JSON, or escaped, and is never expanded again.
+// Package variables carries values from the responses of a composite's requests into its later parts.
+// A value is inserted into parsed JSON, or escaped, and is never expanded a second time.
 package variables
 
 import (

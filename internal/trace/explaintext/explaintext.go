@@ -1,4 +1,4 @@
-// Package explaintext words an explanation for a terminal.
+// Package explaintext formats an explanation for a terminal.
 package explaintext
 
 import (

@@ -1,5 +1,5 @@
-// Package lenient lists what passes here, and what a tenant would likely refuse. Each is named in
-// recorded calls and explanations, and refused by a strict server.
+// Package lenient lists the leniencies: requests that pass here, but that a tenant would likely refuse.
+// Recorded calls and explanations name each one, and a strict server refuses it.
 package lenient
 
 import "net/http"

@@ -1,5 +1,5 @@
-// Package drain reads and drops what is left of a request's body before it is answered. Many clients
-// send the whole body before they read anything, and would see a broken pipe in place of the refusal.
+// Package drain reads and discards the rest of a request's body before the response is sent. Many clients
+// send the whole body before they read anything, and would otherwise see a broken pipe instead of the refusal.
 package drain
 
 import (
@@ -37,7 +37,7 @@ func Before(w http.ResponseWriter, r *http.Request) (http.ResponseWriter, *http.
 	if r.Body == nil || r.Body == http.NoBody || r.ProtoMajor > 1 || r.ContentLength > MaxBody {
 		return w, r
 	}
-	if _, wrapped := w.(*writer); wrapped {
+	if _, isWrapped := r.Body.(*body); isWrapped {
 		return w, r
 	}
 	counted := &body{ReadCloser: r.Body}

@@ -16,11 +16,12 @@ import (
 const (
 	// maxGridSide bounds the callers and the claims that the console's grids show.
 	maxGridSide = 40
-	// maxGridRows bounds the operations: each cell is a trial call. A filter finds the others.
+	// maxGridRows bounds the operations: each cell is a dry run. A filter finds the others.
 	maxGridRows = 120
 )
 
-type grid struct {
+// Grid says which callers may make which calls.
+type Grid struct {
 	Personas  []Persona `json:"personas"`
 	Endpoints []gridRow `json:"endpoints"`
 	Claims    []gridRow `json:"claims"`
@@ -41,15 +42,15 @@ type gridRow struct {
 	Reasons []string `json:"reasons"`
 }
 
-// access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
-func (h *Handler) access(r *http.Request) (any, error) {
+// Access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
+func (h *Handler) Access(r *http.Request) (Grid, error) {
 	filter, err := parameters(r, "api", "type", "text")
 	if err != nil {
-		return nil, err
+		return Grid{}, err
 	}
 	personas := h.Backend.Personas()
 	claimIDs := h.Backend.ClaimIDs(maxGridSide + 1)
-	g := grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
+	g := Grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
 	h.addOperations(&g, filter)
 	g.Fields = h.fieldRows(filter.Get("type"))
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
@@ -58,14 +59,14 @@ func (h *Handler) access(r *http.Request) (any, error) {
 	}
 	for _, persona := range g.Personas {
 		if err := h.addColumn(r.Context(), &g, persona); err != nil {
-			return nil, err
+			return Grid{}, err
 		}
 	}
 	return g, nil
 }
 
 // addOperations adds the first rows that pass a filter.
-func (h *Handler) addOperations(g *grid, filter url.Values) {
+func (h *Handler) addOperations(g *Grid, filter url.Values) {
 	typeNames := map[string]string{}
 	for _, t := range h.Catalogue.Types {
 		typeNames[t.Key] = t.Name
@@ -123,7 +124,7 @@ func (h *Handler) spelling(short, full string) string {
 	return short
 }
 
-func (h *Handler) addColumn(ctx context.Context, g *grid, persona Persona) (err error) {
+func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) (err error) {
 	var token string
 	if persona.Client != "" || persona.User != "" {
 		if token, err = h.Backend.Mint(controlapi.TokenRequest{Client: persona.Client, User: persona.User}); err != nil {

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/gin-gonic/gin"
 	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
@@ -15,6 +16,22 @@ type Guard struct {
 	// Token, if set, must come as a bearer token. Without one, the server must be bound to loopback.
 	Token        string
 	LoopbackBind bool
+}
+
+// RequireAccess is the middleware of every control route. Only the health check is open to everybody.
+func (g Guard) RequireAccess(c *gin.Context) {
+	c.Header("Cache-Control", "no-store")
+	c.Header("X-Content-Type-Options", "nosniff")
+	c.Header("Content-Security-Policy",
+		"default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "+
+			"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'")
+	path := c.Request.URL.Path
+	if path == prefix+"health" {
+		return
+	}
+	if err := g.check(c.Request, isConsolePath(path)); err != nil {
+		Abort(c, err)
+	}
 }
 
 // check guards a route. The console's static files, isPage, hold no data: they need no token, and a link from elsewhere may open them.

@@ -16,8 +16,8 @@ type Persona struct {
 	UserContext string `json:"userContext,omitzero"`
 }
 
-// setting is what the console needs to make and to explain calls.
-type setting struct {
+// Setting is what the console needs to make and to explain calls.
+type Setting struct {
 	Personas []Persona `json:"personas"`
 	App      string    `json:"app"`
 	// FullPaths has, on a strict server, what goes before a short path: by the whole path, or else by its first segment.
@@ -26,8 +26,9 @@ type setting struct {
 	Leniencies map[lenient.Name]string `json:"leniencies"`
 }
 
-func (h *Handler) personas(*http.Request) (any, error) {
-	reply := setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
+// Personas returns the callers that the console offers.
+func (h *Handler) Personas(*http.Request) (Setting, error) {
+	reply := Setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
 	for _, rule := range lenient.Rules() {
 		reply.Leniencies[rule.Name] = rule.Advice
 	}

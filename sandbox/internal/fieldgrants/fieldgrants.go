@@ -1,4 +1,4 @@
-// Package fieldgrants finds the lines of role files by which a caller has a field.
+// Package fieldgrants finds the lines of role files that grant a field to a caller.
 package fieldgrants
 
 import (

@@ -1,4 +1,4 @@
-// Package liveroles keeps a server's roles in step with a folder.
+// Package liveroles reloads a server's roles when their folder changes.
 package liveroles
 
 import (

@@ -3,48 +3,45 @@ package swaggerui
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"embed"
 	"io"
 	"mime"
 	"net/http"
 	"path"
-	"strings"
 
+	"github.com/gin-gonic/gin"
 	"github.com/swaggest/swgui/v5/static"
 )
 
-const root = "/resources/swagger-ui"
+// Root is the path of the page.
+const Root = "/resources/swagger-ui"
 
 // RedirectPath is where a sign-in from Swagger UI ends.
-const RedirectPath = root + "/oauth2-redirect.html"
+const RedirectPath = Root + "/oauth2-redirect.html"
 
 //go:embed index.html start.js oauth2-redirect.html oauth2-redirect.js
 var page embed.FS
 
-// Serve answers a GET at or under root. It reports false, having sent nothing, if there is no such file.
-func Serve(w http.ResponseWriter, r *http.Request) bool {
-	name, ok := strings.CutPrefix(r.URL.Path, root)
-	if !ok || name != "" && name[0] != '/' || r.Method != http.MethodGet && r.Method != http.MethodHead {
-		return false
-	}
-	switch name {
-	case "":
-		w.Header().Set("Location", path.Base(root)+"/") // relative, so that it holds behind a proxy
-		w.WriteHeader(http.StatusFound)
-		return true
-	case "/":
-		name = "/index.html"
-	}
-	content, err := read(name[1:])
+// RedirectToPage adds the final slash. The redirect is relative, so that it works behind a proxy.
+func RedirectToPage(c *gin.Context) {
+	c.Header("Location", path.Base(Root)+"/")
+	c.Status(http.StatusFound)
+}
+
+// ServeFile sends the page, or the file in the parameter "file". If there is no such file, it passes the request on.
+func ServeFile(c *gin.Context) {
+	name := cmp.Or(c.Param("file"), "index.html")
+	content, err := read(name)
 	if err != nil {
-		return false
+		return
 	}
-	w.Header().Set("Content-Type", mime.TypeByExtension(path.Ext(name)))
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
-	_, _ = w.Write(content) // fails only if the client has left
-	return true
+	c.Header("Content-Type", mime.TypeByExtension(path.Ext(name)))
+	c.Header("X-Content-Type-Options", "nosniff")
+	c.Header("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
+	_, _ = c.Writer.Write(content) // fails only if the client has disconnected
+	c.Abort()
 }
 
 // read unpacks a file when it is asked for. The library's own handler reads them all as the program starts.

@@ -1,5 +1,5 @@
-// Package usage sums up what each client's calls have needed, and drafts the smallest role that covers it.
-// A sum has a fixed size, so it covers every call however many there are.
+// Package usage adds up what each client's calls have needed, and suggests the smallest role that allows them.
+// A client's total has a fixed size, however many calls it makes.
 package usage
 
 import (

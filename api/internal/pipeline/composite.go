@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"errors"
@@ -23,7 +23,7 @@ var errRequestFailed = errors.New("a request of the composite failed")
 
 // composite is a call whose body is a list of other calls. Each goes through the stages as a part.
 type composite struct {
-	*call
+	*Call
 	variables variables.Set
 	answers   render.Composite
 	// failed is the request that ended the call, if one did.
@@ -35,20 +35,20 @@ type subrequest struct {
 	given request.Subrequest
 }
 
-// runComposite takes the place of perform for the root of a composite.
-func (c *call) runComposite() error {
+// runComposite takes the place of execute for the root of a composite.
+func (c *Call) runComposite() error {
 	c.root.Stage = trace.DomainRules
 	if len(c.root.checksums) > 0 {
 		return problem.Bad(request.ChecksumHeader, "cannot hold for a whole composite; put data.checksum in a request's body")
 	}
-	c.root.Settled = true // the rest is for its parts to say
-	co := composite{call: c}
+	c.root.AccessChecked = true // the rest is for its parts to say
+	co := composite{Call: c}
 	requests := co.plan(c.root.body.Requests)
 	selections := co.plan(c.root.body.Selections)
 
 	co.answers.Begin()
 	var err error
-	if len(requests) == 0 || c.found.Scope.ReadOnly { // admit refuses each write of a read-only caller
+	if len(requests) == 0 || c.findings.Scope.ReadOnly { // checkAccess refuses each write of a read-only caller
 		err = co.runRequests(requests)
 	} else {
 		err = c.inTransaction(func() error { return co.runRequests(requests) })
@@ -68,8 +68,8 @@ func (c *call) runComposite() error {
 func (co *composite) plan(list []request.Subrequest) []*subrequest {
 	var planned []*subrequest
 	for _, given := range list {
-		findings := co.found.Add(given.Place, given.Method, given.URI)
-		planned = append(planned, &subrequest{part{Part: findings, attributesPath: request.AttributesPath}, given})
+		found := co.findings.Add(given.Place, given.Method, given.URI)
+		planned = append(planned, &subrequest{part{Part: found, attributesPath: request.AttributesPath}, given})
 	}
 	return planned
 }
@@ -93,7 +93,7 @@ func (co *composite) runOrSkip(sub *subrequest) {
 		co.answers.Skipped()
 		return
 	}
-	if err := co.runPart(sub); err != nil {
+	if err := co.runSubrequest(sub); err != nil {
 		if !co.hasRoomFor(len(co.fail(&sub.part, err).Body())) {
 			sub.Failure = answerTooLarge()
 		}
@@ -102,19 +102,19 @@ func (co *composite) runOrSkip(sub *subrequest) {
 	sub.part = part{Part: sub.Part} // a hundred bodies and records need not stay until the end
 }
 
-func (co *composite) runPart(sub *subrequest) error {
+func (co *composite) runSubrequest(sub *subrequest) error {
 	p := &sub.part
 	p.Stage = trace.Route
 	if err := co.route(sub); err != nil {
 		return err
 	}
-	if err := co.admit(p); err != nil {
+	if err := co.checkAccess(p); err != nil {
 		return err
 	}
-	if err := co.perform(p); err != nil {
+	if err := co.execute(p); err != nil {
 		return err
 	}
-	if err := co.variables.Read(co.answer.Out, sub.given.Vars); err != nil {
+	if err := co.variables.Read(co.response.Out, sub.given.Vars); err != nil {
 		return err
 	}
 	return co.respond(sub)
@@ -129,7 +129,7 @@ func (co *composite) route(sub *subrequest) error {
 	sub.path = expanded.URI
 	sub.rawQuery = expanded.RawQuery
 	sub.source = request.Parsed{Root: expanded.Body}
-	if sub.Route, err = co.api.router.findURI(expanded.URI); err != nil {
+	if sub.Route, err = co.pipeline.Router.FindURI(expanded.URI); err != nil {
 		return problem.Bad("uri", "%v", err)
 	}
 	if sub.Endpoint != nil && sub.Endpoint.Has(resource.Composite) {
@@ -144,7 +144,7 @@ func (co *composite) respond(sub *subrequest) error {
 		return nil
 	}
 	headers := map[string]string{}
-	size := len(co.answer.Out)
+	size := len(co.response.Out)
 	co.describeWrite(&sub.part, func(name, value string) {
 		headers[name] = value
 		size += len(value)
@@ -152,7 +152,7 @@ func (co *composite) respond(sub *subrequest) error {
 	if !co.hasRoomFor(size) {
 		return answerTooLarge()
 	}
-	co.answers.Response(sub.Operation.Status, headers, co.answer.Out)
+	co.answers.Response(sub.Operation.Status, headers, co.response.Out)
 	return nil
 }
 
@@ -169,7 +169,7 @@ func (co *composite) finish() error {
 	answer := co.answers.End(co.failed != nil)
 	if co.failed == nil {
 		co.root.Stage = trace.FieldsOut
-		co.answer.Out = answer
+		co.response.Out = answer
 		return nil
 	}
 	failure := co.failed.Failure.At(co.failed.Place)

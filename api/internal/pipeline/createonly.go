@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"slices"
@@ -10,9 +10,9 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// checkFixed lets a field that is set at creation be sent again unchanged, as clients do that send
+// checkCreateOnly lets a field that is set at creation be sent again unchanged, as clients do that send
 // back what they read. One who may not view it is refused either way, or could find it by guessing.
-func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
+func (p *part) checkCreateOnly(record domain.Entity, editable role.Allowlist) error {
 	for i := range p.body.Input {
 		sent := &p.body.Input[i]
 		if !sent.Field.Is(field.CreateOnly) && sent.Field.Type.Kind() != field.ObjectKind {
@@ -32,7 +32,7 @@ func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 		}
 		isViewable := p.Fields.Viewable.Has(sent.Field.Index) && !sent.Field.Is(field.WriteOnly)
 		mayEdit := func(level role.Level) bool { return editable.HasNested(sent.Field.Index, level) }
-		if err := keepFixed(sent, current, isViewable, mayEdit, path); err != nil {
+		if err := keepCreateOnly(sent, current, isViewable, mayEdit, path); err != nil {
 			return err
 		}
 		if sent.Field.Is(field.CreateOnly) {
@@ -42,9 +42,9 @@ func (p *part) checkFixed(record domain.Entity, editable role.Allowlist) error {
 	return nil
 }
 
-// keepFixed holds a value against the stored one. An object is replaced, but for what the caller could not
+// keepCreateOnly holds a value against the stored one. An object is replaced, but for what the caller could not
 // change by sending it: members that are fixed, or of a level that it may not edit.
-func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, mayEdit func(role.Level) bool, path string) error {
+func keepCreateOnly(sent *field.Attribute, current field.Value, isViewable bool, mayEdit func(role.Level) bool, path string) error {
 	if sent.Field.Is(field.CreateOnly) {
 		if !isViewable || mayHideSomething(sent) || field.Compare(current, sent.Value) != 0 {
 			return problem.Bad(path, "cannot change after creation; leave it out")
@@ -59,7 +59,7 @@ func keepFixed(sent *field.Attribute, current field.Value, isViewable bool, mayE
 	for i := range members {
 		name := members[i].Field.Name
 		isShown := isViewable && !members[i].Field.HasOwnLevel()
-		if err := keepFixed(&members[i], current.Items.Get(name), isShown, mayEdit, path+"."+name); err != nil {
+		if err := keepCreateOnly(&members[i], current.Items.Get(name), isShown, mayEdit, path+"."+name); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"errors"
@@ -12,18 +12,18 @@ import (
 )
 
 // fail words the error that ended a part, and notes it among the part's findings.
-func (c *call) fail(p *part, err error) *problem.Error {
+func (c *Call) fail(p *part, err error) *problem.Error {
 	p.Failure = c.asProblem(p, err)
 	return p.Failure
 }
 
-func (c *call) asProblem(p *part, err error) *problem.Error {
+func (c *Call) asProblem(p *part, err error) *problem.Error {
 	if worded, ok := errors.AsType[*problem.Error](err); ok {
 		return worded
 	}
 	if refusal, ok := errors.AsType[*auth.Refusal](err); ok {
 		if refusal.Cause != nil {
-			c.found.Error = trace.Keep(refusal.Cause.Error())
+			c.findings.Error = trace.Keep(refusal.Cause.Error())
 		}
 		return problem.Refused(refusal.Reason, "%s", refusal.Message)
 	}
@@ -43,7 +43,7 @@ func (c *call) asProblem(p *part, err error) *problem.Error {
 		return missing
 	case errors.Is(err, domain.ErrReadOnly):
 		return problem.Refused(auth.ResourceReadOnly,
-			"The caller's resource access strategy, %s, is read-only.", c.found.Caller.Strategy.Name())
+			"The caller's resource access strategy, %s, is read-only.", c.findings.Caller.Strategy.Name())
 	case errors.Is(err, domain.ErrReferenced):
 		return problem.New(http.StatusBadRequest, problem.BadInput,
 			"The record cannot be deleted, because another refers to it. It can be once no record does.")
@@ -54,7 +54,7 @@ func (c *call) asProblem(p *part, err error) *problem.Error {
 		return problem.New(http.StatusInsufficientStorage, problem.StorageFull,
 			"The %v. Delete documents, reset, or raise maxStoredBytes.", err)
 	}
-	c.found.Error = trace.Keep(err.Error())
+	c.findings.Error = trace.Keep(err.Error())
 	return problem.New(http.StatusInternalServerError, problem.Internal,
 		"The server failed. Its log has the cause, under this call's X-Correlation-ID.")
 }
@@ -70,10 +70,10 @@ func ruleProblem(broken *domain.RuleError, attributesPath string) *problem.Error
 }
 
 // permissionProblem names a claim's adjuster only to a caller who may view who that is.
-func (c *call) permissionProblem(p *part, lacking *domain.PermissionError) *problem.Error {
-	claims := c.api.catalogue.Resource("Claim")
-	reachesClaim := len(p.Endpoint.Parents) > 0 || c.found.Scope.All
-	viewsAdjuster := c.found.Caller.FieldAccess(claims.Key).View.Has(claims.Field("assignedUser").Index)
+func (c *Call) permissionProblem(p *part, lacking *domain.PermissionError) *problem.Error {
+	claims := c.pipeline.Catalogue.Resource("Claim")
+	reachesClaim := len(p.Endpoint.Parents) > 0 || c.findings.Scope.All
+	viewsAdjuster := c.findings.Caller.FieldAccess(claims.Key).View.Has(claims.Field("assignedUser").Index)
 	if lacking.OfClaim && (!reachesClaim || !viewsAdjuster) {
 		return problem.Refused(auth.PermissionMissing, "The claim's assigned user lacks the system permission %s.", lacking.Permission)
 	}

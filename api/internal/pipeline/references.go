@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"errors"
@@ -13,14 +13,14 @@ import (
 type refIDs map[string]field.Target
 
 // aimLinks says, for each reference in a part's body, which record it means. It runs before the write.
-func (c *call) aimLinks(p *part, known refIDs) error {
+func (c *Call) aimLinks(p *part, known refIDs) error {
 	var changed []field.SentLink
 	kept := p.viewableReferences()
 	for _, link := range p.body.Links {
 		if err := known.resolve(link); err != nil {
 			return err
 		}
-		if err := c.api.catalogue.Aim(link.Target); err != nil {
+		if err := c.pipeline.Catalogue.Aim(link.Target); err != nil {
 			return problem.Bad(link.Path, "%v", err)
 		}
 		if !kept[link.Ref] {
@@ -68,9 +68,9 @@ func (p *part) viewableReferences() map[domain.Ref]bool {
 
 // checkLinks checks the target of each new reference. It runs after the write, when every target is stored.
 // A hidden target, a missing one and one on another root get the same answer.
-func (c *call) checkLinks(p *part) error {
+func (c *Call) checkLinks(p *part) error {
 	for _, link := range p.body.Links {
-		err := c.api.catalogue.CheckTarget(c.tables, p.Endpoint.Resource, p.record, link.Target)
+		err := c.pipeline.Catalogue.CheckTarget(c.tables, p.Endpoint.Resource, p.record, link.Target)
 		if err == nil {
 			continue
 		}

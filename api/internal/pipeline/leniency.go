@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"slices"
@@ -13,10 +13,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// tolerate notes what a tenant would likely refuse in a part. A strict server refuses it.
-func (c *call) tolerate(p *part, names []lenient.Name) error {
+// checkLeniencies notes what a tenant would likely refuse in a part. A strict server refuses it.
+func (c *Call) checkLeniencies(p *part, names []lenient.Name) error {
 	p.Lenient = append(p.Lenient, names...)
-	if len(names) == 0 || !c.api.config.Strict {
+	if len(names) == 0 || !c.pipeline.Strict {
 		return nil
 	}
 	return problem.New(names[0].Rule().Status, lenient.Reason, "%s", names[0].Refusal())
@@ -33,7 +33,7 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 	return names
 }
 
-func (c *call) lenienciesOfInput(p *part) []lenient.Name {
+func (c *Call) lenienciesOfInput(p *part) []lenient.Name {
 	var names []lenient.Name
 	isClaim := p.Endpoint.Resource != nil && p.Endpoint.Resource.Name == "Claim"
 	if isClaim && !p.Endpoint.Loaded && !queryIsOffered(p) { // a definition says itself what is offered
@@ -42,7 +42,7 @@ func (c *call) lenienciesOfInput(p *part) []lenient.Name {
 	if !p.Operation.SetsFields() {
 		return names
 	}
-	if isClaim && hasFutureDate(p.body.Input, c.found.Session.Now()) {
+	if isClaim && hasFutureDate(p.body.Input, c.findings.Session.Now()) {
 		names = append(names, lenient.FutureDate)
 	}
 	if isClaim && p.Operation.Kind == resource.Update && p.body.Input.Get("lossDate").Valid {

@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"net/http"
@@ -11,7 +11,9 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-func (c *call) applyRules(p *part) error {
+// applyRules is the rules stage. For a write, it copies the input to the record and runs the operation's business rule.
+// The rules are in package domain. They check system permissions and the authority limit, and the store sets the audit fields.
+func (c *Call) applyRules(p *part) error {
 	if !p.Operation.Writes() {
 		return p.checkServed()
 	}
@@ -35,20 +37,20 @@ func (p *part) checkServed() error {
 	if why == "" {
 		return nil
 	}
-	p.Settled = true
+	p.AccessChecked = true
 	return problem.New(http.StatusNotImplemented, problem.NotServed, "The call is authorized, and this sandbox does not serve it: %s.", why)
 }
 
 // write runs an operation's rule. The record is found again inside the transaction, so that access,
 // the checksum and the authority limit all hold at the moment of the commit. A new record gets newID,
 // unless its rule chooses one.
-func (c *call) write(p *part, newID string, refIDs refIDs) error {
-	if p.Reach = c.locate(p); p.Reach.Unreached != nil {
-		return p.Reach.Unreached
+func (c *Call) write(p *part, newID string, refIDs refIDs) error {
+	if err := c.findRecord(p); err != nil {
+		return err
 	}
 	nothingFollows := len(p.body.Links) == 0 && len(p.body.Included) == 0
-	p.Settled = nothingFollows && p.Operation.Guard == resource.Unguarded
-	if err := c.tolerate(p, lenienciesOfRecord(p)); err != nil {
+	p.AccessChecked = nothingFollows && p.Operation.Guard == resource.Unguarded
+	if err := c.checkLeniencies(p, lenienciesOfRecord(p)); err != nil {
 		return err
 	}
 	if err := c.aimLinks(p, refIDs); err != nil {
@@ -61,10 +63,10 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	if err := c.setFields(p, record); err != nil {
 		return err
 	}
-	if err := resource.Store(c.tables, p.at.Implied); err != nil {
+	if err := resource.Store(c.tables, p.location.Implied); err != nil {
 		return err
 	}
-	p.Settled = nothingFollows && p.Operation.Guard != resource.GuardsLast
+	p.AccessChecked = nothingFollows && p.Operation.Guard != resource.GuardsLast
 	if p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input); err != nil {
 		return err
 	}
@@ -72,14 +74,14 @@ func (c *call) write(p *part, newID string, refIDs refIDs) error {
 	return nil
 }
 
-func (c *call) setFields(p *part, record domain.Entity) error {
+func (c *Call) setFields(p *part, record domain.Entity) error {
 	if !p.Operation.SetsFields() {
 		return nil
 	}
 	if p.Operation.Kind == resource.Create { // a generated client sends null for what it was not given
 		p.body.Input = slices.DeleteFunc(p.body.Input, func(sent field.Attribute) bool { return !sent.Value.Valid })
 	}
-	if err := p.checkFixed(record, c.roles.FieldAccess(p.Endpoint.Resource.Key).Edit); err != nil {
+	if err := p.checkCreateOnly(record, c.roles.FieldAccess(p.Endpoint.Resource.Key).Edit); err != nil {
 		return err
 	}
 	p.body.Input.Apply(record)
@@ -96,9 +98,9 @@ func (p *part) recordToWrite(newID string) (domain.Entity, error) {
 		record := of.New()
 		record.Meta().ID = newID
 		if start := p.Operation.Start; start != nil {
-			start(record, p.at.Owner)
+			start(record, p.location.Owner)
 		} else {
-			record.Meta().SetParent(p.at.Parent)
+			record.Meta().SetParent(p.location.Parent)
 		}
 		return record, nil
 	}

@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"slices"
@@ -17,7 +17,7 @@ const this = "this"
 
 // inclusion is a write together with the entries under its included. Each entry is a part of its own.
 type inclusion struct {
-	*call
+	*Call
 	entries []*entry
 	refIDs  refIDs
 }
@@ -29,8 +29,8 @@ type entry struct {
 }
 
 // writeWithEntries takes the place of write for a root that has included entries.
-func (c *call) writeWithEntries() error {
-	in := inclusion{call: c, refIDs: refIDs{}}
+func (c *Call) writeWithEntries() error {
+	in := inclusion{Call: c, refIDs: refIDs{}}
 	if err := in.plan(); err != nil {
 		return err
 	}
@@ -59,8 +59,8 @@ func (c *call) writeWithEntries() error {
 func (in *inclusion) plan() error {
 	included := in.root.body.Included
 	for _, given := range included {
-		findings := in.found.Add(given.Place, given.Method, given.URI)
-		e := &entry{part: part{Part: findings, path: given.URI, source: given, attributesPath: given.Place + ".attributes"}}
+		found := in.findings.Add(given.Place, given.Method, given.URI)
+		e := &entry{part: part{Part: found, path: given.URI, source: given, attributesPath: given.Place + ".attributes"}}
 		in.entries = append(in.entries, e)
 	}
 	for i, e := range in.entries {
@@ -80,7 +80,7 @@ func (in *inclusion) route(e *entry, given request.Entry) error {
 		return err
 	}
 	var err error
-	if e.Route, err = in.api.router.findURI(given.URI); err != nil {
+	if e.Route, err = in.pipeline.Router.FindURI(given.URI); err != nil {
 		return problem.Bad(e.Place+".uri", "%v", err)
 	}
 	if e.Endpoint == nil {
@@ -100,10 +100,10 @@ func (in *inclusion) route(e *entry, given request.Entry) error {
 }
 
 func (in *inclusion) checkType(given request.Entry) error {
-	of := in.api.catalogue.Resource(given.Type)
+	of := in.pipeline.Catalogue.Resource(given.Type)
 	root := in.root.Endpoint.Resource
 	var includable []string
-	for _, child := range in.api.catalogue.Resources {
+	for _, child := range in.pipeline.Catalogue.Resources {
 		if child.IsChildOf(root) && !child.Declared.NoInclusion {
 			includable = append(includable, child.Name)
 		}
@@ -149,7 +149,7 @@ func notOwnChild(e *entry) error {
 // so "this" matches a * and nothing else.
 func (in *inclusion) putInTheNewID() {
 	created := in.rootRef()
-	in.use(in.tx.Reaching(created))
+	in.useTransaction(in.tx.Reaching(created))
 	for _, e := range in.entries {
 		e.IDs[e.Endpoint.OwnerIndex()] = created.ID
 	}
@@ -175,11 +175,11 @@ func (in *inclusion) writeEntries() error {
 
 // writeEntry runs an entry through the stages of any part, but for the last: the answer is the root's.
 func (in *inclusion) writeEntry(e *entry) error {
-	if err := in.admit(&e.part); err != nil {
+	if err := in.checkAccess(&e.part); err != nil {
 		return err
 	}
 	e.Stage = trace.DomainRules
-	parent := e.at.Parent
+	parent := e.location.Parent
 	if e.record != nil {
 		parent = e.record.Meta().Parent()
 	}

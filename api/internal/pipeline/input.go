@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"slices"
@@ -10,18 +10,18 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
-// readInput reads a part's query and body, and returns what they ask of the roles.
-func (c *call) readInput(p *part) (findings.Demands, error) {
-	if c.optionsFault != nil {
-		return findings.Demands{}, c.optionsFault
+// readInput reads a part's query and body, and returns what they need from the roles.
+func (c *Call) readInput(p *part) (findings.Needs, error) {
+	if c.optionsError != nil {
+		return findings.Needs{}, c.optionsError
 	}
 	if p.Operation.Kind == resource.Unserved {
-		return findings.Demands{}, nil
+		return findings.Needs{}, nil
 	}
 	var err error
 	p.query, err = query.Parse(p.rawQuery, p.Endpoint, p.Operation, c.options.UnknownParameters.Skips())
 	if err != nil {
-		return findings.Demands{}, err
+		return findings.Needs{}, err
 	}
 	c.noteSkipped(c.options.UnknownParameters, "unknown query parameter ", p.query.Skipped)
 
@@ -29,30 +29,30 @@ func (c *call) readInput(p *part) (findings.Demands, error) {
 	p.body, err = p.source.Read(request.Expected{Resource: of, Operation: p.Operation, SkipUnknown: c.options.UnknownProperties.Skips()})
 	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
 	if err != nil || of == nil {
-		return findings.Demands{}, err
+		return findings.Needs{}, err
 	}
 
-	var demands findings.Demands
+	var needs findings.Needs
 	switch {
 	case p.Operation.SetsFields():
-		demands = demandsOfAttributes(p.body.Input)
+		needs = needsOfAttributes(p.body.Input)
 	case p.Operation.Kind == resource.Search:
 		c.filterByCriteria(p)
 	}
-	addDemandsOfQuery(&demands, &p.query, of)
-	return demands, nil
+	addNeedsOfQuery(&needs, &p.query, of)
+	return needs, nil
 }
 
-func (c *call) noteSkipped(handling request.Handling, kind string, names []string) {
+func (c *Call) noteSkipped(handling request.Handling, kind string, names []string) {
 	if handling == request.Log {
 		for _, name := range names {
-			note(&c.found.Ignored, kind+name)
+			c.findings.NoteIgnored(kind + name)
 		}
 	}
 }
 
 // filterByCriteria makes each criterion a filter, so that the result's field that it is compared with must be viewable.
-func (c *call) filterByCriteria(p *part) {
+func (c *Call) filterByCriteria(p *part) {
 	for _, criterion := range p.body.Input {
 		compared, byWords := p.Operation.ComparedWith(criterion.Field, p.Endpoint.Resource)
 		switch {
@@ -65,34 +65,34 @@ func (c *call) filterByCriteria(p *part) {
 	}
 }
 
-func demandsOfAttributes(input field.Input) findings.Demands {
-	demands := findings.Demands{Sent: input.Sent()}
+func needsOfAttributes(input field.Input) findings.Needs {
+	needs := findings.Needs{Sent: input.Sent()}
 	for _, sent := range input {
 		if sent.Field.Needs != nil {
 			if permission := sent.Field.Needs(sent.Value); permission != "" {
-				demands.ToSend = append(demands.ToSend, findings.Special{Permission: permission, Field: sent.Field.Name})
+				needs.ToSend = append(needs.ToSend, findings.Special{Permission: permission, Field: sent.Field.Name})
 			}
 		}
 		for nested := range sent.Value.Items.AtAnyDepth() {
 			level := findings.NestedLevel{Within: sent.Field.Index, Level: nested.Field.Level()}
-			if nested.Field.HasOwnLevel() && !slices.Contains(demands.Nested, level) {
-				demands.Nested = append(demands.Nested, level)
+			if nested.Field.HasOwnLevel() && !slices.Contains(needs.Nested, level) {
+				needs.Nested = append(needs.Nested, level)
 			}
 		}
 	}
-	return demands
+	return needs
 }
 
-func addDemandsOfQuery(demands *findings.Demands, q *query.Query, of *resource.Resource) {
-	demands.Named = q.Named
-	demands.Includes = q.Includes
-	demands.Compared = q.Compared
+func addNeedsOfQuery(needs *findings.Needs, q *query.Query, of *resource.Resource) {
+	needs.Named = q.Named
+	needs.Includes = q.Includes
+	needs.Compared = q.Compared
 	if q.Compared.Empty() {
 		return
 	}
 	for _, f := range of.Fields {
 		if f.MaskedUnless != "" && q.Compared.Has(f.Index) {
-			demands.ToCompare = append(demands.ToCompare, findings.Special{Permission: f.MaskedUnless, Field: f.Name})
+			needs.ToCompare = append(needs.ToCompare, findings.Special{Permission: f.MaskedUnless, Field: f.Name})
 		}
 	}
 }

@@ -1,4 +1,5 @@
-package api
+// Package usage works out which endpoints, fields and permissions a call used, so that a role can be suggested.
+package usage
 
 import (
 	"net/http"
@@ -9,27 +10,27 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// usesOf returns what a role must grant for a call to go as it did.
-func usesOf(call *findings.Call, room []trace.Use) []trace.Use {
-	uses := appendUses(room, &call.Root)
+// Of returns what a role must grant for a call to succeed as it did.
+func Of(call *findings.Call) []trace.Use {
+	uses := appendUses(nil, &call.Root)
 	for _, p := range call.Inner {
 		uses = appendUses(uses, p)
 	}
 	return uses
 }
 
-// appendUses adds nothing for a part that the roles refused: it did not go.
+// appendUses adds nothing for a part that the roles refused.
 func appendUses(uses []trace.Use, p *findings.Part) []trace.Use {
-	refusedFields := p.Stage == trace.FieldsIn && len(p.Fields.Lacks) > 0
+	refusedFields := p.Stage == trace.FieldsIn && len(p.Fields.Missing) > 0
 	if p.Operation == nil || p.Endpoint.Open || refusedFields {
 		return uses
 	}
-	own := trace.Use{Method: p.Operation.Method, Endpoint: p.Endpoint.Path, Edit: p.Demands.Sent}
+	own := trace.Use{Method: p.Operation.Method, Endpoint: p.Endpoint.Path, Edit: p.Needs.Sent}
 	own.View = p.Fields.Relied
 	if of := p.Endpoint.Resource; of != nil {
 		own.Type = of.Key
 	}
-	for _, special := range slices.Concat(p.Demands.ToSend, p.Demands.ToCompare) {
+	for _, special := range slices.Concat(p.Needs.ToSend, p.Needs.ToCompare) {
 		own.Permissions = append(own.Permissions, special.Permission)
 	}
 	if len(p.Shown) == 0 {

@@ -16,20 +16,29 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-func done() (any, error) { return map[string]string{"status": "ok"}, nil }
+// Done is the reply of a route that has nothing else to say.
+type Done struct {
+	Status string `json:"status"`
+}
 
-func (*Handler) health(*http.Request) (any, error) { return done() }
+func done() (Done, error) { return Done{Status: "ok"}, nil }
 
-func (h *Handler) mint(_ context.Context, request controlapi.TokenRequest) (any, error) {
+// Health says that the server is up.
+func (*Handler) Health(*http.Request) (Done, error) { return done() }
+
+// Mint returns a token for any caller.
+func (h *Handler) Mint(_ context.Context, request controlapi.TokenRequest) (controlapi.TokenReply, error) {
 	token, err := h.Backend.Mint(request)
 	return controlapi.TokenReply{AccessToken: token}, err
 }
 
-func (h *Handler) explain(ctx context.Context, request controlapi.ExplainRequest) (any, error) {
+// Explain runs a call as a dry run.
+func (h *Handler) Explain(ctx context.Context, request controlapi.ExplainRequest) (trace.Explanation, error) {
 	return h.Backend.Explain(ctx, request)
 }
 
-func (h *Handler) reset(context.Context, controlapi.None) (any, error) {
+// Reset returns the server to the state that it started in.
+func (h *Handler) Reset(context.Context, controlapi.None) (Done, error) {
 	h.Backend.ResetData()
 	h.Clock.Reset()
 	h.Faults.Reset()
@@ -38,31 +47,34 @@ func (h *Handler) reset(context.Context, controlapi.None) (any, error) {
 	return done()
 }
 
-func (h *Handler) readClock(*http.Request) (any, error) {
+// ReadClock returns the server's time.
+func (h *Handler) ReadClock(*http.Request) (controlapi.ClockReply, error) {
 	return controlapi.ClockReply{Now: h.Clock.Now().UTC()}, nil
 }
 
-func (h *Handler) moveClock(_ context.Context, request controlapi.ClockRequest) (any, error) {
+// MoveClock sets or advances the server's time.
+func (h *Handler) MoveClock(_ context.Context, request controlapi.ClockRequest) (controlapi.ClockReply, error) {
 	instant, setErr := time.Parse(time.RFC3339, request.Set)
 	step, advanceErr := time.ParseDuration(request.Advance)
 	target := func(now time.Time) time.Time { return now.Add(step) }
 	switch {
 	case (request.Set == "") == (request.Advance == ""):
-		return nil, errors.New("give one of set and advance")
+		return controlapi.ClockReply{}, errors.New("give one of set and advance")
 	case request.Set != "" && setErr != nil:
-		return nil, errors.New(`set must be an RFC 3339 time, such as "2030-01-01T00:00:00Z"`)
+		return controlapi.ClockReply{}, errors.New(`set must be an RFC 3339 time, such as "2030-01-01T00:00:00Z"`)
 	case request.Set != "":
 		target = func(time.Time) time.Time { return instant }
 	case advanceErr != nil:
-		return nil, errors.New(`advance must be a duration, such as "90s" or "2h"`)
+		return controlapi.ClockReply{}, errors.New(`advance must be a duration, such as "90s" or "2h"`)
 	}
 	if !h.Clock.Move(target) {
-		return nil, errors.New("set and advance must keep the clock within the years 1970 to 9000")
+		return controlapi.ClockReply{}, errors.New("set and advance must keep the clock within the years 1970 to 9000")
 	}
-	return h.readClock(nil)
+	return h.ReadClock(nil)
 }
 
-func (h *Handler) rotateKey(_ context.Context, request controlapi.RotateRequest) (any, error) {
+// RotateKey gives the hub a new signing key.
+func (h *Handler) RotateKey(_ context.Context, request controlapi.RotateRequest) (map[string]string, error) {
 	keyID, err := h.Backend.RotateKey(request.KeepOld == nil || *request.KeepOld)
 	if err != nil {
 		return nil, refuse(http.StatusInternalServerError, "%v", err)
@@ -70,11 +82,13 @@ func (h *Handler) rotateKey(_ context.Context, request controlapi.RotateRequest)
 	return map[string]string{"kid": keyID}, nil
 }
 
-func (h *Handler) addFault(_ context.Context, fault controlapi.Fault) (any, error) {
+// AddFault makes matching calls fail or wait.
+func (h *Handler) AddFault(_ context.Context, fault controlapi.Fault) (controlapi.Fault, error) {
 	return fault, h.Faults.Add(fault)
 }
 
-func (h *Handler) removeFaults(*http.Request) (any, error) {
+// RemoveFaults removes every fault.
+func (h *Handler) RemoveFaults(*http.Request) (Done, error) {
 	h.Faults.Reset()
 	return done()
 }
@@ -93,15 +107,16 @@ func parameters(r *http.Request, known ...string) (url.Values, error) {
 	return values, nil
 }
 
-func (h *Handler) calls(r *http.Request) (any, error) {
+// Calls returns the recorded calls.
+func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
 	filters, err := parameters(r, "clientId", "correlationId", "status", "limit")
 	if err != nil {
-		return nil, err
+		return controlapi.CallsReply{}, err
 	}
 	numbers := map[string]int{}
 	for _, name := range []string{"status", "limit"} {
 		if numbers[name], err = strconv.Atoi(filters.Get(name)); filters.Has(name) && (err != nil || numbers[name] < 1) {
-			return nil, fmt.Errorf("%s must be a positive whole number", name)
+			return controlapi.CallsReply{}, fmt.Errorf("%s must be a positive whole number", name)
 		}
 	}
 	differs := func(name, value string) bool { return filters.Has(name) && filters.Get(name) != value }
@@ -125,17 +140,18 @@ func (h *Handler) calls(r *http.Request) (any, error) {
 	return reply, nil
 }
 
-func (h *Handler) suggest(r *http.Request) (any, error) {
+// Suggest returns the smallest role that allows a client's calls so far.
+func (h *Handler) Suggest(r *http.Request) (controlapi.SuggestReply, error) {
 	query, err := parameters(r, "clientId")
 	if err != nil {
-		return nil, err
+		return controlapi.SuggestReply{}, err
 	}
 	if query.Get("clientId") == "" {
-		return nil, errors.New("clientId is required")
+		return controlapi.SuggestReply{}, errors.New("clientId is required")
 	}
 	file, err := h.Usage.Suggest(query.Get("clientId"), h.Catalogue)
 	if err != nil {
-		return nil, refuse(http.StatusNotFound, "%v", err)
+		return controlapi.SuggestReply{}, refuse(http.StatusNotFound, "%v", err)
 	}
 	return controlapi.SuggestReply{Role: file}, nil
 }

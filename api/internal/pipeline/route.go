@@ -1,4 +1,4 @@
-package api
+package pipeline
 
 import (
 	"maps"
@@ -12,19 +12,27 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// noSuchPath tells a path that is misspelt from one that is well formed and not served here.
-func (c *call) noSuchPath(p *part) error {
+// checkRoute is the route stage. Package router has already matched the path; this reports the result.
+func (c *Call) checkRoute(p *part) error {
+	if p.Endpoint == nil {
+		return c.noSuchPath(p)
+	}
+	return c.checkLeniencies(p, lenienciesOfRoute(p))
+}
+
+// noSuchPath says whether a path is malformed, or is well formed and not served here.
+func (c *Call) noSuchPath(p *part) error {
 	return problem.New(http.StatusNotFound, problem.NotFound, "There is no such path. %s", c.adviceOnPath(p))
 }
 
-func (c *call) adviceOnPath(p *part) string {
+func (c *Call) adviceOnPath(p *part) string {
 	if p.path != path.Clean(p.path) {
 		return "None has a trailing slash, or a segment that is empty, . or .."
 	}
 	if p.Place != "" {
 		return c.notServed("", p.path)
 	}
-	app := string(c.api.config.Auth.App)
+	app := string(c.pipeline.Router.App())
 	prefix, within, hasRest := strings.Cut(p.path, "/rest/")
 	switch {
 	case !hasRest:
@@ -35,16 +43,16 @@ func (c *call) adviceOnPath(p *part) string {
 	return c.notServed("/rest", "/"+within)
 }
 
-func (c *call) notServed(root, given string) string {
+func (c *Call) notServed(root, given string) string {
 	advice := "For a tenant's own APIs, give their definitions with --definitions."
-	if c.api.config.Definitions != nil {
+	if c.pipeline.HasDefinitions {
 		advice = "Neither a built-in API has it, nor a file of --definitions."
 	}
 	return "This sandbox does not serve it; the nearest that it does is " + root + c.nearestPath(given) + ". " + advice
 }
 
 // nearestPath compares with each id of a path left out, so that a long one does not decide.
-func (c *call) nearestPath(given string) string {
+func (c *Call) nearestPath(given string) string {
 	segments := strings.Split(safetext.Clip(given, 200), "/")
 	for i, segment := range segments {
 		if strings.Contains(segment, ":") {
@@ -53,7 +61,7 @@ func (c *call) nearestPath(given string) string {
 	}
 	bySpelling := map[string]string{}
 	ofSameAPI := map[string]string{}
-	for _, endpoint := range c.api.catalogue.Endpoints {
+	for _, endpoint := range c.pipeline.Catalogue.Endpoints {
 		bySpelling[endpoint.Pattern] = endpoint.Pattern
 		for _, short := range endpoint.Templates[1:] {
 			bySpelling[pathpattern.For(short)] = endpoint.Pattern

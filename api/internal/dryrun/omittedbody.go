@@ -1,0 +1,133 @@
+package dryrun
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// omittedBody is the body of a dry run that was given none. The question is then whether any body could
+// pass, so it sends only what every body must have.
+type omittedBody struct{ dryRun }
+
+func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
+	operation := expected.Operation
+	root := &o.call.Findings().Root
+	root.BodyOmitted = operation.TakesBody() && !operation.BodyOptional
+	if root.BodyOmitted {
+		if err := o.checkRequiredReferences(expected); err != nil {
+			return request.Body{}, err
+		}
+	}
+	switch operation.Kind {
+	case resource.Create:
+		return request.Body{Input: o.withRequired(nil, expected)}, nil
+	case resource.Search:
+		return request.Body{Input: o.oneCriterion(expected)}, nil
+	}
+	return request.Body{}, nil
+}
+
+// ignoreMissingAttribute drops the error of a rule that needed an attribute which was not sent, such as the
+// record's policy or claim, if the caller could send a valid one.
+func (d dryRun) ignoreMissingAttribute(p *findings.Part, sent field.Input, err error) error {
+	broken, isRule := errors.AsType[*domain.RuleError](err)
+	if !isRule || broken.Attribute == "" || sent.Get(broken.Attribute).Valid {
+		return err
+	}
+	of := p.Endpoint.Resource
+	missed := of.Field(broken.Attribute)
+	isArgument := missed == nil && !p.Operation.SetsFields() // which needs no grant
+	isEditable := missed != nil && d.call.Roles().FieldAccess(of.Key).Edit.Has(missed.Index)
+	if isArgument || isEditable && d.canAccessSomeParent(of, missed) {
+		p.Stage = trace.FieldsOut
+		return nil
+	}
+	broken.Cause = domain.ErrHidden // no body could help
+	return broken
+}
+
+// checkRequiredReferences refuses a call that every body must give a reference for, where the caller can access no target.
+func (d dryRun) checkRequiredReferences(expected request.Expected) error {
+	kind := expected.Operation.Kind
+	if kind != resource.Create && kind != resource.Action {
+		return nil
+	}
+	for _, f := range expected.Operation.Sendable(expected.Resource).Fields {
+		reference, isReference := f.Type.(field.AnyReference)
+		if isReference && f.Is(field.Required) && d.catalogue.IsStored(reference.To) && !d.canAccessAny(reference.To) {
+			unmet := problem.Bad(request.AttributesPath+"."+f.Name, "is required, and the caller reaches no %s that it could name", reference.To)
+			unmet.Hidden = true
+			return unmet
+		}
+	}
+	return nil
+}
+
+// withRequired adds each required attribute that was not sent, with no value. Where either of two will do,
+// it adds one that the caller may edit.
+func (d dryRun) withRequired(input field.Input, expected request.Expected) field.Input {
+	of := expected.Resource
+	sent := input.Sent()
+	editable := d.call.Roles().FieldAccess(of.Key).Edit
+	for _, sendable := range expected.Operation.Sendable(of).Fields {
+		f := of.Field(sendable.Name)
+		if f == nil || f.Type.Kind() != sendable.Type.Kind() {
+			continue
+		}
+		var other *field.Field
+		if f.Instead != "" {
+			other = of.Field(f.Instead)
+		}
+		switch {
+		case sent.Has(f.Index), other != nil && sent.Has(other.Index):
+		case other != nil && !editable.Has(f.Index) && editable.Has(other.Index):
+			input = append(input, field.Attribute{Field: other})
+		case other != nil || sendable.Is(field.Required):
+			input = append(input, field.Attribute{Field: f})
+		}
+	}
+	return input
+}
+
+// oneCriterion picks one that the caller may view, if there is one.
+func (d dryRun) oneCriterion(expected request.Expected) field.Input {
+	viewable := d.call.Roles().FieldAccess(expected.Resource.Key).View
+	criteria := slices.DeleteFunc(slices.Clone(expected.Operation.Arguments.Fields), func(criterion *field.Field) bool {
+		return slices.Contains(expected.Operation.UnservedCriteria, criterion.Name)
+	})
+	chosen := criteria[0]
+	for _, criterion := range criteria {
+		if compared, _ := expected.Operation.ComparedWith(criterion, expected.Resource); viewable.Has(compared.Index) {
+			chosen = criterion
+		}
+	}
+	return field.Input{{Field: chosen, Value: field.Value{Valid: true}}}
+}
+
+// canAccessSomeParent reports whether there is a record that a new one of this type could be made on.
+func (d dryRun) canAccessSomeParent(of *resource.Resource, missed *field.Field) bool {
+	switch reference, isReference := missed.Type.(field.AnyReference); {
+	case of.Kind.Table == domain.AccountTable: // it is made on nothing
+		return true
+	case of.Kind.Table == domain.ClaimTable:
+		return d.call.Findings().Scope.AnyPolicy || d.canAccessAny("Policy")
+	case isReference && d.catalogue.IsStored(reference.To):
+		return d.canAccessAny(reference.To)
+	}
+	return d.canAccessAny("Claim")
+}
+
+func (d dryRun) canAccessAny(typeName string) bool {
+	for range d.catalogue.Resource(typeName).In(d.call.Tables()).List(domain.Ref{}) {
+		return true
+	}
+	return false
+}

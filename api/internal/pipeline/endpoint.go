@@ -1,0 +1,52 @@
+package pipeline
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/api/internal/router"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+// checkEndpoint is the endpoint stage. The roles are asked first, so a caller who may not use a path
+// cannot learn which methods it has.
+func (c *Call) checkEndpoint(p *part) error {
+	if !p.Endpoint.Open {
+		p.Decision = AuthorizeEndpoint(c.roles, p.Method, p.Route)
+		if !p.Decision.Allowed {
+			return explain.EndpointRefusal(p.Decision, c.roles, p.Method, p.Endpoint)
+		}
+	}
+	p.Operation = p.Endpoint.Operation(p.Method)
+	if p.Operation == nil {
+		return problem.New(http.StatusMethodNotAllowed, problem.MethodNotAllowed,
+			"This path has no %s; it has %s.", safetext.Clip(p.Method, 20), allowedMethods(p.Endpoint))
+	}
+	return nil
+}
+
+// AuthorizeEndpoint asks a caller's API roles whether they allow a method on a route.
+func AuthorizeEndpoint(caller *auth.Caller, method string, route router.Route) auth.Decision {
+	return auth.Authorize(caller, auth.Request{Method: method, Endpoint: route.Endpoint.Path, IDs: route.IDs})
+}
+
+// May reports whether the caller could use an operation. A link in a response lists the methods that pass.
+func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
+	if operation.Writes() && c.findings.Scope.ReadOnly {
+		return false
+	}
+	return AuthorizeEndpoint(c.roles, operation.Method, router.Route{Endpoint: endpoint, IDs: ids}).Allowed
+}
+
+func allowedMethods(endpoint *resource.Endpoint) string {
+	methods := endpoint.Methods()
+	if slices.Contains(methods, http.MethodGet) {
+		methods = append(methods, http.MethodHead)
+	}
+	return strings.Join(methods, ", ")
+}

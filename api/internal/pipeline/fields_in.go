@@ -1,0 +1,90 @@
+package pipeline
+
+import (
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/api/internal/router"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
+)
+
+// checkInput is the fieldsIn stage. It reads the query and the body (input.go), and then checks that the roles
+// allow each field that is sent, filtered or sorted on, and each child that is included.
+func (c *Call) checkInput(p *part) error {
+	var err error
+	p.Needs, err = c.readInput(p)
+	if err != nil {
+		return err
+	}
+	p.Fields = AuthorizeFields(c.roles, p.Route, p.Needs)
+	if len(p.Fields.Missing) > 0 {
+		p.Fields.Missing = p.Fields.Missing[:1] // the call ends at the first
+		return explain.FieldRefusal(p.Fields.Missing[0], c.roles, p.Endpoint.Resource)
+	}
+	return c.checkLeniencies(p, c.lenienciesOfInput(p))
+}
+
+// AuthorizeFields compares what a part needs with what the caller's API roles allow. It has no side effect.
+func AuthorizeFields(roles *auth.Caller, route router.Route, needs findings.Needs) findings.FieldVerdict {
+	of := route.Endpoint.Resource
+	if of == nil {
+		return findings.FieldVerdict{}
+	}
+	access := roles.FieldAccess(of.Key)
+	var missing []findings.MissingGrant
+
+	if refused := notEditable(of, needs, access.Edit); !refused.Empty() {
+		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotEditable, Fields: refused})
+	}
+	for _, special := range needs.ToSend {
+		if !roles.Has(special.Permission) {
+			missing = append(missing, findings.MissingGrant{Reason: auth.PermissionMissing, Special: special})
+		}
+	}
+
+	// The result of a filter or a sort would reveal what the caller may not view.
+	if refused := of.NotGranted(needs.Compared, access.View); !refused.Empty() {
+		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Fields: refused})
+	}
+	for _, special := range needs.ToCompare {
+		if !roles.Has(special.Permission) {
+			missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Special: special})
+		}
+	}
+
+	var includes []auth.Decision
+	for _, child := range needs.Includes {
+		decision := authorizeInclude(roles, route, child)
+		includes = append(includes, decision)
+		if !decision.Allowed {
+			missing = append(missing, findings.MissingGrant{Reason: decision.Reason, Include: child, Decision: decision})
+		}
+	}
+	asked := needs.Named.Union(needs.Compared)
+	relied := asked.Without(of.NotGranted(asked, access.View))
+	return findings.FieldVerdict{Viewable: access.View, Relied: relied, Includes: includes, Missing: missing}
+}
+
+func notEditable(of *resource.Resource, needs findings.Needs, edit role.Allowlist) bitset.Set {
+	refused := of.NotGranted(needs.Sent, edit)
+	for _, nested := range needs.Nested {
+		if !edit.HasNested(nested.Within, nested.Level) {
+			refused = refused.With(nested.Within)
+		}
+	}
+	return refused
+}
+
+// authorizeInclude requires GET on the child endpoint. A list needs it for any parent, so that the
+// response does not depend on which records are on the page.
+func authorizeInclude(roles *auth.Caller, route router.Route, child *resource.Endpoint) auth.Decision {
+	ids := make([]string, child.IDCount)
+	if route.Endpoint.OnBranch {
+		copy(ids, route.IDs)
+	}
+	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: ids})
+}

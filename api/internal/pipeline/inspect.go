@@ -1,0 +1,53 @@
+package pipeline
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/findings"
+	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// These methods let code outside the pipeline look at a call, or run it in another way. None of them skips an access check.
+
+// Findings returns what the stages have found so far.
+func (c *Call) Findings() *findings.Call { return c.findings }
+
+// Roles returns the caller whose API roles are checked. It is nil before authentication.
+func (c *Call) Roles() *auth.Caller { return c.roles }
+
+// Tables returns the records that the caller can access.
+func (c *Call) Tables() domain.Tables { return c.tables }
+
+// Body returns the request's body, as far as it has been read.
+func (c *Call) Body() request.Body { return c.root.body }
+
+// ReplaceBody makes the call read its body from source.
+func (c *Call) ReplaceBody(source request.Source) { c.root.source = source }
+
+// DiscardWrites makes the call roll back instead of committing.
+func (c *Call) DiscardWrites() { c.options.Commit.Discard = true }
+
+// RunAs is Run for a given caller. The request's credentials are ignored.
+func (c *Call) RunAs(caller *auth.Caller) error {
+	c.findings.Caller = caller
+	c.roles = caller
+	return c.catchPanic(func() error { return c.runPart(&c.root) })
+}
+
+// RunAgain runs the request once more with another body, and rolls back. It returns the findings of that run.
+func (c *Call) RunAgain(source request.Source) (*findings.Part, error) {
+	again := part{
+		Part:     &findings.Part{Method: c.root.Method, Route: c.root.Route},
+		rawQuery: c.root.rawQuery,
+		source:   source,
+	}
+	c.DiscardWrites()
+	c.options.UnknownParameters = request.Ignore // the first run has already accepted and logged them
+	stage := c.root.Stage
+	err := c.catchPanic(func() error { return c.runPart(&again) })
+	c.root.Stage = stage
+	return again.Part, err
+}
+
+// Fail records err as the failure of a part that RunAgain returned.
+func (c *Call) Fail(found *findings.Part, err error) { _ = c.fail(&part{Part: found}, err) }

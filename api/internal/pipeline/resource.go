@@ -1,0 +1,40 @@
+package pipeline
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/findings"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// checkResource is the resource stage. A record that the caller cannot access gets the same 404 as a missing one.
+func (c *Call) checkResource(p *part) error {
+	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
+		return nil
+	}
+	if err := c.checkAnonymous(p); err != nil {
+		return err
+	}
+	// This comes first because a repeated DELETE has no record left, and must still be told that it is a repeat.
+	if p.Operation.Writes() && c.pipeline.Store.Executed(c.options.Commit.TransactionID) {
+		return domain.ErrAlreadyExecuted
+	}
+	if err := c.findRecord(p); err != nil {
+		return err
+	}
+	if p.Operation.Writes() && c.findings.Scope.ReadOnly {
+		return domain.ErrReadOnly
+	}
+	return nil
+}
+
+// findRecord finds the parents and the record that a part's path names, among the records that the caller can access.
+func (c *Call) findRecord(p *part) error {
+	location, err := p.Endpoint.Locate(c.tables, p.IDs)
+	if err == nil && p.Operation.Kind == resource.Create {
+		err = p.Endpoint.Resource.In(c.tables).Admits(location.Parent)
+	}
+	p.location = location
+	p.record = location.Record
+	p.Lookup = findings.Lookup{Via: location.Via, Err: err}
+	return err
+}

@@ -1,0 +1,93 @@
+package sandbox
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+	"github.com/cloudapi/cloudapi/auth/hub"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// hubHandler returns the Gin handler for one of the hub's routes.
+func (s *Server) hubHandler(handler func(*http.Request) hub.Answer) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		if serverID, hasServerID := c.Params.Get("serverId"); hasServerID && serverID == "" { // Gin matches an empty segment
+			s.serveHub(c.Writer, c.Request, s.hub.Answer)
+			return
+		}
+		s.serveHub(c.Writer, c.Request, handler)
+	}
+}
+
+// serveOtherHubPath answers the hub's requests that have no Gin route: those below a configured issuer, whose path
+// may be anywhere, and those with a wrong path or method. It passes any other request on.
+func (s *Server) serveOtherHubPath(c *gin.Context) {
+	if s.hub.Handles(c.Request.URL.Path) {
+		s.serveHub(c.Writer, c.Request, s.hub.Answer)
+		c.Abort()
+	}
+}
+
+// serveHub gives a hub call the log line, the recording and the faults that an API call has.
+func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*http.Request) hub.Answer) {
+	call := &hubCall{Call: trace.Begin(r)}
+	spellings := []string{r.URL.Path}
+	// Every spelling of a route answers to a fault on a standard one.
+	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo"} {
+		if strings.HasSuffix(r.URL.Path, last) {
+			spellings = append(spellings, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
+		}
+	}
+	injection := s.control.Faults.OnHub(w, r, spellings)
+	answer := hub.Answer{Status: injection.Status, Reason: trace.InjectedReason, Message: "This failure was injected by a fault."}
+	if injection.Status == 0 {
+		answer = handler(r)
+	}
+
+	call.Sub = answer.User
+	if answer.User == "" && !strings.HasSuffix(answer.Route, "/authorize") { // there, anybody can name a client
+		call.Sub = answer.ClientID
+	}
+	call.ClientID = answer.ClientID
+	call.User = answer.User
+	call.PathTemplate = answer.Route
+	call.checked = answer.Checked
+	call.Injected = injection.Fired
+	call.message = trace.Keep(answer.Message)
+	call.lenient = answer.Lenient()
+	call.End(s.config.Logger, answer.Status, answer.Reason)
+	if !s.config.NoControl {
+		s.control.Recorder.Record(call)
+	}
+	w.Header().Set(trace.CorrelationHeader, call.CorrelationID)
+	answer.Write(w)
+}
+
+// hubCall is a recorded call to the hub, which has one step.
+type hubCall struct {
+	trace.Call
+	checked string
+	message string
+	lenient []string
+}
+
+func (c *hubCall) Logged() *trace.Call { return &c.Call }
+
+func (c *hubCall) Explain() trace.Explanation {
+	step := trace.Step{Stage: trace.Hub, Outcome: trace.Passed}
+	if c.checked != "" {
+		step.Details = append(step.Details, c.checked)
+	}
+	if c.Reason != "" {
+		step.Outcome, step.Details = trace.Refused, append(step.Details, c.message)
+	}
+	return trace.Explanation{
+		Allowed: c.Reason == "",
+		Status:  c.Status,
+		Reason:  c.Reason,
+		Message: c.message,
+		Steps:   []trace.Step{step},
+		Lenient: c.lenient,
+	}
+}
