@@ -103,7 +103,8 @@ func (p Party) FieldAccess(typeName string) role.FieldAccess {
 	return granted
 }
 
-// Has reports whether every party has a special permission.
+// Has reports whether every party has a special permission. Those come from API role files,
+// unlike system permissions, which belong to the session user.
 func (c *Caller) Has(permission string) bool {
 	for _, party := range c.Parties {
 		if !party.Has(permission) {

@@ -10,6 +10,7 @@ import (
 )
 
 // callerBuilder works out who is calling, from a verified token or a user name. authenticate.go calls it.
+// A Party (caller.go) holds the API roles of one service or one user.
 // An error always refuses the call: it never falls back to another kind of caller.
 type callerBuilder struct {
 	*Config
@@ -27,6 +28,7 @@ func (r *callerBuilder) unauthenticated() {
 
 // tokenHolder identifies a caller who has a token. The strategy that the scopes name decides the kind of caller:
 // pc.service is a service, pc_username is an internal user, and any other, such as pc_policyNumbers, is an external user.
+// A client that is mapped to a service account acts as that internal user. Any other token with no strategy can access no record.
 func (r *callerBuilder) tokenHolder(t *token) error {
 	if t.issuer.Anonymous {
 		return r.anonymousUser(t)
@@ -56,15 +58,16 @@ func (r *callerBuilder) tokenHolder(t *token) error {
 }
 
 // scopeRoles reads the scopes of the form scp.<application>.<role>.
+// SplitScope splits scp.cc.Reader into "scp.", "cc" and ".Reader".
 func (r *callerBuilder) scopeRoles(scopes []string) Party {
 	var party Party
 	for _, scope := range scopes {
-		prefix, app, rest := SplitScope(scope)
+		prefix, app, suffix := SplitScope(scope)
 		switch {
 		case app.Valid() && app != r.App:
 			r.caller.Ignored = append(r.caller.Ignored, scope)
 		case app == r.App && prefix != "":
-			name := rest[1:]
+			name := suffix[1:]
 			party.add(name, r.roles.Get(name))
 		}
 	}
@@ -107,16 +110,16 @@ func (r *callerBuilder) namedStrategy(names []string, reason Reason) (access.Str
 	return found, nil
 }
 
-// strategyOf returns nil unless a name is such as pc.service or pc_policyNumbers.
+// strategyOf returns the strategy that a name such as pc.service or pc_policyNumbers selects, or nil.
 func (r *callerBuilder) strategyOf(name string) access.Strategy {
-	prefix, app, rest := SplitScope(name)
+	prefix, app, suffix := SplitScope(name)
 	switch {
 	case app != r.App || prefix != "":
 		return nil
-	case rest == ".service":
+	case suffix == ".service":
 		return access.Service{}
-	case rest[0] == '_':
-		return r.Strategies.Get(rest[1:])
+	case suffix[0] == '_':
+		return r.Strategies.Get(suffix[1:])
 	}
 	return nil
 }

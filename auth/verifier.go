@@ -67,9 +67,9 @@ func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) 
 	}
 	v := &verifier{
 		parser: jwt.NewParser(
-			jwt.WithValidMethods([]string{jwt.SigningMethodRS256.Alg()}), // or PS512 verifies under the same key
-			jwt.WithStrictDecoding(),                                     // or one signature has several spellings
-			jwt.WithoutClaimsValidation(),                                // checkClaims does it, and tells the faults apart
+			jwt.WithValidMethods([]string{jwt.SigningMethodRS256.Alg()}), // otherwise a PS512 token would verify with the same key
+			jwt.WithStrictDecoding(),                                     // otherwise one signature has several valid encodings
+			jwt.WithoutClaimsValidation(),                                // checkClaims does it, with one error for each problem
 		),
 		issuers: map[string]*trustedIssuer{}, deployment: deployment.Scopes(), now: now, verified: cache,
 	}
@@ -147,7 +147,7 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 		return nil, refusal
 	case errors.Is(err, jwt.ErrTokenMalformed) && (parsed == nil || parsed.Method == nil):
 		return nil, refuse(CredentialsMalformed, "The bearer token is not a JWT. Send the access_token from the hub's reply as it is, without quotes.")
-	case err != nil: // claims is filled in all the same, and is nobody's identity
+	case err != nil: // the claims are parsed but not verified, so they must not be used
 		return nil, refuse(TokenSignature, "The token's signature does not verify as RS256. Get a new token from the hub, and send it unchanged.")
 	}
 	verified := newToken(claimSet(claims))

@@ -45,6 +45,7 @@ func ParseAmount(text string) (decimal.Decimal, error) {
 
 // CreateCheckSet stores a payment on an open claim. One that takes the claim's approved payments past
 // the session user's limit is no error: it waits, with an approval activity.
+// tx.actor is the session (session/session.go). Its Require checks a system permission, and its Authorize the authority limit.
 func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
 	if err := tx.actor.Require(CreatePayments); err != nil {
 		return nil, err

@@ -32,13 +32,13 @@ func Keys(index Index, values ...string) []Key {
 	return keys
 }
 
-// Scope says which records a call reaches. The zero Scope reaches nothing.
+// Scope says which records a call can access. The zero Scope can access nothing.
 type Scope struct {
-	// All reaches every record, with or without a claim.
+	// All gives access to every record, with or without a claim.
 	All bool
-	// Keys reaches the records that have any one of these keys.
+	// Keys gives access to the records that have any one of these keys.
 	Keys []Key
-	// Sensitive lets sensitive documents be among the records reached.
+	// Sensitive lets sensitive documents be among those records.
 	Sensitive bool
 	// AnyPolicy allows a new claim on any policy, and not only on one that Keys names.
 	AnyPolicy bool
@@ -46,9 +46,9 @@ type Scope struct {
 	ReadOnly bool
 	// Internal is set for services and internal users. Some kinds of record are for them alone: see Audience.
 	Internal bool
-	// OpensAccounts allows a new account, which the scope need not reach afterwards.
+	// OpensAccounts allows a new account, which the scope need not have access to afterwards.
 	OpensAccounts bool
-	// Created is reached whatever its keys: see Tx.Reaching.
+	// Created can be accessed whatever its keys are: see Tx.Reaching.
 	Created Ref
 }
 

@@ -20,9 +20,9 @@ func (s *Server) hubHandler(handler func(*http.Request) hub.Answer) gin.HandlerF
 	}
 }
 
-// serveOtherHubPath answers the hub's requests that have no Gin route: those below a configured issuer, whose path
+// serveIfHubPath answers the hub's requests that have no Gin route: those below a configured issuer, whose path
 // may be anywhere, and those with a wrong path or method. It passes any other request on.
-func (s *Server) serveOtherHubPath(c *gin.Context) {
+func (s *Server) serveIfHubPath(c *gin.Context) {
 	if s.hub.Handles(c.Request.URL.Path) {
 		s.serveHub(c.Writer, c.Request, s.hub.Answer)
 		c.Abort()

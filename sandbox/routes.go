@@ -54,13 +54,14 @@ func (s *Server) newEngine() *gin.Engine {
 	swaggerRoutes.Match(getOrHead, "/:file", swaggerui.ServeFile, serveAPI)
 
 	// The API has its own Gin engine, with a route for each endpoint: see api/internal/router.
-	apiRoutes := engine.Group("/", cors, s.serveOtherHubPath)
+	// The hub is asked first, because a configured issuer's path can be anywhere, even below /rest.
+	apiRoutes := engine.Group("/", cors, s.serveIfHubPath)
 	apiRoutes.Any("/rest/*path", serveAPI)
 	apiRoutes.Any("/"+s.config.App+"/rest/*path", serveAPI)
 
 	// Everything else, such as the short path /claims, or a known path with a wrong method.
 	// The first of these handlers that owns the path answers it.
-	engine.NoRoute(s.refuseUnknownControlRoute, cors, s.serveOtherHubPath, serveAPI)
+	engine.NoRoute(s.refuseUnknownControlRoute, cors, s.serveIfHubPath, serveAPI)
 	return engine
 }
 

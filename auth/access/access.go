@@ -11,13 +11,13 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Strategy decides which records a kind of user reaches.
+// Strategy decides which records a kind of user can access.
 type Strategy interface {
 	// Name is the scope and token claim without the application: policyNumbers for pc_policyNumbers.
 	Name() string
 	// OneID reports whether a token must hold exactly one ID, and not one or more.
 	OneID() bool
-	// Scope returns what the holder of these IDs reaches.
+	// Scope returns what the holder of these IDs can access.
 	Scope(ids []string, sessionUser *domain.User) domain.Scope
 }
 

@@ -2,6 +2,9 @@ package access
 
 import "github.com/cloudapi/cloudapi/domain"
 
+// Each strategy here returns a domain.Scope, which is a filter on records and not an OAuth scope.
+// access.go has the Strategy interface, and registers policyNumbers and the others by name.
+
 // Service can access every record: only its API roles limit a service.
 type Service struct{}
 

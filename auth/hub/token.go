@@ -28,6 +28,7 @@ type tokenReply struct {
 
 // issue is the token endpoint. It checks the client ID and secret, and passes the form to one of the grants.
 // For a service that is grantClientCredentials, in servicegrant.go, which puts the client's roles into the token as scopes.
+// For example, the scope scp.cc.Reader grants the API role Reader, and cc.service names the resource access strategy.
 func (h *Hub) issue(r *http.Request) Answer {
 	form, err := readForm(r)
 	if err != nil {

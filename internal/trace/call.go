@@ -24,18 +24,20 @@ const maxText = 1024
 
 // Call is one hub or API call, under the keys of its log line.
 type Call struct {
-	Time          time.Time `json:"time"`
-	Sub           string    `json:"sub"`
-	ClientID      string    `json:"clientId"`
-	User          string    `json:"user"`
-	SessionUser   string    `json:"sessionUser"`
-	Method        string    `json:"method"`
-	Path          string    `json:"path"`
-	PathTemplate  string    `json:"pathTemplate"`
-	Status        int       `json:"status"`
-	Reason        string    `json:"reason"`
-	ElapsedTimeMs float64   `json:"elapsedTimeMs"`
-	CorrelationID string    `json:"correlationId"`
+	Time time.Time `json:"time"`
+	// Sub is the token's subject, and ClientID its client. User is the calling user, and is empty for a standalone service.
+	// SessionUser, often a proxy user, goes into the audit fields.
+	Sub           string  `json:"sub"`
+	ClientID      string  `json:"clientId"`
+	User          string  `json:"user"`
+	SessionUser   string  `json:"sessionUser"`
+	Method        string  `json:"method"`
+	Path          string  `json:"path"`
+	PathTemplate  string  `json:"pathTemplate"`
+	Status        int     `json:"status"`
+	Reason        string  `json:"reason"`
+	ElapsedTimeMs float64 `json:"elapsedTimeMs"`
+	CorrelationID string  `json:"correlationId"`
 	// Parts counts the requests and selections of a composite, or the entries that a write includes.
 	Parts int `json:"parts,omitzero"`
 	// Ignored names the scopes, roles and unknown input that had no effect.

@@ -29,44 +29,46 @@ func (c *Call) checkInput(p *part) error {
 }
 
 // AuthorizeFields compares what a part needs with what the caller's API roles allow. It has no side effect.
-func AuthorizeFields(roles *auth.Caller, route router.Route, needs findings.Needs) findings.FieldVerdict {
-	of := route.Endpoint.Resource
-	if of == nil {
+// Needs (findings/findings.go) lists the fields that are sent, that are filtered or sorted on (Compared), and that are
+// requested (Named). ToSend and ToCompare are the special permissions that some of them require.
+func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Needs) findings.FieldVerdict {
+	resourceType := route.Endpoint.Resource
+	if resourceType == nil {
 		return findings.FieldVerdict{}
 	}
-	access := roles.FieldAccess(of.Key)
+	access := caller.FieldAccess(resourceType.Key)
 	var missing []findings.MissingGrant
 
-	if refused := notEditable(of, needs, access.Edit); !refused.Empty() {
+	if refused := notEditable(resourceType, needs, access.Edit); !refused.Empty() {
 		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotEditable, Fields: refused})
 	}
 	for _, special := range needs.ToSend {
-		if !roles.Has(special.Permission) {
+		if !caller.Has(special.Permission) {
 			missing = append(missing, findings.MissingGrant{Reason: auth.PermissionMissing, Special: special})
 		}
 	}
 
 	// The result of a filter or a sort would reveal what the caller may not view.
-	if refused := of.NotGranted(needs.Compared, access.View); !refused.Empty() {
+	if refused := resourceType.NotGranted(needs.Compared, access.View); !refused.Empty() {
 		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Fields: refused})
 	}
 	for _, special := range needs.ToCompare {
-		if !roles.Has(special.Permission) {
+		if !caller.Has(special.Permission) {
 			missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Special: special})
 		}
 	}
 
 	var includes []auth.Decision
 	for _, child := range needs.Includes {
-		decision := authorizeInclude(roles, route, child)
+		decision := authorizeInclude(caller, route, child)
 		includes = append(includes, decision)
 		if !decision.Allowed {
 			missing = append(missing, findings.MissingGrant{Reason: decision.Reason, Include: child, Decision: decision})
 		}
 	}
 	asked := needs.Named.Union(needs.Compared)
-	relied := asked.Without(of.NotGranted(asked, access.View))
-	return findings.FieldVerdict{Viewable: access.View, Relied: relied, Includes: includes, Missing: missing}
+	askedAndViewable := asked.Without(resourceType.NotGranted(asked, access.View))
+	return findings.FieldVerdict{Viewable: access.View, Relied: askedAndViewable, Includes: includes, Missing: missing}
 }
 
 func notEditable(of *resource.Resource, needs findings.Needs, edit role.Allowlist) bitset.Set {

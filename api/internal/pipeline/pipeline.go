@@ -22,6 +22,7 @@ import (
 )
 
 // run takes a call through the stages. The first error ends it.
+// api/serve.go starts it, through Run. The types Call and part are in call.go.
 func (c *Call) run() error {
 	if err := c.Authenticate(); err != nil {
 		return err

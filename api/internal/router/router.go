@@ -60,6 +60,7 @@ func New(endpoints []*resource.Endpoint, app auth.App) *Router {
 }
 
 // Serve sends a request through Gin, which calls handler with the route that matched.
+// Servers share the engine, so each passes its own handler (serveRoute, in api/serve.go) in the request's context.
 func (r *Router) Serve(w http.ResponseWriter, request *http.Request, handler Handler) {
 	ctx := context.WithValue(request.Context(), handlerKey{}, handler)
 	r.engine.ServeHTTP(w, request.WithContext(ctx))
