@@ -24,6 +24,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/session"
 )
 
@@ -47,6 +48,8 @@ type Config struct {
 	Typelists map[string][]domain.Typekey
 	// Strict refuses what passes here otherwise, and what a tenant would likely refuse.
 	Strict bool
+	// Refuse names further leniencies to refuse, or "all". See docs/fidelity.md.
+	Refuse []string
 	// Hooks is for package sandbox.
 	Hooks trace.Hooks
 }
@@ -81,6 +84,10 @@ func newAPI(config Config, model *model) (*API, error) {
 	if err != nil {
 		return nil, err
 	}
+	refused, err := lenient.NewRefused(config.Strict, config.Refuse)
+	if err != nil {
+		return nil, err
+	}
 	catalogue := model.catalogue
 	a := &API{
 		config:            config,
@@ -98,7 +105,7 @@ func newAPI(config Config, model *model) (*API, error) {
 		AnonymousIssuer: anonymousIssuer,
 		Documents:       sync.OnceValues(a.buildDefinitions),
 		HasDefinitions:  config.Definitions != nil,
-		Strict:          config.Strict,
+		Refused:         refused,
 	}
 	a.warnOfMisspeltTypelists()
 	if store, keepsIndexes := config.Store.(domain.Indexer); keepsIndexes {
@@ -132,7 +139,7 @@ func newAnonymousIssuer(config Config) *anonymous.Issuer {
 	return issuer
 }
 
-// buildDefinitions offers a service's scopes only on a strict server, where Swagger UI gets no token without them.
+// buildDefinitions offers a service's scopes only if the hub requires them: Swagger UI then gets no token without them.
 func (a *API) buildDefinitions() (map[string][][]byte, error) {
 	config := a.config.Auth
 	hub := openapi.Hub{TokenURL: a.config.TokenURL, SignInURL: a.config.SignInURL}
@@ -142,7 +149,7 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 			hub.UserScopes = append(hub.UserScopes, config.App.StrategyClaim(name))
 		}
 	}
-	if a.config.Strict {
+	if a.pipeline.Refused.Has(lenient.ScopeOmitted) {
 		hub.Scopes = append(config.Deployment.Scopes(), config.App.ServiceScope(), config.App.UserContextScope())
 		for name := range config.Roles().Names() {
 			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))

@@ -10,6 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain/memstore"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/sandbox/internal/clock"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/faults"
@@ -46,7 +47,7 @@ func (s *Server) newControl(catalogue role.Catalogue) *control.Handler {
 		Recorder:  &recorder.Recorder{},
 		Usage:     &usage.Tally{},
 		App:       s.config.App,
-		Strict:    s.config.Strict,
+		FullPaths: s.refused.Has(lenient.ShortPath),
 	}
 }
 
@@ -71,6 +72,7 @@ func (s *Server) assembleHub() (auth.Issuer, error) {
 		Key:           key,
 		Now:           s.control.Clock.Now,
 		Strict:        config.Strict,
+		Refuse:        config.Refuse,
 	})
 	return auth.Issuer{URL: s.Issuer, Audience: config.Hub.Audience, Keys: s.hub, ServiceAccounts: serviceAccounts}, err
 }
@@ -105,6 +107,7 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 		Definitions:       config.Definitions,
 		Typelists:         config.Typelists,
 		Strict:            config.Strict,
+		Refuse:            config.Refuse,
 		Hooks:             s.hooks(catalogue),
 	})
 	return err

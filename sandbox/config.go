@@ -68,6 +68,8 @@ type Config struct {
 	Learn bool
 	// Strict refuses what passes here otherwise, and what a tenant would likely refuse. See docs/fidelity.md.
 	Strict bool
+	// Refuse names leniencies to refuse, or "all". Strict is a fixed set of nine of them.
+	Refuse []string
 	// Logger defaults to one that discards.
 	Logger *slog.Logger
 
@@ -110,6 +112,8 @@ type Client struct {
 	TokenLifetime  time.Duration
 	// RedirectURIs are where a person's sign-in may end. A client that has some, and no Secret, is public.
 	RedirectURIs []string
+	// PostLogoutRedirectURIs are further places where a sign-out may end.
+	PostLogoutRedirectURIs []string
 
 	origin origin
 }
@@ -120,6 +124,8 @@ type User struct {
 	// ID and DisplayName default to Username.
 	ID          string
 	DisplayName string
+	// Email goes into the ID token and userinfo, with the scope email.
+	Email string
 	// Password is needed for Basic, and to sign in.
 	Password string
 	Roles    []string
@@ -138,6 +144,8 @@ type ExternalUser struct {
 	// Strategy is a name without the application, such as policyNumbers.
 	Strategy string
 	IDs      []string
+	// Email goes into the ID token and userinfo, with the scope email.
+	Email string
 	// Password is needed to sign in.
 	Password string
 

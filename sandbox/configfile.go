@@ -49,6 +49,7 @@ func readConfig(file *userfile.File) (Config, error) {
 		"samples":        func(node *parsetree.Node) { c.NoSamples = !r.Bool(node) },
 		"roles":          func(node *parsetree.Node) { c.RolesDir, c.MoreRolesDirs = r.folders(node) },
 		"strict":         func(node *parsetree.Node) { c.Strict = r.Bool(node) },
+		"refuse":         r.IntoList(&c.Refuse),
 		"definitions":    r.path(&c.DefinitionsDir),
 		"assumePublic":   func(node *parsetree.Node) { c.AssumePublic = r.Bool(node) },
 		"data":           r.path(&c.DataFile),
@@ -95,15 +96,16 @@ func (r configReader) client(c *Client, from origin) userfile.Keys {
 	return r.withSecret(from, "secret", &c.Secret, userfile.Keys{
 		"id": r.Into(&c.ID), "roles": r.IntoList(&c.Roles),
 		"serviceAccount": r.Into(&c.ServiceAccount), "tokenLifetime": r.lifetime(&c.TokenLifetime),
-		"redirectUris":     r.IntoList(&c.RedirectURIs),
-		"allowUserContext": func(node *parsetree.Node) { c.AllowUserContext = r.Bool(node) },
+		"redirectUris":           r.IntoList(&c.RedirectURIs),
+		"postLogoutRedirectUris": r.IntoList(&c.PostLogoutRedirectURIs),
+		"allowUserContext":       func(node *parsetree.Node) { c.AllowUserContext = r.Bool(node) },
 	})
 }
 
 func (r configReader) user(u *User, from origin) userfile.Keys {
 	u.origin = from
 	return r.withSecret(from, "password", &u.Password, userfile.Keys{
-		"username": r.Into(&u.Username), "id": r.Into(&u.ID), "displayName": r.Into(&u.DisplayName),
+		"username": r.Into(&u.Username), "id": r.Into(&u.ID), "displayName": r.Into(&u.DisplayName), "email": r.Into(&u.Email),
 		"roles": r.IntoList(&u.Roles), "permissions": r.IntoList(&u.Permissions), "paymentLimit": r.Into(&u.PaymentLimit),
 	})
 }
@@ -112,6 +114,7 @@ func (r configReader) externalUser(u *ExternalUser, from origin) userfile.Keys {
 	u.origin = from
 	return r.withSecret(from, "password", &u.Password, userfile.Keys{
 		"username": r.Into(&u.Username), "roles": r.IntoList(&u.Roles), "strategy": r.Into(&u.Strategy), "ids": r.IntoList(&u.IDs),
+		"email": r.Into(&u.Email),
 	})
 }
 
@@ -177,14 +180,16 @@ func (r configReader) lifetime(target *time.Duration) func(*parsetree.Node) {
 	}
 }
 
-var sizeWithUnit = regexp.MustCompile(`^(\d+) ?(|KiB|MiB|GiB)$`)
+var sizeWithUnit = regexp.MustCompile(`^(\d+) ?(|[kK]B|MB|GB|KiB|MiB|GiB)$`)
 
 func (r configReader) size(target *int64) func(*parsetree.Node) {
+	units := map[string]int64{"": 1, "kB": 1e3, "KB": 1e3, "MB": 1e6, "GB": 1e9, "KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30}
 	return func(node *parsetree.Node) {
 		if parts := sizeWithUnit.FindStringSubmatch(node.Text); parts != nil {
-			shift := map[string]int{"KiB": 10, "MiB": 20, "GiB": 30}[parts[2]]
-			if count, err := strconv.ParseInt(parts[1], 10, 62-shift); err == nil && count > 0 {
-				*target = count << shift
+			unit := units[parts[2]]
+			count, err := strconv.ParseInt(parts[1], 10, 64)
+			if err == nil && count > 0 && count < (1<<61)/unit {
+				*target = count * unit
 				return
 			}
 		}

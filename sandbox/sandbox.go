@@ -10,6 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain/memstore"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
 )
@@ -23,6 +24,7 @@ type Server struct {
 	TokenURL string
 
 	config    Config
+	refused   lenient.Refused
 	directory *directory
 	people    []hub.User
 	roles     *liveroles.Roles
@@ -48,6 +50,9 @@ func New(config Config) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{config: config, stopping: make(chan struct{})}
+	if s.refused, err = config.refusedLeniencies(); err != nil {
+		return nil, err
+	}
 	s.reportDefinitions()
 	catalogue := config.Definitions.Catalogue()
 	watchRoles, err := s.loadRoles(catalogue)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // withDefaults fills in and checks the settings that refer to nothing else.
@@ -90,4 +91,13 @@ func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 		issuers = append(issuers, auth.Issuer{URL: trusted.Issuer, Audience: cmp.Or(trusted.Audience, embedded.Audience), Keys: auth.RemoteKeys(trusted.JWKSURL)})
 	}
 	return issuers, nil
+}
+
+func (c Config) refusedLeniencies() (lenient.Refused, error) {
+	for _, name := range c.Refuse {
+		if _, err := lenient.NewRefused(false, []string{name}); err != nil {
+			return nil, c.origin.at("refuse", name).Errorf("%v", err)
+		}
+	}
+	return lenient.NewRefused(c.Strict, c.Refuse)
 }

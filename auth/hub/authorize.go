@@ -146,7 +146,7 @@ func (h *Hub) check(request authorization) Answer {
 			return Answer{Reason: invalidScope, Message: fault}
 		}
 	}
-	if len(request.scopes()) == 0 && h.config.Strict {
+	if len(request.scopes()) == 0 && h.refused.Has(lenient.ScopeOmitted) {
 		return strictRefusal(lenient.ScopeOmitted, invalidScope)
 	}
 	if slices.Contains(strings.Fields(request.Get("prompt")), "none") {

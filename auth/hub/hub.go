@@ -18,6 +18,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/internal/web/redirect"
 )
 
@@ -38,6 +39,8 @@ type Config struct {
 	Now func() time.Time
 	// Strict refuses a request with no scope, and one with two kinds of client credentials.
 	Strict bool
+	// Refuse names leniencies to refuse one by one: scope_omitted, two_client_credentials, or "all".
+	Refuse []string
 }
 
 // Client is a registered service, or an application in which people sign in.
@@ -73,6 +76,7 @@ type Hub struct {
 	users         map[string]User
 	ring          *keyRing
 	issuerPath    string // without a final slash
+	refused       lenient.Refused
 	routes        []route
 	codes         *tickets
 	refreshTokens *tickets
@@ -93,7 +97,12 @@ func New(config Config) (*Hub, error) {
 			return nil, err
 		}
 	}
+	refused, err := lenient.NewRefused(config.Strict, config.Refuse)
+	if err != nil {
+		return nil, err
+	}
 	h := &Hub{
+		refused:       refused,
 		config:        config,
 		clients:       map[string]Client{},
 		users:         map[string]User{},

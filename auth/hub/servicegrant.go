@@ -19,7 +19,7 @@ func (h *Hub) grantClientCredentials(client Client, form url.Values) Answer {
 	}
 	grant := h.ClientGrant(client)
 	requested := strings.Fields(form.Get("scope"))
-	if len(requested) == 0 && h.config.Strict {
+	if len(requested) == 0 && h.refused.Has(lenient.ScopeOmitted) {
 		answer := strictRefusal(lenient.ScopeOmitted, invalidScope)
 		answer.Message += " It may ask for: " + strings.Join(grant.Scopes, " ")
 		return answer

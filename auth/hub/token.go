@@ -42,7 +42,7 @@ func (h *Hub) issue(r *http.Request) Answer {
 }
 
 func (h *Hub) answerForm(r *http.Request, form url.Values, twoCredentials bool) Answer {
-	if twoCredentials && h.config.Strict {
+	if twoCredentials && h.refused.Has(lenient.TwoClientCredentials) {
 		return strictRefusal(lenient.TwoClientCredentials, invalidRequest)
 	}
 	client, authenticated := h.authenticate(r, form)

@@ -17,6 +17,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/session"
 )
 
@@ -38,8 +39,8 @@ type Pipeline struct {
 	Documents func() (map[string][][]byte, error)
 	// HasDefinitions is set if a tenant's definitions are loaded.
 	HasDefinitions bool
-	// Strict refuses the leniencies.
-	Strict bool
+	// Refused has the leniencies that this server does not allow.
+	Refused lenient.Refused
 	// RolesOf, if set, returns the caller whose API roles are checked in place of the real caller's. Learn mode sets it.
 	RolesOf func(*auth.Caller) *auth.Caller
 

@@ -13,13 +13,15 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// checkLeniencies notes what a tenant would likely refuse in a part. A strict server refuses it.
+// checkLeniencies notes what a tenant would likely refuse in a part, and refuses it if the server was told to.
 func (c *Call) checkLeniencies(p *part, names []lenient.Name) error {
 	p.Lenient = append(p.Lenient, names...)
-	if len(names) == 0 || !c.pipeline.Strict {
-		return nil
+	for _, name := range names {
+		if c.pipeline.Refused.Has(name) {
+			return problem.New(name.Rule().Status, lenient.Reason, "%s", name.Refusal())
+		}
 	}
-	return problem.New(names[0].Rule().Status, lenient.Reason, "%s", names[0].Refusal())
+	return nil
 }
 
 func lenienciesOfRoute(p *part) []lenient.Name {

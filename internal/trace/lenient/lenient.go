@@ -1,10 +1,10 @@
 // Package lenient lists the leniencies: requests that pass here, but that a tenant would likely refuse.
-// Recorded calls and explanations name each one, and a strict server refuses it.
+// Recorded calls and explanations name each one, and --strict or --refuse makes the server refuse it.
 package lenient
 
 import "net/http"
 
-// Reason is that of every refusal by a strict server.
+// Reason is the reason code of every refused leniency.
 const Reason = "strict"
 
 // Name is one leniency.
@@ -21,9 +21,12 @@ const (
 	NoReporter           Name = "no_reporter"
 	QueryNotOffered      Name = "query_not_offered"
 	OwnAttribute         Name = "own_attribute"
+	Constraint           Name = "constraint"
+	ShortPattern         Name = "short_pattern"
+	ExternalChild        Name = "external_child"
 )
 
-// Rule is what a strict server answers, and what to do instead.
+// Rule says how a leniency is refused, and what to do instead.
 type Rule struct {
 	Name   Name
 	Status int
@@ -51,6 +54,12 @@ func Rules() []Rule {
 			"A tenant filters claims only by claimNumber, lossDate and state, and sorts them only by assignedUser, claimNumber and lossDate."},
 		{OwnAttribute, http.StatusBadRequest,
 			"Only this project has a claim's insuredTaxId, and a document's claim and contents. Send a file as multipart/form-data."},
+		{Constraint, http.StatusBadRequest,
+			"A tenant enforces the limits in its API definition, such as enum, maxLength and pattern. Send values within them."},
+		{ShortPattern, http.StatusForbidden,
+			"A tenant's roles match only full paths. In the role file, write /claim/v1/claims instead of /claims."},
+		{ExternalChild, http.StatusNotFound,
+			"By default, a tenant hides a claim's documents, activities and payments from external users."},
 	}
 }
 

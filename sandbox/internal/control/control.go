@@ -46,8 +46,8 @@ type Handler struct {
 	Recorder  *recorder.Recorder
 	Usage     *usage.Tally
 	App       string
-	// Strict makes the console use full paths.
-	Strict bool
+	// FullPaths makes the console use full paths, because the server refuses short ones.
+	FullPaths bool
 }
 
 // Handles reports whether a path is the handler's to answer.

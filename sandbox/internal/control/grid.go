@@ -118,7 +118,7 @@ func hasWords(text, words string) bool {
 
 // spelling picks the path that the server takes.
 func (h *Handler) spelling(short, full string) string {
-	if h.Strict {
+	if h.FullPaths {
 		return "/rest" + full
 	}
 	return short

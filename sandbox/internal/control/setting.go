@@ -32,7 +32,7 @@ func (h *Handler) Personas(*http.Request) (Setting, error) {
 	for _, rule := range lenient.Rules() {
 		reply.Leniencies[rule.Name] = rule.Advice
 	}
-	if !h.Strict {
+	if !h.FullPaths {
 		return reply, nil
 	}
 	reply.FullPaths = map[string]string{}
