@@ -56,7 +56,6 @@ func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, erro
 }
 
 func (d *Definitions) describe(summary binding.Summary) {
-	const examples = 5
 	var basePaths []string
 	var unmarked []string
 	for _, api := range d.apis {
@@ -67,12 +66,47 @@ func (d *Definitions) describe(summary binding.Summary) {
 	}
 	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
 		safetext.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
-	if count := len(summary.Puzzling); count > 0 {
-		d.warnings = append(d.warnings, fmt.Sprintf("operations that were not understood are not served (%d in all): %s",
-			count, strings.Join(summary.Puzzling[:min(count, examples)], "; ")))
-	}
+	d.warnOf("operations that were not understood are not served", summary.Puzzling)
+	d.warnOf("paths in which a parameter is only a part of a segment are skipped, because another path has the same route", summary.SkippedPaths)
+	d.warnOf("some properties have a protected value inside that cannot be handled by itself, so the whole property is protected",
+		summary.ProtectedWhole)
+	d.warnOfSchemas()
 	if len(unmarked) > 0 {
 		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant nothing in "+strings.Join(unmarked, ", ")+": "+suggest.NoLevels)
+	}
+}
+
+// warnOf adds one warning, with the first few of its places. It adds none if there are no places.
+func (d *Definitions) warnOf(problem string, places []string) {
+	const maxListed = 5
+	if len(places) > 0 {
+		listed := strings.Join(places[:min(len(places), maxListed)], "; ")
+		d.warnings = append(d.warnings, fmt.Sprintf("%s (%d in all): %s", problem, len(places), listed))
+	}
+}
+
+func (d *Definitions) warnOfSchemas() {
+	const maxPatterns = 10
+	var approximated, keywords, patterns []string
+	for _, api := range d.apis {
+		approximated = append(approximated, api.Approximated...)
+		keywords = append(keywords, api.Unenforced...)
+		for _, pattern := range api.BadPatterns {
+			patterns = append(patterns, safetext.Quote(pattern))
+		}
+	}
+	d.warnOf("some schemas could not be read exactly", approximated)
+
+	var unenforced []string
+	if keywords = slices.Compact(slices.Sorted(slices.Values(keywords))); len(keywords) > 0 {
+		unenforced = append(unenforced, "these validation keywords are not enforced: "+strings.Join(keywords, ", "))
+	}
+	if patterns = slices.Compact(slices.Sorted(slices.Values(patterns))); len(patterns) > 0 {
+		listed := strings.Join(patterns[:min(len(patterns), maxPatterns)], ", ")
+		unenforced = append(unenforced, fmt.Sprintf("patterns that Go cannot compile are not enforced (%d in all): %s", len(patterns), listed))
+	}
+	if len(unenforced) > 0 {
+		d.warnings = append(d.warnings, strings.Join(unenforced, "; "))
 	}
 }
 

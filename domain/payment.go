@@ -24,6 +24,10 @@ type CheckSet struct {
 	PayTo          string
 	ApprovalStatus string
 	RequestingUser *User
+	// LaterAmount is the sum of a recurring payment's checks after the first. It counts towards authority limits.
+	LaterAmount decimal.Decimal
+	// TotalUnknown is set if a payment recurs an unknown number of times. It is then over every limit.
+	TotalUnknown bool
 }
 
 const checkSetTable = "CheckSet"
@@ -60,24 +64,25 @@ func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
 	set.ID = NewID()
 	set.RequestingUser = tx.actor.User()
 	set.ApprovalStatus = Approved
-	total := tx.approvedTotalWith(&set)
-	if tx.actor.Authorize(total) != nil {
+	if tx.checkAuthority(&set) != nil {
 		set.ApprovalStatus = Unapproved
-		if err := tx.askForApproval(&set, total); err != nil {
+		if err := tx.askForApproval(&set); err != nil {
 			return nil, err
 		}
 	}
 	return tx.CheckSets.Put(set)
 }
 
-func (tx *Tx) askForApproval(set *CheckSet, total decimal.Decimal) error {
+func (tx *Tx) askForApproval(set *CheckSet) error {
 	approval := Activity{
-		Pattern:      "approve_payment",
-		Subject:      "Review a payment",
-		Status:       ActivityOpen,
-		Type:         ActivityApproval,
-		AssignedUser: tx.users.approver(total),
-		CheckSetID:   set.ID,
+		Pattern:    "approve_payment",
+		Subject:    "Review a payment",
+		Status:     ActivityOpen,
+		Type:       ActivityApproval,
+		CheckSetID: set.ID,
+	}
+	if total, isKnown := tx.approvedTotalWith(set); isKnown {
+		approval.AssignedUser = tx.users.approver(total)
 	}
 	approval.ID = NewID()
 	approval.SetParent(set.Parent())
@@ -120,7 +125,7 @@ func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {
 }
 
 func (tx *Tx) checkApproval(set *CheckSet) error {
-	if err := tx.actor.Authorize(tx.approvedTotalWith(set)); err != nil {
+	if err := tx.checkAuthority(set); err != nil {
 		return err
 	}
 	claim, _, err := tx.unscoped.Claims.Get(set.Parent().ID)
@@ -130,12 +135,23 @@ func (tx *Tx) checkApproval(set *CheckSet) error {
 	return claim.checkState("paid", ClaimOpen)
 }
 
-func (tx *Tx) approvedTotalWith(set *CheckSet) decimal.Decimal {
-	total := set.Amount
+// checkAuthority returns an error if a check set would take its claim's approved payments over the session user's limit.
+func (tx *Tx) checkAuthority(set *CheckSet) error {
+	total, isKnown := tx.approvedTotalWith(set)
+	if !isKnown {
+		return &AuthorityError{User: tx.actor.User()}
+	}
+	return tx.actor.Authorize(total)
+}
+
+func (tx *Tx) approvedTotalWith(set *CheckSet) (total decimal.Decimal, isKnown bool) {
+	total = set.Amount.Add(set.LaterAmount)
+	isKnown = !set.TotalUnknown
 	for other := range tx.unscoped.CheckSets.List(set.Parent().ID) {
 		if other.ApprovalStatus == Approved {
-			total = total.Add(other.Amount)
+			total = total.Add(other.Amount).Add(other.LaterAmount)
+			isKnown = isKnown && !other.TotalUnknown
 		}
 	}
-	return total
+	return total, isKnown
 }

@@ -123,6 +123,9 @@ func (s *Server) loadData() error {
 	if err := s.api.LoadData(data, s.directory.proxies.Default); err != nil {
 		return err
 	}
+	for _, warning := range data.Warnings {
+		s.config.Logger.Warn(warning.Error() + "; the record was loaded as it is, but a request with this value would be refused")
+	}
 	if data.Root.Kind == parsetree.Null {
 		s.config.Logger.Warn("the data file is empty, so the server has no records", "file", data.Name)
 	}

@@ -47,6 +47,8 @@ type Field struct {
 	Level Level
 	// Holds says, for each level, whether a value within the field is marked with it.
 	Holds [Restricted + 1]bool
+	// WriteOnly is set for a field that no response has, whatever a role may view.
+	WriteOnly bool
 }
 
 // Level is the security level of a field. No level includes another.

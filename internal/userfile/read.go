@@ -56,6 +56,17 @@ type File struct {
 	Name   string
 	Root   *parsetree.Node // a Null node if the file is empty or could not be parsed
 	Errors []*Error
+	// Warnings has the first few mistakes that do not stop the file from loading.
+	Warnings []*Error
+}
+
+// AddWarnings notes mistakes that do not stop the file from loading.
+func (f *File) AddWarnings(warnings []parsetree.Error) {
+	const maxWarnings = 20
+	for _, warning := range warnings[:min(len(warnings), maxWarnings-len(f.Warnings))] {
+		message := safetext.Plain(warning.Path) + " " + warning.Message
+		f.Warnings = append(f.Warnings, &Error{Place{f.Name, warning.Line}, message})
+	}
 }
 
 // Open reads the YAML or JSON file at path.

@@ -6,6 +6,8 @@
 package binding
 
 import (
+	"slices"
+
 	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -28,6 +30,10 @@ type Summary struct {
 	// Unserved counts the operations that answer 501. Puzzling has those of them that are not of a known kind, such as a search.
 	Unserved int
 	Puzzling []string
+	// SkippedPaths has the paths that no request could tell from another.
+	SkippedPaths []string
+	// ProtectedWhole has the names of the properties that got the strictest protection of the values inside them.
+	ProtectedWhole []string
 }
 
 type builder struct {
@@ -47,6 +53,7 @@ type builder struct {
 	variants []*variant
 	byKey    map[variantKey]*variant
 	types    types
+	combined map[shapePair]*definition.Shape
 	// budget is how many more fields may be made. Many types on one wide schema could otherwise fill the memory.
 	budget int
 }
@@ -63,8 +70,14 @@ func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summar
 		bases:          map[string]*resource.Resource{},
 		housed:         map[string]bool{},
 		byKey:          map[variantKey]*variant{},
-		types:          types{catalogue: c, tables: map[*definition.Shape]*field.Table{}, typelists: map[string]*field.Typelist{}},
-		budget:         100_000,
+		types: types{
+			catalogue: c,
+			tables:    map[*definition.Shape]*field.Table{},
+			unions:    map[unionKey]*field.Union{},
+			typelists: map[string]*field.Typelist{},
+		},
+		combined: map[shapePair]*definition.Shape{},
+		budget:   100_000,
 	}
 	for _, endpoint := range c.Endpoints {
 		b.builtIn[endpoint.Pattern] = endpoint
@@ -92,6 +105,7 @@ func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summar
 		}
 	}
 	b.types.fillTables()
+	b.summary.ProtectedWhole = slices.Compact(slices.Sorted(slices.Values(b.types.protectedWhole)))
 	c.Join()
 	b.setAudiences()
 	return c, b.summary, nil

@@ -1,6 +1,7 @@
 package binding
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -15,7 +16,7 @@ import (
 func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field {
 	builtIn := builtInFields(v.base)
 	var fields []*field.Field
-	for _, property := range v.properties() {
+	for _, property := range b.propertiesOf(v) {
 		f := b.types.field(property.Property)
 		if b.isUnmarked(v.first.api) {
 			f.Flags |= field.Restricted
@@ -28,7 +29,7 @@ func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field
 			f.Get = nothing
 		case v.use == forDownload:
 			readFromFile(f, v.base)
-		case builtIn[f.Name] != nil && overlay(f, builtIn[f.Name]):
+		case builtIn[f.Name] != nil && b.overlay(f, builtIn[f.Name], property.Shape):
 		case anchor >= 0:
 			b.makeAnchor(f, anchors[anchor])
 		case f.Is(field.ReadOnly):
@@ -44,6 +45,25 @@ type property struct {
 	isWriteOnly bool
 }
 
+// propertiesOf returns the variant's properties, each with the protections that any of its request schemas gives it.
+func (b *builder) propertiesOf(v *variant) []property {
+	properties := v.properties()
+	for i := range properties {
+		own := &properties[i].Property
+		for _, request := range slices.Concat(v.creates, v.updates) {
+			if sent := request.Property(own.Name); sent != nil {
+				*own = b.withProtectionsOf(*own, *sent)
+			}
+		}
+		isReadOnlyIn := func(request *definition.Shape) bool {
+			sent := request.Property(own.Name)
+			return sent != nil && sent.ReadOnly
+		}
+		own.CreateOnly = own.CreateOnly || slices.ContainsFunc(v.updates, isReadOnlyIn)
+	}
+	return properties
+}
+
 // properties lets a request of another schema say what creating needs.
 func (v *variant) properties() []property {
 	var all []property
@@ -56,12 +76,20 @@ func (v *variant) properties() []property {
 			seen[given.Name] = true
 			if len(v.creates) > 0 || schema != v.schema {
 				given.Required = false
+				given.IsRequiredElsewhere = slices.ContainsFunc(v.creates, requiresElsewhere(given.Name))
 				given.RequiredToCreate = len(v.creates) > 0 && !slices.ContainsFunc(v.creates, doesNotNeed(given.Name))
 			}
 			all = append(all, property{given, schema != v.schema})
 		}
 	}
 	return all
+}
+
+func requiresElsewhere(name string) func(*definition.Shape) bool {
+	return func(request *definition.Shape) bool {
+		sent := request.Property(name)
+		return sent != nil && sent.IsRequiredElsewhere
+	}
 }
 
 func doesNotNeed(name string) func(*definition.Shape) bool {
@@ -97,9 +125,13 @@ func builtInFields(base *resource.Resource) map[string]*field.Field {
 	return byName
 }
 
-// overlay makes a field the built-in one, if it is of the same kind. The definition's marks hold, and so
-// does whatever guards the built-in rules.
-func overlay(f, builtIn *field.Field) bool {
+// overlay makes a field the built-in one, if it is of the same kind. The definition's attributes apply,
+// and so does whatever guards the built-in rules.
+func (b *builder) overlay(f, builtIn *field.Field, shape *definition.Shape) bool {
+	if builtIn.Type == nil { // a rule reads it, whatever type the definition gives it
+		f.Flags |= builtIn.Flags
+		return true
+	}
 	kind := f.Type.Kind()
 	isReadByARule := builtIn.Get == nil && builtIn.Set != nil
 	if kind != builtIn.Type.Kind() && !isReadByARule {
@@ -108,6 +140,10 @@ func overlay(f, builtIn *field.Field) bool {
 	loaded := *f
 	*f = *builtIn
 	f.Flags = loaded.Flags | builtIn.Flags&(field.ReadOnly|field.CreateOnly|field.WriteOnly|field.Indexed)
+	f.MaskedUnless = cmp.Or(builtIn.MaskedUnless, loaded.MaskedUnless)
+	if !builtIn.IsPlain() {
+		f.Flags &^= field.LenientInFiles
+	}
 	if builtIn.Is(field.ReadOnly) {
 		f.Flags = f.Flags&^field.Required | field.ServerSets
 	}
@@ -120,6 +156,8 @@ func overlay(f, builtIn *field.Field) bool {
 	isCode := (kind == field.TextKind || kind == field.TypekeyKind) && builtIn.MaskedUnless == ""
 	if !isReadByARule && (isCode || builtIn.IsPlain()) { // the tenant has its own codes, and its own members of an object
 		f.Type = withTargetOf(builtIn.Type, loaded.Type)
+	} else {
+		b.types.protectBuiltIn(f, loaded.Type, shape)
 	}
 	return true
 }
@@ -165,7 +203,7 @@ func isNamedFor(f *field.Field, typeName string) bool {
 // labelOf returns what a reference shows of its target. Whoever views the reference sees it, so it must be public.
 func labelOf(r *resource.Resource) *field.Field {
 	label := r.Field("displayName")
-	if label == nil || label.Get == nil || label.Level() != role.Public || label.Type.Kind() != field.TextKind {
+	if label == nil || label.Get == nil || label.Level() != role.Public || label.Is(field.WriteOnly) || label.Type.Kind() != field.TextKind {
 		return nil
 	}
 	return label

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -29,17 +30,35 @@ func (b *builder) addEndpoint(r *route) {
 	for _, given := range r.operations {
 		operation, why := b.operation(r, given)
 		if operation == nil {
-			operation = &resource.Operation{Kind: resource.Unserved, Unserved: why.text}
+			operation = unserved(r, given, why)
 			b.noteUnserved(given.Method+" "+r.path, why)
 		}
 		operation.Method = given.Method
-		operation.Parameters = given.Parameters
+		operation.Constraints = &constraint.Operation{Body: given.Body, Parameters: given.Parameters}
+		for _, parameter := range given.Parameters {
+			operation.Parameters = append(operation.Parameters, parameter.Name)
+		}
 		endpoint.Operations = append(endpoint.Operations, operation)
 	}
 	b.catalogue.AddEndpoint(endpoint)
 	if r.builtIn != nil {
 		endpoint.Templates = append(endpoint.Templates, r.builtIn.Templates[1:]...)
 	}
+}
+
+// unserved returns an operation that answers 501, after all the access checks that can be made.
+func unserved(r *route, given *definition.Operation, why cause) *resource.Operation {
+	operation := &resource.Operation{Kind: resource.Unserved, Unserved: why.text}
+	// A POST that answers with a list is a search. One with no type, such as a batch, may only read.
+	isReadingPost := given.Method == http.MethodPost && (given.Lists || r.shape == search || !hasType(given))
+	operation.IsUnservedWrite = given.Method != http.MethodGet && !isReadingPost
+
+	kind, isKnown := kindOf(r.shape, given.Method)
+	setsFields := kind == resource.Update || kind == resource.Create && r.shape == collection
+	if isKnown && setsFields && given.Body != nil && given.Type == r.main().Type {
+		operation.UnservedWrite = &resource.Operation{Kind: kind, Method: given.Method}
+	}
+	return operation
 }
 
 func (b *builder) noteUnserved(operation string, why cause) {
@@ -196,6 +215,7 @@ func (b *builder) arguments(r *route, given *definition.Operation) *field.Table 
 		f := b.types.field(p)
 		if own := r.of.resource.Takes(f.Name, f.Type.Kind()); own != nil && r.shape == maker {
 			f.Type = own.Type
+			f.Declared = own.Declared
 		}
 		fields = append(fields, f)
 	}
@@ -211,7 +231,7 @@ func (b *builder) search(r *route, given *definition.Operation, operation *resou
 	for _, criterion := range operation.Arguments.Fields {
 		compared, _ := operation.ComparedWith(criterion, r.of.resource)
 		isBuiltIn := builtIn.Arguments.Field(criterion.Name) != nil && criterion.Type.Kind() == field.TextKind
-		if !isBuiltIn || compared == nil || !compared.Is(field.ServerSets) {
+		if !isBuiltIn || compared == nil || !compared.Is(field.ServerSets) || compared.Is(field.WriteOnly) {
 			operation.UnservedCriteria = append(operation.UnservedCriteria, criterion.Name)
 		}
 	}

@@ -60,12 +60,17 @@ func (b *builder) gatherRoutes(apis []*definition.API) ([]*route, error) {
 	}
 	var routes []*route
 	for _, api := range apis {
-		for _, given := range api.Paths {
+		for _, given := range wholeSegmentsFirst(api.Paths) {
 			r := b.newRoute(api, given)
 			if r == nil {
 				continue
 			}
 			earlier := b.routes[r.pattern]
+			if earlier != nil && hasPartialParameter(given) {
+				b.summary.SkippedPaths = append(b.summary.SkippedPaths, safetext.Quote(api.BasePath+given.Template))
+				b.summary.Unserved += len(given.Operations)
+				continue
+			}
 			if taken[r.pattern] || earlier != nil && !earlier.merge(r) {
 				return nil, r.place.Errorf("the path %s is given twice, or is another API's", safetext.Quote(r.path))
 			}
@@ -78,6 +83,21 @@ func (b *builder) gatherRoutes(apis []*definition.API) ([]*route, error) {
 	depth := func(r *route) int { return strings.Count(r.shortPattern(), "/") }
 	slices.SortFunc(routes, func(x, y *route) int { return cmp.Or(depth(x)-depth(y), strings.Compare(x.pattern, y.pattern)) })
 	return routes, nil
+}
+
+// wholeSegmentsFirst puts /pots/{id} before /pots/{id}.pdf, which has the same route.
+func wholeSegmentsFirst(paths []definition.Path) []definition.Path {
+	whole := slices.DeleteFunc(slices.Clone(paths), hasPartialParameter)
+	partial := slices.DeleteFunc(slices.Clone(paths), func(path definition.Path) bool { return !hasPartialParameter(path) })
+	return append(whole, partial...)
+}
+
+func hasPartialParameter(path definition.Path) bool {
+	return slices.ContainsFunc(strings.Split(path.Template, "/"), isPartialParameter)
+}
+
+func isPartialParameter(segment string) bool {
+	return strings.ContainsAny(segment, "{}") && !isParameter(segment)
 }
 
 // newRoute returns nil for a path that needs no route, or can have none.
@@ -97,7 +117,7 @@ func (b *builder) newRoute(api *definition.API, given definition.Path) *route {
 		return nil
 	}
 	for i, segment := range segments {
-		if strings.ContainsAny(segment, "{}") && !isParameter(segment) {
+		if isPartialParameter(segment) {
 			segments[i] = "{id}"
 			r.why = cause{text: "a parameter is only a part of a segment of its path"}
 		}

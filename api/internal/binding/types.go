@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
@@ -153,6 +154,7 @@ func (b *builder) addResources(routes []*route) error {
 			declared.NoInclusion = declared.NoInclusion || from.NoInclusion
 		}
 		loaded := &resource.Loaded{Base: v.base, IsView: v.use != forRecords, Unmarked: b.isUnmarked(v.first.api)}
+		loaded.Constraints = &constraint.Operation{Body: v.schema}
 		if v.base == nil && v.use == forRecords {
 			loaded.Anchors = v.present(anchors[v.table])
 		}

@@ -1,102 +1,112 @@
 package binding
 
 import (
+	"cmp"
+
 	"github.com/cloudapi/cloudapi/api/internal/builtin"
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
-// maxListNesting bounds lists and maps within each other, which a schema can nest without end.
+// maxListNesting limits lists and maps inside each other, which a schema can nest without end. Deeper values are plain JSON.
 const maxListNesting = 8
+
+// taxID is the name of the strings that are masked, in every type.
+const taxID = "taxId"
 
 // types makes the field.Type for each shape of value.
 type types struct {
 	catalogue *resource.Catalogue
 	typelists map[string]*field.Typelist
 	tables    map[*definition.Shape]*field.Table
-	// unfilled has the tables that have no fields yet. Putting that off is what lets objects hold themselves.
+	unions    map[unionKey]*field.Union
+	// unfilled has the tables that have no fields yet. Putting that off is what lets objects contain themselves.
 	unfilled []*definition.Shape
+	// protectedWhole describes each property that got the strictest protection of the values inside it.
+	protectedWhole []string
 }
 
+type unionKey struct {
+	shape   *definition.Shape
+	isTaxID bool
+}
+
+// field returns the field for a property of a record or of an object.
 func (t *types) field(p definition.Property) *field.Field {
-	f := &field.Field{Name: p.Name, Type: t.of(p.Shape, p, 0), Flags: flagsOf(p.Marks)}
-	if p.Name == "taxId" && f.Type.Kind() == field.TextKind {
+	f := t.unnamed(p, p, 0)
+	f.Name = p.Name
+	f.Flags |= flagsOf(p)
+	return f
+}
+
+// unnamed returns a field with the type of a value. holder is the named property that holds it, or is it.
+func (t *types) unnamed(value, holder definition.Property, depth int) *field.Field {
+	holder.Typelist = cmp.Or(holder.Typelist, value.Typelist)
+	holder.Target = cmp.Or(holder.Target, value.Target)
+	f := &field.Field{Type: t.of(value.Shape, holder, depth)}
+	if holder.Name == taxID && f.Type.Kind() == field.TextKind {
 		f.Type = field.Unmasked{}
 		f.MaskedUnless = builtin.UnmaskTaxID
+	}
+	if depth == 0 {
+		t.protectWhole(f, holder.Name, unmodelled(value.Shape, holder))
 	}
 	return f
 }
 
-func flagsOf(marks definition.Marks) field.Flag {
-	var flags field.Flag
+func flagsOf(p definition.Property) field.Flag {
+	flags := protectionFlags(p.Protection)
 	set := func(flag field.Flag, is bool) {
 		if is {
 			flags |= flag
 		}
 	}
-	set(field.ReadOnly, marks.ReadOnly)
-	set(field.CreateOnly, marks.CreateOnly)
-	set(field.Required, !marks.ReadOnly && (marks.RequiredToCreate || marks.Required && !marks.Nullable))
-	set(field.Clearable, marks.Nullable)
-	set(field.NotNull, !marks.Nullable)
-	set(field.NoFilter, !marks.Filterable)
-	set(field.NoSort, !marks.Sortable)
-	set(field.NotInSummary, !marks.InSummary)
-	set(field.NotInDetail, !marks.InDetail)
-	switch marks.Level {
-	case "", "public":
-	case "internal":
-		flags |= field.Internal
-	case "sensitive":
-		flags |= field.Sensitive
-	default:
-		flags |= field.Restricted
-	}
+	set(field.Required, p.IsRequired())
+	set(field.Clearable, p.Nullable)
+	set(field.NotNull, !p.Nullable)
+	set(field.NoFilter, !p.Filterable)
+	set(field.NoSort, !p.Sortable)
+	set(field.NotInSummary, p.NotInSummary)
+	set(field.NotInDetail, p.NotInDetail)
+	set(field.LenientInFiles, p.IsComposed)
+	set(field.OptionalInFiles, p.IsRequired() && p.IsRequiredElsewhere)
 	return flags
 }
 
-// of returns the Type of a property's shape, or of one within its lists.
-func (t *types) of(shape *definition.Shape, p definition.Property, depth int) field.Type {
+// of returns the Type of a shape. depth counts the lists and maps between it and holder.
+func (t *types) of(shape *definition.Shape, holder definition.Property, depth int) field.Type {
 	if depth > maxListNesting {
 		return field.JSON{}
 	}
+	if isTypekey(shape, holder) {
+		return t.typelist(holder.Typelist)
+	}
 	switch shape.Kind {
 	case definition.Text:
-		return field.String{OneOf: t.catalogue.Typelists.Configured(p.Typelist)}
-	case definition.Date:
-		return field.Date{}
-	case definition.DateTime:
-		return field.DateTime{}
-	case definition.Decimal:
-		return field.Decimal{}
-	case definition.BigInteger:
-		return field.Decimal{Whole: true}
-	case definition.Bytes:
-		return field.Base64{}
-	case definition.Integer:
-		return field.Integer{}
-	case definition.Number:
-		return field.Number{}
-	case definition.Boolean:
-		return field.Boolean{}
-	case definition.Typekey:
-		return t.typelist(p.Typelist)
+		return field.String{OneOf: t.catalogue.Typelists.Configured(holder.Typelist)}
 	case definition.Money:
 		return field.AnyMoney{}
 	case definition.Reference:
-		return field.AnyReference{Link: field.Link{To: p.Target}, Members: t.nested(shape), IsStored: t.catalogue.IsStored}
+		return field.AnyReference{Link: field.Link{To: holder.Target}, Members: t.nested(shape), IsStored: t.catalogue.IsStored}
 	case definition.Object:
-		if p.Typelist != "" && shape.Property("code") != nil {
-			return t.typelist(p.Typelist)
-		}
 		return t.nested(shape)
 	case definition.Map:
-		return field.Map{Item: &field.Field{Type: t.of(shape.Item, p, depth+1)}}
+		return field.Map{Item: t.unnamed(*shape.Item, holder, depth+1)}
 	case definition.List:
-		return field.ListOf(t.of(shape.Item, p, depth+1))
+		return field.List{Item: t.unnamed(*shape.Item, holder, depth+1), AllowsNull: shape.Item.Nullable}
+	case definition.Union:
+		return t.union(shape, holder)
+	case definition.Anything, definition.AnyObject:
+		return field.JSON{IsObject: shape.Kind == definition.AnyObject}
 	}
-	return field.JSON{IsObject: shape.Kind == definition.AnyObject}
+	return constraint.ScalarType(shape.Kind)
+}
+
+func isTypekey(shape *definition.Shape, holder definition.Property) bool {
+	hasCode := shape.Kind == definition.Object && holder.Typelist != "" && shape.Property("code") != nil
+	return shape.Kind == definition.Typekey || hasCode
 }
 
 func (t *types) typelist(name string) *field.Typelist {
@@ -104,6 +114,21 @@ func (t *types) typelist(name string) *field.Typelist {
 		t.typelists[name] = t.catalogue.Typelists.Loaded(name)
 	}
 	return t.typelists[name]
+}
+
+func (t *types) union(shape *definition.Shape, holder definition.Property) *field.Union {
+	key := unionKey{shape, holder.Name == taxID}
+	if union := t.unions[key]; union != nil {
+		return union
+	}
+	union := &field.Union{}
+	t.unions[key] = union // before its alternatives, which may contain it
+	for _, alternative := range shape.Alternatives {
+		own := definition.Property{Name: holder.Name, Typelist: cmp.Or(alternative.Typelist, holder.Typelist)}
+		own.Target = cmp.Or(alternative.Target, holder.Target)
+		union.Alternatives = append(union.Alternatives, t.unnamed(alternative, own, 0))
+	}
+	return union
 }
 
 func (t *types) nested(shape *definition.Shape) field.Nested {
@@ -118,9 +143,14 @@ func (t *types) fillTables() {
 	for i := 0; i < len(t.unfilled); i++ { // filling one may add others
 		shape := t.unfilled[i]
 		var fields []*field.Field
-		for _, p := range usable(shape) {
+		for _, p := range shape.Properties {
 			fields = append(fields, t.field(p))
 		}
-		*t.tables[shape] = *field.NewTable(t.tables[shape].Name, fields...)
+		table := field.NewTable(t.tables[shape].Name, fields...)
+		if shape.Item != nil {
+			table.Other = t.field(*shape.Item)
+			table.Other.Flags &^= field.NotNull // as in a map, null leaves the key out
+		}
+		*t.tables[shape] = *table
 	}
 }

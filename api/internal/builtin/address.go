@@ -12,7 +12,7 @@ import (
 
 // address is a value that several resources have.
 func address(lists *field.Typelists) field.Nested {
-	fields := append(addressFields(lists), &field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly})
+	fields := append(addressFields(lists), &field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly | field.Computed})
 	derive := func(members field.Input) map[string]field.Value {
 		return map[string]field.Value{"displayName": addressName(members)}
 	}

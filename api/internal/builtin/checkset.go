@@ -37,11 +37,12 @@ func checkSets(lists *field.Typelists) resource.Declaration {
 		},
 		Guarded: []*field.Field{
 			{Name: "secondaryChecksToWrite", Type: field.ListOf(checkToWrite{}), Flags: field.WriteOnly | field.CreateOnly, Set: addChecks},
+			{Name: recurrence, Flags: field.CreateOnly},
 		},
 		Routes: []resource.Route{
 			at(ClaimAPI, claimPath+"/check-sets/{checkSetId}", read("Read a check set")),
 			at(ClaimAPI, claimPath+"/check-sets",
-				list("List check sets"), create("Create a check set").WithRule(rule((*domain.Tx).CreateCheckSet)).WithGuard(resource.GuardsFirst)),
+				list("List check sets"), create("Create a check set").WithRule(rule(createCheckSet)).WithGuard(resource.GuardsFirst)),
 		},
 		Complete:    completeCheckSet,
 		NoInclude:   true,
@@ -54,6 +55,7 @@ func setCheck(record domain.Entity, check field.Value) {
 	set := record.(*domain.CheckSet)
 	set.Amount = set.Amount.Add(check.Amount)
 	set.PayTo = check.Label
+	addRecurringChecks(set, check.Amount, check.Text)
 }
 
 // addChecks counts the secondary checks towards the authority limit.
@@ -61,6 +63,7 @@ func addChecks(record domain.Entity, checks field.Value) {
 	set := record.(*domain.CheckSet)
 	for _, check := range checks.Items {
 		set.Amount = set.Amount.Add(check.Value.Amount)
+		addRecurringChecks(set, check.Value.Amount, check.Value.Text)
 	}
 }
 
@@ -77,12 +80,13 @@ func getCheck(set *domain.CheckSet) field.Value {
 
 func completeCheckSet(_ domain.Tables, record domain.Entity) error {
 	set := record.(*domain.CheckSet)
+	applyRecurrence(set)
 	set.ApprovalStatus = cmp.Or(set.ApprovalStatus, domain.Approved)
 	set.RequestingUser = cmp.Or(set.RequestingUser, set.CreateUser)
 	return nil
 }
 
-// checkToWrite reads the sum of a check's line items, and its payee. Its other keys pass unchecked.
+// checkToWrite reads the sum of a check's line items, its payee, and how often it recurs. Its other keys pass unchecked.
 type checkToWrite struct{ field.Money }
 
 func (c checkToWrite) Decode(d *field.Decoder, check *parsetree.Node, path string) field.Value {
@@ -93,6 +97,7 @@ func (c checkToWrite) Decode(d *field.Decoder, check *parsetree.Node, path strin
 	if payTo := check.Member("payTo"); payTo != nil && payTo.Kind != parsetree.Null {
 		value.Label, _ = d.Text(payTo, path+".payTo")
 	}
+	value.Text = numChecksIn(check.Member(recurrence))
 	for paymentPath, payment := range objects(d, check, path, "paymentsToWrite") {
 		for itemPath, item := range objects(d, payment, paymentPath, "lineItems") {
 			if amount := d.Require(item, itemPath, "transactionAmount"); amount != nil {

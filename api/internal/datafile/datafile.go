@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/api/internal/router"
@@ -215,7 +216,11 @@ func (l *loader) loadEntry(e entry) bool {
 	of := e.Endpoint.Resource.InFiles()
 	item, _ := l.drafter.reader.Read(e.item) // it has been read once, with no fault
 	errorsBefore := len(l.file.Errors)
-	l.keep(of, l.drafter.decode(of, e.table, item.Member("attributes"), at.Parent), at)
+	next := l.drafter.decode(of, e.table, item.Member("attributes"), at.Parent)
+	if loaded := e.Endpoint.Resource.Loaded; loaded != nil && next.record != nil && next.warnings == nil {
+		next.warnings, _ = loaded.Constraints.CheckBody(constraint.Body{Attributes: next.item, Users: l.Users})
+	}
+	l.keep(of, next, at)
 	l.entryLabel.putOn(l.file.Errors[errorsBefore:], e.position)
 	*e.item = parsetree.Node{}
 	return true

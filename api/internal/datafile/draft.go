@@ -16,10 +16,11 @@ const draftsAtOnce = 256
 
 // draft is an item that has been read and not yet stored. It has either a record or faults.
 type draft struct {
-	item   *parsetree.Node
-	record domain.Entity
-	links  []field.SentLink
-	faults []parsetree.Error
+	item     *parsetree.Node
+	record   domain.Entity
+	links    []field.SentLink
+	faults   []parsetree.Error
+	warnings []parsetree.Error
 }
 
 // drafter makes drafts. It does not look at the store, so it can work ahead.
@@ -62,7 +63,7 @@ func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *p
 	record.Meta().SetParent(parent)
 	d.room.Apply(record)
 	r.Anchor(record)
-	return draft{item: attributes, record: record, links: decoder.Links}
+	return draft{item: attributes, record: record, links: decoder.Links, warnings: decoder.Warnings}
 }
 
 func faultOf(link field.SentLink, message string) parsetree.Error {

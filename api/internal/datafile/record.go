@@ -47,6 +47,7 @@ func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 		l.file.AddFaults(next.faults)
 		return
 	}
+	l.file.AddWarnings(next.warnings)
 	meta := next.record.Meta()
 	if at.Record != nil { // a singleton, whose id follows from its place
 		meta.ID = at.Record.Meta().ID

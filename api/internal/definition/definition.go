@@ -1,11 +1,14 @@
 // Package definition reads the API definitions that a tenant serves, in Swagger 2 or OpenAPI 3 format, into one
 // common form. It validates only what it uses, and never fetches anything.
+//
+// Every schema is normalized in three steps, which have no special case for any way of writing it:
+//
+//	keywords.go   reads what one schema object says by itself.
+//	expand.go     resolves $ref, allOf, oneOf and anyOf into a list of alternatives.
+//	normalize.go  merges those alternatives into one Property with one Shape (shape.go).
 package definition
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -20,6 +23,12 @@ type API struct {
 	// SaysLevels is false for an OpenAPI 3 file with no security level in it: a tenant leaves them out of that form.
 	SaysLevels bool
 	Paths      []Path
+	// Approximated describes each place whose schema could not be read exactly, and that got a stricter protection instead.
+	Approximated []string
+	// Unenforced has the validation keywords that the file uses and that are not checked, in alphabetical order.
+	// BadPatterns has the patterns that Go cannot compile.
+	Unenforced  []string
+	BadPatterns []string
 
 	size      int
 	published published
@@ -51,77 +60,6 @@ type Operation struct {
 	// IsUpload is set for a body of the parts metadata and content, and HasOddBody for any that is no envelope.
 	IsUpload   bool
 	HasOddBody bool
-	// Parameters has the names of its query parameters.
-	Parameters []string
-}
-
-// Kind is what sort of value a Shape describes.
-type Kind uint8
-
-// The kinds.
-const (
-	Anything Kind = iota
-	Text
-	Date
-	DateTime
-	Decimal    // in a string
-	BigInteger // in a string
-	Bytes
-	Integer
-	Number
-	Boolean
-	Typekey
-	Money
-	Reference
-	Object
-	AnyObject
-	Map
-	List
-)
-
-// Shape is a schema with its references followed. Shapes may form cycles.
-type Shape struct {
-	Kind Kind
-	// Properties are an Object's or a Reference's, by name. Item is what a List or a Map holds.
-	Properties []Property
-	Item       *Shape
-}
-
-// Property returns the one with this name, or nil.
-func (s *Shape) Property(name string) *Property {
-	if s == nil {
-		return nil
-	}
-	byName := func(p Property, name string) int { return strings.Compare(p.Name, name) }
-	if i, found := slices.BinarySearchFunc(s.Properties, name, byName); found {
-		return &s.Properties[i]
-	}
-	return nil
-}
-
-// Property is one member of an object.
-type Property struct {
-	Name  string
-	Shape *Shape
-	Marks
-}
-
-// Marks is what a definition says of a property beside its shape.
-type Marks struct {
-	// Level is the security level as it is written, or "".
-	Level string
-	// Typelist is a typekey's, and Target the type that a reference names. In a list they are the items'.
-	Typelist string
-	Target   string
-
-	ReadOnly   bool
-	CreateOnly bool
-	// Required is JSON Schema's own, and RequiredToCreate Guidewire's.
-	Required         bool
-	RequiredToCreate bool
-	Nullable         bool
-	Filterable       bool
-	Sortable         bool
-	InSummary        bool
-	InDetail         bool
+	// Parameters has its query parameters. Each has a Name, a Shape, Required and Limits.
+	Parameters []Property
 }

@@ -85,11 +85,12 @@ func (r *reader) api() *API {
 	api.SaysLevels = api.IsSwagger || hasLevel(root)
 	api.Paths = r.paths()
 	r.fillShapes()
+	r.addWarnings(api)
 	api.published = publish(root, api)
 	return api
 }
 
-// guessAtContent tells the commonest slip: saving the refusal that came in place of the definition.
+// guessAtContent recognizes the most common mistake: saving the refusal that came in place of the definition.
 func (r *reader) guessAtContent() string {
 	root := r.file.Root
 	if message := cmp.Or(r.text(root, "userMessage"), r.text(root, "errorCode"), r.text(root, "error")); message != "" {
@@ -99,25 +100,28 @@ func (r *reader) guessAtContent() string {
 }
 
 var (
-	schemeAndHost = regexp.MustCompile(`^([^/]*:)?//[^/]*`)
-	plainPath     = regexp.MustCompile(`^(/[\w~-][\w.~-]*)+$`)
+	schemeAndHost  = regexp.MustCompile(`^([^/]*:)?//[^/]*`)
+	serverVariable = regexp.MustCompile(`\{[^{}]*\}`)
+	plainPath      = regexp.MustCompile(`^(/[\w~-][\w.~-]*)+$`)
 )
 
 func (r *reader) basePath(isSwagger bool) string {
 	key := "basePath"
 	node := r.member(r.file.Root, key)
+	var variables *parsetree.Node
 	if !isSwagger {
 		key = "servers[0].url"
 		node = nil
 		if servers := r.member(r.file.Root, "servers"); servers != nil && len(servers.Items) > 0 {
 			node = r.member(servers.Items[0], "url")
+			variables = r.member(servers.Items[0], "variables")
 		}
 	}
 	if node == nil {
 		r.fail(r.file.Root, "%s is missing; it must end in the API's path, such as /rest/claim/v1", key)
 		return ""
 	}
-	_, within, _ := strings.Cut(schemeAndHost.ReplaceAllString(node.Text, ""), "/rest/")
+	_, within, _ := strings.Cut(schemeAndHost.ReplaceAllString(r.withDefaults(node.Text, variables), ""), "/rest/")
 	basePath := "/" + strings.TrimSuffix(within, "/")
 	if !plainPath.MatchString(basePath) {
 		r.fail(node, "%s is %s; it must end in the API's path, such as /rest/claim/v1", key, safetext.Quote(node.Text))
@@ -125,11 +129,26 @@ func (r *reader) basePath(isSwagger bool) string {
 	return basePath
 }
 
+// withDefaults replaces each {variable} in a server URL with its default, if it has one.
+func (r *reader) withDefaults(serverURL string, variables *parsetree.Node) string {
+	const maxURL = 2048
+	if len(serverURL) > maxURL {
+		return serverURL
+	}
+	return serverVariable.ReplaceAllStringFunc(serverURL, func(placeholder string) string {
+		given := r.member(r.member(variables, strings.Trim(placeholder, "{}")), "default")
+		if given == nil {
+			return placeholder
+		}
+		return safetext.Clip(given.Text, maxURL)
+	})
+}
+
 func hasLevel(node *parsetree.Node) bool {
 	for _, item := range node.Items {
-		isOwnMark := item.Key == markPrefix+levelMark
-		isConvertedMark := item.Key == levelMark && node.Key == extensions
-		if item.IsScalar() && (isOwnMark || isConvertedMark) || hasLevel(item) {
+		isOwnKey := item.Key == extensionPrefix+levelExtension
+		isConvertedKey := item.Key == levelExtension && node.Key == extensions
+		if item.IsScalar() && (isOwnKey || isConvertedKey) || hasLevel(item) {
 			return true
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"maps"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -14,10 +15,10 @@ import (
 )
 
 // ReadFolder reads every file in a folder and below it; name is the folder's in messages. It returns the APIs
-// in the order of their base paths, and the files that it passed over.
+// in the order of their base paths, and the files that it skipped.
 func ReadFolder(files fs.FS, name string) (apis []*API, warnings []string, err error) {
 	f := folder{files: files, name: name, byForm: map[form]*API{}}
-	if err := fs.WalkDir(files, ".", f.visit); err != nil {
+	if err := f.walk(".", nil); err != nil {
 		return nil, nil, err
 	}
 	chosen := map[string]*API{}
@@ -44,20 +45,49 @@ type folder struct {
 	files    fs.FS
 	name     string
 	byForm   map[form]*API
+	walked   []fs.FileInfo
 	warnings []string
 }
 
-func (f *folder) visit(name string, entry fs.DirEntry, err error) error {
+// walk reads a folder, and follows symbolic links. parents has the folders that lead to it.
+func (f *folder) walk(name string, parents []fs.FileInfo) error {
 	shown := filepath.Join(f.name, name)
-	switch {
-	case err != nil:
+	info, err := fs.Stat(f.files, name)
+	if err != nil {
 		return userfile.Unreadable(shown, err).Err()
-	case name == ".":
+	}
+	isSame := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
+	if slices.ContainsFunc(parents, isSame) {
+		return userfile.Place{File: shown}.Errorf("this symbolic link leads back to a folder that contains it, in a loop; remove the link")
+	}
+	if slices.ContainsFunc(f.walked, isSame) { // a second link to one folder
 		return nil
-	case entry.IsDir() && (isLitter(entry.Name()) || strings.HasSuffix(name, "_files")): // a browser saves that beside a page
-		return fs.SkipDir
-	case entry.IsDir() || isLitter(entry.Name()):
+	}
+	f.walked = append(f.walked, info)
+	entries, err := fs.ReadDir(f.files, name)
+	if err != nil {
+		return userfile.Unreadable(shown, err).Err()
+	}
+	for _, entry := range entries {
+		if isLitter(entry.Name()) {
+			continue
+		}
+		if err := f.visit(path.Join(name, entry.Name()), append(parents, info)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *folder) visit(name string, parents []fs.FileInfo) error {
+	shown := filepath.Join(f.name, name)
+	info, err := fs.Stat(f.files, name) // reading the file reports an error
+	isFolder := err == nil && info.IsDir()
+	switch {
+	case isFolder && strings.HasSuffix(name, "_files"): // a browser saves that beside a page
 		return nil
+	case isFolder:
+		return f.walk(name, parents)
 	case strings.EqualFold(path.Ext(name), ".md"):
 		f.warnings = append(f.warnings, safetext.Plain(shown)+": passed over, since it is Markdown")
 		return nil

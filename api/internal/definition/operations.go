@@ -2,6 +2,7 @@ package definition
 
 import (
 	"cmp"
+	"maps"
 	"net/http"
 	"slices"
 	"strconv"
@@ -38,14 +39,14 @@ func (r *reader) paths() []Path {
 
 func (r *reader) operation(method string, node, pathItem *parsetree.Node) *Operation {
 	operation := &Operation{Method: method}
-	if mark := r.mark(node, "childResourceType"); mark != nil && mark.Text != "" {
-		operation.Type = mark.Text
+	if given := r.extension(node, "childResourceType"); given != nil && given.Text != "" {
+		operation.Type = given.Text
 		operation.IsChildType = true
-	} else if mark := r.mark(node, "resourceType"); mark != nil {
-		operation.Type = mark.Text
+	} else if given := r.extension(node, "resourceType"); given != nil {
+		operation.Type = given.Text
 	}
-	for _, parameter := range slices.Concat(r.items(pathItem, "parameters", parsetree.List), r.items(node, "parameters", parsetree.List)) {
-		r.readParameter(operation, r.follow(parameter))
+	for _, parameter := range r.parametersOf(node, pathItem) {
+		r.readParameter(operation, parameter)
 	}
 	if body := r.follow(r.member(node, "requestBody")); body != nil {
 		r.readRequestBody(operation, body)
@@ -54,23 +55,52 @@ func (r *reader) operation(method string, node, pathItem *parsetree.Node) *Opera
 	return operation
 }
 
+// parametersOf returns an operation's own parameters, and those of its path that it does not override.
+func (r *reader) parametersOf(operation, pathItem *parsetree.Node) []*parsetree.Node {
+	var parameters []*parsetree.Node
+	seen := map[string]bool{}
+	for _, given := range slices.Concat(r.items(operation, "parameters", parsetree.List), r.items(pathItem, "parameters", parsetree.List)) {
+		parameter := r.follow(given)
+		identity := r.text(parameter, "in")
+		if identity != "body" { // there is only one body, whatever its name
+			identity += " " + r.text(parameter, "name")
+		}
+		if !seen[identity] {
+			seen[identity] = true
+			parameters = append(parameters, parameter)
+		}
+	}
+	return parameters
+}
+
 // readParameter also reads a body, which Swagger 2 has among the parameters.
 func (r *reader) readParameter(operation *Operation, parameter *parsetree.Node) {
 	name := r.text(parameter, "name")
-	isRequired := r.text(parameter, "required") == "true"
+	isRequired := isTrue(r.member(parameter, "required"))
 	switch r.text(parameter, "in") {
 	case "query":
-		operation.Parameters = append(operation.Parameters, name)
+		query := r.queryParameter(name, parameter)
+		query.Required = isRequired
+		operation.Parameters = append(operation.Parameters, query)
 	case "body":
-		r.readEnvelope(operation, r.member(parameter, "schema"), isRequired)
+		r.readEnvelope(operation, r.expand(r.member(parameter, "schema")), isRequired)
 	case "formData":
-		r.readPart(operation, name, r.schemaOfPart(parameter), isRequired)
+		r.readPart(operation, name, r.expand(r.schemaOfPart(parameter)), isRequired)
 	}
+}
+
+// queryParameter reads each parameter once, however many operations refer to it. In Swagger 2 it is its own schema.
+func (r *reader) queryParameter(name string, parameter *parsetree.Node) Property {
+	if _, isKnown := r.parameters[parameter]; !isKnown {
+		defer r.tolerate(true)()
+		r.parameters[parameter] = r.normalize(name, r.expand(cmp.Or(r.member(parameter, "schema"), parameter)))
+	}
+	return r.parameters[parameter]
 }
 
 // schemaOfPart returns nil if a form's part does not say which JSON it holds.
 func (r *reader) schemaOfPart(parameter *parsetree.Node) *parsetree.Node {
-	named := r.mark(parameter, "schema-ref")
+	named := r.extension(parameter, "schema-ref")
 	if named == nil || named.Kind == parsetree.Map {
 		return named
 	}
@@ -81,23 +111,24 @@ func (r *reader) schemaOfPart(parameter *parsetree.Node) *parsetree.Node {
 func (r *reader) readRequestBody(operation *Operation, body *parsetree.Node) {
 	isRequired := r.text(body, "required") == "true"
 	if form := r.member(r.member(body, "content"), "multipart/form-data"); form != nil {
-		for _, part := range r.membersOf(r.member(form, "schema")) {
-			r.readPart(operation, part.name, part.node, isRequired)
+		parts := r.expand(r.member(form, "schema"))
+		for _, name := range slices.Sorted(maps.Keys(r.declarationsIn(parts))) {
+			r.readPart(operation, name, r.memberSchema(parts, name), isRequired)
 		}
 	}
 	if schema := r.jsonSchema(body); schema != nil {
-		r.readEnvelope(operation, schema, isRequired)
+		r.readEnvelope(operation, r.expand(schema), isRequired)
 	} else if !operation.IsUpload {
 		operation.HasOddBody = true
 	}
 }
 
-func (r *reader) readPart(operation *Operation, name string, schema *parsetree.Node, isRequired bool) {
+func (r *reader) readPart(operation *Operation, name string, schema anyOf, isRequired bool) {
 	switch name {
 	case "content":
 		operation.IsUpload = true
 	case "metadata":
-		if len(r.membersOf(schema)) > 0 {
+		if len(r.declarationsIn(schema)) > 0 {
 			r.readEnvelope(operation, schema, isRequired)
 		}
 	default:
@@ -105,15 +136,16 @@ func (r *reader) readPart(operation *Operation, name string, schema *parsetree.N
 	}
 }
 
-func (r *reader) readEnvelope(operation *Operation, schema *parsetree.Node, isRequired bool) {
-	data, hasData := r.find(schema, "data")
-	_, hasIncluded := r.find(schema, "included")
-	attributes, hasAttributes := r.find(data.node, "attributes")
+func (r *reader) readEnvelope(operation *Operation, envelope anyOf, isRequired bool) {
+	members := r.declarationsIn(envelope)
+	attributes := r.memberSchema(r.memberSchema(envelope, "data"), "attributes")
 	switch {
-	case hasAttributes:
-		operation.Body = r.attributes(attributes.node)
-		operation.NeedsBody = isRequired && data.Required
-	case hasData || !hasIncluded:
+	case attributes != nil:
+		isOptional := func(data declaration) bool { return !data.listed.required }
+		needsData := len(members["data"]) == len(envelope) && !slices.ContainsFunc(members["data"], isOptional)
+		operation.Body = r.recordShape(attributes)
+		operation.NeedsBody = isRequired && needsData
+	case members["data"] != nil || members["included"] == nil:
 		operation.HasOddBody = true
 	}
 }
@@ -128,23 +160,29 @@ func (r *reader) jsonSchema(node *parsetree.Node) *parsetree.Node {
 	return r.member(node, "schema")
 }
 
-// readAnswer takes the lowest status of success.
+// readAnswer reads the response with the lowest 2xx status. The range 2XX counts as 200, if no single status is given.
 func (r *reader) readAnswer(operation *Operation, node *parsetree.Node) {
-	var success *parsetree.Node
+	var success, anySuccess *parsetree.Node
 	for _, response := range r.items(node, "responses", parsetree.Map) {
-		status, _ := strconv.Atoi(strings.Replace(strings.ToUpper(response.Key), "XX", "00", 1)) // 0 for "default"
+		status, _ := strconv.Atoi(response.Key) // 0 for "default" and for a range
 		if status >= 200 && status < 300 && status <= cmp.Or(operation.Status, status) {
 			operation.Status = status
 			success = response
 		}
+		if strings.EqualFold(response.Key, "2XX") {
+			anySuccess = response
+		}
 	}
-	data, _ := r.find(r.jsonSchema(r.follow(success)), "data")
-	element := r.unwrap(data.node)
-	if items := r.member(element, "items"); items != nil {
+	if success == nil && anySuccess != nil {
+		operation.Status = http.StatusOK
+		success = anySuccess
+	}
+	element := r.memberSchema(r.expand(r.jsonSchema(r.follow(success))), "data")
+	if items := r.itemSchema(element); items != nil {
 		operation.Lists = true
 		element = items
 	}
-	if attributes, has := r.find(element, "attributes"); has {
-		operation.Answer = r.attributes(attributes.node)
+	if attributes := r.memberSchema(element, "attributes"); attributes != nil {
+		operation.Answer = r.recordShape(attributes)
 	}
 }

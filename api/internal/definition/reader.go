@@ -1,6 +1,7 @@
 package definition
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"strconv"
@@ -14,32 +15,55 @@ import (
 // maxIndirection bounds a chain of $ref, allOf and oneOf. A longer one is taken for a cycle.
 const maxIndirection = 64
 
-// reader reads one file. After its first fault, every lookup finds nothing, so the reading runs out.
+// reader reads one file. After its first error, every lookup finds nothing, so the reading soon ends.
 type reader struct {
 	file *userfile.File
 	// where names what is being read, since a minified file has only one line.
 	where string
 	// budget is how many more steps the reading may take. Schemas that build on each other could
-	// otherwise make a small file cost without bound.
-	budget int
+	// otherwise make a small file cost without limit.
+	budget  int
+	indexes map[*parsetree.Node]map[string]*parsetree.Node
+	// isTolerant makes an error in a schema a warning. See tolerate.
+	isTolerant bool
 
-	indexes      map[*parsetree.Node]map[string]*parsetree.Node
-	members      map[membersKey][]member
-	shapes       map[*parsetree.Node]*Shape
-	scalars      map[Kind]*Shape
-	combinations map[string]*parsetree.Node
-	unfilled     []unfilled
+	// These are for expand.go.
+	expanding      []expansion
+	expanded       map[*parsetree.Node]anyOf
+	expandedAlone  map[*parsetree.Node]anyOf
+	choicesEntered int
+	cyclesCut      int
+	numbers        map[*parsetree.Node]int
+	labels         map[[2]*parsetree.Node]*parsetree.Node
+
+	// These are for normalize.go.
+	shapes     map[shapeKey]*Shape
+	scalars    map[Kind]*Shape
+	unfilled   []unfilled
+	limits     map[string]*Limits
+	patterns   map[string]*Pattern
+	parameters map[*parsetree.Node]Property
+
+	approximated map[*parsetree.Node]string
+	unenforced   map[string]bool
 }
 
 func newReader(file *userfile.File, size int) *reader {
 	return &reader{
-		file:         file,
-		budget:       1_000_000 + size/2,
-		indexes:      map[*parsetree.Node]map[string]*parsetree.Node{},
-		members:      map[membersKey][]member{},
-		shapes:       map[*parsetree.Node]*Shape{},
-		scalars:      map[Kind]*Shape{},
-		combinations: map[string]*parsetree.Node{},
+		file:          file,
+		budget:        2_000_000 + size,
+		indexes:       map[*parsetree.Node]map[string]*parsetree.Node{},
+		expanded:      map[*parsetree.Node]anyOf{},
+		expandedAlone: map[*parsetree.Node]anyOf{},
+		numbers:       map[*parsetree.Node]int{},
+		labels:        map[[2]*parsetree.Node]*parsetree.Node{},
+		shapes:        map[shapeKey]*Shape{},
+		scalars:       map[Kind]*Shape{},
+		limits:        map[string]*Limits{},
+		patterns:      map[string]*Pattern{},
+		parameters:    map[*parsetree.Node]Property{},
+		approximated:  map[*parsetree.Node]string{},
+		unenforced:    map[string]bool{},
 	}
 }
 
@@ -107,29 +131,28 @@ func (r *reader) items(node *parsetree.Node, key string, kind parsetree.Kind) []
 	return member.Items
 }
 
-// target returns what a node's $ref names, or nil if it has none.
-func (r *reader) target(node *parsetree.Node) *parsetree.Node {
-	ref := r.member(node, "$ref")
+// resolve returns what a $ref names, or why it names nothing. ref may be nil.
+func (r *reader) resolve(ref *parsetree.Node) (target *parsetree.Node, problem string) {
 	if ref == nil {
-		return nil
+		return nil, ""
+	}
+	fail := func(cause string) (*parsetree.Node, string) {
+		return nil, "the $ref " + safetext.Quote(ref.Text) + " " + cause
 	}
 	pointer, isLocal := strings.CutPrefix(ref.Text, "#/")
 	if !isLocal {
-		r.fail(ref, "the $ref %s does not start with #/; nothing is fetched, so bundle the definition into one file", safetext.Quote(ref.Text))
-		return nil
+		return fail("does not start with #/; nothing is fetched, so bundle the definition into one file")
 	}
-	at := r.file.Root
+	target = r.file.Root
 	for token := range strings.SplitSeq(pointer, "/") {
-		if at = r.step(at, token); at == nil {
-			r.fail(ref, "the $ref %s names nothing in this file", safetext.Quote(ref.Text))
-			return nil
+		if target = r.step(target, token); target == nil {
+			return fail("names nothing in this file")
 		}
 	}
-	if at.Kind != parsetree.Map {
-		r.fail(ref, "the $ref %s names %v, and must name an object", safetext.Quote(ref.Text), at.Kind)
-		return nil
+	if target.Kind != parsetree.Map {
+		return fail("names " + target.Kind.String() + ", and must name an object")
 	}
-	return at
+	return target, ""
 }
 
 // step follows one token of a JSON pointer (RFC 6901).
@@ -148,19 +171,28 @@ func (r *reader) step(from *parsetree.Node, token string) *parsetree.Node {
 	return nil
 }
 
-// follow returns the end of a chain of $refs.
+// follow returns the end of a chain of $refs, for anything that is not a schema.
 func (r *reader) follow(node *parsetree.Node) *parsetree.Node {
 	for range maxIndirection {
-		next := r.target(node)
-		if next == nil {
+		ref := r.member(node, "$ref")
+		if ref == nil {
 			return node
 		}
-		node = next
+		var problem string
+		if node, problem = r.resolve(ref); node == nil {
+			r.fail(ref, "%s", problem)
+			return nil
+		}
 	}
-	r.failCycle(node)
+	r.fail(node, "%s", cycleMessage(node))
 	return nil
 }
 
-func (r *reader) failCycle(node *parsetree.Node) {
-	r.fail(node, "%s leads back to itself in a cycle of $ref, or through more than %d of them", safetext.Quote(node.Key), maxIndirection)
+func cycleMessage(node *parsetree.Node) string {
+	return fmt.Sprintf("%s leads back to itself in a cycle of $ref, or through more than %d of them", safetext.Quote(node.Key), maxIndirection)
+}
+
+// extension returns one of Guidewire's extensions of an operation or a parameter, or nil.
+func (r *reader) extension(node *parsetree.Node, name string) *parsetree.Node {
+	return cmp.Or(r.member(r.member(node, extensions), name), r.member(node, extensionPrefix+name))
 }

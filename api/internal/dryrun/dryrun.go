@@ -66,6 +66,7 @@ type correctedBody struct {
 
 func (c correctedBody) Read(expected request.Expected) (request.Body, error) {
 	body := request.Body{Input: c.sent.Input, Links: c.sent.Links, Uploaded: c.sent.Uploaded, File: c.sent.File}
+	body.Declared = c.sent.Declared
 	if expected.Operation.Kind == resource.Create {
 		body.Input = c.withRequired(slices.Clone(body.Input), expected)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
@@ -29,10 +30,28 @@ func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 	switch operation.Kind {
 	case resource.Create:
 		return request.Body{Input: o.withRequired(nil, expected)}, nil
+	case resource.Update:
+		return request.Body{}, o.checkSomeFieldIsEditable(expected.Resource)
 	case resource.Search:
 		return request.Body{Input: o.oneCriterion(expected)}, nil
 	}
 	return request.Body{}, nil
+}
+
+// checkSomeFieldIsEditable refuses a PATCH that no body could make useful.
+func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
+	unchangeable := field.ReadOnly | field.CreateOnly
+	if d.call.Findings().Root.Endpoint.Find != nil { // the first PATCH of a singleton sets its create-only fields
+		unchangeable = field.ReadOnly
+	}
+	editable := d.call.Roles().FieldAccess(of.Key).Edit
+	for _, f := range of.Fields {
+		if editable.Has(f.Index) && !f.Is(unchangeable) {
+			return nil
+		}
+	}
+	return problem.Refused(auth.FieldNotEditable,
+		"The caller may not edit any field of %s that a PATCH can change. Add fields to accessibleFields.%[1]s.edit in a role.", of.Name)
 }
 
 // ignoreMissingAttribute drops the error of a rule that needed an attribute which was not sent, such as the
@@ -89,9 +108,9 @@ func (d dryRun) withRequired(input field.Input, expected request.Expected) field
 		switch {
 		case sent.Has(f.Index), other != nil && sent.Has(other.Index):
 		case other != nil && !editable.Has(f.Index) && editable.Has(other.Index):
-			input = append(input, field.Attribute{Field: other})
+			input = append(input, field.Attribute{Field: other, Value: other.SmallestValue()})
 		case other != nil || sendable.Is(field.Required):
-			input = append(input, field.Attribute{Field: f})
+			input = append(input, field.Attribute{Field: f, Value: f.SmallestValue()})
 		}
 	}
 	return input

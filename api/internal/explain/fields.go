@@ -62,6 +62,9 @@ func (p part) fieldsIn() []string {
 	} else if !p.Needs.Sent.Empty() {
 		details = append(details, "Sent: "+list(of.NamesOf(p.Needs.Sent))+".")
 	}
+	if p.Violations != "" && p.Failure == nil {
+		details = append(details, "A tenant would likely refuse this: "+p.Violations+".")
+	}
 	for i, party := range p.call.Caller.Parties {
 		for _, lack := range p.Fields.Missing {
 			if what := p.partyLacks(party, lack); what != "" {

@@ -1,6 +1,7 @@
 package field
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"slices"
@@ -11,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// Decoder reads attributes strictly, and gathers every fault.
+// Decoder reads attributes strictly, and gathers every error.
 type Decoder struct {
 	// Users is given for the data file alone. There, read-only attributes may be set, any scalar
 	// is text, and typekeys and references may be bare codes and ids.
@@ -22,17 +23,24 @@ type Decoder struct {
 	File []byte
 
 	Errors []parsetree.Error
-	// Harmless counts the Errors whose mend could change no decision on access, such as a missing attribute.
+	// Harmless counts the Errors whose fix could change no decision on access, such as a missing attribute.
 	Harmless int
 	Skipped  []string
 	// Links has every reference to a stored record, at any depth.
 	Links []SentLink
+	// Declared has each built-in value once more, with the members that a tenant's definition protects. See Field.Declared.
+	Declared Input
+	// Warnings has the errors of a data file that do not stop it from loading.
+	Warnings []parsetree.Error
+
+	// isTrying is set while a value is only tried against one of several fields.
+	isTrying bool
 }
 
 // FromFile reports whether the decoder reads the data file, and not a request.
 func (d *Decoder) FromFile() bool { return d.Users != nil }
 
-// Fail records a fault. The message follows the path, and must not repeat the value.
+// Fail records an error. The message follows the path, and must not repeat the value.
 func (d *Decoder) Fail(node *parsetree.Node, path, format string, args ...any) {
 	if len(d.Errors) < parsetree.MaxErrors {
 		d.Errors = append(d.Errors, parsetree.Error{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
@@ -135,7 +143,7 @@ func (d *Decoder) AppendAttributes(input Input, table *Table, object *parsetree.
 		return nil
 	}
 	for _, member := range object.Items {
-		switch f := table.Field(member.Key); {
+		switch f := table.member(member.Key); {
 		case f == nil:
 			d.Unknown(member, path, "attribute of "+table.Name, table.Names())
 		case f.Is(ReadOnly) && !d.FromFile():
@@ -143,19 +151,36 @@ func (d *Decoder) AppendAttributes(input Input, table *Table, object *parsetree.
 			d.Harmless++
 		default:
 			f = d.fieldThatReads(f, member)
-			input = append(input, Attribute{f, d.value(f, member, join(path, f.Name), create)})
+			input = append(input, Attribute{f, d.value(f, member, join(path, safetext.Clip(f.Name, 100)), create)})
+			if f.Declared != nil && !d.FromFile() {
+				d.Declared = append(d.Declared, Attribute{f, keepVerbatimAs(f.Declared, member)})
+			}
 		}
 	}
 	for _, f := range table.Fields {
 		if create && f.Is(Required) && object.Member(f.Name) == nil {
-			d.Fail(object, join(path, f.Name), "is required")
-			d.Harmless++
+			d.failMissing(f, object, join(path, f.Name))
 		}
 		if create && f.Instead != "" && !d.FromFile() {
 			d.requireOneOfTwo(f, object, path)
 		}
 	}
 	return input
+}
+
+func (d *Decoder) failMissing(f *Field, object *parsetree.Node, path string) {
+	if d.FromFile() && f.Is(OptionalInFiles) {
+		d.warn(parsetree.Error{Line: object.Line, Path: path, Message: "is required"})
+		return
+	}
+	d.Fail(object, path, "is required")
+	d.Harmless++
+}
+
+func (d *Decoder) warn(warning parsetree.Error) {
+	if len(d.Warnings) < parsetree.MaxErrors {
+		d.Warnings = append(d.Warnings, warning)
+	}
 }
 
 func (d *Decoder) requireOneOfTwo(f *Field, object *parsetree.Node, path string) {
@@ -172,22 +197,34 @@ func (d *Decoder) requireOneOfTwo(f *Field, object *parsetree.Node, path string)
 	}
 }
 
-// fieldThatReads returns the first of a field and its Otherwise that takes a value, or else the last.
+// fieldThatReads returns the first of a field and its Otherwise that accepts a value.
+// If none does, it returns the first that is LenientInFiles, or else the last.
 func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
-	for ; f.Otherwise != nil; f = f.Otherwise {
-		trial := Decoder{Users: d.Users}
-		if trial.value(f, node, "", true); len(trial.Errors) == 0 {
-			break
-		}
+	if f.Otherwise == nil {
+		return f
 	}
-	return f
+	var lenient, last *Field
+	for ; f != nil; f = f.Otherwise {
+		scratch := Decoder{Users: d.Users, isTrying: true}
+		if scratch.value(f, node, "", true); len(scratch.Errors) == 0 {
+			return f
+		}
+		if lenient == nil && f.Is(LenientInFiles) {
+			lenient = f
+		}
+		last = f
+	}
+	return cmp.Or(lenient, last)
 }
 
-// value returns null for a value with a fault.
+// value returns null for a value with an error.
 func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool) Value {
 	var value Value
 	errorsBefore := len(d.Errors)
+	linksBefore := len(d.Links)
 	switch {
+	case node.Kind == parsetree.Null && d.FromFile() && f.Is(OptionalInFiles):
+		d.failMissing(f, node, path)
 	case f.Is(Required) && (create || !f.Is(Clearable)):
 		value = d.present(f.Type, node, path, "is required, and cannot be null or empty")
 	case node.Kind != parsetree.Null:
@@ -198,6 +235,12 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 	if len(d.Errors) == errorsBefore {
 		return value
 	}
+	if d.FromFile() && f.Is(LenientInFiles) && !d.isTrying && node.Kind != parsetree.Null {
+		d.warn(d.Errors[errorsBefore])
+		d.Errors = d.Errors[:errorsBefore]
+		d.Links = d.Links[:linksBefore]
+		return keepVerbatimAs(f.Type, node)
+	}
 	if !f.valueDecidesAccess() {
 		d.Harmless += len(d.Errors) - errorsBefore
 	}
@@ -207,11 +250,11 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 // valueDecidesAccess reports whether some values of the field could be refused where others pass.
 func (f *Field) valueDecidesAccess() bool {
 	switch f.Type.(type) {
-	case linking, Nested, List, Map:
+	case linking, Nested, List, Map, *Union:
 		return true
 	}
 	isArgumentOrNested := f.Set == nil
-	return isArgumentOrNested || f.Needs != nil || f.Is(CreateOnly)
+	return isArgumentOrNested || f.Needs != nil || f.Declared != nil || f.Is(CreateOnly)
 }
 
 // present reads a value that must not be null, and says so if nothing else is wrong with it.

@@ -34,7 +34,16 @@ const (
 	NotInSummary // left out of lists, unless it is asked for
 	NotInDetail  // likewise, of one record
 	Indexed      // the store finds and sorts records by it without a scan; for a text or a date-time
-	mapKey       // made for one entry of a Map
+	// KeptIfOmitted is set for a member that is read-only in some subtypes of its object.
+	KeptIfOmitted
+	// Computed is set for a member that is worked out from the other members of its object.
+	Computed
+	// A data file gets a warning instead of an error for a wrong value that is LenientInFiles,
+	// and for a missing one that is OptionalInFiles.
+	LenientInFiles
+	OptionalInFiles
+	verbatim // describes a value that was kept as it was written: see keepVerbatim
+	mapKey   // made for one entry of a Map
 )
 
 // Field is one attribute. With none of Get, Set and Compute, its value is kept in the record's Attributes.
@@ -57,6 +66,8 @@ type Field struct {
 	Instead string
 	// Otherwise is a field of the same name, which reads the values that this one refuses. Only the data file has one.
 	Otherwise *Field
+	// Declared is the type that a tenant's definition gives a built-in field, if it protects a member. Otherwise it is nil.
+	Declared Type
 	// Example is JSON for the API definitions, where not every value of a required field's Type would do.
 	Example string
 
@@ -102,7 +113,7 @@ func (f *Field) Unset(record *domain.Record) bool {
 // Level returns the field's security level.
 func (f *Field) Level() role.Level {
 	switch {
-	case f.Is(Restricted):
+	case f.Is(Restricted), f.Is(Internal) && f.Is(Sensitive):
 		return role.Restricted
 	case f.Is(Sensitive):
 		return role.Sensitive
@@ -112,13 +123,15 @@ func (f *Field) Level() role.Level {
 	return role.Public
 }
 
-// HasOwnLevel reports whether a nested field is marked. One that is not goes with the field that holds it.
+// HasOwnLevel reports whether a nested field has a security level. One that has none goes with the field that holds it.
 func (f *Field) HasOwnLevel() bool { return f.Is(Internal | Sensitive | Restricted) }
 
 // Table is the fields of one type, in alphabetical order.
 type Table struct {
 	Name   string
 	Fields []*Field
+	// Other describes the keys that Fields lacks, in a nested object that allows any. Otherwise it is nil.
+	Other  *Field
 	byName map[string]*Field
 }
 

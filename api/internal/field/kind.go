@@ -1,5 +1,7 @@
 package field
 
+import "cmp"
+
 // Kind is the sort of value that a Type has. A value that one Type has read, any other of its Kind can write.
 type Kind uint64
 
@@ -20,11 +22,15 @@ const (
 	JSONKind
 	listKind
 	mapKind
+	unionKind
 )
 
-const bitsOfAKind = 4
+const bitsOfAKind = 5
 
 func (k Kind) of(item Kind) Kind { return k | item<<bitsOfAKind }
+
+// outer returns the Kind without that of its items.
+func (k Kind) outer() Kind { return k & (1<<bitsOfAKind - 1) }
 
 // Container is a Type whose values have Items.
 type Container interface {
@@ -33,17 +39,30 @@ type Container interface {
 	Member(stored *Field) *Field
 }
 
-// TableWithin returns the fields of the objects that a Type holds, in lists and maps too, or nil.
-func TableWithin(outer Type) *Table {
-	switch container := outer.(type) {
+// memberOf returns the field by which a stored item of f's value is read, or nil if f's type has no such item.
+func memberOf(f *Field, stored *Field) *Field {
+	if stored.Is(verbatim) {
+		return stored
+	}
+	if container, isContainer := f.Type.(Container); isContainer {
+		return container.Member(stored)
+	}
+	return nil
+}
+
+// Children returns the fields directly inside a field's values: members, items or alternatives.
+func (f *Field) Children() []*Field {
+	switch container := cmp.Or(f.Declared, f.Type).(type) {
 	case Nested:
-		return container.Table
+		return container.children()
 	case AnyReference:
-		return container.Members.Table
+		return container.Members.children()
 	case List:
-		return TableWithin(container.Item.Type)
+		return []*Field{container.Item}
 	case Map:
-		return TableWithin(container.Item.Type)
+		return []*Field{container.Item}
+	case *Union:
+		return container.Alternatives
 	}
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// Nested is a Type whose values are objects with fields of their own. A write replaces one whole.
+// Nested is a Type whose values are objects with fields of their own. edit.go says how a write changes one.
 type Nested struct {
 	*Table
 	// Derive returns, by name, the read-only members that follow from the others. It may be nil.
@@ -28,7 +28,7 @@ func (n Nested) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 			members = append(members, Attribute{n.Field(name), value})
 		}
 	}
-	slices.SortFunc(members, func(a, b Attribute) int { return a.Field.Index - b.Field.Index })
+	slices.SortFunc(members, byName)
 	return Value{Valid: true, Items: members}
 }
 
@@ -39,7 +39,7 @@ func (Nested) Append(out []byte, value Value) []byte {
 		if member.Value.Valid {
 			out = appendComma(out)
 			out = append(out, member.Field.Key...)
-			out = member.Field.Type.Append(out, member.Value)
+			out = member.Field.AppendJSON(out, member.Value)
 		}
 	}
 	return append(out, '}')
@@ -59,15 +59,44 @@ func (n Nested) Schema() Schema {
 
 // Member implements Container.
 func (n Nested) Member(stored *Field) *Field {
-	own := n.Field(stored.Name)
+	own := n.member(stored.Name)
 	if own == nil || own.Type.Kind() != stored.Type.Kind() {
 		return nil
 	}
 	return own
 }
 
+// member returns the field for a key of an object, or nil.
+func (t *Table) member(name string) *Field {
+	if declared := t.Field(name); declared != nil || t.Other == nil {
+		return declared
+	}
+	return entryFor(t.Other, name, keyOf(name))
+}
+
+func (t *Table) children() []*Field {
+	if t.Other == nil {
+		return t.Fields
+	}
+	return append(slices.Clip(t.Fields), t.Other)
+}
+
+// entryFor returns the field for one key of a map, or for one undeclared key of an object.
+func entryFor(item *Field, name, key string) *Field {
+	entry := *item
+	entry.Name = name
+	entry.Key = key
+	entry.Flags |= mapKey
+	return &entry
+}
+
+func byName(a, b Attribute) int { return strings.Compare(a.Field.Name, b.Field.Name) }
+
 // List is a Type whose values are arrays. A write replaces one whole.
-type List struct{ Item *Field }
+type List struct {
+	Item       *Field
+	AllowsNull bool
+}
 
 // ListOf returns the Type of an array of values of one Type.
 func ListOf(item Type) List { return List{Item: &Field{Type: item}} }
@@ -80,19 +109,21 @@ func (l List) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	}
 	items := make(Input, 0, len(node.Items))
 	for i, item := range node.Items {
-		itemPath := path + "[" + strconv.Itoa(i) + "]"
-		value := d.present(l.Item.Type, item, itemPath, "must not be null or empty")
+		var value Value
+		if item.Kind != parsetree.Null || !l.AllowsNull {
+			value = d.present(l.Item.Type, item, path+"["+strconv.Itoa(i)+"]", "must not be null or empty")
+		}
 		items = append(items, Attribute{l.Item, value})
 	}
 	return Value{Valid: true, Items: items}
 }
 
 // Append implements Type.
-func (l List) Append(out []byte, value Value) []byte {
+func (List) Append(out []byte, value Value) []byte {
 	out = append(out, '[')
 	for _, item := range value.Items {
 		out = appendComma(out)
-		out = l.Item.Type.Append(out, item.Value)
+		out = item.Field.AppendJSON(out, item.Value)
 	}
 	return append(out, ']')
 }
@@ -116,10 +147,10 @@ func (m Map) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	}
 	entries := make(Input, 0, len(node.Items))
 	for _, item := range node.Items {
-		entry := m.Member(&Field{Name: item.Key, Key: keyOf(item.Key)})
+		entry := entryFor(m.Item, item.Key, keyOf(item.Key))
 		entries = append(entries, Attribute{entry, d.value(entry, item, join(path, safetext.Clip(item.Key, 100)), true)})
 	}
-	slices.SortFunc(entries, func(a, b Attribute) int { return strings.Compare(a.Field.Name, b.Field.Name) })
+	slices.SortFunc(entries, byName)
 	return Value{Valid: true, Items: entries}
 }
 
@@ -133,13 +164,7 @@ func (m Map) Kind() Kind { return mapKind.of(m.Item.Type.Kind()) }
 func (Map) Schema() Schema { return Schema{Type: "object"} }
 
 // Member implements Container.
-func (m Map) Member(stored *Field) *Field {
-	entry := *m.Item
-	entry.Name = stored.Name
-	entry.Key = stored.Key
-	entry.Flags |= mapKey
-	return &entry
-}
+func (m Map) Member(stored *Field) *Field { return entryFor(m.Item, stored.Name, stored.Key) }
 
 // appendComma writes the comma that comes before every item but the first.
 func appendComma(out []byte) []byte {

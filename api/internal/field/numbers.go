@@ -31,14 +31,22 @@ func (i Integer) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 // Append implements Type.
 func (Integer) Append(out []byte, value Value) []byte { return append(out, value.Text...) }
 
-// Parse implements Comparable.
+// Parse implements Comparable. As in JSON Schema, 1.0 and 1e2 are whole numbers.
 func (Integer) Parse(text string) (Value, error) {
 	number, err := strconv.ParseInt(text, 10, 64)
+	if err != nil && shortJSONNumber.MatchString(text) {
+		if exact := decimal.RequireFromString(text); exact.IsInteger() {
+			number, err = strconv.ParseInt(exact.String(), 10, 64)
+		}
+	}
 	if err != nil {
-		return Value{}, errors.New("must be a whole number of at most 64 bits, with no fraction or exponent")
+		return Value{}, errors.New("must be a whole number of at most 64 bits")
 	}
 	return Value{Valid: true, Numeric: true, Text: strconv.FormatInt(number, 10), Amount: decimal.NewFromInt(number)}, nil
 }
+
+// shortJSONNumber keeps out long exponents, with which a few bytes could spell a number of any size.
+var shortJSONNumber = regexp.MustCompile(`^-?\d{1,40}(\.\d{1,40})?([eE][+-]?\d{1,2})?$`)
 
 // Kind implements Type.
 func (Integer) Kind() Kind { return IntegerKind }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"iter"
-	"slices"
 	"strconv"
 	"time"
 
@@ -20,6 +19,8 @@ type Value struct {
 	Valid bool
 	// Numeric is set for an integer or a decimal, which Amount holds and Text spells.
 	Numeric bool
+	// Wrapped is set if Items has just the real value, with the field that knows its Type. A Union's values are.
+	Wrapped bool
 	Text    string // a string, a code, an id, or true or false
 	Label   string // a reference's display name
 	Time    time.Time
@@ -48,17 +49,20 @@ func UserValue(user *domain.User) Value {
 	return Value{Valid: true, Text: user.ID, Label: user.DisplayName, User: user}
 }
 
-// Compare orders two values of one Type. Null comes first.
+// Compare orders two values of one Type. Null comes first. It never looks at a member, which the caller
+// might not be allowed to view: references are ordered by id alone. It is not a test for equality.
 func Compare(a, b Value) int {
 	switch {
 	case a.Valid && !b.Valid:
 		return 1
 	case !a.Valid && b.Valid:
 		return -1
-	case a.Numeric:
+	case a.Numeric && b.Numeric:
 		return a.Amount.Cmp(b.Amount)
-	case a.id() == "" && (len(a.Items) > 0 || len(b.Items) > 0):
-		return slices.CompareFunc(a.Items, b.Items, compareItems)
+	case a.Numeric:
+		return -1
+	case b.Numeric:
+		return 1
 	}
 	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.id(), b.id()), bytes.Compare(a.Bytes, b.Bytes))
 }
@@ -82,8 +86,19 @@ func (v *Value) id() string {
 	return v.Text
 }
 
-func compareItems(a, b Attribute) int {
-	return cmp.Or(cmp.Compare(a.Field.Name, b.Field.Name), Compare(a.Value, b.Value))
+func wrap(f *Field, value Value) Value {
+	return Value{Valid: true, Wrapped: true, Items: Input{{f, value}}}
+}
+
+// AppendJSON writes a value of a field as JSON.
+func (f *Field) AppendJSON(out []byte, value Value) []byte {
+	switch {
+	case !value.Valid:
+		return append(out, "null"...)
+	case value.Wrapped:
+		return value.Items[0].Field.AppendJSON(out, value.Items[0].Value)
+	}
+	return f.Type.Append(out, value)
 }
 
 // Attribute is a field and its value. In a write, an explicit null is one too.

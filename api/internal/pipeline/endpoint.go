@@ -37,7 +37,7 @@ func AuthorizeEndpoint(caller *auth.Caller, method string, route router.Route) a
 
 // May reports whether the caller could use an operation. A link in a response lists the methods that pass.
 func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
-	if operation.Writes() && c.findings.Scope.ReadOnly {
+	if operation.WouldWrite() && c.findings.Scope.ReadOnly {
 		return false
 	}
 	return AuthorizeEndpoint(c.roles, operation.Method, router.Route{Endpoint: endpoint, IDs: ids}).Allowed

@@ -25,7 +25,10 @@ func (c *Call) checkInput(p *part) error {
 		p.Fields.Missing = p.Fields.Missing[:1] // the call ends at the first
 		return explain.FieldRefusal(p.Fields.Missing[0], c.roles, p.Endpoint.Resource)
 	}
-	return c.checkLeniencies(p, c.lenienciesOfInput(p))
+	if err := c.checkLeniencies(p, c.lenienciesOfInput(p)); err != nil {
+		return err
+	}
+	return c.checkConstraints(p)
 }
 
 // AuthorizeFields compares what a part needs with what the caller's API roles allow. It has no side effect.

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"net/http"
 
+	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
@@ -28,7 +29,11 @@ func (c *Call) render(p *part) error {
 	for _, child := range p.query.Includes {
 		childView := c.viewOf(child, c.roles.FieldAccess(child.Resource.Key).View)
 		childView.Omit = query.DefaultView(!child.NamesRecord)
-		w.Children = append(w.Children, &render.Children{View: childView})
+		children := &render.Children{View: childView}
+		if len(child.Parents) == len(p.Endpoint.Parents) && p.Endpoint.Find != nil {
+			children.Owner = p.location.Owner // what is below a claim's policy belongs to the claim
+		}
+		w.Children = append(w.Children, children)
 	}
 
 	switch {
@@ -41,13 +46,14 @@ func (c *Call) render(p *part) error {
 		w.Element(&view, p.IDs, p.record)
 	}
 
-	p.Shown = []render.Shown{view.Shown}
+	p.Shown = []render.Shown{view.Shown()}
 	for _, children := range w.Children {
-		p.Shown = append(p.Shown, children.Shown)
+		p.Shown = append(p.Shown, children.Shown())
 	}
 	return nil
 }
 
 func (c *Call) viewOf(endpoint *resource.Endpoint, viewable role.Allowlist) render.View {
-	return render.View{Viewable: viewable, Caller: c.findings.Caller, Shown: render.Shown{Endpoint: endpoint}}
+	viewer := field.Viewer{Viewable: viewable, Caller: c.findings.Caller, Labels: &c.response}
+	return render.View{Viewer: viewer, Endpoint: endpoint}
 }

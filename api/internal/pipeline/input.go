@@ -16,7 +16,7 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 		return findings.Needs{}, c.optionsError
 	}
 	if p.Operation.Kind == resource.Unserved {
-		return findings.Needs{}, nil
+		return c.needsOfUnserved(p), nil
 	}
 	var err error
 	p.query, err = query.Parse(p.rawQuery, p.Endpoint, p.Operation, c.options.UnknownParameters.Skips())
@@ -26,7 +26,12 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 	c.noteSkipped(c.options.UnknownParameters, "unknown query parameter ", p.query.Skipped)
 
 	of := p.Endpoint.Resource
-	p.body, err = p.source.Read(request.Expected{Resource: of, Operation: p.Operation, SkipUnknown: c.options.UnknownProperties.Skips()})
+	p.body, err = p.source.Read(request.Expected{
+		Resource:      of,
+		Operation:     p.Operation,
+		SkipUnknown:   c.options.UnknownProperties.Skips(),
+		StoredSubtype: c.storedSubtype(p),
+	})
 	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
 	if err != nil || of == nil {
 		return findings.Needs{}, err
@@ -35,12 +40,25 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 	var needs findings.Needs
 	switch {
 	case p.Operation.SetsFields():
-		needs = needsOfAttributes(p.body.Input)
+		needs = needsOfAttributes(slices.Concat(p.body.Input, p.body.Declared))
+		if p.Operation.Kind == resource.Update {
+			needs.Nested = append(needs.Nested, c.droppedLevels(p)...)
+		}
 	case p.Operation.Kind == resource.Search:
 		c.filterByCriteria(p)
 	}
 	addNeedsOfQuery(&needs, &p.query, of)
 	return needs, nil
+}
+
+// needsOfUnserved reads what it can of the body of a write that is not served, so that its 501 hides no refusal.
+func (c *Call) needsOfUnserved(p *part) findings.Needs {
+	if p.Operation.UnservedWrite == nil {
+		return findings.Needs{}
+	}
+	expected := request.Expected{Resource: p.Endpoint.Resource, Operation: p.Operation.UnservedWrite}
+	body, _ := p.source.Read(expected) // an invalid body gets the 501 too
+	return needsOfAttributes(slices.Concat(body.Input, body.Declared))
 }
 
 func (c *Call) noteSkipped(handling request.Handling, kind string, names []string) {

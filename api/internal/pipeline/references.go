@@ -15,7 +15,7 @@ type refIDs map[string]field.Target
 // aimLinks says, for each reference in a part's body, which record it means. It runs before the write.
 func (c *Call) aimLinks(p *part, known refIDs) error {
 	var changed []field.SentLink
-	kept := p.viewableReferences()
+	kept := c.viewableReferences(p)
 	for _, link := range p.body.Links {
 		if err := known.resolve(link); err != nil {
 			return err
@@ -49,17 +49,15 @@ func (known refIDs) resolve(link field.SentLink) error {
 
 // viewableReferences returns what the caller can read that the record refers to. Such a reference may be
 // sent back even if its target is out of reach. Any other would tell the caller that it had guessed right.
-func (p *part) viewableReferences() map[domain.Ref]bool {
-	if p.record == nil || len(p.body.Links) == 0 {
+func (c *Call) viewableReferences(p *part) map[domain.Ref]bool {
+	if p.record == nil || len(p.body.Links) == 0 || !p.Operation.SetsFields() {
 		return nil
 	}
 	references := map[domain.Ref]bool{}
+	viewer := c.editorFor(p).Viewer
 	for _, sent := range p.body.Input {
-		if sent.Field.Get == nil || !p.Fields.Viewable.Has(sent.Field.Index) {
-			continue
-		}
-		stored := field.Input{{Field: sent.Field, Value: sent.Field.Get(p.record)}}
-		for _, target := range stored.References() {
+		visible := field.Input{{Field: sent.Field, Value: viewer.View(sent.Field, storedValue(sent.Field, p.record))}}
+		for _, target := range visible.References() {
 			references[target] = true
 		}
 	}

@@ -9,7 +9,7 @@ import (
 // checkResource is the resource stage. A record that the caller cannot access gets the same 404 as a missing one.
 func (c *Call) checkResource(p *part) error {
 	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
-		return nil
+		return c.checkReadOnly(p)
 	}
 	if err := c.checkAnonymous(p); err != nil {
 		return err
@@ -21,7 +21,11 @@ func (c *Call) checkResource(p *part) error {
 	if err := c.findRecord(p); err != nil {
 		return err
 	}
-	if p.Operation.Writes() && c.findings.Scope.ReadOnly {
+	return c.checkReadOnly(p)
+}
+
+func (c *Call) checkReadOnly(p *part) error {
+	if p.Operation.WouldWrite() && c.findings.Scope.ReadOnly {
 		return domain.ErrReadOnly
 	}
 	return nil

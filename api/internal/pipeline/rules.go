@@ -78,10 +78,15 @@ func (c *Call) setFields(p *part, record domain.Entity) error {
 	if !p.Operation.SetsFields() {
 		return nil
 	}
-	if p.Operation.Kind == resource.Create { // a generated client sends null for what it was not given
+	var err error
+	if p.Operation.Kind == resource.Create {
+		// A generated client sends null for what it was not given.
 		p.body.Input = slices.DeleteFunc(p.body.Input, func(sent field.Attribute) bool { return !sent.Value.Valid })
+		err = p.checkAgreesWithPath(record)
+	} else {
+		err = c.applyEditRules(p, record)
 	}
-	if err := p.checkCreateOnly(record, c.roles.FieldAccess(p.Endpoint.Resource.Key).Edit); err != nil {
+	if err != nil {
 		return err
 	}
 	p.body.Input.Apply(record)

@@ -109,6 +109,9 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 	return p.Query, nil
 }
 
+// Values returns every parameter as it was given.
+func (q *Query) Values() url.Values { return q.values }
+
 type parser struct {
 	Query
 	endpoint *resource.Endpoint

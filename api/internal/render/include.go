@@ -10,6 +10,8 @@ import (
 // Children is one included endpoint, under its own View.
 type Children struct {
 	View
+	// Owner, if not nil, is the record that the children belong to, in place of the one that is rendered.
+	Owner domain.Entity
 	found []child
 }
 
@@ -32,6 +34,9 @@ func (w *Writer) related(parent domain.Entity) {
 }
 
 func (w *Writer) relatedOfOneKind(parent domain.Entity, children *Children) {
+	if children.Owner != nil {
+		parent = children.Owner
+	}
 	of := children.Endpoint.Resource
 	count := 0
 	hasMore := false

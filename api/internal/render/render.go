@@ -88,7 +88,9 @@ func (w *Writer) Collection(view *View, ids []string, page query.Page) {
 func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 	of := view.Endpoint.Resource
 	w.raw(`{"data":{"attributes":{`)
-	if file := w.read(view, of.File, document); file.Valid {
+	contents := *of.File
+	contents.Flags &^= field.WriteOnly // which keeps the file out of every other response
+	if file := w.read(view, &contents, document); file.Valid {
 		mimeType := w.read(view, of.Field("mimeType"), document)
 		w.key(of.File.Name)
 		w.Out = of.File.Type.Append(w.Out, file)
@@ -107,13 +109,13 @@ func (w *Writer) element(view *View, pathIDs []string, record domain.Entity, lin
 	w.raw(`"attributes":{`)
 	meta := record.Meta()
 	for _, f := range view.Endpoint.Resource.Fields {
-		if f.Is(field.WriteOnly) || f.Unset(meta) {
+		if f.Unset(meta) {
 			continue
 		}
 		if value := w.read(view, f, record); value.Valid {
 			w.next()
 			w.raw(f.Key)
-			w.Out = f.Type.Append(w.Out, value)
+			w.Out = f.AppendJSON(w.Out, value)
 		}
 	}
 	w.raw("}")

@@ -4,13 +4,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// AttributesPath is where the attributes stand in a body.
+// AttributesPath is where the attributes are in a body.
 const AttributesPath = "data.attributes"
 
 const envelopeShape = `an object such as {"data":{"attributes":{...}}}`
@@ -18,7 +19,7 @@ const envelopeShape = `an object such as {"data":{"attributes":{...}}}`
 // Source is where the body of a part comes from. It is read once, and only after the part's
 // endpoint and record have been allowed.
 type Source interface {
-	// Read reports all the faults of a body together.
+	// Read reports all the errors of a body together.
 	Read(expected Expected) (Body, error)
 }
 
@@ -26,24 +27,30 @@ type Source interface {
 type Expected struct {
 	Resource  *resource.Resource
 	Operation *resource.Operation
-	// SkipUnknown passes unknown properties over.
+	// SkipUnknown ignores unknown properties.
 	SkipUnknown bool
+	// StoredSubtype is the discriminator of the record that a PATCH changes, or "".
+	StoredSubtype string
 }
 
 // Body is a request body that has been read.
 type Body struct {
 	// Input has the record's attributes, or the operation's arguments.
 	Input field.Input
+	// Declared is as in a field.Decoder.
+	Declared field.Input
+	// Violations has the limits of the API definition that the body breaks.
+	Violations []parsetree.Error
 	// Links has the references in Input, whose targets have yet to be checked.
 	Links    []field.SentLink
 	Checksum string
 	// Uploaded is set if the file in Input came as a part of its own. One that is no field is in File.
 	Uploaded bool
 	File     field.Value
-	// Skipped has the unknown properties, when the caller asked for those to be passed over.
+	// Skipped has the unknown properties, when the caller asked for those to be ignored.
 	Skipped []string
 
-	// Correctable is set, beside an error, if the rest of the Body says all that a mended one could ask of the roles.
+	// Correctable is set, beside an error, if the rest of the Body says all that a corrected one could need from the roles.
 	Correctable bool
 
 	// Included has the entries of an inclusion; Requests and Selections the parts of a composite.
@@ -75,6 +82,7 @@ func newBodyReader(expected Expected) *bodyReader {
 
 func (b *bodyReader) finish() (Body, error) {
 	b.body.Links = b.Links
+	b.body.Declared = b.Declared
 	b.body.Input = b.expected.Operation.Carry(b.body.Input, b.expected.Resource)
 	if len(b.Errors) > 0 {
 		b.body.Correctable = b.Harmless == len(b.Errors) && len(b.body.Included) == 0
@@ -138,6 +146,11 @@ func (b *bodyReader) data(data *parsetree.Node, path string) {
 		return
 	}
 	b.body.Input = b.Attributes(b.table, attributes, path+".attributes", b.kind != resource.Update)
+	if constraints := b.expected.Operation.Constraints; constraints != nil && len(b.Errors) == 0 {
+		body := constraint.Body{Attributes: attributes, Path: path + ".attributes", IsNew: b.kind == resource.Create}
+		body.StoredSubtype = b.expected.StoredSubtype
+		b.Errors, b.body.Violations = constraints.CheckBody(body)
+	}
 	if b.kind == resource.Search && len(b.Errors) == 0 {
 		b.requireCriterion(attributes)
 	}

@@ -58,7 +58,7 @@ func (fields fileFields) addAlternatives(more []*field.Field) {
 		for last.Otherwise != nil {
 			last = last.Otherwise
 		}
-		alternative.Flags = alternative.Flags&^field.Required | last.Flags&field.Required
+		alternative.Flags = alternative.Flags&^field.Required | last.Flags&(field.Required|field.OptionalInFiles)
 		last.Otherwise = alternative
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -43,6 +44,12 @@ type Operation struct {
 	// Unserved says why an operation of that Kind is. UnservedCriteria are the Arguments that a search cannot go by.
 	Unserved         string
 	UnservedCriteria []string
+	// IsUnservedWrite is set for an Unserved operation that changes something on a tenant.
+	// UnservedWrite, if not nil, is the Create or Update by which its body can be read.
+	IsUnservedWrite bool
+	UnservedWrite   *Operation
+	// Constraints has the limits in a tenant's definition. It is nil for a built-in operation.
+	Constraints *constraint.Operation
 	// Start, if given, takes the place of giving a new record the parent in its path. owner may be nil.
 	Start func(record, owner domain.Entity)
 	// NameField is the result's field whose words a search's other criteria match: those that name no field.
@@ -69,6 +76,9 @@ type Rule func(tx *domain.Tx, record domain.Entity, arguments field.Input) (doma
 
 // Writes reports whether the operation changes the store.
 func (o *Operation) Writes() bool { return o.Kind >= Create }
+
+// WouldWrite is Writes, but also true of a write that this server does not serve.
+func (o *Operation) WouldWrite() bool { return o.Writes() || o.IsUnservedWrite }
 
 // SetsFields reports whether the operation's body has attributes of the record.
 func (o *Operation) SetsFields() bool { return o.Kind == Create || o.Kind == Update }

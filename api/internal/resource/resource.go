@@ -5,6 +5,7 @@ package resource
 import (
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -26,6 +27,7 @@ type Declaration struct {
 	// Fields are the attributes beside the id and the stamps.
 	Fields []*field.Field
 	// Guarded are fields that only a tenant's definition brings, and that a rule must then see.
+	// One with no Type only adds its Flags to the definition's field.
 	Guarded []*field.Field
 	// Label names the field that a reference to the record shows, and File the one that an upload fills.
 	Label string
@@ -134,6 +136,8 @@ type Loaded struct {
 	Unmarked bool
 	// IsView is set for a type that only an action or a download answers with.
 	IsView bool
+	// Constraints checks the records of a data file, for warnings.
+	Constraints *constraint.Operation
 }
 
 // New returns an empty record.

@@ -24,7 +24,12 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 		}
 		described := role.Type{Name: r.Name, Key: r.Key, Unmarked: r.IsUnmarked(), Recent: !r.Declared.Original}
 		for _, f := range r.Fields {
-			described.Fields = append(described.Fields, role.Field{Name: f.Name, Level: f.Level(), Holds: within[field.TableWithin(f.Type)]})
+			described.Fields = append(described.Fields, role.Field{
+				Name:      f.Name,
+				Level:     f.Level(),
+				Holds:     within[f],
+				WriteOnly: f.Is(field.WriteOnly) && f != r.File,
+			})
 		}
 		catalogue.Types = append(catalogue.Types, described)
 	}
@@ -33,40 +38,48 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 
 type levels = [role.Restricted + 1]bool
 
-// levelsWithin returns, for each object that a field may hold, the levels that are marked in it at any depth.
-func (c *Catalogue) levelsWithin() map[*field.Table]levels {
-	holders := map[*field.Table][]*field.Table{}
-	var tables []*field.Table
+// levelsWithin returns, for each field, the levels of the values inside it at any depth.
+func (c *Catalogue) levelsWithin() map[*field.Field]levels {
+	// Fields of one type share their children, so a type is identified by its first child, and looked at once.
+	holders := map[*field.Field][]*field.Field{}
+	firstSibling := map[*field.Field]*field.Field{}
+	var fields []*field.Field
 	for _, r := range c.Resources {
-		tables = append(tables, r.Table)
+		fields = append(fields, r.Fields...)
 	}
-	for i := 0; i < len(tables); i++ { // looking at one may add others
-		for _, f := range tables[i].Fields {
-			if inner := field.TableWithin(f.Type); inner != nil {
-				if holders[inner] == nil {
-					tables = append(tables, inner)
-				}
-				holders[inner] = append(holders[inner], tables[i])
-			}
+	for i := 0; i < len(fields); i++ { // looking at one may add others
+		children := fields[i].Children()
+		if len(children) == 0 {
+			continue
 		}
+		if holders[children[0]] == nil {
+			for _, child := range children {
+				firstSibling[child] = children[0]
+			}
+			fields = append(fields, children...)
+		}
+		holders[children[0]] = append(holders[children[0]], fields[i])
 	}
 
-	within := map[*field.Table]levels{}
-	var mark func(*field.Table, role.Level)
-	mark = func(table *field.Table, level role.Level) {
-		if marked := within[table]; !marked[level] { // which also ends a cycle
-			marked[level] = true
-			within[table] = marked
-			for _, holder := range holders[table] {
-				mark(holder, level)
-			}
+	within := map[*field.Field]levels{}
+	done := map[*field.Field]levels{}
+	var markHolders func(child *field.Field, level role.Level)
+	markHolders = func(child *field.Field, level role.Level) {
+		siblings := firstSibling[child]
+		marked := done[siblings]
+		if siblings == nil || marked[level] { // which also ends a cycle
+			return
+		}
+		marked[level] = true
+		done[siblings] = marked
+		for _, holder := range holders[siblings] {
+			within[holder] = done[siblings]
+			markHolders(holder, level)
 		}
 	}
-	for _, table := range tables[len(c.Resources):] {
-		for _, f := range table.Fields {
-			if f.HasOwnLevel() {
-				mark(table, f.Level())
-			}
+	for child := range firstSibling {
+		if child.HasOwnLevel() {
+			markHolders(child, child.Level())
 		}
 	}
 	return within

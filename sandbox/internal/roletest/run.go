@@ -236,10 +236,12 @@ func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 	for _, t := range r.types[field.typeName] {
 		for i, known := range t.Fields {
 			names = append(names, known.Name)
-			switch seen := caller.FieldAccess(t.Key).View.Has(i); {
+			switch seen := caller.FieldAccess(t.Key).View.Has(i) && !known.WriteOnly; {
 			case known.Name != field.name || seen == field.seen:
 			case seen:
 				return what + " is seen, and should not be: " + strings.Join(fieldgrants.Places(caller, t, i, role.View), " and ") + " grants it"
+			case known.WriteOnly:
+				return what + " is not seen, and should be. It is write-only, so no response has it"
 			case t.Unmarked:
 				return what + " is not seen, and should be. No security level grants it: " + suggest.NoLevels
 			default:

@@ -1,0 +1,162 @@
+package binding
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/builtin"
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+func protectionFlags(p definition.Protection) field.Flag {
+	var flags field.Flag
+	switch p.Level {
+	case "":
+	case "internal":
+		flags = field.Internal
+	case "sensitive":
+		flags = field.Sensitive
+	default:
+		flags = field.Restricted
+	}
+	set := func(flag field.Flag, is bool) {
+		if is {
+			flags |= flag
+		}
+	}
+	set(field.WriteOnly, p.WriteOnly)
+	set(field.ReadOnly, p.ReadOnly)
+	set(field.CreateOnly, p.CreateOnly)
+	set(field.KeptIfOmitted, p.ReadOnlyInSubtype)
+	return flags
+}
+
+// strictest is the protection that a set of values has together.
+type strictest struct {
+	definition.Protection
+	hasTaxID bool
+}
+
+func strictestInside(shape *definition.Shape) strictest {
+	var found strictest
+	for inner := range shape.Descendants() {
+		found.Add(inner.Protection)
+		found.hasTaxID = found.hasTaxID || inner.Name == taxID
+	}
+	return found
+}
+
+// unmodelled returns the protections inside a value that its field type cannot apply one by one.
+func unmodelled(shape *definition.Shape, holder definition.Property) strictest {
+	for depth := 0; shape.Kind == definition.List || shape.Kind == definition.Map; depth++ {
+		if depth == maxListNesting {
+			return strictestInside(shape)
+		}
+		shape = shape.Item.Shape
+	}
+	var found strictest
+	switch {
+	case isTypekey(shape, holder): // only its code is stored, and its name follows from that
+		found = hidingOnly(shape.Property("code"), shape.Property("name"))
+		found.CreateOnly = shape.Property("code").CreateOnly
+	case shape.Kind == definition.Reference: // filters, sorts and links all use the id and the type
+		found = hidingOnly(shape.Property("id"), shape.Property("type"))
+	}
+	return found
+}
+
+func hidingOnly(members ...*definition.Property) strictest {
+	var found strictest
+	for _, member := range members {
+		if member != nil {
+			found.Add(definition.Protection{Level: member.Level, WriteOnly: member.WriteOnly})
+		}
+	}
+	return found
+}
+
+// protectWhole gives a field the strictest protection of the values inside it, and notes that for a warning.
+func (t *types) protectWhole(f *field.Field, name string, inside strictest) {
+	if inside == (strictest{}) {
+		return
+	}
+	f.Flags |= protectionFlags(inside.Protection)
+	if inside.hasTaxID {
+		f.MaskedUnless = builtin.UnmaskTaxID
+	}
+	if place := safetext.Quote(name); !slices.Contains(t.protectedWhole, place) {
+		t.protectedWhole = append(t.protectedWhole, place)
+	}
+}
+
+// protectBuiltIn applies what a definition says about the members of a field that keeps its built-in type.
+func (t *types) protectBuiltIn(f *field.Field, declared field.Type, shape *definition.Shape) {
+	inside := strictestInside(shape)
+	if !inside.Hides() {
+		return
+	}
+	if f.Get == nil || f.Is(field.ReadOnly) {
+		f.Declared = declared
+		return
+	}
+	// A value that is both read and written is stored in one piece, so a write could not keep a hidden member.
+	t.protectWhole(f, f.Name, strictest{Protection: definition.Protection{Level: inside.Level, WriteOnly: inside.WriteOnly}})
+}
+
+// shapePair is an answer's shape, and a request's shape for the same value.
+type shapePair struct{ own, other *definition.Shape }
+
+// withProtectionsOf returns a property with the protections that another schema gives the same value, at any depth.
+// A member that only the other schema has is left out, and so cannot be sent.
+func (b *builder) withProtectionsOf(own, other definition.Property) definition.Property {
+	own.Add(definition.Protection{Level: other.Level, WriteOnly: other.WriteOnly, CreateOnly: other.CreateOnly})
+	pair := shapePair{own.Shape, other.Shape}
+	if pair.own == pair.other {
+		return own
+	}
+	if combined := b.combined[pair]; combined != nil {
+		own.Shape = combined
+		return own
+	}
+	inside := strictestInside(other.Shape)
+	if !inside.Hides() && !inside.CreateOnly && !inside.hasTaxID {
+		return own
+	}
+	if own.Shape.Kind != other.Shape.Kind || own.Shape.Kind == definition.Union {
+		isUnstructured := own.Shape.Kind == definition.Anything || own.Shape.Kind == definition.AnyObject
+		if isUnstructured {
+			own.Shape = other.Shape
+			own.IsComposed = true
+		} else {
+			own.Add(definition.Protection{Level: inside.Level, WriteOnly: inside.WriteOnly, CreateOnly: inside.CreateOnly})
+			b.types.protectedWhole = append(b.types.protectedWhole, safetext.Quote(own.Name))
+		}
+		return own
+	}
+
+	combined := new(*own.Shape)
+	b.combined[pair] = combined // before its members, which may contain it
+	b.budget -= 1 + len(combined.Properties)
+	combined.Properties = slices.Clone(combined.Properties)
+	for i, member := range combined.Properties {
+		if same := cmp.Or(other.Shape.Property(member.Name), other.Shape.Item); same != nil && b.budget > 0 {
+			combined.Properties[i] = b.withProtectionsOf(member, *same)
+		}
+	}
+	if combined.Item != nil && other.Shape.Item != nil {
+		combined.Item = new(b.withProtectionsOf(*combined.Item, *other.Shape.Item))
+	}
+	if combined.Item != nil { // an open object would accept the other schema's members as undeclared keys
+		for _, member := range other.Shape.Properties {
+			if own.Shape.Property(member.Name) == nil {
+				combined.Properties = append(combined.Properties, member)
+			}
+		}
+		slices.SortFunc(combined.Properties, func(a, b definition.Property) int { return strings.Compare(a.Name, b.Name) })
+	}
+	own.Shape = combined
+	return own
+}

@@ -1,0 +1,182 @@
+package constraint
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+// checker walks a body beside two descriptions of it. declared is that of the chosen subtypes. accepted is that of all
+// subtypes together, which the field types have checked already; it is nil where nothing has been checked.
+type checker struct {
+	root  string
+	steps []step
+	users *domain.Users
+
+	errors     []parsetree.Error
+	violations []parsetree.Error
+}
+
+// step is a key of an object, or else an index of a list. A path is put together only for a message.
+type step struct {
+	key   string
+	index int
+}
+
+func (c *checker) report(list *[]parsetree.Error, node *parsetree.Node, message string) {
+	if len(*list) == maxReported {
+		return
+	}
+	path := c.root
+	for _, next := range c.steps {
+		if next.index >= 0 {
+			path += "[" + strconv.Itoa(next.index) + "]"
+		} else {
+			path += "." + safetext.Clip(next.key, 100)
+		}
+	}
+	*list = append(*list, parsetree.Error{Line: node.Line, Path: strings.TrimPrefix(path, "."), Message: message})
+}
+
+func (c *checker) fail(node *parsetree.Node, message string) { c.report(&c.errors, node, message) }
+func (c *checker) violate(node *parsetree.Node, message string) {
+	c.report(&c.violations, node, message)
+}
+
+func (c *checker) enter(key string, index int) { c.steps = append(c.steps, step{key, index}) }
+func (c *checker) leave()                      { c.steps = c.steps[:len(c.steps)-1] }
+
+func (c *checker) checkValue(declared, accepted *definition.Property, node *parsetree.Node) {
+	if node.Kind == parsetree.Null {
+		if accepted != nil && accepted.Nullable && !declared.Nullable && c.users == nil {
+			c.fail(node, "cannot be null in this subtype; give it a value, or leave it out")
+		}
+		return
+	}
+	isChecked := accepted != nil && accepted.Shape == declared.Shape
+	if declared.Shape.Kind == definition.Union {
+		c.checkAlternatives(declared, accepted, node)
+		return
+	}
+	if !isChecked && !c.checkType(declared.Shape.Kind, node) {
+		return
+	}
+	if message := breach(declared, node); message != "" {
+		c.violate(node, message)
+	}
+	acceptedShape := shapeFor(accepted, node)
+	switch {
+	case node.Kind == parsetree.Map && declared.Shape.Kind.IsObject():
+		c.checkObject(declared.Shape, acceptedShape, node, true, "")
+	case node.Kind == parsetree.List && declared.Shape.Kind == definition.List:
+		for i, item := range node.Items {
+			c.enter("", i)
+			c.checkValue(declared.Shape.Item, itemOf(acceptedShape), item)
+			c.leave()
+		}
+	}
+}
+
+// checkAlternatives passes if any alternative does. Only a scalar can match more than one that has contents to check.
+func (c *checker) checkAlternatives(union, accepted *definition.Property, node *parsetree.Node) {
+	candidates := matching(union, node)
+	if len(candidates) == 0 {
+		c.fail(node, "is "+node.Kind.String()+", which its schema does not allow")
+		return
+	}
+	for _, candidate := range candidates[1:] {
+		scratch := checker{users: c.users}
+		if node.IsScalar() && scratch.checkType(candidate.Shape.Kind, node) && breach(candidate, node) == "" {
+			return
+		}
+	}
+	c.checkValue(candidates[0], accepted, node)
+}
+
+// checkType reports whether a value is of a kind. It does not look inside an object or a list.
+func (c *checker) checkType(kind definition.Kind, node *parsetree.Node) bool {
+	if scalar := ScalarType(kind); scalar != nil {
+		scratch := field.Decoder{Users: c.users}
+		scalar.Decode(&scratch, node, "")
+		if len(scratch.Errors) > 0 {
+			c.fail(node, scratch.Errors[0].Message)
+		}
+		return len(scratch.Errors) == 0
+	}
+	isBareCodeOrID := c.users != nil && node.IsScalar() && (kind == definition.Typekey || kind == definition.Reference)
+	switch {
+	case isBareCodeOrID, hasJSONType(kind, node):
+		return true
+	case kind == definition.List:
+		c.fail(node, "must be a list, not "+node.Kind.String())
+	default:
+		c.fail(node, "must be an object, not "+node.Kind.String())
+	}
+	return false
+}
+
+func (c *checker) checkObject(declared, accepted *definition.Shape, node *parsetree.Node, isNew bool, storedSubtype string) {
+	if declared.IsClosed && len(node.Items) > 0 {
+		c.violate(node, "must be an empty object: its schema allows no key")
+	}
+	subtype := c.chooseSubtype(declared, node, storedSubtype)
+	for _, member := range node.Items {
+		c.enter(member.Key, -1)
+		c.checkMember(memberOf(subtype, member.Key), memberOf(accepted, member.Key), member)
+		c.leave()
+	}
+	if !isNew || subtype == accepted || accepted == nil {
+		return
+	}
+	for i := range subtype.Properties {
+		if property := &subtype.Properties[i]; property.IsRequired() && node.Member(property.Name) == nil {
+			c.enter(property.Name, -1)
+			c.violate(node, "is required in this subtype")
+			c.leave()
+		}
+	}
+}
+
+// chooseSubtype returns the object's own shape if nothing chooses a subtype.
+func (c *checker) chooseSubtype(object *definition.Shape, node *parsetree.Node, storedSubtype string) *definition.Shape {
+	if object.Discriminator == "" {
+		return object
+	}
+	sent := node.Member(object.Discriminator)
+	if sent == nil || sent.Kind == parsetree.Null {
+		return cmp.Or(object.Subtypes[storedSubtype], object)
+	}
+	subtype := object.Subtypes[cmp.Or(sent.Member("code"), sent).Text]
+	if subtype == nil {
+		c.enter(object.Discriminator, -1)
+		c.violate(sent, "must be one of the subtypes: "+listOf(slices.Sorted(maps.Keys(object.Subtypes))))
+		c.leave()
+	}
+	return cmp.Or(subtype, object)
+}
+
+func (c *checker) checkMember(declared, accepted *definition.Property, member *parsetree.Node) {
+	if declared == nil && accepted == nil { // it is unknown, and the caller asked for that to be ignored
+		return
+	}
+	if declared == nil {
+		declared = accepted
+		if member.Kind != parsetree.Null {
+			c.violate(member, "belongs to another subtype")
+		}
+	}
+	isReadOnlyHere := declared.ReadOnlyInSubtype || declared.ReadOnly && accepted != nil && !accepted.ReadOnly
+	if isReadOnlyHere && c.users == nil {
+		c.fail(member, "is read-only; leave it out")
+		return
+	}
+	c.checkValue(declared, accepted, member)
+}

@@ -1,0 +1,91 @@
+package constraint
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/shopspring/decimal"
+)
+
+// breach says which limit of a property a value breaks, or returns "". The message follows the value's path.
+func breach(property *definition.Property, node *parsetree.Node) string {
+	if property.Limits == nil {
+		return ""
+	}
+	// The limits beside an amount of money are those of its amount, and those beside a typekey are its code's.
+	switch property.Shape.Kind {
+	case definition.Money:
+		node = cmp.Or(node.Member("amount"), node)
+	case definition.Typekey:
+		node = cmp.Or(node.Member("code"), node)
+	}
+	first := ""
+	for _, limits := range property.Limits.Alternatives {
+		message := ""
+		for i := 0; i < len(limits) && message == ""; i++ {
+			message = breachOf(&limits[i], property.Shape.Kind, node)
+		}
+		if message == "" {
+			return ""
+		}
+		first = cmp.Or(first, message)
+	}
+	return first
+}
+
+func breachOf(limit *definition.Limit, kind definition.Kind, node *parsetree.Node) string {
+	isString := node.Kind == parsetree.String
+	isList := node.Kind == parsetree.List
+	switch limit.Keyword {
+	case "enum":
+		if !slices.Contains(limit.Values, definition.EnumText(node)) {
+			return "must be one of its enum: " + listOf(limit.Values)
+		}
+	case "pattern":
+		if isString && !limit.Pattern.Matches(node.Text) {
+			return "must match its pattern " + safetext.Quote(limit.Pattern.Text)
+		}
+	case "minLength", "maxLength":
+		if isString && isOutside(limit, decimal.NewFromInt(int64(utf8.RuneCountInString(node.Text)))) {
+			return describe(limit, "must have", " characters")
+		}
+	case "minItems", "maxItems":
+		if isList && isOutside(limit, decimal.NewFromInt(int64(len(node.Items)))) {
+			return describe(limit, "must have", " items")
+		}
+	case "minimum", "maximum":
+		isNumeric := node.Kind == parsetree.Number || kind == definition.Decimal || kind == definition.BigInteger || kind == definition.Money
+		if number, isNumber := definition.ParseNumber(node.Text); isNumeric && isNumber && isOutside(limit, number) {
+			return describe(limit, "must be", "")
+		}
+	}
+	return ""
+}
+
+func isLowerLimit(limit *definition.Limit) bool { return strings.HasPrefix(limit.Keyword, "min") }
+
+func isOutside(limit *definition.Limit, number decimal.Decimal) bool {
+	if isLowerLimit(limit) {
+		return number.LessThan(limit.Number)
+	}
+	return number.GreaterThan(limit.Number)
+}
+
+func describe(limit *definition.Limit, verb, unit string) string {
+	bound := "at most"
+	if isLowerLimit(limit) {
+		bound = "at least"
+	}
+	return fmt.Sprintf("%s %s %s%s (%s)", verb, bound, limit.Number, unit, limit.Keyword)
+}
+
+func listOf(values []string) string {
+	const maxListed = 40
+	return safetext.Plain(safetext.Clip(strings.Join(values[:min(len(values), maxListed)], ", "), 400))
+}

@@ -1,0 +1,118 @@
+package definition
+
+import (
+	"regexp"
+	"regexp/syntax"
+	"strings"
+	"sync"
+
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/shopspring/decimal"
+)
+
+// Limits is the validation keywords of a value. A value is within them if it is within every Limit of one alternative.
+type Limits struct{ Alternatives [][]Limit }
+
+// Limit is one validation keyword, such as maxLength.
+type Limit struct {
+	Keyword string
+	// Number is a length, a count or a bound.
+	Number decimal.Decimal
+	// Values are those of an enum: the text of each scalar, and the JSON of anything else.
+	Values  []string
+	Pattern *Pattern
+}
+
+// Pattern is a regular expression that Go can compile. It is compiled on first use, because most are never used.
+type Pattern struct {
+	Text     string
+	compiled func() *regexp.Regexp
+}
+
+// Matches reports whether the pattern matches any part of a text.
+func (p *Pattern) Matches(text string) bool { return p.compiled().MatchString(text) }
+
+// pattern returns nil if Go cannot compile the text.
+func (r *reader) pattern(text string) *Pattern {
+	pattern, isKnown := r.patterns[text]
+	if isKnown {
+		return pattern
+	}
+	text = strings.Clone(text)
+	if _, err := syntax.Parse(text, syntax.Perl); err == nil { // which is all that regexp.Compile can fail on
+		pattern = &Pattern{Text: text, compiled: sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })}
+	}
+	r.patterns[text] = pattern
+	return pattern
+}
+
+// limitsOf returns nil if some alternative has no limit. Equal limits are shared, since a definition has thousands.
+func (r *reader) limitsOf(schema anyOf) *Limits {
+	var key []byte
+	for _, alternative := range schema {
+		keyBefore := len(key)
+		for _, k := range alternative {
+			key = parsetree.AppendMembers(key, k.limits, nil)
+		}
+		if len(key) == keyBefore || !r.spend(r.file.Root, (len(key)-keyBefore)/32) {
+			return nil
+		}
+		key = append(key, '|')
+	}
+	if limits, isKnown := r.limits[string(key)]; isKnown {
+		return limits
+	}
+	limits := &Limits{Alternatives: make([][]Limit, len(schema))}
+	for i, alternative := range schema {
+		for _, k := range alternative {
+			for _, keyword := range k.limits {
+				if limit, isUsable := r.readLimit(keyword); isUsable {
+					limits.Alternatives[i] = append(limits.Alternatives[i], limit)
+				}
+			}
+		}
+	}
+	r.limits[string(key)] = limits
+	return limits
+}
+
+func (r *reader) readLimit(keyword *parsetree.Node) (limit Limit, isUsable bool) {
+	limit.Keyword = strings.Clone(keyword.Key)
+	switch keyword.Key {
+	case "enum":
+		for _, value := range keyword.Items {
+			limit.Values = append(limit.Values, strings.Clone(EnumText(value)))
+		}
+		isUsable = len(limit.Values) > 0
+	case "pattern":
+		limit.Pattern = r.pattern(keyword.Text)
+		return limit, limit.Pattern != nil
+	default:
+		limit.Number, isUsable = ParseNumber(keyword.Text)
+	}
+	if !isUsable {
+		r.noteUnenforced(keyword)
+	}
+	return limit, isUsable
+}
+
+// EnumText returns the text by which a value is compared with those of an enum.
+func EnumText(value *parsetree.Node) string {
+	if number, isNumber := ParseNumber(value.Text); isNumber && value.Kind == parsetree.Number {
+		return number.String()
+	}
+	if value.Kind == parsetree.String || value.Kind == parsetree.Number {
+		return value.Text
+	}
+	return string(parsetree.AppendJSON(nil, value, nil))
+}
+
+// ParseNumber refuses a very long number or a very large exponent, which would take too long to compare.
+func ParseNumber(text string) (number decimal.Decimal, isNumber bool) {
+	const maxLength, maxExponent = 400, 400
+	if len(text) > maxLength {
+		return decimal.Zero, false
+	}
+	number, err := decimal.NewFromString(text)
+	return number, err == nil && max(number.Exponent(), -number.Exponent()) <= maxExponent
+}

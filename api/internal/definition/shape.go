@@ -1,0 +1,93 @@
+package definition
+
+import (
+	"slices"
+	"strings"
+)
+
+// Kind is what sort of value a Shape describes.
+type Kind uint8
+
+// The kinds.
+const (
+	Anything Kind = iota
+	Text
+	Date
+	DateTime
+	Decimal    // in a string
+	BigInteger // in a string
+	Bytes
+	Integer
+	Number
+	Boolean
+	Typekey
+	Money
+	Reference
+	Object
+	AnyObject
+	Map
+	List
+	Union
+)
+
+// Shape is the structure of a value. It has no $ref, allOf or oneOf left. Shapes may form cycles.
+type Shape struct {
+	Kind Kind
+	// Properties are those of an object, in alphabetical order.
+	Properties []Property
+	// Item describes the items of a List, the values of a Map, or the undeclared keys of an open Object.
+	Item *Property
+	// Alternatives are those of a Union. At most one is an object, and at most one is a List.
+	Alternatives []Property
+	// IsClosed is set for an AnyObject that should have no key at all.
+	IsClosed bool
+
+	// Discriminator names the property whose value chooses one of the Subtypes. Properties has those of all subtypes.
+	Discriminator string
+	Subtypes      map[string]*Shape
+}
+
+// Property returns the one with this name, or nil.
+func (s *Shape) Property(name string) *Property {
+	if s == nil {
+		return nil
+	}
+	byName := func(p Property, name string) int { return strings.Compare(p.Name, name) }
+	if i, found := slices.BinarySearchFunc(s.Properties, name, byName); found {
+		return &s.Properties[i]
+	}
+	return nil
+}
+
+// Property is a value's Shape, with everything else that its schemas say. A list's Item has no Name.
+type Property struct {
+	Name  string
+	Shape *Shape
+	Protection
+	// Limits is nil if there are none.
+	Limits *Limits
+
+	// Typelist is a typekey's, and Target is the type that a reference names. In a list they are the items'.
+	Typelist string
+	Target   string
+
+	// Required is JSON Schema's own, and RequiredToCreate is Guidewire's.
+	Required         bool
+	RequiredToCreate bool
+	Nullable         bool
+	Filterable       bool
+	Sortable         bool
+	NotInSummary     bool
+	NotInDetail      bool
+
+	// A data file gets a warning instead of an error for what these two describe, because released versions accepted it.
+	// IsComposed is set if the value's structure comes from several schemas. IsRequiredElsewhere is set if the
+	// schema that requires the property is not the one that declares it.
+	IsComposed          bool
+	IsRequiredElsewhere bool
+}
+
+// IsRequired reports whether a new object must have the property.
+func (p *Property) IsRequired() bool {
+	return !p.ReadOnly && (p.RequiredToCreate || p.Required && !p.Nullable)
+}

@@ -1,0 +1,127 @@
+package definition
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+)
+
+// discriminatorName returns the property that a discriminator names. Swagger 2 gives the name alone.
+func discriminatorName(discriminator *parsetree.Node) string {
+	if name := discriminator.Member("propertyName"); name != nil {
+		return name.Text
+	}
+	return discriminator.Text
+}
+
+// refInMapping returns the $ref that an entry of a discriminator's mapping stands for. The entry may be a schema's name.
+func refInMapping(entry *parsetree.Node) *parsetree.Node {
+	ref := &parsetree.Node{Kind: parsetree.String, Line: entry.Line, Key: "$ref", Text: entry.Text}
+	if !strings.Contains(entry.Text, "/") {
+		ref.Text = "#/components/schemas/" + entry.Text
+	}
+	return ref
+}
+
+// subtypeLabel returns a schema that only says which values of the discriminator choose a branch.
+// Those are the keys that the mapping has for it, or else the name of its schema.
+func (r *reader) subtypeLabel(base *keywords, branch *parsetree.Node) anyOf {
+	ref := branch.Member("$ref")
+	target, _ := r.resolve(ref)
+	if target == nil {
+		return nil
+	}
+	label := &keywords{node: r.labelNode(base.node, target), discriminator: base.discriminator}
+	if mapping := base.discriminator.Member("mapping"); mapping != nil && r.spend(mapping, len(mapping.Items)/8) {
+		for _, entry := range mapping.Items {
+			if entry.Text == ref.Text || entry.Text == target.Key {
+				label.subtypeNames = append(label.subtypeNames, entry.Key)
+			}
+		}
+	}
+	if label.subtypeNames == nil {
+		label.subtypeNames = []string{target.Key}
+	}
+	return anyOf{{label}}
+}
+
+// labelNode returns an empty node that identifies one label, however often it is made.
+func (r *reader) labelNode(base, subtype *parsetree.Node) *parsetree.Node {
+	key := [2]*parsetree.Node{base, subtype}
+	if r.labels[key] == nil {
+		r.labels[key] = &parsetree.Node{Kind: parsetree.Map, Line: subtype.Line}
+	}
+	return r.labels[key]
+}
+
+// addSubtypes gives an object with a discriminator one Shape for each value: that of the alternatives which the value chooses.
+func (r *reader) addSubtypes(object unfilled, declarations map[string][]declaration) {
+	discriminator := r.discriminatorOf(object.schema)
+	if discriminator == nil {
+		return
+	}
+	name := discriminatorName(discriminator)
+	chosen := map[string]anyOf{}
+	for _, alternative := range object.schema {
+		for _, k := range alternative {
+			if k.subtypeNames == nil || discriminatorName(k.discriminator) != name {
+				continue
+			}
+			for _, value := range k.subtypeNames {
+				chosen[value] = append(chosen[value], alternative)
+			}
+		}
+	}
+	labelled := maps.Clone(chosen)
+	for _, declared := range declarations[name] {
+		for _, value := range r.allowedValues(declared) {
+			if labelled[value] == nil {
+				chosen[value] = append(chosen[value], object.schema[declared.alternative])
+			}
+		}
+	}
+	if mapping := discriminator.Member("mapping"); mapping != nil {
+		for _, entry := range mapping.Items {
+			if chosen[entry.Key] == nil {
+				chosen[entry.Key] = object.schema
+			}
+		}
+	}
+	if len(chosen) == 0 {
+		return
+	}
+	object.shape.Discriminator = name
+	object.shape.Subtypes = map[string]*Shape{}
+	for _, value := range slices.Sorted(maps.Keys(chosen)) {
+		object.shape.Subtypes[value] = r.sharedShape(unfilled{schema: r.withoutDuplicates(chosen[value]), isRecord: object.isRecord}, Object)
+	}
+}
+
+// discriminatorOf returns the outermost discriminator that has something to choose between, or nil.
+func (r *reader) discriminatorOf(object anyOf) *parsetree.Node {
+	for _, alternative := range object {
+		for _, k := range alternative {
+			if k.discriminator != nil && (len(object) > 1 || k.subtypeNames != nil) {
+				return k.discriminator
+			}
+		}
+	}
+	return nil
+}
+
+// allowedValues returns the shortest enum, or the const, that an alternative gives its discriminator property.
+func (r *reader) allowedValues(declared declaration) []string {
+	var shortest []string
+	for _, node := range declared.schemas {
+		for _, k := range slices.Concat(r.expandTolerantly(node)...) {
+			values := textsOf(cmp.Or(k.node.Member("const"), k.node.Member("enum")))
+			if r.spend(node, len(values)) && len(values) > 0 && (shortest == nil || len(values) < len(shortest)) {
+				shortest = values
+			}
+		}
+	}
+	return shortest
+}

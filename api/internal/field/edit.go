@@ -1,0 +1,206 @@
+package field
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+// Editor applies the edit rules to a PATCH: it must not change or erase a value that its caller could not set directly.
+//
+// An object that is sent replaces the stored one, except for the protected members that it leaves out, which are kept.
+// A protected value cannot be kept if its object goes away: by null, as a missing map entry, or in a list.
+type Editor struct {
+	Viewer   Viewer
+	Editable role.Allowlist
+}
+
+// Edit is the result for one top-level field.
+type Edit struct {
+	// Value is the value to store.
+	Value Value
+	// DroppedLevels has the security level of each stored value that cannot be kept. The caller must be allowed to edit those.
+	DroppedLevels []role.Level
+	// CreateOnlyPath, if not empty, is the place of a create-only value that would change. The request must then be refused.
+	CreateOnlyPath string
+}
+
+// Edit works out what sending a value does to the stored one. It changes neither.
+func (e *Editor) Edit(f *Field, stored, sent Value, path string) Edit {
+	run := editRun{Editor: e, top: f}
+	run.result.Value = run.edit(f, stored, sent, position{path: path, isViewable: true, canKeep: true})
+	return run.result
+}
+
+type editRun struct {
+	*Editor
+	top    *Field
+	result Edit
+}
+
+// position is where a value is inside a top-level field.
+type position struct {
+	path string
+	// isViewable is false if the caller cannot view some object that holds the value.
+	isViewable bool
+	// canKeep is false inside a list. Its items have no identity, so nothing can be carried over to a new one.
+	canKeep bool
+}
+
+func (p position) at(step string) position {
+	p.path += step
+	return p
+}
+
+// edit is the one function that applies the edit rules, at every depth. It returns the value to store.
+func (r *editRun) edit(f *Field, stored, sent Value, at position) Value {
+	at.isViewable = at.isViewable && r.Viewer.canView(r.top, f)
+	edited := sent
+	switch {
+	case !stored.Valid:
+	case !isSameContainer(f, stored, sent):
+		r.dropContents(f, stored, at)
+	case f.Type.Kind().outer() == listKind:
+		edited.Items = r.editItems(f, stored.Items, sent.Items, at)
+	default:
+		edited.Items = r.editMembers(f, stored.Items, sent.Items, at)
+	}
+	if !f.Is(CreateOnly) || !stored.Valid && !at.canKeep {
+		return edited
+	}
+	// Clients send back what they have read, so an unchanged value is allowed.
+	// A caller who cannot view it is refused either way, or could find it by guessing.
+	if !at.isViewable || !r.canViewAll(f, sent) || !equal(f, stored, edited) {
+		r.refuse(at)
+	}
+	return stored
+}
+
+// isSameContainer reports whether a sent value is a new state of the stored object, list or map.
+func isSameContainer(f *Field, stored, sent Value) bool {
+	_, isContainer := f.Type.(Container)
+	if !isContainer || !sent.Valid || stored.Wrapped != sent.Wrapped {
+		return false
+	}
+	return f.Type.Kind() != ReferenceKind || sent.Target == nil && isSameTarget(f, stored, sent)
+}
+
+func (r *editRun) editItems(list *Field, stored, sent Input, at position) Input {
+	at.canKeep = false
+	edited := slices.Clone(sent)
+	for i, old := range stored {
+		itemAt := at.at("[" + strconv.Itoa(i) + "]")
+		if i < len(sent) {
+			edited[i].Value = r.edit(sent[i].Field, old.Value, sent[i].Value, itemAt)
+		} else {
+			r.drop(fieldOf(list, old), old.Value, itemAt)
+		}
+	}
+	return edited
+}
+
+// editMembers is for objects, references, maps and unions.
+func (r *editRun) editMembers(object *Field, stored, sent Input, at position) Input {
+	omitted := make(map[string]Attribute, len(stored))
+	for _, old := range stored {
+		if old.Value.Valid && !old.Field.Is(Computed) {
+			omitted[old.Field.Name] = old
+		}
+	}
+	edited := make(Input, 0, len(sent))
+	for _, member := range sent {
+		memberAt := at.at(stepTo(member.Field))
+		old, wasStored := omitted[member.Field.Name]
+		delete(omitted, member.Field.Name)
+		if wasStored && old.Field.Type.Kind() != member.Field.Type.Kind() {
+			r.drop(fieldOf(object, old), old.Value, memberAt)
+			old.Value = Value{}
+		}
+		edited = append(edited, Attribute{member.Field, r.edit(member.Field, old.Value, member.Value, memberAt)})
+	}
+	for _, old := range stored {
+		if _, isOmitted := omitted[old.Field.Name]; !isOmitted {
+			continue
+		}
+		switch {
+		case !at.canKeep || object.Type.Kind().outer() == mapKind:
+			r.drop(fieldOf(object, old), old.Value, at.at(r.stepToStored(object, old, at)))
+		case r.isProtected(object, old):
+			edited = append(edited, old)
+		}
+	}
+	slices.SortStableFunc(edited, byName)
+	return edited
+}
+
+// isProtected reports whether a stored member is, or holds, a value that the caller could not set directly.
+func (r *editRun) isProtected(object *Field, stored Attribute) bool {
+	member := memberOf(object, stored.Field)
+	switch {
+	case !stored.Value.Valid || stored.Field.Is(Computed):
+		return false
+	case member == nil: // another schema of the same type has stored it
+		return true
+	case member.Is(ReadOnly | CreateOnly | KeptIfOmitted):
+		return true
+	case member.HasOwnLevel() && !r.Editable.HasNested(r.top.Index, member.Level()):
+		return true
+	}
+	return slices.ContainsFunc(stored.Value.Items, func(item Attribute) bool { return r.isProtected(member, item) })
+}
+
+// drop notes what is lost with a stored value. A read-only member may go with its object.
+func (r *editRun) drop(f *Field, stored Value, at position) {
+	if !stored.Valid {
+		return
+	}
+	if f.Is(CreateOnly) {
+		r.refuse(at)
+	}
+	if f.HasOwnLevel() && !slices.Contains(r.result.DroppedLevels, f.Level()) {
+		r.result.DroppedLevels = append(r.result.DroppedLevels, f.Level())
+	}
+	at.isViewable = at.isViewable && r.Viewer.canView(r.top, f)
+	r.dropContents(f, stored, at)
+}
+
+func (r *editRun) dropContents(f *Field, stored Value, at position) {
+	for _, item := range stored.Items {
+		r.drop(fieldOf(f, item), item.Value, at.at(r.stepToStored(f, item, at)))
+	}
+}
+
+func (r *editRun) refuse(at position) {
+	r.result.CreateOnlyPath = cmp.Or(r.result.CreateOnlyPath, at.path)
+}
+
+// stepToStored is stepTo for a value that the request does not name. A map's keys are data, so a hidden one is not named.
+func (r *editRun) stepToStored(container *Field, stored Attribute, at position) string {
+	if stored.Field.Name != "" && (!at.isViewable || !r.Viewer.canView(r.top, fieldOf(container, stored))) && stored.Field.Is(mapKey) {
+		return ".*"
+	}
+	return stepTo(stored.Field)
+}
+
+func stepTo(member *Field) string {
+	if member.Name == "" {
+		return ""
+	}
+	return "." + safetext.Clip(member.Name, 100)
+}
+
+// fieldOf returns the field whose protections apply to a stored item.
+func fieldOf(container *Field, stored Attribute) *Field {
+	return cmp.Or(memberOf(container, stored.Field), stored.Field)
+}
+
+// canViewAll reports whether the caller would see every part of a sent value, unmasked.
+func (r *editRun) canViewAll(f *Field, sent Value) bool {
+	if !r.Viewer.canView(r.top, f) || f.MaskedUnless != "" && !r.Viewer.Caller.Has(f.MaskedUnless) {
+		return false
+	}
+	return !slices.ContainsFunc(sent.Items, func(item Attribute) bool { return !r.canViewAll(item.Field, item.Value) })
+}

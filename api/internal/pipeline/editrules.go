@@ -1,0 +1,79 @@
+package pipeline
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/findings"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
+)
+
+// editorFor returns the edit rules (field/edit.go) for the caller and a part's resource type.
+func (c *Call) editorFor(p *part) field.Editor {
+	access := c.roles.FieldAccess(p.Endpoint.Resource.Key)
+	return field.Editor{Viewer: field.Viewer{Viewable: access.View, Caller: c.findings.Caller}, Editable: access.Edit}
+}
+
+// droppedLevels returns the security levels of the stored values that a PATCH would erase along with their object.
+func (c *Call) droppedLevels(p *part) []findings.NestedLevel {
+	var levels []findings.NestedLevel
+	editor := c.editorFor(p)
+	for _, sent := range p.body.Input {
+		if _, isContainer := sent.Field.Type.(field.Container); !isContainer {
+			continue
+		}
+		for _, level := range editor.Edit(sent.Field, storedValue(sent.Field, p.record), sent.Value, "").DroppedLevels {
+			levels = append(levels, findings.NestedLevel{Within: sent.Field.Index, Level: level})
+		}
+	}
+	return levels
+}
+
+// applyEditRules turns the input of a PATCH into the values to store. It runs inside the transaction,
+// so it checks the dropped levels again: the record may have changed since the fieldsIn stage.
+func (c *Call) applyEditRules(p *part, record domain.Entity) error {
+	editor := c.editorFor(p)
+	for i, sent := range p.body.Input {
+		stored := storedValue(sent.Field, record)
+		if p.Endpoint.Find != nil && !stored.Valid { // no POST creates a singleton, so a PATCH sets its create-only fields
+			continue
+		}
+		edit := editor.Edit(sent.Field, stored, sent.Value, p.attributesPath+"."+sent.Field.Name)
+		for _, level := range edit.DroppedLevels {
+			if !editor.Editable.HasNested(sent.Field.Index, level) {
+				missing := findings.MissingGrant{Reason: auth.FieldNotEditable, Fields: bitset.Set{}.With(sent.Field.Index)}
+				return explain.FieldRefusal(missing, c.roles, p.Endpoint.Resource)
+			}
+		}
+		if edit.CreateOnlyPath != "" {
+			return problem.Bad(edit.CreateOnlyPath, "cannot change after creation; leave it out")
+		}
+		if sent.Field.Is(field.CreateOnly) {
+			p.Fields.Relied = p.Fields.Relied.With(sent.Field.Index)
+		}
+		p.body.Input[i].Value = edit.Value
+	}
+	return nil
+}
+
+// checkAgreesWithPath refuses a POST whose body names another parent than its path does.
+func (p *part) checkAgreesWithPath(record domain.Entity) error {
+	for _, sent := range p.body.Input {
+		if !sent.Field.Is(field.CreateOnly) {
+			continue
+		}
+		if fromPath := storedValue(sent.Field, record); fromPath.Valid && field.Compare(fromPath, sent.Value) != 0 {
+			return problem.Bad(p.attributesPath+"."+sent.Field.Name, "differs from the one in the path; leave it out")
+		}
+	}
+	return nil
+}
+
+func storedValue(f *field.Field, record domain.Entity) field.Value {
+	if f.Get == nil {
+		return field.Value{}
+	}
+	return f.Get(record)
+}
