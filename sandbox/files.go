@@ -13,7 +13,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -59,7 +58,18 @@ func sampleRoles(definitions *Definitions) (*role.Set, error) {
 
 func compileBuiltIn(files fs.FS, definitions *Definitions) (*role.Set, error) {
 	roles, _, err := role.Load(files, "built-in", definitions.Catalogue())
-	return roles, err
+	if err != nil {
+		return nil, err
+	}
+	for name := range roles.Names() {
+		for _, entry := range roles.Get(name).Entries {
+			entry.BuiltIn = true
+		}
+		for _, grant := range roles.Get(name).Grants {
+			grant.BuiltIn = true
+		}
+	}
+	return roles, nil
 }
 
 // builtInRoles has an Unauthenticated that grants nothing, unless the sample one has a use.
@@ -78,6 +88,17 @@ func (c Config) builtInRoles(definitions *Definitions) (*role.Set, error) {
 	return roles.With(bare), nil
 }
 
+// roleFolders returns the folders on disk from which a server reads roles. The later file of a name wins.
+func (c Config) roleFolders() []string {
+	switch {
+	case c.RolesFS != nil:
+		return nil
+	case c.RolesDir == "":
+		return c.MoreRolesDirs
+	}
+	return append([]string{c.RolesDir}, c.MoreRolesDirs...)
+}
+
 // signingKey returns nil if the hub is to make its own.
 func (h Hub) signingKey() (*rsa.PrivateKey, error) {
 	pem, err := h.SigningKey, error(nil)
@@ -92,12 +113,6 @@ func (h Hub) signingKey() (*rsa.PrivateKey, error) {
 		return nil, userfile.Place{File: h.SigningKeyFile}.Errorf("%v", err)
 	}
 	return key, nil
-}
-
-// CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns how many there are.
-func CheckRoles(folder string) (problems []role.Problem, files int) {
-	roles, problems := role.Check(os.DirFS(folder), folder, api.Catalogue())
-	return problems, len(slices.Collect(roles.Names()))
 }
 
 // Init writes a config file, a data file, a folder of roles and a test of one to edit, and returns their paths.

@@ -89,10 +89,7 @@ func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan str
 	if s.config.RolesFS != nil {
 		return nil, s.roles.Load(liveroles.Folder{Name: "roles", Files: s.config.RolesFS})
 	}
-	folders := s.config.MoreRolesDirs
-	if s.config.RolesDir != "" {
-		folders = append([]string{s.config.RolesDir}, folders...)
-	}
+	folders := s.config.roleFolders()
 	if len(folders) == 0 {
 		return nil, nil
 	}

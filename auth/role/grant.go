@@ -1,7 +1,5 @@
 package role
 
-import "strconv"
-
 // Right is what a Grant gives.
 type Right string
 
@@ -21,10 +19,12 @@ type Grant struct {
 	Type string
 	// Item is as it is written: a name, "*" or a security level.
 	Item string
+	// BuiltIn is as for an Entry.
+	BuiltIn bool
 }
 
-// Place returns where the grant stands, as Role.role.yaml:LINE.
-func (g *Grant) Place() string { return g.File + ":" + strconv.Itoa(g.Line) }
+// Place returns where the grant is, in the form of Entry.Place.
+func (g *Grant) Place() string { return place(g.File, g.Line, g.BuiltIn) }
 
 // IsWildcard reports whether the Item is "*" or a security level, and so also grants fields that are not known here.
 func (g *Grant) IsWildcard() bool {

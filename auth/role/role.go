@@ -30,10 +30,20 @@ type Entry struct {
 	Line     int
 	Endpoint string   // the pattern as written
 	Methods  []string // in upper case
+	// BuiltIn is set if the file comes with the server, and so is not the user's file of that name.
+	BuiltIn bool
 }
 
-// Place returns where the entry stands, as Role.role.yaml:LINE.
-func (e *Entry) Place() string { return e.File + ":" + strconv.Itoa(e.Line) }
+// Place returns where the entry is, as Role.role.yaml:LINE. For a built-in role, "(built-in)" follows.
+func (e *Entry) Place() string { return place(e.File, e.Line, e.BuiltIn) }
+
+func place(file string, line int, isBuiltIn bool) string {
+	text := file + ":" + strconv.Itoa(line)
+	if isBuiltIn {
+		text += " (built-in)"
+	}
+	return text
+}
 
 func (e *Entry) allows(method string) bool {
 	return slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*")

@@ -50,6 +50,12 @@ func (f *canIFlags) run(command *cobra.Command) error {
 	if err := checkOneOf(command, "client", "user", "role", "token", "anonymous"); err != nil {
 		return err
 	}
+	if err := checkNotEmpty(command, "role", "context", "body"); err != nil {
+		return err
+	}
+	if _, err := f.files.refuse.parse(); err != nil { // also where a running server is asked
+		return err
+	}
 	if f.body != "" {
 		if f.question.Body = jsontext.Value(f.body); !f.question.Body.IsValid() {
 			return errors.New("--body is not valid JSON")
@@ -68,11 +74,14 @@ func (f *canIFlags) run(command *cobra.Command) error {
 }
 
 func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err error) {
-	ofOwnServer := []string{"config", "definitions", "assume-public", "roles", "data", "app", "signing-key", "issuer", "strict"}
+	ofOwnServer := []string{
+		"config", "definitions", "assume-public", "roles", "no-samples", "data", "app", "signing-key", "issuer", "strict", "refuse",
+	}
 	fromFiles := slices.ContainsFunc(ofOwnServer, command.Flags().Changed)
 	switch {
 	case fromFiles && command.Flags().Changed("url"):
-		return why, errors.New("--url asks a running server, which has its own files; drop it, or the flags that name files")
+		return why, errors.New("--url asks a running server, which has its own files and settings; " +
+			"drop it, or the flags that name files or change settings")
 	case fromFiles || f.server.url == "":
 		return f.askOffline(command)
 	}
@@ -91,7 +100,7 @@ func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, e
 		return why, err
 	}
 	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, offlineToken), http.MethodPost, "explain", f.question)
-	if err != nil && f.files.config == "" {
+	if err != nil && f.files.config == "" && !f.files.noSamples.isSet {
 		err = fmt.Errorf("%w (asked of the samples; give --config for your own, or --url for a running server)", err)
 	}
 	if why.Reason == "token_signature" && f.files.signingKey == "" {

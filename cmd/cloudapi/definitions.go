@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -48,8 +46,6 @@ func (f *modelFlags) loadWithDefinitions(command *cobra.Command) (sandbox.Config
 		return config, err
 	}
 	_, warnings := config.Definitions.Summary()
-	for _, warning := range warnings {
-		fmt.Fprintln(os.Stderr, "cloudapi: warning:", warning)
-	}
+	printWarnings(warnings)
 	return config, nil
 }

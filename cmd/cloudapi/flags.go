@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -37,7 +36,7 @@ func applyEnvironment(command *cobra.Command, _ []string) (err error) {
 		for _, variable := range flag.Annotations[environmentAnnotation] {
 			if flag.Changed && flag.Value.String() == "" {
 				// An unset shell variable gives this, and must not silently turn a setting off.
-				err = fmt.Errorf("--%s is empty; give it a value, or leave it out", flag.Name)
+				err = errEmptyFlag(flag.Name)
 			}
 			if value := fromEnvironment(variable); value != "" && !flag.Changed && flag.Value.Set(value) != nil {
 				err = fmt.Errorf("%s has a value that --%s does not take", variable, flag.Name)
@@ -45,6 +44,31 @@ func applyEnvironment(command *cobra.Command, _ []string) (err error) {
 		}
 	})
 	return err
+}
+
+// checkNotEmpty refuses an empty value, as an unset shell variable gives: the command would check less than it was asked to.
+func checkNotEmpty(command *cobra.Command, names ...string) error {
+	for _, name := range names {
+		flag := command.Flag(name)
+		isEmpty := flag.Value.String() == ""
+		if list, isList := flag.Value.(pflag.SliceValue); isList {
+			isEmpty = len(list.GetSlice()) == 0
+		}
+		if flag.Changed && isEmpty {
+			return errEmptyFlag(name)
+		}
+	}
+	return nil
+}
+
+func errEmptyFlag(name string) error {
+	return fmt.Errorf("--%s is empty; give it a value, or leave it out", name)
+}
+
+func printWarnings(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "cloudapi: warning:", warning)
+	}
 }
 
 // repeatedFlags warns of each flag that was given twice, and of which only the last value counts.
@@ -68,6 +92,8 @@ type fileFlags struct {
 	addr, app, data, issuer, signingKey string
 	roles                               []string
 	strict                              bool
+	refuse                              refuseFlag
+	noSamples                           noSamplesFlag
 
 	// warnings are for the log, once there is one.
 	warnings []string
@@ -78,10 +104,12 @@ func (f *fileFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&f.app, "app", "", "the `application` to play: pc (the default), cc or bc")
 	f.modelFlags.declare(flags)
 	flags.StringArrayVar(&f.roles, "roles", nil, "a `DIR` of *.role.yaml files, added to the built-in roles; repeatable, and the later file of a name wins")
+	f.noSamples.declare(flags)
 	flags.StringVar(&f.data, "data", "", "a data `FILE`, in place of the sample data")
 	flags.StringVar(&f.issuer, "issuer", "", "the hub's issuer: the `URL` under which clients reach it, with /oauth2/default")
 	flags.StringVar(&f.signingKey, "signing-key", "", "a `PEM` file with the hub's RSA key; without it, each start makes a new key")
 	flags.BoolVar(&f.strict, "strict", false, "refuse what passes here otherwise, and what a tenant would likely refuse")
+	f.refuse.declare(flags)
 }
 
 // load reads the config file, and puts the flags over it.
@@ -92,7 +120,7 @@ func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err err
 		return config, fmt.Errorf("--app must be pc, cc or bc, and not %q", f.app)
 	}
 	if slices.Contains(f.roles, "") {
-		return config, errors.New("--roles is empty; give it a value, or leave it out")
+		return config, errEmptyFlag("roles")
 	}
 	if config, err = f.modelFlags.load(command); err != nil {
 		return config, err
@@ -104,6 +132,10 @@ func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err err
 	config.Hub.SigningKeyFile = f.signingKey
 	if isGiven(command, "strict") {
 		config.Strict = f.strict
+	}
+	f.noSamples.apply(command, &config)
+	if f.warnings, err = f.refuse.apply(&config); err != nil {
+		return config, err
 	}
 	if len(f.roles) > 0 {
 		f.replaceRoles(&config)

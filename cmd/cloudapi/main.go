@@ -45,9 +45,7 @@ func newRootCommand() *cobra.Command {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = func(command *cobra.Command, args []string) error {
 		if command.Flag("log-format") == nil { // a server warns in its log
-			for _, warning := range repeatedFlags(command) {
-				fmt.Fprintln(os.Stderr, "cloudapi: warning:", warning)
-			}
+			printWarnings(repeatedFlags(command))
 		}
 		return applyEnvironment(command, args)
 	}

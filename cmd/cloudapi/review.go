@@ -16,6 +16,7 @@ import (
 
 type diffFlags struct {
 	modelFlags
+	noSamples  noSamplesFlag
 	format     string
 	failOnGain bool
 }
@@ -33,6 +34,7 @@ func newDiffCommand() *cobra.Command {
 	command.Flags().StringVar(&f.format, "format", "text", "the `format`: text, markdown or json")
 	command.Flags().BoolVar(&f.failOnGain, "fail-on-gain", false, "exit 1 if anything is gained")
 	withEnvironment(command, f.declare)
+	withEnvironment(command, f.noSamples.declare)
 	return command
 }
 
@@ -47,6 +49,7 @@ func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 	if err != nil {
 		return err
 	}
+	f.noSamples.apply(command, &config)
 	config.Logger = warningsLogger()
 	report, err := sandbox.DiffRoles(config, oldDir, newDir, f.config != "")
 	if err != nil {

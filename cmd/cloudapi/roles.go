@@ -6,14 +6,12 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"slices"
 	"testing/fstest"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
-	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 func newRolesCommand() *cobra.Command {
@@ -27,33 +25,45 @@ func newRolesCommand() *cobra.Command {
 	return roles
 }
 
+type checkFlags struct {
+	modelFlags
+	refuse refuseFlag
+	strict bool
+}
+
 func newCheckCommand() *cobra.Command {
-	var strict bool
-	var model modelFlags
+	var f checkFlags
 	command := &cobra.Command{
-		Use: "check DIR", Short: "Lint the role files in a folder", Args: exactly("DIR"),
-		RunE: func(command *cobra.Command, args []string) error {
-			config, err := model.loadWithDefinitions(command)
-			if err != nil {
-				return err
-			}
-			return checkRoles(args[0], config.Definitions.Catalogue(), strict)
-		},
+		Use:   "check DIR",
+		Short: "Lint the role files in a folder",
+		Long:  "Lint the role files in a folder. Exits 1 for an error in a file, and 2 if the folder has no role file.",
+		Args:  exactly("DIR"),
+		RunE:  func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
 	}
-	withEnvironment(command, model.declare)
-	command.Flags().BoolVar(&strict, "strict", false, "exit 1 on warnings too")
+	withEnvironment(command, f.declare)
+	withEnvironment(command, f.refuse.declare)
+	command.Flags().BoolVar(&f.strict, "strict", false, "exit 1 on warnings too")
 	return command
 }
 
-func checkRoles(folder string, catalogue role.Catalogue, strict bool) error {
-	if _, err := os.ReadDir(folder); err != nil {
-		return userfile.Unreadable(folder, err).Err()
+func (f *checkFlags) run(command *cobra.Command, folder string) error {
+	config, err := f.loadWithDefinitions(command)
+	if err != nil {
+		return err
 	}
-	roles, problems := role.Check(os.DirFS(folder), folder, catalogue)
-	files := len(slices.Collect(roles.Names()))
-	if files == 0 { // or a wrong path would pass in CI
-		problems = append(problems, role.Problem{Severity: role.Warning, File: folder, Message: "there is no *.role.yaml file directly in this folder"})
+	warnings, err := f.refuse.apply(&config)
+	if err != nil {
+		return err
 	}
+	printWarnings(warnings)
+	problems, files, err := config.CheckRoles(folder)
+	if err != nil {
+		return err
+	}
+	return reportProblems(problems, files, f.strict)
+}
+
+func reportProblems(problems []role.Problem, files int, strict bool) error {
 	var errorCount, warnings, notices int
 	for _, problem := range problems {
 		switch problem.Severity {
@@ -90,6 +100,9 @@ func newSuggestCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, _ []string) error {
 			if clientID == "" {
 				return errors.New("give --client ID")
+			}
+			if err := checkNotEmpty(command, "definitions"); err != nil {
+				return err
 			}
 			config, err := model.loadWithDefinitions(command)
 			if err != nil {

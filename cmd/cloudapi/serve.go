@@ -131,7 +131,8 @@ func (f *serveFlags) newLogger(out io.Writer, level slog.Level) *slog.Logger {
 func greet(out io.Writer, server *sandbox.Server, config sandbox.Config) {
 	sample := "acme_externaldocumentmanager"
 	path := "/documents"
-	if config.Strict {
+	refusesAny := config.Strict || len(config.Refuse) > 0 // the call is then one that needs no leniency
+	if refusesAny {
 		sample = "acme_externalbillingapp"
 		path = "/rest/claim/v1/claims"
 	}
@@ -142,7 +143,7 @@ func greet(out io.Writer, server *sandbox.Server, config sandbox.Config) {
 		scope = "SCOPES"
 	}
 	form := "-d grant_type=client_credentials"
-	if config.Strict {
+	if refusesAny {
 		form += " -d " + shellWord("scope="+scope)
 	}
 	greeting := fmt.Sprintf(`

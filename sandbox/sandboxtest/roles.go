@@ -1,6 +1,7 @@
 package sandboxtest
 
 import (
+	"errors"
 	"io/fs"
 	"path"
 	"slices"
@@ -14,7 +15,7 @@ import (
 // in and below files, but for role files.
 func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 	t.Helper()
-	tests, err := readRoleTests(files)
+	tests, err := readRoleTests(files, ".")
 	if err != nil {
 		t.Fatalf("sandboxtest: %v", err)
 	}
@@ -37,10 +38,16 @@ func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 	}
 }
 
-func readRoleTests(files fs.FS) ([]*userfile.File, error) {
+func readRoleTests(files fs.FS, root string) ([]*userfile.File, error) {
 	var tests []*userfile.File
-	err := fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
+	err := fs.WalkDir(files, root, func(name string, entry fs.DirEntry, err error) error {
 		if err != nil {
+			return err
+		}
+		if entry.Type() == fs.ModeSymlink && !strings.HasPrefix(entry.Name(), ".") && exists(files, name) {
+			// WalkDir follows a link only as its root. A loop ends with the file system's error.
+			linked, err := readRoleTests(files, name)
+			tests = append(tests, linked...)
 			return err
 		}
 		isData := slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(path.Ext(name)))
@@ -56,4 +63,9 @@ func readRoleTests(files fs.FS) ([]*userfile.File, error) {
 		return nil
 	})
 	return tests, err
+}
+
+func exists(files fs.FS, name string) bool {
+	_, err := fs.Stat(files, name)
+	return !errors.Is(err, fs.ErrNotExist)
 }

@@ -15,6 +15,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"net/http"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -60,6 +61,12 @@ func WithData(text string) Option { return func(c *sandbox.Config) { c.Data = []
 
 // WithStrict refuses what passes here otherwise, and what a tenant would likely refuse, such as a short path.
 func WithStrict() Option { return func(c *sandbox.Config) { c.Strict = true } }
+
+// WithRefuse refuses the named leniencies, in addition to those of earlier options. The name "all" covers every one,
+// including those of later releases. An unknown name fails the test.
+func WithRefuse(names ...string) Option {
+	return func(c *sandbox.Config) { c.Refuse = slices.Concat(c.Refuse, names) }
+}
 
 // WithClient registers a standalone service with these roles, and the secret "sandbox-secret".
 func WithClient(id string, roles ...string) Option {

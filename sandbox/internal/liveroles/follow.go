@@ -15,7 +15,7 @@ const pollInterval = 200 * time.Millisecond
 // Follow loads folders. The function that it returns then applies every edit, until stop is closed.
 func (r *Roles) Follow(folders []string) (watch func(stop <-chan struct{}), err error) {
 	applied := listAll(folders) // before the load, so that no edit falls between the two
-	if err := r.Load(onDisk(folders)...); err != nil {
+	if err := r.Load(OnDisk(folders)...); err != nil {
 		return nil, err
 	}
 	return func(stop <-chan struct{}) {
@@ -39,14 +39,15 @@ func (r *Roles) Follow(folders []string) (watch func(stop <-chan struct{}), err 
 }
 
 func (r *Roles) reload(folders []string) {
-	if err := r.Load(onDisk(folders)...); err != nil {
+	if err := r.Load(OnDisk(folders)...); err != nil {
 		r.Logger.Error("roles not reloaded, the last good ones stay: " + err.Error())
 	} else {
 		r.Logger.Info("roles reloaded", "folder", strings.Join(folders, ", "))
 	}
 }
 
-func onDisk(names []string) []Folder {
+// OnDisk returns the folders at these paths.
+func OnDisk(names []string) []Folder {
 	var folders []Folder
 	for _, name := range names {
 		folders = append(folders, Folder{name, os.DirFS(name)})

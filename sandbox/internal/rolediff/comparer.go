@@ -91,4 +91,5 @@ func (*comparer) errTooComplex(holder Holder) error {
 		holder.plain())
 }
 
-func (c *comparer) isBuiltIn(held *role.Role) bool { return c.BuiltIn.Get(held.Name) == held }
+// source cites a line. Whether it is built in has a key of its own in the JSON report.
+func source(file string, line int) string { return file + ":" + strconv.Itoa(line) }

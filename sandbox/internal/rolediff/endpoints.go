@@ -85,7 +85,7 @@ func (c *comparer) endpointsBeyond(having, lacking auth.Party) []Change {
 			for _, method := range methodsOf(entry) {
 				if key := (written{method, entry.Endpoint}); !seen[key] && c.budget >= 0 {
 					seen[key] = true
-					candidates = append(candidates, c.try(held, entry, sideOf(method)))
+					candidates = append(candidates, c.try(entry, sideOf(method)))
 				}
 			}
 		}
@@ -98,12 +98,12 @@ func (s *side) add(pattern pathpattern.Pattern) {
 	s.longest = max(s.longest, pattern.Len())
 }
 
-func (c *comparer) try(held *role.Role, entry *role.Entry, against *side) candidate {
+func (c *comparer) try(entry *role.Entry, against *side) candidate {
 	tried := candidate{pattern: c.patterns[entry], method: against.method}
 	tried.Kind = endpointKind
 	tried.What = against.method + " " + entry.Endpoint
-	tried.Source = entry.Place()
-	tried.BuiltIn = c.isBuiltIn(held)
+	tried.Source = source(entry.File, entry.Line)
+	tried.BuiltIn = entry.BuiltIn
 	tried.cause = entry.Endpoint
 
 	var withoutTheMethod []call

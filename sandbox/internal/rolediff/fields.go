@@ -7,14 +7,11 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// granted is a grant, and whether its role is built in.
-type granted struct {
-	*role.Grant
-	isBuiltIn bool
-}
+// granted is a grant under comparison.
+type granted struct{ *role.Grant }
 
 func (g granted) change(what string) Change {
-	return Change{Kind: string(g.Right), What: what, Source: g.Place(), BuiltIn: g.isBuiltIn, width: 1, cause: g.written()}
+	return Change{Kind: string(g.Right), What: what, Source: source(g.File, g.Line), BuiltIn: g.BuiltIn, width: 1, cause: g.written()}
 }
 
 func (g granted) written() string {
@@ -46,6 +43,9 @@ func (c *comparer) fieldsBeyond(having, lacking auth.Party) []Change {
 			change.width = unbounded + count[[2]string{change.Kind, change.cause}]
 		case g.IsWildcard():
 			change.width = wide + count[[2]string{change.Kind, change.cause}]
+		case g.Type == "*": // it also covers the types that are not known here
+			change.width = wide + count[[2]string{change.Kind, change.cause}]
+			change.Unknown = !c.fieldNames[[2]string{g.Type, g.Item}]
 		case c.fieldNames[[2]string{g.Type, g.Item}]: // its known fields say what it adds
 			continue
 		default:
@@ -72,7 +72,7 @@ func (c *comparer) grantsNotCovered(having, lacking auth.Party) []granted {
 	var grants []granted
 	for _, held := range having.Roles {
 		for _, g := range held.Grants {
-			grants = append(grants, granted{g, c.isBuiltIn(held)})
+			grants = append(grants, granted{g})
 		}
 	}
 	slices.SortStableFunc(grants, func(a, b granted) int { return b.breadth() - a.breadth() })

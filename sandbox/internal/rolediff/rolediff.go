@@ -14,8 +14,7 @@ import (
 type Server struct {
 	Catalogue role.Catalogue
 	// Route returns the template and the ids of a path, or "" for an unknown one.
-	Route   func(path string) (template string, ids []string)
-	BuiltIn *role.Set
+	Route func(path string) (template string, ids []string)
 }
 
 // Holder is a role, a client or a user: exactly one of the three is set.
@@ -25,7 +24,7 @@ type Holder struct {
 	User   string `json:"user,omitzero"`
 }
 
-// Subject is a Holder, with its roles on each side.
+// Subject is a Holder, with its roles on each side. Several subjects may have the same Holder.
 type Subject struct {
 	Holder
 	Old []*role.Role
@@ -89,6 +88,7 @@ func Compare(server Server, subjects []Subject) (Report, error) {
 			return Report{}, c.errTooComplex(subject.Holder)
 		}
 	}
+	report.dropRepeats()
 	slices.SortStableFunc(report.Changes, func(a, b Change) int {
 		return cmp.Or(cmp.Compare(a.Change, b.Change), b.width-a.width)
 	})
@@ -101,6 +101,21 @@ func (r *Report) add(holder Holder, way string, changes []Change) {
 		change.Change = way
 		r.Changes = append(r.Changes, change)
 	}
+}
+
+// dropRepeats keeps a change once, where two subjects of one holder both have it.
+func (r *Report) dropRepeats() {
+	type key struct {
+		Holder
+		way, kind, what string
+	}
+	seen := map[key]bool{}
+	r.Changes = slices.DeleteFunc(r.Changes, func(change Change) bool {
+		own := key{change.Holder, change.Change, change.Kind, change.What}
+		isRepeat := seen[own]
+		seen[own] = true
+		return isRepeat
+	})
 }
 
 // beyond returns what one side has, and the other lacks.

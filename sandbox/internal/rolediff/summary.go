@@ -128,14 +128,14 @@ func (i *item) title(quote quoting) string {
 	if i.kind == endpointKind {
 		what = quote(strings.Join(i.methods, ",") + " " + i.cause)
 	}
-	source := quote(i.source)
+	citation := quote(i.source)
 	if i.isBuiltIn {
-		source = "built-in " + source
+		citation += " (built-in)"
 	}
 	if i.unknown {
-		source += "; not known here"
+		citation += "; not known here"
 	}
-	return what + "  (" + source + ")"
+	return what + "  (" + citation + ")"
 }
 
 // details has the lines under an item's title.

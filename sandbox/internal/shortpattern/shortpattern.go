@@ -1,0 +1,78 @@
+// Package shortpattern finds the role entries that rely on this server's short paths, which a tenant does not have.
+package shortpattern
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+// Problems returns one problem for each entry that grants a route only by its short path: an error if the
+// leniency is refused, and otherwise a notice.
+func Problems(roles *role.Set, folder string, catalogue role.Catalogue, isRefused bool) []role.Problem {
+	severity := role.Notice
+	consequence := "--refuse short_pattern makes this an error"
+	if isRefused {
+		severity = role.Error
+		consequence = "short_pattern is refused"
+	}
+	var problems []role.Problem
+	for name := range roles.Names() {
+		for _, entry := range roles.Get(name).Entries {
+			full := fullSpellings(entry, catalogue.Endpoints)
+			if len(full) == 0 {
+				continue
+			}
+			message := fmt.Sprintf("endpoint %s is in the short spelling, which a tenant does not match; write %s (%s)",
+				safetext.Quote(entry.Endpoint), advice(full), consequence)
+			file := filepath.Join(folder, entry.File)
+			problems = append(problems, role.Problem{Severity: severity, File: file, Line: entry.Line, Message: message})
+		}
+	}
+	return problems
+}
+
+func advice(fullSpellings []string) string {
+	if len(fullSpellings) == 1 {
+		return safetext.Quote(fullSpellings[0])
+	}
+	return "full paths, such as " + safetext.Quote(fullSpellings[0])
+}
+
+// fullSpellings returns the entry as it should be written, for the routes that it matches only by their short paths.
+func fullSpellings(entry *role.Entry, endpoints []role.Endpoint) []string {
+	pattern, _ := pathpattern.Parse(entry.Endpoint) // it has parsed once already
+	matchesFullPath := func(endpoint role.Endpoint) bool {
+		_, fits := pattern.Bind(endpoint.Path)
+		return fits
+	}
+	var spellings []string
+	for _, endpoint := range endpoints {
+		for _, alias := range endpoint.Aliases {
+			ids, fits := pattern.Bind(alias)
+			if !fits || endpoint.Open || pattern.Matches(endpoint.Path, ids) {
+				continue
+			}
+			// A full pattern such as /*/v1/* also fits /claims/{id}/notes, but only for a claim whose id is "v1".
+			if strings.Join(ids, "") != "" && slices.ContainsFunc(endpoints, matchesFullPath) {
+				continue
+			}
+			spellings = append(spellings, inFull(entry.Endpoint, endpoint.Path, alias))
+		}
+	}
+	slices.Sort(spellings)
+	return slices.Compact(spellings)
+}
+
+// inFull puts the API's base path before a pattern, where that is all that the two spellings differ by.
+func inFull(written, fullPath, shortPath string) string {
+	if basePath, found := strings.CutSuffix(fullPath, shortPath); found {
+		return basePath + written
+	}
+	return pathpattern.For(fullPath)
+}

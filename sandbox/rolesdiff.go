@@ -1,0 +1,161 @@
+package sandbox
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
+	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
+	"github.com/cloudapi/cloudapi/sandbox/internal/rolediff"
+	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
+)
+
+// DiffRoles compares two folders of roles, each as a server with this config would read it in place of its own.
+// withCallers adds the config's clients and users. It is for the command cloudapi.
+func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (rolediff.Report, error) {
+	config, err := config.withDefaults()
+	if err != nil {
+		return rolediff.Report{}, err
+	}
+	refused, err := config.refusedLeniencies()
+	if err != nil {
+		return rolediff.Report{}, err
+	}
+	if config.Definitions, err = config.LoadDefinitions(); err != nil {
+		return rolediff.Report{}, err
+	}
+	server := rolediff.Server{Catalogue: config.Definitions.Catalogue(), Route: config.Definitions.Router()}
+	if refused.Has(lenient.ShortPattern) { // a short pattern then grants nothing, so to write it in full is a gain
+		server.Catalogue = withoutShortPaths(server.Catalogue)
+	}
+	both, err := config.loadComparison(server.Catalogue, oldDir, newDir)
+	if err != nil {
+		return rolediff.Report{}, err
+	}
+	both.addRoles()
+	if withCallers {
+		callers, err := gatherCallers(config)
+		if err != nil {
+			return rolediff.Report{}, err
+		}
+		both.addCallers(callers)
+	}
+	return rolediff.Compare(server, both.subjects)
+}
+
+func withoutShortPaths(catalogue role.Catalogue) role.Catalogue {
+	catalogue.Endpoints = slices.Clone(catalogue.Endpoints)
+	for i := range catalogue.Endpoints {
+		catalogue.Endpoints[i].Aliases = nil
+	}
+	return catalogue
+}
+
+func (c Config) loadComparison(catalogue role.Catalogue, oldDir, newDir string) (*comparison, error) {
+	if err := checkSomethingToCompare(oldDir, newDir); err != nil {
+		return nil, err
+	}
+	builtIn, err := c.builtInRoles(c.Definitions)
+	if err != nil {
+		return nil, err
+	}
+	earlier, later := c.foldersAround(oldDir, newDir)
+	var sides []*role.Set
+	for _, folder := range []string{oldDir, newDir} {
+		roles := &liveroles.Roles{BuiltIn: builtIn, Catalogue: catalogue, Logger: c.Logger}
+		if err := roles.Load(liveroles.OnDisk(slices.Concat(earlier, []string{folder}, later))...); err != nil {
+			return nil, err
+		}
+		sides = append(sides, roles.Current())
+	}
+	return &comparison{before: sides[0], after: sides[1]}, nil
+}
+
+// checkSomethingToCompare allows one folder without roles, as before a project's first role.
+func checkSomethingToCompare(oldDir, newDir string) error {
+	oldHasRoles, err := rolefolder.HasRoles(oldDir)
+	if err != nil {
+		return err
+	}
+	newHasRoles, err := rolefolder.HasRoles(newDir)
+	if err != nil {
+		return err
+	}
+	if !oldHasRoles && !newHasRoles {
+		return fmt.Errorf("there is no *.role.yaml file in %s or in %s, so nothing was compared; give the folders that have the role files",
+			oldDir, newDir)
+	}
+	return nil
+}
+
+// foldersAround returns the config's other folders of roles, if it has several and one of them is being compared.
+// They count because deleting a file brings back an earlier folder's role of that name, which may be wider.
+func (c Config) foldersAround(oldDir, newDir string) (earlier, later []string) {
+	folders := c.roleFolders()
+	if len(folders) < 2 {
+		return nil, nil
+	}
+	isCompared := func(folder string) bool { return isSameFolder(folder, oldDir) || isSameFolder(folder, newDir) }
+	i := slices.IndexFunc(folders, isCompared)
+	if i < 0 || slices.ContainsFunc(folders[i+1:], isCompared) {
+		c.Logger.Warn("the config has several folders of roles, and it is not clear which one is being compared, so none of them is read; " +
+			"to include them, give exactly one of them as OLD or NEW")
+		return nil, nil
+	}
+	return folders[:i], folders[i+1:]
+}
+
+func isSameFolder(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
+}
+
+type comparison struct {
+	before   *role.Set
+	after    *role.Set
+	subjects []rolediff.Subject
+}
+
+// add skips a role that has no file on one side: that may be the very change.
+func (c *comparison) add(holder rolediff.Holder, names []string, find func(*role.Set, string) *role.Role) {
+	subject := rolediff.Subject{Holder: holder}
+	for _, name := range names {
+		if found := find(c.before, name); found != nil {
+			subject.Old = append(subject.Old, found)
+		}
+		if found := find(c.after, name); found != nil {
+			subject.New = append(subject.New, found)
+		}
+	}
+	c.subjects = append(c.subjects, subject)
+}
+
+func (c *comparison) addRoles() {
+	for _, name := range slices.Sorted(c.before.With(c.after).Names()) {
+		c.add(rolediff.Holder{Role: name}, []string{name}, (*role.Set).Get)
+		if strings.Contains(name, " ") { // a user with the role "A B" gets the file A_B, on a side that has one
+			c.add(rolediff.Holder{Role: name}, []string{name}, (*role.Set).ForUser)
+		}
+	}
+}
+
+func (c *comparison) addCallers(callers *directory) {
+	accounts := callers.accounts()
+	for _, client := range callers.clients {
+		if client.ServiceAccount != "" {
+			c.add(rolediff.Holder{Client: client.ID}, accounts[client.ServiceAccount].Roles, (*role.Set).ForUser)
+		} else {
+			c.add(rolediff.Holder{Client: client.ID}, client.Roles, (*role.Set).Get)
+		}
+	}
+	for _, user := range callers.users {
+		c.add(rolediff.Holder{User: user.Username}, user.Roles, (*role.Set).ForUser)
+	}
+	for _, user := range callers.externals {
+		c.add(rolediff.Holder{User: user.Username}, user.Roles, (*role.Set).ForUser)
+	}
+}
