@@ -127,11 +127,12 @@ func newAnonymousIssuer(config Config) *anonymous.Issuer {
 		return nil
 	}
 	issuer := &anonymous.Issuer{
-		URL:        config.AnonymousIssuer,
-		Audience:   config.Auth.Issuers[0].Audience,
-		Lifetime:   cmp.Or(config.AnonymousLifetime, time.Hour),
-		Deployment: config.Auth.Deployment,
-		Now:        config.Auth.Now,
+		URL:           config.AnonymousIssuer,
+		Audience:      config.Auth.Issuers[0].Audience,
+		Lifetime:      cmp.Or(config.AnonymousLifetime, time.Hour),
+		Deployment:    config.Auth.Deployment,
+		Now:           config.Auth.Now,
+		KeyGeneration: config.Hooks.KeyGeneration,
 	}
 	if issuer.Now == nil {
 		issuer.Now = time.Now

@@ -140,7 +140,7 @@ func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
 		s.control.Faults.APITemplates = append(s.control.Faults.APITemplates, endpoint.Path)
 		s.control.Faults.APITemplates = append(s.control.Faults.APITemplates, endpoint.Aliases...)
 	}
-	hooks := trace.Hooks{Learn: s.config.Learn}
+	hooks := trace.Hooks{Learn: s.config.Learn, KeyGeneration: s.keyGeneration.Load}
 	if !s.config.NoControl {
 		hooks.Intercept = s.control.Faults.OnAPI
 		hooks.Record = s.control.Recorder.Record

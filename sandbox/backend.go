@@ -21,7 +21,14 @@ func (b backend) ResetData() {
 	b.hub.Reset()
 }
 
-func (b backend) RotateKey(keepOld bool) (string, error) { return b.hub.Rotate(keepOld) }
+// RotateKey also ends anonymous users' tokens unless keepOld is set, although the API signs those with its own key.
+func (b backend) RotateKey(keepOld bool) (string, error) {
+	keyID, err := b.hub.Rotate(keepOld)
+	if err == nil && !keepOld {
+		b.keyGeneration.Add(1)
+	}
+	return keyID, err
+}
 
 // Explain makes the request that the caller would make, and has the API try it.
 func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest) (trace.Explanation, error) {

@@ -4,6 +4,7 @@ package sandbox
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/gin-gonic/gin"
 	"github.com/cloudapi/cloudapi/api"
@@ -33,6 +34,8 @@ type Server struct {
 	api       *api.API
 	control   *control.Handler
 	engine    *gin.Engine
+	// keyGeneration counts the key rotations that ended all earlier tokens.
+	keyGeneration atomic.Uint64
 
 	listener   *listener
 	stopping   chan struct{}

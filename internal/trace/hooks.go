@@ -16,6 +16,8 @@ type Hooks struct {
 	Record func(Explainer)
 	// Use gets what a role must grant for a client's call to go as it did. It must not keep uses.
 	Use func(clientID string, uses []Use)
+	// KeyGeneration returns a number that changes whenever all earlier tokens must end, including anonymous users' tokens.
+	KeyGeneration func() uint64
 }
 
 // Target is what a request addresses: each spelling of its route, and the ids in its path.

@@ -27,10 +27,13 @@ type Issuer struct {
 	Lifetime   time.Duration
 	Deployment auth.Deployment
 	Now        func() time.Time
+	// KeyGeneration may be nil. When its result changes, the issuer drops its key, which ends every earlier token.
+	KeyGeneration func() uint64
 
-	mu    sync.Mutex
-	key   *rsa.PrivateKey // nil until the first token, since making one is slow
-	keyID string
+	mu         sync.Mutex
+	key        *rsa.PrivateKey // nil until the first token, since making one is slow
+	keyID      string
+	generation uint64 // the KeyGeneration to which key belongs
 }
 
 // Trusted returns the issuer as an auth.Authenticator takes it.
@@ -65,6 +68,7 @@ func (i *Issuer) Issue(accountNumber string) (string, error) {
 func (i *Issuer) signingKey() (*rsa.PrivateKey, string, error) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
+	i.dropOutdatedKey()
 	if i.key == nil {
 		key, err := rsa.GenerateKey(rand.Reader, keyBits)
 		if err != nil {
@@ -76,10 +80,22 @@ func (i *Issuer) signingKey() (*rsa.PrivateKey, string, error) {
 	return i.key, i.keyID, nil
 }
 
-// PublicKey implements auth.KeySource.
+// dropOutdatedKey must be called with mu held.
+func (i *Issuer) dropOutdatedKey() {
+	if i.KeyGeneration == nil {
+		return
+	}
+	if current := i.KeyGeneration(); current != i.generation {
+		i.key = nil
+		i.generation = current
+	}
+}
+
+// PublicKey implements auth.KeySource. The verifier calls it for cached tokens too.
 func (i *Issuer) PublicKey(_ context.Context, keyID string) (*rsa.PublicKey, error) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
+	i.dropOutdatedKey()
 	if i.key == nil || keyID != i.keyID {
 		return nil, auth.ErrUnknownKey
 	}
