@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"cmp"
+	"net/mail"
 	"slices"
 	"strings"
 
@@ -26,7 +27,7 @@ type directory struct {
 	internal   *domain.Users
 	strategies *access.Registry
 
-	err error // the first fault
+	err error // the first error
 }
 
 func (d *directory) fail(place userfile.Place, format string, args ...any) {
@@ -86,7 +87,7 @@ func (d *directory) add(layer Config) {
 	}
 }
 
-// overlay adds a layer's entries to those below it. The same name replaces one below, and is a fault within the layer.
+// overlay adds a layer's entries to those below it. The same name replaces one below, and is an error within the layer.
 func overlay[T any](d *directory, kind, key string, below, layer []T, identify func(T) (string, origin)) []T {
 	position := map[string]int{}
 	for i, entry := range below {
@@ -125,12 +126,24 @@ func (d *directory) checkUser(place userfile.Place, username string) {
 	}
 }
 
+// checkEmail accepts only a bare address, because clients use the claim as it is.
+func (d *directory) checkEmail(from origin, username, email string) {
+	if email == "" {
+		return
+	}
+	if parsed, err := mail.ParseAddress(email); err != nil || parsed.Address != email {
+		d.fail(from.at("email"), "the email %s of the user %s must be one plain address, such as kim@example.com",
+			safetext.Quote(email), safetext.Quote(username))
+	}
+}
+
 func (d *directory) checkUsers(roles *role.Set) {
 	known := []string{string(domain.OwnActivities), string(domain.CreatePayments), string(domain.IgnoreACL)}
 	var users []*domain.User
 	ids := map[string]bool{}
 	for _, given := range d.users {
 		d.checkRoles(given.origin, given.Roles, roles, roles.ForUser)
+		d.checkEmail(given.origin, given.Username, given.Email)
 		user := &domain.User{Username: given.Username, ID: cmp.Or(given.ID, given.Username), DisplayName: cmp.Or(given.DisplayName, given.Username)}
 		if ids[user.ID] {
 			d.fail(given.origin.at("id"), "another user has the id %s", safetext.Quote(user.ID))
@@ -154,11 +167,8 @@ func (d *directory) checkUsers(roles *role.Set) {
 func (d *directory) checkClients(roles *role.Set) {
 	for _, client := range d.clients {
 		d.checkRoles(client.origin, client.Roles, roles, roles.Get)
-		for _, uri := range client.RedirectURIs {
-			if err := redirect.Check(uri); err != nil {
-				d.fail(client.origin.at("redirectUris", uri), "the redirect URI %s %v", safetext.Quote(uri), err)
-			}
-		}
+		d.checkRedirectURIs(client.origin, "redirectUris", "redirect URI", client.RedirectURIs)
+		d.checkRedirectURIs(client.origin, "postLogoutRedirectUris", "post-logout redirect URI", client.PostLogoutRedirectURIs)
 		switch spaced := slices.IndexFunc(client.Roles, func(name string) bool { return strings.Contains(name, " ") }); {
 		case client.Secret == "":
 			d.checkPublic(client)
@@ -166,6 +176,14 @@ func (d *directory) checkClients(roles *role.Set) {
 			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", safetext.Quote(client.Roles[spaced]))
 		case client.ServiceAccount != "":
 			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
+		}
+	}
+}
+
+func (d *directory) checkRedirectURIs(from origin, key, kind string, uris []string) {
+	for _, uri := range uris {
+		if err := redirect.Check(uri); err != nil {
+			d.fail(from.at(key, uri), "the %s %s %v", kind, safetext.Quote(uri), err)
 		}
 	}
 }
@@ -191,6 +209,7 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 	for i := range d.externals {
 		persona := &d.externals[i]
 		d.checkRoles(persona.origin, persona.Roles, roles, roles.ForUser)
+		d.checkEmail(persona.origin, persona.Username, persona.Email)
 		persona.Strategy = strings.TrimPrefix(persona.Strategy, app.StrategyClaim(""))
 		switch d.strategies.Get(persona.Strategy) {
 		case nil:

@@ -34,7 +34,7 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 	call := &hubCall{Call: trace.Begin(r)}
 	spellings := []string{r.URL.Path}
 	// Every spelling of a route answers to a fault on a standard one.
-	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo"} {
+	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo", "/revoke", "/logout"} {
 		if strings.HasSuffix(r.URL.Path, last) {
 			spellings = append(spellings, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
@@ -46,7 +46,8 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 	}
 
 	call.Sub = answer.User
-	if answer.User == "" && !strings.HasSuffix(answer.Route, "/authorize") { // there, anybody can name a client
+	anybodyCanNameClient := strings.HasSuffix(answer.Route, "/authorize") || strings.HasSuffix(answer.Route, "/logout")
+	if answer.User == "" && !anybodyCanNameClient {
 		call.Sub = answer.ClientID
 	}
 	call.ClientID = answer.ClientID

@@ -23,12 +23,13 @@ func (c Client) isPublic() bool { return c.Secret == "" }
 
 func (c Client) registration() hub.Client {
 	return hub.Client{
-		ID:               c.ID,
-		Secret:           c.Secret,
-		Roles:            c.Roles,
-		AllowUserContext: c.AllowUserContext,
-		TokenLifetime:    c.TokenLifetime,
-		RedirectURIs:     c.RedirectURIs,
+		ID:                     c.ID,
+		Secret:                 c.Secret,
+		Roles:                  c.Roles,
+		AllowUserContext:       c.AllowUserContext,
+		TokenLifetime:          c.TokenLifetime,
+		RedirectURIs:           c.RedirectURIs,
+		PostLogoutRedirectURIs: c.PostLogoutRedirectURIs,
 	}
 }
 
@@ -86,6 +87,7 @@ func (d *directory) people(config Config) []hub.User {
 		people = append(people, hub.User{
 			Username:    user.Username,
 			DisplayName: user.DisplayName,
+			Email:       user.Email,
 			Password:    user.Password,
 			Sample:      user.origin.isSample(),
 			Strategy:    strategy,
@@ -105,5 +107,12 @@ func (d *directory) externalPerson(user ExternalUser, app auth.App, planetClass 
 	if len(user.IDs) == 1 && d.strategies.Get(user.Strategy).OneID() {
 		claims[strategy] = user.IDs[0]
 	}
-	return hub.User{Username: user.Username, Password: user.Password, Sample: user.origin.isSample(), Strategy: strategy, Claims: claims}
+	return hub.User{
+		Username: user.Username,
+		Email:    user.Email,
+		Password: user.Password,
+		Sample:   user.origin.isSample(),
+		Strategy: strategy,
+		Claims:   claims,
+	}
 }

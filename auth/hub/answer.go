@@ -19,6 +19,9 @@ const (
 	serverError    = "server_error"
 )
 
+// redirectURIInvalid is the hub's own reason for a URI to which it will not send a browser.
+const redirectURIInvalid = "redirect_uri_invalid"
+
 // Answer is the hub's reply to one request. It is a value, so that it can be logged before it is sent.
 type Answer struct {
 	Route   string
@@ -34,7 +37,7 @@ type Answer struct {
 
 	allow     string
 	challenge string
-	// One of location, page and body is sent.
+	// At most one of location, page and body is sent.
 	location string
 	page     *page
 	body     any
@@ -87,6 +90,8 @@ func (a Answer) Write(w http.ResponseWriter) {
 		w.WriteHeader(a.Status)
 	case a.page != nil:
 		a.page.write(w, a.Status)
+	case a.body == nil:
+		w.WriteHeader(a.Status)
 	default:
 		header.Set("Content-Type", "application/json")
 		w.WriteHeader(a.Status)

@@ -29,82 +29,50 @@ const (
 
 var challengeForm = regexp.MustCompile(`^[A-Za-z0-9_-]{43}$`)
 
-// authorization is a request of RFC 6749 section 4.1.1. It has only the parameters that the hub reads.
-type authorization struct {
-	url.Values
-	client Client
-	// form is the body, and the only place from which a password is read.
-	form url.Values
+var authorizationParameters = []string{
+	"client_id", "redirect_uri", "response_type", "response_mode", "scope", "state", "nonce",
+	"code_challenge", "code_challenge_method", "prompt", "login_hint", "request", "request_uri",
 }
 
-// authorize is the authorization endpoint. It shows the sign-in page, and takes what that posts.
+// authorization is a request of RFC 6749 section 4.1.1.
+type authorization struct {
+	browserRequest
+	client Client
+}
+
+func (a authorization) scopes() []string { return strings.Fields(a.Get("scope")) }
+
+// authorize is the authorization endpoint, RFC 6749 section 4.1. It shows the sign-in page, and takes what that posts.
 // It keeps nothing between the two: the page sends the whole request again.
 func (h *Hub) authorize(r *http.Request) Answer {
-	request, err := readAuthorization(r)
+	parameters, err := readBrowserRequest(r, authorizationParameters)
 	if err != nil {
-		return errorPage(invalidRequest, "The request "+err.Error()+".")
+		return errorPage(signInFailedHeading, invalidRequest, describeMalformed(err))
 	}
-	// Until the client and its URI are known to be right, a redirect could go anywhere.
-	client, known := h.clients[request.Get("client_id")]
-	if !known || len(request.Values["client_id"]) > 1 {
-		return errorPage(invalidClient, "The client_id "+safetext.Quote(request.Get("client_id"))+" is unknown, missing or repeated.")
+	clientID := parameters.Get("client_id")
+	client, known := h.clients[clientID]
+	if !known || len(parameters.Values["client_id"]) > 1 {
+		return errorPage(signInFailedHeading, invalidClient, "The client_id "+safetext.Quote(clientID)+" is unknown, missing or repeated.")
 	}
-	request.client = client
-	var answer Answer
-	if fault := request.faultOfRedirect(); fault != "" {
-		answer = errorPage("redirect_uri_invalid", fault)
-	} else {
-		answer = h.answerAuthorization(request)
-	}
+	request := authorization{parameters, client}
+	answer := h.answerAuthorization(request)
 	answer.ClientID = client.ID
 	answer.scopeOmitted = len(request.scopes()) == 0
 	return answer
 }
 
-func readAuthorization(r *http.Request) (authorization, error) {
-	request := authorization{Values: url.Values{}}
-	query, err := parseQuery(r.URL.RawQuery)
-	if err == nil && r.Method == http.MethodPost {
-		request.form, err = readBody(r)
-	}
-	for _, name := range []string{
-		"client_id", "redirect_uri", "response_type", "response_mode", "scope", "state", "nonce",
-		"code_challenge", "code_challenge_method", "prompt", "login_hint",
-	} {
-		values := query[name]
-		if !slices.Equal(values, request.form[name]) {
-			values = slices.Concat(values, request.form[name])
-		}
-		for _, value := range values {
-			request.Add(name, strings.Clone(value)) // a code must not keep the whole request alive
-		}
-	}
-	return request, err
-}
-
-func (a authorization) scopes() []string { return strings.Fields(a.Get("scope")) }
-
-func (a authorization) faultOfRedirect() string {
-	given := a.Get("redirect_uri")
-	switch {
-	case len(a.client.RedirectURIs) == 0:
-		return "The client " + safetext.Quote(a.client.ID) + " has no redirect URI, so nobody can sign in through it. Give it redirectUris."
-	case given == "" || len(a.Values["redirect_uri"]) > 1:
-		return "The redirect_uri is missing or repeated. Send it once."
-	case !slices.ContainsFunc(a.client.RedirectURIs, func(registered string) bool { return redirect.Matches(registered, given) }):
-		return "The redirect_uri " + safetext.Quote(given) + " is not registered for this client. It must match one of its redirectUris exactly."
-	}
-	return ""
-}
-
 func (h *Hub) answerAuthorization(request authorization) Answer {
-	if fault := h.check(request); fault.Reason != "" {
-		return h.sendBack(request, fault, fault.errorFields())
+	// Section 4.1.2.1: until the URI is known to be the client's, a redirect could go anywhere.
+	if refused := request.checkRedirectURI(); refused.Reason != "" {
+		return errorPage(signInFailedHeading, refused.Reason, refused.Message)
+	}
+	// Section 4.1.1: validate the request, and authenticate the user.
+	if refused := h.checkAuthorization(request); refused.Reason != "" {
+		return h.sendBack(request, refused, refused.errorFields())
 	}
 	if !request.form.Has("username") && !request.form.Has("password") {
 		return Answer{Status: http.StatusOK, page: h.signInPage(request, request.Get("login_hint"), "")}
 	}
-
 	username := request.form.Get("username")
 	user := h.users[username]
 	if !secret.Matches(request.form.Get("password"), user.Password) {
@@ -118,7 +86,8 @@ func (h *Hub) answerAuthorization(request authorization) Answer {
 		outcome.Message = "The scope " + safetext.Quote(other) + " is not this user's strategy, which is " + user.Strategy + "."
 		return h.sendBack(request, outcome, outcome.errorFields())
 	}
-	code := h.codes.add(signIn{
+	// Section 4.1.2: send a code to the client.
+	code := h.codes.add(&signIn{
 		username:    user.Username,
 		clientID:    request.client.ID,
 		time:        h.config.Now(),
@@ -130,20 +99,44 @@ func (h *Hub) answerAuthorization(request authorization) Answer {
 	return h.sendBack(request, outcome, map[string]string{"code": code})
 }
 
-// check returns the zero Answer for a request with no fault.
-func (h *Hub) check(request authorization) Answer {
-	if fault := request.faultOfForm(); fault != "" {
-		return Answer{Reason: invalidRequest, Message: fault}
+// checkRedirectURI is RFC 6749 section 3.1.2.3. Like the other checks, it returns the zero Answer for a valid request.
+func (a authorization) checkRedirectURI() Answer {
+	given := a.Get("redirect_uri")
+	if refused := a.checkNoRequestObject(); given == "" && refused.Reason != "" {
+		return refused // the URI is probably inside the object
+	}
+	refused := Answer{Reason: redirectURIInvalid}
+	switch {
+	case len(a.client.RedirectURIs) == 0:
+		refused.Message = "The client " + safetext.Quote(a.client.ID) +
+			" has no redirect URI, so nobody can sign in through it. Give it redirectUris."
+	case given == "" || len(a.Values["redirect_uri"]) > 1:
+		refused.Message = "The redirect_uri is missing or repeated. Send it once."
+	case !redirect.MatchesAny(a.client.RedirectURIs, given):
+		refused.Message = "The redirect_uri " + quoteURI(given) + " is not registered for this client. " +
+			"It must match one of its redirectUris exactly: " + quoteURIs(a.client.RedirectURIs) + "."
+	default:
+		return Answer{}
+	}
+	return refused
+}
+
+func (h *Hub) checkAuthorization(request authorization) Answer {
+	if refused := request.checkNoRequestObject(); refused.Reason != "" { // first, since the object may hold the other parameters
+		return refused
+	}
+	if problem := request.parameterProblem(); problem != "" {
+		return Answer{Reason: invalidRequest, Message: problem}
 	}
 	if request.Get("response_type") != "code" {
 		return Answer{Reason: "unsupported_response_type", Message: "The only response_type is code."}
 	}
-	if fault := request.faultOfChallenge(); fault != "" {
-		return Answer{Reason: invalidRequest, Message: fault}
+	if problem := request.challengeProblem(); problem != "" {
+		return Answer{Reason: invalidRequest, Message: problem}
 	}
 	for _, scope := range request.scopes() {
-		if fault := h.faultOfScope(scope); fault != "" {
-			return Answer{Reason: invalidScope, Message: fault}
+		if problem := h.scopeProblem(scope); problem != "" {
+			return Answer{Reason: invalidScope, Message: problem}
 		}
 	}
 	if len(request.scopes()) == 0 && h.refused.Has(lenient.ScopeOmitted) {
@@ -155,11 +148,21 @@ func (h *Hub) check(request authorization) Answer {
 	return Answer{}
 }
 
-func (a authorization) faultOfForm() string {
-	for name, values := range a.Values {
-		if len(values) > 1 {
-			return "The request repeats " + name + "; send it once."
-		}
+// checkNoRequestObject is OpenID Connect Core section 6. Ignoring an object would drop the parameters that it protects.
+func (a authorization) checkNoRequestObject() Answer {
+	const advice = " is not supported. Send each parameter in the query or the form, not in a request object."
+	switch {
+	case a.Has("request"):
+		return Answer{Reason: "request_not_supported", Message: "The parameter request" + advice}
+	case a.Has("request_uri"):
+		return Answer{Reason: "request_uri_not_supported", Message: "The parameter request_uri" + advice}
+	}
+	return Answer{}
+}
+
+func (a authorization) parameterProblem() string {
+	if err := checkNotRepeated(a.Values, authorizationParameters); err != nil {
+		return describeMalformed(err)
 	}
 	switch {
 	case a.Get("response_type") == "":
@@ -172,8 +175,8 @@ func (a authorization) faultOfForm() string {
 	return ""
 }
 
-// faultOfChallenge is RFC 7636 section 4.4.1.
-func (a authorization) faultOfChallenge() string {
+// challengeProblem is RFC 7636 section 4.4.1.
+func (a authorization) challengeProblem() string {
 	challenge := a.Get("code_challenge")
 	method := a.Get("code_challenge_method")
 	switch {
@@ -199,23 +202,15 @@ func (h *Hub) sendBack(request authorization, outcome Answer, fields map[string]
 		values.Set("state", state)
 	}
 	uri := request.Get("redirect_uri")
-	// Some clients do not read a + as a space.
-	encoded := strings.ReplaceAll(values.Encode(), "+", "%20")
-
-	outcome.Status = http.StatusFound
-	if request.form != nil {
-		outcome.Status = http.StatusSeeOther // so that no browser posts the password on
-	}
-	switch mode := request.Get("response_mode"); {
-	case mode == inForm:
+	outcome.Status = request.redirectStatus()
+	switch request.Get("response_mode") {
+	case inForm:
 		outcome.Status = http.StatusOK
 		outcome.page = handOverPage(uri, values)
-	case mode == inFragment:
-		outcome.location = uri + "#" + encoded
-	case strings.Contains(uri, "?"):
-		outcome.location = uri + "&" + encoded
+	case inFragment:
+		outcome.location = uri + "#" + encodeParameters(values)
 	default:
-		outcome.location = uri + "?" + encoded
+		outcome.location = withQuery(uri, values)
 	}
 	return outcome
 }

@@ -14,41 +14,38 @@ const (
 	maxFormBytes = 64 << 10
 )
 
-// readForm returns the parameters of a token request. Its error follows the words "The request".
-func readForm(r *http.Request) (url.Values, error) {
+// readForm returns the parameters of a client's direct request. Those in names may not repeat (RFC 6749 section 3.2).
+// Its error, like the others in this file, follows the words "The request".
+func readForm(r *http.Request, names []string) (url.Values, error) {
 	inURL, err := readURL(r.URL.RawQuery)
 	if err != nil {
 		return nil, err
 	}
-	form, err := readBody(r)
+	body, err := readBody(r)
 	if err != nil {
 		return nil, err
 	}
-	for name, values := range inURL {
+	form := withoutEmptyValues(body)
+	for name, values := range withoutEmptyValues(inURL) {
 		for _, value := range values {
-			if !form.Has(name) || form.Get(name) != value {
+			if form.Get(name) != value {
 				form.Add(name, value)
 			}
 		}
 	}
-	known := []string{"grant_type", "scope", "client_id", "client_secret", "code", "code_verifier", "redirect_uri", "refresh_token"}
-	for _, name := range known {
-		if len(form[name]) > 1 {
-			return nil, errors.New("repeats " + name + "; send it once")
-		}
-	}
-	return form, nil
+	return form, checkNotRepeated(form, names)
 }
 
-// readURL returns grant_type and scope, which Okta's clients may send in the URL. It passes the rest over.
+// readURL returns grant_type and scope, which Okta's clients may send in the URL. It ignores other parameters.
 func readURL(rawQuery string) (url.Values, error) {
 	read := url.Values{}
 	for pair := range strings.SplitSeq(rawQuery, "&") {
 		rawName, rawValue, _ := strings.Cut(pair, "=")
-		switch name, _ := url.QueryUnescape(rawName); name {
-		case "client_secret":
+		name, _ := url.QueryUnescape(rawName)
+		switch {
+		case name == "client_secret" && rawValue != "":
 			return nil, errors.New("has credentials in its URL, where logs keep them; send them by HTTP Basic or in the form")
-		case "grant_type", "scope":
+		case name == "grant_type" || name == "scope":
 			value, err := url.QueryUnescape(rawValue)
 			if err != nil {
 				return nil, errors.New("has a " + name + " in its URL that does not parse; percent-encode it")
@@ -58,6 +55,31 @@ func readURL(rawQuery string) (url.Values, error) {
 	}
 	return read, nil
 }
+
+// withoutEmptyValues treats a parameter that has no value as omitted (RFC 6749 sections 3.1 and 3.2).
+func withoutEmptyValues(parameters url.Values) url.Values {
+	kept := url.Values{}
+	for name, values := range parameters {
+		for _, value := range values {
+			if value != "" {
+				kept.Add(name, value)
+			}
+		}
+	}
+	return kept
+}
+
+func checkNotRepeated(parameters url.Values, names []string) error {
+	for _, name := range names {
+		if len(parameters[name]) > 1 {
+			return errors.New("repeats " + name + "; send it once")
+		}
+	}
+	return nil
+}
+
+// describeMalformed makes a message from an error of this file.
+func describeMalformed(err error) string { return "The request " + err.Error() + "." }
 
 func parseQuery(rawQuery string) (url.Values, error) {
 	query, err := url.ParseQuery(rawQuery)

@@ -53,6 +53,8 @@ type Client struct {
 	TokenLifetime time.Duration
 	// RedirectURIs are where a sign-in may end. A client that has some, and no Secret, is public.
 	RedirectURIs []string
+	// PostLogoutRedirectURIs are where a sign-out may end, in addition to RedirectURIs.
+	PostLogoutRedirectURIs []string
 }
 
 func (c Client) isPublic() bool { return c.Secret == "" && len(c.RedirectURIs) > 0 }
@@ -61,6 +63,8 @@ func (c Client) isPublic() bool { return c.Secret == "" && len(c.RedirectURIs) >
 type User struct {
 	Username    string
 	DisplayName string
+	// Email goes into the ID token and userinfo, with the scope email.
+	Email string
 	// Password is needed to sign in. With Sample set, the sign-in page shows it to everybody.
 	Password string
 	Sample   bool
@@ -111,7 +115,7 @@ func New(config Config) (*Hub, error) {
 		refreshTokens: newTickets(),
 	}
 	for _, client := range config.Clients {
-		for _, uri := range client.RedirectURIs {
+		for _, uri := range slices.Concat(client.RedirectURIs, client.PostLogoutRedirectURIs) {
 			if err := redirect.Check(uri); err != nil {
 				return nil, fmt.Errorf("the redirect URI %q %w", uri, err)
 			}

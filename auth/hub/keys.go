@@ -24,7 +24,7 @@ const (
 	maxKeys = 32
 )
 
-// ParseKey reads an RSA private key from PEM, in PKCS #1 or PKCS #8. Certificates beside it are passed over.
+// ParseKey reads an RSA private key from PEM, in PKCS #1 or PKCS #8. Certificates beside it are ignored.
 func ParseKey(text []byte) (*rsa.PrivateKey, error) {
 	key, err := jwt.ParseRSAPrivateKeyFromPEM(privateBlock(text))
 	if err != nil {
@@ -48,16 +48,6 @@ func privateBlock(text []byte) []byte {
 		}
 		text = rest
 	}
-}
-
-// jwk is a public key as RFC 7517 writes it.
-type jwk struct {
-	KeyType   string `json:"kty"`
-	Algorithm string `json:"alg"`
-	Use       string `json:"use"`
-	ID        string `json:"kid"`
-	Modulus   string `json:"n"`
-	Exponent  string `json:"e"`
 }
 
 type signingKey struct {

@@ -15,9 +15,19 @@ var pageSource string
 // pageTemplate escapes every value for its place, so a caller's text stays text.
 var pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageSource)) })
 
-// page is the sign-in form, a form that hands an outcome over to the client, or an error alone.
+// The headings of the pages.
+const (
+	signInHeading        = "Sign in"
+	handOverHeading      = "Back to the application"
+	signInFailedHeading  = "This sign-in cannot begin"
+	signedOutHeading     = "You are signed out"
+	signOutFailedHeading = "This sign-out request is not valid"
+)
+
+// page is the sign-in form, a form that hands an outcome over to the client, an error, or the end of a sign-out.
 type page struct {
-	Error string
+	Heading string
+	Error   string
 
 	SignInAction string
 	ClientID     string
@@ -31,15 +41,16 @@ type page struct {
 	Nonce string
 }
 
-func errorPage(reason, message string) Answer {
+func errorPage(heading, reason, message string) Answer {
 	answer := refusal(http.StatusBadRequest, reason, message)
-	answer.page = &page{Error: message}
+	answer.page = &page{Heading: heading, Error: message}
 	return answer
 }
 
-func (h *Hub) signInPage(request authorization, username, fault string) *page {
+func (h *Hub) signInPage(request authorization, username, problem string) *page {
 	shown := &page{
-		Error:        fault,
+		Heading:      signInHeading,
+		Error:        problem,
 		SignInAction: "?" + request.Encode(), // relative, so that it holds behind a proxy
 		ClientID:     request.client.ID,
 		Username:     username,
@@ -54,7 +65,8 @@ func (h *Hub) signInPage(request authorization, username, fault string) *page {
 
 // handOverPage is the response mode form_post.
 func handOverPage(registeredURI string, outcome url.Values) *page {
-	return &page{HandOverAction: template.URL(registeredURI), HandOver: outcome} //nolint:gosec // redirect.Check has passed it
+	action := template.URL(registeredURI) //nolint:gosec // redirect.Check has passed it
+	return &page{Heading: handOverHeading, HandOverAction: action, HandOver: outcome}
 }
 
 // write sets no form-action: a browser would apply that to the redirect too.

@@ -15,6 +15,8 @@ const (
 	tokenRoute     = "/oauth2/{serverId}/v1/token" //nolint:gosec // a path
 	authorizeRoute = "/oauth2/{serverId}/v1/authorize"
 	userInfoRoute  = "/oauth2/{serverId}/v1/userinfo"
+	revokeRoute    = "/oauth2/{serverId}/v1/revoke"
+	logoutRoute    = "/oauth2/{serverId}/v1/logout"
 	keysRoute      = "/oauth2/{serverId}/v1/keys"
 	discoveryRoute = "/oauth2/{serverId}/.well-known/{document}"
 )
@@ -44,6 +46,8 @@ func (h *Hub) newRoutes() []route {
 		{tokenRoute, post, h.issue, "/v1/token", []string{"/v1/token", "/token"}},
 		{authorizeRoute, getOrPost, h.authorize, "/v1/authorize", []string{"/v1/authorize"}},
 		{userInfoRoute, getOrPost, h.userInfo, "/v1/userinfo", []string{"/v1/userinfo"}},
+		{revokeRoute, post, h.revoke, "/v1/revoke", []string{"/v1/revoke"}},
+		{logoutRoute, getOrPost, h.logout, "/v1/logout", []string{"/v1/logout"}},
 		{keysRoute, get, h.publishKeys, "/v1/keys", []string{"/v1/keys"}},
 		{discoveryRoute, get, h.describe, "/.well-known/openid-configuration", nil},
 		{discoveryRoute, get, h.describe, oauthDiscoveryPath, nil},
@@ -95,11 +99,12 @@ func (h *Hub) Handles(path string) bool {
 }
 
 // AllowsOrigin reports whether a request to the hub comes from a page at one of the redirect URIs, and is for a
-// route that a script may call. The sign-in page is for navigation alone (RFC 9700 section 2.6).
+// route that a script may call. Signing in and signing out are for navigation only (RFC 9700 section 2.6).
 func (h *Hub) AllowsOrigin(r *http.Request) bool {
 	origin := r.Header.Get("Origin")
 	route := h.findRoute(r.URL.Path)
-	if origin == "" || route != nil && route.name == authorizeRoute {
+	isForNavigation := route != nil && (route.name == authorizeRoute || route.name == logoutRoute)
+	if origin == "" || isForNavigation {
 		return false
 	}
 	for _, client := range h.clients {

@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
@@ -17,7 +18,7 @@ const (
 	maxSpentTickets = 1024
 )
 
-// signIn is what a code or a refresh token stands for.
+// signIn is one sign-in of a user at a client. Its code, and every refresh token that follows from it, share one value.
 type signIn struct {
 	username    string
 	clientID    string
@@ -26,14 +27,18 @@ type signIn struct {
 	redirectURI string
 	challenge   string
 	nonce       string
+
+	// Either flag ends the sign-in's refresh tokens, including one that a concurrent request is about to issue.
+	codeReused atomic.Bool
+	revoked    atomic.Bool
 }
 
 // tickets holds codes, or refresh tokens: random texts that work once. It keeps only their hashes.
 type tickets struct {
 	mu   sync.Mutex
-	live *simplelru.LRU[ticketKey, signIn]
+	live *simplelru.LRU[ticketKey, *signIn]
 	// spent lets a refusal say why.
-	spent *simplelru.LRU[ticketKey, signIn]
+	spent *simplelru.LRU[ticketKey, *signIn]
 }
 
 type ticketKey [sha256.Size]byte
@@ -42,12 +47,12 @@ func keyOf(ticket string) ticketKey { return sha256.Sum256([]byte(ticket)) }
 
 func newTickets() *tickets {
 	// These fail only for a size below one.
-	live, _ := simplelru.NewLRU[ticketKey, signIn](maxTickets, nil)
-	spent, _ := simplelru.NewLRU[ticketKey, signIn](maxSpentTickets, nil)
+	live, _ := simplelru.NewLRU[ticketKey, *signIn](maxTickets, nil)
+	spent, _ := simplelru.NewLRU[ticketKey, *signIn](maxSpentTickets, nil)
 	return &tickets{live: live, spent: spent}
 }
 
-func (t *tickets) add(signedIn signIn) string {
+func (t *tickets) add(signedIn *signIn) string {
 	ticket := rand.Text() + rand.Text()
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -56,7 +61,7 @@ func (t *tickets) add(signedIn signIn) string {
 }
 
 // find also knows a ticket that has been spent. Only spend says whether one works.
-func (t *tickets) find(ticket string) (signIn, bool) {
+func (t *tickets) find(ticket string) (*signIn, bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if signedIn, isLive := t.live.Peek(keyOf(ticket)); isLive {

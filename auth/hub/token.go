@@ -1,6 +1,7 @@
 package hub
 
 import (
+	"encoding/base64"
 	"net/http"
 	"net/url"
 	"strings"
@@ -26,41 +27,42 @@ type tokenReply struct {
 	RefreshToken string `json:"refresh_token,omitempty"`
 }
 
-// issue is the token endpoint. It checks the client ID and secret, and passes the form to one of the grants.
+var tokenParameters = []string{
+	"client_id", "client_secret", "grant_type", "scope", "code", "code_verifier", "redirect_uri", "refresh_token",
+}
+
+// issue is the token endpoint, RFC 6749 section 3.2. It checks the client ID and secret, and passes the form to one of the grants.
 // For a service that is grantClientCredentials, in servicegrant.go, which puts the client's roles into the token as scopes.
 // For example, the scope scp.cc.Reader grants the API role Reader, and cc.service names the resource access strategy.
 func (h *Hub) issue(r *http.Request) Answer {
-	form, err := readForm(r)
+	form, err := readForm(r, tokenParameters)
 	if err != nil {
-		return refusal(http.StatusBadRequest, invalidRequest, "The request "+err.Error()+".")
+		return refusal(http.StatusBadRequest, invalidRequest, describeMalformed(err))
 	}
-	_, _, isBasic := r.BasicAuth()
-	twoCredentials := isBasic && (form.Get("client_id") != "" || form.Get("client_secret") != "")
-	answer := h.answerForm(r, form, twoCredentials)
-	answer.twoCredentials = twoCredentials
-	return answer
+	return h.withClient(r, form, h.grant)
 }
 
-func (h *Hub) answerForm(r *http.Request, form url.Values, twoCredentials bool) Answer {
-	if twoCredentials && h.refused.Has(lenient.TwoClientCredentials) {
-		return strictRefusal(lenient.TwoClientCredentials, invalidRequest)
-	}
+// withClient authenticates the client (RFC 6749 section 3.2.1), and only then calls next.
+func (h *Hub) withClient(r *http.Request, form url.Values, next func(Client, url.Values) Answer) Answer {
+	_, _, isBasic := r.BasicAuth()
+	twoCredentials := isBasic && (form.Has("client_id") || form.Has("client_secret"))
 	client, authenticated := h.authenticate(r, form)
-	if !authenticated {
-		cause := "The client ID or secret is wrong or missing."
-		if form.Has("client_assertion") {
-			cause = "A client_assertion is not supported: this hub knows a client by its ID and secret."
+
+	var answer Answer
+	switch {
+	case twoCredentials && h.refused.Has(lenient.TwoClientCredentials):
+		answer = strictRefusal(lenient.TwoClientCredentials, invalidRequest)
+	case !authenticated:
+		answer = refuseClient(form)
+	default:
+		answer = next(client, form)
+		answer.ClientID = client.ID
+		answer.Checked = "The secret is that of the client " + client.ID + "."
+		if client.isPublic() {
+			answer.Checked = "The client " + client.ID + " is public, and has no secret."
 		}
-		return refusal(http.StatusUnauthorized, invalidClient,
-			cause+" Send them by HTTP Basic, or as client_id and client_secret in the form. A public client sends its ID alone.")
 	}
-	answer := h.grant(client, form)
-	answer.ClientID = client.ID
-	answer.Checked = "The secret is that of the client " + client.ID + "."
-	if client.isPublic() {
-		answer.Checked = "The client " + client.ID + " is public, and has no secret."
-	}
-	answer.scopeOmitted = form.Get("grant_type") == clientCredentials && strings.TrimSpace(form.Get("scope")) == ""
+	answer.twoCredentials = twoCredentials
 	return answer
 }
 
@@ -70,7 +72,11 @@ func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
 	formSecret := form.Get("client_secret")
 	id, given, isBasic := r.BasicAuth()
 	if !isBasic {
-		return h.clients[formID], h.clients[formID].accepts(formSecret)
+		if formID == "" && formSecret == "" {
+			formID = basicIDWithoutSecret(r)
+		}
+		client := h.clients[formID]
+		return client, client.accepts(formSecret)
 	}
 	// RFC 6749 form-encodes the two before Basic does its own encoding; curl -u does not.
 	decodedID, _ := url.QueryUnescape(id)
@@ -89,14 +95,35 @@ func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
 	return Client{}, false
 }
 
+// basicIDWithoutSecret reads a Basic header that has no colon, which is how okta-auth-js names a public client.
+func basicIDWithoutSecret(r *http.Request) string {
+	scheme, encoded, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	id, err := base64.StdEncoding.DecodeString(encoded)
+	if err != nil || !strings.EqualFold(scheme, "Basic") {
+		return ""
+	}
+	return string(id)
+}
+
 func (c Client) accepts(givenSecret string) bool {
 	return secret.Matches(givenSecret, c.Secret) || c.isPublic() && givenSecret == ""
+}
+
+func refuseClient(form url.Values) Answer {
+	cause := "The client ID or secret is wrong or missing."
+	if form.Has("client_assertion") {
+		cause = "A client_assertion is not supported: this hub knows a client by its ID and secret."
+	}
+	return refusal(http.StatusUnauthorized, invalidClient,
+		cause+" Send them by HTTP Basic, or as client_id and client_secret in the form. A public client sends its ID alone.")
 }
 
 func (h *Hub) grant(client Client, form url.Values) Answer {
 	switch form.Get("grant_type") {
 	case clientCredentials:
-		return h.grantClientCredentials(client, form)
+		answer := h.grantClientCredentials(client, form)
+		answer.scopeOmitted = strings.TrimSpace(form.Get("scope")) == ""
+		return answer
 	case authorizationCode:
 		return h.grantAuthorizationCode(client, form)
 	case refreshToken:

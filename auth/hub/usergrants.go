@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/web/redirect"
 	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
@@ -27,25 +28,29 @@ func (h *Hub) grantAuthorizationCode(client Client, form url.Values) Answer {
 		return refusal(http.StatusBadRequest, invalidGrant, "The code is unknown. A reset or a restart ends every code: sign in again.")
 	}
 	// One attempt spends a code even if it fails: whoever has it without the rest has stolen it.
-	fault := h.faultOfExchange(signedIn, client, form)
 	if !h.codes.spend(code) {
-		fault = cmp.Or(fault, "The code has been used, and works once.")
+		signedIn.codeReused.Store(true) // section 4.1.2: the first use may have been the thief's
+		return refusal(http.StatusBadRequest, invalidGrant,
+			"The code has been used, and works once. Any refresh token that came from it has now ended. Sign in again.")
 	}
-	if fault != "" {
-		return refusal(http.StatusBadRequest, invalidGrant, fault+" Sign in again.")
+	if problem := h.exchangeProblem(signedIn, client, form); problem != "" {
+		return refusal(http.StatusBadRequest, invalidGrant, problem+" Sign in again.")
 	}
-	return h.issueToUser(client, signedIn, signedIn.scopes)
+	return h.issueToUser(client, signedIn, signedIn.scopes, signedIn.nonce)
 }
 
-func (h *Hub) faultOfExchange(signedIn signIn, client Client, form url.Values) string {
+func (h *Hub) exchangeProblem(signedIn *signIn, client Client, form url.Values) string {
+	redirectURI := form.Get("redirect_uri")
 	verifier := form.Get("code_verifier")
 	switch {
 	case signedIn.clientID != client.ID:
 		return "The code was given to another client."
 	case !h.config.Now().Before(signedIn.time.Add(codeLifetime)):
 		return "The code has expired: it lasts a minute."
-	case form.Get("redirect_uri") != signedIn.redirectURI:
-		return "The redirect_uri is missing, or is not the one of the sign-in."
+	case redirectURI == "":
+		return "The redirect_uri is missing. It must be the one of the sign-in, " + quoteURI(signedIn.redirectURI) + "."
+	case !redirect.Equal(redirectURI, signedIn.redirectURI):
+		return "The redirect_uri " + quoteURI(redirectURI) + " is not the one of the sign-in, " + quoteURI(signedIn.redirectURI) + "."
 	case signedIn.challenge == "" && verifier != "": // or PKCE could be stripped from a sign-in unnoticed
 		return "A code_verifier was sent, and the sign-in had no code_challenge."
 	case signedIn.challenge == "":
@@ -74,8 +79,14 @@ func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 	if !known {
 		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token is unknown. A reset or a restart ends them all: sign in again.")
 	}
-	if signedIn.clientID != client.ID {
+	switch {
+	case signedIn.clientID != client.ID:
 		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token was given to another client.")
+	case signedIn.revoked.Load():
+		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token has been revoked. Sign in again.")
+	case signedIn.codeReused.Load():
+		return refusal(http.StatusBadRequest, invalidGrant,
+			"The refresh token has ended, because the code of its sign-in was used twice. Sign in again, and exchange the code once.")
 	}
 	scopes := strings.Fields(form.Get("scope"))
 	for _, scope := range scopes {
@@ -90,17 +101,20 @@ func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 	if len(scopes) == 0 {
 		scopes = signedIn.scopes
 	}
-	return h.issueToUser(client, signedIn, scopes)
+	return h.issueToUser(client, signedIn, scopes, "") // the nonce is only for the first ID token
 }
 
 // issueToUser answers either grant. scopes are the sign-in's, or fewer.
-func (h *Hub) issueToUser(client Client, signedIn signIn, scopes []string) Answer {
+func (h *Hub) issueToUser(client Client, signedIn *signIn, scopes []string, nonce string) Answer {
 	user := h.users[signedIn.username]
 	grant := h.UserGrant(user, client.ID)
 	grant.Lifetime = cmp.Or(client.TokenLifetime, grant.Lifetime)
+	if slices.Contains(scopes, emailScope) { // userinfo has only the access token to go by
+		grant.Scopes = append(grant.Scopes, emailScope)
+	}
 	reply, err := h.replyWith(grant)
 	if err == nil && slices.Contains(scopes, openID) {
-		reply.IDToken, err = h.signIDToken(grant, signedIn, reply.AccessToken)
+		reply.IDToken, err = h.signIDToken(grant, signedIn, reply.AccessToken, nonce)
 	}
 	if err != nil {
 		return refusal(http.StatusInternalServerError, serverError, err.Error())
@@ -109,28 +123,7 @@ func (h *Hub) issueToUser(client Client, signedIn signIn, scopes []string) Answe
 		reply.Scope = strings.Join(scopes, " ")
 	}
 	if slices.Contains(signedIn.scopes, offlineAccess) {
-		signedIn.nonce = "" // it is for the first ID token alone
 		reply.RefreshToken = h.refreshTokens.add(signedIn)
 	}
 	return Answer{Status: http.StatusOK, User: user.Username, body: reply}
 }
-
-// signIDToken is OpenID Connect Core section 2. With no cid and no scp, it is of no use at the API.
-func (h *Hub) signIDToken(access Grant, signedIn signIn, accessToken string) (string, error) {
-	user := h.users[signedIn.username]
-	claims := map[string]any{
-		"aud":                access.ClientID,
-		"auth_time":          signedIn.time.Unix(),
-		"at_hash":            digest(accessToken, sha256.Size/2),
-		"name":               user.name(),
-		"preferred_username": user.Username,
-		"cid":                nil,
-		"scp":                nil,
-	}
-	if signedIn.nonce != "" {
-		claims["nonce"] = signedIn.nonce
-	}
-	return h.Sign(Grant{Subject: user.Username, Lifetime: access.Lifetime, Claims: claims})
-}
-
-func (u User) name() string { return cmp.Or(u.DisplayName, u.Username) }

@@ -8,12 +8,6 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-type accessClaims struct {
-	jwt.RegisteredClaims
-	ClientID string           `json:"cid"`
-	Scopes   jwt.ClaimStrings `json:"scp"`
-}
-
 // userInfo is OpenID Connect Core section 5.3. It takes any access token that this hub gave for one of its users.
 func (h *Hub) userInfo(r *http.Request) Answer {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
@@ -22,7 +16,8 @@ func (h *Hub) userInfo(r *http.Request) Answer {
 		missing.challenge = `Bearer realm="hub"`
 		return missing
 	}
-	claims, err := h.verify(r, strings.TrimSpace(token))
+	claims, err := h.verify(r.Context(), strings.TrimSpace(token),
+		jwt.WithAudience(h.config.Audience), jwt.WithExpirationRequired(), jwt.WithTimeFunc(h.config.Now))
 	user, known := h.users[claims.Subject]
 	if err != nil || !known || claims.ClientID == "" || !slices.Contains(claims.Scopes, user.Strategy) {
 		invalid := refusal(http.StatusUnauthorized, "invalid_token",
@@ -35,23 +30,6 @@ func (h *Hub) userInfo(r *http.Request) Answer {
 		ClientID: claims.ClientID,
 		User:     user.Username,
 		Checked:  "The token is that of the user " + user.Username + ".",
-		body:     map[string]string{"sub": user.Username, "name": user.name(), "preferred_username": user.Username},
+		body:     user.standardClaims(claims.Scopes),
 	}
-}
-
-func (h *Hub) verify(r *http.Request, token string) (accessClaims, error) {
-	parser := jwt.NewParser(
-		jwt.WithValidMethods([]string{jwt.SigningMethodRS256.Alg()}),
-		jwt.WithStrictDecoding(),
-		jwt.WithIssuer(h.config.Issuer),
-		jwt.WithAudience(h.config.Audience),
-		jwt.WithExpirationRequired(),
-		jwt.WithTimeFunc(h.config.Now),
-	)
-	var claims accessClaims
-	_, err := parser.ParseWithClaims(token, &claims, func(unverified *jwt.Token) (any, error) {
-		keyID, _ := unverified.Header["kid"].(string)
-		return h.PublicKey(r.Context(), keyID)
-	})
-	return claims, err
 }

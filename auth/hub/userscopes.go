@@ -9,15 +9,16 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// The scopes of OpenID Connect that add a token.
+// The scopes of OpenID Connect that change what a client gets.
 const (
 	openID        = "openid"
+	emailScope    = "email"
 	offlineAccess = "offline_access"
 )
 
 // signInScopes returns all that a sign-in may ask for.
 func (h *Hub) signInScopes() []string {
-	scopes := []string{openID, "profile", "email", offlineAccess}
+	scopes := []string{openID, "profile", emailScope, offlineAccess}
 	for _, name := range slices.Sorted(h.config.Strategies.Names()) {
 		scopes = append(scopes, h.config.App.StrategyClaim(name))
 	}
@@ -37,8 +38,8 @@ func (h *Hub) isUnchecked(scope string) bool {
 	return h.config.Deployment == auth.Deployment{} && auth.IsDeploymentScope(scope) && !strings.Contains(scope, ",")
 }
 
-// faultOfScope says why no user could have a scope, or returns "".
-func (h *Hub) faultOfScope(scope string) string {
+// scopeProblem says why no user could have a scope, or returns "".
+func (h *Hub) scopeProblem(scope string) string {
 	offered := h.signInScopes()
 	before, app, after := auth.SplitScope(scope)
 	switch {
@@ -61,7 +62,7 @@ func (h *Hub) otherStrategy(user User, scopes []string) string {
 }
 
 // hasGranted counts the scopes that every token of the user has, asked for or not.
-func (h *Hub) hasGranted(signedIn signIn, scope string) bool {
+func (h *Hub) hasGranted(signedIn *signIn, scope string) bool {
 	implied := append(h.config.Deployment.Scopes(), h.users[signedIn.username].Strategy)
 	return slices.Contains(signedIn.scopes, scope) || slices.Contains(implied, h.usualSpelling(scope))
 }

@@ -31,10 +31,18 @@ func Check(uri string) error {
 
 func isWeb(uri *url.URL) bool { return uri.Scheme == "http" || uri.Scheme == "https" }
 
-// Matches compares two URIs as text. Only the port of a loopback address may differ: a native
+// Equal compares two URIs as text, except that an empty path equals "/" (RFC 3986 section 6.2.3).
+func Equal(a, b string) bool { return withRootPath(a) == withRootPath(b) }
+
+// Matches is Equal, except that the port of a loopback address may differ: a native
 // application takes whichever is free (RFC 8252 section 7.3).
 func Matches(registered, given string) bool {
-	return withoutLoopbackPort(registered) == withoutLoopbackPort(given)
+	return Equal(withoutLoopbackPort(registered), withoutLoopbackPort(given))
+}
+
+// MatchesAny reports whether a URI matches one of the registered URIs.
+func MatchesAny(registered []string, given string) bool {
+	return slices.ContainsFunc(registered, func(uri string) bool { return Matches(uri, given) })
 }
 
 // IsOriginOf reports whether a browser's Origin header is that of a page at a registered URI.
@@ -46,6 +54,17 @@ func IsOriginOf(registered, origin string) bool {
 	defaultPort := map[string]string{"http": ":80", "https": ":443"}[parsed.Scheme]
 	host := strings.TrimSuffix(strings.ToLower(parsed.Host), defaultPort)
 	return Matches(parsed.Scheme+"://"+host, origin)
+}
+
+// withRootPath adds "/" to a URI that has a host and no path.
+func withRootPath(uri string) string {
+	scheme, afterScheme, _ := strings.Cut(uri, ":")
+	rest, hasHost := strings.CutPrefix(afterScheme, "//")
+	end := strings.IndexAny(rest+"?", "/?#")
+	if !hasHost || strings.HasPrefix(rest[end:], "/") {
+		return uri
+	}
+	return scheme + "://" + rest[:end] + "/" + rest[end:]
 }
 
 // withoutLoopbackPort works on the text, so that no parser's reading of an odd URI decides. The name

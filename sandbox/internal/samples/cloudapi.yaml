@@ -12,13 +12,13 @@ clients:
   - {id: my_service, secret: sandbox-secret, roles: [my_service]}
 # - {id: my_portal, secret: sandbox-secret, roles: [acme_portal], allowUserContext: true}
 # - {id: my_reports, secret: sandbox-secret, serviceAccount: ann}
-# - {id: my_spa, redirectUris: ["http://localhost:3000/callback"]}   # no secret: public
+# - {id: my_spa, redirectUris: ["http://localhost:3000/callback"], postLogoutRedirectUris: ["http://localhost:3000"]}   # no secret: public
 
 # users:
-#   - {username: kim, password: sandbox-secret, roles: [Adjuster], permissions: [actown, paycreate], paymentLimit: "2500.00"}
+#   - {username: kim, email: kim@example.com, password: sandbox-secret, roles: [Adjuster], permissions: [actown, paycreate], paymentLimit: "2500.00"}
 
 # externalUsers:
-#   - {username: dale, password: sandbox-secret, roles: [Insured], strategy: policyNumbers, ids: [PA-3003]}
+#   - {username: dale, email: dale@example.com, password: sandbox-secret, roles: [Insured], strategy: policyNumbers, ids: [PA-3003]}
 
 # typelists: {LossCause: [earthquake, {code: mold, name: Mold}]}
 # deployment: {tenant: acme, project: gwcp, planetClass: lower}
