@@ -54,7 +54,8 @@ func TestARedirectURIWithAnEmptyPathEqualsOneWithASlash(t *testing.T) {
 			}
 		}
 		code := s.signIn("ray", "redirect_uri", registered).sentBack("code")
-		s.exchange(code, "redirect_uri", "http://localhost:3000/cb").is("400 invalid_grant").says("'http://localhost:3000/cb'", "'"+registered+"'")
+		mismatch := s.exchange(code, "redirect_uri", "http://localhost:3000/cb").is("400 invalid_grant")
+		mismatch.says("'http://localhost:3000/cb'", "'"+registered+"'")
 		page := s.signIn("ray", "redirect_uri", "http://localhost:3001").is("400 redirect_uri_invalid")
 		contains(t, page.body, "http://localhost:3001", registered)
 	}

@@ -42,8 +42,9 @@ func (h *Hub) identifyAtLogout(ctx context.Context, request browserRequest) (cli
 	if request.Has("id_token_hint") {
 		var valid bool
 		if hint, valid = h.readIDToken(ctx, request.Get("id_token_hint")); !valid {
-			return Client{}, "", refuseLogout(invalidRequest, "The id_token_hint is not an ID token that this hub signed with a current key. "+
-				"A restart or a rotation makes a new key. Send the id_token of the sign-in unchanged, or send only the client_id.")
+			return Client{}, "", refuseLogout(invalidRequest,
+				"The id_token_hint is not an ID token that this hub signed with a current key. "+
+					"A restart or a rotation makes a new key. Send the id_token of the sign-in unchanged, or send only the client_id.")
 		}
 	}
 	clientID := cmp.Or(request.Get("client_id"), hint.clientID)
