@@ -182,8 +182,10 @@ func TestLevelsAndMasksWithinAValue(t *testing.T) {
 	a.expect("public", "GET "+kite, "", `200 ...[{"colour":"red","taxId":"***-**-6789"}]`)
 	a.expect("named", "GET "+kite, "", `200 ...[{"colour":"red","cost":"1.5","taxId":"***-**-6789"}]`)
 	a.expect("public", "PATCH "+kite, `{"tails":[{},{"cost":"2"}]}`, "403 ...Not editable: tails.")
-	a.expect("public", "PATCH "+kite, `{"tails":[{"colour":"blue"}]}`, "200")
+	a.expect("public", "PATCH "+kite, `{"tails":[{"colour":"blue"}]}`, "403 ...Not editable: tails.") // it would erase the cost
 	a.expect("named", "PATCH "+kite, `{"tails":[{"cost":"2"}]}`, "200")
+	a.expect("named", "PATCH "+kite, `{"tails":[{"colour":"red"}]}`, "200")
+	a.expect("public", "PATCH "+kite, `{"tails":[{"colour":"blue"}]}`, "200")
 }
 
 func TestNumbersCompareByValueAndTypesShareATable(t *testing.T) {

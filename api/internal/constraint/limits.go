@@ -59,7 +59,7 @@ func breachOf(limit *definition.Limit, kind definition.Kind, node *parsetree.Nod
 		if isList && isOutside(limit, decimal.NewFromInt(int64(len(node.Items)))) {
 			return describe(limit, "must have", " items")
 		}
-	case "minimum", "maximum":
+	case "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum":
 		isNumeric := node.Kind == parsetree.Number || kind == definition.Decimal || kind == definition.BigInteger || kind == definition.Money
 		if number, isNumber := definition.ParseNumber(node.Text); isNumeric && isNumber && isOutside(limit, number) {
 			return describe(limit, "must be", "")
@@ -68,21 +68,33 @@ func breachOf(limit *definition.Limit, kind definition.Kind, node *parsetree.Nod
 	return ""
 }
 
-func isLowerLimit(limit *definition.Limit) bool { return strings.HasPrefix(limit.Keyword, "min") }
+// relation returns how a value must compare with a limit.
+func relation(limit *definition.Limit) string {
+	switch {
+	case limit.Keyword == "exclusiveMinimum":
+		return "more than"
+	case limit.Keyword == "exclusiveMaximum":
+		return "less than"
+	case strings.HasPrefix(limit.Keyword, "min"):
+		return "at least"
+	}
+	return "at most"
+}
 
 func isOutside(limit *definition.Limit, number decimal.Decimal) bool {
-	if isLowerLimit(limit) {
+	switch relation(limit) {
+	case "more than":
+		return number.LessThanOrEqual(limit.Number)
+	case "less than":
+		return number.GreaterThanOrEqual(limit.Number)
+	case "at least":
 		return number.LessThan(limit.Number)
 	}
 	return number.GreaterThan(limit.Number)
 }
 
 func describe(limit *definition.Limit, verb, unit string) string {
-	bound := "at most"
-	if isLowerLimit(limit) {
-		bound = "at least"
-	}
-	return fmt.Sprintf("%s %s %s%s (%s)", verb, bound, limit.Number, unit, limit.Keyword)
+	return fmt.Sprintf("%s %s %s%s (%s)", verb, relation(limit), limit.Number, unit, limit.Keyword)
 }
 
 func listOf(values []string) string {

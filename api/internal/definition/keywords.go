@@ -81,9 +81,9 @@ func (r *reader) readKeyword(k *keywords, keyword *parsetree.Node) {
 		k.WriteOnly = k.WriteOnly || isTrue(keyword)
 	case "nullable", "x-nullable":
 		k.allowsNull = k.allowsNull || isTrue(keyword)
-	case "enum", "minLength", "maxLength", "pattern", "minimum", "maximum", "minItems", "maxItems":
+	case "enum", "minLength", "maxLength", "pattern", "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "minItems", "maxItems":
 		k.limits = append(k.limits, keyword)
-	case "const", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", "uniqueItems", "minProperties", "maxProperties",
+	case "const", "multipleOf", "uniqueItems", "minProperties", "maxProperties",
 		"propertyNames", "dependentRequired", "minContains", "maxContains":
 		r.noteUnenforced(keyword)
 	case "required":

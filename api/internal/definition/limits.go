@@ -1,6 +1,7 @@
 package definition
 
 import (
+	"cmp"
 	"regexp"
 	"regexp/syntax"
 	"strings"
@@ -66,7 +67,7 @@ func (r *reader) limitsOf(schema anyOf) *Limits {
 	for i, alternative := range schema {
 		for _, k := range alternative {
 			for _, keyword := range k.limits {
-				if limit, isUsable := r.readLimit(keyword); isUsable {
+				if limit, isUsable := r.readLimit(keyword, k.node); isUsable {
 					limits.Alternatives[i] = append(limits.Alternatives[i], limit)
 				}
 			}
@@ -76,7 +77,7 @@ func (r *reader) limitsOf(schema anyOf) *Limits {
 	return limits
 }
 
-func (r *reader) readLimit(keyword *parsetree.Node) (limit Limit, isUsable bool) {
+func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsable bool) {
 	limit.Keyword = strings.Clone(keyword.Key)
 	switch keyword.Key {
 	case "enum":
@@ -87,6 +88,12 @@ func (r *reader) readLimit(keyword *parsetree.Node) (limit Limit, isUsable bool)
 	case "pattern":
 		limit.Pattern = r.pattern(keyword.Text)
 		return limit, limit.Pattern != nil
+	case "exclusiveMinimum", "exclusiveMaximum":
+		bound := keyword
+		if isTrue(keyword) { // before OpenAPI 3.1, it only modifies minimum or maximum
+			bound = cmp.Or(schema.Member(strings.ToLower(strings.TrimPrefix(keyword.Key, "exclusive"))), keyword)
+		}
+		limit.Number, isUsable = ParseNumber(bound.Text)
 	default:
 		limit.Number, isUsable = ParseNumber(keyword.Text)
 	}
