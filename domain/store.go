@@ -62,6 +62,18 @@ func NewTx(within func(Scope) Tables, scope Scope, actor Actor, users *Users, ne
 	}
 }
 
+// CheckStorage returns an ErrStorageFull if what has been written so far is over the store's limit, so that a long
+// write can stop early. It asks the store's View, if that has a method of the same name.
+func (tx *Tx) CheckStorage() error {
+	if tx.view == nil {
+		return nil
+	}
+	if limited, hasLimit := tx.view.View.(interface{ CheckStorage() error }); hasLimit {
+		return limited.CheckStorage()
+	}
+	return nil
+}
+
 // Reaching returns the same write, with a scope that also reaches a record which it has just created.
 func (tx *Tx) Reaching(created Ref) *Tx {
 	wider := *tx

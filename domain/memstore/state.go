@@ -1,11 +1,13 @@
 package memstore
 
 import (
+	"fmt"
 	"maps"
 
 	"github.com/tidwall/btree"
 
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 // What things cost beyond their text. They are estimates for the storage limit.
@@ -31,6 +33,7 @@ type state struct {
 	highestClaimCount int
 	impliedAccounts   int
 	bytes             int64
+	maxBytes          int64
 }
 
 func newState() *state {
@@ -149,6 +152,13 @@ func (s *state) remove(record stored) {
 	s.lend(record, traits.ParentKeys, nil)
 	s.refer(record.position, record.entity, nil)
 	s.bytes -= recordOverhead + int64(traits.Size)
+}
+
+func (s *state) checkStorage() error {
+	if s.storedBytes() > s.maxBytes {
+		return fmt.Errorf("%w of %s", domain.ErrStorageFull, userfile.Size(s.maxBytes))
+	}
+	return nil
 }
 
 // storedBytes counts the keys too: a listed child has an entry for each vendor of its claim.

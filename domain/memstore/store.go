@@ -3,13 +3,11 @@
 package memstore
 
 import (
-	"fmt"
 	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 // Store is a domain.Store.
@@ -56,13 +54,14 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 		}
 		after.bytes += transactionIDOverhead + int64(len(commit.TransactionID))
 	}
+	after.maxBytes = s.maxBytes
 	within := func(scope domain.Scope) domain.Tables { return after.within(scope, actor) }
 	tx := domain.NewTx(within, scope, actor, s.users, after.nextClaimCount)
 	if err := change(tx); err != nil {
 		return err
 	}
-	if after.storedBytes() > s.maxBytes {
-		return fmt.Errorf("%w of %s", domain.ErrStorageFull, userfile.Size(s.maxBytes))
+	if err := after.checkStorage(); err != nil {
+		return err
 	}
 	if !commit.Discard {
 		s.current.Store(after)

@@ -19,6 +19,9 @@ func (v *view) Policies() domain.Policies { return policies{v} }
 // Records implements domain.View.
 func (v *view) Records(kind domain.Kind) domain.Records { return records{v, kind} }
 
+// CheckStorage is the optional method of a domain.View that domain.Tx.CheckStorage calls.
+func (v *view) CheckStorage() error { return v.state.checkStorage() }
+
 // reach returns the key through which the scope reaches a record, or why it does not. A record is
 // reached through its stored parents, up to its root, whatever path names it.
 func (v *view) reach(record stored) (domain.Key, error) {

@@ -33,7 +33,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,review,uploads,memory,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,review,uploads,expansion,memory,go", "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
@@ -75,6 +75,7 @@ func (b *bench) run(names []string) (err error) {
 		"definitions": b.compareDefinitions,
 		"review":      b.compareReview,
 		"uploads":     b.watchUploads,
+		"expansion":   b.watchExpansion,
 		"memory":      b.watchMemory,
 		"scale":       b.scale,
 		"loading":     b.compareLoading,

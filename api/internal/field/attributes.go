@@ -17,6 +17,8 @@ func (a *attributes) Size() int {
 	for attribute := range a.values.AtAnyDepth() {
 		value := &attribute.Value
 		size += valueOverhead + len(value.Text) + len(value.Label) + len(value.Bytes)
+		// An object keeps room for each unknown property that was skipped. The room that append leaves is not counted.
+		size += valueOverhead * max(0, cap(value.Items)-2*len(value.Items))
 		if attribute.Field.Is(mapKey) {
 			size += valueOverhead + 2*len(attribute.Field.Key)
 		}

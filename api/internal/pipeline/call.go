@@ -59,6 +59,8 @@ type Call struct {
 	// options are the GW-* headers. The fieldsIn stage reports optionsError, so that a 401 or 403 comes first.
 	options      request.Options
 	optionsError error
+	// share is what the request's body has taken of Pipeline.Budget.
+	share request.Share
 
 	// roles is the caller whose API roles are checked. See Pipeline.RolesOf.
 	roles *auth.Caller
@@ -112,7 +114,7 @@ func (p *Pipeline) Begin(w http.ResponseWriter, r *http.Request, route router.Ro
 		Part:           &found.Root,
 		path:           r.URL.Path,
 		rawQuery:       r.URL.RawQuery,
-		source:         request.HTTP{Writer: w, Request: r, Budget: p.Budget},
+		source:         request.HTTP{Writer: w, Request: r, Budget: p.Budget, Share: &c.share},
 		checksums:      c.options.Checksums,
 		attributesPath: request.AttributesPath,
 	}
@@ -131,6 +133,7 @@ func (c *Call) Run() error {
 
 // Release lets a later call reuse this call's response buffer, and nothing else.
 func (c *Call) Release() {
+	c.share.Release()
 	buffer := c.response.Out
 	if cap(buffer) > maxPooledBuffer {
 		return

@@ -9,6 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/api/internal/variables"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -26,6 +27,7 @@ type composite struct {
 	*Call
 	variables variables.Set
 	answers   render.Composite
+	cost      cost
 	// failed is the request that ended the call, if one did.
 	failed *subrequest
 }
@@ -77,9 +79,13 @@ func (co *composite) plan(list []request.Subrequest) []*subrequest {
 func (co *composite) runRequests(requests []*subrequest) error {
 	for _, sub := range requests {
 		co.runOrSkip(sub)
-		if sub.Failure != nil {
-			co.failed = sub
+		if sub.Failure == nil {
+			continue
 		}
+		if sub.Failure.Reason == problem.StorageFull { // the limit is the server's, so the whole call gets the 507
+			return sub.Failure.At(sub.Place)
+		}
+		co.failed = sub
 	}
 	if co.failed != nil {
 		return errRequestFailed
@@ -114,16 +120,33 @@ func (co *composite) runSubrequest(sub *subrequest) error {
 	if err := co.execute(p); err != nil {
 		return err
 	}
+	if err := co.chargeResult(p); err != nil {
+		return err
+	}
 	if err := co.variables.Read(co.response.Out, sub.given.Vars); err != nil {
 		return err
 	}
 	return co.respond(sub)
 }
 
+// chargeResult charges for the record that a part has written and for its response, even one that is not included.
+func (co *composite) chargeResult(p *part) error {
+	if p.Method == http.MethodGet { // a selection has no variables, and blocks no writer
+		return co.cost.charge(len(co.response.Out))
+	}
+	if err := co.cost.chargeRecord(p.record); err != nil {
+		return err
+	}
+	return co.cost.charge(parsetree.TreeSize(co.response.Out))
+}
+
 // route expands a part's variables, and finds its path as that of a request is found.
 func (co *composite) route(sub *subrequest) error {
 	expanded, err := co.variables.Expand(sub.given.Template, request.MaxJSON)
 	if err != nil {
+		return err
+	}
+	if err := co.cost.charge(expanded.Added); err != nil {
 		return err
 	}
 	sub.path = expanded.URI

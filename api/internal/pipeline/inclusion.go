@@ -20,6 +20,7 @@ type inclusion struct {
 	*Call
 	entries []*entry
 	refIDs  refIDs
+	cost    cost
 }
 
 type entry struct {
@@ -37,6 +38,9 @@ func (c *Call) writeWithEntries() error {
 	root := &c.root
 	if root.Operation.Kind == resource.Create {
 		if err := c.write(root, domain.NewID(), in.refIDs); err != nil {
+			return err
+		}
+		if err := c.checkStorage(root); err != nil {
 			return err
 		}
 		in.putInTheNewID()
@@ -193,7 +197,13 @@ func (in *inclusion) writeEntry(e *entry) error {
 			}
 		}
 	}
-	return in.write(&e.part, e.id, in.refIDs)
+	if err := in.write(&e.part, e.id, in.refIDs); err != nil {
+		return err
+	}
+	if err := in.checkStorage(&e.part); err != nil {
+		return err
+	}
+	return in.cost.chargeRecord(e.record)
 }
 
 // refuse gives the call the status and the reason of a refused entry.

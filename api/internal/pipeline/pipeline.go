@@ -78,6 +78,9 @@ func (c *Call) execute(p *part) error {
 		return err
 	}
 	p.AccessChecked = true
+	if err := c.checkStorage(p); err != nil {
+		return err
+	}
 
 	p.Stage = trace.FieldsOut
 	return c.render(p)

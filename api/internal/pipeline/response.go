@@ -14,6 +14,7 @@ import (
 
 // Finish records the outcome of Run: it completes the findings, and turns an error into the response body.
 func (c *Call) Finish(err error) {
+	c.share.Release() // before the response is sent, which a slow client can delay
 	line := c.findings
 	c.noteCaller()
 	line.Parts = len(line.Inner)

@@ -20,9 +20,11 @@ const (
 	earnest = 64 << 10
 )
 
-// Budget makes bodies of over 1 MiB take turns, so that many uploads at once cannot fill the memory.
+// Budget makes large bodies take turns, so that many at once cannot fill the memory. A body is large if it has
+// over 1 MiB, or many values (share.go).
 type Budget struct {
 	inFlight *semaphore.Weighted
+	values   *semaphore.Weighted
 	// buffers are used again, or their garbage would take as much memory as the stored files.
 	buffers sync.Pool
 }
@@ -31,6 +33,7 @@ type Budget struct {
 func NewBudget() *Budget {
 	return &Budget{
 		inFlight: semaphore.NewWeighted(maxInFlight),
+		values:   semaphore.NewWeighted(maxValuesInFlight),
 		buffers:  sync.Pool{New: func() any { return new(bytes.Buffer) }},
 	}
 }

@@ -29,6 +29,8 @@ type HTTP struct {
 	Writer  http.ResponseWriter
 	Request *http.Request
 	Budget  *Budget
+	// Share is where Read notes what the body has taken of the Budget. Release it when the call has run.
+	Share *Share
 }
 
 // Read implements Source.
@@ -58,7 +60,7 @@ func (h HTTP) Read(expected Expected) (Body, error) {
 	if isUpload {
 		err = b.readMultipart(from, parameters["boundary"])
 	} else {
-		err = b.readJSON(from, mediaType, parameters["charset"])
+		err = b.readJSON(h, from, mediaType, parameters["charset"])
 	}
 	if err != nil {
 		return Body{}, err
@@ -132,7 +134,7 @@ func (b *bodyReader) jsonTooLarge() error {
 	return tooLarge("The JSON body", MaxJSON)
 }
 
-func (b *bodyReader) readJSON(from turn, mediaType, charsetName string) error {
+func (b *bodyReader) readJSON(h HTTP, from turn, mediaType, charsetName string) error {
 	limit := parsetree.Limit{Bytes: MaxJSON}
 	if b.inlineFile {
 		limit.Except = []string{"data", "attributes", b.file.Name}
@@ -150,6 +152,9 @@ func (b *bodyReader) readJSON(from turn, mediaType, charsetName string) error {
 		return b.emptyBody()
 	case mediaType != "application/json" && !strings.HasSuffix(mediaType, "+json"):
 		return unsupported("The Content-Type must be application/json (or multipart/form-data, for a document).")
+	}
+	if err := h.Share.reserve(h.Budget, h.Writer, h.Request, data); err != nil {
+		return err
 	}
 	return b.decode(data, charsetName, limit)
 }

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"net/url"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
@@ -36,6 +35,8 @@ type Expanded struct {
 	URI      string
 	RawQuery string
 	Body     *parsetree.Node
+	// Added is how much memory the inserted values take.
+	Added int
 }
 
 // Expand fills a Template in. It stops as soon as the body would pass maxBody.
@@ -49,11 +50,14 @@ func (s *Set) Expand(template Template, maxBody int) (Expanded, error) {
 	if expanded.RawQuery, err = target.query(template.Parameters); err != nil {
 		return Expanded{}, err
 	}
+	expanded.Added = target.added
 	if template.Body != nil {
-		body := expansion{Set: s, room: maxBody, full: tooLarge("The part's body, with its variables expanded, is", maxBody)}
-		if expanded.Body, err = body.node(template.Body, "body"); err != nil {
+		full := tooLarge("The part's body, with its variables expanded, is", maxBody)
+		body := bodyExpansion{expansion: expansion{Set: s, room: maxBody, full: full}}
+		if expanded.Body, err = body.node(template.Body); err != nil {
 			return Expanded{}, err
 		}
+		expanded.Added += body.added
 	}
 	return expanded, nil
 }
@@ -63,6 +67,8 @@ type expansion struct {
 	*Set
 	room int
 	full error
+	// added is the memory of the values that have been inserted so far.
+	added int
 }
 
 func (e *expansion) take(size int) error {
@@ -102,7 +108,12 @@ func (e *expansion) text(template, place string, escape func(string) string) (st
 		if !found.node.IsScalar() {
 			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", safetext.Quote(name), found.node.Kind)
 		}
-		piece := rest[:match[0]] + escape(found.node.Text)
+		if len(found.node.Text) > e.room { // escaping would only copy it and make it longer
+			return "", e.full
+		}
+		inserted := escape(found.node.Text)
+		e.added += len(inserted)
+		piece := rest[:match[0]] + inserted
 		if err := e.take(len(piece)); err != nil {
 			return "", err
 		}
@@ -148,47 +159,3 @@ func (e *expansion) parameter(parameter Parameter) (string, error) {
 }
 
 func asItIs(text string) string { return text }
-
-// node returns a copy of a JSON value with the variables in its strings expanded. Keys stay as they are.
-func (e *expansion) node(template *parsetree.Node, place string) (*parsetree.Node, error) {
-	if template.Kind == parsetree.String {
-		return e.stringNode(template, place)
-	}
-	if err := e.take(ownSize(template)); err != nil {
-		return nil, err
-	}
-	expanded := *template
-	expanded.Items = make([]*parsetree.Node, len(template.Items))
-	for i, item := range template.Items {
-		itemPlace := place + "." + item.Key
-		if template.Kind == parsetree.List {
-			itemPlace = place + "[" + strconv.Itoa(i) + "]"
-		}
-		var err error
-		if expanded.Items[i], err = e.node(item, safetext.Clip(itemPlace, 200)); err != nil {
-			return nil, err
-		}
-	}
-	return &expanded, nil
-}
-
-// stringNode replaces a string that is one variable by its value, of whatever kind.
-func (e *expansion) stringNode(template *parsetree.Node, place string) (*parsetree.Node, error) {
-	match := placeholder.FindStringSubmatch(template.Text)
-	if match != nil && match[0] == template.Text {
-		found, err := e.lookUp(match[1], place)
-		if err != nil {
-			return nil, err
-		}
-		whole := *found.node
-		whole.Key = template.Key
-		return &whole, e.take(found.size)
-	}
-	text, err := e.text(template.Text, place, asItIs)
-	if err != nil {
-		return nil, err
-	}
-	expanded := *template
-	expanded.Text = text
-	return &expanded, e.take(len(`""`))
-}

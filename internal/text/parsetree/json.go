@@ -33,7 +33,7 @@ type Limit struct {
 	Outline bool
 }
 
-func (l Limit) depth() int { return cmp.Or(l.Depth, defaultDepth) }
+func (l Limit) depth() int { return cmp.Or(l.Depth, DefaultDepth) }
 
 func (l Limit) tooDeep() string { return fmt.Sprintf("is nested more than %d levels deep", l.depth()) }
 

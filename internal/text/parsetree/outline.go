@@ -38,7 +38,7 @@ func (r *Reader) Read(n *Node) (*Node, []Error) {
 	}
 	r.parser = jsonParser{
 		text:    append(r.parser.text[:0], n.Text...),
-		limit:   Limit{Bytes: len(n.Text), Depth: defaultDepth - outlineDepth},
+		limit:   Limit{Bytes: len(n.Text), Depth: DefaultDepth - outlineDepth},
 		decoder: &r.decoder,
 		line:    n.Line,
 		spare:   appendNodes(r.parser.spare, r.last),

@@ -22,7 +22,8 @@ func (k Kind) String() string {
 	return [...]string{"null", "a string", "a number", "a boolean", "a list", "an object", "an object"}[k]
 }
 
-const defaultDepth = 32
+// DefaultDepth is how deep lists and objects may nest, unless a Limit says otherwise.
+const DefaultDepth = 32
 
 // CutShort is the Message for JSON that has no fault but its missing end.
 const CutShort = "ends before the JSON value is complete"

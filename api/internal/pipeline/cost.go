@@ -1,0 +1,43 @@
+package pipeline
+
+import (
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+// maxCost bounds the data that the parts of one call handle together, by its size in memory. Without it, a small body
+// could have a hundred parts that each copy, rewrite or render a large record, while every other writer waits.
+const maxCost = 256 << 20
+
+// cost adds up the data that a call's parts have handled: the values of variables, written records and responses.
+type cost struct{ bytes int }
+
+// charge fails once the total is over maxCost, and then for every later part too.
+func (c *cost) charge(bytes int) error {
+	c.bytes += bytes
+	if c.bytes <= maxCost {
+		return nil
+	}
+	return problem.New(http.StatusRequestEntityTooLarge, problem.TooLarge,
+		"The parts of this call handle more than the limit of %s of data in memory, counting expanded variables, "+
+			"written records and responses. Ask for fewer fields, or split the call.", userfile.Size(maxCost))
+}
+
+// chargeRecord charges for all attributes of a written record, because the store reads them all, however few have changed.
+func (c *cost) chargeRecord(record domain.Entity) error {
+	if record == nil || record.Meta().Attributes == nil {
+		return nil
+	}
+	return c.charge(record.Meta().Attributes.Size())
+}
+
+// checkStorage refuses a part that has taken the stored data over its limit, before the call does any more work.
+func (c *Call) checkStorage(p *part) error {
+	if !p.Operation.Writes() {
+		return nil
+	}
+	return c.tx.CheckStorage()
+}
