@@ -31,6 +31,8 @@ type Verdict struct {
 	Allowed bool
 	// Entry grants the call; or, if not Allowed, has the path without the method. It may be nil.
 	Entry *role.Entry
+	// ByAlias is set if the call is granted only by a pattern for an alias of the endpoint, such as its short path.
+	ByAlias bool
 }
 
 // Authorize decides endpoint access. It has no side effect, so the pipeline, links and explanations can all call it.
@@ -66,11 +68,16 @@ func Authorize(caller *Caller, request Request) Decision {
 }
 
 func (p Party) verdict(request Request) Verdict {
+	for _, held := range p.Roles {
+		if entry := held.MatchWithoutAliases(request.Method, request.Endpoint, request.IDs); entry != nil {
+			return Verdict{Allowed: true, Entry: entry}
+		}
+	}
 	var nearest Verdict
 	for _, held := range p.Roles {
 		entry, grants := held.Match(request.Method, request.Endpoint, request.IDs)
 		if grants {
-			return Verdict{Allowed: true, Entry: entry}
+			return Verdict{Allowed: true, Entry: entry, ByAlias: true}
 		}
 		if nearest.Entry == nil {
 			nearest.Entry = entry

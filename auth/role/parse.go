@@ -103,7 +103,7 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 		endpoint := p.catalogue.Endpoints[number]
 		for _, spelling := range endpoint.spellings() {
 			if ids, fits := pattern.Bind(spelling); fits {
-				bound := rule{entry: entry, ids: ids, spelledOut: p.lint && pattern.SpellsOut(spelling)}
+				bound := rule{entry: entry, ids: ids, byAlias: spelling != endpoint.Path, spelledOut: p.lint && pattern.SpellsOut(spelling)}
 				p.compiled.rules[endpoint.Path] = append(p.compiled.rules[endpoint.Path], bound)
 				matched = append(matched, endpoint)
 			}

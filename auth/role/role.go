@@ -53,6 +53,8 @@ func (e *Entry) allows(method string) bool {
 type rule struct {
 	entry *Entry
 	ids   []string
+	// byAlias is set if the entry's pattern matched one of the endpoint's Aliases, and not its Path.
+	byAlias bool
 	// spelledOut is set if the entry has a wildcard for none of the path but its ids.
 	spelledOut bool
 }
@@ -72,6 +74,16 @@ func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grant
 		}
 	}
 	return entry, false
+}
+
+// MatchWithoutAliases returns the entry that grants a call by a pattern for the endpoint's own Path, or nil.
+func (r *Role) MatchWithoutAliases(method, endpoint string, ids []string) *Entry {
+	for _, rule := range r.rules[endpoint] {
+		if !rule.byAlias && rule.entry.allows(method) && pathpattern.Allows(rule.ids, ids) {
+			return rule.entry
+		}
+	}
+	return nil
 }
 
 // FieldAccess returns what the role grants on the Type with this Key.

@@ -110,6 +110,9 @@ func (c *Call) callerHints() []string {
 // patternHints names the entries that were probably meant to match the part's path.
 func (p part) patternHints() []string {
 	var hints []string
+	for _, short := range refusedShortGrants(p.Part) {
+		hints = append(hints, short.hint())
+	}
 	for i, verdict := range p.Decision.Verdicts {
 		if verdict.Entry != nil {
 			continue
@@ -162,6 +165,11 @@ func (c *Call) grant() string {
 		refused := len(p.Decision.Verdicts) > 0 && !p.Decision.Allowed
 		if refused && c.Found.Caller.Kind != auth.Unauthenticated && p.Endpoint.Operation(p.Method) != nil {
 			lines.Allow(p.Endpoint.Path, asInRoles(p.Method))
+		}
+		for _, short := range refusedShortGrants(p) {
+			if short.endpoint.Operation(short.method) != nil {
+				lines.Allow(short.endpoint.Path, short.method)
+			}
 		}
 		for _, lack := range p.Fields.Missing {
 			grantLack(&lines, lack, p.Endpoint.Resource)

@@ -147,6 +147,8 @@ func (p part) endpoint() []string {
 	var details []string
 	for i, verdict := range p.Decision.Verdicts {
 		switch who, entry := partyName(p.call.Caller, i), verdict.Entry; {
+		case verdict.ByAlias && isRefusedForShortPattern(p.Part):
+			details = append(details, fmt.Sprintf("Refused to %s: %s has only the short spelling, %s.", who, entry.Place(), entry.Endpoint))
 		case verdict.Allowed:
 			details = append(details, fmt.Sprintf("Granted to %s by %s: %s %v.", who, entry.Place(), entry.Endpoint, entry.Methods))
 		case entry != nil:

@@ -64,6 +64,7 @@ func noteRefusedAccess(found *findings.Call, p *findings.Part) {
 		relax(trace.EndpointAccess, p.Decision.Reason)
 	}
 	verdict := pipeline.AuthorizeFields(found.Caller, p.Route, p.Needs)
+	p.Lenient = append(p.Lenient, pipeline.LenienciesOfRoles(append(verdict.Includes, p.Decision)...)...)
 	p.Fields.Viewable = verdict.Viewable
 	p.Fields.Missing = verdict.Missing
 	for _, missing := range verdict.Missing {

@@ -11,6 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/router"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // checkEndpoint is the endpoint stage. The roles are asked first, so a caller who may not use a path
@@ -20,6 +21,9 @@ func (c *Call) checkEndpoint(p *part) error {
 		p.Decision = AuthorizeEndpoint(c.roles, p.Method, p.Route)
 		if !p.Decision.Allowed {
 			return explain.EndpointRefusal(p.Decision, c.roles, p.Method, p.Endpoint)
+		}
+		if err := c.checkLeniencies(p, LenienciesOfRoles(p.Decision)); err != nil {
+			return err
 		}
 	}
 	p.Operation = p.Endpoint.Operation(p.Method)
@@ -40,7 +44,12 @@ func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, i
 	if operation.WouldWrite() && c.findings.Scope.ReadOnly {
 		return false
 	}
-	return AuthorizeEndpoint(c.roles, operation.Method, router.Route{Endpoint: endpoint, IDs: ids}).Allowed
+	refused := c.pipeline.Refused
+	if refused.Has(lenient.ExternalChild) && c.isExternalUser() && c.isHiddenFromExternalUsers(endpoint) {
+		return false
+	}
+	decision := AuthorizeEndpoint(c.roles, operation.Method, router.Route{Endpoint: endpoint, IDs: ids})
+	return decision.Allowed && !slices.ContainsFunc(LenienciesOfRoles(decision), refused.Has)
 }
 
 func allowedMethods(endpoint *resource.Endpoint) string {

@@ -8,6 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
@@ -15,7 +16,11 @@ import (
 
 // checkLeniencies notes what a tenant would likely refuse in a part, and refuses it if the server was told to.
 func (c *Call) checkLeniencies(p *part, names []lenient.Name) error {
-	p.Lenient = append(p.Lenient, names...)
+	for _, name := range names {
+		if !slices.Contains(p.Lenient, name) {
+			p.Lenient = append(p.Lenient, name)
+		}
+	}
 	for _, name := range names {
 		if c.pipeline.Refused.Has(name) {
 			return problem.New(name.Rule().Status, lenient.Reason, "%s", name.Refusal())
@@ -35,8 +40,20 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 	return names
 }
 
+// LenienciesOfRoles returns short_pattern if some party is granted a call only by a pattern in the short spelling.
+func LenienciesOfRoles(decisions ...auth.Decision) []lenient.Name {
+	for _, decision := range decisions {
+		for _, verdict := range decision.Verdicts {
+			if decision.Allowed && verdict.ByAlias {
+				return []lenient.Name{lenient.ShortPattern}
+			}
+		}
+	}
+	return nil
+}
+
 func (c *Call) lenienciesOfInput(p *part) []lenient.Name {
-	var names []lenient.Name
+	names := LenienciesOfRoles(p.Fields.Includes...)
 	isClaim := p.Endpoint.Resource != nil && p.Endpoint.Resource.Name == "Claim"
 	if isClaim && !p.Endpoint.Loaded && !queryIsOffered(p) { // a definition says itself what is offered
 		names = append(names, lenient.QueryNotOffered)

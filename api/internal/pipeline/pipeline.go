@@ -63,6 +63,9 @@ func (c *Call) checkAccess(p *part) error {
 	}
 
 	p.Stage = trace.ResourceAccess
+	if err := c.checkLeniencies(p, c.lenienciesOfCaller(p)); err != nil {
+		return err
+	}
 	if err := c.checkResource(p); err != nil {
 		return err
 	}

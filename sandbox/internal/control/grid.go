@@ -40,6 +40,8 @@ type gridRow struct {
 	Path   string `json:"path"`
 	// Reasons has, for each persona, why it is refused; "" if it is not.
 	Reasons []string `json:"reasons"`
+	// Statuses has the status of each refusal, which differs between the leniencies that share the reason "strict".
+	Statuses []int `json:"statuses"`
 }
 
 // Access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
@@ -149,8 +151,10 @@ func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) (err 
 				return step.Stage == upTo && (step.Outcome == trace.Passed || step.Outcome == trace.Relaxed)
 			}) {
 				why.Reason = ""
+				why.Status = 0
 			}
 			rows[i].Reasons = append(rows[i].Reasons, why.Reason)
+			rows[i].Statuses = append(rows[i].Statuses, why.Status)
 		}
 		return nil
 	}

@@ -53,7 +53,7 @@ function grid(id, personas, rows, cellsOf, caption) {
 }
 
 function callRow(row, personas) {
-  const cells = personas.map((persona, column) => h("td", {}, cell(persona, row, row.reasons[column])));
+  const cells = personas.map((persona, column) => h("td", {}, cell(persona, row, row.reasons[column], row.statuses[column])));
   return [h("th", { scope: "row", class: "code" }, h("b", {}, row.method), breakable(row.label)), ...cells];
 }
 
@@ -71,12 +71,11 @@ function fieldCell(persona, name, { view, edit }) {
   return h("button", { type: "button", tabindex: -1, class: text ? "passed" : "", title: lines.join("\n"), "aria-label": label, click }, text || "–");
 }
 
-function cell(persona, { method, path }, reason) {
+function cell(persona, { method, path }, reason, status) {
   const title = `${nameOf(persona)}: ${method} ${path}`;
-  const refusal = { credentials_missing: "401", resource_not_accessible: "404", not_found: "404", strict: "404" }[reason] ?? "403";
   const click = async () => openExplanation(title, explanation(await control("explain", { ...callerOf(persona), method, path })));
   return h("button", { type: "button", tabindex: -1, class: reason ? "" : "passed", "aria-label": `${title}: ${reason || "allowed"}`, click },
-    reason ? refusal : "✓");
+    reason ? String(status) : "✓");
 }
 
 function moveFocus(event) {
