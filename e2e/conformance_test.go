@@ -101,6 +101,9 @@ func checkConformance(r *reply, request *http.Request) {
 		equal(r.t, r.call+": the status in the body", r.text("status"), strconv.Itoa(r.status))
 		return
 	}
+	if r.hasPots {
+		return
+	}
 	routes := r.routes
 	if routes == nil {
 		routes = definedRoutes()

@@ -99,8 +99,8 @@ func TestTheChosenSubtypeDecidesTypesAndReadOnly(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			owner := start(t, definitionsOf(potAPI(test.pot, subtypeA, subtypeB)), potRoles()).holding("Owner")
 			post := func(value string) *reply { return owner.do("POST "+pots, test.before+value+test.after) }
-			post(`{"k":"B","v":3,"made":"m"}`).is("201").says(`"v":3`)
-			post(`{"k":"A","v":"s"}`).is("201").says(`"v":"s"`)
+			post(`{"k":"B","v":3,"made":"m"}`).is("201").shows(`"v":3`)
+			post(`{"k":"A","v":"s"}`).is("201").shows(`"v":"s"`)
 			post(`{"k":"B","v":"s"}`).is("400 bad_input").says("v must be a whole number")
 			post(`{"k":"A","v":3}`).is("400 bad_input").says("v must be a string")
 			post(`{"k":"A","made":"m"}`).is("400 bad_input").says("made is read-only")
@@ -127,7 +127,7 @@ func TestValidSchemasAndRequestsAreReadAsWritten(t *testing.T) {
 		owner.do("POST "+pots, `{"name":"n","n":1e999999}`).is("400 bad_input")
 		owner.do("POST "+pots, `{"name":"n","extra":1}`).is("400 bad_input")
 		owner.do("POST "+pots, `{"name":"n","n":1.0,"tags":["a",null],"open":{"a":"1","extra":{"x":[1]}}}`).is("201").
-			says(`"n":1,`, `"tags":["a",null]`, `"open":{"a":"1","extra":{"x":[1]}}`)
+			shows(`"n":1,`, `"tags":["a",null]`, `"open":{"a":"1","extra":{"x":[1]}}`)
 	}
 }
 

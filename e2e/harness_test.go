@@ -82,6 +82,8 @@ type server struct {
 	http *http.Client
 	// routes is set if the config changes the API definitions.
 	routes []definedRoute
+	// hasPots is set for the API of pots_test.go. Its tests store values that break their schemas, on purpose.
+	hasPots bool
 }
 
 func start(t testing.TB, options ...sandboxtest.Option) *server {
@@ -92,7 +94,8 @@ func start(t testing.TB, options ...sandboxtest.Option) *server {
 	}}
 	s.Server = sandboxtest.Start(t, append(options, func(c *sandbox.Config) {
 		c.Logger, c.Hub.SigningKey = slog.New(slog.NewJSONHandler(s.log, nil)), hubKeyPEM()
-		if c.Typelists != nil || c.Definitions != nil {
+		s.hasPots = isPotAPI(c.Definitions)
+		if !s.hasPots && (c.Typelists != nil || c.Definitions != nil) {
 			s.routes = routesDefinedBy(*c)
 		}
 	})...)

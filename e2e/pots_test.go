@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
@@ -54,4 +55,16 @@ func potRoles() sandboxtest.Option {
 // potData returns a data file with the pot p1.
 func potData(attributes string) sandboxtest.Option {
 	return sandboxtest.WithData(`{"records":[{"path":"/pot/v1/pots","attributes":` + and(attributes, `"id":"p1"`) + `}]}`)
+}
+
+func isPotAPI(definitions *sandbox.Definitions) bool {
+	summary, _ := definitions.Summary()
+	return strings.Contains(summary, "/pot/v1")
+}
+
+// shows checks that a response has each of these texts.
+func (r *reply) shows(parts ...string) *reply {
+	r.t.Helper()
+	contains(r.t, r.body, parts...)
+	return r
 }

@@ -76,7 +76,7 @@ func TestARequestsOwnSchemaProtectsTheValueToo(t *testing.T) {
 		`"NewPot":`+potWith(`"v":`+bankRef+`,"pin":{"type":"string","writeOnly":true}`))
 	api = bytes.ReplaceAll(api, []byte(requestBody+answer), []byte(requestBody+request))
 	s := start(t, definitionsOf(api), potRoles(), potData(`{"v":{"iban":"DE89","name":"First"},"pin":"1234"}`))
-	lacks(t, s.holding("Public").do("GET "+pots).is("200").says("First").body, "DE89", "1234")
+	lacks(t, s.holding("Public").do("GET "+pots).is("200").shows("First").body, "DE89", "1234")
 	s.holding("Public").do("POST "+pots, `{"v":{"iban":"X"}}`).is("403 field_not_editable")
 }
 
@@ -90,7 +90,7 @@ func TestAWriteOnlyValueNeverComesBack(t *testing.T) {
 	created := owner.do("POST "+pots, `{"pin":"pin1","displayName":"pin2","pins":["pin3"],"box":{"name":"n","pin":"pin4"}}`).is("201")
 	owner.do("POST "+pots, `{"twin":{"id":"`+created.attr("id")+`"}}`).is("201")
 	for _, r := range []*reply{created, owner.do("GET " + pots + "?fields=*all"), owner.do("GET " + pots + "?fields=pin,pins,box")} {
-		lacks(t, r.says(`"name":"n"`).body, "pin1", "pin2", "pin3", "pin4")
+		lacks(t, r.shows(`"name":"n"`).body, "pin1", "pin2", "pin3", "pin4")
 	}
 	owner.do("GET " + pots + "?filter=pin:eq:pin1").is("400 bad_input")
 	owner.do("GET " + pots + "?sort=pin").is("400 bad_input")
@@ -136,8 +136,8 @@ func TestALevelOnAMemberOfABuiltInObjectApplies(t *testing.T) {
 	public.do("POST "+claimCheckSets, `{"primaryCheckToWrite":`+withPayee+`}`).is("403 field_not_editable")
 	public.do("POST "+claimCheckSets, `{"primaryCheckToWrite":`+checkOf("5.00", "")+`,"secondaryChecksToWrite":[`+withPayee+`]}`).is("403 field_not_editable")
 	public.do("POST "+claimCheckSets, `{"primaryCheckToWrite":`+checkOf("5.00", "")+`}`).is("201")
-	id := owner.do("POST "+claimCheckSets, `{"primaryCheckToWrite":`+withPayee+`}`).is("201").says("Noor Okoro").attr("id")
-	lacks(t, public.do("GET "+claimCheckSets+"/"+id).is("200").says(`"amount":"5.00"`).body, "Noor Okoro")
+	id := owner.do("POST "+claimCheckSets, `{"primaryCheckToWrite":`+withPayee+`}`).is("201").shows("Noor Okoro").attr("id")
+	lacks(t, public.do("GET "+claimCheckSets+"/"+id).is("200").shows(`"amount":"5.00"`).body, "Noor Okoro")
 
 	owner.do("GET /rest/claim/v1/claims/cc:101").has("assignedUser.displayName", "Ann Adjuster")
 	lacks(t, public.do("GET /rest/claim/v1/claims/cc:101").has("assignedUser.id", "ann").body, "Ann Adjuster")

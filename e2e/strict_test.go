@@ -18,7 +18,7 @@ func TestEachLeniencyIsNamedAndUnderStrictRefused(t *testing.T) {
 	t.Parallel()
 	usual, strict := start(t), start(t, sandboxtest.WithStrict())
 	const loss, future = `"policyNumber":"PA-1001","lossDate":`, `"2090-01-01"`
-	// --strict does not refuse these three. constraint_test.go and refuse_test.go test them.
+	// --strict does not refuse these three. constraint_test.go and refuse_access_test.go test them.
 	covered := map[string]bool{"constraint": true, "short_pattern": true, "external_child": true}
 	for _, test := range []struct{ name, call, body, refusal string }{
 		{"short_path", "GET /claims", "", "404"},

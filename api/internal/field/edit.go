@@ -82,7 +82,8 @@ func (r *editRun) edit(f *Field, stored, sent Value, at position) Value {
 // isSameContainer reports whether a sent value is a new state of the stored object, list or map.
 func isSameContainer(f *Field, stored, sent Value) bool {
 	_, isContainer := f.Type.(Container)
-	if !isContainer || !sent.Valid || stored.Wrapped != sent.Wrapped {
+	isVerbatim := stored.Wrapped && stored.Items[0].Field.Is(verbatim)
+	if !isContainer || !sent.Valid || isVerbatim || stored.Wrapped != sent.Wrapped {
 		return false
 	}
 	return f.Type.Kind() != ReferenceKind || sent.Target == nil && isSameTarget(f, stored, sent)
