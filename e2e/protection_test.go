@@ -3,10 +3,13 @@ package e2e
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
@@ -204,4 +207,15 @@ func TestAPatchKeepsOrRefusesWhatItsCallerCannotSet(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestARoleTestDoesNotSeeAWriteOnlyField(t *testing.T) {
+	t.Parallel()
+	config := sandbox.Config{Offline: true, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}
+	potRoles()(&config)
+	definitionsOf(potAPI(potWith(`"bank":` + bankRef + `,"pin":{"type":"string","writeOnly":true}`)))(&config)
+	const file = "tests: [{as: {roles: [Owner]}, sees: {Pot: [bank, pin]}}]"
+	report := must(must(sandbox.New(config)).TestRoles(t.Context(), []*userfile.File{userfile.Read("f", strings.NewReader(file), 1<<20)}))
+	equal(t, "failures", len(report.Results[0].Failures), 1)
+	contains(t, fmt.Sprint(report.Results[0].Failures), "Pot.pin is not seen, and should be. It is write-only")
 }

@@ -33,7 +33,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,review,uploads,expansion,memory,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,uploads,expansion,memory,go", "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
@@ -73,6 +73,8 @@ func (b *bench) run(names []string) (err error) {
 		"release":     b.compareRelease,
 		"composite":   b.compareComposite,
 		"definitions": b.compareDefinitions,
+		"start":       b.compareStartOnDefinitions,
+		"constraints": b.compareConstraints,
 		"review":      b.compareReview,
 		"uploads":     b.watchUploads,
 		"expansion":   b.watchExpansion,
