@@ -130,7 +130,12 @@ func (c *checker) checkObject(declared, accepted *definition.Shape, node *parset
 	subtype := c.chooseSubtype(declared, node, storedSubtype)
 	for _, member := range node.Items {
 		c.enter(member.Key, -1)
-		c.checkMember(memberOf(subtype, member.Key), memberOf(accepted, member.Key), member)
+		declaredMember := memberOf(subtype, member.Key)
+		acceptedMember := declaredMember
+		if accepted != subtype {
+			acceptedMember = memberOf(accepted, member.Key)
+		}
+		c.checkMember(declaredMember, acceptedMember, member)
 		c.leave()
 	}
 	if !isNew || subtype == accepted || accepted == nil {

@@ -52,11 +52,11 @@ func breachOf(limit *definition.Limit, kind definition.Kind, node *parsetree.Nod
 			return "must match its pattern " + safetext.Quote(limit.Pattern.Text)
 		}
 	case "minLength", "maxLength":
-		if isString && isOutside(limit, decimal.NewFromInt(int64(utf8.RuneCountInString(node.Text)))) {
+		if isString && isWrongCount(limit, utf8.RuneCountInString(node.Text)) {
 			return describe(limit, "must have", " characters")
 		}
 	case "minItems", "maxItems":
-		if isList && isOutside(limit, decimal.NewFromInt(int64(len(node.Items)))) {
+		if isList && isWrongCount(limit, len(node.Items)) {
 			return describe(limit, "must have", " items")
 		}
 	case "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum":
@@ -79,6 +79,13 @@ func relation(limit *definition.Limit) string {
 		return "at least"
 	}
 	return "at most"
+}
+
+func isWrongCount(limit *definition.Limit, count int) bool {
+	if strings.HasPrefix(limit.Keyword, "min") {
+		return float64(count) < limit.Count
+	}
+	return float64(count) > limit.Count
 }
 
 func isOutside(limit *definition.Limit, number decimal.Decimal) bool {

@@ -17,8 +17,9 @@ type Limits struct{ Alternatives [][]Limit }
 // Limit is one validation keyword, such as maxLength.
 type Limit struct {
 	Keyword string
-	// Number is a length, a count or a bound.
+	// Number is a length, a count or a bound. Count is the same as a float, which is faster to compare with a length.
 	Number decimal.Decimal
+	Count  float64
 	// Values are those of an enum: the text of each scalar, and the JSON of anything else.
 	Values  []string
 	Pattern *Pattern
@@ -31,7 +32,12 @@ type Pattern struct {
 }
 
 // Matches reports whether the pattern matches any part of a text.
-func (p *Pattern) Matches(text string) bool { return p.compiled().MatchString(text) }
+func (p *Pattern) Matches(text string) bool {
+	if p.Text == `\S` { // Guidewire gives most strings this pattern, so it is worth a shortcut
+		return strings.TrimLeft(text, "\t\n\f\r ") != ""
+	}
+	return p.compiled().MatchString(text)
+}
 
 // pattern returns nil if Go cannot compile the text.
 func (r *reader) pattern(text string) *Pattern {
@@ -95,7 +101,9 @@ func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsab
 		}
 		limit.Number, isUsable = ParseNumber(bound.Text)
 	default:
-		limit.Number, isUsable = ParseNumber(keyword.Text)
+		if limit.Number, isUsable = ParseNumber(keyword.Text); isUsable {
+			limit.Count = limit.Number.InexactFloat64()
+		}
 	}
 	if !isUsable {
 		r.noteUnenforced(keyword)

@@ -1,7 +1,7 @@
 package definition
 
 import (
-	"slices"
+	"sort"
 	"strings"
 )
 
@@ -52,8 +52,8 @@ func (s *Shape) Property(name string) *Property {
 	if s == nil {
 		return nil
 	}
-	byName := func(p Property, name string) int { return strings.Compare(p.Name, name) }
-	if i, found := slices.BinarySearchFunc(s.Properties, name, byName); found {
+	compare := func(i int) int { return strings.Compare(name, s.Properties[i].Name) }
+	if i, found := sort.Find(len(s.Properties), compare); found {
 		return &s.Properties[i]
 	}
 	return nil

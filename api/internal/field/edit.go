@@ -28,6 +28,12 @@ type Edit struct {
 	CreateOnlyPath string
 }
 
+// HasEditRules is false for a field whose sent value always replaces the stored one, so that Edit can be skipped.
+func (f *Field) HasEditRules() bool {
+	_, isContainer := f.Type.(Container)
+	return isContainer || f.Is(CreateOnly|LenientInFiles) // a data file may have given the latter members
+}
+
 // Edit works out what sending a value does to the stored one. It changes neither.
 func (e *Editor) Edit(f *Field, stored, sent Value, path string) Edit {
 	run := editRun{Editor: e, top: f}

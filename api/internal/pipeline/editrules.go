@@ -21,7 +21,7 @@ func (c *Call) droppedLevels(p *part) []findings.NestedLevel {
 	var levels []findings.NestedLevel
 	editor := c.editorFor(p)
 	for _, sent := range p.body.Input {
-		if _, isContainer := sent.Field.Type.(field.Container); !isContainer {
+		if !sent.Field.HasEditRules() {
 			continue
 		}
 		for _, level := range editor.Edit(sent.Field, storedValue(sent.Field, p.record), sent.Value, "").DroppedLevels {
@@ -36,6 +36,9 @@ func (c *Call) droppedLevels(p *part) []findings.NestedLevel {
 func (c *Call) applyEditRules(p *part, record domain.Entity) error {
 	editor := c.editorFor(p)
 	for i, sent := range p.body.Input {
+		if !sent.Field.HasEditRules() {
+			continue
+		}
 		stored := storedValue(sent.Field, record)
 		if p.Endpoint.Find != nil && !stored.Valid { // no POST creates a singleton, so a PATCH sets its create-only fields
 			continue

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"slices"
 
-	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/request"
@@ -40,7 +39,7 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 	var needs findings.Needs
 	switch {
 	case p.Operation.SetsFields():
-		needs = needsOfAttributes(slices.Concat(p.body.Input, p.body.Declared))
+		needs = needsOfBody(&p.body)
 		if p.Operation.Kind == resource.Update {
 			needs.Nested = append(needs.Nested, c.droppedLevels(p)...)
 		}
@@ -58,7 +57,7 @@ func (c *Call) needsOfUnserved(p *part) findings.Needs {
 	}
 	expected := request.Expected{Resource: p.Endpoint.Resource, Operation: p.Operation.UnservedWrite}
 	body, _ := p.source.Read(expected) // an invalid body gets the 501 too
-	return needsOfAttributes(slices.Concat(body.Input, body.Declared))
+	return needsOfBody(&body)
 }
 
 func (c *Call) noteSkipped(handling request.Handling, kind string, names []string) {
@@ -83,7 +82,11 @@ func (c *Call) filterByCriteria(p *part) {
 	}
 }
 
-func needsOfAttributes(input field.Input) findings.Needs {
+func needsOfBody(body *request.Body) findings.Needs {
+	input := body.Input
+	if len(body.Declared) > 0 {
+		input = slices.Concat(input, body.Declared)
+	}
 	needs := findings.Needs{Sent: input.Sent()}
 	for _, sent := range input {
 		if sent.Field.Needs != nil {
