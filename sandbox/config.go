@@ -129,6 +129,8 @@ type User struct {
 	// Password is needed for Basic, and to sign in.
 	Password string
 	Roles    []string
+	// Unrestricted lets the user pass the endpoint and field checks, whatever the Roles are. It gives nothing else.
+	Unrestricted bool
 	// Permissions are system permissions: actown, paycreate, ignoreacl.
 	Permissions []string
 	// PaymentLimit is an amount such as "5000.00". Without one, every payment needs approval.

@@ -107,6 +107,7 @@ func (r configReader) user(u *User, from origin) userfile.Keys {
 	return r.withSecret(from, "password", &u.Password, userfile.Keys{
 		"username": r.Into(&u.Username), "id": r.Into(&u.ID), "displayName": r.Into(&u.DisplayName), "email": r.Into(&u.Email),
 		"roles": r.IntoList(&u.Roles), "permissions": r.IntoList(&u.Permissions), "paymentLimit": r.Into(&u.PaymentLimit),
+		"unrestricted": func(node *parsetree.Node) { u.Unrestricted = r.Bool(node) },
 	})
 }
 
