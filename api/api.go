@@ -13,6 +13,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
 	"github.com/cloudapi/cloudapi/api/internal/builtin"
+	"github.com/cloudapi/cloudapi/api/internal/effects"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/learn"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
@@ -106,6 +107,10 @@ func newAPI(config Config, model *model) (*API, error) {
 		Documents:       sync.OnceValues(a.buildDefinitions),
 		HasDefinitions:  config.Definitions != nil,
 		Refused:         refused,
+	}
+	a.pipeline.Effects, err = effects.Compile(config.Hooks.Effects, catalogue, config.Sessions.Users)
+	if err != nil {
+		return nil, err
 	}
 	a.warnOfMisspeltTypelists()
 	if store, keepsIndexes := config.Store.(domain.Indexer); keepsIndexes {

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"errors"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -72,6 +73,17 @@ func (tx *Tx) CheckStorage() error {
 		return limited.CheckStorage()
 	}
 	return nil
+}
+
+// NextInSequence returns the next number of a named counter, starting at 1. The number is used up only if the write commits.
+// It asks the store's View, which must have a method of the same name.
+func (tx *Tx) NextInSequence(name string) (int, error) {
+	if tx.view != nil {
+		if counting, hasCounters := tx.view.View.(interface{ NextInSequence(name string) int }); hasCounters {
+			return counting.NextInSequence(name), nil
+		}
+	}
+	return 0, errors.New("this store has no sequences")
 }
 
 // Reaching returns the same write, with a scope that also reaches a record which it has just created.

@@ -31,7 +31,7 @@ func drawWideAPI(t *rapid.T) (levels map[string]string, definition []byte) {
 	}
 	return levels, rig.NewSwagger(wideAPI).Type("Wide", properties).Type("Job", object{"policy": rig.Reference("Policy")}).Type("Shed", object{}).
 		Collection("/claims/{c}/wides", "Wide", "get", "post").Collection("/wides", "Wide", "get").Element("/wides/{w}", "Wide").
-		Action("/wides/{w}/poke", "Wide").Element("/wides/{w}/lid", "Shed").
+		Action("/wides/{w}/poke", "Wide").Action("/wides/{w}/prod", "Wide").Element("/wides/{w}/lid", "Shed").
 		Collection("/jobs", "Job", "get", "post").Collection("/sheds", "Shed", "get", "post").JSON()
 }
 
@@ -62,8 +62,11 @@ func (c modelCaller) probesOfLoaded(data modelData, levels map[string]string) (p
 		add("GET /wides", "", `"w`+claim.id+`"`, reached && may("id", view))
 		add("GET /claims/"+claim.id+"/wides", "", `"count":1`, reached)
 		add("POST "+wide+"/poke", "", "", reached)
+		add("POST "+wide+"/poke", "", "set by an effect", reached && may("f64", view))
 		add("PATCH "+wide+"/lid", "{}", "", reached)
 		add("DELETE "+wide, "", "", reached)
+		add("POST "+wide+"/prod", "", "current f65", reached)
+		add("POST "+wide+"/prod", "", "f65"+claim.id, reached && may("f65", view))
 		for _, name := range watchedFields {
 			value := name + claim.id
 			add("GET "+wide, "", value, reached && may(name, view))
@@ -115,6 +118,10 @@ func TestLoadedRoutesAgreeWithTheNaiveModel(t *testing.T) {
 		}
 		data, file := drawData(run)
 		s := start(propertyTB{t, run}, definitionsOf(definition), withRoles(files), sandboxtest.WithData(withLoadedRecords(file, data)),
+			sandboxtest.WithEffects(
+				sandbox.Effect{Call: "POST " + wideAPI + "/wides/*/poke", Set: object{"f64": "set by an effect"}},
+				sandbox.Effect{Call: "POST " + wideAPI + "/wides/*/prod", Require: object{"f65": "never"}},
+			),
 			func(c *sandbox.Config) {
 				c.Users = []sandbox.User{{Username: "u0", Roles: []string{"B"}}, {Username: "u1"}}
 			})
@@ -130,7 +137,8 @@ func TestLoadedRoutesAgreeWithTheNaiveModel(t *testing.T) {
 		}[which]
 		for _, p := range model.probesOfLoaded(data, levels) {
 			r := from.do(p.call, p.attributes)
-			equal(run, p.call+" "+p.attributes+": "+r.body, r.status < 300 && strings.Contains(r.body, p.shows), p.able)
+			isCarriedOut := r.status < 300 || strings.HasSuffix(p.call, "/prod") // which always fails its effect's requirement
+			equal(run, p.call+" "+p.attributes+": "+r.body, isCarriedOut && strings.Contains(r.body, p.shows), p.able)
 			outcomes[p.able]++
 		}
 	})

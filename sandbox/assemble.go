@@ -87,6 +87,10 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 	if plugin == nil {
 		plugin = s.directory.proxies
 	}
+	hooks := s.hooks(catalogue)
+	if hooks.Effects, err = config.declaredEffects(); err != nil {
+		return err
+	}
 	s.api, err = api.New(api.Config{
 		Auth: auth.Config{
 			App:        auth.App(config.App),
@@ -108,7 +112,7 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 		Typelists:         config.Typelists,
 		Strict:            config.Strict,
 		Refuse:            config.Refuse,
-		Hooks:             s.hooks(catalogue),
+		Hooks:             hooks,
 	})
 	return err
 }

@@ -42,6 +42,8 @@ type Config struct {
 	MaxStoredBytes int64
 	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
 	Typelists map[string][]domain.Typekey
+	// Effects say what writes on loaded routes set and require.
+	Effects []Effect
 
 	Deployment     auth.Deployment
 	Hub            Hub

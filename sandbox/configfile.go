@@ -65,6 +65,7 @@ func readConfig(file *userfile.File) (Config, error) {
 			"service": r.Into(&c.ProxyUsers.Service), "external": r.Into(&c.ProxyUsers.External),
 			"unauthenticated": r.Into(&c.ProxyUsers.Unauthenticated), "default": r.Into(&c.ProxyUsers.Default),
 		}),
+		"effects":        each(r, &c.Effects, r.effect),
 		"trustedIssuers": each(r, &c.TrustedIssuers, r.trustedIssuer),
 		"clients":        each(r, &c.Clients, r.client),
 		"users":          each(r, &c.Users, r.user),

@@ -28,6 +28,8 @@ type state struct {
 	loans          *btree.BTreeG[loan]
 	references     *btree.BTreeG[reference]
 	transactionIDs *btree.BTreeG[string]
+	// sequences has the last number of each counter. Earlier states share the map, so it is replaced and never changed.
+	sequences map[string]int
 
 	lastPosition      uint64
 	highestClaimCount int

@@ -3,6 +3,7 @@ package trace
 import (
 	"net/http"
 
+	"github.com/cloudapi/cloudapi/internal/effectconfig"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
@@ -16,6 +17,8 @@ type Hooks struct {
 	Record func(Explainer)
 	// Use gets what a role must grant for a client's call to go as it did. It must not keep uses.
 	Use func(clientID string, uses []Use)
+	// Effects say what writes set and require.
+	Effects []effectconfig.Effect
 	// KeyGeneration returns a number that changes whenever all earlier tokens must end, including anonymous users' tokens.
 	KeyGeneration func() uint64
 }

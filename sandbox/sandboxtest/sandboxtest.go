@@ -68,6 +68,11 @@ func WithRefuse(names ...string) Option {
 	return func(c *sandbox.Config) { c.Refuse = slices.Concat(c.Refuse, names) }
 }
 
+// WithEffects adds effects, which say what writes on loaded routes set and require.
+func WithEffects(effects ...sandbox.Effect) Option {
+	return func(c *sandbox.Config) { c.Effects = slices.Concat(c.Effects, effects) }
+}
+
 // WithClient registers a standalone service with these roles, and the secret "sandbox-secret".
 func WithClient(id string, roles ...string) Option {
 	return func(c *sandbox.Config) {

@@ -1,9 +1,6 @@
 package constraint
 
 import (
-	"cmp"
-	"maps"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -127,7 +124,11 @@ func (c *checker) checkObject(declared, accepted *definition.Shape, node *parset
 	if declared.IsClosed && len(node.Items) > 0 {
 		c.violate(node, "must be an empty object: its schema allows no key")
 	}
-	subtype := c.chooseSubtype(declared, node, storedSubtype)
+	subtypeName := subtypeOf(declared, node, storedSubtype)
+	subtype := c.chooseSubtype(declared, node, subtypeName)
+	if subtypeName != "" {
+		c.checkFlatSubtype(subtype, node, subtypeName, isNew)
+	}
 	for _, member := range node.Items {
 		c.enter(member.Key, -1)
 		declaredMember := memberOf(subtype, member.Key)
@@ -148,24 +149,6 @@ func (c *checker) checkObject(declared, accepted *definition.Shape, node *parset
 			c.leave()
 		}
 	}
-}
-
-// chooseSubtype returns the object's own shape if nothing chooses a subtype.
-func (c *checker) chooseSubtype(object *definition.Shape, node *parsetree.Node, storedSubtype string) *definition.Shape {
-	if object.Discriminator == "" {
-		return object
-	}
-	sent := node.Member(object.Discriminator)
-	if sent == nil || sent.Kind == parsetree.Null {
-		return cmp.Or(object.Subtypes[storedSubtype], object)
-	}
-	subtype := object.Subtypes[cmp.Or(sent.Member("code"), sent).Text]
-	if subtype == nil {
-		c.enter(object.Discriminator, -1)
-		c.violate(sent, "must be one of the subtypes: "+listOf(slices.Sorted(maps.Keys(object.Subtypes))))
-		c.leave()
-	}
-	return cmp.Or(subtype, object)
 }
 
 func (c *checker) checkMember(declared, accepted *definition.Property, member *parsetree.Node) {

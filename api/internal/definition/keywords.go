@@ -191,7 +191,7 @@ func (k *keywords) readExtension(name string, value *parsetree.Node) {
 	case "nullable":
 		k.allowsNull = k.allowsNull || isTrue(value)
 	case "typelist", "type", "referenceType", "resourceType", "resourceReference", "defaultViews",
-		"requiredForCreate", "filterable", "sortable":
+		"requiredForCreate", "filterable", "sortable", "discriminatorProperty", "entitySubtype", "validateSubtype":
 		k.extensions = append(k.extensions, extension{name, value})
 	}
 }
@@ -209,11 +209,11 @@ func (k *keywords) extension(name string) *parsetree.Node {
 // describesObject reports whether the keywords say which properties an object has, or anything about them.
 func (k *keywords) describesObject() bool {
 	listsNames := slices.ContainsFunc(k.extensions, func(e extension) bool {
-		return e.value.Kind == parsetree.List && e.name != "defaultViews"
+		return e.value.Kind == parsetree.List && e.name != "defaultViews" && e.name != "entitySubtype"
 	})
 	isReference := k.ref == nil && isTrue(k.extension("resourceReference"))
 	return k.hasMembers() || k.isOpen || k.isClosed || len(textsOf(k.required)) > 0 && k.required.Kind == parsetree.List ||
-		listsNames || isReference || k.discriminator != nil
+		listsNames || isReference || k.discriminator != nil || k.extension("discriminatorProperty") != nil
 }
 
 func (k *keywords) hasMembers() bool {

@@ -134,6 +134,7 @@ func (r *reader) property(name string, object unfilled, declarations []declarati
 	p.CreateOnly = p.CreateOnly || listed.createOnly
 	p.Filterable = p.Filterable || listed.filterable
 	p.Sortable = p.Sortable || listed.sortable
+	p.readOwnSubtypes(schema)
 	if p.ReadOnly && !isReadOnlyEverywhere && object.shape.Subtypes != nil { // the chosen subtype decides
 		p.ReadOnly = false
 		p.ReadOnlyInSubtype = true

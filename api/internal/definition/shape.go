@@ -43,6 +43,7 @@ type Shape struct {
 	IsClosed bool
 
 	// Discriminator names the property whose value chooses one of the Subtypes. Properties has those of all subtypes.
+	// A flat schema has no Subtypes: there, each property says which subtypes it belongs to.
 	Discriminator string
 	Subtypes      map[string]*Shape
 }
@@ -80,11 +81,23 @@ type Property struct {
 	NotInSummary     bool
 	NotInDetail      bool
 
+	// Subtypes is set if the property belongs to some subtypes of a flat schema only.
+	Subtypes *OwnSubtypes
+
 	// A data file gets a warning instead of an error for what these two describe, because released versions accepted it.
 	// IsComposed is set if the value's structure comes from several schemas. IsRequiredElsewhere is set if the
 	// schema that requires the property is not the one that declares it.
 	IsComposed          bool
 	IsRequiredElsewhere bool
+}
+
+// OwnSubtypes is the subtypes of a flat schema that a property belongs to, such as Person for a firstName.
+type OwnSubtypes struct {
+	Names []string
+	// IsRequired is set if those subtypes require the property. No other subtype does.
+	IsRequired bool
+	// AllowsOthers is set if any other subtype may have the property too.
+	AllowsOthers bool
 }
 
 // IsRequired reports whether a new object must have the property.

@@ -61,6 +61,9 @@ func (r *reader) labelNode(base, subtype *parsetree.Node) *parsetree.Node {
 func (r *reader) addSubtypes(object unfilled, declarations map[string][]declaration) {
 	discriminator := r.discriminatorOf(object.schema)
 	if discriminator == nil {
+		if flat := object.schema.extension("discriminatorProperty"); flat != nil {
+			object.shape.Discriminator = flat.Text
+		}
 		return
 	}
 	name := discriminatorName(discriminator)
@@ -124,4 +127,16 @@ func (r *reader) allowedValues(declared declaration) []string {
 		}
 	}
 	return shortest
+}
+
+// readOwnSubtypes reads entitySubtype. A property that has it is required for those subtypes only.
+func (p *Property) readOwnSubtypes(schema anyOf) {
+	names := textsOf(schema.extension("entitySubtype"))
+	if len(names) == 0 {
+		return
+	}
+	validates := schema.extension("validateSubtype")
+	p.Subtypes = &OwnSubtypes{Names: names, IsRequired: p.IsRequired(), AllowsOthers: validates != nil && !isTrue(validates)}
+	p.Required = false
+	p.RequiredToCreate = false
 }

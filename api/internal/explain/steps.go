@@ -235,10 +235,14 @@ func (p part) addressesChildOfClaim() bool {
 func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }
 
 func (p part) rules() []string {
-	if p.Place == "" && len(p.call.Inner) > 0 {
-		return append(p.stamps(), describeParts(p.call.Inner))
+	details := p.stamps()
+	for _, effect := range p.Effects {
+		details = append(details, "The "+effect+".")
 	}
-	return p.stamps()
+	if p.Place == "" && len(p.call.Inner) > 0 {
+		details = append(details, describeParts(p.call.Inner))
+	}
+	return details
 }
 
 func (p part) stamps() []string {
@@ -249,7 +253,7 @@ func (p part) stamps() []string {
 		return []string{"The rest depends on the body."}
 	case !p.Operation.Writes():
 		return nil
-	case p.Operation.Bare():
+	case p.Operation.Bare() && len(p.Effects) == 0:
 		return []string{"No business rule ran, so no attribute changed. updateUser is stamped " + p.call.SessionUser + "."}
 	case p.Operation.Kind == resource.Create:
 		return []string{"createUser and updateUser are stamped " + p.call.SessionUser + "."}

@@ -217,6 +217,9 @@ func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
 	return cmp.Or(lenient, last)
 }
 
+// Value reads the value of one attribute of an existing record.
+func (d *Decoder) Value(f *Field, node *parsetree.Node) Value { return d.value(f, node, f.Name, false) }
+
 // value returns null for a value with an error.
 func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool) Value {
 	var value Value

@@ -79,7 +79,7 @@ func (r *editRun) edit(f *Field, stored, sent Value, at position) Value {
 	}
 	// Clients send back what they have read, so an unchanged value is allowed.
 	// A caller who cannot view it is refused either way, or could find it by guessing.
-	if !at.isViewable || !r.canViewAll(f, sent) || !equal(f, stored, edited) {
+	if !at.isViewable || !r.canViewAll(f, sent) || !Equal(f, stored, edited) {
 		r.refuse(at)
 	}
 	return stored

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// equal reports whether two values of a field are the same. Unlike Compare, it looks at every part of them.
-func equal(f *Field, a, b Value) bool {
+// Equal reports whether two values of a field are the same. Unlike Compare, it looks at every part of them.
+func Equal(f *Field, a, b Value) bool {
 	if !a.Valid || !b.Valid {
 		return a.Valid == b.Valid
 	}
@@ -29,7 +29,7 @@ func equal(f *Field, a, b Value) bool {
 
 func equalItems(a, b Input) bool {
 	return slices.EqualFunc(a, b, func(x, y Attribute) bool {
-		return x.Field.Name == y.Field.Name && x.Field.Type.Kind() == y.Field.Type.Kind() && equal(x.Field, x.Value, y.Value)
+		return x.Field.Name == y.Field.Name && x.Field.Type.Kind() == y.Field.Type.Kind() && Equal(x.Field, x.Value, y.Value)
 	})
 }
 

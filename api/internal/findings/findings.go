@@ -51,6 +51,8 @@ type Part struct {
 	Corrected *Part
 	// Lenient has what passes here, and what a tenant would likely refuse.
 	Lenient []lenient.Name
+	// Effects describes each effect that ran.
+	Effects []string
 	// Violations says which limits of the API definition the input breaks.
 	Violations string
 	// Shown has the part's own records first, and then each kind that it includes.

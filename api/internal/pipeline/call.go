@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/cloudapi/cloudapi/api/internal/anonymous"
+	"github.com/cloudapi/cloudapi/api/internal/effects"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/query"
 	"github.com/cloudapi/cloudapi/api/internal/render"
@@ -41,6 +42,8 @@ type Pipeline struct {
 	HasDefinitions bool
 	// Refused has the leniencies that this server does not allow.
 	Refused lenient.Refused
+	// Effects is nil if the config declares none.
+	Effects effects.Effects
 	// RolesOf, if set, returns the caller whose API roles are checked in place of the real caller's. Learn mode sets it.
 	RolesOf func(*auth.Caller) *auth.Caller
 
@@ -67,6 +70,9 @@ type Call struct {
 	// tables has the records that the caller can access: a snapshot, or the state of tx once that has begun.
 	tables domain.Tables
 	tx     *domain.Tx
+
+	// appliedEffects belongs to the write that is running.
+	appliedEffects []appliedEffects
 
 	// openedAccount is the number of the account that a caller with no credentials has opened.
 	openedAccount  string

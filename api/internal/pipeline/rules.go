@@ -17,6 +17,14 @@ func (c *Call) applyRules(p *part) error {
 	if !p.Operation.Writes() {
 		return p.checkServed()
 	}
+	c.appliedEffects = nil
+	if err := c.writeAndCheckLinks(p); err != nil {
+		return err
+	}
+	return c.checkEffects(p)
+}
+
+func (c *Call) writeAndCheckLinks(p *part) error {
 	if len(p.body.Included) > 0 {
 		return c.writeWithEntries()
 	}
@@ -61,6 +69,9 @@ func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 		return err
 	}
 	if err := c.setFields(p, record); err != nil {
+		return err
+	}
+	if err := c.applyEffects(p, record); err != nil {
 		return err
 	}
 	if err := resource.Store(c.tables, p.location.Implied); err != nil {

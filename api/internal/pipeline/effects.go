@@ -1,0 +1,80 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/api/internal/effects"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/api/internal/problem"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// appliedEffects is what is left to check of the effects that a part has run.
+type appliedEffects struct {
+	part *part
+	// unmet is the first requirement that the record did not meet, or nil.
+	unmet *problem.Error
+	links []effects.Link
+}
+
+// applyEffects sets the values of a part's effects on the record that is about to be stored.
+// An unmet requirement is only noted here: access checks are still to come, and their refusal takes priority.
+func (c *Call) applyEffects(p *part, record domain.Entity) error {
+	if c.pipeline.Effects == nil {
+		return nil
+	}
+	applied := appliedEffects{part: p}
+	for _, effect := range c.pipeline.Effects.For(p.Endpoint, p.Operation.Method, p.IDs) {
+		p.Effects = append(p.Effects, effect.Describe())
+		if applied.unmet = effect.Check(p.record, c.viewerOf); applied.unmet != nil {
+			break
+		}
+		links, err := effect.Apply(c.tx, record, c.findings.Session.Now())
+		if err != nil {
+			return err
+		}
+		applied.links = append(applied.links, links...)
+	}
+	c.appliedEffects = append(c.appliedEffects, applied)
+	return nil
+}
+
+// checkEffects runs once a part and the resources that it includes have passed every access check.
+func (c *Call) checkEffects(root *part) error {
+	for _, applied := range c.appliedEffects {
+		refusal := cmp.Or(applied.unmet, c.checkLinksOfEffects(applied))
+		if refusal == nil {
+			continue
+		}
+		root.AccessChecked = true
+		applied.part.AccessChecked = true
+		if applied.part != root {
+			return c.fail(applied.part, refusal).At(applied.part.Place)
+		}
+		return refusal
+	}
+	return nil
+}
+
+// checkLinksOfEffects holds a reference that an effect sets to the same rule as one in a request. The message has no id.
+func (c *Call) checkLinksOfEffects(applied appliedEffects) *problem.Error {
+	p := applied.part
+	for _, link := range applied.links {
+		if err := c.pipeline.Catalogue.CheckTarget(c.tables, p.Endpoint.Resource, p.record, link.Target); err != nil {
+			refusal := problem.New(http.StatusBadRequest, problem.BadInput,
+				"An effect in the server's config sets %s to a record that does not exist, that the caller cannot access, "+
+					"or that does not belong with this record.", link.Attribute)
+			refusal.Hidden = errors.Is(err, domain.ErrHidden)
+			return refusal
+		}
+	}
+	return nil
+}
+
+// viewerOf returns the caller's view of a resource type.
+func (c *Call) viewerOf(of *resource.Resource) field.Viewer {
+	return field.Viewer{Viewable: c.roles.FieldAccess(of.Key).View, Caller: c.findings.Caller}
+}
