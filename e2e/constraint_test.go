@@ -65,6 +65,7 @@ func TestQueryParametersAreConstraints(t *testing.T) {
 	api := bytes.Replace(potAPI(potWith(`"b":`+bankRef)), []byte(`"/pots":{"get":{`), []byte(`"/pots":{"get":{"parameters":[`+
 		`{"name":"asOf","in":"query","required":true,"schema":{"type":"string","format":"date"}},`+
 		`{"name":"depth","in":"query","schema":{"type":"array","items":{"type":"integer","maximum":3}}},`+
+		`{"name":"ids","in":"query","style":"pipeDelimited","schema":{"type":"array","items":{"type":"integer"}}},`+
 		`{"name":"all","in":"query","schema":{"type":"boolean"}}],`), 1)
 	usual := start(t, definitionsOf(api), potRoles()).holding("Owner")
 	refusing := start(t, definitionsOf(api), potRoles(), sandboxtest.WithRefuse("all")).holding("Owner")
@@ -78,7 +79,7 @@ func TestQueryParametersAreConstraints(t *testing.T) {
 		usual.do("GET " + pots + query).is("200")
 		refusing.do("GET " + pots + query).is("400 strict").says(message)
 	}
-	refusing.do("GET " + pots + "?asOf=2026-01-01&depth=1,2&depth=3&all=true&pageSize=5").is("200")
+	refusing.do("GET " + pots + "?asOf=2026-01-01&depth=1,2&depth=3&all=true&ids=1|2&pageSize=5").is("200")
 }
 
 func TestTheStartWarnsOnceOfWhatIsNotEnforced(t *testing.T) {

@@ -219,3 +219,66 @@ func TestARoleTestDoesNotSeeAWriteOnlyField(t *testing.T) {
 	equal(t, "failures", len(report.Results[0].Failures), 1)
 	contains(t, fmt.Sprint(report.Results[0].Failures), "Pot.pin is not seen, and should be. It is write-only")
 }
+
+func TestASubtypeThatOnlyInheritsProtectsItsValues(t *testing.T) {
+	t.Parallel()
+	heir := func(name, base, properties string) string {
+		return `"` + name + `":{"allOf":[{"$ref":"#/components/schemas/` + base + `"},{"properties":{` + properties + `}}]}`
+	}
+	pay := `"Pay":{"discriminator":"k","properties":{"k":` + plainText + `,"num":` + plainText + `,"pin":` + plainText + `}}`
+	card := heir("Card", "Pay", `"num":`+sensitiveText+`,"brand":`+plainText)
+	gold := heir("Gold", "Card", `"pin":`+sensitiveText+`,"broken":{"$ref":"#/nothing"}`)
+	for _, declared := range []string{"Pay", "Card"} {
+		api := definitionsOf(potAPI(potWith(`"v":{"$ref":"#/components/schemas/`+declared+`"}`), pay, card, gold))
+		s := start(t, api, potRoles(), potData(`{"v":{"k":"Gold","num":"N-1","pin":"P-1"}}`), sandboxtest.WithRefuse("all"))
+		equal(t, "the public view", s.holding("Public").do("GET "+pots+"/p1").json("v"), `{"k":"Gold"}`)
+		s.holding("Public").do("PATCH "+pots+"/p1", `{"v":{"k":"Card","num":"x"}}`).is("403 field_not_editable")
+		s.holding("Public").do("POST "+pots, `{"v":{"k":"Card","brand":"b"}}`).is("201")
+		s.holding("Public").do("POST "+pots, `{"v":{"k":"`+declared+`"}}`).is("201")
+		s.holding("Public").do("POST "+pots, `{"v":{"k":"Nope"}}`).is("400 strict")
+	}
+}
+
+func TestEachSchemaOfATypeSharesItsProtections(t *testing.T) {
+	t.Parallel()
+	const readOnly = `{"type":"string","readOnly":true}`
+	const potRef = `{"properties":{"attributes":{"$ref":"#/components/schemas/Pot"}}}`
+	const requestBody = `"requestBody":{"content":{"application/json":{"schema":{"properties":{"data":`
+	api := potAPI(potWith(`"n":`+plainText+`,"top":`+plainText+`,"o":{"properties":{"a":`+plainText+`,"r":`+plainText+`}}`),
+		`"Summary":`+potWith(`"n":`+sensitiveText),
+		`"Request":`+potWith(`"top":`+readOnly+`,"o":{"required":["a"],"properties":{"a":`+plainText+`,"r":`+readOnly+`,"pw":`+plainText+`}}`))
+	api = bytes.ReplaceAll(api, []byte(requestBody+potRef), []byte(requestBody+strings.Replace(potRef, "Pot", "Request", 1)))
+	api = bytes.ReplaceAll(api, []byte(`"items":`+potRef), []byte(`"items":`+strings.Replace(potRef, "Pot", "Summary", 1)))
+	s := start(t, definitionsOf(api), potRoles(), potData(`{"n":"hush","o":{"a":"1","r":"kept"}}`))
+	public := s.holding("Public")
+	lacks(t, public.do("GET "+pots+"/p1").is("200").body, "hush")
+	public.do("POST "+pots, `{"top":"x"}`).is("400 bad_input").says("read-only")
+	public.do("PATCH "+pots+"/p1", `{"o":{"a":"2","r":"x"}}`).is("400 bad_input").says("o.r is read-only")
+	public.do("PATCH "+pots+"/p1", `{"o":{}}`).is("400 bad_input").says("o.a is required")
+	equal(t, "o", public.do("PATCH "+pots+"/p1", `{"o":{"a":"2","pw":"secret"}}`).is("200").json("o"), `{"a":"2","r":"kept"}`)
+}
+
+func TestValuesThatAreStoredInOnePieceAreProtectedWhole(t *testing.T) {
+	t.Parallel()
+	const createOnly = `{"type":"string","x-gw-createOnly":true}`
+	pot := potWith(`"b":` + bankRef + `,"taxId":{"type":"string","format":"gw-biginteger"},` +
+		`"fee":{"x-gw-sortable":true,"properties":{"amount":` + plainText + `,"currency":` + createOnly + `}},` +
+		`"kind":{"x-gw-typelist":"T","properties":{"code":{"type":"string","readOnly":true},"name":` + plainText + `}}`)
+	s := start(t, definitionsOf(potAPI(pot)), potRoles(), potData(`{"taxId":"900116789","kind":"a","fee":{"amount":"1","currency":"usd"}}`))
+	public := s.holding("Public")
+	public.do("GET "+pots+"/p1").has("taxId", "*****6789")
+	public.do("GET " + pots + "?sort=fee").is("200")
+	public.do("PATCH "+pots+"/p1", `{"fee":{"amount":"1","currency":"jpy"}}`).is("400 bad_input")
+	public.do("PATCH "+pots+"/p1", `{"kind":{"code":"b"}}`).is("400 bad_input")
+	contains(t, s.log.String(), "the whole property is protected")
+}
+
+func TestAMisplacedValueInADataFileStaysProtected(t *testing.T) {
+	t.Parallel()
+	const day = `{"allOf":[{"type":"string","format":"date"},{"description":"d"}]}`
+	pot := potWith(`"a":{"oneOf":[{"type":"array","items":` + bankRef + `},{"properties":{"n":` + plainText + `}}]},` +
+		`"day":` + day + `,"days":{"type":"array","items":` + day + `}`)
+	s := start(t, definitionsOf(potAPI(pot)), potRoles(), potData(`{"a":`+bankValue+`,"day":"soon","days":["later"]}`))
+	lacks(t, s.holding("Public").do("GET "+pots+"/p1").is("200").shows("First", "soon", "later").body, "DE89", "900-11")
+	equal(t, "the owner's view", s.holding("Owner").do("GET "+pots+"/p1").json("a"), bankValue)
+}

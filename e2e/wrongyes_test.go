@@ -45,6 +45,7 @@ func TestWithNoBodyTheAnswerIsYesOnlyIfSomeBodyCouldPass(t *testing.T) {
 		"in an optional object":           {potWith(`"box":` + needing("key", sensitiveText)), "POST", true},
 		"no field is editable":            {potWith(`"key":` + sensitiveText), "PATCH", false},
 		"only a create-only one is":       {potWith(`"key":` + sensitiveText + `,"code":{"type":"string","x-gw-createOnly":true}`), "PATCH", false},
+		"its required member is not":      {potWith(`"box":` + needing("key", sensitiveText)), "PATCH", false},
 		"a field is editable for a PATCH": {potWith(`"box":` + bankRef), "PATCH", true},
 	} {
 		t.Run(name, func(t *testing.T) {

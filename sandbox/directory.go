@@ -5,6 +5,7 @@ import (
 	"net/mail"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
@@ -36,15 +37,21 @@ func (d *directory) fail(place userfile.Place, format string, args ...any) {
 	}
 }
 
+// The sample callers are constants. They are parsed once, so that a test's servers start quickly.
+var (
+	sampleProxies = sync.OnceValues(func() (Config, error) { return readConfig(readSample(samples.Proxies)) })
+	sampleCallers = sync.OnceValues(func() (Config, error) { return readConfig(readSample(samples.Callers)) })
+)
+
 // gatherCallers does not check what the callers refer to.
 func gatherCallers(config Config) (*directory, error) {
-	builtIn := []string{samples.Proxies}
+	builtIn := []func() (Config, error){sampleProxies}
 	if !config.NoSamples {
-		builtIn = append(builtIn, samples.Callers)
+		builtIn = append(builtIn, sampleCallers)
 	}
 	d := &directory{}
-	for _, name := range builtIn {
-		layer, err := readConfig(readSample(name))
+	for _, read := range builtIn {
+		layer, err := read()
 		if err != nil {
 			return nil, err
 		}

@@ -51,6 +51,7 @@ type builder struct {
 	housed map[string]bool
 
 	variants []*variant
+	siblings map[siblingKey][]*variant
 	byKey    map[variantKey]*variant
 	types    types
 	combined map[shapePair]*definition.Shape
@@ -69,6 +70,7 @@ func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summar
 		byShortPattern: map[string]*route{},
 		bases:          map[string]*resource.Resource{},
 		housed:         map[string]bool{},
+		siblings:       map[siblingKey][]*variant{},
 		byKey:          map[variantKey]*variant{},
 		types: types{
 			catalogue: c,

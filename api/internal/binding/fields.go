@@ -45,14 +45,25 @@ type property struct {
 	isWriteOnly bool
 }
 
-// propertiesOf returns the variant's properties, each with the protections that any of its request schemas gives it.
+// propertiesOf returns the variant's properties, each with the protections that any other schema of the type in its API gives it.
 func (b *builder) propertiesOf(v *variant) []property {
 	properties := v.properties()
-	for i := range properties {
+	var answers, requests []*definition.Shape
+	for _, sibling := range b.siblings[v.siblingKey()] {
+		answers = append(answers, sibling.schema)
+		requests = slices.Concat(requests, sibling.creates, sibling.updates)
+	}
+	b.budget -= (len(answers) - 1 + len(requests)) * len(properties) / 16
+	for i := 0; i < len(properties) && b.budget >= 0; i++ {
 		own := &properties[i].Property
-		for _, request := range slices.Concat(v.creates, v.updates) {
+		for _, answer := range answers {
+			if shown := answer.Property(own.Name); shown != nil && answer != v.schema {
+				*own = b.withProtectionsOf(*own, *shown, false)
+			}
+		}
+		for _, request := range requests {
 			if sent := request.Property(own.Name); sent != nil {
-				*own = b.withProtectionsOf(*own, *sent)
+				*own = b.withProtectionsOf(*own, *sent, true)
 			}
 		}
 		isReadOnlyIn := func(request *definition.Shape) bool {

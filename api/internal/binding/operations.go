@@ -35,6 +35,7 @@ func (b *builder) addEndpoint(r *route) {
 		}
 		operation.Method = given.Method
 		operation.Constraints = &constraint.Operation{Body: given.Body, Parameters: given.Parameters}
+		operation.Constraints.HasOwnSchema = operation.SetsFields() && r.shape != maker && given.Body != r.of.schema
 		for _, parameter := range given.Parameters {
 			operation.Parameters = append(operation.Parameters, parameter.Name)
 		}

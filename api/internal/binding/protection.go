@@ -61,7 +61,9 @@ func unmodelled(shape *definition.Shape, holder definition.Property) strictest {
 	switch {
 	case isTypekey(shape, holder): // only its code is stored, and its name follows from that
 		found = hidingOnly(shape.Property("code"), shape.Property("name"))
-		found.CreateOnly = shape.Property("code").CreateOnly
+		found.Add(shape.Property("code").Protection)
+	case shape.Kind == definition.Money: // it is stored in one piece
+		found = strictestInside(shape)
 	case shape.Kind == definition.Reference: // filters, sorts and links all use the id and the type
 		found = hidingOnly(shape.Property("id"), shape.Property("type"))
 	}
@@ -106,57 +108,71 @@ func (t *types) protectBuiltIn(f *field.Field, declared field.Type, shape *defin
 	t.protectWhole(f, f.Name, strictest{Protection: definition.Protection{Level: inside.Level, WriteOnly: inside.WriteOnly}})
 }
 
-// shapePair is an answer's shape, and a request's shape for the same value.
-type shapePair struct{ own, other *definition.Shape }
+// shapePair is two shapes of the same value.
+type shapePair struct {
+	own, other *definition.Shape
+	isRequest  bool
+}
 
 // withProtectionsOf returns a property with the protections that another schema gives the same value, at any depth.
-// A member that only the other schema has is left out, and so cannot be sent.
-func (b *builder) withProtectionsOf(own, other definition.Property) definition.Property {
+// If that is a request's schema, the members that only it has become write-only members.
+func (b *builder) withProtectionsOf(own, other definition.Property, isRequest bool) definition.Property {
 	own.Add(definition.Protection{Level: other.Level, WriteOnly: other.WriteOnly, CreateOnly: other.CreateOnly})
-	pair := shapePair{own.Shape, other.Shape}
-	if pair.own == pair.other {
-		return own
+	if isRequest && other.ReadOnly { // package constraint refuses it in that request, and a PATCH must not erase it
+		own.ReadOnlyInSubtype = true
 	}
-	if combined := b.combined[pair]; combined != nil {
-		own.Shape = combined
-		return own
+	pair := shapePair{own.Shape, other.Shape, isRequest}
+	switch {
+	case pair.own == pair.other:
+	case b.combined[pair] != nil:
+		own.Shape = b.combined[pair]
+	case own.Shape.Kind != other.Shape.Kind || own.Shape.Kind == definition.Union:
+		b.protectOtherKind(&own, other.Shape)
+	case own.Shape.Properties != nil || own.Shape.Item != nil:
+		own.Shape = b.combine(pair)
 	}
-	inside := strictestInside(other.Shape)
-	if !inside.Hides() && !inside.CreateOnly && !inside.hasTaxID {
-		return own
-	}
-	if own.Shape.Kind != other.Shape.Kind || own.Shape.Kind == definition.Union {
-		isUnstructured := own.Shape.Kind == definition.Anything || own.Shape.Kind == definition.AnyObject
-		if isUnstructured {
-			own.Shape = other.Shape
-			own.IsComposed = true
-		} else {
-			own.Add(definition.Protection{Level: inside.Level, WriteOnly: inside.WriteOnly, CreateOnly: inside.CreateOnly})
-			b.types.protectedWhole = append(b.types.protectedWhole, safetext.Quote(own.Name))
-		}
-		return own
-	}
+	return own
+}
 
-	combined := new(*own.Shape)
+// protectOtherKind is for two schemas that disagree about what a value is, so that their members cannot be matched.
+func (b *builder) protectOtherKind(own *definition.Property, other *definition.Shape) {
+	inside := strictestInside(other)
+	switch {
+	case !inside.Hides() && !inside.CreateOnly && !inside.hasTaxID:
+	case own.Shape.Kind == definition.Anything || own.Shape.Kind == definition.AnyObject:
+		own.Shape = other
+		own.IsComposed = true
+	case inside.Hides() || inside.CreateOnly:
+		own.Add(definition.Protection{Level: inside.Level, WriteOnly: inside.WriteOnly, CreateOnly: inside.CreateOnly})
+		b.types.protectedWhole = append(b.types.protectedWhole, safetext.Quote(own.Name))
+	}
+}
+
+func (b *builder) combine(pair shapePair) *definition.Shape {
+	combined := new(*pair.own)
 	b.combined[pair] = combined // before its members, which may contain it
 	b.budget -= 1 + len(combined.Properties)
+	if b.budget < 0 { // the start fails
+		return combined
+	}
 	combined.Properties = slices.Clone(combined.Properties)
 	for i, member := range combined.Properties {
-		if same := cmp.Or(other.Shape.Property(member.Name), other.Shape.Item); same != nil && b.budget > 0 {
-			combined.Properties[i] = b.withProtectionsOf(member, *same)
+		if same := cmp.Or(pair.other.Property(member.Name), pair.other.Item); same != nil {
+			combined.Properties[i] = b.withProtectionsOf(member, *same, pair.isRequest)
 		}
 	}
-	if combined.Item != nil && other.Shape.Item != nil {
-		combined.Item = new(b.withProtectionsOf(*combined.Item, *other.Shape.Item))
+	if combined.Item != nil && pair.other.Item != nil {
+		combined.Item = new(b.withProtectionsOf(*combined.Item, *pair.other.Item, pair.isRequest))
 	}
-	if combined.Item != nil { // an open object would accept the other schema's members as undeclared keys
-		for _, member := range other.Shape.Properties {
-			if own.Shape.Property(member.Name) == nil {
-				combined.Properties = append(combined.Properties, member)
-			}
+	isOpen := combined.Item != nil // it would otherwise accept the other schema's members as unprotected keys
+	for _, member := range pair.other.Properties {
+		if pair.own.Property(member.Name) == nil && (isOpen || pair.isRequest) {
+			member.WriteOnly = member.WriteOnly || !isOpen
+			member.Required = false
+			member.RequiredToCreate = false
+			combined.Properties = append(combined.Properties, member)
 		}
-		slices.SortFunc(combined.Properties, func(a, b definition.Property) int { return strings.Compare(a.Name, b.Name) })
 	}
-	own.Shape = combined
-	return own
+	slices.SortFunc(combined.Properties, func(a, b definition.Property) int { return strings.Compare(a.Name, b.Name) })
+	return combined
 }

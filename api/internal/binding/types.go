@@ -30,6 +30,14 @@ type variantKey struct {
 	use    use
 }
 
+// siblingKey is equal for the variants that show the same values in one API, such as a list's and an element's.
+type siblingKey struct {
+	api         *definition.API
+	name, table string
+}
+
+func (v *variant) siblingKey() siblingKey { return siblingKey{v.first.api, v.name, v.table} }
+
 // use says what a variant's fields read.
 type use uint8
 
@@ -139,6 +147,8 @@ func (b *builder) variantFor(r *route, key variantKey) *variant {
 	if b.byKey[key] == nil {
 		b.byKey[key] = &variant{variantKey: key, first: r}
 		b.variants = append(b.variants, b.byKey[key])
+		siblings := b.byKey[key].siblingKey()
+		b.siblings[siblings] = append(b.siblings[siblings], b.byKey[key])
 	}
 	return b.byKey[key]
 }

@@ -46,7 +46,7 @@ func (t *types) unnamed(value, holder definition.Property, depth int) *field.Fie
 	holder.Typelist = cmp.Or(holder.Typelist, value.Typelist)
 	holder.Target = cmp.Or(holder.Target, value.Target)
 	f := &field.Field{Type: t.of(value.Shape, holder, depth)}
-	if holder.Name == taxID && f.Type.Kind() == field.TextKind {
+	if holder.Name == taxID && value.Shape.Kind.IsString() && depth <= maxListNesting {
 		f.Type = field.Unmasked{}
 		f.MaskedUnless = builtin.UnmaskTaxID
 	}

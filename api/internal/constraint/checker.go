@@ -14,9 +14,10 @@ import (
 // checker walks a body beside two descriptions of it. declared is that of the chosen subtypes. accepted is that of all
 // subtypes together, which the field types have checked already; it is nil where nothing has been checked.
 type checker struct {
-	root  string
-	steps []step
-	users *domain.Users
+	root         string
+	steps        []step
+	users        *domain.Users
+	hasOwnSchema bool
 
 	errors     []parsetree.Error
 	violations []parsetree.Error
@@ -71,6 +72,8 @@ func (c *checker) checkValue(declared, accepted *definition.Property, node *pars
 	}
 	acceptedShape := shapeFor(accepted, node)
 	switch {
+	case declared.Typelist != "" && declared.Shape.Property("code") != nil, declared.Shape.Kind == definition.Typekey:
+		// The field type has read it. Its name may be sent back, although that is often read-only.
 	case node.Kind == parsetree.Map && declared.Shape.Kind.IsObject():
 		c.checkObject(declared.Shape, acceptedShape, node, true, "")
 	case node.Kind == parsetree.List && declared.Shape.Kind == definition.List:
@@ -139,15 +142,24 @@ func (c *checker) checkObject(declared, accepted *definition.Shape, node *parset
 		c.checkMember(declaredMember, acceptedMember, member)
 		c.leave()
 	}
-	if !isNew || subtype == accepted || accepted == nil {
-		return
+	if isNew && accepted != nil && (subtype != accepted || c.hasOwnSchema) {
+		c.checkRequired(subtype, accepted, node)
 	}
+}
+
+func (c *checker) checkRequired(subtype, accepted *definition.Shape, node *parsetree.Node) {
 	for i := range subtype.Properties {
-		if property := &subtype.Properties[i]; property.IsRequired() && node.Member(property.Name) == nil {
-			c.enter(property.Name, -1)
-			c.violate(node, "is required in this subtype")
-			c.leave()
+		property := &subtype.Properties[i]
+		if !property.IsRequired() || node.Member(property.Name) != nil {
+			continue
 		}
+		c.enter(property.Name, -1)
+		if inEverySubtype := accepted.Property(property.Name); c.hasOwnSchema && inEverySubtype != nil && inEverySubtype.IsRequired() {
+			c.fail(node, "is required")
+		} else {
+			c.violate(node, "is required in this subtype")
+		}
+		c.leave()
 	}
 }
 
@@ -161,7 +173,7 @@ func (c *checker) checkMember(declared, accepted *definition.Property, member *p
 			c.violate(member, "belongs to another subtype")
 		}
 	}
-	isReadOnlyHere := declared.ReadOnlyInSubtype || declared.ReadOnly && accepted != nil && !accepted.ReadOnly
+	isReadOnlyHere := declared.ReadOnlyInSubtype || declared.ReadOnly && (c.hasOwnSchema || accepted != nil && !accepted.ReadOnly)
 	if isReadOnlyHere && c.users == nil {
 		c.fail(member, "is read-only; leave it out")
 		return

@@ -7,7 +7,6 @@ package constraint
 
 import (
 	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/definition"
@@ -22,7 +21,10 @@ const maxReported = 20
 type Operation struct {
 	// Body is nil if the operation has none.
 	Body       *definition.Shape
-	Parameters []definition.Property
+	Parameters []definition.Parameter
+	// HasOwnSchema is set if the field types come from another schema than Body. They then do not check
+	// what only Body makes read-only, or required inside an object.
+	HasOwnSchema bool
 }
 
 // Body is a body's attributes, which the field types have accepted.
@@ -50,7 +52,7 @@ func (o *Operation) CheckBody(body Body) (errors, violations []parsetree.Error) 
 	if o.Body == nil {
 		return nil, nil
 	}
-	c := checker{root: body.Path, users: body.Users, steps: make([]step, 0, 8)}
+	c := checker{root: body.Path, users: body.Users, hasOwnSchema: o.HasOwnSchema, steps: make([]step, 0, 8)}
 	c.checkObject(o.Body, o.Body, body.Attributes, body.IsNew, body.StoredSubtype)
 	return c.errors, c.violations
 }
@@ -64,22 +66,27 @@ func (o *Operation) CheckQuery(query url.Values) []parsetree.Error {
 		if len(values) == 0 && !parameter.Required {
 			continue
 		}
-		c := checker{root: parameter.Name}
 		if len(values) == 0 {
-			c.violate(&parsetree.Node{}, "is a required query parameter")
+			violations = append(violations, parsetree.Error{Path: parameter.Name, Message: "is a required query parameter"})
+			continue
 		}
-		for _, node := range nodesOf(parameter.Shape, values) {
-			c.checkValue(parameter, nil, node)
-		}
-		violations = slices.Concat(violations, c.errors, c.violations)
+		violations = append(violations, checkParameter(parameter, values)...)
 	}
 	return violations
 }
 
-// nodesOf returns a query parameter's values as the JSON that they stand for. An array may be repeated, or separated by commas.
-func nodesOf(shape *definition.Shape, values []string) []*parsetree.Node {
+func checkParameter(parameter *definition.Parameter, values []string) []parsetree.Error {
+	c := checker{root: parameter.Name}
+	for _, node := range nodesOf(parameter.Shape, values, parameter.Separator) {
+		c.checkValue(&parameter.Property, nil, node)
+	}
+	return append(c.errors, c.violations...)
+}
+
+// nodesOf returns a query parameter's values as the JSON that they stand for. An array may be repeated, or have a separator.
+func nodesOf(shape *definition.Shape, values []string, separator string) []*parsetree.Node {
 	if shape.Kind == definition.List && len(values) > 0 {
-		items := strings.Split(strings.Join(values, ","), ",")
+		items := strings.Split(strings.Join(values, separator), separator)
 		return []*parsetree.Node{{Kind: parsetree.List, Items: scalarsOf(shape.Item.Shape, items)}}
 	}
 	if shape.Kind.IsObject() {

@@ -60,6 +60,12 @@ type Operation struct {
 	// IsUpload is set for a body of the parts metadata and content, and HasOddBody for any that is no envelope.
 	IsUpload   bool
 	HasOddBody bool
-	// Parameters has its query parameters. Each has a Name, a Shape, Required and Limits.
-	Parameters []Property
+	Parameters []Parameter
+}
+
+// Parameter is a query parameter. Its Property has a Name, a Shape, Required and Limits.
+type Parameter struct {
+	Property
+	// Separator is what comes between the items of an array.
+	Separator string
 }

@@ -47,7 +47,7 @@ func (r *reader) expand(node *parsetree.Node) anyOf {
 		schema = r.both(schema, r.expandChoice(own, branches))
 	}
 	if len(own.choices) == 0 {
-		schema = r.both(schema, r.expandMapping(own))
+		schema = r.both(schema, r.expandSubtypes(own))
 	}
 	for _, conditional := range own.conditional {
 		schema = r.both(schema, append(anyOf{{}}, r.expandTolerantly(conditional)...))
@@ -65,6 +65,17 @@ func (r *reader) expandRef(ref *parsetree.Node) anyOf {
 	if target == nil {
 		return r.unreadableSchema(ref, problem)
 	}
+	return r.expandTarget(target)
+}
+
+// targetOf returns what a schema's $ref names, or nil.
+func (r *reader) targetOf(schema *parsetree.Node) *parsetree.Node {
+	target, _ := r.resolve(schema.Member("$ref"))
+	return target
+}
+
+// expandTarget is expand for a schema that others refer to. It remembers the result, and detects cycles.
+func (r *reader) expandTarget(target *parsetree.Node) anyOf {
 	if schema, isKnown := r.expanded[target]; isKnown {
 		return schema
 	}
@@ -74,7 +85,7 @@ func (r *reader) expandRef(ref *parsetree.Node) anyOf {
 	if earlier := r.expansionOf(target); earlier >= 0 {
 		// A subtype refers back to the base type that lists it. The base type's keywords are already there.
 		r.cyclesCut++
-		isSubtype := r.choicesEntered > r.expanding[earlier].choicesBefore && isBaseType(target)
+		isSubtype := r.choicesEntered > r.expanding[earlier].choicesBefore && (isBaseType(target) || target.Member("allOf") != nil)
 		if isSubtype {
 			return anyOf{{}}
 		}
@@ -121,7 +132,7 @@ func (r *reader) expandChoice(own *keywords, branches []*parsetree.Node) anyOf {
 	for _, branch := range branches {
 		alternatives := r.expand(branch)
 		if own.discriminator != nil {
-			alternatives = r.both(alternatives, r.subtypeLabel(own, branch))
+			alternatives = r.both(alternatives, r.subtypeLabel(own, r.targetOf(branch)))
 		}
 		schema = append(schema, alternatives...)
 	}
@@ -130,28 +141,8 @@ func (r *reader) expandChoice(own *keywords, branches []*parsetree.Node) anyOf {
 
 // cameFrom reports whether a branch of a base type is the subtype that is being expanded.
 func (r *reader) cameFrom(branch *parsetree.Node, base *keywords) bool {
-	target, _ := r.resolve(branch.Member("$ref"))
+	target := r.targetOf(branch)
 	return target != nil && target != base.node && r.expansionOf(target) >= 0
-}
-
-// expandMapping resolves the subtypes of a base type that lists them only in its discriminator's mapping.
-func (r *reader) expandMapping(own *keywords) anyOf {
-	mapping := own.discriminator.Member("mapping")
-	if mapping == nil {
-		return nil
-	}
-	defer r.tolerate(true)()
-	var branches []*parsetree.Node
-	for _, entry := range mapping.Items {
-		if target, _ := r.resolve(refInMapping(entry)); target != nil {
-			branches = append(branches, &parsetree.Node{Kind: parsetree.Map, Line: entry.Line, Items: []*parsetree.Node{refInMapping(entry)}})
-		}
-	}
-	subtypes := r.expandChoice(own, branches)
-	if subtypes == nil {
-		return nil
-	}
-	return append(anyOf{{}}, subtypes...)
 }
 
 // both returns the schema that requires a and b.

@@ -47,6 +47,8 @@ type keywords struct {
 	// subtypeNames is set instead of all the above, to say which values of a discriminator choose an alternative.
 	subtypeNames []string
 
+	// isTolerated is set if the schema was reached where errors are only warnings.
+	isTolerated bool
 	// approximated names a keyword whose schemas are applied to more values than JSON Schema applies them to.
 	approximated string
 }
@@ -57,7 +59,7 @@ type extension struct {
 }
 
 func (r *reader) keywordsOf(node *parsetree.Node) *keywords {
-	k := &keywords{node: node}
+	k := &keywords{node: node, isTolerated: r.isTolerant}
 	if !r.spend(node, 1+len(node.Items)/4) {
 		return k
 	}
@@ -216,14 +218,17 @@ func (k *keywords) describesObject() bool {
 		listsNames || isReference || k.discriminator != nil || k.extension("discriminatorProperty") != nil
 }
 
+// combinesSeveral reports whether the schema is made of two or more others.
+func (k *keywords) combinesSeveral() bool { return len(k.allOf)+len(slices.Concat(k.choices...)) > 1 }
+
 func (k *keywords) hasMembers() bool {
 	return len(k.properties)+len(k.otherProperties)+len(k.patternProperties) > 0
 }
 
-// saysNothing is true of a schema that only refers to others, or only has a description.
+// saysNothing is true of a schema that only refers to another, or only has a description.
 func (k *keywords) saysNothing() bool {
 	return k.types == 0 && k.format == "" && k.Protection == Protection{} && !k.allowsNull &&
-		len(k.extensions)+len(k.limits)+len(k.items) == 0 && k.node.Member("const") == nil && !k.describesObject()
+		len(k.extensions)+len(k.limits)+len(k.items) == 0 && k.node.Member("const") == nil && !k.describesObject() && !k.combinesSeveral()
 }
 
 func isTrue(node *parsetree.Node) bool { return node != nil && strings.EqualFold(node.Text, "true") }

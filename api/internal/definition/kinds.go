@@ -129,12 +129,11 @@ func kindOfObject(shape *Shape, schema anyOf) Kind {
 			return member == nil || member.Hides() || !member.Shape.Kind.IsString()
 		})
 	}
-	isEditable := func(name string) bool { return shape.Property(name).Protection == Protection{} }
 	isPair := len(shape.Properties) == 2 && shape.Item == nil
 	switch {
-	case isPair && hasStrings("code", "name") && isEditable("code") && shape.Property("code").Required:
+	case isPair && hasStrings("code", "name") && shape.Property("code").Required:
 		return Typekey
-	case isPair && hasStrings("amount", "currency") && isEditable("amount") && isEditable("currency"):
+	case isPair && hasStrings("amount", "currency"):
 		return Money
 	case isTrue(schema.extension("resourceReference")), hasStrings("id", "displayName", "type", "uri"):
 		return Reference

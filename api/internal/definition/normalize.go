@@ -92,7 +92,14 @@ func (schema anyOf) isComposed() bool {
 		return true
 	}
 	alternative := schema[0]
-	return len(alternative) > 1 && alternative[len(alternative)-1].types == 0
+	if len(alternative) < 2 {
+		return slices.ContainsFunc(alternative, (*keywords).combinesSeveral)
+	}
+	addsStructure := func(k *keywords) bool {
+		return k.combinesSeveral() || k.format != "" || len(k.items) > 0 || k.hasMembers()
+	}
+	innermost := len(alternative) - 1
+	return alternative[innermost].types == 0 || slices.ContainsFunc(alternative[:innermost], addsStructure)
 }
 
 // extension returns the outermost value of one of Guidewire's extensions, or nil.

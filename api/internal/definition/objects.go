@@ -16,6 +16,7 @@ type declaration struct {
 	listed  nameLists
 	// isRequiredInPlace is set if one schema object both declares and requires the property.
 	isRequiredInPlace bool
+	isTolerated       bool
 }
 
 // nameLists says in which of an object's lists of property names a property is.
@@ -69,6 +70,7 @@ func (r *reader) declarationsIn(object anyOf) map[string][]declaration {
 				}
 				declared := find(node.Key)
 				declared.schemas = append(declared.schemas, node)
+				declared.isTolerated = declared.isTolerated || k.isTolerated
 			}
 		}
 		for _, k := range alternative {
@@ -106,7 +108,7 @@ func (r *reader) readNameLists(k *keywords, find func(name string) *declaration)
 func (r *reader) property(name string, object unfilled, declarations []declaration) Property {
 	first := declarations[0].schemas[0]
 	isRestated := slices.ContainsFunc(declarations, func(d declaration) bool { return len(d.schemas) > 1 || d.schemas[0] != first })
-	defer r.tolerate(isRestated)()
+	defer r.tolerate(isRestated || declarations[0].isTolerated)()
 
 	isEverywhere := len(declarations) == len(object.schema)
 	listed := nameLists{required: isEverywhere, requiredToCreate: isEverywhere}

@@ -79,7 +79,7 @@ func (r *reader) readParameter(operation *Operation, parameter *parsetree.Node) 
 	isRequired := isTrue(r.member(parameter, "required"))
 	switch r.text(parameter, "in") {
 	case "query":
-		query := r.queryParameter(name, parameter)
+		query := Parameter{Property: r.queryParameter(name, parameter), Separator: r.separatorOf(parameter)}
 		query.Required = isRequired
 		operation.Parameters = append(operation.Parameters, query)
 	case "body":
@@ -87,6 +87,18 @@ func (r *reader) readParameter(operation *Operation, parameter *parsetree.Node) 
 	case "formData":
 		r.readPart(operation, name, r.expand(r.schemaOfPart(parameter)), isRequired)
 	}
+}
+
+func (r *reader) separatorOf(parameter *parsetree.Node) string {
+	switch cmp.Or(r.text(parameter, "collectionFormat"), r.text(parameter, "style")) {
+	case "pipes", "pipeDelimited":
+		return "|"
+	case "ssv", "spaceDelimited":
+		return " "
+	case "tsv":
+		return "\t"
+	}
+	return ","
 }
 
 // queryParameter reads each parameter once, however many operations refer to it. In Swagger 2 it is its own schema.

@@ -87,6 +87,7 @@ func (r *reader) inheritFromContents(shape *Shape) {
 		for i := 0; i < len(inner) && r.spend(r.file.Root, 1); i++ {
 			held := inner[i]
 			property.Add(held.Protection)
+			property.IsComposed = property.IsComposed || held.IsComposed
 			property.Typelist = cmp.Or(property.Typelist, held.Typelist)
 			property.Target = cmp.Or(property.Target, held.Target)
 			property.NotInSummary = property.NotInSummary || held.NotInSummary

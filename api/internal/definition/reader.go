@@ -34,6 +34,7 @@ type reader struct {
 	choicesEntered int
 	cyclesCut      int
 	numbers        map[*parsetree.Node]int
+	heirs          map[*parsetree.Node][]*parsetree.Node
 	labels         map[[2]*parsetree.Node]*parsetree.Node
 
 	// These are for normalize.go.

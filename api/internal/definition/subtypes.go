@@ -3,6 +3,7 @@ package definition
 import (
 	"cmp"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -26,24 +27,90 @@ func refInMapping(entry *parsetree.Node) *parsetree.Node {
 	return ref
 }
 
-// subtypeLabel returns a schema that only says which values of the discriminator choose a branch.
-// Those are the keys that the mapping has for it, or else the name of its schema.
-func (r *reader) subtypeLabel(base *keywords, branch *parsetree.Node) anyOf {
-	ref := branch.Member("$ref")
-	target, _ := r.resolve(ref)
-	if target == nil {
+// expandSubtypes resolves the subtypes of a base type that has a discriminator and no oneOf. They are the schemas that
+// its mapping names, and those that inherit from it. A value may also be of the base type itself.
+func (r *reader) expandSubtypes(base *keywords) anyOf {
+	if base.discriminator == nil {
 		return nil
 	}
-	label := &keywords{node: r.labelNode(base.node, target), discriminator: base.discriminator}
+	subtypes := r.heirsOf(base.node)
+	if mapping := base.discriminator.Member("mapping"); mapping != nil {
+		for _, entry := range mapping.Items {
+			if target, _ := r.resolve(refInMapping(entry)); target != nil && target != base.node {
+				subtypes = append(subtypes, target)
+			}
+		}
+	}
+	if len(subtypes) == 0 {
+		return nil
+	}
+	// If a subtype has led here, only its own subtypes can still apply.
+	r.cyclesCut++
+	start := base.node
+	if i := slices.IndexFunc(r.expanding, func(e expansion) bool { return slices.Contains(subtypes, e.target) }); i >= 0 {
+		start = r.expanding[i].target
+		subtypes = r.heirsOf(start)
+		if len(subtypes) == 0 {
+			return nil
+		}
+	}
+
+	defer r.tolerate(true)()
+	r.choicesEntered++
+	defer func() { r.choicesEntered-- }()
+	schema := r.subtypeLabel(base, start)
+	for _, subtype := range subtypes {
+		schema = append(schema, r.both(r.expandTarget(subtype), r.subtypeLabel(base, subtype))...)
+	}
+	return r.withoutDuplicates(schema)
+}
+
+// heirsOf returns the named schemas that inherit from one through allOf, directly or not.
+func (r *reader) heirsOf(base *parsetree.Node) []*parsetree.Node {
+	if r.heirs == nil {
+		r.indexHeirs()
+	}
+	family := []*parsetree.Node{base}
+	seen := map[*parsetree.Node]bool{base: true}
+	for i := 0; i < len(family) && r.spend(base, 1+len(r.heirs[family[i]])); i++ {
+		for _, heir := range r.heirs[family[i]] {
+			if !seen[heir] {
+				seen[heir] = true
+				family = append(family, heir)
+			}
+		}
+	}
+	return family[1:]
+}
+
+func (r *reader) indexHeirs() {
+	r.heirs = map[*parsetree.Node][]*parsetree.Node{}
+	named := cmp.Or(r.file.Root.Member("definitions"), r.file.Root.Member("components").Member("schemas"), anything)
+	for _, schema := range named.Items {
+		for _, part := range cmp.Or(schema.Member("allOf"), anything).Items {
+			if base := r.targetOf(part); base != nil {
+				r.heirs[base] = append(r.heirs[base], schema)
+			}
+		}
+	}
+}
+
+// subtypeLabel returns a schema that only says which values of the discriminator choose a subtype, which may be nil.
+// Those are the keys that the mapping has for it, or else the name of its schema.
+func (r *reader) subtypeLabel(base *keywords, subtype *parsetree.Node) anyOf {
+	if subtype == nil {
+		return nil
+	}
+	label := &keywords{node: r.labelNode(base.node, subtype), discriminator: base.discriminator}
 	if mapping := base.discriminator.Member("mapping"); mapping != nil && r.spend(mapping, len(mapping.Items)/8) {
 		for _, entry := range mapping.Items {
-			if entry.Text == ref.Text || entry.Text == target.Key {
+			if path.Base(entry.Text) == subtype.Key {
 				label.subtypeNames = append(label.subtypeNames, entry.Key)
 			}
 		}
 	}
 	if label.subtypeNames == nil {
-		label.subtypeNames = []string{target.Key}
+		label.subtypeNames = []string{cmp.Or(r.text(subtype, "x-discriminator-value"), subtype.Key)}
 	}
 	return anyOf{{label}}
 }

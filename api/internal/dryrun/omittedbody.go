@@ -10,6 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
@@ -46,12 +47,22 @@ func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
 	}
 	editable := d.call.Roles().FieldAccess(of.Key).Edit
 	for _, f := range of.Fields {
-		if editable.Has(f.Index) && !f.Is(unchangeable) {
+		if editable.Has(f.Index) && !f.Is(unchangeable) && canSendSomeValue(f, editable) {
 			return nil
 		}
 	}
 	return problem.Refused(auth.FieldNotEditable,
 		"The caller may not edit any field of %s that a PATCH can change. Add fields to accessibleFields.%[1]s.edit in a role.", of.Name)
+}
+
+// canSendSomeValue is false for an object that cannot be null, and that has a required member which the caller may not edit.
+func canSendSomeValue(f *field.Field, editable role.Allowlist) bool {
+	for member := range f.SmallestValue().Items.AtAnyDepth() {
+		if member.Field.HasOwnLevel() && !editable.HasNested(f.Index, member.Field.Level()) {
+			return !f.Is(field.NotNull | field.Required)
+		}
+	}
+	return true
 }
 
 // ignoreMissingAttribute drops the error of a rule that needed an attribute which was not sent, such as the

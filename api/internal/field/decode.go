@@ -242,7 +242,7 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 		d.warn(d.Errors[errorsBefore])
 		d.Errors = d.Errors[:errorsBefore]
 		d.Links = d.Links[:linksBefore]
-		return keepVerbatimAs(f.Type, node)
+		return keepMisfit(f, node)
 	}
 	if !f.valueDecidesAccess() {
 		d.Harmless += len(d.Errors) - errorsBefore

@@ -50,6 +50,30 @@ func keepVerbatimAs(declared Type, node *parsetree.Node) Value {
 	return wrap(kept.Field, kept.Value)
 }
 
+// keepMisfit is keepVerbatimAs for a data file's value that does not fit its field. Its members may then be anywhere,
+// so each also gets the protections of every member with its name, at any depth of the field's type.
+func keepMisfit(f *Field, node *parsetree.Node) Value {
+	byName := map[string]Field{}
+	fields := slices.Clone(f.Children())
+	seen := map[*Field]bool{}
+	for i := 0; i < len(fields); i++ {
+		if next := fields[i]; !seen[next] {
+			seen[next] = true
+			known := byName[next.Name]
+			byName[next.Name] = Field{Flags: known.Flags | next.Flags&protections, MaskedUnless: cmp.Or(known.MaskedUnless, next.MaskedUnless)}
+			fields = append(fields, next.Children()...)
+		}
+	}
+	value := keepVerbatimAs(f.Type, node)
+	for member := range value.Items[0].Value.Items.AtAnyDepth() {
+		if named, isDeclared := byName[member.Field.Name]; isDeclared && member.Field.Name != "" {
+			member.Field.Flags |= named.Flags
+			member.Field.MaskedUnless = cmp.Or(member.Field.MaskedUnless, named.MaskedUnless)
+		}
+	}
+	return value
+}
+
 // declaredMember returns what a type declares for a key of an object. For a list, it looks at the items.
 func declaredMember(t Type, key string, depth int) *Field {
 	const maxDepth = 16 // a union may contain a list of itself
