@@ -30,6 +30,8 @@ type Config struct {
 type Account struct {
 	Password string // without one, the user cannot use Basic
 	Roles    []string
+	// Unrestricted makes the user's Party unrestricted. Such a user can never be the user in GW-User-Context.
+	Unrestricted bool
 }
 
 // Authenticator recognises callers. It is safe for concurrent use.

@@ -33,6 +33,8 @@ type Verdict struct {
 	Entry *role.Entry
 	// ByAlias is set if the call is granted only by a pattern for an alias of the endpoint, such as its short path.
 	ByAlias bool
+	// Unrestricted is set if the call is allowed because the party is unrestricted. Entry is then nil.
+	Unrestricted bool
 }
 
 // Authorize decides endpoint access. It has no side effect, so the pipeline, links and explanations can all call it.
@@ -50,7 +52,7 @@ func Authorize(caller *Caller, request Request) Decision {
 		if !verdict.Allowed {
 			allowed = false
 		}
-		if verdict.Entry == nil {
+		if !verdict.Allowed && verdict.Entry == nil {
 			pathGranted = false
 		}
 	}
@@ -68,6 +70,9 @@ func Authorize(caller *Caller, request Request) Decision {
 }
 
 func (p Party) verdict(request Request) Verdict {
+	if p.Unrestricted {
+		return Verdict{Allowed: true, Unrestricted: true}
+	}
 	for _, held := range p.Roles {
 		if entry := held.MatchWithoutAliases(request.Method, request.Endpoint, request.IDs); entry != nil {
 			return Verdict{Allowed: true, Entry: entry}
@@ -98,8 +103,11 @@ func (c *Caller) FieldAccess(typeName string) role.FieldAccess {
 	return allowed
 }
 
-// FieldAccess returns the fields of a type that any of the party's roles grants.
+// FieldAccess returns the fields of a type that any of the party's roles grants. An unrestricted party has them all.
 func (p Party) FieldAccess(typeName string) role.FieldAccess {
+	if p.Unrestricted {
+		return role.AllFields()
+	}
 	if len(p.Roles) == 0 {
 		return role.FieldAccess{}
 	}

@@ -55,6 +55,9 @@ type Party struct {
 	Roles []*role.Role
 	// Missing has the names of its roles that have no file, and so grant nothing.
 	Missing []string
+	// Unrestricted is set for an internal user who passes the endpoint and field checks, whatever the Roles are.
+	// Special permissions still come only from the Roles.
+	Unrestricted bool
 }
 
 func (p *Party) add(name string, found *role.Role) {

@@ -1,6 +1,10 @@
 package auth
 
-import "github.com/cloudapi/cloudapi/auth/role"
+import (
+	"math"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+)
 
 // Fields returns those of a type's first 64 fields that every party may view and edit.
 //
@@ -22,6 +26,9 @@ func (c *Caller) Fields(typeName string) role.Fields {
 //
 // Deprecated: use FieldAccess, which holds any number of fields.
 func (p Party) Fields(typeName string) role.Fields {
+	if p.Unrestricted {
+		return role.Fields{View: math.MaxUint64, Edit: math.MaxUint64}
+	}
 	var allowed role.Fields
 	for _, held := range p.Roles {
 		granted := held.Fields(typeName)

@@ -153,7 +153,7 @@ func (r *callerBuilder) internalUser(kind Kind, username string) error {
 	if !exists {
 		return refuse(UserUnknown, "There is no internal user %s. Name one of the server's users.", safetext.Quote(username))
 	}
-	var party Party
+	party := Party{Unrestricted: account.Unrestricted}
 	for _, name := range account.Roles {
 		party.add(name, r.roles.ForUser(name))
 	}

@@ -9,12 +9,14 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 const (
 	// userContextHeader is GW-User-Context as net/http spells it.
 	userContextHeader = "Gw-User-Context"
-	unrestrictedUser  = "su"
+	// superUser is a tenant's unrestricted user. The name is refused as a context user even if its Account is not Unrestricted.
+	superUser = "su"
 )
 
 // userContext narrows a standalone service to the user on whose behalf it calls.
@@ -46,8 +48,9 @@ func (r *callerBuilder) userContext(headers []string) error {
 		return refuse(UserContextInvalid, "GW-User-Context must have a sub that is a string.")
 	case strategy == access.Username{} && !slices.Equal(usernames, []string{subject}):
 		return refuse(UserContextInvalid, "In GW-User-Context, sub and %s must be the same user name.", usernameClaim)
-	case subject == unrestrictedUser:
-		return refuse(UserContextNotAllowed, "The unrestricted user su can never be the context user. Name another user.")
+	case subject == superUser || r.Accounts[subject].Unrestricted:
+		return refuse(UserContextNotAllowed, "The unrestricted user %s can never be the context user. Name another user.",
+			safetext.Plain(subject))
 	}
 	if err := r.user(strategy, subject, claims, UserContextInvalid); err != nil {
 		return err

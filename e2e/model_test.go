@@ -13,6 +13,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
+	"github.com/cloudapi/cloudapi/session"
 )
 
 // The properties are seeded, so that a run repeats. -rapid.seed=0 -rapid.checks=5000 searches further.
@@ -50,6 +51,9 @@ type modelRole struct {
 	entries    []modelEntry
 	view, edit []string
 }
+
+// unrestrictedRole is what the model adds to the roles of an unrestricted user.
+var unrestrictedRole = modelRole{entries: []modelEntry{{"/**", []string{"*"}}}, view: []string{"*"}, edit: []string{"*"}}
 
 type modelClaim struct{ id, policy, producer, underwriter, adjuster, vendor, account, insured string }
 
@@ -288,8 +292,10 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 		}
 		data, file := drawData(run)
 		serviceRoles, userRoles := some(run, 1, names...), some(run, 1, names...)
+		unrestricted := rapid.Bool().Draw(run, "unrestricted")
 		s := start(propertyTB{t, run}, withRoles(files), sandboxtest.WithData(file), func(c *sandbox.Config) {
-			c.Users = []sandbox.User{{Username: "u0", Roles: userRoles}, {Username: "u1"}}
+			c.Users = []sandbox.User{{Username: "u0", Roles: userRoles}, {Username: "u1", Roles: userRoles, Unrestricted: unrestricted}}
+			c.ProxyUsers = session.ProxyUsers{Service: "u1", External: "u1"} // which must give their callers nothing
 		})
 
 		strategy, ids := drawStrategy(run)
@@ -300,6 +306,15 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 		equal(run, "a service", asService, modelCaller{[][]modelRole{party(serviceRoles)}, "service", nil}.abilities(data))
 		equal(run, "a user", asUser, modelCaller{[][]modelRole{party(userRoles)}, strategy, ids}.abilities(data))
 		equal(run, "a user context", asBoth, modelCaller{[][]modelRole{party(serviceRoles), party(userRoles)}, strategy, ids}.abilities(data))
+
+		otherRoles := party(userRoles)
+		if unrestricted {
+			otherRoles = append(otherRoles, unrestrictedRole)
+		}
+		other := modelCaller{[][]modelRole{otherRoles}, "username", []string{"u1"}}
+		equal(run, "a user who may be unrestricted", observe(s.user("u1"), data), other.abilities(data))
+		contextRefused := service.onBehalfOf(internalContext("u1")).do("GET /claims").reason() == "user_context_not_allowed"
+		equal(run, "that user is refused as a context user", contextRefused, unrestricted)
 
 		beyond := func(abilities, bound []string) []string {
 			return slices.DeleteFunc(slices.Clone(abilities), func(ability string) bool { return slices.Contains(bound, ability) })

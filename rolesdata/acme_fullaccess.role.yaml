@@ -1,5 +1,5 @@
-# Every endpoint, field and special permission that this server has. It avoids **, which would
-# also grant whatever is added later.
+# Every built-in endpoint, and every field and special permission. It avoids **, which would also grant
+# whatever is added later. So a loaded API needs a role of its own.
 name: Acme full access
 endpoints:
   - {endpoint: /claim/v1/*, methods: "*"}

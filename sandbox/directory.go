@@ -230,7 +230,7 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 func (d *directory) accounts() map[string]auth.Account {
 	accounts := map[string]auth.Account{}
 	for _, user := range d.users {
-		accounts[user.Username] = auth.Account{Password: user.Password, Roles: user.Roles}
+		accounts[user.Username] = auth.Account{Password: user.Password, Roles: user.Roles, Unrestricted: user.Unrestricted}
 	}
 	return accounts
 }

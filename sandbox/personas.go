@@ -100,7 +100,7 @@ func (b backend) userContextOf(username string) (string, error) {
 	return base64.StdEncoding.EncodeToString(text), err
 }
 
-// Personas lists the callers that have a role, and last the unauthenticated one.
+// Personas lists the callers that have a role or are unrestricted, and last the unauthenticated one.
 func (b backend) Personas() []control.Persona {
 	var personas []control.Persona
 	for _, client := range b.directory.clients {
@@ -120,7 +120,12 @@ func (b backend) Personas() []control.Persona {
 		personas = append(personas, control.Persona{User: username, Description: description, UserContext: header})
 	}
 	for _, user := range b.directory.users {
-		if len(user.Roles) > 0 {
+		switch {
+		case user.Unrestricted && len(user.Roles) == 0:
+			addUser(user.Username, "internal: unrestricted")
+		case user.Unrestricted:
+			addUser(user.Username, "internal: unrestricted, with "+strings.Join(user.Roles, ", "))
+		case len(user.Roles) > 0:
 			addUser(user.Username, "internal: "+strings.Join(user.Roles, ", "))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
@@ -120,8 +121,19 @@ type comparison struct {
 	subjects []rolediff.Subject
 }
 
-// add skips a role that has no file on one side: that may be the very change.
 func (c *comparison) add(holder rolediff.Holder, names []string, find func(*role.Set, string) *role.Role) {
+	c.subjects = append(c.subjects, c.subjectOf(holder, names, find))
+}
+
+// addAccount adds an internal user, or a client that is mapped to one.
+func (c *comparison) addAccount(holder rolediff.Holder, account auth.Account) {
+	subject := c.subjectOf(holder, account.Roles, (*role.Set).ForUser)
+	subject.Unrestricted = account.Unrestricted
+	c.subjects = append(c.subjects, subject)
+}
+
+// subjectOf skips a role that has no file on one side: that may be the very change.
+func (c *comparison) subjectOf(holder rolediff.Holder, names []string, find func(*role.Set, string) *role.Role) rolediff.Subject {
 	subject := rolediff.Subject{Holder: holder}
 	for _, name := range names {
 		if found := find(c.before, name); found != nil {
@@ -131,7 +143,7 @@ func (c *comparison) add(holder rolediff.Holder, names []string, find func(*role
 			subject.New = append(subject.New, found)
 		}
 	}
-	c.subjects = append(c.subjects, subject)
+	return subject
 }
 
 func (c *comparison) addRoles() {
@@ -147,13 +159,13 @@ func (c *comparison) addCallers(callers *directory) {
 	accounts := callers.accounts()
 	for _, client := range callers.clients {
 		if client.ServiceAccount != "" {
-			c.add(rolediff.Holder{Client: client.ID}, accounts[client.ServiceAccount].Roles, (*role.Set).ForUser)
+			c.addAccount(rolediff.Holder{Client: client.ID}, accounts[client.ServiceAccount])
 		} else {
 			c.add(rolediff.Holder{Client: client.ID}, client.Roles, (*role.Set).Get)
 		}
 	}
 	for _, user := range callers.users {
-		c.add(rolediff.Holder{User: user.Username}, user.Roles, (*role.Set).ForUser)
+		c.addAccount(rolediff.Holder{User: user.Username}, accounts[user.Username])
 	}
 	for _, user := range callers.externals {
 		c.add(rolediff.Holder{User: user.Username}, user.Roles, (*role.Set).ForUser)

@@ -5,6 +5,11 @@ import "github.com/cloudapi/cloudapi/internal/roles/bitset"
 // FieldAccess is the fields of one type that may be viewed and edited. Neither implies the other.
 type FieldAccess struct{ View, Edit Allowlist }
 
+// AllFields returns view and edit on every field of any type, at every depth and level.
+func AllFields() FieldAccess {
+	return FieldAccess{View: Allowlist{all: true}, Edit: Allowlist{all: true}}
+}
+
 // Union returns what either grants, as when roles add up.
 func (a FieldAccess) Union(other FieldAccess) FieldAccess {
 	return FieldAccess{View: a.View.union(other.View), Edit: a.Edit.union(other.Edit)}
@@ -17,21 +22,29 @@ func (a FieldAccess) Intersect(other FieldAccess) FieldAccess {
 
 // Allowlist is some of one Type's fields, however many the type has. The zero Allowlist has none.
 type Allowlist struct {
+	// all grants every field without listing them. The sets are then empty.
+	all    bool
 	fields bitset.Set
 	// nested has, for each level, the fields within whose values that level is granted.
 	nested [Restricted + 1]bitset.Set
 }
 
 // Has reports whether the field at this index of Type.Fields is granted.
-func (a Allowlist) Has(index int) bool { return a.fields.Has(index) }
+func (a Allowlist) Has(index int) bool { return a.all || a.fields.Has(index) }
 
 // HasNested reports whether a value of this level is granted, where it stands within the field at this index.
 // A field's name, and "*", grant all that is within it. A level grants only what has that level.
 func (a Allowlist) HasNested(index int, level Level) bool {
+	if a.all {
+		return true
+	}
 	return a.Has(index) && int(level) < len(a.nested) && a.nested[level].Has(index)
 }
 
 func (a Allowlist) union(other Allowlist) Allowlist {
+	if a.all || other.all {
+		return Allowlist{all: true}
+	}
 	a.fields = a.fields.Union(other.fields)
 	for level := range a.nested {
 		a.nested[level] = a.nested[level].Union(other.nested[level])
@@ -40,6 +53,12 @@ func (a Allowlist) union(other Allowlist) Allowlist {
 }
 
 func (a Allowlist) intersect(other Allowlist) Allowlist {
+	if a.all {
+		return other
+	}
+	if other.all {
+		return a
+	}
 	a.fields = a.fields.Intersect(other.fields)
 	for level := range a.nested {
 		a.nested[level] = a.nested[level].Intersect(other.nested[level])

@@ -114,7 +114,7 @@ func (p part) patternHints() []string {
 		hints = append(hints, short.hint())
 	}
 	for i, verdict := range p.Decision.Verdicts {
-		if verdict.Entry != nil {
+		if verdict.Allowed || verdict.Entry != nil {
 			continue
 		}
 		for _, entry := range entries(p.call.Caller.Parties[i]) {

@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -125,6 +126,9 @@ func (p part) hiddenFields() []string {
 
 // levelHints says why a security level granted nothing, where a field was hidden or refused.
 func (p part) levelHints() []string {
+	if slices.ContainsFunc(p.call.Caller.Parties, func(party auth.Party) bool { return party.Unrestricted }) {
+		return nil
+	}
 	missesFields := len(p.Fields.Missing) > 0 || p.showsRecords() && len(p.hiddenFields()) > 0
 	if !missesFields || !p.Endpoint.Resource.IsUnmarked() {
 		return nil

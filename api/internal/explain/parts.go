@@ -37,7 +37,7 @@ func (c *Call) Granting() []*role.Entry {
 	for _, p := range c.Found.All() {
 		for _, decision := range append([]auth.Decision{p.Decision}, p.Fields.Includes...) {
 			for _, verdict := range decision.Verdicts {
-				if verdict.Allowed {
+				if verdict.Allowed && !verdict.Unrestricted {
 					granting = append(granting, verdict.Entry)
 				}
 			}

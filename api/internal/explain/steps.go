@@ -103,6 +103,10 @@ func (p part) caller() []string {
 			line += " Not found: " + list(party.Missing) + "."
 		}
 		details = append(details, line)
+		if party.Unrestricted {
+			details = append(details, "The user is unrestricted, and so passes the endpoint and field checks whatever these roles are. "+
+				"That gives no resource access, permission or payment limit.")
+		}
 	}
 	return details
 }
@@ -147,6 +151,8 @@ func (p part) endpoint() []string {
 	var details []string
 	for i, verdict := range p.Decision.Verdicts {
 		switch who, entry := partyName(p.call.Caller, i), verdict.Entry; {
+		case verdict.Unrestricted:
+			details = append(details, fmt.Sprintf("Granted to %s: %s is an unrestricted user, and needs no role entry.", who, p.call.User))
 		case verdict.ByAlias && isRefusedForShortPattern(p.Part):
 			details = append(details, fmt.Sprintf("Refused to %s: %s has only the short spelling, %s.", who, entry.Place(), entry.Endpoint))
 		case verdict.Allowed:

@@ -20,6 +20,9 @@ func Places(caller *auth.Caller, t role.Type, index int, right role.Right) []str
 }
 
 func firstPlace(party auth.Party, t role.Type, index int, right role.Right) string {
+	if party.Unrestricted {
+		return "the user's unrestricted setting"
+	}
 	for _, held := range party.Roles {
 		for _, grant := range held.Grants {
 			if grant.Right == right && grant.Of(t).Has(index) {

@@ -60,6 +60,9 @@ type candidate struct {
 }
 
 func (c *comparer) endpointsBeyond(having, lacking auth.Party) []Change {
+	if lacking.Unrestricted {
+		return nil
+	}
 	type written struct{ method, endpoint string }
 	seen := map[written]bool{}
 	sides := map[string]*side{}

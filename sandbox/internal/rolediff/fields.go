@@ -64,6 +64,10 @@ func (c *comparer) grantsNotCovered(having, lacking auth.Party) []granted {
 		typeName, item string
 	}
 	seen := map[written]bool{}
+	if lacking.Unrestricted {
+		seen[written{role.View, "*", "*"}] = true
+		seen[written{role.Edit, "*", "*"}] = true
+	}
 	for _, held := range lacking.Roles {
 		for _, g := range held.Grants {
 			seen[written{g.Right, g.Type, g.Item}] = true

@@ -29,6 +29,8 @@ type Subject struct {
 	Holder
 	Old []*role.Role
 	New []*role.Role
+	// Unrestricted is set if the holder has every endpoint and field on both sides, so that only its permissions can change.
+	Unrestricted bool
 }
 
 // The two ways of a Change, and the kind that is no role.Right.
@@ -80,8 +82,8 @@ func Compare(server Server, subjects []Subject) (Report, error) {
 	c := newComparer(server, subjects)
 	var report Report
 	for _, subject := range subjects {
-		before := auth.Party{Roles: subject.Old}
-		after := auth.Party{Roles: subject.New}
+		before := auth.Party{Roles: subject.Old, Unrestricted: subject.Unrestricted}
+		after := auth.Party{Roles: subject.New, Unrestricted: subject.Unrestricted}
 		report.add(subject.Holder, gained, c.beyond(after, before))
 		report.add(subject.Holder, lost, c.beyond(before, after))
 		if c.budget < 0 {

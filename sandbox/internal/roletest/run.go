@@ -132,6 +132,9 @@ func (r *runner) run(t test) Result {
 	}
 	caller, authenticationErr := r.API.Authenticate(&http.Request{Header: header})
 	for _, party := range caller.Parties {
+		if party.Unrestricted { // its calls use no entry, so they say nothing about its roles
+			continue
+		}
 		for _, held := range party.Roles {
 			r.held[held] = true
 		}

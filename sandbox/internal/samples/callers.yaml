@@ -14,7 +14,7 @@ users:
      permissions: [actown, paycreate], paymentLimit: "50000.00"}
   - {username: uma, displayName: Uma Underwriter, email: uma@example.com, password: sandbox-secret, roles: [Underwriter]}
   - {username: su, displayName: Super User, email: su@example.com, password: sandbox-secret, roles: [acme_fullaccess],
-     permissions: [actown, paycreate, ignoreacl], paymentLimit: "1000000.00"}
+     permissions: [actown, paycreate, ignoreacl], paymentLimit: "1000000.00", unrestricted: true}
 externalUsers:
   - {username: ray, email: ray@example.com, password: sandbox-secret, roles: [Insured], strategy: policyNumbers, ids: [PA-1001]}
   - {username: pat, email: pat@example.com, password: sandbox-secret, roles: [Producer], strategy: producerCodes, ids: [P-7]}

@@ -16,6 +16,7 @@ clients:
 
 # users:
 #   - {username: kim, email: kim@example.com, password: sandbox-secret, roles: [Adjuster], permissions: [actown, paycreate], paymentLimit: "2500.00"}
+#   - {username: admin, password: sandbox-secret, unrestricted: true, permissions: [ignoreacl]}   # every endpoint and field, with no role
 
 # externalUsers:
 #   - {username: dale, email: dale@example.com, password: sandbox-secret, roles: [Insured], strategy: policyNumbers, ids: [PA-3003]}

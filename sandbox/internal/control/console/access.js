@@ -29,11 +29,11 @@ async function loadGrids() {
   byId("claims-card").replaceChildren(grid("claims-grid", personas, claims, callRow,
     `✓ reads it. 404: outside the caller's strategy. 401, 403: no role grants the endpoint.${limit}`));
   const fieldsGrid = grid("fields-grid", personas, fields, fieldRow,
-    "Fields. V: a role grants view. E: a role grants edit, though the field may be read-only. Select a cell for the line.");
+    "Fields. V: view is granted. E: edit is granted, though the field may be read-only. Select a cell for what grants it.");
   byId("fields-card").replaceChildren(fields.length > 0 ? fieldsGrid : "");
   const count = matching > endpoints.length ? `The first ${endpoints.length} of ${matching} operations; filter for the others.` : `Operations: ${matching}.`;
   byId("endpoints-card").replaceChildren(grid("endpoints-grid", personas, endpoints, callRow,
-    `${count} ✓ a role grants it. Select a cell for the reason, tried on a sample record; arrow keys move between cells.`));
+    `${count} ✓ a role grants it, or the user is unrestricted. Select a cell for the reason, tried on a sample record; arrow keys move between cells.`));
 }
 
 function offer(select, choices) {
