@@ -66,7 +66,7 @@ func TestAnUnrestrictedUserPassesEveryLevelAndKeepsTheRulesOfAField(t *testing.T
 }
 
 func TestTheSampleSuperUserIsUnrestrictedAndAUsersOwnIsNot(t *testing.T) {
-	inBothForms(t, func(t *testing.T, s *server, _ caller) {
+	inBothForms(t, func(_ *testing.T, s *server, _ caller) {
 		_, kite := s.user("su").madeKite(plainKite)
 		s.user("su").do("GET "+kite).is("200").has("tag", "k")
 		s.service(fullAccess).do("GET " + kite).is("403 endpoint_not_allowed")
