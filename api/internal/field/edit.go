@@ -96,6 +96,9 @@ func isSameContainer(f *Field, stored, sent Value) bool {
 }
 
 func (r *editRun) editItems(list *Field, stored, sent Input, at position) Input {
+	if !holdsLevelOrCreateOnly(list, stored) { // as most lists do not, however long they are
+		return sent
+	}
 	at.canKeep = false
 	edited := slices.Clone(sent)
 	for i, old := range stored {
@@ -107,6 +110,13 @@ func (r *editRun) editItems(list *Field, stored, sent Input, at position) Input 
 		}
 	}
 	return edited
+}
+
+func holdsLevelOrCreateOnly(container *Field, stored Input) bool {
+	return slices.ContainsFunc(stored, func(item Attribute) bool {
+		f := fieldOf(container, item)
+		return f.HasOwnLevel() || f.Is(CreateOnly) || holdsLevelOrCreateOnly(f, item.Value.Items)
+	})
 }
 
 // editMembers is for objects, references, maps and unions.
