@@ -154,6 +154,8 @@ func FuzzDefinition(f *testing.F) {
 	example, _ := os.ReadFile("../docs/examples/definitions/boat.json")
 	f.Add(string(example))
 	f.Add(withThing(`"Thing":{"oneOf":[{"properties":{"a":{"items":{"$ref":"#/definitions/Thing"}}}},{"additionalProperties":{"type":"string"}}]}`))
+	f.Add(withThing(`"Thing":{"discriminator":"k","properties":{"k":{"enum":["A"]},"u":{"type":["object","string"],"patternProperties":{"a":{}}}},` +
+		`"if":{"required":["k"]}},"A":{"allOf":[{"$ref":"#/definitions/Thing"},{"properties":{"k":{"maxLength":1,"writeOnly":true}}}]}`))
 	f.Add(strings.ReplaceAll(string(example), "Boat", "Claim"))
 	f.Add(strings.NewReplacer("/boat/", "/claim/", "/boats", "/claims", "/launch", "/submit").Replace(string(example)))
 	f.Add("openapi: 3.1.0\nservers: [{url: /rest/a/v1}]\npaths: {'/a/{b}/c': {post: {x-gw-resourceType: Policy, responses: {204: {}}}}}")
