@@ -30,6 +30,8 @@ type Claim struct {
 	CloseDate    time.Time
 	// PolicyID is set by the store. Several unverified policies may have one number.
 	PolicyID string
+	// AwaitsAssignment is set on a draft whose AssignedUser is only its author. Submitting or assigning it clears that.
+	AwaitsAssignment bool
 }
 
 func (*Claim) kind() Kind { return Kind{Table: ClaimTable, Listed: true} }
@@ -64,7 +66,8 @@ func (tx *Tx) CreateClaim(claim Claim) (*Claim, error) {
 	claim.Insured = policy.Insured
 	claim.Number = ClaimNumber(ClaimDraft, tx.nextClaimCount())
 	if !tx.actor.IsProxy() {
-		claim.AssignedUser = tx.actor.User() // or the draft would be out of its author's reach
+		claim.AssignedUser = tx.actor.User() // or its author could not access the draft
+		claim.AwaitsAssignment = true
 	}
 	return tx.Claims.Put(claim)
 }
@@ -93,6 +96,7 @@ func (tx *Tx) SubmitClaim(claim Claim) (*Claim, error) {
 		return nil, err
 	}
 	claim.State = ClaimOpen
+	claim.AwaitsAssignment = false
 	claim.Number = ClaimNumber(ClaimOpen, tx.nextClaimCount())
 	if claim.AssignedUser == nil {
 		claim.AssignedUser = tx.users.adjuster()
@@ -109,6 +113,7 @@ func (tx *Tx) AssignClaim(claim Claim, to Assignment) (*Claim, error) {
 	if claim.AssignedUser, err = tx.assignee(to); err != nil {
 		return nil, err
 	}
+	claim.AwaitsAssignment = false
 	return tx.Claims.Put(claim)
 }
 

@@ -285,7 +285,7 @@ func TestLoadedDefinitionsAreOfferedWithoutTheTenant(t *testing.T) {
 		served := s.anonymous().do("GET /rest" + apis.text("/kite/v1.docs")).is("200")
 		lacks(t, served.body, "tenant.example", "basicAuth", `"schemes"`)
 		contains(t, served.body, `"/rest/kite/v1"`, `"tokenUrl": "`+strings.TrimPrefix(s.TokenURL, s.URL), "/hangars/{hangarId}")
-		contains(t, s.log.String(), "definitions loaded for /claim/v1, /common/v1, /kite/v1: ", "7 not served")
+		contains(t, s.log.String(), "definitions loaded for /claim/v1, /common/v1, /kite/v1: ", "4 not served")
 		lacks(t, s.log.String(), "not understood", "built-in")
 		contains(t, s.log.String(), "(1 in all;", `type \"Kite\"`) // a schema's name is no type
 	})

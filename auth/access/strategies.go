@@ -64,10 +64,14 @@ func (s byPolicy) Scope(ids []string, _ *domain.User) domain.Scope {
 	return domain.Scope{Keys: domain.Keys(s.index, ids...)}
 }
 
-// vendor can read, but not change, the claims on which it has a service request.
+// VendorName is the Name of the strategy for vendors.
+const VendorName = "gwabuid"
+
+// vendor can read, but not change, the claims on which it has a service request. Its Scope is ReadOnly.
+// The API makes one exception, for the vendor's own service requests: see api/internal/pipeline/vendor.go.
 type vendor struct{}
 
-func (vendor) Name() string { return "gwabuid" }
+func (vendor) Name() string { return VendorName }
 func (vendor) OneID() bool  { return true }
 
 func (vendor) Scope(ids []string, _ *domain.User) domain.Scope {

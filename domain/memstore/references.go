@@ -1,12 +1,21 @@
 package memstore
 
-import "github.com/cloudapi/cloudapi/domain"
+import (
+	"math"
+
+	"github.com/cloudapi/cloudapi/domain"
+)
 
 // reference says that the record at a position refers to another.
 type reference struct {
 	target   domain.Ref
 	position uint64
+	// claim is the claimOf the referring record.
+	claim uint64
 }
+
+// noClaim is the position of no record.
+const noClaim = math.MaxUint64
 
 func (a reference) less(b reference) bool {
 	switch {
@@ -21,11 +30,38 @@ func (a reference) less(b reference) bool {
 // refer swaps the references of the record before for those of the record after. Either may be nil.
 func (s *state) refer(position uint64, before, after domain.Entity) {
 	for _, target := range targetsOf(before) {
-		s.references.Delete(reference{target, position})
+		s.references.Delete(reference{target: target, position: position})
 	}
-	for _, target := range targetsOf(after) {
-		s.references.Set(reference{target, position})
+	targets := targetsOf(after)
+	if len(targets) == 0 {
+		return
 	}
+	claim := s.claimOf(row{position: position, entity: after})
+	for _, target := range targets {
+		s.references.Set(reference{target, position, claim})
+	}
+}
+
+// claimOf returns the position of the claim that a record is, or belongs to at any depth, or else noClaim.
+func (s *state) claimOf(record row) uint64 {
+	if _, isClaim := record.entity.(*domain.Claim); isClaim {
+		return record.position
+	}
+	parent, isChild := s.find(record.entity.Meta().Parent())
+	if !isChild {
+		return noClaim
+	}
+	return s.claimOf(parent.row)
+}
+
+// means reports whether a reference is to this record, which has the target's id. A claim's records cannot refer to
+// a child of another claim. Such a reference is to their own claim's insured, whose id a stored contact may have too.
+func (s *state) means(from reference, record stored) bool {
+	if from.claim == noClaim || record.kind.Table == domain.ClaimTable {
+		return true
+	}
+	claim := s.claimOf(record.row)
+	return claim == noClaim || claim == from.claim
 }
 
 func targetsOf(record domain.Entity) []domain.Ref {
@@ -48,7 +84,7 @@ func (s *state) referredToFromOutside(records []stored) bool {
 			if next.target != target {
 				return false
 			}
-			dangling = dangling || !erased[next.position]
+			dangling = dangling || !erased[next.position] && s.means(next, record)
 			return !dangling
 		})
 	}

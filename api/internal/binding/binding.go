@@ -86,7 +86,7 @@ func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summar
 	}
 	for _, api := range apis {
 		c.Replace(resource.API{BasePath: api.BasePath, Title: api.Title, Description: api.Description})
-		c.AddDefinition(api.BasePath + "/" + api.FileName())
+		c.AddLoadedDefinition(api.BasePath, api.FileName())
 		b.budget += api.Size() / 16
 	}
 

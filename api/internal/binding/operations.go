@@ -34,6 +34,7 @@ func (b *builder) addEndpoint(r *route) {
 			b.noteUnserved(given.Method+" "+r.path, why)
 		}
 		operation.Method = given.Method
+		operation.OnServiceRequest = r.writesOnServiceRequest(operation)
 		operation.Constraints = &constraint.Operation{Body: given.Body, Parameters: given.Parameters}
 		operation.Constraints.HasOwnSchema = operation.SetsFields() && r.shape != maker && given.Body != r.of.schema
 		for _, parameter := range given.Parameters {
@@ -229,7 +230,11 @@ func (b *builder) search(r *route, given *definition.Operation, operation *resou
 	builtIn := r.builtIn.Operations[0]
 	operation.NameField = builtIn.NameField
 	operation.Arguments = b.arguments(r, given)
+	operation.ByHolder = b.holderSearch(r, builtIn, operation.Arguments)
 	for _, criterion := range operation.Arguments.Fields {
+		if operation.SearchesByHolder(criterion) {
+			continue
+		}
 		compared, _ := operation.ComparedWith(criterion, r.of.resource)
 		isBuiltIn := builtIn.Arguments.Field(criterion.Name) != nil && criterion.Type.Kind() == field.TextKind
 		if !isBuiltIn || compared == nil || !compared.Is(field.ServerSets) || compared.Is(field.WriteOnly) {
@@ -240,6 +245,24 @@ func (b *builder) search(r *route, given *definition.Operation, operation *resou
 		return nil, cause{"it is a search by nothing that the built-in one knows", true}
 	}
 	return operation, cause{}
+}
+
+// holderSearch returns nil unless an account search has no name in its results, and Account has a holder that a role can grant.
+// The routes are sorted so that the endpoints of Account have already been added.
+func (b *builder) holderSearch(r *route, builtIn *resource.Operation, criteria *field.Table) *resource.HolderSearch {
+	if r.of.table != domain.AccountTable || r.of.resource.Field(builtIn.NameField) != nil {
+		return nil
+	}
+	holder := b.catalogue.AccountField("accountHolder")
+	if holder == nil {
+		return nil
+	}
+	results := r.builtIn.Resource
+	isPartOfName := func(criterion *field.Field) bool {
+		_, byWords := builtIn.ComparedWith(criterion, results)
+		return byWords && builtIn.Arguments.Field(criterion.Name) != nil && criterion.Type.Kind() == field.TextKind
+	}
+	return &resource.HolderSearch{Criteria: criteria.NamesWhere(isPartOfName), Name: results.Field(builtIn.NameField), Holder: holder}
 }
 
 // startElsewhere puts a new record under the record in the path, or beside it, if its type can stand there.

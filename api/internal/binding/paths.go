@@ -104,10 +104,11 @@ func isPartialParameter(segment string) bool {
 func (b *builder) newRoute(api *definition.API, given definition.Path) *route {
 	b.summary.Paths++
 	b.summary.Operations += len(given.Operations)
-	if given.Template == "/"+api.FileName() || len(given.Operations) == 0 {
+	template := strings.TrimSuffix(given.Template, "/")
+	isDefinition := slices.Contains(resource.DefinitionFiles(), strings.TrimPrefix(template, "/"))
+	if isDefinition || len(given.Operations) == 0 {
 		return nil
 	}
-	template := strings.TrimSuffix(given.Template, "/")
 	r := &route{api: api, place: given.Place, operations: slices.Clone(given.Operations)}
 	segments := strings.Split(template, "/")
 	if segments[0] != "" || len(segments) > maxSegments || slices.ContainsFunc(segments[1:], isUnroutable) {

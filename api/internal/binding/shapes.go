@@ -8,6 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/definition"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/domain"
 )
 
 // shape is what a path is, as its structure shows.
@@ -36,6 +37,30 @@ func (r *route) namesRecord() bool { return r.shape == element || r.shape == sin
 // canOwn is false where a built-in rule finds the record. So what stands below a claim's policy is the
 // claim's, as on a tenant, and is not shared with the policy's other claims.
 func (r *route) canOwn() bool { return r.namesRecord() && (r.builtIn == nil || r.builtIn.Find == nil) }
+
+// writesOnServiceRequest reports whether an operation changes a service request, acts on one, or creates a record under one.
+func (r *route) writesOnServiceRequest(operation *resource.Operation) bool {
+	kind, isKnown := kindOf(r.shape, operation.Method)
+	if !isKnown || r.of == nil {
+		return false
+	}
+	isUnderRequest := r.owner != nil && r.owner.isServiceRequest()
+	switch kind {
+	case resource.Update:
+		return r.isServiceRequest()
+	case resource.Action:
+		return isUnderRequest
+	case resource.Create:
+		// A second service request would give its specialist access to the first.
+		canBeChild := !r.isServiceRequest() && !resource.IsRoot(r.of.table)
+		return isUnderRequest && canBeChild && (r.shape == collection || operation.Start != nil)
+	}
+	return false
+}
+
+func (r *route) isServiceRequest() bool {
+	return r.of.table == domain.TraitsOf(&domain.ServiceRequest{}).Kind.Table
+}
 
 func hasType(operation *definition.Operation) bool {
 	return operation.Type != "" && !strings.Contains(operation.Type, "*")

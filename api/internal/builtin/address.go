@@ -10,9 +10,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// address is a value that several resources have.
-func address(lists *field.Typelists) field.Nested {
+// address is a value that several resources have. more has the members that only one of them has.
+func address(lists *field.Typelists, more ...*field.Field) field.Nested {
 	fields := append(addressFields(lists), &field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly | field.Computed})
+	fields = append(fields, more...)
 	derive := func(members field.Input) map[string]field.Value {
 		return map[string]field.Value{"displayName": addressName(members)}
 	}

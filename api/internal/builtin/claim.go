@@ -43,6 +43,7 @@ func claimFields(lists *field.Typelists) []*field.Field {
 	})
 	faultRatings := lists.Closed("FaultRating", field.Codes{
 		{"insured", "Insured at fault"}, {"thirdparty", "Other party at fault"}, {"nofault", "No fault"},
+		{"0", "Fault unknown"}, {"1", "Insured at fault"},
 	})
 	lossCauses := lists.Closed("LossCause", field.Codes{
 		{"vehcollision", "Collision with a vehicle"}, {"rearend", "Rear-end collision"}, {"glassbreakage", "Glass breakage"},
@@ -74,7 +75,7 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		field.Derived("assignmentStatus", assignmentStatuses, assignmentStatus),
 		{Name: "reporter", Type: field.Link{To: "ClaimContact"}},
 		{Name: "mainContact", Type: field.Link{To: "ClaimContact"}},
-		{Name: "lossLocation", Type: address(lists)},
+		{Name: "lossLocation", Type: address(lists, &field.Field{Name: "policyLabel", Type: field.String{}})},
 		{Name: "jurisdiction", Type: lists.Open("Jurisdiction")},
 		{Name: "howReported", Type: lists.Open("HowReportedType")},
 		{Name: "reportedByType", Type: lists.Open("PersonRelationType")},
@@ -89,7 +90,7 @@ func claimStates(lists *field.Typelists) *field.Typelist {
 }
 
 func assignmentStatus(claim *domain.Claim) field.Value {
-	if claim.AssignedUser == nil {
+	if claim.AssignedUser == nil || claim.AwaitsAssignment {
 		return field.TextValue("unassigned")
 	}
 	return field.TextValue("assigned")

@@ -54,6 +54,9 @@ func contactFields(lists *field.Typelists) []*field.Field {
 func contactLabel() *field.Field { return field.Derived("displayName", field.String{}, contactName) }
 
 func contactName(contact domain.Entity) field.Value {
+	if insured, isInsured := contact.(*resource.Insured); isInsured {
+		return field.TextValue(safetext.Clip(insured.DisplayName, resource.MaxLabel))
+	}
 	values := field.ValuesOf(contact)
 	short := func(name string) string { return safetext.Clip(values.Get(name).Text, resource.MaxLabel) }
 	personName := joinNonEmpty(" ", short("firstName"), short("lastName"))

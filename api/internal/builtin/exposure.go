@@ -16,6 +16,7 @@ func exposures(lists *field.Typelists) resource.Declaration {
 			{Name: "lossParty", Type: lists.Open("LossPartyType")},
 			{Name: "claimant", Type: field.Link{To: "ClaimContact"}},
 			{Name: "vehicleIncident", Type: field.Link{To: "VehicleIncident"}},
+			{Name: "jurisdiction", Type: lists.Open("Jurisdiction"), Flags: field.LoadedFirstInFiles},
 			{Name: "state", Type: states, Flags: field.ReadOnly, Default: field.Always("open")},
 		},
 		Routes: []resource.Route{

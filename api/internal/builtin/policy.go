@@ -49,6 +49,7 @@ func policyFields(lists *field.Typelists, policyTypeFlags field.Flag) []*field.F
 	return []*field.Field{
 		field.Text("policyNumber", field.Required|field.Indexed, func(p policy) *string { return &p.Number }),
 		{Name: "policyType", Type: lists.Open("PolicyType"), Flags: policyTypeFlags},
+		{Name: "currency", Type: lists.Open("Currency"), Flags: field.LoadedFirstInFiles},
 		field.Time("effectiveDate", 0, func(p policy) *time.Time { return &p.Effective }),
 		field.Time("expirationDate", 0, func(p policy) *time.Time { return &p.Expiration }),
 	}

@@ -47,7 +47,8 @@ func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
 	}
 	editable := d.call.Roles().FieldAccess(of.Key).Edit
 	for _, f := range of.Fields {
-		if editable.Has(f.Index) && !f.Is(unchangeable) && canSendSomeValue(f, editable) {
+		isChangeable := !f.Is(unchangeable) && !d.call.StrategyKeeps(f)
+		if isChangeable && editable.Has(f.Index) && canSendSomeValue(f, editable) {
 			return nil
 		}
 	}
@@ -135,7 +136,11 @@ func (d dryRun) oneCriterion(expected request.Expected) field.Input {
 	})
 	chosen := criteria[0]
 	for _, criterion := range criteria {
-		if compared, _ := expected.Operation.ComparedWith(criterion, expected.Resource); viewable.Has(compared.Index) {
+		if expected.Operation.SearchesByHolder(criterion) {
+			if d.call.CanView(expected.Operation.ByHolder.Holder) {
+				chosen = criterion
+			}
+		} else if compared, _ := expected.Operation.ComparedWith(criterion, expected.Resource); viewable.Has(compared.Index) {
 			chosen = criterion
 		}
 	}

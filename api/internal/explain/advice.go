@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"slices"
@@ -172,7 +173,7 @@ func (c *Call) grant() string {
 			}
 		}
 		for _, lack := range p.Fields.Missing {
-			grantLack(&lines, lack, p.Endpoint.Resource)
+			grantLack(&lines, lack, cmp.Or(lack.Of, p.Endpoint.Resource))
 		}
 	}
 	return lines.String()

@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"slices"
@@ -28,6 +29,7 @@ func FieldRefusal(lack findings.MissingGrant, caller *auth.Caller, of *resource.
 		return problem.Refused(lack.Reason, mend, "A filter or sort on the masked field "+special.Field, special.Permission)
 	}
 
+	of = cmp.Or(lack.Of, of)
 	cause := "Not editable"
 	if lack.Reason == auth.FieldNotViewable {
 		cause = "Not viewable, so not for a filter, sort or search"
@@ -81,7 +83,7 @@ func (p part) partyLacks(party auth.Party, lack findings.MissingGrant) string {
 	if permission := lack.Special.Permission; permission != "" && !party.Has(permission) {
 		return "has the special permission " + permission
 	}
-	of := p.Endpoint.Resource
+	of := cmp.Or(lack.Of, p.Endpoint.Resource)
 	access := party.FieldAccess(of.Key)
 	names := of.NamesWhere(func(f *field.Field) bool {
 		if lack.Reason == auth.FieldNotViewable {

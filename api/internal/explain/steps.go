@@ -205,7 +205,9 @@ func (p part) resource() []string {
 	if p.call.Scope.Internal && !p.call.Scope.All && p.Endpoint.Resource.Kind.Audience.HasAllInternal() {
 		reach += "; and, as an internal user's, every " + p.Endpoint.Resource.Name
 	}
-	if p.call.Scope.ReadOnly {
+	if p.call.IsVendor() && p.Endpoint.Loaded {
+		reach += ", to read only, except that a vendor can PATCH its own service request, call an action on it, and create a child of it"
+	} else if p.call.Scope.ReadOnly {
 		reach += ", to read only"
 	}
 	details := []string{fmt.Sprintf("Strategy %s reaches %s.", p.call.Caller.Strategy.Name(), reach)}
@@ -220,6 +222,8 @@ func (p part) resource() []string {
 		return append(details, "The record exists, and is not among those. The caller is told the same as for a missing one.")
 	case errors.Is(p.Lookup.Err, resource.ErrOtherParent):
 		return append(details, "The record belongs to another parent than the one in the path.")
+	case errors.Is(p.Lookup.Err, resource.ErrInsured):
+		return append(details, "This is the claim's insured, which can only be read and referred to.")
 	case p.Lookup.Err != nil:
 		return append(details, "No record has this id.")
 	case p.Lookup.Via != domain.Key{}:

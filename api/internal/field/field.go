@@ -42,6 +42,9 @@ const (
 	// and for a missing one that is OptionalInFiles.
 	LenientInFiles
 	OptionalInFiles
+	// LoadedFirstInFiles is set for a built-in field that older data files could give only through a definition.
+	// The definition's field reads the value first, because it may have another type.
+	LoadedFirstInFiles
 	verbatim // describes a value that was kept as it was written: see keepVerbatim
 	mapKey   // made for one entry of a Map
 )

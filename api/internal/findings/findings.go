@@ -8,6 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/api/internal/router"
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
@@ -77,6 +78,8 @@ type Needs struct {
 	// Compared, which is filtered or sorted on, must be viewable. Named is only asked for.
 	Compared bitset.Set
 	Named    bitset.Set
+	// Revealed, if not nil, is a field of another type that a search compares. It must be viewable too.
+	Revealed *resource.TypeField
 	// ToSend and ToCompare are the special permissions that some of those need.
 	ToSend    []Special
 	ToCompare []Special
@@ -106,12 +109,17 @@ type FieldVerdict struct {
 
 // MissingGrant is one thing that the roles do not grant: some Fields, a Special permission, or GET on an Include.
 type MissingGrant struct {
-	Reason   auth.Reason
-	Fields   bitset.Set
+	Reason auth.Reason
+	Fields bitset.Set
+	// Of is the type that has the Fields, if that is not the part's own.
+	Of       *resource.Resource
 	Special  Special
 	Include  *resource.Endpoint
 	Decision auth.Decision
 }
+
+// IsVendor reports whether the caller has the vendor strategy.
+func (c *Call) IsVendor() bool { return c.Caller.Strategy.Name() == access.VendorName }
 
 // Add notes an inner part that has yet to run.
 func (c *Call) Add(place, method, uri string) *Part {

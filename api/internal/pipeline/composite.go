@@ -50,7 +50,7 @@ func (c *Call) runComposite() error {
 
 	co.answers.Begin()
 	var err error
-	if len(requests) == 0 || c.findings.Scope.ReadOnly { // checkAccess refuses each write of a read-only caller
+	if len(requests) == 0 || c.scopeForWrites().ReadOnly { // checkAccess refuses each write of a read-only caller
 		err = co.runRequests(requests)
 	} else {
 		err = c.inTransaction(func() error { return co.runRequests(requests) })

@@ -41,7 +41,7 @@ func AuthorizeEndpoint(caller *auth.Caller, method string, route router.Route) a
 
 // May reports whether the caller could use an operation. A link in a response lists the methods that pass.
 func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
-	if operation.WouldWrite() && c.findings.Scope.ReadOnly {
+	if operation.WouldWrite() && c.findings.Scope.ReadOnly && !c.vendorMay(endpoint, operation, ids) {
 		return false
 	}
 	refused := c.pipeline.Refused
@@ -50,6 +50,11 @@ func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, i
 	}
 	decision := AuthorizeEndpoint(c.roles, operation.Method, router.Route{Endpoint: endpoint, IDs: ids})
 	return decision.Allowed && !slices.ContainsFunc(LenienciesOfRoles(decision), refused.Has)
+}
+
+// CanView reports whether the caller's API roles allow it to view a field.
+func (c *Call) CanView(f *resource.TypeField) bool {
+	return f.IsViewable(c.roles.FieldAccess(f.Of.Key).View)
 }
 
 func allowedMethods(endpoint *resource.Endpoint) string {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/request"
+	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -36,6 +37,9 @@ func (c *Call) asProblem(p *part, err error) *problem.Error {
 	switch {
 	case errors.As(err, new(*domain.AuthorityError)):
 		return problem.Refused(auth.AuthorityExceeded, "Authority exceeded: %v. Somebody with a higher limit must approve.", err)
+	case errors.Is(err, resource.ErrInsured):
+		return problem.New(http.StatusNotFound, problem.NotFound,
+			"The claim has no stored contact with this id. It is the id of the claim's insured, which can only be read and referred to.")
 	case errors.Is(err, domain.ErrNotFound):
 		missing := problem.New(http.StatusNotFound, problem.NotFound,
 			"No record was found at this path. It does not exist, or the caller's resource access strategy does not reach it.")

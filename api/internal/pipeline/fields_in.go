@@ -25,6 +25,9 @@ func (c *Call) checkInput(p *part) error {
 		p.Fields.Missing = p.Fields.Missing[:1] // the call ends at the first
 		return explain.FieldRefusal(p.Fields.Missing[0], c.roles, p.Endpoint.Resource)
 	}
+	if err := c.keepSpecialist(p); err != nil {
+		return err
+	}
 	if err := c.checkLeniencies(p, c.lenienciesOfInput(p)); err != nil {
 		return err
 	}
@@ -54,6 +57,10 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 	// The result of a filter or a sort would reveal what the caller may not view.
 	if refused := resourceType.NotGranted(needs.Compared, access.View); !refused.Empty() {
 		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Fields: refused})
+	}
+	if other := needs.Revealed; other != nil && !other.IsViewable(caller.FieldAccess(other.Of.Key).View) {
+		refused := bitset.Set{}.With(other.Field.Index)
+		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Fields: refused, Of: other.Of})
 	}
 	for _, special := range needs.ToCompare {
 		if !caller.Has(special.Permission) {

@@ -44,7 +44,7 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 			needs.Nested = append(needs.Nested, c.droppedLevels(p)...)
 		}
 	case p.Operation.Kind == resource.Search:
-		c.filterByCriteria(p)
+		needs = c.filterByCriteria(p)
 	}
 	addNeedsOfQuery(&needs, &p.query, of)
 	return needs, nil
@@ -69,17 +69,22 @@ func (c *Call) noteSkipped(handling request.Handling, kind string, names []strin
 }
 
 // filterByCriteria makes each criterion a filter, so that the result's field that it is compared with must be viewable.
-func (c *Call) filterByCriteria(p *part) {
+func (c *Call) filterByCriteria(p *part) findings.Needs {
+	var needs findings.Needs
 	for _, criterion := range p.body.Input {
 		compared, byWords := p.Operation.ComparedWith(criterion.Field, p.Endpoint.Resource)
 		switch {
 		case !criterion.Value.Valid, slices.Contains(p.Operation.UnservedCriteria, criterion.Field.Name):
+		case p.Operation.SearchesByHolder(criterion.Field):
+			p.query.MatchWords(p.Operation.ByHolder.Name, criterion.Value, c.tables)
+			needs.Revealed = p.Operation.ByHolder.Holder
 		case byWords:
 			p.query.RequireWords(compared, criterion.Value, c.tables)
 		default:
 			p.query.Require(compared, criterion.Value)
 		}
 	}
+	return needs
 }
 
 func needsOfBody(body *request.Body) findings.Needs {

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/request"
 	"github.com/cloudapi/cloudapi/auth"
@@ -17,6 +18,9 @@ func (c *Call) Roles() *auth.Caller { return c.roles }
 
 // Tables returns the records that the caller can access.
 func (c *Call) Tables() domain.Tables { return c.tables }
+
+// StrategyKeeps reports whether the caller's strategy forbids a change to a field of the request's record.
+func (c *Call) StrategyKeeps(f *field.Field) bool { return f == c.keptField(&c.root) }
 
 // Body returns the request's body, as far as it has been read.
 func (c *Call) Body() request.Body { return c.root.body }

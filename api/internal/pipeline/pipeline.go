@@ -91,7 +91,7 @@ func (c *Call) execute(p *part) error {
 
 // inTransaction commits everything that write does, or nothing.
 func (c *Call) inTransaction(write func() error) error {
-	err := c.pipeline.Store.Write(c.findings.Scope, c.findings.Session, c.options.Commit, func(tx *domain.Tx) error {
+	err := c.pipeline.Store.Write(c.scopeForWrites(), c.findings.Session, c.options.Commit, func(tx *domain.Tx) error {
 		c.useTransaction(tx)
 		return write()
 	})

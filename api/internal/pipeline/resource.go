@@ -25,20 +25,43 @@ func (c *Call) checkResource(p *part) error {
 }
 
 func (c *Call) checkReadOnly(p *part) error {
-	if p.Operation.WouldWrite() && c.findings.Scope.ReadOnly {
-		return domain.ErrReadOnly
+	if !p.Operation.WouldWrite() || !c.findings.Scope.ReadOnly {
+		return nil
 	}
-	return nil
+	if c.isVendorWithWrites() {
+		return c.checkVendorWrite(p.Endpoint, p.Operation, p.location)
+	}
+	return domain.ErrReadOnly
 }
 
 // findRecord finds the parents and the record that a part's path names, among the records that the caller can access.
 func (c *Call) findRecord(p *part) error {
-	location, err := p.Endpoint.Locate(c.tables, p.IDs)
-	if err == nil && p.Operation.Kind == resource.Create {
-		err = p.Endpoint.Resource.In(c.tables).Admits(location.Parent)
+	location, err := c.locate(p.Endpoint, p.Operation, p.IDs)
+	if err != nil {
+		location, err = c.findInsured(p, err)
 	}
 	p.location = location
 	p.record = location.Record
 	p.Lookup = findings.Lookup{Via: location.Via, Err: err}
 	return err
+}
+
+func (c *Call) locate(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) (resource.Location, error) {
+	location, err := endpoint.Locate(c.tables, ids)
+	if err == nil && operation.Kind == resource.Create {
+		err = endpoint.Resource.In(c.tables).Admits(location.Parent)
+	}
+	return location, err
+}
+
+// findInsured lets a GET of one contact find the claim's insured. For any other path it returns notFound.
+func (c *Call) findInsured(p *part, notFound error) (resource.Location, error) {
+	insured := p.Endpoint.InsuredAt(c.tables, p.IDs)
+	if insured == nil {
+		return resource.Location{}, notFound
+	}
+	if p.Operation.Kind != resource.Read {
+		return resource.Location{}, resource.ErrInsured
+	}
+	return resource.Location{Parent: insured.Parent(), Record: insured}, nil
 }

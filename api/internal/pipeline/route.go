@@ -17,6 +17,10 @@ func (c *Call) checkRoute(p *part) error {
 	if p.Endpoint == nil {
 		return c.noSuchPath(p)
 	}
+	if served := p.Endpoint.ServedInstead; served != "" {
+		return problem.New(http.StatusNotFound, problem.NotFound,
+			"This API's definition was loaded as %s, and is not converted. It is served at /rest%s.", path.Base(served), served)
+	}
 	return c.checkLeniencies(p, lenienciesOfRoute(p))
 }
 
@@ -62,6 +66,9 @@ func (c *Call) nearestPath(given string) string {
 	bySpelling := map[string]string{}
 	ofSameAPI := map[string]string{}
 	for _, endpoint := range c.pipeline.Catalogue.Endpoints {
+		if endpoint.ServedInstead != "" {
+			continue
+		}
 		bySpelling[endpoint.Pattern] = endpoint.Pattern
 		for _, short := range endpoint.Templates[1:] {
 			bySpelling[pathpattern.For(short)] = endpoint.Pattern

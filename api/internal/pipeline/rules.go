@@ -82,7 +82,7 @@ func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 		return err
 	}
 	c.noteOpenedAccount(p)
-	return nil
+	return c.checkVendorResult(p)
 }
 
 func (c *Call) setFields(p *part, record domain.Entity) error {

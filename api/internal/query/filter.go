@@ -32,13 +32,18 @@ func (q *Query) Require(f *field.Field, value field.Value) {
 
 // RequireWords is Require for a criterion that matches whole words of a name.
 func (q *Query) RequireWords(f *field.Field, value field.Value, tables domain.Tables) {
+	q.MatchWords(f, value, tables)
+	q.Compared = q.Compared.With(f.Index)
+}
+
+// MatchWords is RequireWords for a field that the results do not have. The pipeline must check that the caller may view it.
+func (q *Query) MatchWords(f *field.Field, value field.Value, tables domain.Tables) {
 	read := func(record domain.Entity) field.Value { return f.Read(tables, record) }
 	var words []field.Value
 	for _, word := range wordsOf(value.Text) {
 		words = append(words, field.TextValue(word))
 	}
 	q.filters = append(q.filters, filter{f, read, hasWords, words})
-	q.Compared = q.Compared.With(f.Index)
 }
 
 // wordsOf splits a name. O'Neil and Smith-Jones are one word each.

@@ -13,9 +13,10 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Linker says which methods a link offers.
+// Linker says which methods a link offers, and what a reference may show of its target.
 type Linker interface {
 	May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool
+	CanView(f *resource.TypeField) bool
 }
 
 // Writer builds one answer.
@@ -27,6 +28,10 @@ type Writer struct {
 	Linker Linker
 	// Children are the endpoints to include.
 	Children []*Children
+
+	// record, of the type of, is the one whose field is being read.
+	of     *resource.Resource
+	record domain.Entity
 }
 
 func (w *Writer) raw(text string)  { w.Out = append(w.Out, text...) }
@@ -74,7 +79,7 @@ func (w *Writer) Collection(view *View, ids []string, page query.Page) {
 	href := view.Endpoint.Href(ids)
 	for _, link := range page.Links {
 		w.key(link.Name)
-		w.link(href+link.Query, view.Endpoint, ids)
+		w.link(href+link.Query, view.Endpoint, ids, nil)
 	}
 	w.raw("}")
 	if page.Total >= 0 {
@@ -100,7 +105,7 @@ func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 	w.raw(`},"checksum":`)
 	w.text(document.Meta().Checksum)
 	w.raw(`,"links":{"self":`)
-	w.link(view.Endpoint.Href(ids), view.Endpoint, ids)
+	w.link(view.Endpoint.Href(ids), view.Endpoint, ids, document)
 	w.raw("}}}")
 }
 
@@ -130,16 +135,20 @@ func (w *Writer) element(view *View, pathIDs []string, record domain.Entity, lin
 	if ids, readable := view.Endpoint.ElementIDs(w.Tables, record, pathIDs); linked && readable {
 		element := view.Endpoint.Element
 		w.raw(`"self":`)
-		w.link(element.Href(ids), element, ids)
+		w.link(element.Href(ids), element, ids, record)
 	}
 	w.raw("}")
 }
 
-func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string) {
+// link writes the link to a record, or to a collection if record is nil.
+func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string, record domain.Entity) {
 	w.raw(`{"href":`)
 	w.text(href)
 	w.raw(`,"methods":[`)
 	for _, operation := range endpoint.Operations {
+		if operation.Kind != resource.Read && resource.IsInsured(record) {
+			continue
+		}
 		if w.Linker.May(endpoint, operation, ids) {
 			w.next()
 			w.text(strings.ToLower(operation.Method))

@@ -5,6 +5,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
 // View is how one caller sees the records of one endpoint. The zero View shows nothing.
@@ -57,10 +58,25 @@ func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Va
 		return value
 	}
 	view.Written = view.Written.With(f.Index)
+	w.of = view.Endpoint.Resource
+	w.record = record
 	return view.View(f, value)
 }
 
 // DisplayName returns what a reference shows of its target, or "" if the caller cannot access the target.
 func (w *Writer) DisplayName(target *field.Target) string {
-	return w.Catalogue.DisplayName(w.Tables, target)
+	found := w.Catalogue.FindTarget(w.Tables, w.of, w.record, target)
+	if found == nil {
+		return ""
+	}
+	if account, isAccount := found.(*domain.Account); isAccount && w.showsAccountNumbers() {
+		return safetext.Clip(account.Number, resource.MaxLabel)
+	}
+	return w.Catalogue.Resource(target.Type).DisplayName(found)
+}
+
+// showsAccountNumbers is true only for a loaded record. The number is a field of Account, which a role may hide.
+func (w *Writer) showsAccountNumbers() bool {
+	number := w.Catalogue.AccountNumber
+	return w.of.Loaded != nil && number != nil && w.Linker.CanView(number)
 }

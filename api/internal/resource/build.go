@@ -127,10 +127,26 @@ func (c *Catalogue) AddEndpoint(endpoint *Endpoint) {
 }
 
 // AddDefinition adds the path of an API definition, which is open to all.
-func (c *Catalogue) AddDefinition(path string) {
+func (c *Catalogue) AddDefinition(path string) *Endpoint {
 	operation := &Operation{Kind: Definition, Summary: "Read an API definition"}
-	c.AddEndpoint(&Endpoint{Path: path, Operations: []*Operation{operation}, Open: true})
+	endpoint := &Endpoint{Path: path, Operations: []*Operation{operation}, Open: true}
+	c.AddEndpoint(endpoint)
+	return endpoint
 }
+
+// AddLoadedDefinition adds the path of a tenant's definition, and that of the other format, which only points to the first.
+func (c *Catalogue) AddLoadedDefinition(basePath, fileName string) {
+	served := basePath + "/" + fileName
+	for _, name := range DefinitionFiles() {
+		endpoint := c.AddDefinition(basePath + "/" + name)
+		if endpoint.Path != served {
+			endpoint.ServedInstead = served
+		}
+	}
+}
+
+// DefinitionFiles returns the names under which a tenant serves an API's definition.
+func DefinitionFiles() []string { return []string{"swagger.json", "openapi.json"} }
 
 // Replace takes out the endpoints of the API with this base path, if there is one, for those of a tenant's.
 // Their resources stay, since the data file and the rules have them.

@@ -22,6 +22,8 @@ type Catalogue struct {
 	Permissions []string
 	// Replaced has the built-in endpoints whose place a tenant's definitions have taken.
 	Replaced []*Endpoint
+	// AccountNumber is what a caller must be able to view, to see the number in a reference to an account. It may be nil.
+	AccountNumber *TypeField
 
 	byName  map[string]*Resource
 	byTable map[string][]*Resource

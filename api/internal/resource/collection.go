@@ -80,6 +80,9 @@ func (e *Endpoint) withThoseFurtherDown(tables domain.Tables, root domain.Ref, o
 
 // Under yields what the endpoint has for one parent: the records of a collection, or its one record.
 func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[domain.Entity] {
+	if IsInsured(parent) { // a stored contact of another claim may have its id
+		return slices.Values([]domain.Entity(nil))
+	}
 	if e.Find == nil {
 		return Collection{e, tables, e.Owner().Resource.Ref(parent.Meta().ID)}.All()
 	}

@@ -20,6 +20,8 @@ type Endpoint struct {
 	// Open is set for an endpoint that needs no role, and Loaded for one of a tenant's definition.
 	Open   bool
 	Loaded bool
+	// ServedInstead is set on the path of an API definition in the format that was not loaded. It is the path of the loaded one.
+	ServedInstead string
 
 	// Parents has the records on the way along the path, outermost first.
 	Parents []Step

@@ -20,7 +20,14 @@ func (r *Resource) InFiles() *Resource {
 func (c *Catalogue) FileTable(r *Resource) *field.Table {
 	fields := fileFields{}
 	fields.addNew(r.Declared.FileFields)
-	fields.addNew(r.Fields)
+	var readLast []*field.Field
+	for _, f := range r.Fields {
+		if f.Is(field.LoadedFirstInFiles) {
+			readLast = append(readLast, f)
+		} else {
+			fields.addNew([]*field.Field{f})
+		}
+	}
 	fields.addNew(field.AuditFields())
 	for _, other := range c.byTable[r.Kind.Table] {
 		if other.Loaded == nil || other.Loaded.IsView {
@@ -33,6 +40,7 @@ func (c *Catalogue) FileTable(r *Resource) *field.Table {
 			fields.addNew([]*field.Field{other.File})
 		}
 	}
+	fields.addAlternatives(readLast)
 	return field.NewTable(r.Name, slices.Collect(maps.Values(fields))...)
 }
 

@@ -14,6 +14,7 @@ func (c *Catalogue) Join() {
 	c.indexFlatLists()
 	homes := c.findElements()
 	c.offerIncludes(homes)
+	c.AccountNumber = c.AccountField("accountNumber")
 	for _, endpoint := range c.Endpoints {
 		endpoint.through = c.tablesBetween(endpoint)
 		if endpoint.Has(Create) {

@@ -46,7 +46,11 @@ func (r *Resource) canBeReferredTo() bool { return r.readable && r.Kind.Table !=
 // CheckTarget demands that a reference in one of the resource's records names a record that tables reaches.
 // A child must not be another root's, if the two roots are of one type or the record is a claim's.
 func (c *Catalogue) CheckTarget(tables domain.Tables, of *Resource, record domain.Entity, target *field.Target) error {
-	found, _, err := c.Resource(target.Type).In(tables).Get(target.ID)
+	to := c.Resource(target.Type)
+	if to.insuredNamedBy(tables, of, record, target.ID) != nil {
+		return nil
+	}
+	found, _, err := to.In(tables).Get(target.ID)
 	if err != nil || record == nil || found.Meta().Parent() == (domain.Ref{}) {
 		return err
 	}
@@ -77,18 +81,25 @@ func rootOf(tables domain.Tables, table string, record domain.Entity) (domain.Re
 	return rootOf(tables, parent.Table, above)
 }
 
-// DisplayName returns what a reference shows of its target: its Label, or else its id.
-// It returns "" if tables does not reach the target.
-func (c *Catalogue) DisplayName(tables domain.Tables, target *field.Target) string {
+// FindTarget returns what a reference in one of the resource's records names, or nil if the caller cannot access that.
+func (c *Catalogue) FindTarget(tables domain.Tables, of *Resource, record domain.Entity, target *field.Target) domain.Entity {
 	to := c.Resource(target.Type)
+	if insured := to.insuredNamedBy(tables, of, record, target.ID); insured != nil {
+		return insured
+	}
 	found, _, err := to.In(tables).Get(target.ID)
 	if err != nil {
-		return ""
+		return nil
 	}
-	if to.Label != nil {
-		if label := to.Label.Get(found); label.Valid {
+	return found
+}
+
+// DisplayName returns what a reference shows of one of the resource's records: its Label, or else its id.
+func (r *Resource) DisplayName(record domain.Entity) string {
+	if r.Label != nil {
+		if label := r.Label.Get(record); label.Valid {
 			return safetext.Clip(label.Text, MaxLabel)
 		}
 	}
-	return target.ID
+	return record.Meta().ID
 }

@@ -3,6 +3,7 @@ package resource
 import (
 	"cmp"
 	"net/http"
+	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/constraint"
 	"github.com/cloudapi/cloudapi/api/internal/field"
@@ -54,6 +55,10 @@ type Operation struct {
 	Start func(record, owner domain.Entity)
 	// NameField is the result's field whose words a search's other criteria match: those that name no field.
 	NameField string
+	// ByHolder takes the place of NameField in an account search whose results lack that field. Otherwise it is nil.
+	ByHolder *HolderSearch
+	// OnServiceRequest is set for a loaded write that changes a service request, acts on one, or creates a child of one.
+	OnServiceRequest bool
 	// Rule is nil for a write that only stores or deletes its record.
 	Rule  Rule
 	Guard Guard
@@ -97,6 +102,11 @@ func (o *Operation) ComparedWith(criterion *field.Field, results *Resource) (com
 		return same, false
 	}
 	return results.Field(o.NameField), true
+}
+
+// SearchesByHolder reports whether a criterion is one of ByHolder. ComparedWith does not apply to such a criterion.
+func (o *Operation) SearchesByHolder(criterion *field.Field) bool {
+	return o.ByHolder != nil && slices.Contains(o.ByHolder.Criteria, criterion.Name)
 }
 
 // Sendable returns the attributes that the operation's body may have.

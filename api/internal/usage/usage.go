@@ -7,6 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/render"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -32,6 +33,10 @@ func appendUses(uses []trace.Use, p *findings.Part) []trace.Use {
 	}
 	for _, special := range slices.Concat(p.Needs.ToSend, p.Needs.ToCompare) {
 		own.Permissions = append(own.Permissions, special.Permission)
+	}
+	if other := p.Needs.Revealed; other != nil {
+		viewed := bitset.Set{}.With(other.Field.Index)
+		uses = append(uses, trace.Use{Method: own.Method, Endpoint: own.Endpoint, Type: other.Of.Key, View: viewed})
 	}
 	if len(p.Shown) == 0 {
 		return append(uses, own)
