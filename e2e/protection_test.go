@@ -282,3 +282,13 @@ func TestAMisplacedValueInADataFileStaysProtected(t *testing.T) {
 	lacks(t, s.holding("Public").do("GET "+pots+"/p1").is("200").shows("First", "soon", "later").body, "DE89", "900-11")
 	equal(t, "the owner's view", s.holding("Owner").do("GET "+pots+"/p1").json("a"), bankValue)
 }
+
+func TestAReferenceDoesNotShowAProtectedDisplayName(t *testing.T) {
+	t.Parallel()
+	s := start(t, potRoles(), definitionsOf(claimAPIWith(func(properties func(string) object) {
+		properties("ClaimContact")["displayName"] = json.RawMessage(and(sensitiveText, `"readOnly":true`))
+	})))
+	id := s.holding("Owner").do("POST "+claimsPath+"/cc:101/contacts", `{"contactSubtype":"Person","lastName":"Okoro"}`).is("201").attr("id")
+	s.holding("Owner").do("PATCH "+claimsPath+"/cc:101", `{"reporter":{"id":"`+id+`"}}`).is("200")
+	lacks(t, s.holding("Public").do("GET "+claimsPath+"/cc:101").has("reporter.id", id).body, "Okoro")
+}

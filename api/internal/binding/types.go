@@ -179,6 +179,7 @@ func (b *builder) addResources(routes []*route) error {
 			v.resource.File = fileOf(v.base)
 		}
 	}
+	b.hideProtectedLabels()
 	return nil
 }
 
@@ -238,6 +239,22 @@ func (b *builder) setAudiences() {
 			kind.Audience = domain.ParentOrInternalRoot
 		default:
 			kind.Audience = domain.ParentOrInternal
+		}
+	}
+}
+
+// hideProtectedLabels keeps a reference from showing a displayName that a definition protects.
+// A reference may find its target through any type on the target's table, including a built-in one.
+func (b *builder) hideProtectedLabels() {
+	isProtected := map[string]bool{}
+	for _, v := range b.variants {
+		if label := v.schema.Property("displayName"); label != nil && label.Hides() && v.use == forRecords {
+			isProtected[v.table] = true
+		}
+	}
+	for _, r := range b.catalogue.Resources {
+		if isProtected[r.Kind.Table] {
+			r.Label = nil
 		}
 	}
 }
