@@ -32,6 +32,10 @@ type TokenReply struct {
 type ExplainRequest struct {
 	TokenRequest
 	Token string `json:"token,omitzero"`
+	// Unverified reads Token's claims without checking them, and answers for the user's own roles alone. No call is made.
+	Unverified bool `json:"unverified,omitzero"`
+	// UserRoles are the roles of the internal user in an Unverified token or in its user context.
+	UserRoles []string `json:"userRoles,omitzero"`
 	// UserContext is a user's name as a JSON string, or the object to send in GW-User-Context.
 	UserContext jsontext.Value    `json:"userContext,omitzero"`
 	Method      string            `json:"method"`

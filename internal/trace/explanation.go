@@ -30,6 +30,8 @@ const (
 	Refused Outcome = "refused"
 	Relaxed Outcome = "relaxed" // learn mode let the call through
 	Skipped Outcome = "skipped"
+	// NotChecked is for an unverified token: the stage could refuse the call on a tenant.
+	NotChecked Outcome = "notChecked"
 )
 
 // Explanation says why a call went as it did, or how it would go.
@@ -37,6 +39,10 @@ type Explanation struct {
 	// Allowed is false if the call is refused for who makes it or for what it addresses, or if it fails
 	// before every check of that was made. A call that is allowed can still break a business rule, as Status shows.
 	Allowed bool `json:"allowed"`
+	// Unverified is set for the diagnosis of a token that was not verified. Allowed then speaks for the roles alone.
+	Unverified bool `json:"unverified,omitzero"`
+	// CannotTell is set, and Allowed is false, if that diagnosis has no answer. Message says why.
+	CannotTell bool `json:"cannotTell,omitzero"`
 	// Status is 0 when it depends on a body that was not given.
 	Status int `json:"status,omitzero"`
 	// Reason is the log's: it tells a hidden record from a missing one.

@@ -1,0 +1,87 @@
+// Package tenantmatch matches a call against API roles as a tenant would: on its full path, whether or not this
+// server has that path. A role pattern in the short spelling grants nothing. It uses the pattern matcher that
+// the server's roles are compiled with, so the two agree.
+package tenantmatch
+
+import (
+	"errors"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+)
+
+// Path is a request's path without /rest, such as /claim/v1/claims/cc:1.
+type Path struct {
+	// Segments are percent-decoded.
+	Segments []string
+	RawQuery string
+}
+
+func (p Path) String() string { return "/" + strings.Join(p.Segments, "/") }
+
+var (
+	schemeAndHost = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://[^/?#]*`)
+	restPrefix    = regexp.MustCompile(`^(/(pc|cc|bc))?/rest(/|$)`)
+)
+
+// ParsePath reads a full URL, or a path that starts with /rest, with /cc/rest, or with the API's name.
+// It returns an error for a path that the server would not route, since no role could then be said to allow it.
+func ParsePath(text string) (Path, error) {
+	if !strings.HasPrefix(text, "/") {
+		text = schemeAndHost.ReplaceAllString(text, "")
+	}
+	text, _, _ = strings.Cut(text, "#")
+	text, rawQuery, _ := strings.Cut(text, "?")
+	if prefix := restPrefix.FindString(text); prefix != "" {
+		text = "/" + text[len(prefix):]
+	}
+	rest, isAbsolute := strings.CutPrefix(text, "/")
+	if !isAbsolute {
+		return Path{}, errors.New("the path must be a full URL, or start with a slash, as in /rest/claim/v1/claims")
+	}
+	segments := strings.Split(rest, "/")
+	for i, segment := range segments {
+		decoded, err := url.PathUnescape(segment)
+		if err != nil {
+			return Path{}, errors.New("the path has a % that starts no percent-encoded character")
+		}
+		if decoded == "" || decoded == "." || decoded == ".." || strings.Contains(decoded, "/") {
+			return Path{}, errors.New("the path has a final slash, an encoded slash, or a segment that is empty, . or ..")
+		}
+		segments[i] = decoded
+	}
+	return Path{Segments: segments, RawQuery: rawQuery}, nil
+}
+
+// Matcher matches calls against roles. The zero Matcher is ready to use. It is not safe for concurrent use.
+type Matcher struct {
+	patterns map[*role.Entry]pathpattern.Pattern
+}
+
+// Covers reports whether an entry's pattern matches a path, whatever the method.
+func (m *Matcher) Covers(entry *role.Entry, path Path) bool {
+	pattern, isParsed := m.patterns[entry]
+	if !isParsed {
+		if m.patterns == nil {
+			m.patterns = map[*role.Entry]pathpattern.Pattern{}
+		}
+		pattern, _ = pathpattern.Parse(entry.Endpoint) // the role would not have loaded with an invalid one
+		m.patterns[entry] = pattern
+	}
+	// With no known route, every segment is treated as an id, which a pattern matches by * or by its exact text.
+	return pattern.Matches(strings.Repeat("/{}", len(path.Segments)), path.Segments)
+}
+
+// Grants reports whether an entry allows a call. HEAD counts as GET.
+func (m *Matcher) Grants(entry *role.Entry, method string, path Path) bool {
+	if method == http.MethodHead {
+		method = http.MethodGet
+	}
+	hasMethod := slices.Contains(entry.Methods, method) || slices.Contains(entry.Methods, "*")
+	return hasMethod && m.Covers(entry, path)
+}
