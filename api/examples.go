@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// noRecord stands in a path where there is no record to name.
+// noRecord is used in a path where there is no record to name.
 const noRecord = "cc:0"
 
 // ExamplePaths returns, for each endpoint's template, a path that names records which exist, as far as any do.

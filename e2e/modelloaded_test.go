@@ -43,6 +43,18 @@ type probe struct {
 	able  bool
 }
 
+func (p probe) succeeded(r *reply) bool {
+	isCarriedOut := r.status < 300 || strings.HasSuffix(p.call, "/prod") // which always fails its effect's requirement
+	return isCarriedOut && strings.Contains(r.body, p.shows)
+}
+
+func wideEffects() sandboxtest.Option {
+	return sandboxtest.WithEffects(
+		sandbox.Effect{Call: "POST " + wideAPI + "/wides/*/poke", Set: object{"f64": "set by an effect"}},
+		sandbox.Effect{Call: "POST " + wideAPI + "/wides/*/prod", Require: object{"f65": "never"}},
+	)
+}
+
 func (c modelCaller) probesOfLoaded(data modelData, levels map[string]string) (probes []probe) {
 	add := func(call, attributes, shows string, able bool) {
 		method, path, _ := strings.Cut(call, " ")
@@ -118,10 +130,7 @@ func TestLoadedRoutesAgreeWithTheNaiveModel(t *testing.T) {
 		}
 		data, file := drawData(run)
 		s := start(propertyTB{t, run}, definitionsOf(definition), withRoles(files), sandboxtest.WithData(withLoadedRecords(file, data)),
-			sandboxtest.WithEffects(
-				sandbox.Effect{Call: "POST " + wideAPI + "/wides/*/poke", Set: object{"f64": "set by an effect"}},
-				sandbox.Effect{Call: "POST " + wideAPI + "/wides/*/prod", Require: object{"f65": "never"}},
-			),
+			wideEffects(),
 			func(c *sandbox.Config) {
 				c.Users = []sandbox.User{{Username: "u0", Roles: []string{"B"}}, {Username: "u1"}}
 			})
@@ -137,8 +146,7 @@ func TestLoadedRoutesAgreeWithTheNaiveModel(t *testing.T) {
 		}[which]
 		for _, p := range model.probesOfLoaded(data, levels) {
 			r := from.do(p.call, p.attributes)
-			isCarriedOut := r.status < 300 || strings.HasSuffix(p.call, "/prod") // which always fails its effect's requirement
-			equal(run, p.call+" "+p.attributes+": "+r.body, isCarriedOut && strings.Contains(r.body, p.shows), p.able)
+			equal(run, p.call+" "+p.attributes+": "+r.body, p.succeeded(r), p.able)
 			outcomes[p.able]++
 		}
 	})

@@ -153,14 +153,14 @@ func TestAnUnrestrictedUserOnLoadedRoutesAgreesWithTheNaiveModel(t *testing.T) {
 	rapid.Check(t, func(run *rapid.T) {
 		levels, definition := drawWideAPI(run)
 		data, file := drawData(run)
-		s := start(propertyTB{t, run}, definitionsOf(definition), sandboxtest.WithData(withLoadedRecords(file, data)), func(c *sandbox.Config) {
+		s := start(propertyTB{t, run}, definitionsOf(definition), sandboxtest.WithData(withLoadedRecords(file, data)), wideEffects(), func(c *sandbox.Config) {
 			c.Users = []sandbox.User{{Username: "u0", Unrestricted: true}, {Username: "u1"}}
 		})
 		user := s.user("u0").with("GW-DoNotCommit", "true")
 		model := modelCaller{parties: [][]modelRole{{unrestrictedRole}}, strategy: "username", ids: []string{"u0"}}
 		for _, p := range model.probesOfLoaded(data, levels) {
 			r := user.do(p.call, p.attributes)
-			equal(run, p.call+" "+p.attributes+": "+r.body, r.status < 300 && strings.Contains(r.body, p.shows), p.able)
+			equal(run, p.call+" "+p.attributes+": "+r.body, p.succeeded(r), p.able)
 		}
 	})
 }

@@ -175,7 +175,7 @@ func takeInitialChildren(account *domain.Account) []child {
 		if link == "" {
 			continue
 		}
-		record := new(account.Record) // for the stamps that the data file gives
+		record := new(account.Record) // for the audit fields that the data file gives
 		record.ID = domain.NewID()
 		record.Attributes = nil
 		record.SetParent(domain.Ref{Table: domain.AccountTable, ID: account.ID})

@@ -46,7 +46,7 @@ func (p *Part) trim() {
 	p.Method = trace.Keep(p.Method)
 	p.URI = strings.Clone(safetext.Clip(p.URI, 2*maxListedText))
 	p.Lookup.Via.Value = shortText(p.Lookup.Via.Value)
-	p.IDs = nil // no explanation words them
+	p.IDs = nil // no explanation shows them
 	if p.Corrected != nil {
 		p.Corrected.trim()
 	}

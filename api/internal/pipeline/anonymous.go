@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// A caller with no credentials may open an account, if its role grants that. The answer has a token,
+// A caller with no credentials may open an account, if its role grants that. The response has a token,
 // with which it is that account's anonymous user.
 
 func (c *Call) becomesAnonymous(p *part) bool {

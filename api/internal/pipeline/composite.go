@@ -15,7 +15,7 @@ import (
 
 const (
 	maxCompositeAnswer = 40 << 20
-	// answerReserve leaves room for every part to be told that the answer is full.
+	// answerReserve leaves room for every part to be told that the response is full.
 	answerReserve = request.MaxParts * 400
 )
 
@@ -93,7 +93,7 @@ func (co *composite) runRequests(requests []*subrequest) error {
 	return nil
 }
 
-// runOrSkip adds one entry to the answer.
+// runOrSkip adds one entry to the response.
 func (co *composite) runOrSkip(sub *subrequest) {
 	if co.failed != nil {
 		co.answers.Skipped()

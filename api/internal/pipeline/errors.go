@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// fail words the error that ended a part, and notes it among the part's findings.
+// fail turns the error that ended a part into an error response, and notes it in the part's findings.
 func (c *Call) fail(p *part, err error) *problem.Error {
 	p.Failure = c.asProblem(p, err)
 	return p.Failure

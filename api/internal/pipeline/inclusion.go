@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// this stands, in an inclusion under a POST, for the id of the record that the POST creates.
+// this is the placeholder, in an included resource, for the id of the record that the POST creates.
 const this = "this"
 
 // inclusion is a write together with the entries under its included. Each entry is a part of its own.
@@ -49,7 +49,7 @@ func (c *Call) writeWithEntries() error {
 		}
 		return c.checkLinks(root)
 	}
-	// The entries come first: an action may put the record out of the caller's reach.
+	// The entries come first: after an action, the caller may no longer have access to the record.
 	if err := in.writeEntries(); err != nil {
 		return err
 	}
@@ -123,7 +123,7 @@ func (in *inclusion) checkType(given request.Entry) error {
 	return problem.Bad(given.Place, "is of the type %s, which is no child of %s", of.Name, root.Name)
 }
 
-// checkParentInPath reads no record, so its answer tells nothing of one.
+// checkParentInPath reads no record, so its result reveals nothing about one.
 func (in *inclusion) checkParentInPath(e *entry) error {
 	root := &in.root
 	parentID := ""
@@ -138,7 +138,7 @@ func (in *inclusion) checkParentInPath(e *entry) error {
 	case slices.Contains(e.IDs, this):
 		return problem.Bad(e.Place+".uri", "has %q, which is for a record that the call creates; give the id", this)
 	case parentID == "" && (e.Endpoint.NamesRecord || len(e.Endpoint.Parents) > 0):
-		return nil // writeEntry decides, once the caller is known to reach it
+		return nil // writeEntry decides, once the caller is known to have access to it
 	case parentID != root.record.Meta().ID:
 		return notOwnChild(e)
 	}
@@ -149,7 +149,7 @@ func notOwnChild(e *entry) error {
 	return problem.Bad(e.Place+".uri", "is not that of a child of the record in the call's own path")
 }
 
-// putInTheNewID gives the entries the new root: its id for "this", and reach. No role can name that id,
+// putInTheNewID gives the entries the new record's id in place of "this", and access to it. No role can name that id,
 // so "this" matches a * and nothing else.
 func (in *inclusion) putInTheNewID() {
 	created := in.rootRef()
@@ -177,7 +177,7 @@ func (in *inclusion) writeEntries() error {
 	return nil
 }
 
-// writeEntry runs an entry through the stages of any part, but for the last: the answer is the root's.
+// writeEntry runs an entry through the stages of any part, except the last: only the root is rendered.
 func (in *inclusion) writeEntry(e *entry) error {
 	if err := in.checkAccess(&e.part); err != nil {
 		return err

@@ -9,11 +9,11 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// refIDs has the record that each refid of a call stands for.
+// refIDs has the record that each refid of a call names.
 type refIDs map[string]field.Target
 
-// aimLinks says, for each reference in a part's body, which record it means. It runs before the write.
-func (c *Call) aimLinks(p *part, known refIDs) error {
+// resolveLinks finds, for each reference in a part's body, which record it means. It runs before the write.
+func (c *Call) resolveLinks(p *part, known refIDs) error {
 	var changed []field.SentLink
 	kept := c.viewableReferences(p)
 	for _, link := range p.body.Links {
@@ -48,7 +48,7 @@ func (known refIDs) resolve(link field.SentLink) error {
 }
 
 // viewableReferences returns what the caller can read that the record refers to. Such a reference may be
-// sent back even if its target is out of reach. Any other would tell the caller that it had guessed right.
+// sent back even if the caller cannot access its target. Any other would tell the caller that it had guessed right.
 func (c *Call) viewableReferences(p *part) map[domain.Ref]bool {
 	if p.record == nil || len(p.body.Links) == 0 || !p.Operation.SetsFields() {
 		return nil
@@ -65,7 +65,7 @@ func (c *Call) viewableReferences(p *part) map[domain.Ref]bool {
 }
 
 // checkLinks checks the target of each new reference. It runs after the write, when every target is stored.
-// A hidden target, a missing one and one on another root get the same answer.
+// A hidden target, a missing one and one on another root get the same response.
 func (c *Call) checkLinks(p *part) error {
 	for _, link := range p.body.Links {
 		err := c.pipeline.Catalogue.CheckTarget(c.tables, p.Endpoint.Resource, p.record, link.Target)

@@ -112,7 +112,7 @@ func (c *Call) describeWrite(p *part, set func(name, value string)) {
 func (c *Call) challenges(failure *problem.Error) []string {
 	injected := failure.Reason == trace.InjectedReason
 	switch {
-	case injected && failure.Status == http.StatusUnauthorized: // it stands for a token that the client should replace
+	case injected && failure.Status == http.StatusUnauthorized: // it imitates a token that the client should replace
 		return []string{auth.TokenExpired.Challenge()}
 	case injected && failure.Status == http.StatusForbidden:
 		return auth.EndpointNotAllowed.Challenges(c.request)

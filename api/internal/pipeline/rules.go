@@ -61,7 +61,7 @@ func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 	if err := c.checkLeniencies(p, lenienciesOfRecord(p)); err != nil {
 		return err
 	}
-	if err := c.aimLinks(p, refIDs); err != nil {
+	if err := c.resolveLinks(p, refIDs); err != nil {
 		return err
 	}
 	record, err := p.recordToWrite(newID)
