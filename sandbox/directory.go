@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"cmp"
+	"log/slog"
 	"net/mail"
 	"slices"
 	"strings"
@@ -27,6 +28,9 @@ type directory struct {
 	proxies    session.ProxyUsers
 	internal   *domain.Users
 	strategies *access.Registry
+
+	// learnLog is set in learn mode, where a service's role may have no file yet.
+	learnLog *slog.Logger
 
 	err error // the first error
 }
@@ -68,6 +72,9 @@ func newDirectory(config Config, roles *role.Set) (*directory, error) {
 	}
 	if d.strategies, err = access.NewRegistry(config.Strategies...); err != nil {
 		return nil, err
+	}
+	if config.Learn {
+		d.learnLog = config.Logger
 	}
 	d.checkUsers(roles)
 	d.checkClients(roles)
@@ -127,6 +134,24 @@ func (d *directory) checkRoles(from origin, names []string, roles *role.Set, fin
 	}
 }
 
+// checkServiceRoles only warns of a missing file in learn mode, whose purpose is to write that file.
+func (d *directory) checkServiceRoles(from origin, names []string, roles *role.Set, find func(string) *role.Role) {
+	for _, name := range names {
+		canBeFileName := name != "" && name == safetext.Plain(name) && !strings.ContainsAny(name, `/\"`)
+		if d.learnLog == nil || !canBeFileName {
+			d.checkRoles(from, []string{name}, roles, find)
+		} else if find(name) == nil {
+			warning := from.at("roles", name).Errorf("the role %s has no file yet, so the server will not start without --learn; "+
+				"`cloudapi roles suggest` drafts the file%s", safetext.Quote(name), suggest.DidYouMean(name, roles.Names()))
+			d.learnLog.Warn(warning.Error())
+		}
+	}
+}
+
+func (d *directory) isServiceAccount(username string) bool {
+	return slices.ContainsFunc(d.clients, func(client Client) bool { return client.ServiceAccount == username })
+}
+
 func (d *directory) checkUser(place userfile.Place, username string) {
 	if d.internal.Named(username) == nil && d.err == nil {
 		d.fail(place, "%s", suggest.Unknown("user", username, d.internal.Names()))
@@ -149,7 +174,11 @@ func (d *directory) checkUsers(roles *role.Set) {
 	var users []*domain.User
 	ids := map[string]bool{}
 	for _, given := range d.users {
-		d.checkRoles(given.origin, given.Roles, roles, roles.ForUser)
+		if d.isServiceAccount(given.Username) {
+			d.checkServiceRoles(given.origin, given.Roles, roles, roles.ForUser)
+		} else {
+			d.checkRoles(given.origin, given.Roles, roles, roles.ForUser)
+		}
 		d.checkEmail(given.origin, given.Username, given.Email)
 		user := &domain.User{Username: given.Username, ID: cmp.Or(given.ID, given.Username), DisplayName: cmp.Or(given.DisplayName, given.Username)}
 		if ids[user.ID] {
@@ -173,7 +202,7 @@ func (d *directory) checkUsers(roles *role.Set) {
 
 func (d *directory) checkClients(roles *role.Set) {
 	for _, client := range d.clients {
-		d.checkRoles(client.origin, client.Roles, roles, roles.Get)
+		d.checkServiceRoles(client.origin, client.Roles, roles, roles.Get)
 		d.checkRedirectURIs(client.origin, "redirectUris", "redirect URI", client.RedirectURIs)
 		d.checkRedirectURIs(client.origin, "postLogoutRedirectUris", "post-logout redirect URI", client.PostLogoutRedirectURIs)
 		switch spaced := slices.IndexFunc(client.Roles, func(name string) bool { return strings.Contains(name, " ") }); {

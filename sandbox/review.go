@@ -24,6 +24,7 @@ func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (roletes
 	}
 	roles := s.roles.Current()
 	server := roletest.Server{API: s.api, Catalogue: s.control.Catalogue, Roles: roles, Credentials: backend{s}.credentials}
+	server.Folders = s.config.roleFolders()
 	for name := range roles.Names() {
 		if own := roles.Get(name); own != s.roles.BuiltIn.Get(name) {
 			server.Own = append(server.Own, own)

@@ -1,16 +1,13 @@
 package sandbox
 
 import (
-	"cmp"
-	"fmt"
 	"os"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
-	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
-	"github.com/cloudapi/cloudapi/sandbox/internal/shortpattern"
+	"github.com/cloudapi/cloudapi/sandbox/internal/rolecheck"
 )
 
 // CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns how many there are.
@@ -20,29 +17,21 @@ func CheckRoles(folder string) (problems []role.Problem, files int) {
 }
 
 // CheckRoles lints a folder against the config's definitions, and also reports patterns in the short spelling.
-// A folder with no role file is an error. It is for the command cloudapi.
+// A folder with no role file is an error.
 func (c Config) CheckRoles(folder string) (problems []role.Problem, files int, err error) {
+	report, err := c.ReportOnRoles(folder)
+	return report.Problems, report.Files, err
+}
+
+// ReportOnRoles is CheckRoles with a result that can be printed in several formats. It is for the command cloudapi.
+func (c Config) ReportOnRoles(folder string) (rolecheck.Report, error) {
 	refused, err := c.refusedLeniencies()
 	if err != nil {
-		return nil, 0, err
+		return rolecheck.Report{}, err
 	}
 	definitions, err := c.LoadDefinitions()
 	if err != nil {
-		return nil, 0, err
+		return rolecheck.Report{}, err
 	}
-	hasRoles, err := rolefolder.HasRoles(folder)
-	if err != nil {
-		return nil, 0, err
-	}
-	if !hasRoles {
-		return nil, 0, fmt.Errorf("there is no *.role.yaml file in %s, so nothing was checked; give the folder that has the role files", folder)
-	}
-
-	catalogue := definitions.Catalogue()
-	roles, problems := role.Check(os.DirFS(folder), folder, catalogue)
-	problems = append(problems, shortpattern.Problems(roles, folder, catalogue, refused.Has(lenient.ShortPattern))...)
-	slices.SortStableFunc(problems, func(a, b role.Problem) int {
-		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
-	})
-	return problems, len(slices.Collect(roles.Names())), nil
+	return rolecheck.Run(folder, definitions.Catalogue(), refused.Has(lenient.ShortPattern))
 }

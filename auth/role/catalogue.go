@@ -49,6 +49,8 @@ type Field struct {
 	Holds [Restricted + 1]bool
 	// WriteOnly is set for a field that no response has, whatever a role may view.
 	WriteOnly bool
+	// MaskedUnless is the special permission without which the field, or a value within it, is masked.
+	MaskedUnless string
 }
 
 // Level is the security level of a field. No level includes another.

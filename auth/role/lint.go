@@ -84,37 +84,3 @@ func (p *parser) rulesByWhatTheyReturn() map[string][]rule {
 	}
 	return rules
 }
-
-func (p *parser) mendEndpoint(written string) string {
-	if _, rest, found := strings.Cut(written, "/rest/"); found {
-		return "; patterns leave out /rest: did you mean " + safetext.Quote("/"+rest) + "?"
-	}
-	var patterns []string
-	for _, endpoint := range p.catalogue.Endpoints {
-		for _, spelling := range endpoint.spellings() {
-			patterns = append(patterns, pathpattern.For(spelling))
-		}
-	}
-	return suggest.DidYouMean(written, slices.Values(patterns))
-}
-
-func (p *parser) mendType(written string) string {
-	var names []string
-	for _, t := range p.catalogue.Types {
-		names = append(names, t.Name)
-	}
-	return suggest.DidYouMean(written, slices.Values(names))
-}
-
-func mendField(written string, types []Type) string {
-	if strings.Contains(written, ",") {
-		return "; write several fields as a list: [a, b]"
-	}
-	names := []string{"*public", "*internal", "*sensitive"}
-	for _, t := range types {
-		for _, field := range t.Fields {
-			names = append(names, field.Name)
-		}
-	}
-	return suggest.DidYouMean(written, slices.Values(names))
-}

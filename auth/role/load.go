@@ -35,6 +35,11 @@ type Problem struct {
 	File     string
 	Line     int // 0 for the file as a whole
 	Message  string
+
+	// Endpoint is the pattern as written, if the problem is an Unmatched endpoint.
+	Endpoint string
+	// Suggestion is the name that an Unmatched one is probably a typo of. Only Check gives one.
+	Suggestion string
 }
 
 // String gives the problem as file:line: message.
@@ -55,7 +60,7 @@ func Load(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem, err
 	return roles, l.problems, nil
 }
 
-// Check is Load for a linter: it also suggests mends, and warns of entries that are valid but unwise.
+// Check is Load for a linter: it also suggests fixes, and warns of entries that are valid but unwise.
 func Check(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem) {
 	l := loader{files: files, folder: folder, catalogue: newIndex(catalogue), lint: true}
 	return l.load(), l.problems
@@ -149,7 +154,7 @@ func (l *loader) warn(name, message string) {
 
 func (l *loader) addErrors(file *userfile.File) {
 	for _, err := range file.Errors {
-		l.problems = append(l.problems, Problem{Error, err.File, err.Line, err.Message})
+		l.problems = append(l.problems, Problem{Severity: Error, File: err.File, Line: err.Line, Message: err.Message})
 	}
 }
 

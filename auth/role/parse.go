@@ -21,6 +21,9 @@ type parser struct {
 	file     *userfile.File
 	fileName string
 	compiled Role
+	// typeNames has the keys of accessibleFields.
+	typeNames []string
+	unmatched []unmatchedName
 }
 
 func (p *parser) role() *Role {
@@ -38,6 +41,7 @@ func (p *parser) role() *Role {
 			p.report(Warning, section.Line, "ignored: "+sections.Unknown(section.Key))
 		}
 	}
+	p.describeUnmatched()
 	if p.lint {
 		p.lintViewableFields()
 	}
@@ -46,16 +50,7 @@ func (p *parser) role() *Role {
 }
 
 func (p *parser) report(severity Severity, line int, message string) {
-	p.problems = append(p.problems, Problem{severity, p.file.Name, line, message})
-}
-
-// unmatched looks for a mend only when linting: a real folder has thousands of these.
-func (p *parser) unmatched(line int, kind, name string, mend func() string) {
-	message := kind + " " + safetext.Quote(name)
-	if p.lint {
-		message += " matches nothing on this server" + mend()
-	}
-	p.report(Unmatched, line, message)
+	p.problems = append(p.problems, Problem{Severity: severity, File: p.file.Name, Line: line, Message: message})
 }
 
 func (p *parser) endpoints(section *parsetree.Node) {
@@ -110,7 +105,7 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 		}
 	}
 	if len(matched) == 0 {
-		p.unmatched(entry.Line, "endpoint", entry.Endpoint, func() string { return p.mendEndpoint(entry.Endpoint) })
+		p.reportUnmatched(entry.Line, unmatchedName{kind: endpointName, written: entry.Endpoint})
 	}
 	if p.lint {
 		p.lintEntry(entry, pattern, matched)
@@ -119,8 +114,9 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 
 func (p *parser) accessibleFields(section *parsetree.Node) {
 	for _, member := range p.file.Members(section) {
+		p.typeNames = append(p.typeNames, member.Key)
 		if len(p.catalogue.typesFor(member.Key)) == 0 {
-			p.unmatched(member.Line, "type", member.Key, func() string { return p.mendType(member.Key) })
+			p.reportUnmatched(member.Line, unmatchedName{kind: resourceTypeName, written: member.Key})
 		}
 		p.file.Object(member, userfile.Keys{
 			"view": func(list *parsetree.Node) { p.grantFields(member.Key, list, View) },
@@ -154,7 +150,7 @@ func (p *parser) grantFields(typeName string, list *parsetree.Node, right Right)
 			p.lintLevel(item, types)
 		}
 		if !matched && len(types) > 0 {
-			p.unmatched(item.Line, "field", item.Text, func() string { return mendField(item.Text, types) })
+			p.reportUnmatched(item.Line, unmatchedName{kind: fieldName, written: item.Text, ofType: typeName})
 		}
 	}
 }
@@ -166,8 +162,6 @@ func (p *parser) permissions(section *parsetree.Node) {
 			p.compiled.permissions = append(p.compiled.permissions, item.Text)
 			continue
 		}
-		p.unmatched(item.Line, "permission", item.Text, func() string {
-			return suggest.DidYouMean(item.Text, slices.Values(p.catalogue.Permissions))
-		})
+		p.reportUnmatched(item.Line, unmatchedName{kind: permissionName, written: item.Text})
 	}
 }

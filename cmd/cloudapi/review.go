@@ -1,15 +1,13 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/cmd/cloudapi/internal/testfiles"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/sandbox"
 )
@@ -69,30 +67,49 @@ func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 	return nil
 }
 
+type testFlags struct {
+	fileFlags
+	format string
+}
+
 func newTestCommand() *cobra.Command {
-	var files fileFlags
+	var f testFlags
 	command := &cobra.Command{
-		Use:   "test FILE...",
+		Use:   "test (FILE | DIR)...",
 		Short: "Run tests of who may call what, and who sees which fields",
-		Long:  "Run tests of who may call what, and who sees which fields. Exits 1 if one fails, and 2 if a file does not load.",
-		RunE:  func(command *cobra.Command, args []string) error { return testRoles(command, &files, args) },
+		Long: "Run tests of who may call what, and who sees which fields. For a folder, it runs the *.test.yaml files in and below it.\n" +
+			"Exits 1 if a test fails, and 2 if a file does not load or a folder has no test file.",
+		RunE: f.run,
 	}
-	withEnvironment(command, files.declare)
+	command.Flags().StringVar(&f.format, "format", "text", "the `format`: text, github, json or junit")
+	withEnvironment(command, f.declare)
 	for _, name := range []string{"addr", "issuer", "signing-key"} { // a test's tokens are its own
 		command.Flag(name).Hidden = true
 	}
 	return command
 }
 
-func testRoles(command *cobra.Command, files *fileFlags, names []string) (err error) {
-	if len(names) == 0 {
-		return errors.New("usage: cloudapi roles test FILE, or several")
+func (f *testFlags) run(command *cobra.Command, paths []string) error {
+	if err := checkReportFormat(f.format, "text", "github", "json", "junit"); err != nil {
+		return err
+	}
+	return reportIfNotRun(command, f.format, f.test(command, paths))
+}
+
+func (f *testFlags) test(command *cobra.Command, paths []string) (err error) {
+	if len(paths) == 0 {
+		return errors.New("usage: cloudapi roles test FILE or DIR, or several")
+	}
+	names, warnings, err := testfiles.Find(paths)
+	printWarnings(warnings)
+	if err != nil {
+		return err
 	}
 	var tests []*userfile.File
 	for _, name := range names {
 		tests = append(tests, userfile.Open(name, userfile.SmallLimit))
 	}
-	server, err := files.startOffline(command)
+	server, err := f.startOffline(command)
 	if err != nil {
 		return err
 	}
@@ -102,25 +119,22 @@ func testRoles(command *cobra.Command, files *fileFlags, names []string) (err er
 		return err
 	}
 
-	out := bufio.NewWriter(os.Stdout)
-	expectations := 0
-	failures := 0
-	for _, result := range report.Results {
-		expectations += result.Expectations
-		failures += len(result.Failures)
-		for _, failure := range result.Failures {
-			fmt.Fprintf(out, "FAIL %s\n  %s\n\n", safetext.Plain(result.Name), failure)
-		}
+	var output string
+	switch f.format {
+	case "github":
+		output = report.GitHub()
+	case "json":
+		output = report.JSON()
+	case "junit":
+		output = report.JUnit()
+	default:
+		output = report.Text()
 	}
-	if len(report.Unused) > 0 {
-		fmt.Fprintln(out, "No allow uses these entries:")
-	}
-	for _, entry := range report.Unused {
-		fmt.Fprintf(out, "  %s: %s %v\n", safetext.Plain(entry.Place()), safetext.Plain(entry.Endpoint), entry.Methods)
-	}
-	fmt.Fprintf(out, "tests: %d, expectations: %d, failures: %d\n", len(report.Results), expectations, failures)
-	if err := out.Flush(); err != nil || failures == 0 {
+	if err := printReport(output); err != nil {
 		return err
 	}
-	return errAnsweredNo
+	if !report.Passed() {
+		return errAnsweredNo
+	}
+	return nil
 }

@@ -29,6 +29,7 @@ type checkFlags struct {
 	modelFlags
 	refuse refuseFlag
 	strict bool
+	format string
 }
 
 func newCheckCommand() *cobra.Command {
@@ -42,11 +43,22 @@ func newCheckCommand() *cobra.Command {
 	}
 	withEnvironment(command, f.declare)
 	withEnvironment(command, f.refuse.declare)
+	command.Flags().StringVar(&f.format, "format", "text", "the `format`: text, summary, github or json")
 	command.Flags().BoolVar(&f.strict, "strict", false, "exit 1 on warnings too")
 	return command
 }
 
+// longOutput is the number of problems above which the default output mentions the summary.
+const longOutput = 20
+
 func (f *checkFlags) run(command *cobra.Command, folder string) error {
+	if err := checkReportFormat(f.format, "text", "summary", "github", "json"); err != nil {
+		return err
+	}
+	return reportIfNotRun(command, f.format, f.check(command, folder))
+}
+
+func (f *checkFlags) check(command *cobra.Command, folder string) error {
 	config, err := f.loadWithDefinitions(command)
 	if err != nil {
 		return err
@@ -56,34 +68,30 @@ func (f *checkFlags) run(command *cobra.Command, folder string) error {
 		return err
 	}
 	printWarnings(warnings)
-	problems, files, err := config.CheckRoles(folder)
+	report, err := config.ReportOnRoles(folder)
 	if err != nil {
 		return err
 	}
-	return reportProblems(problems, files, f.strict)
-}
 
-func reportProblems(problems []role.Problem, files int, strict bool) error {
-	var errorCount, warnings, notices int
-	for _, problem := range problems {
-		switch problem.Severity {
-		case role.Error:
-			errorCount++
-		case role.Notice:
-			notices++
-			problem.Message = "notice: " + problem.Message
-		default:
-			warnings++
-			problem.Message = "warning: " + problem.Message
-		}
-		fmt.Println(problem)
+	var output string
+	switch f.format {
+	case "summary":
+		output = report.Summary()
+	case "github":
+		output = report.GitHub()
+	case "json":
+		output = report.JSON(f.strict)
+	default:
+		output = report.Text()
 	}
-	summary := fmt.Sprintf("role files: %d, errors: %d, warnings: %d", files, errorCount, warnings)
-	if notices > 0 {
-		summary += fmt.Sprintf(", notices: %d", notices)
+	if err := printReport(output); err != nil {
+		return err
 	}
-	fmt.Fprintln(os.Stderr, summary)
-	if errorCount > 0 || strict && warnings > 0 {
+	if f.format == "text" && len(report.Problems) > longOutput {
+		fmt.Fprintln(os.Stderr, "To see each distinct problem once, with likely typos first, add --format summary.")
+	}
+	fmt.Fprintln(os.Stderr, report.CountLine())
+	if !report.Passed(f.strict) {
 		return errAnsweredNo
 	}
 	return nil

@@ -1,6 +1,8 @@
 package resource
 
 import (
+	"cmp"
+
 	"github.com/cloudapi/cloudapi/api/internal/field"
 	"github.com/cloudapi/cloudapi/auth/role"
 )
@@ -17,7 +19,7 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 		}
 		catalogue.Endpoints = append(catalogue.Endpoints, described)
 	}
-	within := c.levelsWithin()
+	within, masks := c.protectionsWithin()
 	for _, r := range c.Resources {
 		if !served[r] && r.Loaded == nil {
 			continue
@@ -29,6 +31,8 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 				Level:     f.Level(),
 				Holds:     within[f],
 				WriteOnly: f.Is(field.WriteOnly) && f != r.File,
+
+				MaskedUnless: cmp.Or(f.MaskedUnless, masks[f]),
 			})
 		}
 		catalogue.Types = append(catalogue.Types, described)
@@ -38,8 +42,9 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 
 type levels = [role.Restricted + 1]bool
 
-// levelsWithin returns, for each field, the levels of the values inside it at any depth.
-func (c *Catalogue) levelsWithin() map[*field.Field]levels {
+// protectionsWithin returns, for each field, the levels of the values inside it at any depth,
+// and the special permission that unmasks them.
+func (c *Catalogue) protectionsWithin() (map[*field.Field]levels, map[*field.Field]string) {
 	// Fields of one type share their children, so a type is identified by its first child, and looked at once.
 	holders := map[*field.Field][]*field.Field{}
 	firstSibling := map[*field.Field]*field.Field{}
@@ -77,10 +82,23 @@ func (c *Catalogue) levelsWithin() map[*field.Field]levels {
 			markHolders(holder, level)
 		}
 	}
+	masks := map[*field.Field]string{}
+	var markMasked func(child *field.Field, permission string)
+	markMasked = func(child *field.Field, permission string) {
+		for _, holder := range holders[firstSibling[child]] {
+			if masks[holder] == "" {
+				masks[holder] = permission
+				markMasked(holder, permission)
+			}
+		}
+	}
 	for child := range firstSibling {
+		if child.MaskedUnless != "" {
+			markMasked(child, child.MaskedUnless)
+		}
 		if child.HasOwnLevel() {
 			markHolders(child, child.Level())
 		}
 	}
-	return within
+	return within, masks
 }

@@ -25,6 +25,8 @@ type Role struct {
 type Type struct {
 	Name       string
 	View, Edit []string
+	// Comments has one line of text for some of the fields, by name.
+	Comments map[string]string
 }
 
 // Allow adds a method on a route, for any id.
@@ -75,6 +77,9 @@ func (r *Role) String() string {
 	}
 	for _, t := range r.Types {
 		fmt.Fprintf(&file, "  %s:\n", scalar(t.Name))
+		for _, name := range slices.Sorted(maps.Keys(t.Comments)) {
+			fmt.Fprintf(&file, "    # %s: %s\n", scalar(name), t.Comments[name])
+		}
 		list("    view", t.View)
 		list("    edit", t.Edit)
 	}

@@ -39,6 +39,14 @@ func Nearest(word string, candidates iter.Seq[string]) (nearest string, isTypo b
 
 // DidYouMean returns a clause that offers the candidate that word is a typo of, or "".
 func DidYouMean(word string, candidates iter.Seq[string]) string {
+	if meant, isTypo := Typo(word, candidates); isTypo {
+		return "; did you mean " + safetext.Quote(meant) + "?"
+	}
+	return ""
+}
+
+// Typo returns the candidate that word is a typo of, if there is one.
+func Typo(word string, candidates iter.Seq[string]) (meant string, isTypo bool) {
 	ofLikeLength := func(yield func(string) bool) { // no other can be close, and a tenant has thousands
 		length := utf8.RuneCountInString(word)
 		for candidate := range candidates {
@@ -48,10 +56,7 @@ func DidYouMean(word string, candidates iter.Seq[string]) string {
 			}
 		}
 	}
-	if nearest, isTypo := Nearest(word, ofLikeLength); isTypo {
-		return "; did you mean " + safetext.Quote(nearest) + "?"
-	}
-	return ""
+	return Nearest(word, ofLikeLength)
 }
 
 // Unknown says that no kind of thing has this name, and names the nearest one however far it is.

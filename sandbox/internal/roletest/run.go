@@ -28,6 +28,8 @@ type Server struct {
 	Roles     *role.Set
 	// Own has the roles that are in the user's files.
 	Own []*role.Role
+	// Folders are where those files are. The later folder's file of a name wins.
+	Folders []string
 	// Credentials returns the headers with which a caller calls.
 	Credentials func(Caller) (http.Header, error)
 }
@@ -37,32 +39,43 @@ type Report struct {
 	Results []Result
 	// Unused has the entries that no allow used, of the user's own roles and of any other that a test's caller has.
 	Unused []*role.Entry
+
+	folders []string
 }
 
 // Result is the outcome of one test.
 type Result struct {
 	Name         string
+	Place        userfile.Place
 	Expectations int
 	Failures     []Failure
 }
 
 // Failure is an expectation that does not hold.
 type Failure struct {
-	// Message starts with the file and the line.
+	Place   userfile.Place
 	Message string
 	// Why explains the call, if the failure is in its verdict.
 	Why *trace.Explanation
 }
 
-// String gives the message, and below it the explanation.
+// String gives the file, the line and the message, and below them the explanation.
 func (f Failure) String() string {
+	return f.Place.Errorf("%s", f.Message).Error() + f.indentedExplanation()
+}
+
+func (f Failure) explanation() string {
 	if f.Why == nil {
-		return f.Message
+		return ""
 	}
 	var why strings.Builder
 	explaintext.Write(&why, *f.Why)
-	text := f.Message
-	for line := range strings.Lines(why.String()) {
+	return why.String()
+}
+
+func (f Failure) indentedExplanation() string {
+	text := ""
+	for line := range strings.Lines(f.explanation()) {
 		text += strings.TrimRight("\n    "+line, " \n")
 	}
 	return text
@@ -107,7 +120,7 @@ func Run(ctx context.Context, server Server, files []*userfile.File) (Report, er
 	for _, own := range server.Own {
 		r.held[own] = true
 	}
-	var report Report
+	report := Report{folders: server.Folders}
 	for _, t := range tests {
 		report.Results = append(report.Results, r.run(t))
 	}
@@ -116,13 +129,13 @@ func Run(ctx context.Context, server Server, files []*userfile.File) (Report, er
 }
 
 func (r *runner) run(t test) Result {
-	result := Result{Name: t.name, Expectations: len(t.calls) + len(t.fields)}
+	result := Result{Name: t.name, Place: t.place, Expectations: len(t.calls) + len(t.fields)}
 	if t.name == "" {
 		result.Name = fmt.Sprint("line ", t.place.Line)
 	}
 	fail := func(place userfile.Place, message string, why *trace.Explanation) {
 		if message != "" {
-			result.Failures = append(result.Failures, Failure{place.Errorf("%s", message).Error(), why})
+			result.Failures = append(result.Failures, Failure{Place: place, Message: message, Why: why})
 		}
 	}
 	header, err := r.credentialsOf(t.caller)

@@ -83,9 +83,11 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 	for _, used := range client.operations {
 		draft.Allow(used.endpoint, used.method)
 	}
+	comments := fieldComments{}
 	for _, described := range catalogue.Types {
 		if fields := client.fields[cmp.Or(described.Key, described.Name)]; fields != (usedFields{}) {
 			granted := rolefile.Type{Name: described.Name, View: names(described, fields.view), Edit: names(described, fields.edit)}
+			granted.Comments = comments.add(described, fields.view.Union(fields.edit))
 			draft.Grant(granted)
 		}
 	}

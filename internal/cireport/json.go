@@ -1,0 +1,12 @@
+package cireport
+
+import "encoding/json"
+
+// JSON returns a report as an indented document. The report must consist of text, numbers and booleans.
+func JSON[Report any](report Report) string {
+	document, err := json.MarshalIndent(report, "", "  ")
+	if err != nil {
+		panic(err) // only a type that JSON cannot hold gives an error
+	}
+	return string(document) + "\n"
+}
