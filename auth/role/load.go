@@ -36,8 +36,9 @@ type Problem struct {
 	Line     int // 0 for the file as a whole
 	Message  string
 
-	// Endpoint is the pattern as written, if the problem is an Unmatched endpoint.
-	Endpoint string
+	// Name is what is Unmatched, as it is written. IsEndpoint is set if that is an endpoint.
+	Name       string
+	IsEndpoint bool
 	// Suggestion is the name that an Unmatched one is probably a typo of. Only Check gives one.
 	Suggestion string
 }

@@ -1,6 +1,7 @@
 package role
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,15 +37,14 @@ func (p *parser) reportUnmatched(line int, name unmatchedName) {
 func (p *parser) describeUnmatched() {
 	for _, name := range p.unmatched {
 		problem := &p.problems[name.problem]
+		problem.Name = name.written
+		problem.IsEndpoint = name.kind == endpointName
 		problem.Message = string(name.kind) + " " + safetext.Quote(name.written)
 		if p.lint { // the search is slow, and a real folder has thousands of these
 			problem.Suggestion = p.suggestion(name)
 			problem.Message += " matches nothing on this server" + name.advice(problem.Suggestion)
 		}
-		switch name.kind {
-		case endpointName:
-			problem.Endpoint = name.written
-		case fieldName:
+		if name.kind == fieldName {
 			problem.Message += " (in type " + safetext.Plain(name.ofType) + ")"
 		}
 	}
@@ -87,13 +87,20 @@ func (p *parser) suggestion(name unmatchedName) string {
 	return meant
 }
 
+var startsWithAPI = regexp.MustCompile(`^/[^/]+/v\d+/`)
+
 func (p *parser) candidates(name unmatchedName) []string {
 	var names []string
 	switch name.kind {
 	case endpointName:
+		isFullPath := startsWithAPI.MatchString(name.written)
 		for _, endpoint := range p.catalogue.Endpoints {
-			for _, spelling := range endpoint.spellings() {
-				names = append(names, pathpattern.For(spelling))
+			names = append(names, pathpattern.For(endpoint.Path))
+			if isFullPath { // a short path is no fix for it, because a tenant has none
+				continue
+			}
+			for _, alias := range endpoint.Aliases {
+				names = append(names, pathpattern.For(alias))
 			}
 		}
 	case resourceTypeName:

@@ -80,7 +80,7 @@ func (r Report) count(level string) int {
 func (r Report) matchingEntries() int {
 	matching := r.entries
 	for _, problem := range r.Problems {
-		if problem.Endpoint != "" {
+		if problem.IsEndpoint {
 			matching--
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
+
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
@@ -46,6 +48,8 @@ type group struct {
 	topic
 	count int
 	first role.Problem
+	// distance is the number of letters by which a likely typo differs from its suggestion. The closest are the most likely.
+	distance int
 }
 
 // Summary returns each distinct problem once, with its count and its first place, and then the share of entries that match.
@@ -80,17 +84,29 @@ func (r Report) groups() []*group {
 	for _, problem := range r.Problems {
 		key := r.topicOf(problem)
 		if byTopic[key] == nil {
-			byTopic[key] = &group{topic: key, first: problem}
+			byTopic[key] = &group{topic: key, first: problem, distance: typoDistance(problem)}
 		}
 		byTopic[key].count++
 	}
 	return slices.SortedFunc(maps.Values(byTopic), func(a, b *group) int {
-		return cmp.Or(cmp.Compare(a.section, b.section), cmp.Compare(b.count, a.count), cmp.Compare(a.text, b.text))
+		return cmp.Or(
+			cmp.Compare(a.section, b.section),
+			cmp.Compare(a.distance, b.distance),
+			cmp.Compare(b.count, a.count),
+			cmp.Compare(a.text, b.text),
+		)
 	})
 }
 
+func typoDistance(problem role.Problem) int {
+	if problem.Suggestion == "" || strings.HasSuffix(problem.Name, "/rest"+problem.Suggestion) { // /rest is certainly a mistake
+		return 0
+	}
+	return levenshtein.ComputeDistance(strings.ToLower(problem.Name), strings.ToLower(problem.Suggestion))
+}
+
 func (r Report) topicOf(problem role.Problem) topic {
-	api := apiOf(problem.Endpoint)
+	api := apiOf(problem.Name)
 	switch {
 	case problem.Severity == role.Error:
 		return topic{errorSection, problem.Message}
@@ -100,7 +116,7 @@ func (r Report) topicOf(problem role.Problem) topic {
 		return topic{noticeSection, problem.Message}
 	case problem.Suggestion != "":
 		return topic{typoSection, problem.Message}
-	case api != "" && !r.loadedAPIs[api]:
+	case problem.IsEndpoint && api != "" && !r.loadedAPIs[api]:
 		return topic{apiSection, "the API " + api + " is not loaded"}
 	}
 	return topic{unmatchedSection, problem.Message}
