@@ -45,7 +45,8 @@ func reportIfNotRun(command *cobra.Command, format string, err error) error {
 	name := command.CommandPath()
 	switch format {
 	case "github":
-		fmt.Print(cireport.Annotation{Level: "error", File: place.File, Line: place.Line, Title: name + " did not run", Message: err.Error()})
+		title := name + " did not run"
+		fmt.Print(cireport.Annotation{Level: "error", File: place.File, Line: place.Line, Title: title, Message: err.Error()})
 	case "json":
 		fmt.Print(cireport.JSON(notRunReport{Error: err.Error()}))
 	case "junit":

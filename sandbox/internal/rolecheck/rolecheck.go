@@ -31,7 +31,8 @@ func Run(folder string, catalogue role.Catalogue, refusesShortPatterns bool) (Re
 		return Report{}, err
 	}
 	if !hasRoles {
-		return Report{}, fmt.Errorf("there is no *.role.yaml file in %s, so nothing was checked; give the folder that has the role files", folder)
+		return Report{}, fmt.Errorf("there is no *.role.yaml file in %s, so nothing was checked; "+
+			"give the folder that has the role files", folder)
 	}
 
 	roles, problems := role.Check(os.DirFS(folder), folder, catalogue)
