@@ -7,6 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/datafile"
 	"github.com/cloudapi/cloudapi/api/internal/dryrun"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/fieldcheck"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 	"github.com/cloudapi/cloudapi/api/internal/router"
@@ -43,6 +44,15 @@ func (a *API) dryRun(r *http.Request, caller *auth.Caller) *explain.Call {
 	defer call.Release()
 	dryrun.Run(call, a.pipeline.Catalogue, caller, r.Body != http.NoBody)
 	return result
+}
+
+// ExplainFields asks a caller's roles about a request's fields alone. It makes no call and reads no record.
+// The result has no step if the fields could not be checked, and its Message then says why. It is for package sandbox.
+func (a *API) ExplainFields(r *http.Request, caller *auth.Caller) trace.Explanation {
+	result := &explain.Call{Server: a.explainer}
+	call := a.pipeline.Begin(nil, r, a.pipeline.Router.Find(r.URL), &result.Found)
+	defer call.Release()
+	return fieldcheck.Run(call, result, caller, r.Body != http.NoBody)
 }
 
 // Authenticate returns who a request's credentials are. It is for package sandbox.

@@ -32,6 +32,12 @@ func (b backend) RotateKey(keepOld bool) (string, error) {
 
 // Explain makes the request that the caller would make, and has the API try it.
 func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest) (trace.Explanation, error) {
+	if question.Unverified {
+		return b.explainUnverified(ctx, question)
+	}
+	if question.UserRoles != nil || question.App != "" {
+		return trace.Explanation{}, errors.New("userRoles and app are only for an unverified token; set unverified, or leave them out")
+	}
 	request, err := trialRequest(ctx, question)
 	if err != nil {
 		return trace.Explanation{}, err

@@ -36,6 +36,8 @@ type ExplainRequest struct {
 	Unverified bool `json:"unverified,omitzero"`
 	// UserRoles are the roles of the internal user in an Unverified token or in its user context.
 	UserRoles []string `json:"userRoles,omitzero"`
+	// App is the application for an Unverified token. By default it comes from the token's scopes.
+	App string `json:"app,omitzero"`
 	// UserContext is a user's name as a JSON string, or the object to send in GW-User-Context.
 	UserContext jsontext.Value    `json:"userContext,omitzero"`
 	Method      string            `json:"method"`

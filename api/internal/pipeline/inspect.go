@@ -55,3 +55,18 @@ func (c *Call) RunAgain(source request.Source) (*findings.Part, error) {
 
 // Fail records err as the failure of a part that RunAgain returned.
 func (c *Call) Fail(found *findings.Part, err error) { _ = c.fail(&part{Part: found}, err) }
+
+// ReadNeeds reads the request's query and body, and returns what they need from a caller's roles. It runs no stage and
+// reads no record: an empty one takes the place of the record in the path. The route must have a resource and the method.
+func (c *Call) ReadNeeds(caller *auth.Caller) (needs findings.Needs, err error) {
+	c.findings.Caller = caller
+	c.roles = caller
+	c.tables = c.pipeline.Store.Read(domain.Scope{}) // an empty Scope can access nothing
+	c.root.Operation = c.root.Endpoint.Operation(c.root.Method)
+	c.root.record = c.root.Endpoint.Resource.New()
+	err = c.catchPanic(func() error {
+		needs, err = c.readInput(&c.root)
+		return err
+	})
+	return needs, err
+}

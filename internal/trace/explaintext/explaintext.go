@@ -16,6 +16,9 @@ import (
 // Write prints the verdict, each step, and what would mend a refusal.
 func Write(out io.Writer, why trace.Explanation) {
 	fmt.Fprintln(out, verdict(why))
+	if why.Unverified {
+		fmt.Fprintln(out, "The token is unverified: its signature, issuer, audience and times were not checked.")
+	}
 	writeSteps(out, why.Steps)
 	for _, part := range why.ByPart {
 		outcome := "not checked, since the call ended before it"
@@ -41,6 +44,10 @@ func Write(out io.Writer, why trace.Explanation) {
 
 func verdict(why trace.Explanation) string {
 	switch {
+	case why.CannotTell:
+		return "cannot tell: " + safetext.Plain(why.Message)
+	case why.Unverified && why.Allowed:
+		return "yes, as far as roles decide"
 	case !why.Allowed && why.Status == http.StatusOK:
 		return "no: a selection fails with " + safetext.Plain(why.Reason)
 	case !why.Allowed:
@@ -60,13 +67,19 @@ func isRelaxed(why trace.Explanation) bool {
 }
 
 func writeSteps(out io.Writer, steps []trace.Step) {
+	width := 20
+	if slices.ContainsFunc(steps, func(step trace.Step) bool { return step.Outcome == trace.NotChecked }) {
+		width = len("fieldsOut NOT CHECKED")
+	}
 	for _, step := range steps {
 		label := string(step.Stage)
-		if step.Outcome != trace.Passed {
+		if step.Outcome == trace.NotChecked {
+			label += " NOT CHECKED"
+		} else if step.Outcome != trace.Passed {
 			label += " " + strings.ToUpper(string(step.Outcome))
 		}
 		for _, detail := range step.Details {
-			fmt.Fprintf(out, "  %-20s %s\n", safetext.Plain(label), safetext.Plain(detail))
+			fmt.Fprintf(out, "  %-*s %s\n", width, safetext.Plain(label), safetext.Plain(detail))
 			label = ""
 		}
 	}

@@ -19,6 +19,7 @@ type Roles struct {
 	Logger    *slog.Logger
 
 	current atomic.Pointer[role.Set]
+	own     atomic.Pointer[role.Set]
 	// sources has, for each role that a folder gives, those folders in order. Only Load uses it.
 	sources map[string][]string
 }
@@ -31,6 +32,14 @@ func (r *Roles) Current() *role.Set {
 	return r.BuiltIn
 }
 
+// Own returns the last good roles of the user's folders, without the built-in ones. It is never nil.
+func (r *Roles) Own() *role.Set {
+	if own := r.own.Load(); own != nil {
+		return own
+	}
+	return &role.Set{}
+}
+
 // Folder is one folder of role files.
 type Folder struct {
 	Name  string
@@ -40,6 +49,7 @@ type Folder struct {
 // Load replaces the user's roles, unless a file is broken. The later folder's file of a name wins.
 func (r *Roles) Load(folders ...Folder) error {
 	roles := r.BuiltIn
+	var own *role.Set
 	sources := map[string][]string{}
 	var problems []role.Problem
 	for _, folder := range folders {
@@ -48,12 +58,18 @@ func (r *Roles) Load(folders ...Folder) error {
 			return err
 		}
 		roles = roles.With(loaded)
+		if own == nil {
+			own = loaded
+		} else {
+			own = own.With(loaded)
+		}
 		problems = append(problems, found...)
 		for name := range loaded.Names() {
 			sources[name] = append(sources[name], folder.Name)
 		}
 	}
 	r.current.Store(roles)
+	r.own.Store(own)
 	r.report(problems)
 	r.warnOfNamesakes(sources)
 	r.warnOfReturned(sources)

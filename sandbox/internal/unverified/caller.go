@@ -1,0 +1,184 @@
+package unverified
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/authhook"
+	"github.com/cloudapi/cloudapi/internal/text/pasted"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+const userContextHeader = "GW-User-Context"
+
+var appInPath = regexp.MustCompile(`^(?:\w+://[^/]*)?/(pc|cc|bc)/rest/`)
+
+// checkCaller identifies the caller, and reports whether the diagnosis goes on.
+func (d *diagnosis) checkCaller() bool {
+	d.app = d.DefaultApp
+	d.caller, _ = d.identify("") // this only reads the scopes, which are the same for every application
+	details := []string{
+		fmt.Sprintf("Token: sub %s, cid %s.", safetext.Quote(d.caller.Subject), safetext.Quote(d.caller.ClientID)),
+		"Scopes: " + list(d.caller.Scopes) + ".",
+	}
+	d.warnOfTimes()
+	if !d.chooseApp() {
+		d.add(trace.Authenticate, trace.NotChecked, details...)
+		return false
+	}
+	details = append(details, "Application: "+string(d.app)+".")
+
+	var err error
+	d.caller, err = d.identify(cmp.Or(planetClassOf(d.caller.Scopes), d.PlanetClass))
+	if err == nil {
+		details = append(details, d.describeCaller()...)
+	}
+	refusal, _ := errors.AsType[*auth.Refusal](err)
+	if cause := d.whyUnknown(refusal); cause != "" {
+		d.add(trace.Authenticate, trace.NotChecked, details...)
+		d.cannotTell(cause)
+		return false
+	}
+	d.hintAtScopes()
+	if refusal != nil {
+		d.add(trace.Authenticate, trace.Refused, append(details, refusal.Message)...)
+		d.refuse(refusal.Reason, refusal.Message)
+		return false
+	}
+	d.add(trace.Authenticate, trace.Passed, details...)
+	d.hintAtRoles()
+	return true
+}
+
+// identify runs the code that identifies the server's own callers. Its error is an *auth.Refusal.
+func (d *diagnosis) identify(planetClass string) (*auth.Caller, error) {
+	credentials := authhook.Credentials{Claims: d.claims, ServiceAccounts: d.ServiceAccounts, UserRoles: d.question.UserRoles}
+	for _, value := range d.request.Header.Values(userContextHeader) {
+		credentials.UserContext = append(credentials.UserContext, pasted.HeaderValue(userContextHeader, value))
+	}
+	if d.userContext != nil {
+		credentials.UserContext = append(credentials.UserContext, d.userContext(d.app, planetClass))
+	}
+	config := auth.Config{
+		App:        d.app,
+		Deployment: auth.Deployment{PlanetClass: planetClass},
+		Roles:      func() *role.Set { return d.Roles },
+		Accounts:   d.Accounts,
+		Strategies: d.Strategies,
+	}
+	identify := authhook.Identify.(func(auth.Config, authhook.Credentials) (*auth.Caller, error))
+	return identify(config, credentials)
+}
+
+func (d *diagnosis) chooseApp() bool {
+	apps := appsOf(d.caller.Scopes)
+	inPath := ""
+	if match := appInPath.FindStringSubmatch(d.question.Path); match != nil {
+		inPath = match[1]
+	}
+	switch {
+	case d.question.App != "":
+		d.app = auth.App(d.question.App)
+	case len(apps) == 1:
+		d.app = auth.App(apps[0])
+	case inPath != "":
+		d.app = auth.App(inPath)
+	case len(apps) > 1:
+		d.cannotTell("The scopes name several applications: " + list(apps) + ". Pass --app for the one that is called.")
+		return false
+	}
+	if inPath != "" && inPath != string(d.app) {
+		d.hint("The path is for %s, but this answer is for %s, whose scopes grant nothing there. Pass --app %s to check that.",
+			inPath, d.app, inPath)
+	}
+	return true
+}
+
+// whyUnknown says what keeps the caller's roles from being known, or returns "". refusal may be nil.
+func (d *diagnosis) whyUnknown(refusal *auth.Refusal) string {
+	if len(slices.Collect(d.Roles.Names())) == 0 {
+		return "No role files of your own are loaded, and the sample roles do not count. Pass your tenant's with --roles DIR."
+	}
+	if refusal != nil && refusal.Reason == auth.UserUnknown {
+		return "The caller is or acts for an internal user, whose roles are in the tenant's database. " +
+			"Pass each with --user-role NAME (userRoles in JSON), or list the user in the config."
+	}
+	if d.mayBeAnonymous() {
+		return "The token has account numbers and no role in groups, so it may be an anonymous user's. Only its issuer would show that."
+	}
+	for _, scope := range d.caller.Scopes {
+		name, isStrategy := strings.CutPrefix(scope, d.app.StrategyClaim(""))
+		if isStrategy && d.claims[scope] != nil && d.Strategies.Get(name) == nil {
+			return "The token names the resource access strategy " + safetext.Quote(scope) + ", which this server does not have."
+		}
+	}
+	return ""
+}
+
+// mayBeAnonymous reports whether the token looks like one that PolicyCenter issues itself, whose role is in no claim.
+func (d *diagnosis) mayBeAnonymous() bool {
+	if d.app != auth.PolicyCenter || d.caller.Kind != auth.ExternalUser || d.caller.Strategy.Name() != "accountNumbers" {
+		return false
+	}
+	party := d.caller.Parties[0]
+	hasGroup := slices.ContainsFunc(d.caller.Ignored, func(group string) bool { return strings.HasPrefix(group, "gwa.") })
+	return len(party.Roles) == 0 && len(party.Missing) == 0 && !hasGroup
+}
+
+func (d *diagnosis) warnOfTimes() {
+	if expiry, isSet := d.claims.time("exp"); isSet && !d.Now.Before(expiry) {
+		d.hint("The token expired at %s, so a tenant would now answer 401. Get a new one.", expiry.Format(time.RFC3339))
+	}
+	if start, isSet := d.claims.time("nbf"); isSet && d.Now.Before(start) {
+		d.hint("The token is not valid before %s, so a tenant would now answer 401.", start.Format(time.RFC3339))
+	}
+}
+
+func (d *diagnosis) describeCaller() []string {
+	details := []string{"Caller: " + string(d.caller.Kind) + "."}
+	if d.caller.User != "" {
+		details = append(details, "User: "+safetext.Quote(d.caller.User)+".")
+	}
+	for i, party := range d.caller.Parties {
+		var names []string
+		for _, held := range party.Roles {
+			names = append(names, held.Name)
+		}
+		line := "Roles of " + d.partyName(i) + ": " + list(names) + "."
+		if len(party.Missing) > 0 {
+			line += " Not found: " + list(party.Missing) + "."
+		}
+		details = append(details, line)
+	}
+	return details
+}
+
+func (d *diagnosis) partyName(index int) string {
+	switch {
+	case len(d.caller.Parties) < 2:
+		return "the caller"
+	case index == 0:
+		return "the service"
+	}
+	return "the context user"
+}
+
+func (d *diagnosis) describeResourceAccess() string {
+	const notChecked = "Resource access was not checked, because the tenant's records are not here. "
+	name := d.caller.Strategy.Name()
+	switch d.caller.Kind {
+	case auth.NoStrategy:
+		return notChecked + "The token names no strategy, so the tenant will apply " + name + ", which allows no record."
+	case auth.StandaloneService:
+		return notChecked + "The tenant will apply the strategy " + d.app.ServiceScope() + ", which has no IDs."
+	}
+	return notChecked + "The tenant will apply the strategy " + d.app.StrategyClaim(name) + ", with the IDs " + list(d.caller.IDs) + "."
+}

@@ -1,0 +1,140 @@
+package unverified
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/sandbox/internal/tenantmatch"
+)
+
+// likeRoleScope also matches a role scope whose prefix is incomplete, is in the wrong case, or has other separators.
+var likeRoleScope = regexp.MustCompile(`^(?i)(scp[._:])?((?:pc|cc|bc)[._:])?(.+)$`)
+
+// hintAtScopes names the scopes that were probably meant to be others.
+func (d *diagnosis) hintAtScopes() {
+	for _, scope := range d.caller.Scopes {
+		meant := d.meantScope(scope)
+		if meant == "" || meant == scope || slices.Contains(d.caller.Scopes, meant) {
+			continue
+		}
+		mistake := "prefix"
+		if strings.EqualFold(scope, meant) {
+			mistake = "case"
+		}
+		d.hint("The scope %s has the wrong %s, and grants nothing in %s. Use %s.", safetext.Clip(scope, 200), mistake, d.app,
+			safetext.Clip(meant, 200))
+	}
+	if len(d.caller.Scopes) == 0 {
+		d.hint("The token has no scopes in the claim scp, from which roles and strategy are read. A claim named scope is not read.")
+	}
+	if d.caller.Kind == auth.NoStrategy {
+		d.hint("The token lacks %s, so it names no strategy and can access no record. A service asks for that scope with its roles. "+
+			"If the tenant maps this client to a service account, set its serviceAccount in the config.", d.app.ServiceScope())
+	}
+}
+
+// meantScope returns the correct form of a scope that looks like a service's or a role's, or "".
+func (d *diagnosis) meantScope(scope string) string {
+	parts := likeRoleScope.FindStringSubmatch(scope)
+	if parts == nil {
+		return ""
+	}
+	hasScp, hasApp, name := parts[1] != "", parts[2] != "", parts[3]
+	switch {
+	case hasScp && hasApp && d.Roles.Get(name) != nil:
+		return d.app.RoleScope(name)
+	case hasApp && strings.EqualFold(name, "service"):
+		return d.app.ServiceScope()
+	case hasApp && strings.EqualFold(name, "allowusercontext"):
+		return d.app.UserContextScope()
+	case hasScp && hasApp:
+		return d.app.RoleScope(name)
+	case !hasScp && d.Strategies.Get(name) != nil:
+		return ""
+	}
+	afterLastDot := name[strings.LastIndexByte(name, '.')+1:]
+	for _, known := range slices.Sorted(d.Roles.Names()) {
+		if strings.EqualFold(known, afterLastDot) && !auth.IsDeploymentScope(scope) {
+			return d.app.RoleScope(known)
+		}
+	}
+	return ""
+}
+
+// hintAtRoles names the roles that have no file, and the groups and user roles that had no effect.
+func (d *diagnosis) hintAtRoles() {
+	for _, party := range d.caller.Parties {
+		for _, name := range party.Missing {
+			closest, _ := suggest.Nearest(name, d.Roles.Names())
+			note := ""
+			if strings.EqualFold(closest, name) {
+				note = " It differs only by case, and names must match exactly."
+			}
+			d.hint("The role %s has no file, so it grants nothing. The closest file is %s.role.yaml.%s", safetext.Quote(name), closest, note)
+		}
+	}
+	form := d.app.Group("<planet class>", "<Role>")
+	for _, ignored := range d.caller.Ignored {
+		if !slices.Contains(d.caller.Scopes, ignored) {
+			d.hint("The group %s names no role of this application and planet class. The form is %s.", safetext.Quote(ignored), form)
+		}
+	}
+	if d.caller.Internal {
+		return
+	}
+	if user := d.caller.Parties[len(d.caller.Parties)-1]; d.caller.User != "" && len(user.Roles)+len(user.Missing) == 0 {
+		d.hint("An external user's roles come from the claim groups, which names none. Add an entry of the form %s.", form)
+	}
+	if len(d.question.UserRoles) > 0 {
+		d.hint("The user roles that you gave were not used, because the caller is no internal user and acts for none.")
+	}
+}
+
+var restInPattern = regexp.MustCompile(`^.*?/?\brest/`)
+
+// patternMistake says how a pattern that misses a path was probably meant, or returns "".
+func (d *diagnosis) patternMistake(written string, path tenantmatch.Path) string {
+	fits := func(pattern string) bool { return d.matcher.Covers(&role.Entry{Endpoint: pattern}, path) }
+	trimmed := strings.TrimSuffix(written, "/")
+	parent := strings.TrimSuffix(strings.TrimRight(trimmed, "*"), "/")
+	withoutRest := restInPattern.ReplaceAllString(trimmed, "/")
+	inFull := "/" + strings.Join(path.Segments[:min(2, len(path.Segments))], "/") + trimmed
+	needed := pathpattern.For(d.templateOf(path))
+	switch {
+	case withoutRest != trimmed && fits(withoutRest):
+		return "patterns leave out /rest, so write " + withoutRest
+	case withoutRest != trimmed && fits(withoutRest+"/*"):
+		return "patterns leave out /rest, and an element needs an entry of its own, so write " + withoutRest + "/*"
+	case parent == trimmed && fits(trimmed+"/*") && strings.HasSuffix(needed, "*"):
+		return "that is the collection, and its elements need an entry of their own, " + trimmed + "/*"
+	case parent != trimmed && fits(parent):
+		return "that is what lies below " + parent + ", which needs an entry of its own"
+	case fits("/" + trimmed):
+		return "a pattern starts with a slash"
+	case isVersioned(strings.Split(strings.TrimPrefix(trimmed, "/"), "/")):
+		return ""
+	case fits(inFull):
+		return "that is the short spelling, which grants nothing on a tenant; write " + inFull
+	case parent == trimmed && fits(inFull+"/*"), d.coversShortPath(written, path):
+		return "that is the short spelling, which grants nothing on a tenant; this call needs " + needed
+	}
+	return ""
+}
+
+func (d *diagnosis) coversShortPath(written string, path tenantmatch.Path) bool {
+	endpoint := d.endpointOf(path)
+	if endpoint == nil {
+		return false
+	}
+	pattern, _ := pathpattern.Parse(written) // its role has loaded
+	return slices.ContainsFunc(endpoint.Aliases, func(alias string) bool {
+		_, fits := pattern.Bind(alias)
+		return fits
+	})
+}
