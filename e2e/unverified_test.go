@@ -71,6 +71,7 @@ func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
 		"WithRest": granting("/rest/claim/v1/claims/*"),
 	}), func(c *sandbox.Config) {
 		c.Users = []sandbox.User{{Username: "kim", Roles: []string{"Lister"}}}
+		c.ExternalUsers = []sandbox.ExternalUser{{Username: "pat", Roles: []string{"Reader"}, Strategy: "policyNumbers", IDs: []string{"PA-9"}}}
 		c.Clients = []sandbox.Client{{ID: "mapped", Secret: secret, ServiceAccount: "kim"}}
 	})
 	type question = controlapi.ExplainRequest
@@ -88,6 +89,9 @@ func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
 		return question{Token: tenantToken(scopes, nil), UserRoles: roles, Headers: map[string]string{"gw-user-context": header}}
 	}
 	const withContext = "cc.service cc.allowusercontext scp.cc.Reader"
+	named := func(name string) question {
+		return question{Token: tenantToken(withContext, nil), UserContext: controlapi.ContextUser(name)}
+	}
 	pastedToken := "\"Authorization: Bearer " + reader.Token[:30] + "\r\n  " + reader.Token[30:] + "\"\n"
 
 	for _, c := range []struct {
@@ -128,6 +132,9 @@ func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
 		{claim, external("gwa.prod.cc.Reader"), yesForRoles, "cc_policyNumbers, with the IDs PA-7"},
 		{claim, external("gwa.lower.cc.Reader"), "no: 403", "planet class"},
 		{claim, forUser("cc.service scp.cc.Reader"), "no: 403 user_context_not_allowed", "cc.allowusercontext"},
+		{claim, named("kim"), "no: 403", "context user: Lister"},
+		{claim, named("pat"), yesForRoles, "with the IDs PA-9"},
+		{claim, named("ray"), "cannot tell", "--user-role"},
 		{claim, forUser(withContext), "cannot tell", "--user-role"},
 		{claim, forUser(withContext, "Lister"), "no: 403", "Refused to the context user"},
 		{claim, forUser(withContext, "Lister", "Reader"), yesForRoles, "service with user context"},
@@ -160,6 +167,9 @@ func TestAnUnverifiedTokensFieldsAreJudgedForALoadedAPI(t *testing.T) {
 		{"Namer", "PATCH" + kite, envelope(`{"price":"1"}`), "no: 403 field_not_editable", "edit: [price]"},
 		{"Namer", "POST /kite/v1/kites", envelope(`{"price":"1"}`), "no: 403 field_not_editable", "price"},
 		{"Namer", "PATCH" + kite, envelope(`{"colour":"red"}`), "cannot tell", "colour"},
+		{"Namer", "PATCH" + kite, envelope(`{"name":7}`), yesForRoles, "would get a 400"},
+		{"Namer", "PATCH" + kite, envelope(`{"name":7,"price":"1"}`), "no: 403 field_not_editable", "edit: [price]"},
+		{"Namer", "PATCH" + kite, envelope(`{"price":1}`), "no: 403 field_not_editable", "edit: [price]"},
 		{"Namer", "PATCH" + kite, "", yesForRoles, "may edit: name"},
 		{"NoFields", "PATCH" + kite, "", "no: 403 field_not_editable", "name"},
 		{"Namer", "GET" + kite + "?include=tails", "", "no: 403 endpoint_not_allowed", "/kite/v1/kites/*/tails"},
@@ -209,6 +219,8 @@ func TestAnUnverifiedTokenMakesNoCallAndIsNeverShown(t *testing.T) {
 	equal(t, "recorded calls", len(s.Calls()), calls)
 
 	// No other route accepts the token, whatever it is told.
+	verified := s.anonymous().send("POST /sandbox/explain", `{"method":"GET","path":"/claims","token":"`+token+`"}`)
+	equal(t, "the reason without unverified", verified.text("reason"), "token_signature")
 	holder := s.bearer(token)
 	const hub = "/oauth2/default/v1/"
 	form := s.anonymous().with("Content-Type", "application/x-www-form-urlencoded")
@@ -220,12 +232,12 @@ func TestAnUnverifiedTokenMakesNoCallAndIsNeverShown(t *testing.T) {
 		form.send("POST "+hub+"token", "grant_type=refresh_token&refresh_token="+token),
 		s.anonymous().do("GET " + hub + "logout?id_token_hint=" + token),
 		s.anonymous().send("POST /sandbox/tokens", `{"unverified":true,"token":"`+token+`"}`).says("unknown field"),
-		s.anonymous().send("POST /sandbox/explain", `{"method":"GET","path":"/claims","token":"`+token+`"}`).says("token_signature"),
+		verified,
 		s.anonymous().send("POST /sandbox/explain", `{"unverified":true,"token":"`+token+`\x"}`).says("not valid JSON"),
 		s.anonymous().send("POST /sandbox/explain", `{"unverified":"`+token+`"}`).says("true or false"),
 		s.anonymous().do("GET /sandbox/calls"),
 	} {
-		shown += fmt.Sprint(answer.header, string(answer.body))
+		shown += fmt.Sprint(answer.header, answer.body)
 	}
 	lacks(t, shown+s.log.String(), payload, inventedSignature)
 	equal(t, "the records", s.state(), before)
@@ -234,7 +246,7 @@ func TestAnUnverifiedTokenMakesNoCallAndIsNeverShown(t *testing.T) {
 func TestTheUnverifiedDiagnosisAgreesWithTheServerAboutTheEndpoint(t *testing.T) {
 	t.Parallel()
 	endpoints := api.Catalogue().Endpoints
-	methods := []string{"GET", "POST", "PATCH", "DELETE"}
+	methods := []string{"GET", "POST", "PATCH", "DELETE", "HEAD"}
 	ids := rapid.SliceOfN(rapid.SampledFrom([]string{"cc:101", "cc:102", "v1", "notes"}), 4, 4)
 	rapid.Check(t, func(rt *rapid.T) {
 		targets := rapid.SliceOfN(rapid.SampledFrom(endpoints), 1, 3).Draw(rt, "endpoints")
@@ -268,7 +280,7 @@ func TestTheUnverifiedDiagnosisAgreesWithTheServerAboutTheEndpoint(t *testing.T)
 		token := s.Token(sandboxtest.TokenRequest{Client: "generated"})
 
 		for range 8 {
-			method := rapid.SampledFrom(append(methods, "HEAD")).Draw(rt, "method")
+			method := rapid.SampledFrom(methods).Draw(rt, "method")
 			path := "/rest" + pathpattern.Fill(target.Draw(rt, "called").Path, ids.Draw(rt, "called ids"))
 			service := s.bearer(token)
 			question := controlapi.ExplainRequest{Token: token, Method: method, Path: path}

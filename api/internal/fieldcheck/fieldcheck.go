@@ -21,15 +21,21 @@ func Run(call *pipeline.Call, result *explain.Call, caller *auth.Caller, hasBody
 		return trace.Explanation{Message: cause}
 	}
 	if !hasBody {
-		call.ReplaceBody(noBody{})
+		call.ReplaceBody(fixedBody{})
 		root.BodyOmitted = true
 	}
 	needs, err := call.ReadNeeds(caller)
+	var hints []string
+	if sent := call.Body(); err != nil && sent.Correctable && root.Operation.SetsFields() {
+		hints = []string{"As it stands, the body would get a 400: " + err.Error()}
+		call.ReplaceBody(fixedBody{Input: sent.Input, Declared: sent.Declared})
+		needs, err = call.ReadNeeds(caller)
+	}
 	if err != nil {
 		return trace.Explanation{CannotTell: true, Message: "The request does not fit the API definition: " + err.Error()}
 	}
-	if !hasBody {
-		needs.Sent = leastSent(root, caller)
+	if !hasBody || hints != nil {
+		needs.Sent = needs.Sent.Union(leastSent(root, caller))
 	}
 	root.Needs = needs
 	root.Fields = pipeline.AuthorizeFields(caller, root.Route, needs)
@@ -37,6 +43,7 @@ func Run(call *pipeline.Call, result *explain.Call, caller *auth.Caller, hasBody
 	root.Stage = trace.FieldsOut
 
 	why := result.ExplainFields()
+	why.Hints = append(why.Hints, hints...)
 	switch {
 	case !why.Allowed:
 	case len(call.Body().Included) > 0:
@@ -62,9 +69,10 @@ func whyNotChecked(root *findings.Part) string {
 	return ""
 }
 
-type noBody struct{}
+// fixedBody takes the place of a body that was not given, or has the valid attributes of an invalid one.
+type fixedBody request.Body
 
-func (noBody) Read(request.Expected) (request.Body, error) { return request.Body{}, nil }
+func (b fixedBody) Read(request.Expected) (request.Body, error) { return request.Body(b), nil }
 
 // leastSent returns the fields that any body of a write would send: the required ones of a POST, and one for a PATCH.
 func leastSent(root *findings.Part, caller *auth.Caller) bitset.Set {
