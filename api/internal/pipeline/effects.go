@@ -29,7 +29,9 @@ func (c *Call) applyEffects(p *part, record domain.Entity) error {
 	applied := appliedEffects{part: p}
 	for _, effect := range c.pipeline.Effects.For(p.Endpoint, p.Operation.Method, p.IDs) {
 		p.Effects = append(p.Effects, effect.Describe())
-		if applied.unmet = effect.Check(p.record, c.viewerOf); applied.unmet != nil {
+		applied.unmet = effect.Check(p.record, c.viewerOf)
+		isMet := applied.unmet == nil
+		if !isMet {
 			break
 		}
 		links, err := effect.Apply(c.tx, record, c.findings.Session.Now())
