@@ -3,6 +3,7 @@ package api
 import (
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/openapi"
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
@@ -23,6 +24,22 @@ func (a *API) ExamplePaths() map[string]string {
 		paths[endpoint.Path] = endpoint.Href(ids)
 	}
 	return paths
+}
+
+// ExampleBodies returns JSON bodies with the required fields, by endpoint template and then by method.
+// It is for package sandbox.
+func (a *API) ExampleBodies() map[string]map[string]string {
+	bodies := map[string]map[string]string{}
+	for _, endpoint := range a.pipeline.Catalogue.Endpoints {
+		byMethod := map[string]string{}
+		for _, operation := range endpoint.Operations {
+			if body := openapi.ExampleBody(endpoint.Resource, operation); body != nil {
+				byMethod[operation.Method] = string(body)
+			}
+		}
+		bodies[endpoint.Path] = byMethod
+	}
+	return bodies
 }
 
 func exampleIDs(endpoint *resource.Endpoint, tables domain.Tables) []string {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -16,7 +15,6 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
-	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 
 const (
@@ -100,37 +98,3 @@ func (b backend) userContextOf(username string) (string, error) {
 	return base64.StdEncoding.EncodeToString(text), err
 }
 
-// Personas lists the callers that have a role or are unrestricted, and last the unauthenticated one.
-func (b backend) Personas() []control.Persona {
-	var personas []control.Persona
-	for _, client := range b.directory.clients {
-		if client.isPublic() {
-			continue
-		}
-		description := "standalone service"
-		if client.ServiceAccount != "" {
-			description = "service mapped to " + client.ServiceAccount
-		} else if client.AllowUserContext {
-			description = "service, may send a user context"
-		}
-		personas = append(personas, control.Persona{Client: client.ID, Description: description})
-	}
-	addUser := func(username, description string) {
-		header, _ := b.userContextOf(username) // the user exists
-		personas = append(personas, control.Persona{User: username, Description: description, UserContext: header})
-	}
-	for _, user := range b.directory.users {
-		switch {
-		case user.Unrestricted && len(user.Roles) == 0:
-			addUser(user.Username, "internal: unrestricted")
-		case user.Unrestricted:
-			addUser(user.Username, "internal: unrestricted, with "+strings.Join(user.Roles, ", "))
-		case len(user.Roles) > 0:
-			addUser(user.Username, "internal: "+strings.Join(user.Roles, ", "))
-		}
-	}
-	for _, persona := range b.directory.externals {
-		addUser(persona.Username, "external: "+strings.Join(persona.Roles, ", "))
-	}
-	return append(personas, control.Persona{Description: "no credentials"})
-}

@@ -38,6 +38,7 @@ func (s *Server) newEngine() *gin.Engine {
 	controlRoutes.POST("/explain", control.HandleBody(s.control.Explain))
 	controlRoutes.Match(getOrHead, "/suggest", control.Handle(s.control.Suggest))
 	controlRoutes.Match(getOrHead, "/personas", control.Handle(s.control.Personas))
+	controlRoutes.Match(getOrHead, "/endpoints", control.Handle(s.control.Endpoints))
 	controlRoutes.Match(getOrHead, "/access", control.Handle(s.control.Access))
 	for _, path := range control.ConsolePaths() {
 		controlRoutes.Match(getOrHead, path, control.ServeConsole)

@@ -146,6 +146,8 @@ func TestConsoleTryACall(t *testing.T) {
 
 	b.press("Most fields hidden")
 	b.shows("#hidden-fields", "faultRating")
+	equal(t, "leniencies", b.eval("document.querySelectorAll('#result .lenient').length"), "0")
+	b.enter("#path", "/claims/cc:101"+kb.Enter)
 	b.shows("#result .lenient", "short_path")
 	b.shows("#result", `sub=acme_externalbillingapp clientId=acme_externalbillingapp user=""`)
 	b.shows("#result", `"scp.pc.acme_externalbillingapp"`)
@@ -258,7 +260,8 @@ func TestTheConsoleOfAStrictServerBehindAProxy(t *testing.T) {
 	b.shows("#response", "PA-1001")
 	b.press("A user signs in")
 	b.shows("#result", "user=ray")
-	b.press("A service files a document")
+	b.choose("#persona", "client:"+documentManager)
+	b.enter("#path", "/rest/common/v1/documents"+kb.Enter)
 	b.shows("#result .lenient", "Lenient, documents_collection: A tenant lists")
 	b.shows("#result", "404 strict")
 	b.inspect("strict")

@@ -12,7 +12,6 @@ func TestTheConsoleOfAServerThatRefusesEveryLeniency(t *testing.T) {
 	b := browse(t, start(t, refuseAll).URL+"/sandbox/")
 	for _, scenario := range [][2]string{
 		{"A masked tax ID", "***-**-6789"},
-		{"A vendor cannot write", "refuses external_child"},
 		{"A portal, for a policyholder", "Response: 200"},
 		{"A payment over the limit", "unapproved"},
 		{"A claim with its reporter", "Okoro"},

@@ -14,27 +14,56 @@ const compositeExample = `{
 		"body": {"data": {"attributes": {"policyNumber": "PA-1001", "lossDate": "2025-03-04T00:00:00.000Z"}}}}],
 	"selections": [{"uri": "/claim/v1/claims/${c}/policy"}]}`
 
+// maxExampleDepth ends the example of a type that requires itself.
+const maxExampleDepth = 6
+
+// ExampleBody returns a request body with an operation's required fields, or nil if the operation takes no body.
+func ExampleBody(r *resource.Resource, declared *resource.Operation) jsontext.Value {
+	switch {
+	case declared.Kind == resource.Composite:
+		return jsontext.Value(compositeExample)
+	case !declared.TakesBody():
+		return nil
+	case declared.UnservedWrite != nil:
+		return example(r, declared.UnservedWrite)
+	}
+	return example(r, declared)
+}
+
 // example is the least body that works on the sample data. Without one, Postman and Swagger UI make
 // up a value for every attribute, and a checksum.
 func example(r *resource.Resource, declared *resource.Operation) jsontext.Value {
-	var members []string
-	switch declared.Kind {
-	case resource.Create:
-		for _, f := range r.Fields {
-			if f.Is(field.Required) || f.Instead != "" {
-				members = append(members, f.Key+exampleOf(f))
-			}
-		}
-	case resource.Search:
-		members = []string{`"policyNumber":"PA-1001"`}
-		if declared.NameField != "" {
-			members = []string{`"lastName":"Insured"`}
-		}
+	attributes := "{}"
+	isBuiltInSearch := declared.Kind == resource.Search && r != nil && r.Loaded == nil
+	switch {
+	case isBuiltInSearch && declared.NameField != "":
+		attributes = `{"lastName":"Insured"}`
+	case isBuiltInSearch:
+		attributes = `{"policyNumber":"PA-1001"}`
+	case declared.Kind == resource.Create:
+		attributes = exampleObject(declared.Sendable(r), 0)
+	case declared.Kind != resource.Update:
+		attributes = exampleObject(declared.Arguments, 0)
 	}
-	return jsontext.Value(`{"data":{"attributes":{` + strings.Join(members, ",") + `}}}`)
+	return jsontext.Value(`{"data":{"attributes":` + attributes + `}}`)
 }
 
-func exampleOf(f *field.Field) string {
+// exampleObject has the required fields of a table, which may be nil.
+func exampleObject(table *field.Table, depth int) string {
+	if table == nil || depth > maxExampleDepth {
+		return "{}"
+	}
+	var members []string
+	for _, f := range table.Fields {
+		isNeeded := f.Is(field.Required) || f.Instead != ""
+		if isNeeded && !f.Is(field.ReadOnly) {
+			members = append(members, f.Key+exampleOf(f, depth))
+		}
+	}
+	return "{" + strings.Join(members, ",") + "}"
+}
+
+func exampleOf(f *field.Field, depth int) string {
 	if f.Example != "" {
 		return f.Example
 	}
@@ -44,15 +73,41 @@ func exampleOf(f *field.Field) string {
 		if len(kind.Codes) > 0 {
 			code = kind.Codes[0]
 		}
-		return `{"code":` + string(field.AppendString(nil, code)) + `}`
-	case field.DateTime:
-		return `"2025-03-04T00:00:00.000Z"`
-	case field.Reference:
+		return `{"code":` + quoted(code) + `}`
+	case field.Reference, field.Link, field.AnyReference:
 		return `{"id":"ab:900"}`
-	case field.String:
-		if len(kind.OneOf) > 0 {
-			return string(field.AppendString(nil, kind.OneOf[0]))
-		}
+	case field.Money, field.AnyMoney:
+		return `{"amount":"100.00","currency":"usd"}`
+	case field.Decimal:
+		return `"1"`
+	case field.Base64:
+		return `"RXhhbXBsZQ=="`
+	case field.JSON:
+		return "{}"
+	case field.Nested:
+		return exampleObject(kind.Table, depth+1)
+	case field.List:
+		return "[" + exampleOf(kind.Item, depth+1) + "]"
 	}
-	return `"Example"`
+	return exampleBySchema(f.Type.Schema())
 }
+
+func exampleBySchema(schema field.Schema) string {
+	switch {
+	case schema.Example != "":
+		return quoted(schema.Example)
+	case schema.Format == "date-time":
+		return `"2025-03-04T00:00:00.000Z"`
+	case schema.Format == "date":
+		return `"2025-03-04"`
+	case schema.Type == "integer" || schema.Type == "number":
+		return "1"
+	case schema.Type == "boolean":
+		return "false"
+	case schema.Type == "string":
+		return `"Example"`
+	}
+	return "{}"
+}
+
+func quoted(text string) string { return string(field.AppendString(nil, text)) }

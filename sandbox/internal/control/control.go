@@ -34,6 +34,8 @@ type Backend interface {
 	ClaimIDs(limit int) []string
 	// ExamplePaths returns, for each endpoint's template, a path with ids that exist.
 	ExamplePaths() map[string]string
+	// ExampleBodies returns bodies with the required fields, by endpoint template and then by method.
+	ExampleBodies() map[string]map[string]string
 }
 
 // Handler serves the control routes.
@@ -46,7 +48,7 @@ type Handler struct {
 	Recorder  *recorder.Recorder
 	Usage     *usage.Tally
 	App       string
-	// FullPaths makes the console use full paths, because the server refuses short ones.
+	// FullPaths makes the grids use full paths, because the server refuses short ones.
 	FullPaths bool
 }
 

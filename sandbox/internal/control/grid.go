@@ -3,18 +3,20 @@ package control
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 
+	"github.com/go-json-experiment/json"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
 const (
-	// maxGridSide bounds the callers and the claims that the console's grids show.
+	// maxGridSide bounds the callers and the claims that the console's grids show. The user's own roles do not count.
 	maxGridSide = 40
 	// maxGridRows bounds the operations: each cell is a dry run. A filter finds the others.
 	maxGridRows = 120
@@ -46,13 +48,16 @@ type gridRow struct {
 
 // Access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
 func (h *Handler) Access(r *http.Request) (Grid, error) {
-	filter, err := parameters(r, "api", "type", "text")
+	filter, err := parameters(r, "api", "type", "text", "columns")
 	if err != nil {
 		return Grid{}, err
 	}
-	personas := h.Backend.Personas()
+	columns, isCut, err := chooseColumns(h.Backend.Personas(), filter)
+	if err != nil {
+		return Grid{}, err
+	}
 	claimIDs := h.Backend.ClaimIDs(maxGridSide + 1)
-	g := Grid{Personas: personas[:min(len(personas), maxGridSide)], Truncated: max(len(personas), len(claimIDs)) > maxGridSide}
+	g := Grid{Personas: columns, Truncated: isCut || len(claimIDs) > maxGridSide}
 	h.addOperations(&g, filter)
 	g.Fields = h.fieldRows(filter.Get("type"))
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
@@ -65,6 +70,25 @@ func (h *Handler) Access(r *http.Request) (Grid, error) {
 		}
 	}
 	return g, nil
+}
+
+// chooseColumns returns the personas whose keys the filter lists as a JSON array, or all if it has no list.
+// A key that names no persona is ignored, because a role file can be removed while the console is open.
+func chooseColumns(personas []Persona, filter url.Values) (columns []Persona, isCut bool, err error) {
+	if filter.Has("columns") {
+		var keys []string
+		if json.Unmarshal([]byte(filter.Get("columns")), &keys) != nil {
+			return nil, false, errors.New(`columns must be a JSON array, such as ["role:Marina","client:acme_portal","user:ann"]`)
+		}
+		personas = slices.DeleteFunc(personas, func(persona Persona) bool { return !slices.Contains(keys, persona.Key()) })
+	}
+	limit := maxGridSide
+	for _, persona := range personas {
+		if persona.Role != "" {
+			limit++
+		}
+	}
+	return personas[:min(len(personas), limit)], len(personas) > limit, nil
 }
 
 // addOperations adds the first rows that pass a filter.
@@ -126,12 +150,10 @@ func (h *Handler) spelling(short, full string) string {
 	return short
 }
 
-func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) (err error) {
-	var token string
-	if persona.Client != "" || persona.User != "" {
-		if token, err = h.Backend.Mint(controlapi.TokenRequest{Client: persona.Client, User: persona.User}); err != nil {
-			return err
-		}
+func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) error {
+	token, err := h.tokenOf(persona)
+	if err != nil {
+		return err
 	}
 	caller, err := h.Backend.Caller(token)
 	if err != nil {

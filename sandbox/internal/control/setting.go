@@ -2,26 +2,52 @@ package control
 
 import (
 	"net/http"
-	"strings"
 
+	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// Persona is a caller that the console offers. One with neither Client nor User sends no credentials.
+// Persona is a caller that the console offers. One without a Role, a Client or a User sends no credentials.
 type Persona struct {
+	// Role is one of the user's own roles. The caller is a standalone service that has only this role.
+	Role        string `json:"role,omitzero"`
 	Client      string `json:"client,omitzero"`
 	User        string `json:"user,omitzero"`
 	Description string `json:"description"`
 	// UserContext is the GW-User-Context header that names this user.
 	UserContext string `json:"userContext,omitzero"`
+	// StartPath, if not empty, is a path that the Role may GET.
+	StartPath string `json:"startPath,omitzero"`
+}
+
+// Key tells a role, a client and a user of one name apart. keyOf in console/control.js returns the same.
+func (p Persona) Key() string {
+	switch {
+	case p.Role != "":
+		return "role:" + p.Role
+	case p.Client != "":
+		return "client:" + p.Client
+	case p.User != "":
+		return "user:" + p.User
+	}
+	return "unauthenticated"
+}
+
+// tokenOf returns "" for the persona that sends no credentials.
+func (h *Handler) tokenOf(persona Persona) (string, error) {
+	switch {
+	case persona.Role != "":
+		return h.Backend.Mint(controlapi.TokenRequest{Roles: []string{persona.Role}})
+	case persona.Client != "" || persona.User != "":
+		return h.Backend.Mint(controlapi.TokenRequest{Client: persona.Client, User: persona.User})
+	}
+	return "", nil
 }
 
 // Setting is what the console needs to make and to explain calls.
 type Setting struct {
 	Personas []Persona `json:"personas"`
 	App      string    `json:"app"`
-	// FullPaths has, on a strict server, what goes before a short path: by the whole path, or else by its first segment.
-	FullPaths map[string]string `json:"fullPaths,omitzero"`
 	// Leniencies has the advice for each.
 	Leniencies map[lenient.Name]string `json:"leniencies"`
 }
@@ -31,19 +57,6 @@ func (h *Handler) Personas(*http.Request) (Setting, error) {
 	reply := Setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
 	for _, rule := range lenient.Rules() {
 		reply.Leniencies[rule.Name] = rule.Advice
-	}
-	if !h.FullPaths {
-		return reply, nil
-	}
-	reply.FullPaths = map[string]string{}
-	for _, endpoint := range h.Catalogue.Endpoints {
-		for _, short := range endpoint.Aliases {
-			before := "/rest" + strings.TrimSuffix(endpoint.Path, short)
-			reply.FullPaths[strings.Split(short, "/")[1]] = before
-			if !strings.Contains(short, "{") {
-				reply.FullPaths[short] = before
-			}
-		}
 	}
 	return reply, nil
 }

@@ -1,7 +1,8 @@
 // Who can do what: grids of claims, fields and endpoints, each cell of which opens its explanation.
 
+import { addColumnsTo, showColumnChoice } from "./columns.js";
 import { callerOf, control, nameOf } from "./control.js";
-import { byId, h, reporting } from "./dom.js";
+import { breakable, byId, h, reporting } from "./dom.js";
 import { explanation, openExplanation } from "./explanation.js";
 
 let latestLoad = 0;
@@ -14,18 +15,20 @@ export async function showAccess() {
     clearTimeout(typing);
     typing = setTimeout(reporting(loadGrids), 200);
   };
+  showColumnChoice(loadGrids);
   await loadGrids();
 }
 
 async function loadGrids() {
   const thisLoad = ++latestLoad;
   const filter = new URLSearchParams({ api: byId("access-api").value, type: byId("access-type").value, text: byId("access-text").value });
+  addColumnsTo(filter);
   const { personas, endpoints, claims, fields, truncated, matching, apis, types } = await control(`access?${filter}`);
   if (thisLoad !== latestLoad) return;
   offer(byId("access-api"), apis);
   offer(byId("access-type"), types);
 
-  const limit = truncated ? " Only the first 40 callers and claims are shown." : "";
+  const limit = truncated ? " Besides your roles, only the first 40 callers and claims are shown." : "";
   byId("claims-card").replaceChildren(grid("claims-grid", personas, claims, callRow,
     `✓ reads it. 404: outside the caller's strategy. 401, 403: no role grants the endpoint.${limit}`));
   const fieldsGrid = grid("fields-grid", personas, fields, fieldRow,
@@ -40,16 +43,17 @@ function offer(select, choices) {
   if (select.options.length === 1) select.append(...choices.map((choice) => h("option", { value: choice }, choice)));
 }
 
-// breakable lets a long name wrap after its underscores and slashes.
-const breakable = (name) => name.split(/(?<=[_/])/).flatMap((part) => [part, h("wbr", {})]);
+const columnHeader = (persona) => h("th", { scope: "col", title: persona.description, class: persona.role ? "own" : "" },
+  h("span", {}, nameOf(persona), persona.role && h("small", {}, " role")));
 
+// grid shows its caption outside the area that scrolls. The table's own caption is for screen readers.
 function grid(id, personas, rows, cellsOf, caption) {
   const table = h("table", { id, class: "grid", keydown: moveFocus },
-    h("caption", {}, caption),
-    h("thead", {}, h("tr", {}, h("th", {}), personas.map((persona) => h("th", { scope: "col", title: persona.description }, breakable(nameOf(persona)))))),
+    h("caption", { class: "offscreen" }, caption),
+    h("thead", {}, h("tr", {}, h("th", {}), personas.map(columnHeader))),
     h("tbody", {}, rows.map((row) => h("tr", {}, cellsOf(row, personas)))));
   table.querySelector("button")?.setAttribute("tabindex", 0); // one tab stop for the whole grid
-  return table;
+  return h("div", {}, h("p", { class: "faint", "aria-hidden": true }, caption), h("div", { class: "scrolls" }, table));
 }
 
 function callRow(row, personas) {

@@ -34,24 +34,23 @@ export async function control(route, body) {
   }
 }
 
-// setting has the server's personas, app, leniencies and, if it is strict, fullPaths. loadSetting fills it in.
+// setting has the server's personas, app and leniencies. It is loaded again for each view, because role files can change.
 export const setting = {};
 
 export async function loadSetting() {
-  if (!setting.personas) Object.assign(setting, await control("personas"));
+  Object.assign(setting, await control("personas"));
 }
 
-export const nameOf = (persona) => persona.name ?? persona.client ?? persona.user ?? "unauthenticated";
+export const nameOf = (persona) => persona.name ?? persona.role ?? persona.client ?? persona.user ?? "unauthenticated";
+
+// keyOf tells a role, a client and a user of one name apart. Persona.Key in setting.go returns the same.
+export function keyOf(persona) {
+  const kind = ["role", "client", "user"].find((name) => persona[name]);
+  return kind ? `${kind}:${persona[kind]}` : "unauthenticated";
+}
 
 // callerOf is a persona as the token and explain routes take one.
-export const callerOf = ({ client, user }) => ({ client, user });
+export const callerOf = ({ role, client, user }) => ({ roles: role && [role], client, user });
 
 // root is the server as this page reaches it, which behind a proxy has a path.
 export const root = new URL("..", location.href).href.slice(0, -1);
-
-// served gives a short path in the spelling that the server takes.
-export function served(path) {
-  const fullPaths = new Map(Object.entries(setting.fullPaths ?? {}));
-  const before = fullPaths.get(path.split("?")[0]) ?? fullPaths.get(path.split(/[/?]/)[1]);
-  return (before ?? "") + path;
-}

@@ -31,3 +31,12 @@ export const card = (title, ...children) => h("div", { class: "card" }, h("h2", 
 
 // block is preformatted text that the keyboard can scroll.
 export const block = (text) => h("pre", { tabindex: 0 }, text);
+
+// breakable lets a path wrap after its slashes, and nowhere else.
+export const breakable = (path) => path.split(/(?<=\/)/).flatMap((part) => [h("span", { class: "unbroken" }, part), h("wbr", {})]);
+
+// bringIntoView scrolls to an element unless its top is already in the upper part of the window.
+export function bringIntoView(element) {
+  const { top } = element.getBoundingClientRect();
+  if (top < 0 || top > innerHeight * 0.6) element.scrollIntoView();
+}

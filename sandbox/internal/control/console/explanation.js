@@ -7,21 +7,24 @@ const stageNames = {
   fault: "Injected fault", hub: "Hub", authenticate: "Authenticate", route: "Route", endpoint: "Endpoint access",
   session: "Session", resource: "Resource access", fieldsIn: "Fields in", rules: "Domain rules", fieldsOut: "Fields out",
 };
-const marks = { passed: "✓", refused: "✕", relaxed: "!", skipped: "–" };
+const marks = { passed: "✓", refused: "✕", relaxed: "!", skipped: "–", notChecked: "?" };
 
 export function badge({ status, reason }) {
   const outcome = reason ? "refused" : "passed";
   return h("span", { class: `badge ${outcome}` }, [marks[outcome], status ?? "allowed", reason].filter(Boolean).join(" "));
 }
 
+const withoutDetails = { skipped: "Not reached.", notChecked: "Not checked." };
+
 function step({ stage, outcome, details = [] }) {
   const noteworthy = outcome === "refused" || outcome === "relaxed";
   return h("li", { class: outcome, "data-stage": stage },
-    h("span", { class: "mark", role: "img", "aria-label": outcome }, marks[outcome]),
-    h("div", {}, h("b", {}, stageNames[stage]), noteworthy && h("small", {}, `${outcome} here`)),
+    h("span", { class: "mark", role: "img", "aria-label": outcome === "notChecked" ? "not checked" : outcome }, marks[outcome]),
+    h("div", {}, h("b", {}, stageNames[stage]), noteworthy && h("small", {}, `${outcome} here`),
+      outcome === "notChecked" && h("small", {}, "not checked")),
     h("div", {}, details.length > 0
       ? details.map((detail) => h("p", {}, detail))
-      : h("p", { class: "faint" }, outcome === "skipped" ? "Not reached." : "Nothing to check.")));
+      : h("p", { class: "faint" }, withoutDetails[outcome] ?? "Nothing to check.")));
 }
 
 // part folds the steps of one part away, unless it is one that failed.
@@ -35,9 +38,9 @@ function part(why) {
   return h("details", { class: "part", "data-place": why.place, ...(why.reason && { open: "" }) }, summary, steps);
 }
 
-export function explanation(why) {
+export function explanation(why, verdict = badge(why)) {
   return h("div", {},
-    badge(why),
+    verdict,
     h("ol", { class: "steps" }, why.steps.map(step)),
     why.byPart && [h("h3", {}, "Parts"), ...why.byPart.map(part)],
     (why.lenient ?? []).map((name) => h("p", { class: "hint lenient" }, h("b", {}, `Lenient, ${name}: `), setting.leniencies[name])),

@@ -1,6 +1,6 @@
 // The two ways to a token that need no control route. Each returns a caller for "Try a call".
 
-import { root, served } from "./control.js";
+import { root } from "./control.js";
 
 const base64url = (bytes) => btoa(String.fromCharCode(...bytes)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 
@@ -37,6 +37,8 @@ export async function signIn(username) {
   };
 }
 
+export const accountsPath = "/rest/account/v1/accounts";
+
 export const newAccount = JSON.stringify({
   data: {
     attributes: {
@@ -48,7 +50,7 @@ export const newAccount = JSON.stringify({
 });
 
 export async function openAccount() {
-  const response = await post(served("/accounts"), { headers: { "Content-Type": "application/json" }, body: newAccount });
+  const response = await post(accountsPath, { headers: { "Content-Type": "application/json" }, body: newAccount });
   return {
     name: "anonymous", description: "has opened an account", token: response.headers.get("GW-Access-Token"),
     origin: ["A caller with no credentials opened an account.", "The application, and not the hub, sent this token in GW-Access-Token."],

@@ -2,9 +2,16 @@ import { showAccess } from "./access.js";
 import { showCalls } from "./calls.js";
 import { control, loadSetting } from "./control.js";
 import { byId, notify, reporting } from "./dom.js";
+import { showToken } from "./token.js";
 import { showTry } from "./try.js";
 
-const views = new Map([["try", showTry], ["access", showAccess], ["calls", showCalls]]);
+// A view is a row here, and in index.html a section with that id and a link in the nav.
+const views = new Map([
+  ["try", showTry],
+  ["access", showAccess],
+  ["calls", showCalls],
+  ["token", showToken],
+]);
 
 async function showView() {
   const current = views.has(location.hash.slice(1)) ? location.hash.slice(1) : "try";
@@ -18,6 +25,11 @@ async function showView() {
   await views.get(current)();
 }
 
+// The skip link leads to the first field of the current view. Following it would change the view.
+byId("skip").onclick = (event) => {
+  event.preventDefault();
+  document.querySelector("main > section:not([hidden]) :is(select, textarea, input:not([type=checkbox]))").focus();
+};
 byId("why-close").onclick = () => byId("why").close();
 byId("reset").onclick = reporting(async () => {
   if (!confirm("Put data, clock, faults and recorded calls back as they were at the start?")) return;

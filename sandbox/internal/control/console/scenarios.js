@@ -1,6 +1,8 @@
-// The guided demo. A scenario is offered only if the server has its sample callers, and its app if it names one.
+// The guided demo. refusal is the status of a scenario that shows a refusal. dryRun is the call that decides whether
+// a scenario is offered, if its own call needs a token that only its flow can get.
 
-import { newAccount, openAccount, signIn } from "./flows.js";
+import { callerOf, control, nameOf, setting } from "./control.js";
+import { accountsPath, newAccount, openAccount, signIn } from "./flows.js";
 
 const envelope = (attributes) => JSON.stringify({ data: { attributes } });
 const letter = envelope({ name: "Letter", status: { code: "final" }, type: { code: "other" } });
@@ -27,40 +29,75 @@ const composite = JSON.stringify({
 const documents = "acme_externaldocumentmanager";
 const billing = "acme_externalbillingapp";
 
-export const scenarios = {
+const scenarios = {
   "API roles": [
-    { title: "A service files a document", caller: documents, call: "POST /documents", body: letter },
-    { title: "An endpoint not granted", caller: documents, call: "GET /claims" },
-    { title: "A method not granted", caller: documents, call: "DELETE /documents" },
-    { title: "No credentials", caller: "unauthenticated", call: "GET /claims" },
+    { title: "A service files a document", caller: documents, call: "POST /rest/common/v1/documents", body: letter },
+    { title: "An endpoint not granted", caller: documents, call: "GET /rest/claim/v1/claims", refusal: 403 },
+    { title: "A method not granted", caller: documents, call: "DELETE /rest/common/v1/documents", refusal: 403 },
+    { title: "No credentials", caller: "unauthenticated", call: "GET /rest/claim/v1/claims", refusal: 401 },
   ],
   "Fields": [
-    { title: "Most fields hidden", caller: billing, call: "GET /claims/cc:101" },
-    { title: "A masked tax ID", caller: "ann", call: "GET /claims/cc:101?fields=id,insuredTaxId" },
-    { title: "A field not editable", caller: "ray", call: "PATCH /claims/cc:101", body: envelope({ faultRating: { code: "thirdparty" } }) },
+    { title: "Most fields hidden", caller: billing, call: "GET /rest/claim/v1/claims/cc:101" },
+    { title: "A masked tax ID", caller: "ann", call: "GET /rest/claim/v1/claims/cc:101?fields=id,insuredTaxId" },
+    { title: "A field not editable", caller: "ray",
+      call: "PATCH /rest/claim/v1/claims/cc:101", body: envelope({ faultRating: { code: "thirdparty" } }), refusal: 403 },
   ],
   "Resource access": [
-    { title: "A policyholder's claims", caller: "ray", call: "GET /claims?fields=id,policyNumber" },
-    { title: "Somebody else's claim", caller: "ray", call: "GET /claims/cc:103" },
-    { title: "A vendor cannot write", caller: "vic", call: "POST /claims/cc:101/documents", body: letter },
+    { title: "A policyholder's claims", caller: "ray", call: "GET /rest/claim/v1/claims?fields=id,policyNumber" },
+    { title: "Somebody else's claim", caller: "ray", call: "GET /rest/claim/v1/claims/cc:103", refusal: 404 },
+    { title: "A vendor cannot write", caller: "vic", call: "POST /rest/claim/v1/claims/cc:101/documents", body: letter, refusal: 403 },
   ],
   "Acting for a user": [
-    { title: "A portal, for a policyholder", caller: "acme_portal", context: "ray", call: "GET /claims/cc:101" },
-    { title: "Both sides must allow it", caller: "acme_portal", context: "ann", call: "POST /claims/cc:101/close" },
+    { title: "A portal, for a policyholder", caller: "acme_portal", context: "ray", call: "GET /rest/claim/v1/claims/cc:101" },
+    { title: "Both sides must allow it", caller: "acme_portal", context: "ann",
+      call: "POST /rest/claim/v1/claims/cc:101/close", refusal: 403 },
   ],
   "Claim intake": [
-    { title: "A claim with its reporter", caller: "acme_portal", context: "ray", call: "POST /claims", body: noticeOfLoss({ ClaimContact: [reporter] }) },
-    { title: "A part is refused", caller: "acme_portal", context: "ray", call: "POST /claims", body: noticeOfLoss({ ClaimContact: [reporter], Note: [note] }) },
-    { title: "A composite", caller: "acme_fullaccess", call: "POST /composite", body: composite },
+    { title: "A claim with its reporter", caller: "acme_portal", context: "ray",
+      call: "POST /rest/claim/v1/claims", body: noticeOfLoss({ ClaimContact: [reporter] }) },
+    { title: "A part is refused", caller: "acme_portal", context: "ray",
+      call: "POST /rest/claim/v1/claims", body: noticeOfLoss({ ClaimContact: [reporter], Note: [note] }), refusal: 403 },
+    { title: "A composite", caller: "acme_fullaccess", call: "POST /rest/composite/v1/composite", body: composite },
   ],
   "People and their policies": [
-    { title: "A policy, by the insured's name", caller: "acme_fullaccess", call: "POST /search/policies", body: envelope({ lastName: "Insured" }) },
-    { title: "A user signs in", caller: "ray", flow: () => signIn("ray"), call: "GET /policies?fields=id,policyNumber" },
-    { title: "Anybody opens an account", caller: "unauthenticated", app: "pc", call: "POST /accounts", body: newAccount },
-    { title: "An anonymous user's accounts", caller: "unauthenticated", app: "pc", flow: openAccount, call: "GET /accounts" },
+    { title: "A policy, by the insured's name", caller: "acme_fullaccess",
+      call: "POST /rest/policy/v1/search/policies", body: envelope({ lastName: "Insured" }) },
+    { title: "A user signs in", caller: "ray", flow: () => signIn("ray"),
+      call: "GET /rest/policy/v1/policies?fields=id,policyNumber" },
+    { title: "Anybody opens an account", caller: "unauthenticated", app: "pc", call: `POST ${accountsPath}`, body: newAccount },
+    { title: "An anonymous user's accounts", caller: "unauthenticated", app: "pc", flow: openAccount,
+      call: `GET ${accountsPath}`, dryRun: { call: `POST ${accountsPath}`, body: newAccount } },
   ],
   "The session user": [
-    { title: "A payment over the limit", caller: billing, call: "POST /claims/cc:101/check-sets", body: payment("12000.00") },
-    { title: "A missing permission", caller: "abe", call: "POST /claims/cc:104/check-sets", body: payment("10.00") },
+    { title: "A payment over the limit", caller: billing,
+      call: "POST /rest/claim/v1/claims/cc:101/check-sets", body: payment("12000.00") },
+    { title: "A missing permission", caller: "abe",
+      call: "POST /rest/claim/v1/claims/cc:104/check-sets", body: payment("10.00"), refusal: 403 },
   ],
 };
+
+// personaNamed finds a scenario's caller. A role of the same name is another caller.
+export const personaNamed = (name) => setting.personas.find((persona) => !persona.role && nameOf(persona) === name);
+
+// applies makes a dry run. A scenario does not apply if the loaded definitions, roles, data or refused leniencies
+// make it fail in a way that it is not about.
+async function applies(scenario) {
+  const { caller, context, refusal, app = setting.app } = scenario;
+  if (!personaNamed(caller) || (context && !personaNamed(context)?.userContext) || app !== setting.app) return false;
+  const { call, body } = scenario.dryRun ?? scenario;
+  const [method, path] = call.split(" ");
+  const question = { ...callerOf(personaNamed(caller)), userContext: context, method, path, body: body && JSON.parse(body) };
+  const why = await control("explain", question);
+  if (!why.reason) return true;
+  const isUnserved = why.steps.some(({ stage, outcome }) => stage === "route" && outcome === "refused");
+  return why.status === refusal && why.reason !== "strict" && !isUnserved;
+}
+
+// offeredScenarios returns the groups, each as a title and those of its scenarios that apply to this server.
+export async function offeredScenarios() {
+  const groups = await Promise.all(Object.entries(scenarios).map(async ([title, all]) => {
+    const verdicts = await Promise.all(all.map(applies));
+    return { title, offered: all.filter((_, i) => verdicts[i]) };
+  }));
+  return groups.filter(({ offered }) => offered.length > 0);
+}

@@ -1,59 +1,80 @@
 // Try a call: sends a real request, and shows everything about it.
 
-import { callerOf, control, nameOf, root, served, setting } from "./control.js";
-import { block, byId, card, h, notify, reporting } from "./dom.js";
+import { callerOf, control, keyOf, nameOf, root, setting } from "./control.js";
+import { block, bringIntoView, byId, card, h, notify, reporting } from "./dom.js";
+import { endpointAt, exampleBody, loadEndpoints } from "./endpoints.js";
 import { explanation, logLine } from "./explanation.js";
-import { scenarios } from "./scenarios.js";
+import { offeredScenarios, personaNamed } from "./scenarios.js";
 
-let personas = [];
+// flowKey selects flowCaller, the last caller that got a token of its own from a scenario's flow.
+const flowKey = "flow";
+let flowCaller;
+// filled is the body that the console last put into the form, and the operation that it was for.
+let filled = { body: "" };
 let latestSend = 0;
 
-const indexOf = (name) => personas.findIndex((persona) => nameOf(persona) === name);
 const takesBody = () => ["POST", "PATCH"].includes(byId("method").value);
-const showBody = () => { byId("body-label").hidden = !takesBody(); };
-
-const option = (persona) => h("option", { value: personas.indexOf(persona) }, `${nameOf(persona)} (${persona.description})`);
+const selected = (id) => (byId(id).value === flowKey ? flowCaller : setting.personas.find((persona) => keyOf(persona) === byId(id).value));
+const option = (persona, key = keyOf(persona)) => h("option", { value: key }, `${nameOf(persona)} (${persona.description})`);
 
 export async function showTry() {
-  if (personas.length > 0) return;
-  personas = [...setting.personas];
-  byId("path").value = served(byId("path").value);
-  byId("persona").replaceChildren(...personas.map(option));
-  byId("context").replaceChildren(h("option", { value: -1 }, "none"), ...personas.filter((persona) => persona.userContext).map(option));
-
-  const groups = Object.entries(scenarios).flatMap(([group, all]) => {
-    const offered = all.filter(isOffered);
-    return offered.length > 0 ? [h("h3", {}, group), ...offered.map(scenarioButton)] : [];
-  });
-  byId("scenarios").replaceChildren(...groups);
-  byId("method").onchange = showBody;
+  const isFirstShow = byId("persona").options.length === 0;
+  showCallers();
+  if (isFirstShow) byId("path").value = setting.personas[0].startPath ?? byId("path").value;
+  byId("method").onchange = byId("path").oninput = offerBody;
   byId("request").onsubmit = reporting((event) => {
     event.preventDefault();
     return send(null);
   });
+
+  const [groups] = await Promise.all([offeredScenarios(), loadEndpoints()]);
+  const items = groups.flatMap(({ title, offered }) => [h("h3", {}, title), ...offered.map(scenarioButton)]);
+  byId("scenarios").replaceChildren(...items);
+  byId("no-scenarios").hidden = items.length > 0;
+  offerBody();
 }
 
-function isOffered({ caller, context, app = setting.app }) {
-  return indexOf(caller) >= 0 && (!context || indexOf(context) >= 0) && app === setting.app;
+function showCallers() {
+  const callers = setting.personas.map((persona) => option(persona));
+  if (flowCaller) callers.push(option(flowCaller, flowKey));
+  replaceOptions(byId("persona"), callers);
+  const users = setting.personas.filter((persona) => persona.userContext).map((persona) => option(persona));
+  replaceOptions(byId("context"), [h("option", { value: "" }, "none"), ...users]);
 }
 
-// offer adds a caller that has a token of its own, in place of the last one, and returns its index.
-function offer(caller) {
-  const index = setting.personas.length;
-  personas[index] = caller;
-  byId("persona").options[index] = option(caller);
-  return index;
+// replaceOptions keeps the selection if it is still offered.
+function replaceOptions(select, options) {
+  const before = select.value;
+  select.replaceChildren(...options);
+  if (options.some(({ value }) => value === before)) select.value = before;
+}
+
+const chosenOperation = () => `${byId("method").value} ${endpointAt(byId("path").value)?.templates[0]}`;
+
+function fillBody(body) {
+  filled = { body, operation: chosenOperation() };
+  byId("body").value = body;
+}
+
+// offerBody fills in the required fields when the operation changes. It never replaces what the user typed.
+function offerBody() {
+  byId("body-label").hidden = !takesBody();
+  const isUntouched = byId("body").value === filled.body || byId("body").value.trim() === "";
+  if (isUntouched && chosenOperation() !== filled.operation) fillBody(exampleBody(byId("method").value, byId("path").value));
 }
 
 function scenarioButton({ title, caller, context, flow, call, body = "" }) {
   const click = async (event) => {
     const button = event.currentTarget;
-    byId("persona").value = flow ? offer(await flow()) : indexOf(caller);
-    byId("context").value = indexOf(context);
+    if (flow) {
+      flowCaller = await flow();
+      showCallers();
+    }
+    byId("persona").value = flow ? flowKey : keyOf(personaNamed(caller));
+    byId("context").value = context ? keyOf(personaNamed(context)) : "";
     [byId("method").value, byId("path").value] = call.split(" ");
-    byId("path").value = served(byId("path").value);
-    byId("body").value = body;
-    showBody();
+    byId("body-label").hidden = !takesBody();
+    fillBody(body);
     return send(button);
   };
   return h("button", { type: "button", "aria-pressed": false, click }, title);
@@ -66,10 +87,10 @@ async function send(scenario) {
 
   // Joined as text, so that a path such as //elsewhere cannot take the token to another host.
   const url = new URL(root + byId("path").value);
-  const persona = personas[byId("persona").value];
-  const context = personas[byId("context").value];
+  const persona = selected("persona");
+  const context = selected("context");
   const request = { method: byId("method").value, headers: {}, body: (takesBody() && byId("body").value) || undefined };
-  const isMinted = persona.client || persona.user;
+  const isMinted = persona.role || persona.client || persona.user;
   const token = isMinted ? (await control("tokens", callerOf(persona))).access_token : persona.token;
   if (token) request.headers.Authorization = `Bearer ${token}`;
   if (context) request.headers["GW-User-Context"] = context.userContext;
@@ -92,6 +113,7 @@ async function send(scenario) {
       tokenCard("Token", token),
       tokenCard("ID token, which is not for the API", persona.idToken),
       context && card("GW-User-Context", block(decoded(context.userContext))))));
+  bringIntoView(byId("result"));
 }
 
 const tokenCard = (title, token) => token && card(title, block(decoded(token.split(".")[1])));

@@ -1,0 +1,104 @@
+package sandbox
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/sandbox/internal/control"
+)
+
+// The methods in this file tell the console what this server has loaded.
+
+func (b backend) ExampleBodies() map[string]map[string]string { return b.api.ExampleBodies() }
+
+// Personas lists the user's own roles, the user's own callers, the sample callers, and last the unauthenticated one.
+func (b backend) Personas() []control.Persona {
+	configured := map[string]bool{}
+	for _, client := range b.config.Clients {
+		configured[control.Persona{Client: client.ID}.Key()] = true
+	}
+	for _, user := range b.config.Users {
+		configured[control.Persona{User: user.Username}.Key()] = true
+	}
+	for _, user := range b.config.ExternalUsers {
+		configured[control.Persona{User: user.Username}.Key()] = true
+	}
+	var own, samples []control.Persona
+	for _, persona := range slices.Concat(b.clientPersonas(), b.userPersonas()) {
+		if configured[persona.Key()] {
+			own = append(own, persona)
+		} else {
+			samples = append(samples, persona)
+		}
+	}
+	return slices.Concat(b.rolePersonas(), own, samples, []control.Persona{{Description: "no credentials"}})
+}
+
+// rolePersonas has a standalone service for each role that is loaded from the user's files.
+func (b backend) rolePersonas() []control.Persona {
+	var personas []control.Persona
+	roles := b.roles.Current()
+	for _, name := range slices.Sorted(roles.Names()) {
+		loaded := roles.Get(name)
+		if loaded == b.roles.BuiltIn.Get(name) {
+			continue
+		}
+		personas = append(personas, control.Persona{Role: name, Description: "a service with this role", StartPath: b.startPath(loaded)})
+	}
+	return personas
+}
+
+// startPath returns a path without ids that a role may GET, or "".
+func (b backend) startPath(loaded *role.Role) string {
+	for _, endpoint := range b.control.Catalogue.Endpoints {
+		if endpoint.Open || strings.Contains(endpoint.Path, "{") || !slices.Contains(endpoint.Methods, http.MethodGet) {
+			continue
+		}
+		if _, grants := loaded.Match(http.MethodGet, endpoint.Path, nil); grants {
+			return "/rest" + endpoint.Path
+		}
+	}
+	return ""
+}
+
+func (b backend) clientPersonas() []control.Persona {
+	var personas []control.Persona
+	for _, client := range b.directory.clients {
+		if client.isPublic() {
+			continue
+		}
+		description := "standalone service"
+		if client.ServiceAccount != "" {
+			description = "service mapped to " + client.ServiceAccount
+		} else if client.AllowUserContext {
+			description = "service, may send a user context"
+		}
+		personas = append(personas, control.Persona{Client: client.ID, Description: description})
+	}
+	return personas
+}
+
+// userPersonas has the users who have a role or are unrestricted.
+func (b backend) userPersonas() []control.Persona {
+	var personas []control.Persona
+	addUser := func(username, description string) {
+		header, _ := b.userContextOf(username) // the user exists
+		personas = append(personas, control.Persona{User: username, Description: description, UserContext: header})
+	}
+	for _, user := range b.directory.users {
+		switch {
+		case user.Unrestricted && len(user.Roles) == 0:
+			addUser(user.Username, "internal: unrestricted")
+		case user.Unrestricted:
+			addUser(user.Username, "internal: unrestricted, with "+strings.Join(user.Roles, ", "))
+		case len(user.Roles) > 0:
+			addUser(user.Username, "internal: "+strings.Join(user.Roles, ", "))
+		}
+	}
+	for _, persona := range b.directory.externals {
+		addUser(persona.Username, "external: "+strings.Join(persona.Roles, ", "))
+	}
+	return personas
+}

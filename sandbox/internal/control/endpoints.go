@@ -1,0 +1,42 @@
+package control
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+)
+
+// Endpoints is what the console completes paths and fills in bodies from.
+type Endpoints struct {
+	Endpoints []servedEndpoint `json:"endpoints"`
+}
+
+type servedEndpoint struct {
+	// Templates has the full path without /rest, and then any short one.
+	Templates []string `json:"templates"`
+	// Example is a full path that names records which exist, as far as any do.
+	Example string   `json:"example"`
+	Methods []string `json:"methods"`
+	// Bodies has, by method, a JSON body with the required fields.
+	Bodies map[string]string `json:"bodies"`
+}
+
+// Endpoints lists the served endpoints.
+func (h *Handler) Endpoints(*http.Request) (Endpoints, error) {
+	paths := h.Backend.ExamplePaths()
+	bodies := h.Backend.ExampleBodies()
+	var served []servedEndpoint
+	for _, endpoint := range h.Catalogue.Endpoints {
+		if len(endpoint.Methods) == 0 {
+			continue
+		}
+		served = append(served, servedEndpoint{
+			Templates: append([]string{endpoint.Path}, endpoint.Aliases...),
+			Example:   "/rest" + paths[endpoint.Path],
+			Methods:   endpoint.Methods,
+			Bodies:    bodies[endpoint.Path],
+		})
+	}
+	slices.SortFunc(served, func(a, b servedEndpoint) int { return cmp.Compare(a.Example, b.Example) })
+	return Endpoints{Endpoints: served}, nil
+}
