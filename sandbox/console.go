@@ -36,17 +36,33 @@ func (b backend) Personas() []control.Persona {
 	return slices.Concat(b.rolePersonas(), own, samples, []control.Persona{{Description: "no credentials"}})
 }
 
-// rolePersonas has a standalone service for each role that is loaded from the user's files.
+// ownRoles returns, in no order, the roles that are loaded from the user's files.
+func (b backend) ownRoles() []*role.Role {
+	var own []*role.Role
+	roles := b.roles.Current()
+	for name := range roles.Names() {
+		if roles.Get(name) != b.roles.BuiltIn.Get(name) {
+			own = append(own, roles.Get(name))
+		}
+	}
+	return own
+}
+
+func (b backend) OwnRolesGrant(method, template string) bool {
+	anyIDs := slices.Repeat([]string{"*"}, strings.Count(template, "{"))
+	return slices.ContainsFunc(b.ownRoles(), func(own *role.Role) bool {
+		_, grants := own.Match(method, template, anyIDs)
+		return grants
+	})
+}
+
+// rolePersonas has a standalone service for each of the user's own roles.
 func (b backend) rolePersonas() []control.Persona {
 	var personas []control.Persona
-	roles := b.roles.Current()
-	for _, name := range slices.Sorted(roles.Names()) {
-		loaded := roles.Get(name)
-		if loaded == b.roles.BuiltIn.Get(name) {
-			continue
-		}
-		personas = append(personas, control.Persona{Role: name, Description: "a service with this role", StartPath: b.startPath(loaded)})
+	for _, own := range b.ownRoles() {
+		personas = append(personas, control.Persona{Role: own.Name, Description: "a service with this role", StartPath: b.startPath(own)})
 	}
+	slices.SortFunc(personas, func(x, y control.Persona) int { return strings.Compare(x.Role, y.Role) })
 	return personas
 }
 

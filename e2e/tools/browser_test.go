@@ -147,11 +147,11 @@ func TestConsoleTryACall(t *testing.T) {
 	b.press("Most fields hidden")
 	b.shows("#hidden-fields", "faultRating")
 	equal(t, "leniencies", b.eval("document.querySelectorAll('#result .lenient').length"), "0")
-	b.enter("#path", "/claims/cc:101"+kb.Enter)
-	b.shows("#result .lenient", "short_path")
 	b.shows("#result", `sub=acme_externalbillingapp clientId=acme_externalbillingapp user=""`)
 	b.shows("#result", `"scp.pc.acme_externalbillingapp"`)
 	b.inspect("try")
+	b.enter("#path", "/claims/cc:101"+kb.Enter)
+	b.shows("#result .lenient", "short_path")
 
 	b.press("A service files a document")
 	b.shows("#result", "Response: 201")

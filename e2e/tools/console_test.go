@@ -57,6 +57,7 @@ func TestConsoleOffersALoadedRole(t *testing.T) {
 
 	b.click(`nav a[href="#access"]`)
 	b.shows(`#endpoints-grid [aria-label="Marina: GET /rest/boat/v1/boats: allowed"]`, "✓")
+	b.shows("#endpoints-grid tbody tr:first-child", "/boat/v1/boats")
 	b.click("#columns summary")
 	b.inspect("role-access")
 	b.press("Your roles")
@@ -95,8 +96,8 @@ func TestConsoleOffersOnlyScenariosThatWork(t *testing.T) {
 		atLeast int
 	}{
 		"default":    {nil, 21},
-		"refuse all": {[]sandboxtest.Option{refuseAll}, 15},
-		"loaded":     {[]sandboxtest.Option{loaded}, 10},
+		"refuse all": {[]sandboxtest.Option{refuseAll}, 17},
+		"loaded":     {[]sandboxtest.Option{loaded}, 17},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := start(t, setup.options...)
@@ -112,7 +113,6 @@ func TestConsoleOffersOnlyScenariosThatWork(t *testing.T) {
 				b.shows("#result", "Response: ")
 				calls := s.Calls()
 				last := calls[len(calls)-1]
-				t.Log(title, last.Status, last.Reason, last.Lenient)
 				if status, isRefusal := refusals[title]; isRefusal {
 					equal(t, title, fmt.Sprint(last.Status), status)
 				} else {
@@ -141,8 +141,6 @@ func TestConsoleBodiesHaveTheRequiredFields(t *testing.T) {
 				must(0, json.Unmarshal([]byte(s.call("", "POST /sandbox/explain", question, 200)), &why))
 				if why.Reason == "" {
 					accepted++
-				} else if !strings.Contains(endpoint.Example, "cc:0") {
-					t.Log(method, endpoint.Example, why)
 				}
 				if strings.Contains(why.Message, "is required") || strings.Contains(why.Message, "must be a") {
 					t.Errorf("%s %s with %s: %s", method, endpoint.Example, body, why.Message)

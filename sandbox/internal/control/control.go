@@ -30,6 +30,8 @@ type Backend interface {
 	RotateKey(keepOld bool) (keyID string, err error)
 	ResetData()
 	Personas() []Persona
+	// OwnRolesGrant reports whether one of the user's own roles grants a method on an endpoint, whatever its ids.
+	OwnRolesGrant(method, template string) bool
 	// ClaimIDs returns those of the first claims.
 	ClaimIDs(limit int) []string
 	// ExamplePaths returns, for each endpoint's template, a path with ids that exist.

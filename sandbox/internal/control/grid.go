@@ -44,6 +44,8 @@ type gridRow struct {
 	Reasons []string `json:"reasons"`
 	// Statuses has the status of each refusal, which differs between the leniencies that share the reason "strict".
 	Statuses []int `json:"statuses"`
+
+	isGrantedByOwnRole bool
 }
 
 // Access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
@@ -114,15 +116,27 @@ func (h *Handler) addOperations(g *Grid, filter url.Values) {
 		}
 		for _, row.Method = range endpoint.Methods {
 			if hasWords(row.Method+" "+row.Label+" "+typeNames[endpoint.Type], filter.Get("text")) {
+				row.isGrantedByOwnRole = h.Backend.OwnRolesGrant(row.Method, endpoint.Path)
 				g.Endpoints = append(g.Endpoints, row)
 			}
 		}
 	}
-	slices.SortStableFunc(g.Endpoints, func(a, b gridRow) int { return cmp.Compare(a.Label, b.Label) })
+	slices.SortStableFunc(g.Endpoints, compareRows)
 	g.Matching = len(g.Endpoints)
 	g.Endpoints = g.Endpoints[:min(g.Matching, maxGridRows)]
 	g.APIs = slices.Compact(slices.Sorted(slices.Values(g.APIs)))
 	g.Types = slices.Compact(slices.Sorted(slices.Values(g.Types)))
+}
+
+// compareRows puts first what the user's own roles grant, so that maxGridRows cuts the other rows.
+func compareRows(a, b gridRow) int {
+	switch {
+	case a.isGrantedByOwnRole == b.isGrantedByOwnRole:
+		return cmp.Compare(a.Label, b.Label)
+	case a.isGrantedByOwnRole:
+		return -1
+	}
+	return 1
 }
 
 // apiOf returns the first two segments of a path, or "" for one that needs no role.

@@ -1,4 +1,4 @@
-// The guided demo. refusal is the status of a scenario that shows a refusal. dryRun is the call that decides whether
+// The guided demo. refusal is the reason code of a scenario that shows a refusal. dryRun is the call that decides whether
 // a scenario is offered, if its own call needs a token that only its flow can get.
 
 import { callerOf, control, nameOf, setting } from "./control.js";
@@ -32,31 +32,32 @@ const billing = "acme_externalbillingapp";
 const scenarios = {
   "API roles": [
     { title: "A service files a document", caller: documents, call: "POST /rest/common/v1/documents", body: letter },
-    { title: "An endpoint not granted", caller: documents, call: "GET /rest/claim/v1/claims", refusal: 403 },
-    { title: "A method not granted", caller: documents, call: "DELETE /rest/common/v1/documents", refusal: 403 },
-    { title: "No credentials", caller: "unauthenticated", call: "GET /rest/claim/v1/claims", refusal: 401 },
+    { title: "An endpoint not granted", caller: documents, call: "GET /rest/claim/v1/claims", refusal: "endpoint_not_allowed" },
+    { title: "A method not granted", caller: documents, call: "DELETE /rest/common/v1/documents", refusal: "operation_not_allowed" },
+    { title: "No credentials", caller: "unauthenticated", call: "GET /rest/claim/v1/claims", refusal: "credentials_missing" },
   ],
   "Fields": [
     { title: "Most fields hidden", caller: billing, call: "GET /rest/claim/v1/claims/cc:101" },
     { title: "A masked tax ID", caller: "ann", call: "GET /rest/claim/v1/claims/cc:101?fields=id,insuredTaxId" },
     { title: "A field not editable", caller: "ray",
-      call: "PATCH /rest/claim/v1/claims/cc:101", body: envelope({ faultRating: { code: "thirdparty" } }), refusal: 403 },
+      call: "PATCH /rest/claim/v1/claims/cc:101", body: envelope({ faultRating: { code: "thirdparty" } }), refusal: "field_not_editable" },
   ],
   "Resource access": [
     { title: "A policyholder's claims", caller: "ray", call: "GET /rest/claim/v1/claims?fields=id,policyNumber" },
-    { title: "Somebody else's claim", caller: "ray", call: "GET /rest/claim/v1/claims/cc:103", refusal: 404 },
-    { title: "A vendor cannot write", caller: "vic", call: "POST /rest/claim/v1/claims/cc:101/documents", body: letter, refusal: 403 },
+    { title: "Somebody else's claim", caller: "ray", call: "GET /rest/claim/v1/claims/cc:103", refusal: "resource_not_accessible" },
+    { title: "A vendor cannot write", caller: "vic",
+      call: "POST /rest/claim/v1/claims/cc:101/documents", body: letter, refusal: "resource_read_only" },
   ],
   "Acting for a user": [
     { title: "A portal, for a policyholder", caller: "acme_portal", context: "ray", call: "GET /rest/claim/v1/claims/cc:101" },
     { title: "Both sides must allow it", caller: "acme_portal", context: "ann",
-      call: "POST /rest/claim/v1/claims/cc:101/close", refusal: 403 },
+      call: "POST /rest/claim/v1/claims/cc:101/close", refusal: "endpoint_not_allowed" },
   ],
   "Claim intake": [
     { title: "A claim with its reporter", caller: "acme_portal", context: "ray",
       call: "POST /rest/claim/v1/claims", body: noticeOfLoss({ ClaimContact: [reporter] }) },
     { title: "A part is refused", caller: "acme_portal", context: "ray",
-      call: "POST /rest/claim/v1/claims", body: noticeOfLoss({ ClaimContact: [reporter], Note: [note] }), refusal: 403 },
+      call: "POST /rest/claim/v1/claims", body: noticeOfLoss({ ClaimContact: [reporter], Note: [note] }), refusal: "endpoint_not_allowed" },
     { title: "A composite", caller: "acme_fullaccess", call: "POST /rest/composite/v1/composite", body: composite },
   ],
   "People and their policies": [
@@ -72,7 +73,7 @@ const scenarios = {
     { title: "A payment over the limit", caller: billing,
       call: "POST /rest/claim/v1/claims/cc:101/check-sets", body: payment("12000.00") },
     { title: "A missing permission", caller: "abe",
-      call: "POST /rest/claim/v1/claims/cc:104/check-sets", body: payment("10.00"), refusal: 403 },
+      call: "POST /rest/claim/v1/claims/cc:104/check-sets", body: payment("10.00"), refusal: "permission_missing" },
   ],
 };
 
@@ -88,9 +89,7 @@ async function applies(scenario) {
   const [method, path] = call.split(" ");
   const question = { ...callerOf(personaNamed(caller)), userContext: context, method, path, body: body && JSON.parse(body) };
   const why = await control("explain", question);
-  if (!why.reason) return true;
-  const isUnserved = why.steps.some(({ stage, outcome }) => stage === "route" && outcome === "refused");
-  return why.status === refusal && why.reason !== "strict" && !isUnserved;
+  return !why.reason || why.reason === refusal;
 }
 
 // offeredScenarios returns the groups, each as a title and those of its scenarios that apply to this server.
