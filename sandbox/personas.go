@@ -97,4 +97,3 @@ func (b backend) userContextOf(username string) (string, error) {
 	text, err := json.Marshal(user.Claims, json.Deterministic(true))
 	return base64.StdEncoding.EncodeToString(text), err
 }
-

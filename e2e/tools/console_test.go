@@ -81,7 +81,8 @@ func TestConsoleGridHasEveryLoadedRole(t *testing.T) {
 	b.click("#columns summary")
 	b.press("Your roles")
 	b.holds(fmt.Sprint(`document.querySelectorAll("#endpoints-grid thead th[scope]").length === `, len(names)))
-	equal(t, "allowed cells", b.eval(`document.querySelectorAll('#endpoints-grid [aria-label$="GET /claims: allowed"]').length`), fmt.Sprint(len(names)))
+	allowed := b.eval(`document.querySelectorAll('#endpoints-grid [aria-label$="GET /claims: allowed"]').length`)
+	equal(t, "allowed cells", allowed, fmt.Sprint(len(names)))
 }
 
 func TestConsoleOffersOnlyScenariosThatWork(t *testing.T) {

@@ -26,8 +26,8 @@ export function endpointAt(path) {
   for (const endpoint of endpoints) {
     for (const template of endpoint.templates) {
       const parts = template.split("/");
-      const matches = parts.length === segments.length && parts.every((part, i) => (isParameter(part) ? segments[i] : part === segments[i]));
-      if (!matches) continue;
+      const matches = (part, i) => (isParameter(part) ? segments[i] !== "" : part === segments[i]);
+      if (parts.length !== segments.length || !parts.every(matches)) continue;
       const rank = parts.map((part) => (isParameter(part) ? "1" : "0")).join("");
       if (!best || rank < best.rank) best = { endpoint, rank };
     }
