@@ -43,13 +43,14 @@ type Backend interface {
 // Handler serves the control routes.
 type Handler struct {
 	Guard
-	Backend   Backend
-	Catalogue role.Catalogue
-	Clock     *clock.Clock
-	Faults    *faults.Table
-	Recorder  *recorder.Recorder
-	Usage     *usage.Tally
-	App       string
+	Backend           Backend
+	Catalogue         role.Catalogue
+	Clock             *clock.Clock
+	Faults            *faults.Table
+	Recorder          *recorder.Recorder
+	Usage             *usage.Tally
+	App               string
+	RefusesShortPaths bool
 	// FullPaths makes the grids use full paths, because the server refuses short ones.
 	FullPaths bool
 }

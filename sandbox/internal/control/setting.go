@@ -48,6 +48,8 @@ func (h *Handler) tokenOf(persona Persona) (string, error) {
 type Setting struct {
 	Personas []Persona `json:"personas"`
 	App      string    `json:"app"`
+	// FullPaths is no longer read by the console. See deprecated.go.
+	FullPaths map[string]string `json:"fullPaths,omitzero"`
 	// Leniencies has the advice for each.
 	Leniencies map[lenient.Name]string `json:"leniencies"`
 }
@@ -55,6 +57,7 @@ type Setting struct {
 // Personas returns the callers that the console offers.
 func (h *Handler) Personas(*http.Request) (Setting, error) {
 	reply := Setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
+	reply.FullPaths = h.fullPaths()
 	for _, rule := range lenient.Rules() {
 		reply.Leniencies[rule.Name] = rule.Advice
 	}
