@@ -21,7 +21,7 @@ func newRolesCommand() *cobra.Command {
 			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, or suggest --client ID")
 		},
 	}
-	roles.AddCommand(newCheckCommand(), newDiffCommand(), newTestCommand(), newSuggestCommand())
+	roles.AddCommand(newCheckCommand(), newDiffCommand(), newTestCommand(), newSuggestCommand(), newAuditCommand())
 	return roles
 }
 

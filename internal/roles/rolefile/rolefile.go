@@ -87,6 +87,11 @@ func (r *Role) String() string {
 	return file.String()
 }
 
+// EntryLine returns an item of endpoints that grants one method, on one line.
+func EntryLine(pattern, method string) string {
+	return fmt.Sprintf("- {endpoint: %s, methods: [%s]}", scalar(pattern), scalar(method))
+}
+
 var (
 	plainWord   = regexp.MustCompile(`^[A-Za-z_/][\w/*.-]*$`)
 	specialWord = regexp.MustCompile(`^(?i:null|true|false|yes|no|on|off|y|n)$`)

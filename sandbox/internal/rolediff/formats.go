@@ -44,12 +44,12 @@ func (r Report) Markdown() string {
 	var text strings.Builder
 	left := 0
 	for _, s := range r.sections() {
-		heading := "**" + s.heading(codeSpan) + "**\n\n"
+		heading := "**" + s.heading(safetext.CodeSpan) + "**\n\n"
 		if text.Len() > 0 {
 			heading = "\n" + heading
 		}
 		for _, i := range s.items {
-			lines := append([]string{i.title(codeSpan)}, i.details(s.way, codeSpan)...)
+			lines := append([]string{i.title(safetext.CodeSpan)}, i.details(s.way, safetext.CodeSpan)...)
 			entry := heading + "- " + strings.Join(lines, "\n  - ") + "\n"
 			if left > 0 || text.Len()+len(entry) > maxComment {
 				left++
@@ -63,19 +63,6 @@ func (r Report) Markdown() string {
 		fmt.Fprintf(&text, "\n**%d more changes do not fit here.** The other formats have them all.\n", left)
 	}
 	return text.String()
-}
-
-// codeSpan makes text inert: within one, no markup, link or mention is read.
-func codeSpan(text string) string {
-	text = safetext.Plain(text)
-	fence := "`"
-	for strings.Contains(text, fence) {
-		fence += fence
-	}
-	if len(fence) > 1 || strings.TrimSpace(text) != text {
-		text = " " + text + " "
-	}
-	return fence + text + fence
 }
 
 // JSON returns the report for a program.

@@ -24,10 +24,20 @@ type Path struct {
 
 func (p Path) String() string { return "/" + strings.Join(p.Segments, "/") }
 
-var (
-	schemeAndHost = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://[^/?#]*`)
-	restPrefix    = regexp.MustCompile(`^(/(pc|cc|bc))?/rest(/|$)`)
-)
+var schemeAndHost = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://[^/?#]*`)
+
+func withoutRestPrefix(path string) string {
+	for _, prefix := range [...]string{"/rest", "/pc/rest", "/cc/rest", "/bc/rest"} {
+		rest, found := strings.CutPrefix(path, prefix)
+		if found && rest == "" {
+			return "/"
+		}
+		if found && rest[0] == '/' {
+			return rest
+		}
+	}
+	return path
+}
 
 // ParsePath reads a full URL, or a path that starts with /rest, with /cc/rest, or with the API's name.
 // It returns an error for a path that the server would not route, since no role could then be said to allow it.
@@ -37,20 +47,20 @@ func ParsePath(text string) (Path, error) {
 	}
 	text, _, _ = strings.Cut(text, "#")
 	text, rawQuery, _ := strings.Cut(text, "?")
-	if prefix := restPrefix.FindString(text); prefix != "" {
-		text = "/" + text[len(prefix):]
-	}
-	rest, isAbsolute := strings.CutPrefix(text, "/")
+	rest, isAbsolute := strings.CutPrefix(withoutRestPrefix(text), "/")
 	if !isAbsolute {
 		return Path{}, errors.New("the path must be a full URL, or start with a slash, as in /rest/claim/v1/claims")
 	}
 	segments := strings.Split(rest, "/")
-	for i, segment := range segments {
-		decoded, err := url.PathUnescape(segment)
-		if err != nil {
-			return Path{}, errors.New("the path has a % that starts no percent-encoded character")
+	isEncoded := strings.Contains(rest, "%")
+	for i, decoded := range segments {
+		if isEncoded {
+			var err error
+			if decoded, err = url.PathUnescape(decoded); err != nil {
+				return Path{}, errors.New("the path has a % that starts no percent-encoded character")
+			}
 		}
-		if decoded == "" || decoded == "." || decoded == ".." || strings.Contains(decoded, "/") {
+		if decoded == "" || decoded == "." || decoded == ".." || isEncoded && strings.Contains(decoded, "/") {
 			return Path{}, errors.New("the path has a final slash, an encoded slash, or a segment that is empty, . or ..")
 		}
 		segments[i] = decoded

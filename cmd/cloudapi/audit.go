@@ -1,0 +1,167 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+
+	"github.com/cloudapi/cloudapi/internal/requestlog"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+)
+
+type auditFlags struct {
+	files         fileFlags
+	clientRoles   []string
+	format        string
+	suggest       string
+	failOnRefused bool
+}
+
+func newAuditCommand() *cobra.Command {
+	var f auditFlags
+	command := &cobra.Command{
+		Use:   "audit LOG...",
+		Short: "Find the logged calls that roles would refuse, and the entries that no call needed",
+		Long: "Find the logged calls that roles would refuse, and the entries that no call needed. The LOG - is standard input.\n" +
+			"Exits 0; 1 for a refused call, with --fail-on-refused; and 2 if no call was judged, or a client's roles are unknown.",
+		RunE: f.run,
+	}
+	flags := command.Flags()
+	flags.StringArrayVar(&f.clientRoles, "client-roles", nil, "a client's roles, as `CLIENT=ROLE,ROLE`; repeatable")
+	flags.StringVar(&f.format, "format", "text", "the `format`: text, markdown or json")
+	flags.StringVar(&f.suggest, "suggest", "", "print the smallest role for this `CLIENT`, in place of the report")
+	flags.BoolVar(&f.failOnRefused, "fail-on-refused", false, "exit 1 if the roles would refuse a logged call")
+	withEnvironment(command, f.files.modelFlags.declare)
+	withEnvironment(command, func(flags *pflag.FlagSet) {
+		flags.StringArrayVar(&f.files.roles, "roles", nil, "a `DIR` of *.role.yaml files; repeatable, and the later file of a name wins")
+	})
+	return command
+}
+
+func (f *auditFlags) check(command *cobra.Command, logs []string) error {
+	switch {
+	case len(logs) == 0:
+		return errors.New("usage: cloudapi roles audit LOG --roles DIR; give several logs, or - for standard input")
+	case slices.Contains(logs, ""):
+		return errors.New("the name of a log is empty")
+	case slices.Contains(f.files.roles, ""):
+		return errEmptyFlag("roles")
+	case !slices.Contains([]string{"text", "markdown", "json"}, f.format):
+		return fmt.Errorf("--format must be text, markdown or json, and not %q", f.format)
+	case f.suggest != "" && (f.failOnRefused || f.format != "text"):
+		return errors.New("--suggest prints a role file and judges no call, so leave out --fail-on-refused and --format")
+	}
+	return checkNotEmpty(command, "suggest")
+}
+
+func (f *auditFlags) run(command *cobra.Command, logs []string) error {
+	if err := f.check(command, logs); err != nil {
+		return err
+	}
+	clientRoles, err := parseClientRoles(f.clientRoles)
+	if err != nil {
+		return err
+	}
+	config, err := f.files.loadWithDefinitions(command)
+	if err != nil {
+		return err
+	}
+	if len(f.files.roles) > 0 {
+		f.files.replaceRoles(&config)
+		printWarnings(f.files.warnings)
+	}
+	audit, err := config.AuditRoles(clientRoles)
+	if err != nil {
+		return err
+	}
+	for _, name := range logs {
+		if err := readLog(name, audit.Add); err != nil {
+			return err
+		}
+	}
+	if f.suggest != "" {
+		text, err := audit.Suggest(f.suggest)
+		fmt.Print(text)
+		return err
+	}
+
+	report := audit.Report()
+	formats := map[string]func() string{"text": report.Text, "markdown": report.Markdown, "json": report.JSON}
+	if _, err := fmt.Print(formats[f.format]()); err != nil {
+		return err
+	}
+	for _, client := range report.Clients {
+		delete(clientRoles, client.ClientID)
+	}
+	for _, id := range slices.Sorted(maps.Keys(clientRoles)) {
+		printWarnings([]string{"--client-roles names " + safetext.Quote(id) + ", but the log has no call of that client to judge"})
+	}
+	if err := report.Err(); err != nil {
+		return err
+	}
+	if f.failOnRefused && report.HasRefusal() {
+		return errAnsweredNo
+	}
+	return nil
+}
+
+func parseClientRoles(values []string) (map[string][]string, error) {
+	clientRoles := map[string][]string{}
+	for _, value := range values {
+		equals := strings.LastIndexByte(value, '=') // a client's ID may have one too
+		id := strings.TrimSpace(value[:max(equals, 0)])
+		for name := range strings.SplitSeq(value[equals+1:], ",") {
+			name = strings.TrimSpace(name)
+			if id == "" || name == "" {
+				return nil, fmt.Errorf("--client-roles must be CLIENT=ROLE or CLIENT=ROLE,ROLE, and not %s", safetext.Quote(value))
+			}
+			clientRoles[id] = append(clientRoles[id], name)
+		}
+	}
+	return clientRoles, nil
+}
+
+// readLog passes on each line of a file, or of standard input for "-". On a terminal it shows how far it is.
+func readLog(name string, add func(*requestlog.Call) error) error {
+	const linesPerUpdate = 100_000
+	const clearLine = "\r\x1b[K"
+	file := os.Stdin
+	if name == "-" {
+		name = "standard input"
+	} else {
+		var err error
+		if file, err = os.Open(name); err != nil { //nolint:gosec // the user names the file
+			return userfile.Unreadable(name, err).Err()
+		}
+		defer file.Close()
+	}
+	showsProgress := term.IsTerminal(int(os.Stderr.Fd()))
+	lines := 0
+	hasCall := false
+	err := requestlog.Read(file, func(call *requestlog.Call) error {
+		lines++
+		hasCall = hasCall || call.IsComplete()
+		if showsProgress && lines%linesPerUpdate == 0 {
+			fmt.Fprintf(os.Stderr, "%s%s: %d lines read", clearLine, safetext.Plain(name), lines)
+		}
+		return add(call)
+	})
+	if showsProgress && lines >= linesPerUpdate {
+		fmt.Fprint(os.Stderr, clearLine)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	if !hasCall {
+		printWarnings([]string{safetext.Plain(name) + " has no line with a clientId, a method, and a path or pathTemplate"})
+	}
+	return nil
+}

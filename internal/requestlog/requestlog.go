@@ -1,0 +1,157 @@
+// Package requestlog reads the calls in a request log: text lines, JSON or CSV, gzipped or not. It holds one line at a time.
+package requestlog
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/text/charset"
+)
+
+const (
+	bufferSize = 64 << 10
+	maxRecord  = 16 << 20
+)
+
+var errRecordTooLong = errors.New("a line or record is longer than 16 MiB; check that this is a request log, and that its quotes are closed")
+
+// jsonDocument matches the start of an array of objects, or of an object that is spread over several lines.
+var jsonDocument = regexp.MustCompile(`^\s*(\[\s*(\{\s*"|\]\s*$)|\{[ \t]*\n)`)
+
+// Read passes each line, row or array item that is not blank to visit. One that is no call is not complete.
+// The Call is valid until visit returns. An error means that a part of the log was not read.
+func Read(source io.Reader, visit func(*Call) error) error {
+	unzipped, err := decompress(source)
+	if err != nil {
+		return err
+	}
+	r := &reader{source: &lineSource{text: charset.Stream(unzipped)}, visit: visit}
+	r.text = bufio.NewReaderSize(r.source, bufferSize)
+	start, _ := r.text.Peek(1024) // lineSource returns its error again
+	if jsonDocument.Match(start) {
+		err = r.readJSONDocument()
+	} else {
+		err = r.readLines()
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("the file ends too early; copy or export it again (%w)", err)
+	}
+	return err
+}
+
+func decompress(source io.Reader) (io.Reader, error) {
+	buffered := bufio.NewReaderSize(source, bufferSize)
+	start, err := buffered.Peek(4)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, err
+	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
+		return gzip.NewReader(buffered)
+	case bytes.Equal(start, []byte("PK\x03\x04")):
+		return nil, errors.New("this is a ZIP file or an Excel workbook; unpack it, or save it as CSV")
+	}
+	return buffered, nil
+}
+
+// lineSource turns every kind of line end into \n, and fails once one record has taken too many bytes.
+type lineSource struct {
+	text          io.Reader
+	afterCR       bool
+	bytesInRecord int
+	err           error
+}
+
+func (s *lineSource) Read(buffer []byte) (int, error) {
+	if s.bytesInRecord > maxRecord {
+		s.err = errRecordTooLong
+	}
+	if s.err != nil {
+		return 0, s.err
+	}
+	var count int
+	count, s.err = s.text.Read(buffer)
+	s.bytesInRecord += count
+	if !s.afterCR && bytes.IndexByte(buffer[:count], '\r') < 0 {
+		return count, s.err
+	}
+	kept := 0
+	for _, character := range buffer[:count] {
+		endsCRLF := s.afterCR && character == '\n'
+		s.afterCR = character == '\r'
+		if s.afterCR {
+			character = '\n'
+		}
+		if !endsCRLF {
+			buffer[kept] = character
+			kept++
+		}
+	}
+	return kept, s.err
+}
+
+type reader struct {
+	source *lineSource
+	text   *bufio.Reader
+	visit  func(*Call) error
+	call   Call
+	json   jsonLine
+}
+
+func (r *reader) emit(call Call) error {
+	r.source.bytesInRecord = 0
+	r.call = call
+	return r.visit(&r.call)
+}
+
+// readLines decides the form line by line, because a server's output has other text between its calls.
+func (r *reader) readLines() error {
+	for number := 1; ; number++ {
+		line, readErr := r.text.ReadString('\n')
+		if readErr != nil && !errors.Is(readErr, io.EOF) {
+			return readErr
+		}
+		line = trimLine(line)
+		if header := findHeader(line); header != nil {
+			return r.readCSV(header, number)
+		}
+		if err := r.readLine(line); err != nil {
+			return err
+		}
+		if errors.Is(readErr, io.EOF) {
+			return nil
+		}
+	}
+}
+
+var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
+
+// trimLine also drops a terminal's colours, and the byte-order mark that joining two files leaves in the middle.
+func trimLine(line string) string {
+	if strings.Contains(line, "\x1b") {
+		line = colourCode.ReplaceAllString(line, "")
+	}
+	return strings.TrimSpace(strings.TrimPrefix(line, "\uFEFF"))
+}
+
+func (r *reader) readLine(line string) error {
+	if line == "" {
+		r.source.bytesInRecord = 0
+		return nil
+	}
+	if strings.HasPrefix(line, `{"`) {
+		return r.readJSONLine(line)
+	}
+	call := parseText(line)
+	if !call.IsComplete() {
+		if object := jsonObject.FindStringIndex(line); object != nil { // a time or a container's name may come first
+			return r.readJSONLine(line[object[0]:])
+		}
+	}
+	return r.emit(call)
+}

@@ -1,0 +1,171 @@
+package roleaudit
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/roles/rolefile"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+const limitsNote = "A log shows no fields, and no parts of a composite or an inclusion, so those were not checked."
+
+// Report is the result of an audit.
+type Report struct {
+	Totals  `json:",inline"`
+	Clients []Client `json:"clients"`
+	Unused  []Unused `json:"unused"`
+	Note    string   `json:"note"`
+}
+
+// Totals count every line once.
+type Totals struct {
+	// Calls are those of the Clients.
+	Calls          int         `json:"calls"`
+	Skipped        int         `json:"skipped"`
+	SkippedBecause SkipReasons `json:"skippedBecause"`
+	// ByPeople counts the calls with a person's own token, and AlreadyRefused those that were logged as 401 or 403.
+	ByPeople       int `json:"byPeople"`
+	AlreadyRefused int `json:"alreadyRefused"`
+}
+
+// SkipReasons add up to Totals.Skipped.
+type SkipReasons struct {
+	NotACall   int `json:"notACall"`
+	HubCall    int `json:"hubCall"`
+	Unreadable int `json:"unreadable"`
+}
+
+// Client is one service in the log.
+type Client struct {
+	ClientID     string   `json:"clientId"`
+	Roles        []string `json:"roles"`
+	Unrestricted bool     `json:"unrestricted,omitzero"`
+	// NotJudged says why the client's roles are unknown. Refused is then empty.
+	NotJudged string    `json:"notJudged,omitempty"`
+	Calls     int       `json:"calls"`
+	Refused   []Refusal `json:"refused"`
+}
+
+// Refusal counts the refused calls of one method and endpoint.
+type Refusal struct {
+	Method   string `json:"method"`
+	Endpoint string `json:"endpoint"`
+	Count    int    `json:"count"`
+	// Grant is the line of a role file that would allow the calls.
+	Grant string `json:"grant"`
+}
+
+// Unused has methods of one entry that no logged call needed.
+type Unused struct {
+	Role      string   `json:"role"`
+	Endpoint  string   `json:"endpoint"`
+	Methods   []string `json:"methods"`
+	Source    string   `json:"source"`
+	Uncertain bool     `json:"uncertain"`
+	// GrantsNothing is set for a pattern in the short spelling, or with /rest.
+	GrantsNothing bool `json:"grantsNothing,omitzero"`
+}
+
+// Report sums up the calls so far.
+func (a *Audit) Report() Report {
+	report := Report{Totals: a.totals, Unused: a.unused(), Note: limitsNote}
+	skipped := report.SkippedBecause
+	report.Skipped = skipped.NotACall + skipped.HubCall + skipped.Unreadable
+	for _, id := range slices.Sorted(maps.Keys(a.clients)) {
+		caller := a.clients[id]
+		item := Client{ClientID: id, Unrestricted: caller.access.Unrestricted, NotJudged: caller.access.Unknown, Calls: caller.calls}
+		for _, held := range caller.access.Roles {
+			item.Roles = append(item.Roles, held.Name)
+		}
+		if item.NotJudged == "" {
+			item.Refused = a.refusals(caller)
+		}
+		report.Calls += caller.calls
+		report.Clients = append(report.Clients, item)
+	}
+	return report
+}
+
+// mergedNeeds joins the needs that were counted apart before their differing segment turned out to be an id.
+func (a *Audit) mergedNeeds(caller *client) map[operation]need {
+	merged := map[operation]need{}
+	for called, found := range caller.needs {
+		if !found.isKnown {
+			called.endpoint = a.paths.generalize(split(called.endpoint))
+		}
+		merged[called] = need{refused: merged[called].refused + found.refused, isGuessed: merged[called].isGuessed || found.isGuessed}
+	}
+	return merged
+}
+
+func (a *Audit) refusals(caller *client) []Refusal {
+	var refusals []Refusal
+	for called, found := range a.mergedNeeds(caller) {
+		if found.refused > 0 {
+			line := rolefile.EntryLine(called.endpoint, grantingMethod(called.method))
+			refusals = append(refusals, Refusal{Method: called.method, Endpoint: called.endpoint, Count: found.refused, Grant: line})
+		}
+	}
+	slices.SortFunc(refusals, func(a, b Refusal) int {
+		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Endpoint, b.Endpoint), cmp.Compare(a.Method, b.Method))
+	})
+	return refusals
+}
+
+// grantingMethod returns "*" for a method that a role file cannot name.
+func grantingMethod(method string) string {
+	if slices.Contains(roleMethods, method) || slices.Contains(rareMethods, method) {
+		return method
+	}
+	return "*"
+}
+
+// HasRefusal reports whether the roles would refuse a logged call.
+func (r Report) HasRefusal() bool {
+	return slices.ContainsFunc(r.Clients, func(c Client) bool { return len(c.Refused) > 0 })
+}
+
+// Err says why the report is no full answer, or is nil.
+func (r Report) Err() error {
+	if r.Calls == 0 {
+		reasons := r.notJudged()
+		if len(reasons) == 0 {
+			return errors.New("no call was judged, because the log is empty")
+		}
+		return fmt.Errorf("no call was judged (%s)", strings.Join(reasons, "; "))
+	}
+	unknown := slices.DeleteFunc(slices.Clone(r.Clients), func(c Client) bool { return c.NotJudged == "" })
+	if len(unknown) == 0 {
+		return nil
+	}
+	return fmt.Errorf("the roles of %s are unknown, so those calls were not judged; for %s, %s",
+		counted(len(unknown), "client"), safetext.Quote(unknown[0].ClientID), unknown[0].NotJudged)
+}
+
+// notJudged describes the lines that belong to no client.
+func (t Totals) notJudged() []string {
+	var reasons []string
+	add := func(count int, what string) {
+		if count > 0 {
+			reasons = append(reasons, fmt.Sprintf("%s: %d", what, count))
+		}
+	}
+	add(t.SkippedBecause.NotACall, "lines without a clientId, a method, and a path or pathTemplate")
+	add(t.SkippedBecause.Unreadable, "lines whose method or path is not valid")
+	add(t.SkippedBecause.HubCall, "calls to the hub")
+	add(t.ByPeople, "calls with a person's own token")
+	add(t.AlreadyRefused, "calls that the log shows as 401 or 403")
+	return reasons
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
