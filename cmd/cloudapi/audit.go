@@ -104,6 +104,9 @@ func (f *auditFlags) run(command *cobra.Command, logs []string) error {
 	for _, id := range slices.Sorted(maps.Keys(clientRoles)) {
 		printWarnings([]string{"--client-roles names " + safetext.Quote(id) + ", but the log has no call of that client to judge"})
 	}
+	if count := report.SkippedBecause.Unreadable; count > 0 {
+		printWarnings([]string{fmt.Sprintf("some calls were not judged, because their method or path is not valid (%d in all)", count)})
+	}
 	if err := report.Err(); err != nil {
 		return err
 	}

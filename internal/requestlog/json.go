@@ -29,8 +29,8 @@ func (r *reader) readJSONLine(line string) error {
 		r.json.input.WriteString(line)
 		r.json.decoder.Reset(&r.json.input, tolerant)
 		call, err := readValue(&r.json.decoder)
-		if err != nil {
-			return r.emit(Call{})
+		if err != nil { // a collector may cut a long line after the keys that matter
+			return r.emit(call)
 		}
 		if err := r.emit(call); err != nil {
 			return err
@@ -73,6 +73,7 @@ func (r *reader) readJSONDocument() error {
 }
 
 // readValue finds the keys of a call in an object and in the objects within it. Any other value has none.
+// With an error, it returns the keys that came before.
 func readValue(decoder *jsontext.Decoder) (Call, error) {
 	if decoder.PeekKind() != '{' {
 		return Call{}, decoder.SkipValue()
@@ -84,7 +85,7 @@ func readValue(decoder *jsontext.Decoder) (Call, error) {
 	for decoder.PeekKind() != '}' {
 		name, err := decoder.ReadValue()
 		if err != nil {
-			return Call{}, err
+			return merge(own, nested), err
 		}
 		name = bytes.TrimPrefix(name[1:len(name)-1], []byte("@"))
 		field := own.field(string(bytes.TrimPrefix(name, []byte("contextMap."))))
@@ -99,7 +100,7 @@ func readValue(decoder *jsontext.Decoder) (Call, error) {
 			err = decoder.SkipValue()
 		}
 		if err != nil {
-			return Call{}, err
+			return merge(own, nested), err
 		}
 	}
 	_, err := decoder.ReadToken()

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -119,7 +120,7 @@ func (a *Audit) Add(call *requestlog.Call) error {
 		a.totals.SkippedBecause.HubCall++
 	case call.Sub != "" && call.Sub != call.ClientID:
 		a.totals.ByPeople++
-	case strings.HasPrefix(call.Status, "401") || strings.HasPrefix(call.Status, "403"):
+	case isRefusal(call.Status):
 		a.totals.AlreadyRefused++
 	default:
 		return a.addCall(call, method, target)
@@ -134,6 +135,16 @@ func methodOf(call *requestlog.Call) (method string, isValid bool) {
 	}
 	isNoLetter := func(r rune) bool { return r < 'A' || r > 'Z' }
 	return method, len(method) <= maxMethod && !strings.ContainsFunc(method, isNoLetter)
+}
+
+// isRefusal also reads "403 Forbidden", and a number as a spreadsheet writes it: 403.0, 403,00 or 4.03E+02.
+func isRefusal(status string) bool {
+	if !strings.HasPrefix(status, "4") {
+		return false
+	}
+	status, _, _ = strings.Cut(status, " ")
+	code, _ := strconv.ParseFloat(strings.Replace(status, ",", ".", 1), 64) // what is no number is no refusal
+	return code == http.StatusUnauthorized || code == http.StatusForbidden
 }
 
 func isHubPath(segments []string) bool {
