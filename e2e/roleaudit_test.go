@@ -66,8 +66,7 @@ func TestRolesAuditAgreesWithTheServerAboutTheEndpoint(t *testing.T) {
 		}
 		folder := folderOf(t, map[string]string{"acme": file})
 		s := start(t, sandboxtest.WithRefuse("short_pattern"), sandboxtest.WithClient("acme", "acme"),
-			func(c *sandbox.Config) { c.RolesDir = folder }).in(r)
-		defer s.Close(t.Context()) //nolint:errcheck // so that a hundred servers do not run at once
+			withRoles(map[string]string{"acme": file})).in(r)
 		service := s.service("acme")
 		for range 8 {
 			path := drawPath(r, "cc:101", "cc%3A101", "cc:102", "0", "notes", "ann")
@@ -75,7 +74,7 @@ func TestRolesAuditAgreesWithTheServerAboutTheEndpoint(t *testing.T) {
 			method := rapid.SampledFrom([]string{"GET", "HEAD", "POST", "PATCH", "DELETE"}).Draw(r, "method")
 			s.log.Clear()
 			reason := service.do(method + " " + path).reason()
-			isRefused := reason == "endpoint_not_allowed" || reason == "operation_not_allowed" || reason == "short_pattern"
+			isRefused := reason == "endpoint_not_allowed" || reason == "operation_not_allowed" || reason == "strict"
 			// A call that is logged as 403 is not judged, so the log must not give the answer away.
 			refused, _ := auditOf(folder, status.ReplaceAllString(s.log.String(), `"status":200`))
 			if isRefused != (len(refused) > 0) {
