@@ -1,4 +1,4 @@
-// Package requestlog reads the calls in a request log: text lines, JSON or CSV, gzipped or not. It holds one line at a time.
+// Package requestlog reads the calls in a request log: text lines, JSON or CSV, gzipped or not. It holds few lines at a time.
 package requestlog
 
 import (
@@ -25,19 +25,23 @@ var errRecordTooLong = errors.New("a line or record is longer than 16 MiB; check
 var jsonDocument = regexp.MustCompile(`^\s*(\[\s*(\{\s*"|\]\s*$)|\{[ \t]*\n)`)
 
 // Read passes each line, row or array item that is not blank to visit. One that is no call is not complete.
-// The Call is valid until visit returns. An error means that a part of the log was not read.
+// visit runs on one other goroutine, in the log's order, and the Call is valid until it returns.
+// An error means that a part of the log was not read.
 func Read(source io.Reader, visit func(*Call) error) error {
 	unzipped, err := decompress(source)
 	if err != nil {
 		return err
 	}
-	r := &reader{source: &lineSource{text: charset.Stream(unzipped)}, visit: visit}
+	r := &reader{source: &lineSource{text: charset.Stream(unzipped)}, visitor: startVisitor(visit)}
 	r.text = bufio.NewReaderSize(r.source, bufferSize)
 	start, _ := r.text.Peek(1024) // lineSource returns its error again
 	if jsonDocument.Match(start) {
 		err = r.readJSONDocument()
 	} else {
 		err = r.readLines()
+	}
+	if visitErr := r.visitor.finish(); visitErr != nil {
+		return visitErr
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return fmt.Errorf("the file ends too early; copy or export it again (%w)", err)
@@ -96,17 +100,16 @@ func (s *lineSource) Read(buffer []byte) (int, error) {
 }
 
 type reader struct {
-	source *lineSource
-	text   *bufio.Reader
-	visit  func(*Call) error
-	call   Call
-	json   jsonLine
+	source  *lineSource
+	text    *bufio.Reader
+	visitor *visitor
+	json    jsonLine
 }
 
 func (r *reader) emit(call Call) error {
+	size := r.source.bytesInRecord
 	r.source.bytesInRecord = 0
-	r.call = call
-	return r.visit(&r.call)
+	return r.visitor.add(call, size)
 }
 
 // readLines decides the form line by line, because a server's output has other text between its calls.

@@ -3,7 +3,9 @@ package requestlog
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -78,6 +80,30 @@ func TestALogThatCannotBeReadToItsEndIsAnError(t *testing.T) {
 	} {
 		if _, err := completeCalls(log); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", log, err, want)
+		}
+	}
+}
+
+func TestCallsAreVisitedInOrderUntilAVisitFails(t *testing.T) {
+	log := "clientId,method,path\n"
+	for number := range 5 * batchCalls {
+		log += strconv.Itoa(number) + ",GET,/a\n"
+	}
+	for _, last := range []int{0, 3 * batchCalls, 5*batchCalls - 1} {
+		errEnough := errors.New("enough")
+		visited := 0
+		err := Read(strings.NewReader(log), func(call *Call) error {
+			if call.ClientID != strconv.Itoa(visited) {
+				t.Errorf("call %d is that of %s", visited, call.ClientID)
+			}
+			visited++
+			if visited > last {
+				return errEnough
+			}
+			return nil
+		})
+		if !errors.Is(err, errEnough) || visited != last+1 {
+			t.Errorf("stopping at %d: visited %d, with %v", last, visited, err)
 		}
 	}
 }

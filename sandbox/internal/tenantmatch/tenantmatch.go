@@ -61,7 +61,7 @@ func ParsePath(text string) (Path, error) {
 			}
 		}
 		if decoded == "" || decoded == "." || decoded == ".." || isEncoded && strings.Contains(decoded, "/") {
-			return Path{}, errors.New("the path has a final slash, an encoded slash, or a segment that is empty, . or ..")
+			return Path{}, errors.New(`the path has a final slash, an encoded slash, or a segment that is empty, "." or ".."`)
 		}
 		segments[i] = decoded
 	}
