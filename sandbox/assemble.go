@@ -40,15 +40,14 @@ func (s *Server) hubPath() string { return "/oauth2/" + s.config.Hub.ServerID }
 
 func (s *Server) newControl(catalogue role.Catalogue) *control.Handler {
 	return &control.Handler{
-		Guard:             control.Guard{Disabled: s.config.NoControl, Token: s.config.ControlToken, LoopbackBind: s.listener.loopback},
-		Backend:           backend{s},
-		Catalogue:         catalogue,
-		Clock:             &clock.Clock{},
-		Recorder:          &recorder.Recorder{},
-		Usage:             &usage.Tally{},
-		App:               s.config.App,
-		RefusesShortPaths: s.refused.Has(lenient.ShortPath),
-		FullPaths:         s.refused.Has(lenient.ShortPath),
+		Guard:     control.Guard{Disabled: s.config.NoControl, Token: s.config.ControlToken, LoopbackBind: s.listener.loopback},
+		Backend:   backend{s},
+		Catalogue: catalogue,
+		Clock:     &clock.Clock{},
+		Recorder:  &recorder.Recorder{},
+		Usage:     &usage.Tally{},
+		App:       s.config.App,
+		FullPaths: s.refused.Has(lenient.ShortPath),
 	}
 }
 

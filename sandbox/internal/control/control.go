@@ -43,14 +43,13 @@ type Backend interface {
 // Handler serves the control routes.
 type Handler struct {
 	Guard
-	Backend           Backend
-	Catalogue         role.Catalogue
-	Clock             *clock.Clock
-	Faults            *faults.Table
-	Recorder          *recorder.Recorder
-	Usage             *usage.Tally
-	App               string
-	RefusesShortPaths bool
+	Backend   Backend
+	Catalogue role.Catalogue
+	Clock     *clock.Clock
+	Faults    *faults.Table
+	Recorder  *recorder.Recorder
+	Usage     *usage.Tally
+	App       string
 	// FullPaths makes the grids use full paths, because the server refuses short ones.
 	FullPaths bool
 }

@@ -5,7 +5,7 @@ import "strings"
 // fullPaths keeps a released key of /sandbox/personas. On a server that refuses short paths, it has what goes
 // before a short path: by the whole path, or else by its first segment.
 func (h *Handler) fullPaths() map[string]string {
-	if !h.RefusesShortPaths {
+	if !h.FullPaths {
 		return nil
 	}
 	prefixes := map[string]string{}
