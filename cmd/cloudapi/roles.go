@@ -18,7 +18,7 @@ func newRolesCommand() *cobra.Command {
 	roles := &cobra.Command{
 		Use: "roles", Short: "Check, compare and test role files, or draft one from recorded calls", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, or suggest --client ID")
+			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, audit LOG, or suggest --client ID")
 		},
 	}
 	roles.AddCommand(newCheckCommand(), newDiffCommand(), newTestCommand(), newSuggestCommand(), newAuditCommand())
