@@ -54,6 +54,7 @@ func newRootCommand() *cobra.Command {
 	})
 	root.AddCommand(
 		newServeCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
+		newDataCommand(),
 		&cobra.Command{Use: "demo", Short: "Show each auth rule, by real calls to a private server", Args: cobra.NoArgs, RunE: runDemo},
 		&cobra.Command{
 			Use:   "init DIR",
