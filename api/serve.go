@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/cloudapi/cloudapi/api/internal/capture"
 	"github.com/cloudapi/cloudapi/api/internal/dryrun"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
@@ -26,9 +27,13 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Route) {
 	recorded := &explain.Call{Server: a.explainer}
 	found := &recorded.Found
+	hooks := &a.config.Hooks
+	var recording *capture.Recording
+	if hooks.Record != nil {
+		recording = capture.Begin(r)
+	}
 	call := a.pipeline.Begin(w, r, route, found)
 	defer call.Release()
-	hooks := &a.config.Hooks
 
 	err := a.injectFault(w, r, call)
 	if err == nil {
@@ -48,7 +53,7 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	found.End(a.config.Logger, found.Status, found.Reason)
 	if hooks.Record != nil {
 		found.Trim()
-		hooks.Record(recorded)
+		hooks.Record(recorded, recording.Finish(w, r, route, a.pipeline.Router))
 	}
 	call.Respond(w)
 }

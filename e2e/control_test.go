@@ -143,7 +143,8 @@ func TestRecordedCalls(t *testing.T) {
 		}
 	}
 	equal(t, "steps", last.each("calls.0.steps", "stage"), strings.Fields("authenticate route endpoint session resource fieldsIn rules fieldsOut"))
-	lacks(t, s.anonymous().do("GET /sandbox/calls").body+s.log.String(), "private", secret, "eyJ")
+	besideTheQuery := strings.Replace(s.anonymous().do("GET /sandbox/calls").body, `"query":"private=1"`, "", 1)
+	lacks(t, besideTheQuery+s.log.String(), "private", secret, "eyJ")
 }
 
 func TestARealClientRidesOutExpiryRotationAndOutages(t *testing.T) {

@@ -147,7 +147,7 @@ func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
 	hooks := trace.Hooks{Learn: s.config.Learn, KeyGeneration: s.keyGeneration.Load}
 	if !s.config.NoControl {
 		hooks.Intercept = s.control.Faults.OnAPI
-		hooks.Record = s.control.Recorder.Record
+		hooks.Record = s.control.Recorder.RecordWithRequest
 		hooks.Use = s.control.Usage.Add
 	}
 	return hooks

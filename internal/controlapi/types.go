@@ -92,6 +92,8 @@ type Call struct {
 	HiddenFields []string     `json:"hiddenFields,omitempty"`
 	Lenient      []string     `json:"lenient,omitempty"`
 	ByPart       []trace.Part `json:"byPart,omitempty"`
+	// Request is nil for a call to the hub, and for an old call whose request has been dropped.
+	Request *trace.Request `json:"request,omitzero"`
 }
 
 // CallsReply has recorded calls, oldest first.

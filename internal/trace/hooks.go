@@ -14,7 +14,7 @@ type Hooks struct {
 	// Intercept may delay a call, and may return a status to answer it with.
 	Intercept func(w http.ResponseWriter, r *http.Request, target Target) Injection
 	// Record gets every call before its answer is sent.
-	Record func(Explainer)
+	Record func(Explainer, CapturedRequest)
 	// Use gets what a role must grant for a client's call to go as it did. It must not keep uses.
 	Use func(clientID string, uses []Use)
 	// Effects say what writes set and require.

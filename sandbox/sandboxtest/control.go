@@ -46,6 +46,7 @@ type (
 	Explanation = trace.Explanation
 	// Call has the keys of a call's log line (Sub, ClientID, User, SessionUser, Method, Path,
 	// PathTemplate, Status, Reason, CorrelationID, Parts, Injected), the Steps of its decision, and ByPart.
+	// An API call also has its Request: the Query, Headers and Body that were sent, with secrets redacted.
 	Call = controlapi.Call
 )
 

@@ -71,12 +71,21 @@ func (w *writer) drain() {
 	if b.done || w.waitsForContinue && b.read == 0 { // reading would ask for the body
 		return
 	}
-	connection := http.NewResponseController(w.ResponseWriter)
+	Discard(w.ResponseWriter, b, MaxBody+1-b.read)
+	b.done = true
+}
+
+// Discard reads up to limit bytes of a body. It gives up on a client that has stopped sending, or that only trickles.
+func Discard(w http.ResponseWriter, body io.Reader, limit int64) {
+	connection := http.NewResponseController(w)
 	giveUp := time.Now().Add(maxWait)
 	scratch := make([]byte, 8<<10)
-	for !b.done && b.read <= MaxBody && time.Now().Before(giveUp) {
+	for limit > 0 && time.Now().Before(giveUp) {
 		_ = connection.SetReadDeadline(time.Now().Add(maxPause)) // a writer without deadlines has no connection to stall
-		_, _ = io.ReadFull(b, scratch)                           // the body notes its own end or error
+		count, err := io.ReadFull(body, scratch[:min(limit, int64(len(scratch)))])
+		if err != nil {
+			return
+		}
+		limit -= int64(count)
 	}
-	b.done = true
 }

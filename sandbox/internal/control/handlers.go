@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -105,39 +104,6 @@ func parameters(r *http.Request, known ...string) (url.Values, error) {
 		}
 	}
 	return values, nil
-}
-
-// Calls returns the recorded calls.
-func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
-	filters, err := parameters(r, "clientId", "correlationId", "status", "limit")
-	if err != nil {
-		return controlapi.CallsReply{}, err
-	}
-	numbers := map[string]int{}
-	for _, name := range []string{"status", "limit"} {
-		if numbers[name], err = strconv.Atoi(filters.Get(name)); filters.Has(name) && (err != nil || numbers[name] < 1) {
-			return controlapi.CallsReply{}, fmt.Errorf("%s must be a positive whole number", name)
-		}
-	}
-	differs := func(name, value string) bool { return filters.Has(name) && filters.Get(name) != value }
-	recorded := slices.DeleteFunc(h.Recorder.Calls(), func(call trace.Explainer) bool {
-		logged := call.Logged()
-		return differs("clientId", logged.ClientID) || differs("correlationId", logged.CorrelationID) ||
-			filters.Has("status") && numbers["status"] != logged.Status
-	})
-	if filters.Has("limit") {
-		recorded = recorded[max(0, len(recorded)-numbers["limit"]):]
-	}
-	var reply controlapi.CallsReply
-	for _, call := range recorded {
-		why := call.Explain()
-		reply.Calls = append(reply.Calls, controlapi.Call{
-			Call: *call.Logged(), Allowed: why.Allowed, Message: why.Message,
-			Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
-			Lenient: why.Lenient, ByPart: why.ByPart,
-		})
-	}
-	return reply, nil
 }
 
 // Suggest returns the smallest role that allows a client's calls so far.

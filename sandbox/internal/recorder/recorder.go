@@ -2,6 +2,7 @@
 package recorder
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -9,46 +10,77 @@ import (
 
 const (
 	maxCalls = 10_000
-	// maxParts bounds the parts within those calls, each of which takes about as much room as a call.
+	// maxParts limits the parts within those calls, each of which takes about as much memory as a call.
 	maxParts = 50_000
+	// maxRequestBytes limits the requests of those calls together.
+	maxRequestBytes = 32 << 20
 )
 
 // Recorder is a queue of calls. The zero Recorder is ready.
 type Recorder struct {
 	mu    sync.Mutex
-	calls []recorded
+	calls []Recorded
 	parts int
+
+	requestBytes int
+	// withoutRequest counts the oldest calls, whose requests have been dropped.
+	withoutRequest int
 }
 
-// recorded repeats the count of parts, so that dropping an old call does not read it.
-type recorded struct {
-	call  trace.Explainer
-	parts int
+// Recorded is one call.
+type Recorded struct {
+	trace.Explainer
+	// Request is nil for a call to the hub, and once it has been dropped.
+	Request trace.CapturedRequest
+
+	// These repeat the call's sizes, so that dropping an old call does not have to read it from memory.
+	parts        int
+	requestBytes int
 }
 
-// Record keeps a call, and drops the oldest ones that no longer fit.
-func (r *Recorder) Record(call trace.Explainer) {
+// Record keeps a call that has no request.
+func (r *Recorder) Record(call trace.Explainer) { r.RecordWithRequest(call, nil) }
+
+// RecordWithRequest keeps a call, and drops the oldest calls and requests that no longer fit.
+func (r *Recorder) RecordWithRequest(call trace.Explainer, request trace.CapturedRequest) {
+	newest := Recorded{Explainer: call, Request: request, parts: call.Logged().Parts}
+	if request != nil {
+		newest.requestBytes = request.Size()
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	newest := recorded{call, call.Logged().Parts}
 	r.calls = append(r.calls, newest)
 	r.parts += newest.parts
+	r.requestBytes += newest.requestBytes
 	for len(r.calls) > maxCalls || r.parts > maxParts {
-		r.parts -= r.calls[0].parts
-		r.calls[0] = recorded{}
-		r.calls = r.calls[1:]
+		r.dropOldestCall()
 	}
+	for r.requestBytes > maxRequestBytes {
+		r.dropOldestRequest()
+	}
+}
+
+func (r *Recorder) dropOldestCall() {
+	r.parts -= r.calls[0].parts
+	r.requestBytes -= r.calls[0].requestBytes
+	r.calls[0] = Recorded{}
+	r.calls = r.calls[1:]
+	r.withoutRequest = max(0, r.withoutRequest-1)
+}
+
+func (r *Recorder) dropOldestRequest() {
+	oldest := &r.calls[r.withoutRequest]
+	r.requestBytes -= oldest.requestBytes
+	oldest.Request = nil
+	oldest.requestBytes = 0
+	r.withoutRequest++
 }
 
 // Calls returns the calls, oldest first.
-func (r *Recorder) Calls() []trace.Explainer {
+func (r *Recorder) Calls() []Recorded {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	calls := make([]trace.Explainer, len(r.calls))
-	for i, kept := range r.calls {
-		calls[i] = kept.call
-	}
-	return calls
+	return slices.Clone(r.calls)
 }
 
 // Reset forgets every call.
@@ -57,4 +89,6 @@ func (r *Recorder) Reset() {
 	defer r.mu.Unlock()
 	r.calls = nil
 	r.parts = 0
+	r.requestBytes = 0
+	r.withoutRequest = 0
 }

@@ -1,6 +1,7 @@
 package recorder
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -18,5 +19,22 @@ func TestCallsWithManyPartsTakeThePlaceOfMany(t *testing.T) {
 	}
 	if calls := r.Calls(); len(calls) != 500 || calls[0].Logged().Status != 100 {
 		t.Errorf("%d calls are kept, from number %d on", len(calls), calls[0].Logged().Status)
+	}
+}
+
+type requestOfSize int
+
+func (r requestOfSize) Size() int              { return int(r) }
+func (requestOfSize) Redacted() *trace.Request { return nil }
+
+func TestTheOldestCallsLoseTheirRequestsFirst(t *testing.T) {
+	var r Recorder
+	for range maxCalls + 50 {
+		r.RecordWithRequest(&call{}, requestOfSize(1<<20))
+	}
+	calls := r.Calls()
+	firstWithRequest := slices.IndexFunc(calls, func(call Recorded) bool { return call.Request != nil })
+	if len(calls) != maxCalls || firstWithRequest != maxCalls-32 {
+		t.Errorf("%d calls are kept, and those from number %d on have a request", len(calls), firstWithRequest)
 	}
 }

@@ -1,0 +1,129 @@
+package control
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/sandbox/internal/recorder"
+	"github.com/cloudapi/cloudapi/sandbox/internal/tenantmatch"
+)
+
+// Calls returns the recorded calls that pass the filters in the query.
+func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
+	filter, err := h.readCallFilter(r)
+	if err != nil {
+		return controlapi.CallsReply{}, err
+	}
+	calls := slices.DeleteFunc(h.Recorder.Calls(), func(call recorder.Recorded) bool { return !filter.passes(call.Logged()) })
+	if filter.limit > 0 {
+		calls = calls[max(0, len(calls)-filter.limit):]
+	}
+	var reply controlapi.CallsReply
+	for _, call := range calls {
+		why := call.Explain()
+		shown := controlapi.Call{
+			Call: *call.Logged(), Allowed: why.Allowed, Message: why.Message,
+			Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
+			Lenient: why.Lenient, ByPart: why.ByPart,
+		}
+		if call.Request != nil {
+			shown.Request = call.Request.Redacted()
+		}
+		reply.Calls = append(reply.Calls, shown)
+	}
+	return reply, nil
+}
+
+type callFilter struct {
+	given         url.Values
+	status, limit int
+	path          pathpattern.Pattern
+	// spellings has the full and the short path of each endpoint, by the full one.
+	spellings map[string][]string
+}
+
+func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
+	given, err := parameters(r, "clientId", "correlationId", "method", "path", "status", "limit")
+	if err != nil {
+		return callFilter{}, err
+	}
+	filter := callFilter{given: given, spellings: map[string][]string{}}
+	if filter.status, err = positiveNumber(given, "status"); err != nil {
+		return callFilter{}, err
+	}
+	if filter.limit, err = positiveNumber(given, "limit"); err != nil {
+		return callFilter{}, err
+	}
+	if !given.Has("path") {
+		return filter, nil
+	}
+	// A pattern that could match no call is refused, or a test for "no such call" would pass by mistake.
+	path := given.Get("path")
+	if filter.path, err = pathpattern.Parse(path); err != nil {
+		return callFilter{}, fmt.Errorf("path: %w", err)
+	}
+	if !strings.HasPrefix(path, "/") || strings.ContainsAny(path, "{?") || restPrefix.MatchString(path) {
+		return callFilter{}, errors.New("path must be a pattern as in a role file, such as /claim/v1/claims/*: without /rest, and with * for an id")
+	}
+	for _, endpoint := range h.Catalogue.Endpoints {
+		filter.spellings[endpoint.Path] = append([]string{endpoint.Path}, endpoint.Aliases...)
+	}
+	return filter, nil
+}
+
+var restPrefix = regexp.MustCompile(`^(/(pc|cc|bc))?/rest(/|$)`)
+
+// positiveNumber returns 0 for a parameter that is not given.
+func positiveNumber(given url.Values, name string) (int, error) {
+	if !given.Has(name) {
+		return 0, nil
+	}
+	number, err := strconv.Atoi(given.Get(name))
+	if err != nil || number < 1 {
+		return 0, fmt.Errorf("%s must be a positive whole number", name)
+	}
+	return number, nil
+}
+
+func (f callFilter) passes(call *trace.Call) bool {
+	switch {
+	case f.given.Has("clientId") && f.given.Get("clientId") != call.ClientID,
+		f.given.Has("correlationId") && f.given.Get("correlationId") != call.CorrelationID,
+		f.given.Has("method") && !strings.EqualFold(f.given.Get("method"), call.Method),
+		f.status != 0 && f.status != call.Status:
+		return false
+	}
+	return !f.given.Has("path") || f.matchesPath(call)
+}
+
+// matchesPath matches a call on a known route in either spelling, as a role does, and any other call as it was sent.
+func (f callFilter) matchesPath(call *trace.Call) bool {
+	sent, err := tenantmatch.ParsePath(call.Path)
+	if err != nil {
+		return false
+	}
+	spellings := f.spellings[call.PathTemplate]
+	for _, spelling := range spellings {
+		segments := strings.Split(spelling, "/")[1:]
+		if len(segments) != len(sent.Segments) {
+			continue
+		}
+		var ids []string
+		for i, segment := range segments {
+			if strings.HasPrefix(segment, "{") {
+				ids = append(ids, sent.Segments[i])
+			}
+		}
+		return slices.ContainsFunc(spellings, func(template string) bool { return f.path.Matches(template, ids) })
+	}
+	return f.path.Matches(strings.Repeat("/{}", len(sent.Segments)), sent.Segments)
+}
