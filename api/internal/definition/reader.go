@@ -137,21 +137,19 @@ func (r *reader) resolve(ref *parsetree.Node) (target *parsetree.Node, problem s
 	if ref == nil {
 		return nil, ""
 	}
-	fail := func(cause string) (*parsetree.Node, string) {
-		return nil, "the $ref " + safetext.Quote(ref.Text) + " " + cause
-	}
+	describe := func(cause string) string { return "the $ref " + safetext.Quote(ref.Text) + " " + cause }
 	pointer, isLocal := strings.CutPrefix(ref.Text, "#/")
 	if !isLocal {
-		return fail("does not start with #/; nothing is fetched, so bundle the definition into one file")
+		return nil, describe("does not start with #/; nothing is fetched, so bundle the definition into one file")
 	}
 	target = r.file.Root
 	for token := range strings.SplitSeq(pointer, "/") {
 		if target = r.step(target, token); target == nil {
-			return fail("names nothing in this file")
+			return nil, describe("names nothing in this file")
 		}
 	}
 	if target.Kind != parsetree.Map {
-		return fail("names " + target.Kind.String() + ", and must name an object")
+		return nil, describe("names " + target.Kind.String() + ", and must name an object")
 	}
 	return target, ""
 }
