@@ -77,7 +77,13 @@ func exactly(names ...string) cobra.PositionalArgs {
 	}
 }
 
+// releaseVersion is set by the linker; see .goreleaser.yaml.
+var releaseVersion string
+
 func version() string {
+	if releaseVersion != "" {
+		return releaseVersion
+	}
 	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
 		return build.Main.Version
 	}
