@@ -21,7 +21,7 @@ var commandBlock = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```(?:text|yaml
 var startsAServer = regexp.MustCompile(`^(cloudapi serve|go run \./cmd/cloudapi(\n| serve))`)
 
 // notFollowed starts the commands that would run these tests again, or need what a test may not have.
-var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench|docker |\.ci/run)`)
+var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench|docker |goreleaser |cloudapi run .*-- (mvn|node) |\.ci/run)`)
 
 func TestEveryCommandInTheManualPrintsWhatItsPageShows(t *testing.T) {
 	t.Parallel()

@@ -22,8 +22,16 @@ var errAnsweredNo = errors.New("the answer, already printed, is no")
 // failure is something that went wrong although the command was right.
 type failure struct{ error }
 
+// exitCode ends the program with that code, and prints nothing.
+type exitCode int
+
+func (code exitCode) Error() string { return fmt.Sprintf("exit code %d", int(code)) }
+
 func main() {
 	err := newRootCommand().ExecuteContext(context.Background())
+	if code, ok := errors.AsType[exitCode](err); ok {
+		os.Exit(int(code))
+	}
 	switch {
 	case err == nil:
 		return
@@ -53,7 +61,7 @@ func newRootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see %s --help", err, command.CommandPath())
 	})
 	root.AddCommand(
-		newServeCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
+		newServeCommand(), newRunCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
 		newDataCommand(),
 		&cobra.Command{Use: "demo", Short: "Show each auth rule, by real calls to a private server", Args: cobra.NoArgs, RunE: runDemo},
 		&cobra.Command{

@@ -42,18 +42,20 @@ func newServeCommand() *cobra.Command {
 		Use: "serve", Short: "Run the hub and the API", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return f.serve(command) },
 	}
-	withEnvironment(command, func(flags *pflag.FlagSet) {
-		f.declare(flags)
-		flags.StringVar(&f.logFormat, "log-format", "text", "the log's `format`: text or json")
-		flags.StringVar(&f.logLevel, "log-level", "info", "the lowest `level` to log: debug, info, warn or error")
-		flags.StringVar(&f.tlsCert, "tls-cert", "", "a `PEM` certificate, to serve HTTPS")
-		flags.StringVar(&f.tlsKey, "tls-key", "", "the certificate's `PEM` key")
-		flags.StringSliceVar(&f.corsOrigins, "cors-origin", nil, "an `origin` whose pages may call the hub and the API; repeatable")
-		flags.StringVar(&f.controlToken, "control-token", "", "the `token` that the routes under /sandbox/ need; without it they work on loopback alone")
-		flags.BoolVar(&f.noControl, "no-control", false, "turn the routes under /sandbox/ off, health aside")
-		flags.BoolVar(&f.learn, "learn", false, "let calls past the endpoint and field checks, to suggest a role from them")
-	})
+	withEnvironment(command, f.declare)
 	return command
+}
+
+func (f *serveFlags) declare(flags *pflag.FlagSet) {
+	f.fileFlags.declare(flags)
+	flags.StringVar(&f.logFormat, "log-format", "text", "the log's `format`: text or json")
+	flags.StringVar(&f.logLevel, "log-level", "info", "the lowest `level` to log: debug, info, warn or error")
+	flags.StringVar(&f.tlsCert, "tls-cert", "", "a `PEM` certificate, to serve HTTPS")
+	flags.StringVar(&f.tlsKey, "tls-key", "", "the certificate's `PEM` key")
+	flags.StringSliceVar(&f.corsOrigins, "cors-origin", nil, "an `origin` whose pages may call the hub and the API; repeatable")
+	flags.StringVar(&f.controlToken, "control-token", "", "the `token` that the routes under /sandbox/ need; without it they work on loopback alone")
+	flags.BoolVar(&f.noControl, "no-control", false, "turn the routes under /sandbox/ off, health aside")
+	flags.BoolVar(&f.learn, "learn", false, "let calls past the endpoint and field checks, to suggest a role from them")
 }
 
 func (f *serveFlags) serve(command *cobra.Command) error {
@@ -65,17 +67,9 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range append(repeatedFlags(command), f.warnings...) {
-		config.Logger.Warn(warning)
-	}
-	server, err := sandbox.New(config)
-	if errors.As(err, new(*net.OpError)) {
-		return failure{err}
-	} else if err != nil {
+	server, err := f.start(command, config)
+	if err != nil {
 		return err
-	}
-	if config.DataFile != "" || config.DefinitionsDir != "" {
-		debug.FreeOSMemory() // parsing takes several times the memory that the records keep
 	}
 
 	interrupted, restoreSignals := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
@@ -93,6 +87,22 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 		config.Logger.Warn("stopped", "error", err.Error())
 	}
 	return nil
+}
+
+func (f *serveFlags) start(command *cobra.Command, config sandbox.Config) (*sandbox.Server, error) {
+	for _, warning := range append(repeatedFlags(command), f.warnings...) {
+		config.Logger.Warn(warning)
+	}
+	server, err := sandbox.New(config)
+	if errors.As(err, new(*net.OpError)) {
+		return nil, failure{err}
+	} else if err != nil {
+		return nil, err
+	}
+	if config.DataFile != "" || config.DefinitionsDir != "" {
+		debug.FreeOSMemory() // parsing takes several times the memory that the records keep
+	}
+	return server, nil
 }
 
 func (f *serveFlags) serverConfig(command *cobra.Command, log *logging.Batch) (sandbox.Config, error) {

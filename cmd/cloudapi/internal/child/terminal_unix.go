@@ -1,0 +1,85 @@
+//go:build unix
+
+package child
+
+import (
+	"os"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+	"golang.org/x/term"
+)
+
+// suspendDelay is long enough for a stop signal that this process sends itself to take effect.
+const suspendDelay = 200 * time.Millisecond
+
+// terminal lends the controlling terminal to the command, as a shell does: only its foreground process group may read it.
+type terminal struct {
+	// file is nil if there is no controlling terminal.
+	file *os.File
+	lent bool
+}
+
+func openTerminal() *terminal {
+	file, err := os.OpenFile("/dev/tty", os.O_RDWR, 0)
+	if err != nil {
+		return &terminal{}
+	}
+	return &terminal{file: file}
+}
+
+// lendAtStart starts the command in the foreground. In a pipeline another program, such as a pager,
+// may need the terminal, so there the command gets it only when it tries to use it.
+func (t *terminal) lendAtStart(attributes *syscall.SysProcAttr) {
+	if t.isOurs() && term.IsTerminal(syscall.Stdin) && term.IsTerminal(syscall.Stdout) {
+		attributes.Foreground = true
+		attributes.Ctty = int(t.file.Fd())
+		t.lent = true
+	}
+}
+
+// handleStop continues a command that stopped for want of the terminal. After Ctrl-Z it first suspends
+// this process as well, so that the user's shell gets the terminal back.
+func (t *terminal) handleStop(group int, cause syscall.Signal) {
+	needsTerminal := cause == syscall.SIGTTIN || cause == syscall.SIGTTOU
+	if t.file == nil || !needsTerminal && !t.lent {
+		return // whoever stopped the command will continue it
+	}
+	if !needsTerminal || !t.isOurs() {
+		t.takeBack()
+		send(-syscall.Getpgrp(), syscall.SIGTSTP)
+		time.Sleep(suspendDelay)
+	}
+	if t.isOurs() {
+		t.setForeground(group)
+		t.lent = true
+	}
+	send(-group, syscall.SIGCONT)
+}
+
+func (t *terminal) close() {
+	if t.file != nil {
+		t.takeBack()
+		t.file.Close()
+	}
+}
+
+func (t *terminal) takeBack() {
+	if t.lent {
+		t.setForeground(syscall.Getpgrp())
+		t.lent = false
+	}
+}
+
+func (t *terminal) isOurs() bool {
+	if t.file == nil {
+		return false
+	}
+	foreground, err := unix.IoctlGetInt(int(t.file.Fd()), unix.TIOCGPGRP)
+	return err == nil && foreground == syscall.Getpgrp()
+}
+
+func (t *terminal) setForeground(group int) {
+	_ = unix.IoctlSetPointerInt(int(t.file.Fd()), unix.TIOCSPGRP, group) // it fails only if the terminal or the group is gone
+}
