@@ -61,7 +61,7 @@ func (t *terminal) handleStop(group int, cause syscall.Signal) {
 func (t *terminal) close() {
 	if t.file != nil {
 		t.takeBack()
-		t.file.Close()
+		_ = t.file.Close() // nothing was written to it
 	}
 }
 
