@@ -6,12 +6,15 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 
 // The methods in this file tell the console what this server has loaded.
 
 func (b backend) ExampleBodies() map[string]map[string]string { return b.api.ExampleBodies() }
+
+func (b backend) RecordIndex() (controlapi.RecordIndex, error) { return b.api.RecordIndex() }
 
 // Personas lists the user's own roles, the user's own callers, the sample callers, and last the unauthenticated one.
 func (b backend) Personas() []control.Persona {
@@ -99,22 +102,22 @@ func (b backend) clientPersonas() []control.Persona {
 // userPersonas has the users who have a role or are unrestricted.
 func (b backend) userPersonas() []control.Persona {
 	var personas []control.Persona
-	addUser := func(username, description string) {
+	addUser := func(username, description string, unrestricted bool) {
 		header, _ := b.userContextOf(username) // the user exists
-		personas = append(personas, control.Persona{User: username, Description: description, UserContext: header})
+		personas = append(personas, control.Persona{User: username, Description: description, UserContext: header, Unrestricted: unrestricted})
 	}
 	for _, user := range b.directory.users {
 		switch {
 		case user.Unrestricted && len(user.Roles) == 0:
-			addUser(user.Username, "internal: unrestricted")
+			addUser(user.Username, "internal: unrestricted", true)
 		case user.Unrestricted:
-			addUser(user.Username, "internal: unrestricted, with "+strings.Join(user.Roles, ", "))
+			addUser(user.Username, "internal: unrestricted, with "+strings.Join(user.Roles, ", "), true)
 		case len(user.Roles) > 0:
-			addUser(user.Username, "internal: "+strings.Join(user.Roles, ", "))
+			addUser(user.Username, "internal: "+strings.Join(user.Roles, ", "), false)
 		}
 	}
 	for _, persona := range b.directory.externals {
-		addUser(persona.Username, "external: "+strings.Join(persona.Roles, ", "))
+		addUser(persona.Username, "external: "+strings.Join(persona.Roles, ", "), false)
 	}
 	return personas
 }

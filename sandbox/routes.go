@@ -40,6 +40,9 @@ func (s *Server) newEngine() *gin.Engine {
 	controlRoutes.Match(getOrHead, "/personas", control.Handle(s.control.Personas))
 	controlRoutes.Match(getOrHead, "/endpoints", control.Handle(s.control.Endpoints))
 	controlRoutes.Match(getOrHead, "/access", control.Handle(s.control.Access))
+	controlRoutes.Match(getOrHead, "/types", control.Handle(s.control.Types))
+	controlRoutes.Match(getOrHead, "/records", control.Handle(s.control.Records))
+	controlRoutes.Match(getOrHead, "/record", control.Handle(s.control.Record))
 	for _, path := range control.ConsolePaths() {
 		controlRoutes.Match(getOrHead, path, control.ServeConsole)
 	}

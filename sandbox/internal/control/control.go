@@ -32,6 +32,8 @@ type Backend interface {
 	Personas() []Persona
 	// OwnRolesGrant reports whether one of the user's own roles grants a method on an endpoint, whatever its ids.
 	OwnRolesGrant(method, template string) bool
+	// RecordIndex says which records exist now, and at which paths.
+	RecordIndex() (controlapi.RecordIndex, error)
 	// ClaimIDs returns those of the first claims.
 	ClaimIDs(limit int) []string
 	// ExamplePaths returns, for each endpoint's template, a path with ids that exist.

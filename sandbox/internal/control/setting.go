@@ -16,6 +16,8 @@ type Persona struct {
 	Description string `json:"description"`
 	// UserContext is the GW-User-Context header that names this user.
 	UserContext string `json:"userContext,omitzero"`
+	// Unrestricted is set for a user whom no API role limits.
+	Unrestricted bool `json:"unrestricted,omitzero"`
 	// StartPath, if not empty, is a path that the Role may GET.
 	StartPath string `json:"startPath,omitzero"`
 }

@@ -36,7 +36,7 @@ function update(calls) {
 
 function row(call) {
   const title = `${call.method} ${call.path}`;
-  const click = () => openExplanation(title, explanation(call), h("h3", {}, "Log line"), block(logLine(call)));
+  const click = () => openExplanation(title, explanation(call), sentRequest(call), h("h3", {}, "Log line"), block(logLine(call)));
   const searched = [call.clientId, call.sub, call.user, call.sessionUser, title, call.status, call.reason, call.correlationId,
     ...(call.lenient ?? []), ...(call.byPart ?? []).map((part) => part.uri)];
   return h("tr", { click, "data-search": searched.join(" ").toLowerCase(), "data-failed": call.status >= 400 },
@@ -45,6 +45,18 @@ function row(call) {
     h("td", { class: "code call" }, h("button", { type: "button" }, breakable(title)), call.parts && h("span", { class: "faint" }, ` (${call.parts} ${call.parts === 1 ? "part" : "parts"})`)),
     [call.clientId, call.user, call.sessionUser].map((name) => h("td", {}, name || "–")),
     h("td", { class: "number faint" }, call.elapsedTimeMs.toFixed(1)));
+}
+
+function sentRequest({ request }) {
+  if (!request) return "";
+  const headers = Object.entries(request.headers ?? {}).map(([name, value]) => `${name}: ${value}`);
+  const hasBody = "body" in request;
+  return h("div", { id: "sent-request" },
+    request.query && [h("h3", {}, "Request query"), block(request.query)],
+    headers.length > 0 && [h("h3", {}, "Request headers"), block(headers.join("\n"))],
+    (hasBody || request.bodyBytes > 0) && h("h3", {}, "Request body"),
+    hasBody && block(JSON.stringify(request.body, null, 2)),
+    !hasBody && request.bodyBytes > 0 && h("p", {}, `${request.bodyBytes} bytes. Only a JSON body of up to 16 KiB is recorded.`));
 }
 
 function applyFilter() {

@@ -1,6 +1,6 @@
 // The control routes. The control token is kept in memory alone.
 
-import { byId } from "./dom.js";
+import { byId, parseJSON } from "./dom.js";
 
 let controlToken = "";
 let asking = null;
@@ -20,18 +20,24 @@ function askForToken() {
   return asking;
 }
 
-export async function control(route, body) {
+// controlResponse returns a successful response, whose body is not read yet.
+export async function controlResponse(route, body) {
   for (;;) {
     const response = await fetch(route, {
       method: body ? "POST" : "GET",
       headers: controlToken ? { Authorization: `Bearer ${controlToken}` } : {},
       body: body && JSON.stringify(body),
     });
+    if (response.ok) return response;
     const reply = await response.json();
-    if (response.ok) return reply;
     if (response.status !== 401) throw new Error(reply.error);
     await askForToken();
   }
+}
+
+export async function control(route, body) {
+  const response = await controlResponse(route, body);
+  return parseJSON(await response.text());
 }
 
 // setting has the server's personas, app and leniencies. It is loaded again for each view, because role files can change.

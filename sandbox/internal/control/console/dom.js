@@ -32,6 +32,21 @@ export const card = (title, ...children) => h("div", { class: "card" }, h("h2", 
 // block is preformatted text that the keyboard can scroll.
 export const block = (text) => h("pre", { tabindex: 0 }, text);
 
+// replaceOptions keeps the selection if it is still offered.
+export function replaceOptions(select, options) {
+  const before = select.value;
+  select.replaceChildren(...options);
+  if (options.some(({ value }) => value === before)) select.value = before;
+}
+
+// parseJSON keeps the digits of a number that is too long for JavaScript, so that JSON.stringify shows what was sent.
+export function parseJSON(text) {
+  return JSON.parse(text, (_, value, context) => {
+    const isRounded = typeof value === "number" && context?.source.length > 15 && context.source !== String(value);
+    return isRounded ? JSON.rawJSON(context.source) : value;
+  });
+}
+
 // breakable lets a path wrap after its slashes, and nowhere else.
 export const breakable = (path) => path.split(/(?<=\/)/).flatMap((part) => [h("span", { class: "unbroken" }, part), h("wbr", {})]);
 

@@ -1,6 +1,7 @@
 import { showAccess } from "./access.js";
 import { showCalls } from "./calls.js";
 import { control, loadSetting } from "./control.js";
+import { showData } from "./data.js";
 import { byId, notify, reporting } from "./dom.js";
 import { showToken } from "./token.js";
 import { showTry } from "./try.js";
@@ -10,6 +11,7 @@ const views = new Map([
   ["try", showTry],
   ["access", showAccess],
   ["calls", showCalls],
+  ["data", showData],
   ["token", showToken],
 ]);
 

@@ -1,7 +1,7 @@
 // Try a call: sends a real request, and shows everything about it.
 
 import { callerOf, control, keyOf, nameOf, root, setting } from "./control.js";
-import { block, bringIntoView, byId, card, h, notify, reporting } from "./dom.js";
+import { block, bringIntoView, byId, card, h, notify, parseJSON, replaceOptions, reporting } from "./dom.js";
 import { endpointAt, exampleBody, loadEndpoints } from "./endpoints.js";
 import { explanation, logLine } from "./explanation.js";
 import { offeredScenarios, personaNamed } from "./scenarios.js";
@@ -40,13 +40,6 @@ function showCallers() {
   replaceOptions(byId("persona"), callers);
   const users = setting.personas.filter((persona) => persona.userContext).map((persona) => option(persona));
   replaceOptions(byId("context"), [h("option", { value: "" }, "none"), ...users]);
-}
-
-// replaceOptions keeps the selection if it is still offered.
-function replaceOptions(select, options) {
-  const before = select.value;
-  select.replaceChildren(...options);
-  if (options.some(({ value }) => value === before)) select.value = before;
 }
 
 const chosenOperation = () => `${byId("method").value} ${endpointAt(byId("path").value)?.templates[0]}`;
@@ -125,7 +118,7 @@ function responseCard(response, text, hiddenFields = []) {
     h("div", { id: "response", class: hidden ? "beside" : "" }, block(text ? pretty(text) : "(no body)"), hidden));
 }
 
-const pretty = (json) => JSON.stringify(JSON.parse(json), null, 2);
+const pretty = (json) => JSON.stringify(parseJSON(json), null, 2);
 
 function decoded(base64) {
   const bytes = Uint8Array.from(atob(base64.replaceAll("-", "+").replaceAll("_", "/")), (character) => character.charCodeAt(0));

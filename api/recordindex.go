@@ -1,0 +1,15 @@
+package api
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/browse"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+)
+
+// RecordIndex says which records exist now, and at which paths. It is for package sandbox.
+func (a *API) RecordIndex() (controlapi.RecordIndex, error) {
+	index, err := browse.New(a.pipeline.Catalogue, a.config.Store)
+	if err != nil {
+		return nil, err
+	}
+	return index, nil
+}
