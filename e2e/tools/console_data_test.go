@@ -92,7 +92,8 @@ func TestDataRoutesGiveEachRecordPathsThatReadIt(t *testing.T) {
 			for _, record := range page.Records {
 				seen[record.ID] = true
 				place := controlReply[controlapi.RecordPlace](s, "record?type="+record.Type+"&id="+url.QueryEscape(record.ID))
-				equal(t, record.Type+" "+record.ID+" has a path", len(place.Paths) > 0, true)
+				isUnverifiedPolicy := record.Label == "UV-5005" // its only endpoint is a POST
+				equal(t, record.Type+" "+record.ID+" has a path", len(place.Paths) > 0, !isUnverifiedPolicy)
 				for _, path := range place.Paths {
 					contains(t, s.call(token, "GET "+path, "", 200), asJSON(record.ID))
 				}

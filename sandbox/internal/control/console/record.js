@@ -69,7 +69,7 @@ async function read() {
   const thisRead = ++latestRead;
   byId("view-result").replaceChildren(); // one caller's response must never be shown under another's name
   if (byId("view-form").hidden) {
-    byId("view-result").append(hint("No endpoint has a GET for this record, so no caller can read it. The export has its values."));
+    byId("view-result").append(hint("This record has no GET path of its own. The export has its values."));
     return;
   }
   const content = await get(byId("view-path").value).then(describe).catch((error) => hint(error.message));
