@@ -33,7 +33,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit,uploads,expansion,memory,go", "the `parts` to run")
+	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit,generate,uploads,expansion,memory,go", "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
@@ -77,6 +77,7 @@ func (b *bench) run(names []string) (err error) {
 		"constraints": b.compareConstraints,
 		"review":      b.compareReview,
 		"audit":       b.compareAudit,
+		"generate":    b.watchGenerate,
 		"uploads":     b.watchUploads,
 		"expansion":   b.watchExpansion,
 		"memory":      b.watchMemory,

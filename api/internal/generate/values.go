@@ -1,0 +1,299 @@
+package generate
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/cloudapi/cloudapi/api/internal/constraint"
+	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/field"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+)
+
+const (
+	// Below optionalDepth, an object has only its required members. Nothing is below maxDepth.
+	optionalDepth = 4
+	maxDepth      = 12
+	// A record is tried maxAttempts times. The later half of the attempts has only the required fields.
+	maxAttempts = 40
+	// maxNodes limits the values of one record, for schemas that require many objects inside each other.
+	maxNodes = 100_000
+)
+
+// values makes the attributes of one record at a time.
+type values struct {
+	*generator
+	random       rand.PCG
+	record       *record
+	person       person
+	onlyRequired bool
+	// missing is the last required field for which there was no value.
+	missing string
+	// nodes are reused for each record.
+	nodes []*parsetree.Node
+	used  int
+}
+
+// slot is a place for a value. property is nil where no definition describes it.
+type slot struct {
+	name, holder string
+	kind         field.Type
+	property     *definition.Property
+	isRequired   bool
+	depth        int
+}
+
+// attributesOf returns a tree that is valid until the next call.
+func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error) {
+	v.record = r
+	v.random.Seed(uint64(r.key), 0)
+	for attempt := range maxAttempts {
+		v.used = 0
+		v.onlyRequired = attempt >= maxAttempts/2
+		v.person = v.newPerson()
+		attributes = v.members(r.of.fields, r.of.shape, slot{name: r.of.table})
+		if attributes == nil {
+			err = errors.New("no valid value was found for the required field " + v.missing)
+			continue
+		}
+		attributes.Items = slices.Insert(attributes.Items, 0, v.ownMembers(r)...)
+		if err = v.check(r.of.shape, attributes); err == nil {
+			return attributes, nil
+		}
+	}
+	return nil, err
+}
+
+// check returns the first constraint of a definition that an object breaks.
+func (v *values) check(shape *definition.Shape, object *parsetree.Node) error {
+	operation := constraint.Operation{Body: shape}
+	faults, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users})
+	if all := append(faults, violations...); len(all) > 0 {
+		return errors.New(all[0].Path + " " + all[0].Message)
+	}
+	return nil
+}
+
+// members returns an object with values for these fields, or nil if a required one can have none. shape may be nil.
+func (v *values) members(fields []*field.Field, shape *definition.Shape, of slot) *parsetree.Node {
+	subtype, discriminator := v.chooseSubtype(fields, shape)
+	object := v.object()
+	for _, f := range fields {
+		next := slot{name: f.Name, holder: of.name, kind: f.Type, property: shape.Property(f.Name), depth: of.depth + 1}
+		next.isRequired = f.Is(field.Required)
+		if subtype != "" && f.Name == discriminator {
+			object.Items = append(object.Items, named(f.Name, v.code(f.Type, subtype)))
+			continue
+		}
+		if !next.narrowTo(shape, subtype) || !next.isRequired && v.leavesOut(f, next) {
+			continue
+		}
+		if value := v.value(next); value != nil {
+			object.Items = append(object.Items, named(f.Name, value))
+		} else if next.isRequired {
+			v.missing = f.Name
+			return nil
+		}
+	}
+	return object
+}
+
+// leavesOut decides on an optional field. One time in ten it is left out, as in real data.
+func (v *values) leavesOut(f *field.Field, s slot) bool {
+	isAnchor := s.depth == 1 && v.record.isAnchor(f.Name)
+	switch {
+	case isAnchor:
+		return v.record.parent != nil
+	case v.onlyRequired, s.depth > optionalDepth, f.Is(field.Computed), f.Default != nil && f.Name != "accountHolder":
+		return true
+	}
+	return !slices.Contains(alwaysFilled, f.Name) && v.below(10) == 0
+}
+
+// chooseSubtype returns "" for an object that has no subtypes.
+func (v *values) chooseSubtype(fields []*field.Field, shape *definition.Shape) (subtype, discriminator string) {
+	discriminator = contactSubtype
+	if shape != nil && shape.Discriminator != "" {
+		discriminator = shape.Discriminator
+	}
+	index := slices.IndexFunc(fields, func(f *field.Field) bool { return f.Name == discriminator })
+	if index < 0 {
+		return "", ""
+	}
+	names := knownCodes(fields[index].Type)
+	if enum := enumOf(shape.Property(discriminator)); len(enum) > 0 {
+		names = enum
+	}
+	if own := subtypesOf(shape); len(own) > 0 {
+		allowed := slices.DeleteFunc(slices.Clone(own), func(name string) bool { return !slices.Contains(names, name) })
+		if len(allowed) > 0 {
+			names = allowed
+		} else if len(names) == 0 || shape.Subtypes != nil {
+			names = own
+		}
+	}
+	if len(names) == 0 && discriminator == contactSubtype {
+		names = []string{"Person", "Company"}
+	}
+	return v.pick(names), discriminator
+}
+
+func subtypesOf(shape *definition.Shape) []string {
+	if shape == nil {
+		return nil
+	}
+	if shape.Subtypes != nil {
+		return slices.Sorted(maps.Keys(shape.Subtypes))
+	}
+	var names []string
+	for i := range shape.Properties {
+		if own := shape.Properties[i].Subtypes; own != nil {
+			names = append(names, own.Names...)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// narrowTo applies what a subtype says of the slot. It reports false if the slot belongs to another subtype.
+func (s *slot) narrowTo(shape *definition.Shape, subtype string) bool {
+	if s.property == nil {
+		return s.isRequired || !slices.Contains(notInContact[subtype], s.name)
+	}
+	if chosen := shape.Subtypes[subtype]; chosen != nil {
+		own := chosen.Property(s.name)
+		if own == nil {
+			return false
+		}
+		if _, isUnion := s.kind.(*field.Union); isUnion {
+			s.kind = typeOf(own, 0)
+		}
+		s.property = own
+	}
+	if flat := s.property.Subtypes; flat != nil && subtype != "" {
+		isOwn := slices.Contains(flat.Names, subtype)
+		s.isRequired = s.isRequired || isOwn && flat.IsRequired
+		return isOwn || s.isRequired
+	}
+	s.isRequired = s.isRequired || s.property.IsRequired() || s.property.Required
+	return s.isRequired || !slices.Contains(notInContact[subtype], s.name)
+}
+
+// value returns nil if it finds none.
+func (v *values) value(s slot) *parsetree.Node {
+	if s.depth > maxDepth || v.used > maxNodes {
+		return nil
+	}
+	if s.name == "primaryCheckToWrite" && s.kind.Kind() == field.MoneyKind {
+		s.kind = checkType(s.property)
+	}
+	switch kind := s.kind.(type) {
+	case field.Nested:
+		return v.nested(kind, s)
+	case field.List:
+		return v.list(kind, s)
+	case field.Map:
+		if entry := v.value(s.item(kind.Item.Type)); entry != nil {
+			return v.object(named(v.pick(nouns), entry))
+		}
+		return v.object()
+	case *field.Union:
+		return v.alternative(kind, s)
+	}
+	if s.kind.Kind() == field.ReferenceKind {
+		return v.reference(s)
+	}
+	return v.scalar(s)
+}
+
+func (s slot) item(kind field.Type) slot {
+	s.kind = kind
+	s.depth++
+	if s.property != nil {
+		s.property = s.property.Shape.Item
+	}
+	return s
+}
+
+func (v *values) nested(kind field.Nested, s slot) *parsetree.Node {
+	var shape *definition.Shape
+	if s.property != nil {
+		shape = s.property.Shape
+	}
+	object := v.members(kind.Fields, shape, s)
+	if object != nil && len(object.Items) == 0 && !s.isRequired {
+		return nil
+	}
+	return object
+}
+
+func (v *values) list(kind field.List, s slot) *parsetree.Node {
+	least, most := countLimits(s.property, "minItems", "maxItems")
+	list := v.node(parsetree.List, "")
+	for range min(max(1+v.below(2), least), most) {
+		item := v.value(s.item(kind.Item.Type))
+		if item == nil {
+			break
+		}
+		isSame := func(other *parsetree.Node) bool { return isEqual(item, other) }
+		if len(list.Items) < least || !slices.ContainsFunc(list.Items, isSame) {
+			list.Items = append(list.Items, item)
+		}
+	}
+	if len(list.Items) < least || len(list.Items) == 0 && !s.isRequired {
+		return nil
+	}
+	return list
+}
+
+func isEqual(a, b *parsetree.Node) bool {
+	return a.Key == b.Key && a.Text == b.Text && slices.EqualFunc(a.Items, b.Items, isEqual)
+}
+
+func (v *values) alternative(union *field.Union, s slot) *parsetree.Node {
+	first := v.below(len(union.Alternatives))
+	for i := range union.Alternatives {
+		index := (first + i) % len(union.Alternatives)
+		next := s
+		next.kind = union.Alternatives[index].Type
+		next.depth++
+		if s.property != nil && index < len(s.property.Shape.Alternatives) {
+			next.property = &s.property.Shape.Alternatives[index]
+		}
+		if value := v.value(next); value != nil {
+			return value
+		}
+	}
+	return nil
+}
+
+// typeOf describes a value for which the model has no type of its own. An object has only the members that it needs.
+func typeOf(p *definition.Property, depth int) field.Type {
+	if depth > maxDepth {
+		return field.JSON{}
+	}
+	switch p.Shape.Kind {
+	case definition.Typekey:
+		return &field.Typelist{Name: p.Typelist}
+	case definition.Money:
+		return field.Money{}
+	case definition.Reference:
+		return field.Link{To: p.Target}
+	case definition.List:
+		return field.ListOf(typeOf(p.Shape.Item, depth+1))
+	case definition.Union:
+		return typeOf(&p.Shape.Alternatives[0], depth+1)
+	case definition.Object:
+		var fields []*field.Field
+		for i := range p.Shape.Properties {
+			if member := &p.Shape.Properties[i]; member.IsRequired() || slices.Contains(checkMembers, member.Name) {
+				fields = append(fields, &field.Field{Name: member.Name, Type: typeOf(member, depth+1), Flags: field.Required})
+			}
+		}
+		return field.Nested{Table: field.NewTable("", fields...)}
+	}
+	return cmp.Or[field.Type](constraint.ScalarType(p.Shape.Kind), field.JSON{IsObject: p.Shape.Kind.IsObject()})
+}

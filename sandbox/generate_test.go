@@ -1,0 +1,237 @@
+package sandbox_test
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/cloudapi/cloudapi/sandbox"
+)
+
+var generateFolders = []string{"", "../docs/examples/definitions", "../e2e/testdata/definitions/swagger", "../e2e/testdata/definitions/openapi"}
+
+// quietConfig returns a config, and the warnings that are logged with it.
+func quietConfig(t *testing.T, definitions string) (sandbox.Config, *bytes.Buffer) {
+	t.Helper()
+	warnings := &bytes.Buffer{}
+	config := sandbox.Config{DefinitionsDir: definitions, AssumePublic: true, Offline: true}
+	config.Logger = slog.New(slog.NewTextHandler(warnings, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	var err error
+	if config.Definitions, err = config.LoadDefinitions(); err != nil {
+		t.Fatal(err)
+	}
+	return config, warnings
+}
+
+func generated(t *testing.T, config sandbox.Config, options sandbox.GenerateOptions) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	if err := sandbox.GenerateData(&out, config, options); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func serverOn(t *testing.T, config sandbox.Config, data []byte) *sandbox.Server {
+	t.Helper()
+	config.Data = data
+	server, err := sandbox.New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = server.Close(context.Background()) })
+	return server
+}
+
+// The loader refuses a reference to another root's record, and warns of a broken constraint.
+func TestGeneratedDataIsRepeatableAndLoadsWithNoWarning(t *testing.T) {
+	for _, folder := range generateFolders {
+		config, warnings := quietConfig(t, folder)
+		for _, format := range []string{"json", "yaml"} {
+			options := sandbox.GenerateOptions{Count: 5, Seed: 1, Format: format}
+			data := generated(t, config, options)
+			if !bytes.Equal(data, generated(t, config, options)) {
+				t.Errorf("%s, %s: one seed gave two files", folder, format)
+			}
+			options.Seed++
+			if bytes.Equal(data, generated(t, config, options)) {
+				t.Errorf("%s, %s: two seeds gave one file", folder, format)
+			}
+			serverOn(t, config, data)
+
+			onTop := config
+			onTop.Data = data
+			options.Seed--
+			serverOn(t, config, generated(t, onTop, options))
+		}
+		if warnings.Len() > 0 {
+			t.Errorf("%s: %s", folder, warnings)
+		}
+	}
+}
+
+func TestGeneratedDataFillsEveryListBelowARoot(t *testing.T) {
+	for _, folder := range generateFolders {
+		config, _ := quietConfig(t, folder)
+		data := generated(t, config, sandbox.GenerateOptions{Count: 2})
+		config.Learn = true // no sample role has the kites
+		reader := listReader{server: serverOn(t, config, data)}
+		reader.signIn(t)
+		checked := 0
+		for _, endpoint := range config.Definitions.Catalogue().Endpoints {
+			if !strings.Contains(endpoint.Path, "{") || strings.HasSuffix(endpoint.Path, "}") {
+				continue
+			}
+			for _, path := range reader.expand(endpoint.Path) {
+				if ids, isList := reader.ids(path); isList && len(ids) == 0 {
+					t.Errorf("%s: %s is empty", folder, path)
+				} else if isList {
+					checked++
+				}
+			}
+		}
+		if checked < 80 {
+			t.Errorf("%s: only %d lists were read", folder, checked)
+		}
+	}
+}
+
+type listReader struct {
+	server *sandbox.Server
+	token  string
+}
+
+func (r *listReader) signIn(t *testing.T) {
+	t.Helper()
+	request := httptest.NewRequest(http.MethodPost, r.server.TokenURL, strings.NewReader("grant_type=client_credentials"))
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	request.SetBasicAuth("acme_fullaccess", "sandbox-secret")
+	response := httptest.NewRecorder()
+	r.server.ServeHTTP(response, request)
+	var body struct {
+		Token string `json:"access_token"`
+	}
+	if err := json.Unmarshal(response.Body.Bytes(), &body); err != nil || body.Token == "" {
+		t.Fatal(response.Body)
+	}
+	r.token = body.Token
+}
+
+func (r *listReader) ids(path string) (ids []string, isList bool) {
+	request := httptest.NewRequest(http.MethodGet, r.server.URL+"/rest"+path, nil)
+	request.Header.Set("Authorization", "Bearer "+r.token)
+	response := httptest.NewRecorder()
+	r.server.ServeHTTP(response, request)
+	var body struct {
+		Data []struct{ Attributes struct{ ID string } }
+	}
+	if response.Code != http.StatusOK || json.Unmarshal(response.Body.Bytes(), &body) != nil {
+		return nil, false
+	}
+	for _, element := range body.Data {
+		ids = append(ids, element.Attributes.ID)
+	}
+	return ids, true
+}
+
+// expand returns a template's paths, with the ids that the lists on the way have.
+func (r *listReader) expand(template string) (paths []string) {
+	list, rest, hasParameter := strings.Cut(template, "/{")
+	if !hasParameter {
+		return []string{template}
+	}
+	_, rest, _ = strings.Cut(rest, "}")
+	ids, _ := r.ids(list)
+	for _, id := range ids {
+		paths = append(paths, r.expand(list+"/"+id+rest)...)
+	}
+	return paths
+}
+
+// crateDefinition returns a folder with one API, whose crates have these properties.
+func crateDefinition(t *testing.T, required, properties string) string {
+	t.Helper()
+	text := `{"swagger":"2.0","info":{"title":"Crates","version":"1"},"basePath":"/rest/crate/v1","paths":{"/crates":{"get":{
+		"responses":{"200":{"description":"","schema":{"$ref":"#/definitions/CrateList"}}}}}},"definitions":{
+		"CrateList":{"type":"object","properties":{"data":{"type":"array","items":{"$ref":"#/definitions/CrateData"}}}},
+		"CrateData":{"type":"object","properties":{"attributes":{"$ref":"#/definitions/Crate"}}},
+		"Part":{"type":"object","properties":{"size":{"type":"integer"},"inner":{"$ref":"#/definitions/Part"}}},
+		"Crate":{"type":"object","required":[` + required + `],"properties":{"id":{"type":"string","readOnly":true},` + properties + `}}}}`
+	folder := t.TempDir()
+	if err := os.WriteFile(filepath.Join(folder, "crate.json"), []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return folder
+}
+
+func TestGeneratedValuesObeyTheirLimits(t *testing.T) {
+	config, warnings := quietConfig(t, crateDefinition(t, `"serial","short","long","weight","colour","tags","taxId","email","phone"`, `
+		"serial":{"type":"string","pattern":"^[A-Z]{2}-\\d{4}$"}, "short":{"type":"string","maxLength":2},
+		"long":{"type":"string","minLength":50}, "weight":{"type":"integer","minimum":700,"maximum":709},
+		"colour":{"type":"string","enum":["red","blue"]}, "tags":{"type":"array","minItems":4,"items":{"type":"boolean"}},
+		"taxId":{"type":"string"}, "email":{"type":"string"}, "phone":{"type":"string"},
+		"never":{"type":"string","pattern":"^a\\bb$"}, "part":{"$ref":"#/definitions/Part"}`))
+	data := generated(t, config, sandbox.GenerateOptions{Count: 30})
+	for _, pattern := range []string{
+		`"serial":"[A-Z]{2}-\d{4}"`, `"short":"[^"]{1,2}"`, `"long":"[^"]{50,}"`, `"weight":70\d\b`, `"colour":"(red|blue)"`,
+		`"tags":\[(\w+,){3}\w+\]`, `"taxId":"900-`, `"email":"[^"]+@example\.com"`, `"phone":"\d{3}-555-01\d\d"`,
+	} {
+		if found := regexp.MustCompile(`/crates".*`+pattern).FindAll(data, -1); len(found) != 30 {
+			t.Errorf("%d of 30 crates match %s", len(found), pattern)
+		}
+	}
+	if bytes.Contains(data, []byte(`"never"`)) || !bytes.Contains(data, []byte(`"inner"`)) {
+		t.Error("want no value for an impossible pattern, and some parts inside parts")
+	}
+	if serverOn(t, config, data); warnings.Len() > 0 {
+		t.Error(warnings)
+	}
+}
+
+func TestGenerateWarnsOfACollectionThatItCannotFill(t *testing.T) {
+	config, warnings := quietConfig(t, crateDefinition(t, `"never"`, `"never":{"type":"string","pattern":"^a\\bb$"}`))
+	serverOn(t, config, generated(t, config, sandbox.GenerateOptions{Count: 2}))
+	if !strings.Contains(warnings.String(), "/crate/v1/crates gets no records: no valid value was found for the required field never") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+func TestGenerateGivesChildrenToARootThatHasNoID(t *testing.T) {
+	config, _ := quietConfig(t, "")
+	config.Data = []byte(`{"policies":[{"policyNumber":"GP-000001"}],"claims":[{"policyNumber":"GP-000001","lossDate":"2025-01-01"}]}`)
+	data := generated(t, config, sandbox.GenerateOptions{Count: 1})
+	claim := regexp.MustCompile(`"id":"(gen:\w+)","policyNumber":"GP-000001","lossDate"`).FindSubmatch(data)
+	if claim == nil || !bytes.Contains(data, []byte("/claims/"+string(claim[1])+"/notes")) {
+		t.Fatalf("the claim has no id, or no notes: %s", data)
+	}
+	serverOn(t, config, data)
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
+
+func TestGenerateReportsBadOptionsAndAnUnwritableOutput(t *testing.T) {
+	config, _ := quietConfig(t, "")
+	for _, options := range []sandbox.GenerateOptions{{Count: -1}, {Count: sandbox.MaxGenerateCount + 1}, {Format: "xml"}} {
+		var out bytes.Buffer
+		err := cmp.Or(sandbox.GenerateData(&out, config, options), errors.New("no error"))
+		if !strings.Contains(err.Error(), "must be") || out.Len() > 0 {
+			t.Errorf("%+v: %v, and %d bytes", options, err, out.Len())
+		}
+	}
+	if err := sandbox.GenerateData(fullDisk{}, config, sandbox.GenerateOptions{}); !errors.Is(err, io.ErrShortWrite) {
+		t.Errorf("an unwritable output gave %v", err)
+	}
+}
