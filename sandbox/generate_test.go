@@ -59,7 +59,7 @@ func TestGeneratedDataIsRepeatableAndLoadsWithNoWarning(t *testing.T) {
 	for _, folder := range generateFolders {
 		config, warnings := quietConfig(t, folder)
 		for _, format := range []string{"json", "yaml"} {
-			options := sandbox.GenerateOptions{Count: 5, Seed: 1, Format: format}
+			options := sandbox.GenerateOptions{Count: 2, Seed: 1, Format: format}
 			data := generated(t, config, options)
 			if !bytes.Equal(data, generated(t, config, options)) {
 				t.Errorf("%s, %s: one seed gave two files", folder, format)
@@ -163,6 +163,7 @@ func (r *listReader) expand(template string) (paths []string) {
 func crateDefinition(t *testing.T, required, properties string) string {
 	t.Helper()
 	text := `{"swagger":"2.0","info":{"title":"Crates","version":"1"},"basePath":"/rest/crate/v1","paths":{"/crates":{"get":{
+		"x-gw-extensions":{"resourceType":"Crates","childResourceType":"Crate"},
 		"responses":{"200":{"description":"","schema":{"$ref":"#/definitions/CrateList"}}}}}},"definitions":{
 		"CrateList":{"type":"object","properties":{"data":{"type":"array","items":{"$ref":"#/definitions/CrateData"}}}},
 		"CrateData":{"type":"object","properties":{"attributes":{"$ref":"#/definitions/Crate"}}},

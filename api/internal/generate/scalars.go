@@ -149,7 +149,7 @@ func (v *values) moment(name string) time.Time {
 // withinLimits returns a candidate, or "". Each attempt departs further from the plausible value.
 func (v *values) withinLimits(s slot, attempt int) string {
 	if enum := enumOf(s.property); len(enum) > 0 {
-		if attempt == 0 && len(knownCodes(s.kind)) > 0 {
+		if attempt == 0 { // such as US for a country
 			return v.plausible(s)
 		}
 		return v.pick(enum)
