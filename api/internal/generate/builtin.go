@@ -73,7 +73,9 @@ func checkType(p *definition.Property) field.Type {
 		return typeOf(p, 0)
 	}
 	object := func(members ...*field.Field) field.Type { return field.Nested{Table: field.NewTable("", members...)} }
-	required := func(name string, t field.Type) *field.Field { return &field.Field{Name: name, Type: t, Flags: field.Required} }
+	required := func(name string, t field.Type) *field.Field {
+		return &field.Field{Name: name, Type: t, Flags: field.Required}
+	}
 	lineItem := object(required("transactionAmount", field.Money{}))
 	payment := object(required("lineItems", field.ListOf(lineItem)))
 	return object(required("payTo", field.String{}), required("paymentsToWrite", field.ListOf(payment)))

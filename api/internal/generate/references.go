@@ -117,7 +117,9 @@ func (v *values) outsideReference(typeName string) *parsetree.Node {
 }
 
 // producerCode is the same for an account and its policy.
-func (v *values) producerCode() string { return "GEN-" + strconv.Itoa(1+max(v.record.family.index, 0)%10) }
+func (v *values) producerCode() string {
+	return "GEN-" + strconv.Itoa(1+max(v.record.family.index, 0)%10)
+}
 
 // isAnchor reports whether a field is a reference through which the record gets its root.
 func (r *record) isAnchor(name string) bool {

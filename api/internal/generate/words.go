@@ -79,7 +79,9 @@ func (v *values) openCode(s slot) string {
 	return v.pick([]string{"general", "standard", "other"})
 }
 
-func isTaxID(name string) bool { return containsAny(name, "taxid", "fein") || strings.HasPrefix(name, "ssn") }
+func isTaxID(name string) bool {
+	return containsAny(name, "taxid", "fein") || strings.HasPrefix(name, "ssn")
+}
 
 func isPhone(name, holder string) bool {
 	isInPhone := (name == "number" || name == "displayname") && containsAny(strings.ToLower(holder), "phone", "fax")
