@@ -27,7 +27,7 @@ func named(name string, node *parsetree.Node) *parsetree.Node {
 
 // below returns a number from 0 to limit-1. It uses only PCG's own output, which no Go release changes.
 func (v *values) below(limit int) int {
-	return int(v.random.Uint64()>>33) % max(limit, 1) //nolint:gosec // 31 bits fit
+	return int(v.random.Uint64()>>33) % max(limit, 1)
 }
 
 // pick returns "" from an empty list.

@@ -100,7 +100,7 @@ func (g *generator) grow(parent *record) {
 		if room <= 0 || of.isDropped {
 			continue
 		}
-		for n := range 1 + int(own>>33)%room { //nolint:gosec // 31 bits fit
+		for n := range 1 + int(own>>33)%room {
 			g.add(parent, &record{of: of, key: own.at(n), id: own.at(n).id(), isNew: true})
 		}
 	}

@@ -70,7 +70,7 @@ func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error)
 func (v *values) check(shape *definition.Shape, object *parsetree.Node) error {
 	operation := constraint.Operation{Body: shape}
 	faults, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users})
-	if all := append(faults, violations...); len(all) > 0 {
+	if all := slices.Concat(faults, violations); len(all) > 0 {
 		return errors.New(all[0].Path + " " + all[0].Message)
 	}
 	return nil
