@@ -35,6 +35,7 @@ func (s *Server) newEngine() *gin.Engine {
 	controlRoutes.POST("/faults", control.HandleBody(s.control.AddFault))
 	controlRoutes.DELETE("/faults", control.Handle(s.control.RemoveFaults))
 	controlRoutes.Match(getOrHead, "/calls", control.Handle(s.control.Calls))
+	controlRoutes.Match(getOrHead, "/data", control.Export(s.exportData))
 	controlRoutes.POST("/explain", control.HandleBody(s.control.Explain))
 	controlRoutes.Match(getOrHead, "/suggest", control.Handle(s.control.Suggest))
 	controlRoutes.Match(getOrHead, "/personas", control.Handle(s.control.Personas))

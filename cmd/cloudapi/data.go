@@ -13,6 +13,6 @@ func newDataCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE:  func(*cobra.Command, []string) error { return errors.New("usage: cloudapi data export, or generate") },
 	}
-	command.AddCommand(newGenerateCommand())
+	command.AddCommand(newExportCommand(), newGenerateCommand())
 	return command
 }

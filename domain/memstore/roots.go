@@ -69,7 +69,9 @@ func (v *view) admitRoot(kind domain.Kind, entity domain.Entity) error {
 		if err != nil {
 			return err
 		}
-		record.PolicyID = policy.ID
+		if !v.namesItsPolicy(record) {
+			record.PolicyID = policy.ID
+		}
 		return nil
 	case *domain.Account:
 		return v.admitAccount(record)
@@ -82,6 +84,15 @@ func (v *view) admitRoot(kind domain.Kind, entity domain.Entity) error {
 		return domain.ErrHidden
 	}
 	return nil
+}
+
+// namesItsPolicy reports whether a new claim says which of the policies with its number it is on, as one in an export may.
+func (v *view) namesItsPolicy(claim *domain.Claim) bool {
+	if !v.scope.All || claim.PolicyID == "" {
+		return false
+	}
+	named, exists := v.state.find(domain.Ref{Table: domain.PolicyTable, ID: claim.PolicyID})
+	return exists && named.entity.(*domain.Policy).Number == claim.PolicyNumber
 }
 
 func (v *view) admitVerified(policy *domain.Policy) error {

@@ -3,6 +3,7 @@ package controlapi
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -43,9 +44,34 @@ func Do[Reply, Request any](ctx context.Context, c Client, method, route string,
 			return reply, err
 		}
 	}
+	isReply := func(answer []byte) bool { return json.Unmarshal(answer, &reply) == nil }
+	_, err = c.send(ctx, method, route, body, isReply)
+	return reply, err
+}
+
+// Export returns the server's data file, or an error unless all of it has arrived.
+func Export(ctx context.Context, c Client) ([]byte, error) {
+	isCutOff := false
+	isComplete := func(answer []byte) bool {
+		var file struct {
+			Counters *None `json:"counters"` // every export ends with them
+		}
+		err := json.Unmarshal(answer, &file)
+		isCutOff = errors.Is(err, io.ErrUnexpectedEOF)
+		return err == nil && file.Counters != nil
+	}
+	data, err := c.send(ctx, http.MethodGet, "data", nil, isComplete)
+	if isCutOff || errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, errors.New("the export was cut off before its end; check the server's log, and try again")
+	}
+	return data, err
+}
+
+// send returns the body of a 200 that isReply accepts.
+func (c Client) send(ctx context.Context, method, route string, body []byte, isReply func([]byte) bool) ([]byte, error) {
 	outgoing, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(c.URL, "/")+"/sandbox/"+route, bytes.NewReader(body))
 	if err != nil {
-		return reply, err
+		return nil, err
 	}
 	outgoing.Header.Set("Content-Type", "application/json")
 	if c.Token != "" {
@@ -53,19 +79,19 @@ func Do[Reply, Request any](ctx context.Context, c Client, method, route string,
 	}
 	response, err := c.HTTP.Do(outgoing)
 	if err != nil {
-		return reply, fmt.Errorf("cannot reach the server: %w", err)
+		return nil, fmt.Errorf("cannot reach the server: %w", err)
 	}
 	defer response.Body.Close()
 	if body, err = io.ReadAll(response.Body); err != nil {
-		return reply, fmt.Errorf("reading the server's answer: %w", err)
+		return nil, fmt.Errorf("reading the server's answer: %w", err)
 	}
 
 	var refusal Error
 	switch {
-	case response.StatusCode == http.StatusOK && json.Unmarshal(body, &reply) == nil:
-		return reply, nil
+	case response.StatusCode == http.StatusOK && isReply(body):
+		return body, nil
 	case json.Unmarshal(body, &refusal) == nil && refusal.Message != "":
-		return reply, &refusal
+		return nil, &refusal
 	}
-	return reply, fmt.Errorf("%s answered with status %d, and not as a cloudapi server does", outgoing.URL.Redacted(), response.StatusCode)
+	return nil, fmt.Errorf("%s answered with status %d, and not as a cloudapi server does", outgoing.URL.Redacted(), response.StatusCode)
 }

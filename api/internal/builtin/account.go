@@ -53,6 +53,7 @@ func accounts(lists *field.Typelists) resource.Declaration {
 		},
 		Section:    "accounts",
 		FileFields: []*field.Field{producerCodes(0)},
+		State:      accountState(),
 		Save:       saveAccount,
 	}
 }

@@ -31,6 +31,7 @@ func activities(lists *field.Typelists) resource.Declaration {
 				list("List activities"), create("Create an activity").WithRule(rule((*domain.Tx).CreateActivity)).WithGuard(resource.GuardsLast)),
 		},
 		Section:     "activities",
+		State:       activityState(),
 		Complete:    completeActivity,
 		NoInclusion: true,
 		Original:    true,

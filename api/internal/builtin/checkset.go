@@ -44,6 +44,7 @@ func checkSets(lists *field.Typelists) resource.Declaration {
 			at(ClaimAPI, claimPath+"/check-sets",
 				list("List check sets"), create("Create a check set").WithRule(rule(createCheckSet)).WithGuard(resource.GuardsFirst)),
 		},
+		State:       checkSetState(),
 		Complete:    completeCheckSet,
 		NoInclude:   true,
 		NoInclusion: true,

@@ -31,6 +31,7 @@ func claims(lists *field.Typelists) resource.Declaration {
 			at(ClaimAPI, claimPath+"/cancel", cancelClaim()),
 		},
 		Section:  "claims",
+		State:    claimState(),
 		Complete: completeClaim,
 		Original: true,
 	}

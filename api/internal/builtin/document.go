@@ -21,6 +21,7 @@ func documents(lists *field.Typelists) resource.Declaration {
 		File:        "contents",
 		Routes:      slices.Concat(documentRoutes(CommonAPI, "/documents"), documentRoutes(ClaimAPI, claimPath+"/documents")),
 		Section:     "documents",
+		State:       documentState(),
 		Complete:    completeDocument,
 		NoInclusion: true,
 		Original:    true,

@@ -37,10 +37,11 @@ func policies(lists *field.Typelists) resource.Declaration {
 				Find:       policyOfClaim,
 			},
 		},
-		Section:    "policies",
-		FileFields: []*field.Field{field.User("underwriter", 0, func(p policy) **domain.User { return &p.Underwriter })},
-		Complete:   completePolicy,
-		Save:       savePolicy,
+		Section:     "policies",
+		FileFields:  []*field.Field{field.User("underwriter", 0, func(p policy) **domain.User { return &p.Underwriter })},
+		NotExported: []string{"primaryInsured", "periodStart", "periodEnd", "account"},
+		Complete:    completePolicy,
+		Save:        savePolicy,
 	}
 }
 

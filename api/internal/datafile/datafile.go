@@ -1,4 +1,4 @@
-// Package datafile loads the data file. Its records are read by the same field tables as request bodies.
+// Package datafile loads and exports the data file. Its records are read by the same field tables as request bodies.
 package datafile
 
 import (
@@ -17,6 +17,8 @@ import (
 
 // maxErrors stops the search for the nearest match from running once for each record of a large file.
 const maxErrors = 20
+
+const recordsKey = "records"
 
 // Target is the server that a file is loaded into.
 type Target struct {
@@ -49,7 +51,7 @@ type entry struct {
 func Load(file *userfile.File, into Target) error {
 	l := loader{Target: into, file: file, sections: map[string][]*parsetree.Node{}, entries: map[*resource.Resource][]entry{}}
 	l.drafter = drafter{catalogue: into.Catalogue, users: into.Users}
-	keys := userfile.Keys{"records": l.readEntries}
+	keys := userfile.Keys{recordsKey: l.readEntries, countersKey: l.readCounters, transactionsKey: l.readTransactionIDs}
 	for _, r := range into.Catalogue.Resources {
 		if section := r.Declared.Section; section != "" {
 			keys[section] = func(node *parsetree.Node) { l.sections[section] = file.List(node) }
@@ -60,6 +62,11 @@ func Load(file *userfile.File, into Target) error {
 	err := into.Store.Write(domain.Everything(), keepingStamps{into.Author}, domain.Commit{}, func(tx *domain.Tx) error {
 		l.tables = tx.Tables
 		l.loadAll()
+		if l.hasCounters {
+			if err := tx.RaiseCounters(l.counters); err != nil {
+				return err
+			}
+		}
 		return file.Err()
 	})
 	if errors.Is(err, domain.ErrStorageFull) {
@@ -70,16 +77,24 @@ func Load(file *userfile.File, into Target) error {
 
 func (l *loader) readEntries(section *parsetree.Node) {
 	items := l.file.List(section)
-	l.entryLabel = labelOf("records", items)
+	l.entryLabel = labelOf(recordsKey, items)
 	for i, item := range items {
 		if l.hasEnoughErrors() {
 			return
 		}
 		errorsBefore := len(l.file.Errors)
 		e := entry{item: item, position: i}
-		if path := l.pathOf(item); path != nil && l.route(&e, path) {
-			of := e.Endpoint.Resource.InFiles()
-			l.entries[of] = append(l.entries[of], e)
+		read, faults := l.drafter.reader.Read(item)
+		l.file.AddFaults(faults)
+		switch {
+		case read == nil || len(faults) > 0:
+		case read.Member("type") != nil && read.Member("path") == nil:
+			l.readTyped(read, typedEntry{item: item, position: i})
+		default:
+			if path := l.pathOf(read); path != nil && l.route(&e, path) {
+				of := e.Endpoint.Resource.InFiles()
+				l.entries[of] = append(l.entries[of], e)
+			}
 		}
 		l.entryLabel.putOn(l.file.Errors[errorsBefore:], i)
 	}
@@ -90,14 +105,10 @@ func (l *loader) readEntries(section *parsetree.Node) {
 func (l *loader) pathOf(item *parsetree.Node) *parsetree.Node {
 	errorsBefore := len(l.file.Errors)
 	var path, attributes *parsetree.Node
-	item, faults := l.drafter.reader.Read(item)
-	l.file.AddFaults(faults)
-	if item != nil {
-		l.file.Object(item, userfile.Keys{
-			"path":       func(node *parsetree.Node) { path = node },
-			"attributes": func(node *parsetree.Node) { attributes = node },
-		})
-	}
+	l.file.Object(item, userfile.Keys{
+		"path":       func(node *parsetree.Node) { path = node },
+		"attributes": func(node *parsetree.Node) { attributes = node },
+	})
 	if len(l.file.Errors) > errorsBefore {
 		return nil
 	}
@@ -163,6 +174,8 @@ func (l *loader) loadAll() {
 	}
 	clear(l.entries)
 	l.loadChildren(children)
+	l.loadQueues()
+	l.failWaitingQueues()
 	l.checkLinks()
 }
 
@@ -194,6 +207,7 @@ func (l *loader) loadChildren(waiting []entry) {
 	depth := func(e entry) int { return len(e.Endpoint.Parents) }
 	slices.SortStableFunc(waiting, func(a, b entry) int { return depth(a) - depth(b) })
 	for {
+		l.loadQueues()
 		before := len(waiting)
 		waiting = slices.DeleteFunc(waiting, l.loadEntry)
 		if len(waiting) == before {

@@ -21,6 +21,10 @@ type draft struct {
 	links    []field.SentLink
 	faults   []parsetree.Error
 	warnings []parsetree.Error
+	// state has the values of the type's Declaration.State.
+	state field.Input
+	// isWithoutParent is set if the file says that the record has no parent, and does not only leave it out.
+	isWithoutParent bool
 }
 
 // drafter makes drafts. It does not look at the store, so it can work ahead.
@@ -44,7 +48,8 @@ func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *parset
 
 func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *parsetree.Node, parent domain.Ref) draft {
 	decoder := field.Decoder{Users: d.users}
-	d.room = decoder.AppendAttributes(d.room[:0], table, attributes, "", true)
+	given, stateNode := splitState(attributes)
+	d.room = decoder.AppendAttributes(d.room[:0], table, given, "", stateNode == nil)
 	faults := decoder.Errors
 	for _, link := range decoder.Links {
 		if link.RefID != "" {
@@ -62,8 +67,14 @@ func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *p
 	record := r.New()
 	record.Meta().SetParent(parent)
 	d.room.Apply(record)
+	var state field.Input
+	if stateNode != nil {
+		if state = d.readState(&decoder, r, stateNode, record); len(decoder.Errors) > 0 {
+			return draft{faults: decoder.Errors}
+		}
+	}
 	r.Anchor(record)
-	return draft{item: attributes, record: record, links: decoder.Links, warnings: decoder.Warnings}
+	return draft{item: attributes, record: record, state: state, links: decoder.Links, warnings: decoder.Warnings}
 }
 
 func faultOf(link field.SentLink, message string) parsetree.Error {

@@ -20,6 +20,11 @@ type loader struct {
 	sections   map[string][]*parsetree.Node
 	entries    map[*resource.Resource][]entry
 	entryLabel label
+	queues     []*queue
+	// byTable is made when the first typed entry is read.
+	byTable     map[string]*resource.Resource
+	counters    domain.Counters
+	hasCounters bool
 
 	drafter drafter
 	tables  domain.Tables
@@ -56,7 +61,6 @@ func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 	l.fillIn(next.record)
 
 	_, _, lookupErr := r.In(l.tables).Get(meta.ID)
-	claimField := r.Field("claim")
 	switch {
 	case lookupErr == nil:
 		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, safetext.Quote(meta.ID))
@@ -64,15 +68,20 @@ func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 		l.file.Failf(next.place("id"), "the id %s could not stand in a path", safetext.Quote(meta.ID))
 	case at.Parent.ID != "" && meta.Parent() != at.Parent:
 		l.file.Failf(next.item, "this %s names another parent than its path does", r.Name)
-	case meta.Parent().ID == "" && r.Loaded == nil && claimField != nil && claimField.Is(field.ReadOnly):
+	case meta.Parent().ID == "" && needsClaim(r) && !next.isWithoutParent:
 		l.file.Failf(next.item, "each %s needs a claim", r.Name)
 	default:
-		if err := l.store(r, next.record, at.Implied); err != nil {
+		if err := l.store(r, next, at.Implied); err != nil {
 			l.explain(next, err)
 		} else if len(next.links) > 0 {
 			l.linking = append(l.linking, linking{r, next.record, next.links})
 		}
 	}
+}
+
+func needsClaim(r *resource.Resource) bool {
+	claim := r.Field("claim")
+	return r.Loaded == nil && claim != nil && claim.Is(field.ReadOnly)
 }
 
 // fillIn gives a record the id, stamps and number that the file leaves out.
@@ -121,7 +130,8 @@ func (l *loader) freeClaimNumber(state string) string {
 	}
 }
 
-func (l *loader) store(r *resource.Resource, record domain.Entity, singletons []resource.Implied) error {
+func (l *loader) store(r *resource.Resource, next draft, singletons []resource.Implied) error {
+	record := next.record
 	for _, singleton := range singletons {
 		l.fillIn(singleton.Record)
 	}
@@ -131,6 +141,12 @@ func (l *loader) store(r *resource.Resource, record domain.Entity, singletons []
 	if complete := r.Declared.Complete; complete != nil {
 		if err := complete(l.tables, record); err != nil {
 			return err
+		}
+	}
+	next.state.Apply(record)
+	if claim, isClaim := record.(*domain.Claim); isClaim && claim.PolicyID != "" {
+		if policy, err := l.tables.PolicyOf(claim); err != nil || policy.Number != claim.PolicyNumber {
+			return errors.New("no policy with this claim's policyNumber has the id in " + stateKey + ".policyId")
 		}
 	}
 	return r.Load(l.tables, record)

@@ -39,6 +39,10 @@ type Declaration struct {
 	Section string
 	// FileFields are attributes that the data file alone knows, or knows otherwise than Fields has them.
 	FileFields []*field.Field
+	// State is what a record holds beside its attributes, and an export must keep.
+	State []*field.Field
+	// NotExported names the Fields that can be set, but whose values follow from other fields.
+	NotExported []string
 	// Complete fills in what a record of the data file leaves out, and may refuse it.
 	Complete func(domain.Tables, domain.Entity) error
 	// Save takes the place of Put for a record of the data file. It may be nil.

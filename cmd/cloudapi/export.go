@@ -1,0 +1,96 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/spf13/cobra"
+
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/userfile/datawriter"
+)
+
+// exportTimeout is longer than the server takes to give up on a response.
+const exportTimeout = 3 * time.Minute
+
+func newExportCommand() *cobra.Command {
+	var server remoteFlags
+	var formatName string
+	command := &cobra.Command{
+		Use:   "export",
+		Short: "Print a running server's data as a data file, including sensitive values",
+		Args:  cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			format, err := datawriter.ParseFormat(formatName)
+			if err != nil {
+				return err
+			}
+			client, err := server.client(command)
+			if err != nil {
+				return err
+			}
+			client.HTTP.Timeout = exportTimeout
+			data, err := controlapi.Export(command.Context(), client)
+			if err == nil && format == datawriter.YAML {
+				data, err = exportAsYAML(data)
+			}
+			if err != nil {
+				return failure{err}
+			}
+			if _, err := os.Stdout.Write(data); err != nil {
+				return failure{fmt.Errorf("cannot write the export: %w", err)}
+			}
+			return nil
+		},
+	}
+	command.Flags().StringVar(&formatName, "format", string(datawriter.JSON), "the `format`: json or yaml")
+	server.addTo(command, defaultURL)
+	return command
+}
+
+func exportAsYAML(data []byte) ([]byte, error) {
+	var converted bytes.Buffer
+	out := datawriter.New(&converted, datawriter.YAML)
+	in := jsontext.NewDecoder(bytes.NewBuffer(data))
+	if _, err := in.ReadToken(); err != nil {
+		return nil, err
+	}
+	for in.PeekKind() == '"' {
+		key, err := in.ReadToken()
+		if err != nil {
+			return nil, err
+		}
+		if err := copySection(out, in, key.String()); err != nil {
+			return nil, err
+		}
+	}
+	err := out.Close()
+	return converted.Bytes(), err
+}
+
+func copySection(out *datawriter.Writer, in *jsontext.Decoder, key string) error {
+	if in.PeekKind() != '[' {
+		value, err := in.ReadValue()
+		if err != nil {
+			return err
+		}
+		return out.Value(key, value)
+	}
+	if _, err := in.ReadToken(); err != nil {
+		return err
+	}
+	for in.PeekKind() != ']' {
+		item, err := in.ReadValue()
+		if err != nil {
+			return err
+		}
+		if err := out.Item(key, item); err != nil {
+			return err
+		}
+	}
+	_, err := in.ReadToken()
+	return err
+}
