@@ -33,7 +33,9 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit,generate,uploads,expansion,memory,go", "the `parts` to run")
+	const allParts = "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit," +
+		"generate,export,uploads,expansion,memory,go"
+	only := flag.String("only", allParts, "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
@@ -80,6 +82,7 @@ func (b *bench) run(names []string) (err error) {
 		"generate":    b.watchGenerate,
 		"uploads":     b.watchUploads,
 		"expansion":   b.watchExpansion,
+		"export":      b.watchExport,
 		"memory":      b.watchMemory,
 		"scale":       b.scale,
 		"loading":     b.compareLoading,
