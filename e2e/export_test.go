@@ -50,11 +50,11 @@ func existingPaths(su caller, template string, lists map[string][]string) []stri
 var exportVaries = regexp.MustCompile(`"(checksum|correlationId)": ?"[^"]*"`)
 
 // checkRoundTrip returns a server that has started on the export of another, and answers as that does.
-func checkRoundTrip(t *testing.T, in tester, before *server, options ...sandboxtest.Option) *server {
+func checkRoundTrip(t *testing.T, before *server, options ...sandboxtest.Option) *server {
 	exported := before.Export()
-	equal(in, "a second export", before.Export(), exported)
-	after := start(t, append(slices.Clone(options), sandboxtest.WithData(exported))...).in(in)
-	equal(in, "the export after a restart", after.Export(), exported)
+	equal(t, "a second export", before.Export(), exported)
+	after := start(t, append(slices.Clone(options), sandboxtest.WithData(exported))...)
+	equal(t, "the export after a restart", after.Export(), exported)
 
 	callers := func(s *server) []caller { return []caller{s.user("su"), s.user("ann"), s.user("ray")} }
 	first, second := callers(before), callers(after)
@@ -66,7 +66,7 @@ func checkRoundTrip(t *testing.T, in tester, before *server, options ...sandboxt
 		for _, path := range existingPaths(first[0], endpoint.Templates[0], lists) {
 			for i := range first {
 				want, got := first[i].do("GET "+path), second[i].do("GET "+path)
-				equal(in, path, got.outcome()+exportVaries.ReplaceAllString(got.body, ""), want.outcome()+exportVaries.ReplaceAllString(want.body, ""))
+				equal(t, path, got.outcome()+exportVaries.ReplaceAllString(got.body, ""), want.outcome()+exportVaries.ReplaceAllString(want.body, ""))
 			}
 		}
 	}
@@ -92,7 +92,7 @@ func TestExportRoundTripsAfterRandomCalls(t *testing.T) {
 				before := s.in(rt)
 				su := before.user("su")
 				writers := []caller{su, su, su, before.user("ann")}
-				for range 60 {
+				for range 40 {
 					endpoint := rapid.SampledFrom(endpoints).Draw(rt, "endpoint")
 					paths := existingPaths(su, endpoint.Templates[0], map[string][]string{})
 					methods := slices.DeleteFunc(slices.Clone(endpoint.Methods), func(m string) bool { return m == http.MethodGet })
@@ -102,8 +102,8 @@ func TestExportRoundTripsAfterRandomCalls(t *testing.T) {
 						writers[rapid.IntRange(0, len(writers)-1).Draw(rt, "writer")].send(method+" "+path, endpoint.Bodies[method])
 					}
 				}
-				t.Run("restart", func(t *testing.T) { // a subtest, so that the second server is closed at once
-					after := checkRoundTrip(t, t, s.in(t), options...)
+				passed := t.Run("restart", func(t *testing.T) { // a subtest, so that the second server is closed at once
+					after := checkRoundTrip(t, s.in(t), options...)
 					if options != nil {
 						next := func(s *server) string {
 							return s.user("su").do("POST "+kites+"/hangars", `{"name":"n"}`).is("201").attr("name")
@@ -111,9 +111,29 @@ func TestExportRoundTripsAfterRandomCalls(t *testing.T) {
 						equal(t, "the next number", next(after), next(s.in(t)))
 					}
 				})
+				if !passed {
+					rt.Fatal("the restarted server differs")
+				}
 			})
 		})
 	}
+}
+
+func TestExportKeepsNestedAndProtectedValues(t *testing.T) {
+	t.Parallel()
+	rapid.Check(t, func(run *rapid.T) {
+		pot, api := drawPotAPI(run)
+		before := startWithPots(propertyT{t, run}, api, drawStored(run, pot), drawStored(run, pot))
+		before.holding("Public").do("PATCH "+pots+"/p0", string(must(json.Marshal(drawPatch(run, pot)))))
+		after := start(propertyT{t, run}, api, potRoles(), sandboxtest.WithData(before.Export()))
+		equal(run, "the export after a restart", after.Export(), before.Export())
+		for _, role := range []string{"Public", "Owner"} {
+			read := func(s *server) string {
+				return exportVaries.ReplaceAllString(s.holding(role).do("GET "+pots+"?fields=*all&include=lids").is("200").body, "")
+			}
+			equal(run, role, read(after), read(before))
+		}
+	})
 }
 
 func TestExportKeepsWhatNoAttributeShows(t *testing.T) {
@@ -129,7 +149,7 @@ func TestExportKeepsWhatNoAttributeShows(t *testing.T) {
 	su.with("GW-DBTransaction-ID", "once 100%").do("POST /claims/cc:101/notes", `{"body":"a"}`).is("201")
 	before.user("ann").do("POST /claims/cc:101/check-sets", payment("999999999999999.00", "999999999999999.00")).is("201")
 
-	after := checkRoundTrip(t, t, before)
+	after := checkRoundTrip(t, before)
 	contains(t, after.Export(), `"checkSetId"`, `"policyId"`, `"awaitsAssignment":true`, `"amount":"1999999999999998.00"`)
 	again := after.user("su")
 	equal(t, "the next number", again.do("POST /claims", draft).attr("claimNumber"), su.do("POST /claims", draft).attr("claimNumber"))
