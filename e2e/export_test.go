@@ -92,6 +92,9 @@ func TestExportRoundTripsAfterRandomCalls(t *testing.T) {
 				before := s.in(rt)
 				su := before.user("su")
 				writers := []caller{su, su, su, before.user("ann")}
+				if options != nil { // so that the effect's counter is always in use
+					su.do("POST "+kites+"/hangars", `{"name":"n"}`).is("201")
+				}
 				for range 40 {
 					endpoint := rapid.SampledFrom(endpoints).Draw(rt, "endpoint")
 					paths := existingPaths(su, endpoint.Templates[0], map[string][]string{})

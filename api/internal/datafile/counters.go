@@ -45,12 +45,19 @@ func (l *loader) readCounters(node *parsetree.Node) {
 	l.counters.Sequences = map[string]int{}
 	l.file.Object(node, userfile.Keys{
 		"claimNumber": func(count *parsetree.Node) { l.counters.HighestClaimCount = l.readCount(count) },
-		"effects": func(effects *parsetree.Node) {
-			for _, count := range l.file.Members(effects) {
-				l.counters.Sequences[count.Key] = l.readCount(count)
-			}
-		},
+		"effects":     l.readSequences,
 	})
+}
+
+func (l *loader) readSequences(node *parsetree.Node) {
+	effects, faults := l.drafter.reader.Read(node) // in JSON, an object at this depth is Unread
+	l.file.AddFaults(faults)
+	if effects == nil {
+		return
+	}
+	for _, count := range l.file.Members(effects) {
+		l.counters.Sequences[count.Key] = l.readCount(count)
+	}
 }
 
 func (l *loader) readCount(node *parsetree.Node) int {
