@@ -236,3 +236,18 @@ func TestGenerateReportsBadOptionsAndAnUnwritableOutput(t *testing.T) {
 		t.Errorf("an unwritable output gave %v", err)
 	}
 }
+
+func TestGenerateBuildsOnAnExport(t *testing.T) {
+	t.Parallel()
+	config, log := quietConfig(t, "../e2e/testdata/definitions/swagger")
+	first := serverOn(t, config, generated(t, config, sandbox.GenerateOptions{Count: 1}))
+	exported := httptest.NewRecorder()
+	first.ServeHTTP(exported, httptest.NewRequest(http.MethodGet, "http://localhost/sandbox/data", nil))
+
+	config.Data = exported.Body.Bytes()
+	more := generated(t, config, sandbox.GenerateOptions{Count: 1, Seed: 2})
+	serverOn(t, config, more)
+	if exported.Code != http.StatusOK || len(more) <= exported.Body.Len() || strings.Contains(log.String(), "WARN") {
+		t.Errorf("an export of %d bytes (status %d) grew to %d: %s", exported.Body.Len(), exported.Code, len(more), log)
+	}
+}

@@ -129,6 +129,9 @@ func (e *existing) noteItem(source Source, table string, item *parsetree.Node, i
 
 // noteEntry notes an item of "records".
 func (e *existing) noteEntry(source Source, item *parsetree.Node, idIfNone string) error {
+	if item.Member("path") == nil {
+		return e.noteTypedEntry(source, item, idIfNone)
+	}
 	route, err := source.Find(textOf(item, "path"))
 	attributes := item.Member("attributes")
 	if err != nil || route.Endpoint == nil || attributes == nil {
@@ -139,18 +142,35 @@ func (e *existing) noteEntry(source Source, item *parsetree.Node, idIfNone strin
 		return errChanged
 	}
 	table := route.Endpoint.Resource.Kind.Table
-	switch {
-	case at.Record != nil:
+	if at.Record != nil {
 		e.singletons[at.Record.Meta().ID] = true
-	case at.Owner != nil:
-		under := place{at.Parent, table}
+	} else {
+		e.noteRecord(source, place{at.Parent, table}, attributes, idIfNone)
+	}
+	return nil
+}
+
+// noteTypedEntry notes an item that has a type and a parent instead of a path, as those of an export have.
+func (e *existing) noteTypedEntry(source Source, item *parsetree.Node, idIfNone string) error {
+	attributes := item.Member("attributes")
+	if attributes == nil {
+		return errChanged
+	}
+	parent := domain.Ref{Table: textOf(item.Member("parent"), "type"), ID: textOf(item, "parent")}
+	e.singletons[ensureID(attributes, idIfNone)] = true // it may be one, and only a singleton's id is ever looked up
+	e.noteRecord(source, place{parent, textOf(item, "type")}, attributes, idIfNone)
+	return nil
+}
+
+func (e *existing) noteRecord(source Source, under place, attributes *parsetree.Node, idIfNone string) {
+	switch table := under.table; {
+	case under.parent != domain.Ref{}:
 		e.children[under] = append(e.children[under], ensureID(attributes, idIfNone))
 	case table == domain.AccountTable || table == domain.PolicyTable || table == domain.ClaimTable:
 		e.noteItem(source, table, attributes, idIfNone)
 	default:
 		e.addRoot(table, ensureID(attributes, idIfNone), &family{index: -1, rootIDs: map[string]string{}})
 	}
-	return nil
 }
 
 func (e *existing) addRoot(table, id string, of *family) {
