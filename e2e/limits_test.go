@@ -202,7 +202,11 @@ func TestWhatIsKeptOfACallIsSmallWhateverCameWithIt(t *testing.T) {
 		for range calls {
 			call()
 		}
-		if kept := (live() - before) / calls; kept > 8*kiB {
+		limit := 8 * kiB
+		if name == "a query string" { // it is recorded once, within the limit of all recorded requests
+			limit += len(large) + len(large)/8 // with what the allocator rounds up
+		}
+		if kept := (live() - before) / calls; kept > limit {
 			t.Errorf("%s: %d bytes are kept for each call", name, kept)
 		}
 	}
