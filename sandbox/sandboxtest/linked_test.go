@@ -9,8 +9,8 @@ import (
 func TestRoleTestsInALinkedFolderAreRead(t *testing.T) {
 	t.Parallel()
 	files := fstest.MapFS{
-		"shared/a.test.yaml": {Data: []byte("tests: []")},
-		"tests/linked":       {Data: []byte("../shared"), Mode: fs.ModeSymlink},
+		"common/a.test.yaml": {Data: []byte("tests: []")},
+		"tests/linked":       {Data: []byte("../common"), Mode: fs.ModeSymlink},
 		"tests/dangling":     {Data: []byte("../missing"), Mode: fs.ModeSymlink},
 	}
 	tests, err := readRoleTests(files, "tests")
