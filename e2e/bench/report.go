@@ -84,6 +84,12 @@ func rounded(value float64) string {
 	case value < 1000:
 		return fmt.Sprintf("%.0f", value)
 	}
-	whole := int(math.Round(value))
-	return strconv.Itoa(whole/1000) + fmt.Sprintf(",%03d", whole%1000)
+	return withThousandsSeparators(int(math.Round(value)))
+}
+
+func withThousandsSeparators(number int) string {
+	if number < 1000 {
+		return strconv.Itoa(number)
+	}
+	return withThousandsSeparators(number/1000) + fmt.Sprintf(",%03d", number%1000)
 }
