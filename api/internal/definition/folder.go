@@ -89,7 +89,7 @@ func (f *folder) visit(name string, parents []fs.FileInfo) error {
 	case isFolder:
 		return f.walk(name, parents)
 	case strings.EqualFold(path.Ext(name), ".md"):
-		f.warnings = append(f.warnings, safetext.Plain(shown)+": passed over, since it is Markdown")
+		f.warnings = append(f.warnings, safetext.Plain(shown)+": skipped, because it is a Markdown file")
 		return nil
 	}
 	api, err := f.read(name, shown)
