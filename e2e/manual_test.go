@@ -4,10 +4,13 @@ package e2e
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -15,7 +18,7 @@ import (
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 )
 
-// A block of commands, and the block of output that may stand right after it.
+// A block of commands, and the block of output that may follow it.
 var commandBlock = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```(?:text|yaml|json)\n(.*?)```)?")
 
 var startsAServer = regexp.MustCompile(`^(cloudapi serve|go run \./cmd/cloudapi(\n| serve))`)
@@ -23,17 +26,31 @@ var startsAServer = regexp.MustCompile(`^(cloudapi serve|go run \./cmd/cloudapi(
 // notFollowed starts the commands that would run these tests again, or need what a test may not have.
 var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench|docker |goreleaser |cloudapi run .*-- (mvn|node) |\.ci/run)`)
 
+// manualPages returns the path of each page, relative to the root of the module.
+func manualPages(t *testing.T) []string {
+	t.Helper()
+	var pages []string
+	for _, pattern := range []string{"README.md", "docs/*.md", "docs/guides/*.md", "docs/examples/*.md"} {
+		matches := must(fs.Glob(os.DirFS(moduleRoot), pattern))
+		if len(matches) == 0 {
+			t.Fatalf("no page matches %s", pattern)
+		}
+		pages = append(pages, matches...)
+	}
+	return pages
+}
+
+func readPage(page string) string {
+	return string(must(os.ReadFile(filepath.Join(moduleRoot, page))))
+}
+
 func TestEveryCommandInTheManualPrintsWhatItsPageShows(t *testing.T) {
 	t.Parallel()
 	binary()
-	for _, pattern := range []string{"README.md", "docs/*.md", "docs/examples/*.md"} {
-		pages := must(filepath.Glob(filepath.Join(moduleRoot, pattern)))
-		if len(pages) == 0 {
-			t.Fatalf("no page matches %s", pattern)
-		}
-		for _, page := range pages {
-			follow(t, page, t.TempDir())
-		}
+	for _, page := range manualPages(t) {
+		t.Run(strings.ReplaceAll(page, "/", "_"), func(t *testing.T) {
+			follow(t, filepath.Join(moduleRoot, page), t.TempDir())
+		})
 	}
 }
 
@@ -75,13 +92,35 @@ func follow(t tester, page, folder string) {
 	}
 }
 
+var (
+	codeBlock     = regexp.MustCompile("(?s)```.*?```")
+	relativeLink  = regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]*))?\)`)
+	heading       = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	notInAnAnchor = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+// anchorsOf returns the anchors that GitHub gives to the headings of a page.
+func anchorsOf(page string) []string {
+	var anchors []string
+	for _, match := range heading.FindAllStringSubmatch(codeBlock.ReplaceAllString(readPage(page), ""), -1) {
+		words := notInAnAnchor.ReplaceAllString(strings.ToLower(match[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(words, " ", "-"))
+	}
+	return anchors
+}
+
 func TestLinksInTheManualLeadSomewhere(t *testing.T) {
 	t.Parallel()
-	pages := append(must(filepath.Glob("../docs/*.md")), "../README.md", "../docs/examples/README.md")
-	for _, page := range pages {
-		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`).FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+	for _, page := range manualPages(t) {
+		for _, link := range relativeLink.FindAllStringSubmatch(codeBlock.ReplaceAllString(readPage(page), ""), -1) {
+			target, anchor := path.Join(path.Dir(page), link[1]), link[2]
+			if link[1] == "" {
+				target = page
+			}
+			if _, err := os.Stat(filepath.Join(moduleRoot, target)); err != nil {
 				t.Errorf("%s: %v", page, err)
+			} else if anchor != "" && !slices.Contains(anchorsOf(target), anchor) {
+				t.Errorf("%s: %s has no heading #%s", page, target, anchor)
 			}
 		}
 	}
