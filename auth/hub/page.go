@@ -2,29 +2,23 @@ package hub
 
 import (
 	"crypto/rand"
-	_ "embed"
-	"html/template"
 	"net/http"
 	"net/url"
-	"sync"
+
+	"golang.org/x/net/html"
 )
-
-//go:embed page.html
-var pageSource string
-
-// pageTemplate escapes every value for its place, so a caller's text stays text.
-var pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageSource)) })
 
 // The headings of the pages.
 const (
 	signInHeading        = "Sign in"
-	handOverHeading      = "Back to the application"
-	signInFailedHeading  = "This sign-in cannot begin"
+	formPostHeading      = "Back to the application"
+	signInFailedHeading  = "This sign-in request is not valid"
 	signedOutHeading     = "You are signed out"
 	signOutFailedHeading = "This sign-out request is not valid"
 )
 
-// page is the sign-in form, a form that hands an outcome over to the client, an error, or the end of a sign-out.
+// page is the sign-in form, a form that posts the result to the client, an error, or the confirmation of a sign-out.
+// pagehtml.go turns it into HTML.
 type page struct {
 	Heading string
 	Error   string
@@ -34,11 +28,9 @@ type page struct {
 	Username     string
 	Samples      []User
 
-	HandOverAction template.URL
-	HandOver       url.Values
-
-	// Nonce marks the page's own style and script for its Content-Security-Policy.
-	Nonce string
+	// FormPostAction must be a registered redirect URI. Registration refuses schemes that run code, such as javascript:.
+	FormPostAction string
+	FormPostValues url.Values
 }
 
 func errorPage(heading, reason, message string) Answer {
@@ -51,7 +43,7 @@ func (h *Hub) signInPage(request authorization, username, problem string) *page 
 	shown := &page{
 		Heading:      signInHeading,
 		Error:        problem,
-		SignInAction: "?" + request.Encode(), // relative, so that it holds behind a proxy
+		SignInAction: "?" + request.Encode(), // relative, so that it works behind a proxy
 		ClientID:     request.client.ID,
 		Username:     username,
 	}
@@ -63,16 +55,15 @@ func (h *Hub) signInPage(request authorization, username, problem string) *page 
 	return shown
 }
 
-// handOverPage is the response mode form_post.
-func handOverPage(registeredURI string, outcome url.Values) *page {
-	action := template.URL(registeredURI) //nolint:gosec // redirect.Check has passed it
-	return &page{Heading: handOverHeading, HandOverAction: action, HandOver: outcome}
+// handOverPage is the page for the response mode form_post.
+func handOverPage(registeredURI string, result url.Values) *page {
+	return &page{Heading: formPostHeading, FormPostAction: registeredURI, FormPostValues: result}
 }
 
-// write sets no form-action: a browser would apply that to the redirect too.
+// write sends the page. Its policy has no form-action, because a browser would apply that to the redirect too.
 func (p page) write(w http.ResponseWriter, status int) {
-	p.Nonce = rand.Text()
-	own := "'nonce-" + p.Nonce + "'"
+	nonce := rand.Text()
+	own := "'nonce-" + nonce + "'"
 	header := w.Header()
 	header.Set("Content-Type", "text/html; charset=utf-8")
 	header.Set("Content-Security-Policy",
@@ -80,5 +71,5 @@ func (p page) write(w http.ResponseWriter, status int) {
 	header.Set("X-Frame-Options", "DENY")
 	header.Set("Referrer-Policy", "strict-origin")
 	w.WriteHeader(status)
-	_ = pageTemplate().Execute(w, p) // fails only if the client has left
+	_ = html.Render(w, p.document(nonce)) // fails only if the client has disconnected
 }
