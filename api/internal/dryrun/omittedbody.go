@@ -47,7 +47,7 @@ func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
 	}
 	editable := d.call.Roles().FieldAccess(of.Key).Edit
 	for _, f := range of.Fields {
-		isChangeable := !f.Is(unchangeable) && !d.call.StrategyKeeps(f)
+		isChangeable := !f.Is(unchangeable) && !d.call.StrategyLocks(f)
 		if isChangeable && editable.Has(f.Index) && canSendSomeValue(f, editable) {
 			return nil
 		}

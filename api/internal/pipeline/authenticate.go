@@ -3,7 +3,7 @@ package pipeline
 import "github.com/cloudapi/cloudapi/internal/trace"
 
 // Authenticate is the first stage. It turns the Authorization and GW-User-Context headers into a Caller.
-// Package auth does the work: see auth/authenticate.go.
+// The checks themselves are in auth/authenticate.go.
 func (c *Call) Authenticate() error {
 	c.root.Stage = trace.Authenticate
 	caller, err := c.pipeline.Authenticator.Authenticate(c.request)

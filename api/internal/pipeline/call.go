@@ -22,10 +22,10 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// maxPooledBuffer keeps one large download from staying in memory.
+// maxPooledBuffer is the size of the largest response buffer that is reused, so that a large download does not stay in memory.
 const maxPooledBuffer = 256 << 10
 
-// Pipeline holds what all calls to one server share.
+// Pipeline holds the dependencies and settings that all calls to one server share.
 type Pipeline struct {
 	Authenticator *auth.Authenticator
 	Sessions      *session.Manager
@@ -36,25 +36,26 @@ type Pipeline struct {
 	Logger        *slog.Logger
 	// AnonymousIssuer is nil if the server has no anonymous users.
 	AnonymousIssuer *anonymous.Issuer
-	// Documents returns the text of each API definition, in pieces, by the path that serves it.
+	// Documents returns the text of each API definition, in chunks. The key is the path that serves the definition.
 	Documents func() (map[string][][]byte, error)
 	// HasDefinitions is set if a tenant's definitions are loaded.
 	HasDefinitions bool
-	// Refused has the leniencies that this server does not allow.
+	// Refused is the set of leniencies that this server refuses. See leniency.go.
 	Refused lenient.Refused
-	// Effects is nil if the config declares none.
+	// Effects is nil if the config declares no effects.
 	Effects effects.Effects
 	// RolesOf, if set, returns the caller whose API roles are checked in place of the real caller's. Learn mode sets it.
 	RolesOf func(*auth.Caller) *auth.Caller
 
+	// released holds finished calls, so that their response buffers can be reused.
 	released sync.Pool
 }
 
-// Call is one request, and holds what its parts share.
+// Call is one HTTP request. It holds the state that the request's parts share.
 type Call struct {
 	pipeline *Pipeline
 	request  *http.Request
-	// root is the request's own part.
+	// root is the part for the request itself, as opposed to the parts in its body.
 	root part
 	// findings collects the result of each stage, for the log line and for explanations.
 	findings *findings.Call
@@ -62,19 +63,19 @@ type Call struct {
 	// options are the GW-* headers. The fieldsIn stage reports optionsError, so that a 401 or 403 comes first.
 	options      request.Options
 	optionsError error
-	// share is what the request's body has taken of Pipeline.Budget.
+	// share is the amount of Pipeline.Budget that the request's body is using.
 	share request.Share
 
 	// roles is the caller whose API roles are checked. See Pipeline.RolesOf.
 	roles *auth.Caller
-	// tables has the records that the caller can access: a snapshot, or the state of tx once that has begun.
+	// tables has only the records that the caller can access. It reads from a snapshot, or from tx once a transaction has begun.
 	tables domain.Tables
 	tx     *domain.Tx
 
-	// appliedEffects belongs to the write that is running.
+	// appliedEffects has the effects that the current write has applied. See effects.go.
 	appliedEffects []appliedEffects
 
-	// openedAccount is the number of the account that a caller with no credentials has opened.
+	// openedAccount is the number of the account that an unauthenticated caller has created. See anonymous.go.
 	openedAccount  string
 	anonymousToken string
 
@@ -82,20 +83,21 @@ type Call struct {
 	response render.Writer
 }
 
-// part is one method on one path, with its query and body: a whole request, or one entry in a request's body.
+// part is one method on one path, with its query and body. It is either a whole request or one entry in a request's body.
 type part struct {
-	// Part has what the stages found: the endpoint, the operation and each decision.
+	// Part holds the results of the stages: the endpoint, the operation and each decision. It is embedded, so p.Endpoint means
+	// p.Part.Endpoint.
 	*findings.Part
 	// path is the decoded path, for the 404 message.
 	path     string
 	rawQuery string
 	source   request.Source
-	// checksums are those that the record must have.
+	// checksums come from the GW-Checksum header. Each must equal the record's current checksum.
 	checksums []string
 	// attributesPath is where the attributes are in the body, for error messages.
 	attributesPath string
 
-	// The resource stage sets location and record. After a write, record is the one to respond with.
+	// The resource stage sets location and record. After a write, record is the record that the response shows.
 	location resource.Location
 	record   domain.Entity
 	// The fieldsIn stage sets query and body.
@@ -103,7 +105,8 @@ type part struct {
 	body  request.Body
 }
 
-// Begin prepares a call, which writes its results to found. w is nil in a dry run. Call Release afterwards.
+// Begin prepares a call. The stages write their results to found. In a dry run, w is nil.
+// Call Release when the call is no longer needed.
 func (p *Pipeline) Begin(w http.ResponseWriter, r *http.Request, route router.Route, found *findings.Call) *Call {
 	found.Call = trace.Begin(r)
 	found.Root = findings.Part{Method: r.Method, Route: route}
@@ -127,7 +130,7 @@ func (p *Pipeline) Begin(w http.ResponseWriter, r *http.Request, route router.Ro
 	return c
 }
 
-// Run takes the call through every stage. Pass its error to Finish.
+// Run takes the call through every stage. Pass the error that it returns to Finish.
 func (c *Call) Run() error {
 	return c.catchPanic(func() error {
 		if err := c.run(); err != nil {
@@ -137,7 +140,7 @@ func (c *Call) Run() error {
 	})
 }
 
-// Release lets a later call reuse this call's response buffer, and nothing else.
+// Release returns the call to the pool. Only the response buffer is reused; every other field is cleared.
 func (c *Call) Release() {
 	c.share.Release()
 	buffer := c.response.Out
@@ -149,7 +152,7 @@ func (c *Call) Release() {
 	pipeline.released.Put(c)
 }
 
-// catchPanic turns a panic into an error, so that the caller gets the API's own 500 and the call is logged.
+// catchPanic turns a panic (Go's unchecked exception) into an error, so that the API returns its own 500 and logs the call.
 func (c *Call) catchPanic(run func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {

@@ -14,21 +14,22 @@ import (
 )
 
 const (
-	maxCompositeAnswer = 40 << 20
-	// answerReserve leaves room for every part to be told that the response is full.
-	answerReserve = request.MaxParts * 400
+	maxCompositeResponse = 40 << 20
+	// responseReserve leaves room for a "response too large" error for every part.
+	responseReserve = request.MaxParts * 400
 )
 
-// errRequestFailed ends the transaction of a composite. The part's own failure says why.
+// errRequestFailed rolls back a composite's transaction. The cause is in the Failure of the part that failed.
 var errRequestFailed = errors.New("a request of the composite failed")
 
-// composite is a call whose body is a list of other calls. Each goes through the stages as a part.
+// composite is a call whose body lists subrequests: requests, which write, and selections, which read. Each subrequest goes
+// through the stages as a separate part.
 type composite struct {
 	*Call
 	variables variables.Set
-	answers   render.Composite
+	responses render.Composite
 	cost      cost
-	// failed is the request that ended the call, if one did.
+	// failed is the request whose failure ended the call, or nil.
 	failed *subrequest
 }
 
@@ -37,20 +38,21 @@ type subrequest struct {
 	given request.Subrequest
 }
 
-// runComposite takes the place of execute for the root of a composite.
+// runComposite is used instead of execute for the root part of a composite.
 func (c *Call) runComposite() error {
 	c.root.Stage = trace.DomainRules
 	if len(c.root.checksums) > 0 {
-		return problem.Bad(request.ChecksumHeader, "cannot hold for a whole composite; put data.checksum in a request's body")
+		return problem.Bad(request.ChecksumHeader, "cannot apply to a whole composite; put data.checksum in a request's body")
 	}
-	c.root.AccessChecked = true // the rest is for its parts to say
+	c.root.AccessChecked = true // each subrequest has its own access checks
 	co := composite{Call: c}
 	requests := co.plan(c.root.body.Requests)
 	selections := co.plan(c.root.body.Selections)
 
-	co.answers.Begin()
+	co.responses.Begin()
 	var err error
-	if len(requests) == 0 || c.scopeForWrites().ReadOnly { // checkAccess refuses each write of a read-only caller
+	// A read-only caller needs no transaction, because checkAccess refuses each of its writes.
+	if len(requests) == 0 || c.scopeForWrites().ReadOnly {
 		err = co.runRequests(requests)
 	} else {
 		err = c.inTransaction(func() error { return co.runRequests(requests) })
@@ -59,8 +61,8 @@ func (c *Call) runComposite() error {
 		return err
 	}
 
-	// The selections read the transaction's last state, committed or not, and hold no writer up.
-	co.answers.BeginSelections()
+	// The selections read the transaction's final state, whether or not it was committed. They do not block other writers.
+	co.responses.BeginSelections()
 	for _, selection := range selections {
 		co.runOrSkip(selection)
 	}
@@ -82,7 +84,7 @@ func (co *composite) runRequests(requests []*subrequest) error {
 		if sub.Failure == nil {
 			continue
 		}
-		if sub.Failure.Reason == problem.StorageFull { // the limit is the server's, so the whole call gets the 507
+		if sub.Failure.Reason == problem.StorageFull { // the storage limit is server-wide, so the whole call gets the 507
 			return sub.Failure.At(sub.Place)
 		}
 		co.failed = sub
@@ -93,19 +95,19 @@ func (co *composite) runRequests(requests []*subrequest) error {
 	return nil
 }
 
-// runOrSkip adds one entry to the response.
+// runOrSkip adds one entry to the response. After a request has failed, the remaining subrequests are skipped.
 func (co *composite) runOrSkip(sub *subrequest) {
 	if co.failed != nil {
-		co.answers.Skipped()
+		co.responses.Skipped()
 		return
 	}
 	if err := co.runSubrequest(sub); err != nil {
 		if !co.hasRoomFor(len(co.fail(&sub.part, err).Body())) {
-			sub.Failure = answerTooLarge()
+			sub.Failure = responseTooLarge()
 		}
-		co.answers.Failed(sub.Failure)
+		co.responses.Failed(sub.Failure)
 	}
-	sub.part = part{Part: sub.Part} // a hundred bodies and records need not stay until the end
+	sub.part = part{Part: sub.Part} // free the body and the record, since a composite can have 100 parts
 }
 
 func (co *composite) runSubrequest(sub *subrequest) error {
@@ -129,9 +131,10 @@ func (co *composite) runSubrequest(sub *subrequest) error {
 	return co.respond(sub)
 }
 
-// chargeResult charges for the record that a part has written and for its response, even one that is not included.
+// chargeResult adds a part's written record and its response to the call's cost (cost.go).
+// The response counts even if it is not included in the composite's response.
 func (co *composite) chargeResult(p *part) error {
-	if p.Method == http.MethodGet { // a selection has no variables, and blocks no writer
+	if p.Method == http.MethodGet { // a selection sets no variables and does not block writers
 		return co.cost.charge(len(co.response.Out))
 	}
 	if err := co.cost.chargeRecord(p.record); err != nil {
@@ -140,7 +143,7 @@ func (co *composite) chargeResult(p *part) error {
 	return co.cost.charge(parsetree.TreeSize(co.response.Out))
 }
 
-// route expands a part's variables, and finds its path as that of a request is found.
+// route expands the variables in a subrequest, and matches its path with the same router that matches ordinary requests.
 func (co *composite) route(sub *subrequest) error {
 	expanded, err := co.variables.Expand(sub.given.Template, request.MaxJSON)
 	if err != nil {
@@ -156,14 +159,14 @@ func (co *composite) route(sub *subrequest) error {
 		return problem.Bad("uri", "%v", err)
 	}
 	if sub.Endpoint != nil && sub.Endpoint.Has(resource.Composite) {
-		return problem.Bad("uri", "is that of a composite, which cannot stand within one")
+		return problem.Bad("uri", "is the path of a composite, and composites cannot be nested")
 	}
 	return nil
 }
 
 func (co *composite) respond(sub *subrequest) error {
 	if !sub.given.IncludeResponse {
-		co.answers.Withheld()
+		co.responses.Withheld()
 		return nil
 	}
 	headers := map[string]string{}
@@ -173,30 +176,30 @@ func (co *composite) respond(sub *subrequest) error {
 		size += len(value)
 	})
 	if !co.hasRoomFor(size) {
-		return answerTooLarge()
+		return responseTooLarge()
 	}
-	co.answers.Response(sub.Operation.Status, headers, co.response.Out)
+	co.responses.Response(sub.Operation.Status, headers, co.response.Out)
 	return nil
 }
 
 func (co *composite) hasRoomFor(size int) bool {
-	return co.answers.Size()+size <= maxCompositeAnswer-answerReserve
+	return co.responses.Size()+size <= maxCompositeResponse-responseReserve
 }
 
-func answerTooLarge() *problem.Error {
+func responseTooLarge() *problem.Error {
 	return problem.New(http.StatusRequestEntityTooLarge, problem.TooLarge,
-		"The composite's answer would pass the limit of 40 MiB. Ask for fewer fields, or split the call.")
+		"The composite's response would exceed the limit of 40 MiB. Ask for fewer fields, or split the call.")
 }
 
 func (co *composite) finish() error {
-	answer := co.answers.End(co.failed != nil)
+	body := co.responses.End(co.failed != nil)
 	if co.failed == nil {
 		co.root.Stage = trace.FieldsOut
-		co.response.Out = answer
+		co.response.Out = body
 		return nil
 	}
 	failure := co.failed.Failure.At(co.failed.Place)
 	failure.Status = http.StatusBadRequest
-	failure.Answer = answer
+	failure.CustomBody = body
 	return failure
 }

@@ -7,7 +7,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// checkConstraints is the leniency "constraint": a query or a body that breaks a limit in its API definition.
+// checkConstraints checks the query and the body against the limits in the API definition.
+// A violation is the leniency "constraint", so it is refused only if the server is configured to refuse that leniency.
 func (c *Call) checkConstraints(p *part) error {
 	if p.Operation.Constraints == nil {
 		return nil
@@ -27,8 +28,8 @@ func (c *Call) checkConstraints(p *part) error {
 	return refusal
 }
 
-// storedSubtype returns the discriminator of the record that a PATCH changes.
-// It returns "" if the caller cannot view it, since an error about the subtype would reveal it.
+// storedSubtype returns the discriminator value of the record that a PATCH changes.
+// It returns "" if the caller cannot view the discriminator, because an error about the subtype would reveal the value.
 func (c *Call) storedSubtype(p *part) string {
 	if p.Operation.Kind != resource.Update || p.Operation.Constraints == nil {
 		return ""

@@ -16,7 +16,8 @@ func (c *Call) editorFor(p *part) field.Editor {
 	return field.Editor{Viewer: field.Viewer{Viewable: access.View, Caller: c.findings.Caller}, Editable: access.Edit}
 }
 
-// droppedLevels returns the security levels of the stored values that a PATCH would erase along with their object.
+// droppedLevels returns the security levels of the nested values that a PATCH would erase by removing the object that contains them.
+// Erasing a value is an edit, so the caller must be allowed to edit those levels.
 func (c *Call) droppedLevels(p *part) []findings.NestedLevel {
 	var levels []findings.NestedLevel
 	editor := c.editorFor(p)
@@ -31,8 +32,8 @@ func (c *Call) droppedLevels(p *part) []findings.NestedLevel {
 	return levels
 }
 
-// applyEditRules turns the input of a PATCH into the values to store. It runs inside the transaction,
-// so it checks the dropped levels again: the record may have changed since the fieldsIn stage.
+// applyEditRules turns the input of a PATCH into the values to store. It runs inside the transaction.
+// It checks the dropped levels again, because the record may have changed since the fieldsIn stage.
 func (c *Call) applyEditRules(p *part, record domain.Entity) error {
 	editor := c.editorFor(p)
 	for i, sent := range p.body.Input {
@@ -40,7 +41,8 @@ func (c *Call) applyEditRules(p *part, record domain.Entity) error {
 			continue
 		}
 		stored := storedValue(sent.Field, record)
-		if p.Endpoint.Find != nil && !stored.Valid { // no POST creates a singleton, so a PATCH sets its create-only fields
+		// A singleton is never created by a POST, so a PATCH is allowed to set its create-only fields for the first time.
+		if p.Endpoint.Find != nil && !stored.Valid {
 			continue
 		}
 		edit := editor.Edit(sent.Field, stored, sent.Value, p.attributesPath+"."+sent.Field.Name)
@@ -61,14 +63,14 @@ func (c *Call) applyEditRules(p *part, record domain.Entity) error {
 	return nil
 }
 
-// checkAgreesWithPath refuses a POST whose body names another parent than its path does.
+// checkAgreesWithPath refuses a POST whose body and path name different parents.
 func (p *part) checkAgreesWithPath(record domain.Entity) error {
 	for _, sent := range p.body.Input {
 		if !sent.Field.Is(field.CreateOnly) {
 			continue
 		}
 		if fromPath := storedValue(sent.Field, record); fromPath.Valid && field.Compare(fromPath, sent.Value) != 0 {
-			return problem.Bad(p.attributesPath+"."+sent.Field.Name, "differs from the one in the path; leave it out")
+			return problem.Bad(p.attributesPath+"."+sent.Field.Name, "differs from the value in the path; leave it out")
 		}
 	}
 	return nil

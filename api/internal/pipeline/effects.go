@@ -12,7 +12,9 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// appliedEffects is what is left to check of the effects that a part has run.
+// An effect is a rule in the server's config that says what a write requires of a record and which values the write sets.
+
+// appliedEffects holds the checks that remain after a part's effects have been applied.
 type appliedEffects struct {
 	part *part
 	// unmet is the first requirement that the record did not meet, or nil.
@@ -20,8 +22,8 @@ type appliedEffects struct {
 	links []effects.Link
 }
 
-// applyEffects sets the values of a part's effects on the record that is about to be stored.
-// An unmet requirement is only noted here: access checks are still to come, and their refusal takes priority.
+// applyEffects applies a part's effects to the record that is about to be stored.
+// An unmet requirement is recorded here and reported later by checkEffects, because a refusal by a later access check takes priority.
 func (c *Call) applyEffects(p *part, record domain.Entity) error {
 	if c.pipeline.Effects == nil {
 		return nil
@@ -44,7 +46,8 @@ func (c *Call) applyEffects(p *part, record domain.Entity) error {
 	return nil
 }
 
-// checkEffects runs once a part and the resources that it includes have passed every access check.
+// checkEffects reports an unmet requirement or an invalid reference.
+// It runs after a part and its included resources have passed every access check.
 func (c *Call) checkEffects(root *part) error {
 	for _, applied := range c.appliedEffects {
 		refusal := cmp.Or(applied.unmet, c.checkLinksOfEffects(applied))
@@ -61,7 +64,8 @@ func (c *Call) checkEffects(root *part) error {
 	return nil
 }
 
-// checkLinksOfEffects holds a reference that an effect sets to the same rule as one in a request. The message has no id.
+// checkLinksOfEffects checks a reference that an effect sets in the same way as a reference in a request.
+// The message omits the target's id, because the caller may not be allowed to see it.
 func (c *Call) checkLinksOfEffects(applied appliedEffects) *problem.Error {
 	p := applied.part
 	for _, link := range applied.links {

@@ -14,10 +14,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// checkEndpoint is the endpoint stage. The roles are asked first, so a caller who may not use a path
-// cannot learn which methods it has.
+// checkEndpoint is the endpoint stage. It checks the roles (403) before it checks that the method exists (405), so a caller who
+// is not allowed to use a path cannot find out which methods the path has.
 func (c *Call) checkEndpoint(p *part) error {
-	if !p.Endpoint.Open {
+	if !p.Endpoint.Open { // an open endpoint requires no role
 		p.Decision = AuthorizeEndpoint(c.roles, p.Method, p.Route)
 		if !p.Decision.Allowed {
 			return explain.EndpointRefusal(p.Decision, c.roles, p.Method, p.Endpoint)
@@ -29,17 +29,17 @@ func (c *Call) checkEndpoint(p *part) error {
 	p.Operation = p.Endpoint.Operation(p.Method)
 	if p.Operation == nil {
 		return problem.New(http.StatusMethodNotAllowed, problem.MethodNotAllowed,
-			"This path has no %s; it has %s.", safetext.Clip(p.Method, 20), allowedMethods(p.Endpoint))
+			"This path does not support %s. It supports %s.", safetext.Clip(p.Method, 20), allowedMethods(p.Endpoint))
 	}
 	return nil
 }
 
-// AuthorizeEndpoint asks a caller's API roles whether they allow a method on a route.
+// AuthorizeEndpoint decides whether a caller's API roles allow a method on a route.
 func AuthorizeEndpoint(caller *auth.Caller, method string, route router.Route) auth.Decision {
 	return auth.Authorize(caller, auth.Request{Method: method, Endpoint: route.Endpoint.Path, IDs: route.IDs})
 }
 
-// May reports whether the caller could use an operation. A link in a response lists the methods that pass.
+// May reports whether the caller is allowed to use an operation. The links in a response list only the methods for which it is true.
 func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
 	if operation.WouldWrite() && c.findings.Scope.ReadOnly && !c.vendorMay(endpoint, operation, ids) {
 		return false

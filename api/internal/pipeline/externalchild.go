@@ -12,8 +12,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// lenienciesOfCaller returns external_child for an external user's part on a claim's documents, activities or payments.
-// It reads no record, so a refusal does not reveal which records exist.
+// lenienciesOfCaller returns the leniency external_child if an external user requests a claim's documents, activities or payments.
+// It does not read any record, so a refusal does not reveal which records exist.
 func (c *Call) lenienciesOfCaller(p *part) []lenient.Name {
 	if c.isExternalUser() && (c.isHiddenFromExternalUsers(p.Endpoint) || c.includesHiddenChild(p)) {
 		return []lenient.Name{lenient.ExternalChild}
@@ -32,7 +32,8 @@ func (c *Call) isExternalUser() bool {
 	}
 }
 
-// includesHiddenChild leaves an invalid query, and a child that the roles do not grant, for the fieldsIn stage to refuse.
+// includesHiddenChild reports whether ?include= names a child that is hidden from external users.
+// It ignores an invalid query and a child that the roles do not grant, because the fieldsIn stage refuses those.
 func (c *Call) includesHiddenChild(p *part) bool {
 	if p.rawQuery == "" || !slices.ContainsFunc(p.Endpoint.Includes, c.isHiddenFromExternalUsers) {
 		return false
@@ -46,18 +47,18 @@ func (c *Call) includesHiddenChild(p *part) bool {
 	})
 }
 
-// isHiddenFromExternalUsers reports whether an endpoint is for a claim's documents, activities or payments,
-// or for something below one of those.
+// isHiddenFromExternalUsers reports whether an endpoint is for a claim's documents, activities or payments, or for their descendants.
 func (c *Call) isHiddenFromExternalUsers(endpoint *resource.Endpoint) bool {
 	return (hasHiddenType(endpoint) || hasHiddenSegment(endpoint)) && c.belongsToClaims(endpoint)
 }
 
-// hasHiddenType compares tables, because a definition may give a type another name, such as ClaimDocument.
+// hasHiddenType compares table names instead of type names, because a definition may rename a type, for example to ClaimDocument.
 func hasHiddenType(endpoint *resource.Endpoint) bool {
 	return hasTable(endpoint, "Document", "Activity", "CheckSet", "Check", "Payment")
 }
 
-// hasHiddenSegment also finds the loaded paths that have a type of another name, or that are not served and have none.
+// hasHiddenSegment checks the path itself. This covers paths from a definition whose type has a different name, and paths that
+// are not served and so have no type.
 func hasHiddenSegment(endpoint *resource.Endpoint) bool {
 	for segment := range strings.SplitSeq(strings.TrimPrefix(endpoint.Pattern, endpoint.BasePath), "/") {
 		switch segment {
@@ -68,7 +69,7 @@ func hasHiddenSegment(endpoint *resource.Endpoint) bool {
 	return false
 }
 
-// belongsToClaims is false for the documents and payments of something else, such as an account or a job.
+// belongsToClaims returns false for documents and payments that belong to something other than a claim, such as an account or a job.
 func (c *Call) belongsToClaims(endpoint *resource.Endpoint) bool {
 	if hasTable(endpoint, domain.PolicyTable, domain.AccountTable) {
 		return false

@@ -12,8 +12,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
-// checkInput is the fieldsIn stage. It reads the query and the body (input.go), and then checks that the roles
-// allow each field that is sent, filtered or sorted on, and each child that is included.
+// checkInput is the fieldsIn stage. It reads the query and the body (input.go). Then it checks that the roles allow every field
+// that the part sends, filters on or sorts on, and every child resource that the part includes.
 func (c *Call) checkInput(p *part) error {
 	var err error
 	p.Needs, err = c.readInput(p)
@@ -22,10 +22,10 @@ func (c *Call) checkInput(p *part) error {
 	}
 	p.Fields = AuthorizeFields(c.roles, p.Route, p.Needs)
 	if len(p.Fields.Missing) > 0 {
-		p.Fields.Missing = p.Fields.Missing[:1] // the call ends at the first
+		p.Fields.Missing = p.Fields.Missing[:1] // only the first missing grant is reported
 		return explain.FieldRefusal(p.Fields.Missing[0], c.roles, p.Endpoint.Resource)
 	}
-	if err := c.keepSpecialist(p); err != nil {
+	if err := c.checkSpecialistUnchanged(p); err != nil {
 		return err
 	}
 	if err := c.checkLeniencies(p, c.lenienciesOfInput(p)); err != nil {
@@ -34,9 +34,10 @@ func (c *Call) checkInput(p *part) error {
 	return c.checkConstraints(p)
 }
 
-// AuthorizeFields compares what a part needs with what the caller's API roles allow. It has no side effect.
-// Needs (findings/findings.go) lists the fields that are sent, that are filtered or sorted on (Compared), and that are
-// requested (Named). ToSend and ToCompare are the special permissions that some of them require.
+// AuthorizeFields compares what a part needs with what the caller's API roles allow. It has no side effects.
+//
+// Needs (findings/findings.go) lists the fields that the part sends (Sent), filters or sorts on (Compared), and requests by
+// name (Named). ToSend and ToCompare are the special permissions that some of those fields require.
 func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Needs) findings.FieldVerdict {
 	resourceType := route.Endpoint.Resource
 	if resourceType == nil {
@@ -45,6 +46,7 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 	access := caller.FieldAccess(resourceType.Key)
 	var missing []findings.MissingGrant
 
+	// Every field in the body must be editable.
 	if refused := notEditable(resourceType, needs, access.Edit); !refused.Empty() {
 		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotEditable, Fields: refused})
 	}
@@ -54,7 +56,7 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 		}
 	}
 
-	// The result of a filter or a sort would reveal what the caller may not view.
+	// Every field in a filter or a sort must be viewable. Otherwise the results would reveal the field's value.
 	if refused := resourceType.NotGranted(needs.Compared, access.View); !refused.Empty() {
 		missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Fields: refused})
 	}
@@ -68,6 +70,7 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 		}
 	}
 
+	// Every child resource in ?include= requires its own endpoint access.
 	var includes []auth.Decision
 	for _, child := range needs.Includes {
 		decision := authorizeInclude(caller, route, child)
@@ -76,11 +79,15 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 			missing = append(missing, findings.MissingGrant{Reason: decision.Reason, Include: child, Decision: decision})
 		}
 	}
+
+	// Requesting a field that is not viewable is not an error. The response omits the field.
 	asked := needs.Named.Union(needs.Compared)
 	askedAndViewable := asked.Without(resourceType.NotGranted(asked, access.View))
 	return findings.FieldVerdict{Viewable: access.View, Relied: askedAndViewable, Includes: includes, Missing: missing}
 }
 
+// notEditable returns the sent fields that the allowlist does not cover. A field is also refused if it contains a nested value
+// whose security level is not editable.
 func notEditable(of *resource.Resource, needs findings.Needs, edit role.Allowlist) bitset.Set {
 	refused := of.NotGranted(needs.Sent, edit)
 	for _, nested := range needs.Nested {
@@ -91,8 +98,8 @@ func notEditable(of *resource.Resource, needs findings.Needs, edit role.Allowlis
 	return refused
 }
 
-// authorizeInclude requires GET on the child endpoint. A list needs it for any parent, so that the
-// response does not depend on which records are on the page.
+// authorizeInclude requires GET on the child endpoint. For a list, the roles must grant GET for every parent id, so that the
+// decision does not depend on which records are on the page.
 func authorizeInclude(roles *auth.Caller, route router.Route, child *resource.Endpoint) auth.Decision {
 	ids := make([]string, child.IDCount)
 	if route.Endpoint.OnBranch {

@@ -10,7 +10,8 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// render is the fieldsOut stage. It writes a part's response through a View, which has only the fields that the roles may view.
+// render is the fieldsOut stage. It writes a part's response through a View, which omits every field that the caller's roles do
+// not allow it to view.
 func (c *Call) render(p *part) error {
 	w := &c.response
 	*w = render.Writer{Out: w.Out[:0], Catalogue: c.pipeline.Catalogue, Tables: c.tables, Linker: c}
@@ -31,7 +32,7 @@ func (c *Call) render(p *part) error {
 		childView.Omit = query.DefaultView(!child.NamesRecord)
 		children := &render.Children{View: childView}
 		if len(child.Parents) == len(p.Endpoint.Parents) && p.Endpoint.Find != nil {
-			children.Owner = p.location.Owner // what is below a claim's policy belongs to the claim
+			children.Owner = p.location.Owner // for example, the children of a claim's policy belong to the claim
 		}
 		w.Children = append(w.Children, children)
 	}

@@ -12,10 +12,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// this is the placeholder, in an included resource, for the id of the record that the POST creates.
+// this is the placeholder that an included resource uses for the id of the record that the POST creates.
 const this = "this"
 
-// inclusion is a write together with the entries under its included. Each entry is a part of its own.
+// inclusion is a write whose body has an "included" section (request inclusion). Each entry in that section is a separate part.
 type inclusion struct {
 	*Call
 	entries []*entry
@@ -25,11 +25,11 @@ type inclusion struct {
 
 type entry struct {
 	part
-	// id is that of the entry's record. A new one's is chosen ahead, so that a refid can be used before its entry.
+	// id is the id of the entry's record. A new record's id is chosen in advance, so that an earlier entry can refer to it by refid.
 	id string
 }
 
-// writeWithEntries takes the place of write for a root that has included entries.
+// writeWithEntries is used instead of write when the root part has included entries.
 func (c *Call) writeWithEntries() error {
 	in := inclusion{Call: c, refIDs: refIDs{}}
 	if err := in.plan(); err != nil {
@@ -43,13 +43,13 @@ func (c *Call) writeWithEntries() error {
 		if err := c.checkStorage(root); err != nil {
 			return err
 		}
-		in.putInTheNewID()
+		in.substituteNewID()
 		if err := in.writeEntries(); err != nil {
 			return err
 		}
 		return c.checkLinks(root)
 	}
-	// The entries come first: after an action, the caller may no longer have access to the record.
+	// The entries are written first, because after an action the caller may no longer have access to the record.
 	if err := in.writeEntries(); err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (c *Call) writeWithEntries() error {
 	return c.checkLinks(root)
 }
 
-// plan routes every entry, and refuses one that could never be a child of this root.
+// plan matches the path of every entry, and refuses an entry that cannot be a child of the root record.
 func (in *inclusion) plan() error {
 	included := in.root.body.Included
 	for _, given := range included {
@@ -91,10 +91,10 @@ func (in *inclusion) route(e *entry, given request.Entry) error {
 		return in.noSuchPath(&e.part)
 	}
 	if of := e.Endpoint.Resource; of == nil || of.Name != given.Type || of.Declared.NoInclusion {
-		return problem.Bad(e.Place+".uri", "is not a path of the type %s, under which the entry stands", given.Type)
+		return problem.Bad(e.Place+".uri", "is not a path for the type %s, which the entry is listed under", given.Type)
 	}
 	if operation := e.Endpoint.Operation(e.Method); operation != nil && !operation.SetsFields() {
-		return problem.Bad(e.Place+".uri", "is an action; an entry creates or changes a record")
+		return problem.Bad(e.Place+".uri", "is the path of an action; an included entry can only create or change a record")
 	}
 	e.id = domain.NewID()
 	if e.Endpoint.NamesRecord && e.Endpoint.Find == nil {
@@ -116,14 +116,15 @@ func (in *inclusion) checkType(given request.Entry) error {
 	case slices.Contains(includable, given.Type):
 		return nil
 	case of == nil:
-		return problem.Bad(given.Place, "stands under no type's name%s", suggest.DidYouMean(given.Type, slices.Values(includable)))
+		return problem.Bad(given.Place, "is listed under an unknown type%s", suggest.DidYouMean(given.Type, slices.Values(includable)))
 	case of.IsChildOf(root):
-		return problem.Bad(given.Place, "is of the type %s, which cannot be included; use a call of its own, or a composite", of.Name)
+		return problem.Bad(given.Place, "is of the type %s, which cannot be included; use a separate call or a composite", of.Name)
 	}
-	return problem.Bad(given.Place, "is of the type %s, which is no child of %s", of.Name, root.Name)
+	return problem.Bad(given.Place, "is of the type %s, which is not a child of %s", of.Name, root.Name)
 }
 
-// checkParentInPath reads no record, so its result reveals nothing about one.
+// checkParentInPath checks that an entry's path names the root record as its parent.
+// It does not read any record, so its result does not reveal which records exist.
 func (in *inclusion) checkParentInPath(e *entry) error {
 	root := &in.root
 	parentID := ""
@@ -133,12 +134,12 @@ func (in *inclusion) checkParentInPath(e *entry) error {
 	switch {
 	case root.Operation.Kind == resource.Create:
 		if parentID != this || e.Endpoint.Owner().Resource.Kind.Table != root.Endpoint.Resource.Kind.Table {
-			return problem.Bad(e.Place+".uri", "must be that of a child of the new record, with %q for its id", this)
+			return problem.Bad(e.Place+".uri", "must be the path of a child of the new record, with %q as the new record's id", this)
 		}
 	case slices.Contains(e.IDs, this):
-		return problem.Bad(e.Place+".uri", "has %q, which is for a record that the call creates; give the id", this)
+		return problem.Bad(e.Place+".uri", "contains %q, which is only for a record that the call creates; use the record's id", this)
 	case parentID == "" && (e.Endpoint.NamesRecord || len(e.Endpoint.Parents) > 0):
-		return nil // writeEntry decides, once the caller is known to have access to it
+		return nil // writeEntry checks the parent, after it has checked that the caller can access the record
 	case parentID != root.record.Meta().ID:
 		return notOwnChild(e)
 	}
@@ -146,12 +147,12 @@ func (in *inclusion) checkParentInPath(e *entry) error {
 }
 
 func notOwnChild(e *entry) error {
-	return problem.Bad(e.Place+".uri", "is not that of a child of the record in the call's own path")
+	return problem.Bad(e.Place+".uri", "is not the path of a child of the record in the call's own path")
 }
 
-// putInTheNewID gives the entries the new record's id in place of "this", and access to it. No role can name that id,
-// so "this" matches a * and nothing else.
-func (in *inclusion) putInTheNewID() {
+// substituteNewID replaces "this" in the entries' paths with the new record's id, and lets the entries access that record.
+// A role cannot name an id that has just been generated, so only a * in a role's path pattern matches "this".
+func (in *inclusion) substituteNewID() {
 	created := in.rootRef()
 	in.useTransaction(in.tx.Reaching(created))
 	for _, e := range in.entries {
@@ -177,7 +178,7 @@ func (in *inclusion) writeEntries() error {
 	return nil
 }
 
-// writeEntry runs an entry through the stages of any part, except the last: only the root is rendered.
+// writeEntry runs an entry through the same stages as any other part, except fieldsOut, because only the root part is rendered.
 func (in *inclusion) writeEntry(e *entry) error {
 	if err := in.checkAccess(&e.part); err != nil {
 		return err
@@ -206,5 +207,5 @@ func (in *inclusion) writeEntry(e *entry) error {
 	return in.cost.chargeRecord(e.record)
 }
 
-// refuse gives the call the status and the reason of a refused entry.
+// refuse makes the whole call fail with the status and the reason of the refused entry.
 func (in *inclusion) refuse(e *entry, err error) error { return in.fail(&e.part, err).At(e.Place) }

@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
-// readInput reads a part's query and body, and returns what they need from the roles.
+// readInput parses a part's query and body, and returns the grants that they require from the caller's roles.
 func (c *Call) readInput(p *part) (findings.Needs, error) {
 	if c.optionsError != nil {
 		return findings.Needs{}, c.optionsError
@@ -50,13 +50,14 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 	return needs, nil
 }
 
-// needsOfUnserved reads what it can of the body of a write that is not served, so that its 501 hides no refusal.
+// needsOfUnserved parses as much as it can of the body of a write that the sandbox does not implement.
+// A caller whose roles do not allow the fields then gets a 403 instead of the 501.
 func (c *Call) needsOfUnserved(p *part) findings.Needs {
 	if p.Operation.UnservedWrite == nil {
 		return findings.Needs{}
 	}
 	expected := request.Expected{Resource: p.Endpoint.Resource, Operation: p.Operation.UnservedWrite}
-	body, _ := p.source.Read(expected) // an invalid body gets the 501 too
+	body, _ := p.source.Read(expected) // the error is ignored, so an invalid body also gets the 501
 	return needsOfBody(&body)
 }
 
@@ -68,7 +69,7 @@ func (c *Call) noteSkipped(handling request.Handling, kind string, names []strin
 	}
 }
 
-// filterByCriteria makes each criterion a filter, so that the result's field that it is compared with must be viewable.
+// filterByCriteria turns each search criterion into a filter. As with any filter, the field that is compared must be viewable.
 func (c *Call) filterByCriteria(p *part) findings.Needs {
 	var needs findings.Needs
 	for _, criterion := range p.body.Input {

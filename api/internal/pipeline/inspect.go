@@ -8,7 +8,8 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// These methods let code outside the pipeline look at a call, or run it in another way. None of them skips an access check.
+// These methods let code outside the pipeline inspect a call or run it differently, as a dry run does. None of them skips an
+// access check.
 
 // Findings returns what the stages have found so far.
 func (c *Call) Findings() *findings.Call { return c.findings }
@@ -19,8 +20,8 @@ func (c *Call) Roles() *auth.Caller { return c.roles }
 // Tables returns the records that the caller can access.
 func (c *Call) Tables() domain.Tables { return c.tables }
 
-// StrategyKeeps reports whether the caller's strategy forbids a change to a field of the request's record.
-func (c *Call) StrategyKeeps(f *field.Field) bool { return f == c.keptField(&c.root) }
+// StrategyLocks reports whether the caller's strategy forbids a change to a field of the request's record.
+func (c *Call) StrategyLocks(f *field.Field) bool { return f == c.lockedField(&c.root) }
 
 // Body returns the request's body, as far as it has been read.
 func (c *Call) Body() request.Body { return c.root.body }
@@ -31,14 +32,14 @@ func (c *Call) ReplaceBody(source request.Source) { c.root.source = source }
 // DiscardWrites makes the call roll back instead of committing.
 func (c *Call) DiscardWrites() { c.options.Commit.Discard = true }
 
-// RunAs is Run for a given caller. The request's credentials are ignored.
+// RunAs is like Run, but uses the given caller and ignores the request's credentials.
 func (c *Call) RunAs(caller *auth.Caller) error {
 	c.findings.Caller = caller
 	c.roles = caller
 	return c.catchPanic(func() error { return c.runPart(&c.root) })
 }
 
-// RunAgain runs the request once more with another body, and rolls back. It returns the findings of that run.
+// RunAgain runs the request again with a different body, and rolls back. It returns the findings of the second run.
 func (c *Call) RunAgain(source request.Source) (*findings.Part, error) {
 	again := part{
 		Part:     &findings.Part{Method: c.root.Method, Route: c.root.Route},
@@ -56,8 +57,9 @@ func (c *Call) RunAgain(source request.Source) (*findings.Part, error) {
 // Fail records err as the failure of a part that RunAgain returned.
 func (c *Call) Fail(found *findings.Part, err error) { _ = c.fail(&part{Part: found}, err) }
 
-// ReadNeeds reads the request's query and body, and returns what they need from a caller's roles. It runs no stage and
-// reads no record: an empty one takes the place of the record in the path. The route must have a resource and the method.
+// ReadNeeds parses the request's query and body, and returns the grants that they require from a caller's roles.
+// It does not run a stage or read a record. It uses an empty record in place of the record that the path names.
+// The route must have a resource and must support the method.
 func (c *Call) ReadNeeds(caller *auth.Caller) (needs findings.Needs, err error) {
 	c.findings.Caller = caller
 	c.roles = caller

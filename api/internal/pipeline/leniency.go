@@ -14,7 +14,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// checkLeniencies notes what a tenant would likely refuse in a part, and refuses it if the server was told to.
+// checkLeniencies records the leniencies that a part relies on, and refuses the part if the server is configured to refuse any of them.
+// A leniency is something that this sandbox accepts but that a tenant would likely refuse.
 func (c *Call) checkLeniencies(p *part, names []lenient.Name) error {
 	for _, name := range names {
 		if !slices.Contains(p.Lenient, name) {
@@ -40,7 +41,8 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 	return names
 }
 
-// LenienciesOfRoles returns short_pattern if some party is granted a call only by a pattern in the short spelling.
+// LenienciesOfRoles returns the leniency short_pattern if the service or the user is allowed a call only by a role pattern that
+// uses the short path.
 func LenienciesOfRoles(decisions ...auth.Decision) []lenient.Name {
 	for _, decision := range decisions {
 		for _, verdict := range decision.Verdicts {
@@ -55,7 +57,7 @@ func LenienciesOfRoles(decisions ...auth.Decision) []lenient.Name {
 func (c *Call) lenienciesOfInput(p *part) []lenient.Name {
 	names := LenienciesOfRoles(p.Fields.Includes...)
 	isClaim := p.Endpoint.Resource != nil && p.Endpoint.Resource.Name == "Claim"
-	if isClaim && !p.Endpoint.Loaded && !queryIsOffered(p) { // a definition says itself what is offered
+	if isClaim && !p.Endpoint.Loaded && !queryIsOffered(p) { // a loaded definition lists its own filters and sorts
 		names = append(names, lenient.QueryNotOffered)
 	}
 	if !p.Operation.SetsFields() {
@@ -98,7 +100,7 @@ func sendsOwnAttribute(p *part) bool {
 	return false
 }
 
-// lenienciesOfRecord looks at the record that a write has found.
+// lenienciesOfRecord returns the leniency no_reporter if a write submits a draft claim that has no reporter.
 func lenienciesOfRecord(p *part) []lenient.Name {
 	claim, isClaim := p.record.(*domain.Claim)
 	if !isClaim || claim.State != domain.ClaimDraft || p.Endpoint.LastSegment() != "submit" {

@@ -1,13 +1,13 @@
-// Package pipeline runs every check that an API call must pass, and then carries the call out.
-// This file lists the stages in order. Each stage is in the file that has its name:
+// Package pipeline runs every check that an API call must pass, and then executes the call.
+// This file lists the stages in order. Each stage has its own file, named after the stage:
 //
 //	authenticate.go  Who is calling? (401)
 //	route.go         Does the path exist? (404)
 //	endpoint.go      Do the caller's API roles allow the endpoint and the method? (403, and only then 405)
-//	session.go       Which user is the session user?
-//	resource.go      Does the resource access strategy allow the record? (404)
+//	session.go       Which user is the session user (often a proxy user)?
+//	resource.go      Does the resource access strategy let the caller access the record? (404)
 //	fields_in.go     Is the input valid (400), and do the roles allow its fields? (403)
-//	rules.go         Business rules, system permissions, the authority limit and the audit fields
+//	rules.go         Do the business rules, system permissions and authority limit allow the write?
 //	fields_out.go    Which fields may the response show?
 //
 // A call has one or more parts. A part is a method, a path, a query and a body. An ordinary request is one part.
@@ -21,8 +21,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// run takes a call through the stages. The first error ends it.
-// api/serve.go starts it, through Run. The types Call and part are in call.go.
+// run takes a call through the stages, and stops at the first error.
+// It is called by Run, which api/serve.go calls for each request. The types Call and part are in call.go.
 func (c *Call) run() error {
 	if err := c.Authenticate(); err != nil {
 		return err
@@ -30,9 +30,9 @@ func (c *Call) run() error {
 	return c.runPart(&c.root)
 }
 
-// runPart runs the request's own part. All writes of a call share one transaction.
+// runPart checks and executes the root part, which is the request itself. All writes of a call share one transaction.
 func (c *Call) runPart(p *part) error {
-	// This reads the body before the transaction begins, so that a slow client blocks no other writer.
+	// checkAccess reads the body before the transaction begins, so that a slow client cannot block other writers.
 	if err := c.checkAccess(p); err != nil {
 		return err
 	}
@@ -45,7 +45,8 @@ func (c *Call) runPart(p *part) error {
 	return c.execute(p)
 }
 
-// checkAccess runs the stages that decide whether a part is allowed. Every part goes through it.
+// checkAccess runs the stages that decide whether a part is allowed. Every part goes through this function.
+// It sets p.Stage before each stage, so that an explanation can say which stage refused the part.
 func (c *Call) checkAccess(p *part) error {
 	p.Stage = trace.Route
 	if err := c.checkRoute(p); err != nil {
@@ -74,7 +75,7 @@ func (c *Call) checkAccess(p *part) error {
 	return c.checkInput(p)
 }
 
-// execute runs the stages that carry out an allowed part.
+// execute runs the last two stages for a part that checkAccess has allowed. It applies the business rules and renders the response.
 func (c *Call) execute(p *part) error {
 	p.Stage = trace.DomainRules
 	if err := c.applyRules(p); err != nil {
@@ -89,18 +90,19 @@ func (c *Call) execute(p *part) error {
 	return c.render(p)
 }
 
-// inTransaction commits everything that write does, or nothing.
+// inTransaction runs write in a transaction. It commits if write succeeds, and rolls back if write returns an error.
 func (c *Call) inTransaction(write func() error) error {
 	err := c.pipeline.Store.Write(c.scopeForWrites(), c.findings.Session, c.options.Commit, func(tx *domain.Tx) error {
 		c.useTransaction(tx)
 		return write()
 	})
 	if err != nil {
-		c.root.Stage = trace.DomainRules // the commit belongs to that stage
+		c.root.Stage = trace.DomainRules // a failed commit is reported as a failure of the rules stage
 	}
 	return err
 }
 
+// useTransaction makes the later stages read through tx, so that they see the call's own uncommitted writes.
 func (c *Call) useTransaction(tx *domain.Tx) {
 	c.tx = tx
 	c.tables = tx.Tables

@@ -9,10 +9,11 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// refIDs has the record that each refid of a call names.
+// refIDs maps each refid in a call to the record that it names.
 type refIDs map[string]field.Target
 
-// resolveLinks finds, for each reference in a part's body, which record it means. It runs before the write.
+// resolveLinks determines which record each reference in a part's body points to. It runs before the write, and leaves only the
+// new references in p.body.Links, for checkLinks to check.
 func (c *Call) resolveLinks(p *part, known refIDs) error {
 	var changed []field.SentLink
 	kept := c.viewableReferences(p)
@@ -37,18 +38,19 @@ func (known refIDs) resolve(link field.SentLink) error {
 	}
 	entry, exists := known[link.RefID]
 	if !exists {
-		return problem.Bad(link.Path+".refid", "is %s, which no included entry has", safetext.Quote(link.RefID))
+		return problem.Bad(link.Path+".refid", "is %s, but no included entry has that refid", safetext.Quote(link.RefID))
 	}
 	if link.Type != "" && link.Type != entry.Type {
-		return problem.Bad(link.Path+".refid", "names an entry of the type %s, and must name one of the type %s",
+		return problem.Bad(link.Path+".refid", "names an entry of the type %s, but must name an entry of the type %s",
 			entry.Type, safetext.Plain(safetext.Clip(link.Type, 100)))
 	}
 	*link.Target = entry
 	return nil
 }
 
-// viewableReferences returns what the caller can read that the record refers to. Such a reference may be
-// sent back even if the caller cannot access its target. Any other would tell the caller that it had guessed right.
+// viewableReferences returns the record's existing references that the caller can view. The caller may send these back
+// unchanged, even if it cannot access their targets. References that the caller cannot view are not exempt, because accepting
+// one would tell the caller that it had guessed the hidden value.
 func (c *Call) viewableReferences(p *part) map[domain.Ref]bool {
 	if p.record == nil || len(p.body.Links) == 0 || !p.Operation.SetsFields() {
 		return nil
@@ -64,15 +66,15 @@ func (c *Call) viewableReferences(p *part) map[domain.Ref]bool {
 	return references
 }
 
-// checkLinks checks the target of each new reference. It runs after the write, when every target is stored.
-// A hidden target, a missing one and one on another root get the same response.
+// checkLinks checks the target of each new reference. It runs after the write, when every target has been stored.
+// The response is the same whether the target is inaccessible, is missing, or belongs to another root record, such as another claim.
 func (c *Call) checkLinks(p *part) error {
 	for _, link := range p.body.Links {
 		err := c.pipeline.Catalogue.CheckTarget(c.tables, p.Endpoint.Resource, p.record, link.Target)
 		if err == nil {
 			continue
 		}
-		bad := problem.Bad(link.Path, "names no %s that the caller reaches and that belongs with this record", link.Type)
+		bad := problem.Bad(link.Path, "does not name any %s that the caller can access and that belongs with this record", link.Type)
 		bad.Hidden = errors.Is(err, domain.ErrHidden)
 		return bad
 	}

@@ -6,7 +6,8 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// checkResource is the resource stage. A record that the caller cannot access gets the same 404 as a missing one.
+// checkResource is the resource stage. It finds the record that the path names, and refuses a write by a read-only caller.
+// A record that the caller cannot access gets the same 404 as a missing record, so the response does not reveal that it exists.
 func (c *Call) checkResource(p *part) error {
 	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
 		return c.checkReadOnly(p)
@@ -14,7 +15,8 @@ func (c *Call) checkResource(p *part) error {
 	if err := c.checkAnonymous(p); err != nil {
 		return err
 	}
-	// This comes first because a repeated DELETE has no record left, and must still be told that it is a repeat.
+	// Check for a repeated transaction ID before looking for the record. A repeated DELETE would otherwise get a 404, because the
+	// first DELETE has removed the record.
 	if p.Operation.Writes() && c.pipeline.Store.Executed(c.options.Commit.TransactionID) {
 		return domain.ErrAlreadyExecuted
 	}
@@ -24,6 +26,7 @@ func (c *Call) checkResource(p *part) error {
 	return c.checkReadOnly(p)
 }
 
+// checkReadOnly refuses a write if the caller's strategy is read-only. Vendors have one exception, which is in vendor.go.
 func (c *Call) checkReadOnly(p *part) error {
 	if !p.Operation.WouldWrite() || !c.findings.Scope.ReadOnly {
 		return nil
@@ -54,7 +57,8 @@ func (c *Call) locate(endpoint *resource.Endpoint, operation *resource.Operation
 	return location, err
 }
 
-// findInsured lets a GET of one contact find the claim's insured. For any other path it returns notFound.
+// findInsured handles a path to one contact whose id is that of the claim's insured. The insured is not a stored contact, so it
+// can be read but not changed. For any other path, findInsured returns notFound.
 func (c *Call) findInsured(p *part, notFound error) (resource.Location, error) {
 	insured := p.Endpoint.InsuredAt(c.tables, p.IDs)
 	if insured == nil {

@@ -14,7 +14,7 @@ import (
 
 // Finish records the outcome of Run: it completes the findings, and turns an error into the response body.
 func (c *Call) Finish(err error) {
-	c.share.Release() // before the response is sent, which a slow client can delay
+	c.share.Release() // release it before sending the response, which a slow client can delay
 	line := c.findings
 	c.noteCaller()
 	line.Parts = len(line.Inner)
@@ -33,7 +33,7 @@ func (c *Call) Finish(err error) {
 
 func (c *Call) noteCaller() {
 	line := c.findings
-	if line.Caller == nil { // a panic came before there was one
+	if line.Caller == nil { // a panic occurred before authentication finished
 		line.Caller = &auth.Caller{}
 	}
 	line.Sub = line.Caller.Subject
@@ -77,7 +77,7 @@ func (c *Call) SetHeaders(header http.Header) {
 		c.describeWrite(&c.root, header.Set)
 	}
 	if c.findings.Status != http.StatusNoContent {
-		values := []string{"application/json", "nosniff", strconv.Itoa(len(c.response.Out))} // one allocation for three
+		values := []string{"application/json", "nosniff", strconv.Itoa(len(c.response.Out))} // one allocation for all three headers
 		header["Content-Type"] = values[0:1:1]
 		header["X-Content-Type-Options"] = values[1:2:2]
 		header["Content-Length"] = values[2:]
@@ -95,7 +95,7 @@ func (c *Call) setRefusalHeaders(header http.Header) {
 	}
 }
 
-// describeWrite sets the headers of a part that has written one record.
+// describeWrite sets the GW-Checksum and Location headers for a part that has written a record.
 func (c *Call) describeWrite(p *part, set func(name, value string)) {
 	if !p.Operation.Writes() || p.record == nil {
 		return
@@ -109,10 +109,11 @@ func (c *Call) describeWrite(p *part, set func(name, value string)) {
 	}
 }
 
+// challenges returns the values of the WWW-Authenticate header for a failure.
 func (c *Call) challenges(failure *problem.Error) []string {
 	injected := failure.Reason == trace.InjectedReason
 	switch {
-	case injected && failure.Status == http.StatusUnauthorized: // it imitates a token that the client should replace
+	case injected && failure.Status == http.StatusUnauthorized: // simulate an expired token, so that the client gets a new token
 		return []string{auth.TokenExpired.Challenge()}
 	case injected && failure.Status == http.StatusForbidden:
 		return auth.EndpointNotAllowed.Challenges(c.request)

@@ -12,7 +12,8 @@ import (
 )
 
 // applyRules is the rules stage. For a write, it copies the input to the record and runs the operation's business rule.
-// The rules are in package domain. They check system permissions and the authority limit, and the store sets the audit fields.
+// The business rules are in package domain. They check the session user's system permissions and authority limit. The store
+// then sets the audit fields.
 func (c *Call) applyRules(p *part) error {
 	if !p.Operation.Writes() {
 		return p.checkServed()
@@ -24,6 +25,7 @@ func (c *Call) applyRules(p *part) error {
 	return c.checkEffects(p)
 }
 
+// writeAndCheckLinks writes the record and any included resources, and then checks the references to other records (references.go).
 func (c *Call) writeAndCheckLinks(p *part) error {
 	if len(p.body.Included) > 0 {
 		return c.writeWithEntries()
@@ -34,7 +36,8 @@ func (c *Call) writeAndCheckLinks(p *part) error {
 	return c.checkLinks(p)
 }
 
-// checkServed comes after every check of access, so that a 501 tells a client that its roles are right.
+// checkServed returns a 501 for an operation that the sandbox does not implement.
+// It runs after every access check, so a 501 tells the client that its roles are correct.
 func (p *part) checkServed() error {
 	why := p.Operation.Unserved
 	for _, name := range p.Operation.UnservedCriteria {
@@ -46,18 +49,20 @@ func (p *part) checkServed() error {
 		return nil
 	}
 	p.AccessChecked = true
-	return problem.New(http.StatusNotImplemented, problem.NotServed, "The call is authorized, and this sandbox does not serve it: %s.", why)
+	return problem.New(http.StatusNotImplemented, problem.NotServed, "The call is authorized, but this sandbox does not serve it: %s.", why)
 }
 
-// write runs an operation's rule. The record is found again inside the transaction, so that access,
-// the checksum and the authority limit all hold at the moment of the commit. A new record gets newID,
-// unless its rule chooses one.
+// write runs an operation's business rule. It looks the record up again inside the transaction, because another call may have
+// changed it. Resource access, the checksum and the authority limit are therefore checked against the state that is committed.
+// A new record gets the id newID, unless its business rule chooses an id.
 func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 	if err := c.findRecord(p); err != nil {
 		return err
 	}
-	nothingFollows := len(p.body.Links) == 0 && len(p.body.Included) == 0
-	p.AccessChecked = nothingFollows && p.Operation.Guard == resource.Unguarded
+	// AccessChecked tells the explanation whether an error from here on could hide a refusal. References and included resources are
+	// checked after the write, and Guard says when the business rule makes its own access checks.
+	noLaterChecks := len(p.body.Links) == 0 && len(p.body.Included) == 0
+	p.AccessChecked = noLaterChecks && p.Operation.Guard == resource.Unguarded
 	if err := c.checkLeniencies(p, lenienciesOfRecord(p)); err != nil {
 		return err
 	}
@@ -77,7 +82,7 @@ func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 	if err := resource.Store(c.tables, p.location.Implied); err != nil {
 		return err
 	}
-	p.AccessChecked = nothingFollows && p.Operation.Guard != resource.GuardsLast
+	p.AccessChecked = noLaterChecks && p.Operation.Guard != resource.GuardsLast
 	if p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input); err != nil {
 		return err
 	}
@@ -85,13 +90,14 @@ func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 	return c.checkVendorResult(p)
 }
 
+// setFields copies the attributes in the body to the record.
 func (c *Call) setFields(p *part, record domain.Entity) error {
 	if !p.Operation.SetsFields() {
 		return nil
 	}
 	var err error
 	if p.Operation.Kind == resource.Create {
-		// A generated client sends null for what it was not given.
+		// Generated clients send null for every attribute that was not set, so a POST ignores nulls.
 		p.body.Input = slices.DeleteFunc(p.body.Input, func(sent field.Attribute) bool { return !sent.Value.Valid })
 		err = p.checkAgreesWithPath(record)
 	} else {
@@ -107,7 +113,7 @@ func (c *Call) setFields(p *part, record domain.Entity) error {
 	return nil
 }
 
-// recordToWrite returns a new record, or a copy of the one in the path.
+// recordToWrite returns a new record for a create. Otherwise it returns a copy of the record that the path names.
 func (p *part) recordToWrite(newID string) (domain.Entity, error) {
 	of := p.Endpoint.Resource
 	if p.Operation.Kind == resource.Create {
@@ -126,6 +132,7 @@ func (p *part) recordToWrite(newID string) (domain.Entity, error) {
 	return of.Copy(p.record), nil
 }
 
+// checkChecksums implements optimistic locking. Each checksum that the client sent must equal the record's current checksum.
 func (p *part) checkChecksums() error {
 	supplied := p.checksums
 	if p.body.Checksum != "" {

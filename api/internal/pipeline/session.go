@@ -2,8 +2,10 @@ package pipeline
 
 import "github.com/cloudapi/cloudapi/auth"
 
-// openSession is the session stage. It attaches the session user, and asks the caller's resource access strategy
-// for its scope. It runs once for all parts of a call, and never for a call that the roles refuse.
+// openSession is the session stage. It chooses the session user, and gets the scope from the caller's resource access strategy.
+// The scope defines which records the caller can access.
+//
+// The session is opened once and shared by all parts of a call. A call that the endpoint stage refuses has no session.
 func (c *Call) openSession() error {
 	if c.findings.Session != nil {
 		return nil

@@ -10,14 +10,15 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// A vendor's scope is read-only, and this file has the one exception. On a loaded route, a vendor may PATCH its own
-// service request, call an action on it, and create a child of it. Each part is checked by itself.
+// A vendor's scope is read-only, with one exception, which this file implements. On a route from a tenant's definition, a
+// vendor can PATCH its own service request, call an action on it, and create a child of it. Each part is checked separately.
 
 const specialist = "specialist"
 
 func (c *Call) isVendorWithWrites() bool { return c.pipeline.HasDefinitions && c.findings.IsVendor() }
 
-// scopeForWrites returns the scope of the call's transaction. The store refuses one that is read-only.
+// scopeForWrites returns the scope for the call's transaction. The store refuses a read-only scope, so a vendor's scope is made
+// writable here, and checkVendorWrite limits what the vendor can write.
 func (c *Call) scopeForWrites() domain.Scope {
 	scope := c.findings.Scope
 	if c.isVendorWithWrites() {
@@ -26,7 +27,8 @@ func (c *Call) scopeForWrites() domain.Scope {
 	return scope
 }
 
-// checkVendorWrite belongs to the resource stage. at is what the part's path names.
+// checkVendorWrite runs in the resource stage. It allows only writes to the vendor's own service request.
+// The parameter at holds the records that the part's path names.
 func (c *Call) checkVendorWrite(endpoint *resource.Endpoint, operation *resource.Operation, at resource.Location) error {
 	if !operation.OnServiceRequest {
 		return vendorIsReadOnly()
@@ -47,7 +49,7 @@ func (c *Call) isOwnRequest(record domain.Entity) bool {
 	return isRequest && slices.Contains(c.findings.Caller.IDs, request.Specialist.ID)
 }
 
-// vendorMay is the resource stage for a write that a link could offer.
+// vendorMay reports whether the resource stage would allow a vendor's write. It decides which methods a link lists.
 func (c *Call) vendorMay(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
 	if !operation.OnServiceRequest || !c.isVendorWithWrites() {
 		return false
@@ -56,18 +58,18 @@ func (c *Call) vendorMay(endpoint *resource.Endpoint, operation *resource.Operat
 	return err == nil && c.checkVendorWrite(endpoint, operation, at) == nil
 }
 
-// keptField returns the field of a part's record that the caller cannot change, whatever its roles are, or nil.
-func (c *Call) keptField(p *part) *field.Field {
+// lockedField returns the field that the caller cannot change regardless of its roles, or nil if there is no such field.
+func (c *Call) lockedField(p *part) *field.Field {
 	if !c.isVendorWithWrites() || !c.isOwnRequest(p.record) {
 		return nil
 	}
 	return p.Endpoint.Resource.Field(specialist)
 }
 
-// keepSpecialist belongs to the fieldsIn stage. A vendor may send back the specialist that it has read,
-// which is then ignored, so that not even the display name changes.
-func (c *Call) keepSpecialist(p *part) error {
-	f := c.keptField(p)
+// checkSpecialistUnchanged runs in the fieldsIn stage. A vendor may send back the specialist that it has read.
+// That value is then removed from the input, so that the vendor cannot change even the display name.
+func (c *Call) checkSpecialistUnchanged(p *part) error {
+	f := c.lockedField(p)
 	if f == nil || !p.Needs.Sent.Has(f.Index) {
 		return nil
 	}
@@ -79,7 +81,8 @@ func (c *Call) keepSpecialist(p *part) error {
 	return nil
 }
 
-// checkVendorResult belongs to the rules stage. A body can give a new record another parent than the one in its path.
+// checkVendorResult runs in the rules stage. It is needed because a body can give a new record a different parent from the
+// parent in the path.
 func (c *Call) checkVendorResult(p *part) error {
 	if c.isVendorWithWrites() && p.Operation.Kind == resource.Create && p.record.Meta().Parent() != p.location.Parent {
 		return vendorIsReadOnly()

@@ -36,8 +36,8 @@ type Error struct {
 	// Hidden is set when the true cause is a record outside the caller's strategy. It must change
 	// nothing that the caller receives.
 	Hidden bool
-	// Answer, if not nil, takes the place of the usual body, as that of a failed composite does.
-	Answer []byte
+	// CustomBody, if not nil, takes the place of the usual body, as that of a failed composite does.
+	CustomBody []byte
 }
 
 // Detail is one of an error's causes.
@@ -108,8 +108,8 @@ func (e *Error) LogReason() string {
 
 // Body returns the error as JSON.
 func (e *Error) Body() []byte {
-	if e.Answer != nil {
-		return e.Answer
+	if e.CustomBody != nil {
+		return e.CustomBody
 	}
 	body, _ := json.Marshal(struct { // strings and numbers always encode
 		Status      int      `json:"status"`
