@@ -24,7 +24,7 @@ const (
 func writeCounters(out *datawriter.Writer, counters domain.Counters) error {
 	if counters.TransactionIDs != nil {
 		for id := range counters.TransactionIDs {
-			// An id comes from a header, so it need not be UTF-8.
+			// The id is percent-encoded because it comes from a header and may not be valid UTF-8.
 			if err := out.Item(transactionsKey, field.AppendString(nil, url.PathEscape(id))); err != nil {
 				return err
 			}
@@ -50,8 +50,8 @@ func (l *loader) readCounters(node *parsetree.Node) {
 }
 
 func (l *loader) readSequences(node *parsetree.Node) {
-	effects, faults := l.drafter.reader.Read(node) // in JSON, an object at this depth is Unread
-	l.file.AddFaults(faults)
+	effects, errs := l.drafter.reader.Read(node) // in a JSON file, an object at this depth has not been parsed yet
+	l.file.AddFaults(errs)
 	if effects == nil {
 		return
 	}

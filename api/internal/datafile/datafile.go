@@ -1,4 +1,4 @@
-// Package datafile loads and exports the data file. Its records are read by the same field tables as request bodies.
+// Package datafile loads and exports the data file. Its records are decoded with the same field tables as request bodies.
 package datafile
 
 import (
@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// maxErrors stops the search for the nearest match from running once for each record of a large file.
+// maxErrors stops the load early, so that the slow search for a "did you mean" suggestion does not run for every record of a large file.
 const maxErrors = 20
 
 const recordsKey = "records"
@@ -23,31 +23,31 @@ const recordsKey = "records"
 // Target is the server that a file is loaded into.
 type Target struct {
 	Catalogue *resource.Catalogue
-	// Find routes the path of an entry under "records". Its error starts with a verb.
+	// Find matches the path of an entry under "records". Its error message starts with a verb, so that it can follow the path.
 	Find  func(path string) (router.Route, error)
 	Store domain.Store
 	Users *domain.Users
-	// Author stamps the records that bring no stamps of their own.
+	// Author supplies the audit fields for records that have none in the file.
 	Author domain.Actor
 }
 
-// keepingStamps leaves the stamps that the loader has set.
-type keepingStamps struct{ domain.Actor }
+// keepAuditFields is an Actor that does not overwrite the audit fields that the loader has set.
+type keepAuditFields struct{ domain.Actor }
 
-func (keepingStamps) Stamp(*domain.Record) {}
+func (keepAuditFields) Stamp(*domain.Record) {}
 
 // entry is an item of "records": attributes, and the collection that they belong in.
 type entry struct {
 	router.Route
-	// item may be Unread, and is then read again when its turn comes.
+	// item may be unparsed (parsetree.Unread). It is then parsed again when the entry is stored.
 	item     *parsetree.Node
 	line     int // of the path
 	position int // in "records"
-	// table has the fields that the attributes are read by.
+	// table has the fields that are used to decode the attributes.
 	table *field.Table
 }
 
-// Load stores every record of a file, or none.
+// Load stores every record of a file. If the file has an error, Load stores nothing.
 func Load(file *userfile.File, into Target) error {
 	l := loader{Target: into, file: file, sections: map[string][]*parsetree.Node{}, entries: map[*resource.Resource][]entry{}}
 	l.drafter = drafter{catalogue: into.Catalogue, users: into.Users}
@@ -59,7 +59,7 @@ func Load(file *userfile.File, into Target) error {
 	}
 	file.Object(file.Root, keys)
 
-	err := into.Store.Write(domain.Everything(), keepingStamps{into.Author}, domain.Commit{}, func(tx *domain.Tx) error {
+	err := into.Store.Write(domain.Everything(), keepAuditFields{into.Author}, domain.Commit{}, func(tx *domain.Tx) error {
 		l.tables = tx.Tables
 		l.loadAll()
 		if l.hasCounters {
@@ -84,10 +84,10 @@ func (l *loader) readEntries(section *parsetree.Node) {
 		}
 		errorsBefore := len(l.file.Errors)
 		e := entry{item: item, position: i}
-		read, faults := l.drafter.reader.Read(item)
-		l.file.AddFaults(faults)
+		read, errs := l.drafter.reader.Read(item)
+		l.file.AddFaults(errs)
 		switch {
-		case read == nil || len(faults) > 0:
+		case read == nil || len(errs) > 0:
 		case read.Member("type") != nil && read.Member("path") == nil:
 			l.readTyped(read, typedEntry{item: item, position: i})
 		default:
@@ -96,12 +96,12 @@ func (l *loader) readEntries(section *parsetree.Node) {
 				l.entries[of] = append(l.entries[of], e)
 			}
 		}
-		l.entryLabel.putOn(l.file.Errors[errorsBefore:], i)
+		l.entryLabel.addTo(l.file.Errors[errorsBefore:], i)
 	}
 	section.Items = nil
 }
 
-// pathOf returns nil for an item of "records" that is not well formed.
+// pathOf returns the path of an item of "records", or nil if the item is malformed.
 func (l *loader) pathOf(item *parsetree.Node) *parsetree.Node {
 	errorsBefore := len(l.file.Errors)
 	var path, attributes *parsetree.Node
@@ -119,7 +119,7 @@ func (l *loader) pathOf(item *parsetree.Node) *parsetree.Node {
 	return path
 }
 
-// route reports whether an entry's path is one at which its type is created.
+// route matches an entry's path, and reports whether records can be created at that path.
 func (l *loader) route(e *entry, node *parsetree.Node) bool {
 	path := l.file.Text(node)
 	e.line = node.Line
@@ -128,19 +128,21 @@ func (l *loader) route(e *entry, node *parsetree.Node) bool {
 	switch {
 	case err != nil:
 		l.file.Failf(node, "the path %s %v", safetext.Quote(path), err)
-	case e.Endpoint == nil || !takesRecords(e.Endpoint):
-		l.file.Failf(node, "no record is created at the path %s; give that of a collection, such as /claims/cc:101/notes", safetext.Quote(path))
+	case e.Endpoint == nil || !acceptsRecords(e.Endpoint):
+		l.file.Failf(node, "records cannot be created at the path %s; use the path of a collection, such as /claims/cc:101/notes",
+			safetext.Quote(path))
 	case e.Endpoint.Resource.Declared.Section != "":
 		of := e.Endpoint.Resource
-		l.file.Failf(node, "a %s stands in the section %s, and not in records", of.Name, of.Declared.Section)
+		l.file.Failf(node, "a %s belongs in the section %s, and not in records", of.Name, of.Declared.Section)
 	default:
 		return true
 	}
 	return false
 }
 
-// takesRecords also allows the lists and singletons of a tenant's definition, which may have no other way to be filled.
-func takesRecords(endpoint *resource.Endpoint) bool {
+// acceptsRecords reports whether the data file can create records at an endpoint. It also accepts the lists and singletons of a
+// tenant's definition, because there may be no other way to fill them.
+func acceptsRecords(endpoint *resource.Endpoint) bool {
 	if endpoint.Has(resource.Create) && endpoint.HoldsChildren() {
 		return true
 	}
@@ -151,7 +153,7 @@ func takesRecords(endpoint *resource.Endpoint) bool {
 	return endpoint.Has(resource.List) || isSingleton
 }
 
-// loadAll takes parents first, so that the file may give the records in any order.
+// loadAll loads parents first, so that the file can list the records in any order.
 func (l *loader) loadAll() {
 	resources := slices.Clone(l.Catalogue.Resources)
 	slices.SortStableFunc(resources, func(a, b *resource.Resource) int { return rank(a) - rank(b) })
@@ -179,7 +181,7 @@ func (l *loader) loadAll() {
 	l.checkLinks()
 }
 
-// loadSection lets go of each item that it has stored, so that the file shrinks as the store grows.
+// loadSection releases each item after storing it, so that the parsed file uses less memory as the store uses more.
 func (l *loader) loadSection(r *resource.Resource, table *field.Table, section []*parsetree.Node) {
 	itemLabel := labelOf(r.Declared.Section, section)
 	for i, next := range l.drafter.draftsOf(r, table, section) {
@@ -187,13 +189,13 @@ func (l *loader) loadSection(r *resource.Resource, table *field.Table, section [
 			return
 		}
 		errorsBefore := len(l.file.Errors)
-		l.keep(r, next, resource.Location{})
-		itemLabel.putOn(l.file.Errors[errorsBefore:], i)
+		l.checkAndStore(r, next, resource.Location{})
+		itemLabel.addTo(l.file.Errors[errorsBefore:], i)
 		section[i] = nil
 	}
 }
 
-// rank orders the roots: a claim needs its policy, and a policy its account.
+// rank gives the load order of the root types. A claim needs its policy, and a policy needs its account.
 func rank(r *resource.Resource) int {
 	order := []string{domain.AccountTable, domain.PolicyTable, domain.ClaimTable}
 	if i := slices.Index(order, r.Kind.Table); i >= 0 {
@@ -202,7 +204,8 @@ func rank(r *resource.Resource) int {
 	return len(order)
 }
 
-// loadChildren goes round until no more parents turn up: a short path may name a record that a long one makes.
+// loadChildren repeats until a pass stores nothing, because an entry with a short path may need a parent that an entry with a
+// longer path creates.
 func (l *loader) loadChildren(waiting []entry) {
 	depth := func(e entry) int { return len(e.Endpoint.Parents) }
 	slices.SortStableFunc(waiting, func(a, b entry) int { return depth(a) - depth(b) })
@@ -221,21 +224,21 @@ func (l *loader) loadChildren(waiting []entry) {
 	}
 }
 
-// loadEntry reports false if the entry's path names a record that is not there.
+// loadEntry returns false if the entry's path names a record that has not been stored.
 func (l *loader) loadEntry(e entry) bool {
 	at, err := e.Endpoint.Locate(l.tables, e.IDs)
 	if err != nil {
 		return false
 	}
 	of := e.Endpoint.Resource.InFiles()
-	item, _ := l.drafter.reader.Read(e.item) // it has been read once, with no fault
+	item, _ := l.drafter.reader.Read(e.item) // the item has already been parsed once without errors
 	errorsBefore := len(l.file.Errors)
 	next := l.drafter.decode(of, e.table, item.Member("attributes"), at.Parent)
 	if loaded := e.Endpoint.Resource.Loaded; loaded != nil && next.record != nil && next.warnings == nil {
 		next.warnings, _ = loaded.Constraints.CheckBody(constraint.Body{Attributes: next.item, Users: l.Users})
 	}
-	l.keep(of, next, at)
-	l.entryLabel.putOn(l.file.Errors[errorsBefore:], e.position)
+	l.checkAndStore(of, next, at)
+	l.entryLabel.addTo(l.file.Errors[errorsBefore:], e.position)
 	*e.item = parsetree.Node{}
 	return true
 }

@@ -11,35 +11,35 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// draftsAtOnce is how many pass from the goroutine that reads to the one that stores.
-const draftsAtOnce = 256
+// draftBatchSize is the number of drafts that the parsing goroutine passes to the storing goroutine at a time.
+const draftBatchSize = 256
 
-// draft is an item that has been read and not yet stored. It has either a record or faults.
+// draft is an item that has been decoded but not yet stored. It has either a record or errors.
 type draft struct {
 	item     *parsetree.Node
 	record   domain.Entity
 	links    []field.SentLink
-	faults   []parsetree.Error
+	errs     []parsetree.Error
 	warnings []parsetree.Error
 	// state has the values of the type's Declaration.State.
 	state field.Input
-	// isWithoutParent is set if the file says that the record has no parent, and does not only leave it out.
+	// isWithoutParent is set if the file says that the record has no parent, as opposed to merely omitting the parent.
 	isWithoutParent bool
 }
 
-// drafter makes drafts. It does not look at the store, so it can work ahead.
+// drafter decodes items into drafts. It does not read the store, so it can run ahead of the goroutine that stores them.
 type drafter struct {
 	catalogue *resource.Catalogue
 	users     *domain.Users
 	reader    parsetree.Reader
-	room      field.Input
+	buffer    field.Input
 }
 
 // draftOf reads an item of a section.
 func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *parsetree.Node) draft {
-	attributes, faults := d.reader.Read(item)
+	attributes, errs := d.reader.Read(item)
 	if attributes == nil {
-		return draft{faults: faults}
+		return draft{errs: errs}
 	}
 	made := d.decode(r, table, attributes, domain.Ref{})
 	made.item = item
@@ -49,52 +49,52 @@ func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *parset
 func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *parsetree.Node, parent domain.Ref) draft {
 	decoder := field.Decoder{Users: d.users}
 	given, stateNode := splitState(attributes)
-	d.room = decoder.AppendAttributes(d.room[:0], table, given, "", stateNode == nil)
-	faults := decoder.Errors
+	d.buffer = decoder.AppendAttributes(d.buffer[:0], table, given, "", stateNode == nil)
+	errs := decoder.Errors
 	for _, link := range decoder.Links {
 		if link.RefID != "" {
-			faults = append(faults, faultOf(link, "has a refid, which is for requests; give the record an id, and name that"))
+			errs = append(errs, errorAt(link, "has a refid, which only requests can use; give the target an id, and refer to that id"))
 		} else if err := d.catalogue.Aim(link.Target); err != nil {
-			faults = append(faults, faultOf(link, err.Error()))
+			errs = append(errs, errorAt(link, err.Error()))
 		}
 	}
-	if len(faults) > 0 {
-		for i := range faults {
-			faults[i].Path = cmp.Or(faults[i].Path, "each item")
+	if len(errs) > 0 {
+		for i := range errs {
+			errs[i].Path = cmp.Or(errs[i].Path, "each item")
 		}
-		return draft{faults: faults}
+		return draft{errs: errs}
 	}
 	record := r.New()
 	record.Meta().SetParent(parent)
-	d.room.Apply(record)
+	d.buffer.Apply(record)
 	var state field.Input
 	if stateNode != nil {
 		if state = d.readState(&decoder, r, stateNode, record); len(decoder.Errors) > 0 {
-			return draft{faults: decoder.Errors}
+			return draft{errs: decoder.Errors}
 		}
 	}
 	r.Anchor(record)
 	return draft{item: attributes, record: record, state: state, links: decoder.Links, warnings: decoder.Warnings}
 }
 
-func faultOf(link field.SentLink, message string) parsetree.Error {
+func errorAt(link field.SentLink, message string) parsetree.Error {
 	return parsetree.Error{Line: link.Line, Path: link.Path, Message: message}
 }
 
-// place returns where a member of the item stands, or else the item.
+// place returns the node at which to report an error: the given member if the item has it, and otherwise the item.
 func (d draft) place(member string) *parsetree.Node {
-	attributes, _ := new(parsetree.Reader).Read(d.item) // it has been read once, with no fault
+	attributes, _ := new(parsetree.Reader).Read(d.item) // the item has already been parsed once without errors
 	return cmp.Or(attributes.Member(member), d.item)
 }
 
-// draftsOf reads a section on another goroutine, while the caller stores what has been read.
+// draftsOf decodes a section on another goroutine, while the caller stores the drafts that are ready.
 func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*parsetree.Node) iter.Seq2[int, draft] {
 	return func(yield func(int, draft) bool) {
 		batches := make(chan []draft, 2)
 		stop := make(chan struct{})
 		go func() {
 			defer close(batches)
-			for items := range slices.Chunk(section, draftsAtOnce) {
+			for items := range slices.Chunk(section, draftBatchSize) {
 				batch := make([]draft, len(items))
 				for i, item := range items {
 					batch[i] = d.draftOf(r, table, item)
@@ -108,7 +108,7 @@ func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*
 		}()
 		defer func() {
 			close(stop)
-			for range batches { // until the goroutine has ended
+			for range batches { // wait until the goroutine has ended
 			}
 		}()
 		position := 0

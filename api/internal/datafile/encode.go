@@ -13,8 +13,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// recordEncoder writes the records of one table. It writes a value as an attribute only if the loader would read that
-// back as it is stored. Any other goes into the record's state, as a field.Exact.
+// recordEncoder writes the records of one table. It writes a value as an attribute only if loading that attribute would restore
+// exactly the stored value. Any other value goes into the record's state, as a field.Exact.
 type recordEncoder struct {
 	Source
 	of       *resource.Resource
@@ -22,7 +22,7 @@ type recordEncoder struct {
 	columns  []*field.Field
 	required []string
 
-	// The rest is for the record at hand, and is reused: garbage would raise the server's peak memory.
+	// The remaining fields are for the current record. They are reused, because garbage would raise the server's peak memory.
 	record          domain.Entity
 	written         []string
 	attributes      field.Input
@@ -62,7 +62,7 @@ func (e *recordEncoder) appendRecord(out []byte, record domain.Entity) ([]byte, 
 	return append(out, '}'), err
 }
 
-// appendMember reports false, and writes nothing, if a value cannot be given as an attribute.
+// appendMember writes a value as an attribute. If that is not possible, it writes nothing and returns false.
 func (e *recordEncoder) appendMember(out []byte, stored field.Attribute, isColumn bool) ([]byte, bool) {
 	if !stored.Value.Valid {
 		return out, true
@@ -105,7 +105,7 @@ func (e *recordEncoder) appendValue(out []byte, stored field.Attribute) []byte {
 	return stored.Field.AppendJSON(out, value)
 }
 
-// isReadUnchanged saves the cost of readsBack for the most common values.
+// isReadUnchanged recognizes the most common values that load unchanged, so that they skip the slower check in readsBack.
 func isReadUnchanged(reader *field.Field, stored field.Attribute, isColumn bool) bool {
 	value := stored.Value
 	isInSamePlace := isColumn && reader.IsColumn() || !isColumn && reader.IsInAttributes()
@@ -131,8 +131,8 @@ func isReadUnchanged(reader *field.Field, stored field.Attribute, isColumn bool)
 // readsBack reads a value as the loader would, and compares the result with what is stored.
 func (e *recordEncoder) readsBack(text []byte, stored field.Attribute, isColumn bool) bool {
 	const levelsAbove = 4 // the file, its records, an entry and its attributes
-	node, faults, _ := parsetree.ParseJSON(text, parsetree.Limit{Bytes: len(text), Depth: parsetree.DefaultDepth - levelsAbove})
-	if node == nil || len(faults) > 0 {
+	node, errs, _ := parsetree.ParseJSON(text, parsetree.Limit{Bytes: len(text), Depth: parsetree.DefaultDepth - levelsAbove})
+	if node == nil || len(errs) > 0 {
 		return false
 	}
 	node.Key = stored.Field.Name
@@ -156,7 +156,8 @@ func (e *recordEncoder) readsBack(text []byte, stored field.Attribute, isColumn 
 	return field.IsSameStored(stored, field.Attribute{Field: stored.Field, Value: stored.Field.Get(scratch)})
 }
 
-// appendState writes an empty state too if a required attribute is missing, since the loader then does not ask for it.
+// appendState writes the record's state. If a required attribute is missing, it writes the state even when it is empty, because
+// the loader does not check required attributes in a record that has a state.
 func (e *recordEncoder) appendState(out []byte) ([]byte, error) {
 	before := len(out)
 	out = append(appendKey(out, stateKey), '{')
@@ -180,7 +181,8 @@ func (e *recordEncoder) appendState(out []byte) ([]byte, error) {
 	return append(out, '}'), nil
 }
 
-// followsFromPolicyNumber is true of a claim's policyId, unless a later unverified policy has taken the number.
+// followsFromPolicyNumber reports whether f is a claim's policyId and the loader can derive it from the policy number.
+// The loader cannot derive it if a later unverified policy has the same number.
 func (e *recordEncoder) followsFromPolicyNumber(f *field.Field) bool {
 	claim, isClaim := e.record.(*domain.Claim)
 	if !isClaim || f.Name != "policyId" {

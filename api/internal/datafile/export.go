@@ -20,7 +20,7 @@ type Source struct {
 	Users    *domain.Users
 }
 
-// Export writes a data file from which Load makes the same state, apart from checksums. After an error, the file has no end.
+// Export writes a data file from which Load restores the same state, except for checksums. After an error, the file is left incomplete.
 func Export(out *datawriter.Writer, from Source) error {
 	counters, err := from.Snapshot.Counters()
 	if err != nil {
@@ -48,7 +48,8 @@ func Export(out *datawriter.Writer, from Source) error {
 	return out.Close()
 }
 
-// fitsSection reports whether a type's own section can give the parent of each record. A table is never split, or it would lose its order.
+// fitsSection reports whether every record of a type can be written, with its parent, in the type's own section.
+// A table is never split between sections, because its order would be lost.
 func (s Source) fitsSection(r *resource.Resource) bool {
 	if r.Declared.Section == "" || resource.IsRoot(r.Kind.Table) {
 		return r.Declared.Section != ""

@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// label tells the items of a section apart where a line number cannot: programs write JSON on one line.
+// label identifies an item by its index when a line number cannot, because programs often write JSON on a single line.
 type label struct {
 	section  string
 	isNeeded bool
@@ -17,12 +17,12 @@ func labelOf(section string, items []*parsetree.Node) label {
 	return label{section: section, isNeeded: len(items) > 1 && items[0].Line == items[1].Line}
 }
 
-// putOn starts the faults of one item with its place, such as claims[2500].
-func (l label) putOn(faults []*userfile.Error, position int) {
+// addTo prefixes the errors of one item with the item's position, such as claims[2500].
+func (l label) addTo(errs []*userfile.Error, position int) {
 	if !l.isNeeded {
 		return
 	}
-	for _, fault := range faults {
-		fault.Message = fmt.Sprintf("%s[%d]: %s", l.section, position, fault.Message)
+	for _, err := range errs {
+		err.Message = fmt.Sprintf("%s[%d]: %s", l.section, position, err.Message)
 	}
 }

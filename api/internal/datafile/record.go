@@ -21,21 +21,21 @@ type loader struct {
 	entries    map[*resource.Resource][]entry
 	entryLabel label
 	queues     []*queue
-	// byTable is made when the first typed entry is read.
+	// byTable is built when the first typed entry is read.
 	byTable     map[string]*resource.Resource
 	counters    domain.Counters
 	hasCounters bool
 
 	drafter drafter
 	tables  domain.Tables
-	// linking has the stored records whose references are checked once all are stored.
-	linking []linking
-	// claimNumbers has those that the file gives. lastCount is that of the last one that was made up.
+	// pendingLinks has the references that are checked after all records have been stored.
+	pendingLinks []pendingLinks
+	// claimNumbers has the claim numbers in the file. lastCount is the counter of the last generated claim number.
 	claimNumbers map[string]bool
 	lastCount    int
 }
 
-type linking struct {
+type pendingLinks struct {
 	of     *resource.Resource
 	record domain.Entity
 	links  []field.SentLink
@@ -43,18 +43,18 @@ type linking struct {
 
 func (l *loader) hasEnoughErrors() bool { return len(l.file.Errors) >= maxErrors }
 
-// keep stores one record. at is zero for an item of a section, which names its parent in an attribute.
-func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
+// checkAndStore stores one record. For an item of a section, at is empty, because the item names its parent in an attribute.
+func (l *loader) checkAndStore(r *resource.Resource, next draft, at resource.Location) {
 	if l.hasEnoughErrors() {
 		return
 	}
-	if len(next.faults) > 0 {
-		l.file.AddFaults(next.faults)
+	if len(next.errs) > 0 {
+		l.file.AddFaults(next.errs)
 		return
 	}
 	l.file.AddWarnings(next.warnings)
 	meta := next.record.Meta()
-	if at.Record != nil { // a singleton, whose id follows from its place
+	if at.Record != nil { // a singleton, whose id is determined by its path
 		meta.ID = at.Record.Meta().ID
 		at.Implied = at.Implied[:max(0, len(at.Implied)-1)]
 	}
@@ -65,16 +65,16 @@ func (l *loader) keep(r *resource.Resource, next draft, at resource.Location) {
 	case lookupErr == nil:
 		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, safetext.Quote(meta.ID))
 	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
-		l.file.Failf(next.place("id"), "the id %s could not stand in a path", safetext.Quote(meta.ID))
+		l.file.Failf(next.place("id"), "the id %s cannot be used in a path", safetext.Quote(meta.ID))
 	case at.Parent.ID != "" && meta.Parent() != at.Parent:
-		l.file.Failf(next.item, "this %s names another parent than its path does", r.Name)
+		l.file.Failf(next.item, "this %s names a different parent from the parent in its path", r.Name)
 	case meta.Parent().ID == "" && needsClaim(r) && !next.isWithoutParent:
 		l.file.Failf(next.item, "each %s needs a claim", r.Name)
 	default:
 		if err := l.store(r, next, at.Implied); err != nil {
-			l.explain(next, err)
+			l.reportStoreError(next, err)
 		} else if len(next.links) > 0 {
-			l.linking = append(l.linking, linking{r, next.record, next.links})
+			l.pendingLinks = append(l.pendingLinks, pendingLinks{r, next.record, next.links})
 		}
 	}
 }
@@ -84,7 +84,7 @@ func needsClaim(r *resource.Resource) bool {
 	return r.Loaded == nil && claim != nil && claim.Is(field.ReadOnly)
 }
 
-// fillIn gives a record the id, stamps and number that the file leaves out.
+// fillIn sets the id, the audit fields and the claim number if the file omits them.
 func (l *loader) fillIn(record domain.Entity) {
 	meta := record.Meta()
 	if meta.ID == "" {
@@ -99,7 +99,7 @@ func (l *loader) fillIn(record domain.Entity) {
 	}
 }
 
-// givenClaimNumbers returns those of the claims that are stored, and of those that are still to come.
+// givenClaimNumbers returns the numbers of the claims that are already stored and of the claims that are later in the file.
 func (l *loader) givenClaimNumbers() map[string]bool {
 	given := map[string]bool{}
 	for claim := range l.tables.Claims.List("") {
@@ -110,7 +110,7 @@ func (l *loader) givenClaimNumbers() map[string]bool {
 		if item == nil || !item.MayHave("claimNumber") {
 			continue
 		}
-		claim, _ := reader.Read(item) // its faults are reported when its turn comes
+		claim, _ := reader.Read(item) // errors are reported later, when the claim is loaded
 		if number := claim.Member("claimNumber"); number != nil {
 			given[number.Text] = true
 		}
@@ -152,8 +152,8 @@ func (l *loader) store(r *resource.Resource, next draft, singletons []resource.I
 	return r.Load(l.tables, record)
 }
 
-// explain words why a record could not be stored.
-func (l *loader) explain(refused draft, err error) {
+// reportStoreError reports why a record could not be stored.
+func (l *loader) reportStoreError(refused draft, err error) {
 	item := refused.item
 	record := refused.record
 	if policy, isPolicy := record.(*domain.Policy); isPolicy {
@@ -182,7 +182,7 @@ func (l *loader) policyNumbers(yield func(string) bool) {
 }
 
 func (l *loader) checkLinks() {
-	for _, from := range l.linking {
+	for _, from := range l.pendingLinks {
 		for _, link := range from.links {
 			if l.hasEnoughErrors() {
 				return
@@ -191,12 +191,12 @@ func (l *loader) checkLinks() {
 			if errors.Is(err, resource.ErrOtherRoot) {
 				l.failAt(link, "names a "+link.Type+" that does not belong with this record")
 			} else if err != nil {
-				l.failAt(link, "names nothing: "+suggest.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
+				l.failAt(link, "names a missing record: "+suggest.Unknown(link.Type, link.ID, resource.IDsIn(l.tables, link.Table)))
 			}
 		}
 	}
 }
 
 func (l *loader) failAt(link field.SentLink, message string) {
-	l.file.AddFaults([]parsetree.Error{faultOf(link, message)})
+	l.file.AddFaults([]parsetree.Error{errorAt(link, message)})
 }

@@ -13,11 +13,12 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// The member of a record that has what its attributes cannot give, and two of its keys. The others are the type's
-// Declaration.State. No attribute's name starts with a *.
+// A record's "*state" member holds the values that cannot be written as attributes. Its keys are the two below and the fields
+// in the type's Declaration.State. The name cannot clash with an attribute, because no attribute's name starts with *.
 const (
 	stateKey = "*state"
-	// exactFieldsKey has values that Go fields hold, and exactAttributesKey the rest. Both are lists of field.Exact.
+	// exactFieldsKey has the values that are stored in Go struct fields, and exactAttributesKey has the other values. Both are
+	// lists of field.Exact.
 	exactFieldsKey     = "fields"
 	exactAttributesKey = "attributes"
 )
@@ -33,7 +34,7 @@ func splitState(item *parsetree.Node) (attributes, state *parsetree.Node) {
 	return attributes, state
 }
 
-// readState sets the exact values on a record. It returns the rest, which is set after the type's Complete.
+// readState sets the exact values on a record. It returns the other state values, which are set after the type's Complete function runs.
 func (d *drafter) readState(decoder *field.Decoder, r *resource.Resource, state *parsetree.Node, record domain.Entity) field.Input {
 	if !decoder.Object(state, stateKey, "an object") {
 		return nil
@@ -62,7 +63,7 @@ func (d *drafter) readState(decoder *field.Decoder, r *resource.Resource, state 
 func (d *drafter) setExact(r *resource.Resource, list *parsetree.Node, record domain.Entity) error {
 	var described []field.Exact
 	if err := json.Unmarshal(parsetree.AppendJSON(nil, list, nil), &described, json.RejectUnknownMembers(true)); err != nil {
-		return fmt.Errorf("is not as an export writes it: %w", err)
+		return fmt.Errorf("is not in the format that an export writes: %w", err)
 	}
 	values, err := field.ReadExact(described, d.users)
 	if err != nil {
@@ -85,14 +86,14 @@ func (d *drafter) setExact(r *resource.Resource, list *parsetree.Node, record do
 	for _, value := range values {
 		column := fieldNamed(columns, value.Field.Name)
 		if column == nil || column.Type.Kind() != value.Field.Type.Kind() {
-			return fmt.Errorf("has %s, which is no such field of a %s", safetext.Quote(value.Field.Name), r.Name)
+			return fmt.Errorf("has %s, but a %s has no field with that name and type", safetext.Quote(value.Field.Name), r.Name)
 		}
 		column.Set(record, value.Value)
 	}
 	return nil
 }
 
-// columnsOf returns the fields of a resource whose values Go fields hold, with the id first and the audit fields last.
+// columnsOf returns the fields of a resource that are stored in Go struct fields, with the id first and the audit fields last.
 func columnsOf(r *resource.Resource) []*field.Field {
 	audit := field.AuditFields()
 	var columns []*field.Field

@@ -12,22 +12,23 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// typedEntry is an item of "records" that gives its type and its parent instead of a path. An export writes those,
-// because not every record has a path at which it could be created.
+// typedEntry is an item of "records" that has a type and a parent instead of a path. An export writes this form, because some
+// records have no path at which they could be created.
 type typedEntry struct {
-	item     *parsetree.Node // it may be Unread
+	item     *parsetree.Node // may be unparsed (parsetree.Unread)
 	position int
 	parent   domain.Ref
 }
 
-// queue has the typed entries of one table that are still to be stored. They keep the file's order, which is that of every list.
+// queue has the typed entries of one table that have not been stored yet.
+// They are stored in the file's order, because that is the order in which the API lists them.
 type queue struct {
 	of      *resource.Resource
 	table   *field.Table
 	entries []typedEntry
 }
 
-// resourcesByTable returns, for each table of the store, the resource as which its records are exported.
+// resourcesByTable returns, for each table of the store, the resource type that is used to export its records.
 func resourcesByTable(catalogue *resource.Catalogue) map[string]*resource.Resource {
 	isView := func(r *resource.Resource) bool { return r.Loaded != nil && r.Loaded.IsView }
 	byTable := map[string]*resource.Resource{}
@@ -71,7 +72,7 @@ func (l *loader) readType(node *parsetree.Node) *resource.Resource {
 	name := l.file.Text(node)
 	if l.byTable[name] == nil {
 		unknown := suggest.Unknown("type", name, maps.Keys(l.byTable))
-		l.file.Failf(node, "%s; an export needs the definitions that its server had", unknown)
+		l.file.Failf(node, "%s; to load an export, use the same definitions as the server that exported it", unknown)
 	}
 	return l.byTable[name]
 }
@@ -92,7 +93,7 @@ func (l *loader) readParent(node *parsetree.Node) domain.Ref {
 	return parent
 }
 
-// loadQueues stores typed entries until the next of each table lacks its parent.
+// loadQueues stores typed entries until every queue is empty or is waiting for the parent of its next entry.
 func (l *loader) loadQueues() {
 	for hasStored := true; hasStored; {
 		hasStored = false
@@ -115,15 +116,15 @@ func (l *loader) exists(parent domain.Ref) bool {
 }
 
 func (l *loader) loadTyped(q *queue, e typedEntry) {
-	item, _ := l.drafter.reader.Read(e.item) // it has been read once, with no fault
+	item, _ := l.drafter.reader.Read(e.item) // the item has already been parsed once without errors
 	errorsBefore := len(l.file.Errors)
 	next := l.drafter.decode(q.of, q.table, item.Member("attributes"), e.parent)
 	if next.record != nil && e.parent == (domain.Ref{}) {
 		next.record.Meta().SetParent(e.parent)
 		next.isWithoutParent = true
 	}
-	l.keep(q.of, next, resource.Location{Parent: e.parent})
-	l.entryLabel.putOn(l.file.Errors[errorsBefore:], e.position)
+	l.checkAndStore(q.of, next, resource.Location{Parent: e.parent})
+	l.entryLabel.addTo(l.file.Errors[errorsBefore:], e.position)
 	*e.item = parsetree.Node{}
 }
 
