@@ -1,5 +1,5 @@
 // Command baseline is the Gin server that the benchmark compares with. It answers GET /claims/:id
-// with the JSON in a file: as constant bytes, or, given a key, after the checks of a naive service.
+// with the JSON in a file, in one of three ways: as bare Gin, as the floor (see floor.go), or after verifying the token.
 package main
 
 import (
@@ -17,17 +17,27 @@ import (
 )
 
 func main() {
-	addr, bodyFile, keyFile := flag.String("addr", "127.0.0.1:0", "host:port"), flag.String("body", "", "a JSON file"), flag.String("key", "", "the hub's PEM key")
+	addr := flag.String("addr", "127.0.0.1:0", "host:port")
+	bodyFile := flag.String("body", "", "a JSON file")
+	keyFile := flag.String("key", "", "the hub's PEM key, to verify each token")
+	isFloor := flag.Bool("floor", false, "add cloudapi's timeouts, headers and log line")
 	flag.Parse()
+
 	body := must(os.ReadFile(*bodyFile))
-	answer := func(c *gin.Context) { c.Data(http.StatusOK, "application/json", body) }
-	if *keyFile != "" {
-		answer = naive(body, &must(jwt.ParseRSAPrivateKeyFromPEM(must(os.ReadFile(*keyFile)))).PublicKey)
-	}
 	gin.SetMode(gin.ReleaseMode)
 	router := gin.New()
-	router.GET("/claims/:id", answer)
-	log.Fatal(router.Run(*addr))
+	server := &http.Server{Addr: *addr, Handler: router} //nolint:gosec // bare Gin has no timeouts
+	handler := func(c *gin.Context) { c.Data(http.StatusOK, "application/json", body) }
+	switch {
+	case *isFloor:
+		setTimeouts(server)
+		handler = floor(body)
+	case *keyFile != "":
+		key := must(jwt.ParseRSAPrivateKeyFromPEM(must(os.ReadFile(*keyFile))))
+		handler = naive(body, &key.PublicKey)
+	}
+	router.GET("/claims/:id", handler)
+	log.Fatal(server.ListenAndServe())
 }
 
 // naive verifies RS256 on each call, encodes a map, and logs one line.
