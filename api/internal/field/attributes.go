@@ -6,10 +6,10 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// valueOverhead is what a stored value costs beyond its text.
+// valueOverhead is the memory, in bytes, that a stored value uses in addition to its text.
 const valueOverhead = 152
 
-// attributes is a domain.Attributes. Values are found by name, since several types may share a table.
+// attributes implements domain.Attributes. Values are looked up by name, because several types may share a table.
 type attributes struct{ values Input }
 
 func (a *attributes) Size() int {
@@ -17,7 +17,7 @@ func (a *attributes) Size() int {
 	for attribute := range a.values.AtAnyDepth() {
 		value := &attribute.Value
 		size += valueOverhead + len(value.Text) + len(value.Label) + len(value.Bytes)
-		// An object keeps room for each unknown property that was skipped. The room that append leaves is not counted.
+		// An object keeps spare capacity for each unknown property that was skipped. The normal spare capacity from append is not counted.
 		size += valueOverhead * max(0, cap(value.Items)-2*len(value.Items))
 		if attribute.Field.Is(mapKey) {
 			size += valueOverhead + 2*len(attribute.Field.Key)
@@ -28,7 +28,7 @@ func (a *attributes) Size() int {
 
 func (a *attributes) References() []domain.Ref { return a.values.References() }
 
-// ValuesOf returns what a record keeps in its Attributes. It must not be changed.
+// ValuesOf returns the values in a record's Attributes. The result must not be modified.
 func ValuesOf(record domain.Entity) Input {
 	if stored, has := record.Meta().Attributes.(*attributes); has {
 		return stored.values
@@ -48,7 +48,7 @@ func keepInAttributes(f *Field) {
 	f.Set = func(record domain.Entity, value Value) { SetValue(record, f, value) }
 }
 
-// readAs returns null for a value that another type on the same table has stored as another Kind.
+// readAs returns the value of f. It returns null if another type on the same table stored the value as a different Kind.
 func (in Input) readAs(f *Field) Value {
 	for i := range in {
 		if stored := in[i].Field; stored == f || stored.Name == f.Name && stored.Type.Kind() == f.Type.Kind() {
@@ -61,7 +61,7 @@ func (in Input) readAs(f *Field) Value {
 // SetValue changes one value in a record's Attributes.
 func SetValue(record domain.Entity, f *Field, value Value) { SetValues(record, Input{{f, value}}) }
 
-// Apply sets the attributes on a record. A derived one, which only a file can give, has no effect.
+// Apply sets the attributes on a record. A derived attribute, which only a data file can contain, has no effect.
 func (in Input) Apply(record domain.Entity) {
 	var changes Input
 	for _, attribute := range in {
@@ -77,7 +77,7 @@ func (in Input) Apply(record domain.Entity) {
 	}
 }
 
-// SetValues changes a record's Attributes. It makes a new list: earlier snapshots share the old one.
+// SetValues changes a record's Attributes. It builds a new list, because earlier snapshots share the old list.
 func SetValues(record domain.Entity, changes Input) {
 	var values Input
 	for _, kept := range ValuesOf(record) {
@@ -88,11 +88,11 @@ func SetValues(record domain.Entity, changes Input) {
 	}
 	for _, changed := range changes {
 		if changed.Value.Target != nil {
-			changed.Value.Text = changed.Value.Target.ID // filters compare it, and a refid had none when it was read
+			changed.Value.Text = changed.Value.Target.ID // filters compare Text, and a refid had no id when it was decoded
 		}
 		if changed.Value.Valid {
 			values = append(values, changed)
 		}
 	}
-	record.Meta().Attributes = &attributes{slices.Clone(values)} // without spare room, which the storage limit would not see
+	record.Meta().Attributes = &attributes{slices.Clone(values)} // Clone drops spare capacity, which the storage limit would not count
 }

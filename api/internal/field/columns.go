@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// column joins a Type to the place in a record of type E where the value is kept.
+// column declares a field that is stored in a Go field of the record type E. The function at returns a pointer to that Go field.
 func column[E domain.Entity, V any](name string, kind Type, flags Flag, at func(E) *V, read func(V) Value, write func(Value) V) *Field {
 	return &Field{
 		Name: name, Type: kind, Flags: flags,
@@ -16,7 +16,7 @@ func column[E domain.Entity, V any](name string, kind Type, flags Flag, at func(
 	}
 }
 
-// Of declares a field of any Type that is kept as a string.
+// Of declares a field of any Type that is stored as a string.
 func Of[E domain.Entity](name string, kind Type, flags Flag, at func(E) *string) *Field {
 	return column(name, kind, flags, at, TextValue, func(v Value) string { return v.Text })
 }
@@ -59,13 +59,13 @@ func Contact[E domain.Entity](name string, flags Flag, at func(E) *domain.Contac
 		func(v Value) domain.Contact { return domain.Contact{ID: v.Text, DisplayName: v.Label} })
 }
 
-// ContactValue returns a reference to a contact, or null for the zero one.
+// ContactValue returns a reference to a contact, or null for an empty contact.
 func ContactValue(contact domain.Contact) Value {
 	return Value{Valid: contact.ID != "", Text: contact.ID, Label: cmp.Or(contact.DisplayName, contact.ID)}
 }
 
-// Claim declares the reference to a record's claim. Its display name is the id: the claim's number
-// is a field of the claim, which the caller may have no right to view.
+// Claim declares the reference to a record's claim. Its display name is the id, because the claim number is a field of the
+// claim, which the caller may not be allowed to view.
 func Claim(flags Flag) *Field {
 	return &Field{
 		Name:  "claim",
@@ -83,7 +83,7 @@ func Claim(flags Flag) *Field {
 	}
 }
 
-// Derived declares a read-only field whose value follows from the rest of its record.
+// Derived declares a read-only field whose value is computed from the rest of its record.
 func Derived[E domain.Entity](name string, kind Type, derive func(E) Value) *Field {
 	get := func(record domain.Entity) Value { return derive(record.(E)) }
 	return &Field{Name: name, Type: kind, Flags: ReadOnly, Get: get}
@@ -95,12 +95,12 @@ func Creator(record domain.Entity) Value { return UserValue(record.Meta().Create
 // CreateTime is the Default of a field that shows when its record was created.
 func CreateTime(record domain.Entity) Value { return TimeValue(record.Meta().CreateTime) }
 
-// Always returns a Default that is one code or text.
+// Always returns a Default that is a constant code or text.
 func Always(text string) func(domain.Entity) Value {
 	return func(domain.Entity) Value { return TextValue(text) }
 }
 
-// AuditFields returns the fields that every record has: its id, and who wrote it when.
+// AuditFields returns the fields that every record has: its id, and who created and updated it and when.
 func AuditFields() []*Field {
 	return []*Field{
 		Text("id", ReadOnly|Indexed, func(e domain.Entity) *string { return &e.Meta().ID }),

@@ -14,18 +14,18 @@ type DateTime struct{}
 
 var dayAndMonthFirst = regexp.MustCompile(`^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}\b`)
 
-// shortZone is a zone as Java's pattern Z or X writes it: +0000 or +00.
+// shortZone matches a time zone offset as Java's pattern Z or X writes it: +0000 or +00.
 var shortZone = regexp.MustCompile(`:\d\d(\.\d+)?[+-]\d\d(\d\d)?$`)
 
-// ErrZoneWithoutColon is the error of a date-time with such a zone.
-var ErrZoneWithoutColon = errors.New("has a zone without its colon; write +00:00 or Z (in Java, the pattern XXX)")
+// ErrZoneWithoutColon is returned for a date-time whose offset matches shortZone.
+var ErrZoneWithoutColon = errors.New("has a time zone offset without a colon; write +00:00 or Z (in Java, the pattern XXX)")
 
 // Decode implements Type.
 func (t DateTime) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	return d.parsed(t, node, path)
 }
 
-// Append implements Type. It adds the milliseconds itself: Go formats time.RFC3339 several times as fast as other layouts.
+// Append implements Type. It adds the milliseconds itself, because Go formats time.RFC3339 several times faster than other layouts.
 func (DateTime) Append(out []byte, value Value) []byte {
 	out = append(out, '"')
 	out = value.Time.UTC().AppendFormat(out, time.RFC3339)
@@ -48,9 +48,10 @@ func (DateTime) Parse(text string) (Value, error) {
 	case err != nil && shortZone.MatchString(text):
 		return Value{}, ErrZoneWithoutColon
 	case err != nil:
-		return Value{}, errors.New("must be a date as YYYY-MM-DD, or an RFC 3339 date-time with a zone and seconds, such as 2026-03-07T23:40:23.534Z")
+		return Value{}, errors.New("must be a date as YYYY-MM-DD, " +
+			"or an RFC 3339 date-time with a time zone and seconds, such as 2026-03-07T23:40:23.534Z")
 	case parsed.Year() < 1000 || parsed.Year() > 9999:
-		return Value{}, errors.New("must lie in the years 1000 to 9999")
+		return Value{}, errors.New("must have a year from 1000 to 9999")
 	}
 	return Value{Valid: true, Time: parsed.Truncate(time.Millisecond)}, nil
 }
@@ -61,7 +62,7 @@ func (DateTime) Kind() Kind { return DateTimeKind }
 // Schema implements Type.
 func (DateTime) Schema() Schema { return Schema{Type: "string", Format: "date-time"} }
 
-// Date is a day of the calendar, with no time and no zone.
+// Date is a calendar date, with no time and no time zone.
 type Date struct{}
 
 // Decode implements Type.

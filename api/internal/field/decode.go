@@ -12,42 +12,42 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// Decoder reads attributes strictly, and gathers every error.
+// Decoder reads attributes strictly and collects every error.
 type Decoder struct {
-	// Users is given for the data file alone. There, read-only attributes may be set, any scalar
-	// is text, and typekeys and references may be bare codes and ids.
+	// Users is set only when reading a data file. In a data file, read-only attributes may be set, any scalar is accepted as
+	// text, and a typekey or reference may be just a code or id.
 	Users *domain.Users
 	// SkipUnknown moves unknown names from Errors to Skipped.
 	SkipUnknown bool
-	// File is the text of the body's one Base64 value, if the parser has put it aside. See parsetree.Limit.
+	// File is the text of the body's only Base64 value, if the parser extracted it separately. See parsetree.Limit.
 	File []byte
 
 	Errors []parsetree.Error
-	// Harmless counts the Errors whose fix could change no decision on access, such as a missing attribute.
+	// Harmless counts the Errors whose fix could not change an access decision, such as a missing attribute.
 	Harmless int
 	Skipped  []string
 	// Links has every reference to a stored record, at any depth.
 	Links []SentLink
-	// Declared has each built-in value once more, with the members that a tenant's definition protects. See Field.Declared.
+	// Declared has a second copy of each built-in value whose members a tenant's definition protects. See Field.Declared.
 	Declared Input
 	// Warnings has the errors of a data file that do not stop it from loading.
 	Warnings []parsetree.Error
 
-	// isTrying is set while a value is only tried against one of several fields.
+	// isTrying is set while a value is being tested against one of several candidate fields.
 	isTrying bool
 }
 
-// FromFile reports whether the decoder reads the data file, and not a request.
+// FromFile reports whether the decoder is reading a data file rather than a request.
 func (d *Decoder) FromFile() bool { return d.Users != nil }
 
-// Fail records an error. The message follows the path, and must not repeat the value.
+// Fail records an error. The message is printed after the path, and must not repeat the value.
 func (d *Decoder) Fail(node *parsetree.Node, path, format string, args ...any) {
 	if len(d.Errors) < parsetree.MaxErrors {
 		d.Errors = append(d.Errors, parsetree.Error{Line: node.Line, Path: path, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
-// Unknown records a member of the object at path whose name is not among known.
+// Unknown records that the object at path has a member whose name is not in known.
 func (d *Decoder) Unknown(member *parsetree.Node, path, kind string, known iter.Seq[string]) {
 	if len(d.Errors)+len(d.Skipped) >= parsetree.MaxErrors {
 		return
@@ -84,7 +84,7 @@ func (d *Decoder) Name(node *parsetree.Node, path string) string {
 	return text
 }
 
-// OptionalText reads a member that is a string. One that is missing or null is "".
+// OptionalText reads a string member. It returns "" if the member is missing or null.
 func (d *Decoder) OptionalText(object *parsetree.Node, path, key string) string {
 	member := object.Member(key)
 	if member == nil || member.Kind == parsetree.Null {
@@ -100,7 +100,7 @@ func (d *Decoder) parsed(kind Comparable, node *parsetree.Node, path string) Val
 		return Value{}
 	}
 	value, err := kind.Parse(text)
-	if err != nil && d.FromFile() { // a file's author may see its values
+	if err != nil && d.FromFile() { // the author of a data file is allowed to see its values
 		d.Fail(node, path, "%s %v", safetext.Quote(text), err)
 	} else if err != nil {
 		d.Fail(node, path, "%v", err)
@@ -108,7 +108,7 @@ func (d *Decoder) parsed(kind Comparable, node *parsetree.Node, path string) Val
 	return value
 }
 
-// Object checks that a node is the object described by want. If keys are given, it may have no others.
+// Object checks that a node is an object; want describes the object in errors. If keys are given, no other keys are allowed.
 func (d *Decoder) Object(node *parsetree.Node, path, want string, keys ...string) bool {
 	if node.Kind != parsetree.Map {
 		d.Fail(node, path, "must be %s, not %v", want, node.Kind)
@@ -132,12 +132,12 @@ func (d *Decoder) Require(object *parsetree.Node, path, key string) *parsetree.N
 	return member
 }
 
-// Attributes reads an object of a table's attributes. To create, the required ones must be among them.
+// Attributes reads an object that contains a table's attributes. If create is set, the required attributes must be present.
 func (d *Decoder) Attributes(table *Table, object *parsetree.Node, path string, create bool) Input {
 	return d.AppendAttributes(make(Input, 0, len(object.Items)), table, object, path, create)
 }
 
-// AppendAttributes is Attributes for a caller that has the room.
+// AppendAttributes is like Attributes, but appends to a slice that the caller has already allocated.
 func (d *Decoder) AppendAttributes(input Input, table *Table, object *parsetree.Node, path string, create bool) Input {
 	if !d.Object(object, path, "an object") {
 		return nil
@@ -190,15 +190,15 @@ func (d *Decoder) requireOneOfTwo(f *Field, object *parsetree.Node, path string)
 	}
 	switch {
 	case isSent(f.Name) && isSent(f.Instead):
-		d.Fail(object, join(path, f.Name), "is sent beside %s; send one of the two", f.Instead)
+		d.Fail(object, join(path, f.Name), "cannot be sent together with %s; send only one of the two", f.Instead)
 	case !isSent(f.Name) && !isSent(f.Instead):
 		d.Fail(object, join(path, f.Name), "is required, unless %s has the refid of an included entry", f.Instead)
 		d.Harmless++
 	}
 }
 
-// fieldThatReads returns the first of a field and its Otherwise that accepts a value.
-// If none does, it returns the first that is LenientInFiles, or else the last.
+// fieldThatReads returns the first field that accepts the value, trying f and then its chain of Otherwise fields. If no field
+// accepts it, the result is the first field that is LenientInFiles, or else the last field.
 func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
 	if f.Otherwise == nil {
 		return f
@@ -220,7 +220,7 @@ func (d *Decoder) fieldThatReads(f *Field, node *parsetree.Node) *Field {
 // Value reads the value of one attribute of an existing record.
 func (d *Decoder) Value(f *Field, node *parsetree.Node) Value { return d.value(f, node, f.Name, false) }
 
-// value returns null for a value with an error.
+// value decodes one value. It returns null if the value has an error.
 func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool) Value {
 	var value Value
 	errorsBefore := len(d.Errors)
@@ -242,7 +242,7 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 		d.warn(d.Errors[errorsBefore])
 		d.Errors = d.Errors[:errorsBefore]
 		d.Links = d.Links[:linksBefore]
-		return keepMisfit(f, node)
+		return keepMismatched(f, node)
 	}
 	if !f.valueDecidesAccess() {
 		d.Harmless += len(d.Errors) - errorsBefore
@@ -250,7 +250,7 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 	return Value{}
 }
 
-// valueDecidesAccess reports whether some values of the field could be refused where others pass.
+// valueDecidesAccess reports whether an access check could allow some values of the field and refuse others.
 func (f *Field) valueDecidesAccess() bool {
 	switch f.Type.(type) {
 	case linking, Nested, List, Map, *Union:
@@ -260,7 +260,7 @@ func (f *Field) valueDecidesAccess() bool {
 	return isArgumentOrNested || f.Needs != nil || f.Declared != nil || f.Is(CreateOnly)
 }
 
-// present reads a value that must not be null, and says so if nothing else is wrong with it.
+// present reads a value that must not be null. It reports ifNull only if the value has no other error.
 func (d *Decoder) present(kind Type, node *parsetree.Node, path, ifNull string) Value {
 	var value Value
 	errorsBefore := len(d.Errors)

@@ -12,7 +12,7 @@ import (
 // Editor applies the edit rules to a PATCH: it must not change or erase a value that its caller could not set directly.
 //
 // An object that is sent replaces the stored one, except for the protected members that it leaves out, which are kept.
-// A protected value cannot be kept if its object goes away: by null, as a missing map entry, or in a list.
+// A protected value cannot be kept if its object is set to null, is a map entry that was left out, or is in a list.
 type Editor struct {
 	Viewer   Viewer
 	Editable role.Allowlist
@@ -22,19 +22,19 @@ type Editor struct {
 type Edit struct {
 	// Value is the value to store.
 	Value Value
-	// DroppedLevels has the security level of each stored value that cannot be kept. The caller must be allowed to edit those.
+	// DroppedLevels has the security level of each stored value that cannot be kept. The caller must be allowed to edit those levels.
 	DroppedLevels []role.Level
-	// CreateOnlyPath, if not empty, is the place of a create-only value that would change. The request must then be refused.
+	// CreateOnlyPath, if not empty, is the path of a create-only value that would change. The request must then be refused.
 	CreateOnlyPath string
 }
 
 // HasEditRules is false for a field whose sent value always replaces the stored one, so that Edit can be skipped.
 func (f *Field) HasEditRules() bool {
 	_, isContainer := f.Type.(Container)
-	return isContainer || f.Is(CreateOnly|LenientInFiles) // a data file may have given the latter members
+	return isContainer || f.Is(CreateOnly|LenientInFiles) // in a data file, a LenientInFiles value may have members
 }
 
-// Edit works out what sending a value does to the stored one. It changes neither.
+// Edit computes the result of sending a value for a field that has a stored value. It modifies neither value.
 func (e *Editor) Edit(f *Field, stored, sent Value, path string) Edit {
 	run := editRun{Editor: e, top: f}
 	run.result.Value = run.edit(f, stored, sent, position{path: path, isViewable: true, canKeep: true})
@@ -52,7 +52,7 @@ type position struct {
 	path string
 	// isViewable is false if the caller cannot view some object that holds the value.
 	isViewable bool
-	// canKeep is false inside a list. Its items have no identity, so nothing can be carried over to a new one.
+	// canKeep is false inside a list. List items have no identity, so nothing can be carried over to a new item.
 	canKeep bool
 }
 
@@ -78,14 +78,14 @@ func (r *editRun) edit(f *Field, stored, sent Value, at position) Value {
 		return edited
 	}
 	// Clients send back what they have read, so an unchanged value is allowed.
-	// A caller who cannot view it is refused either way, or could find it by guessing.
+	// A caller who cannot view it is always refused. Otherwise the caller could find the value by guessing.
 	if !at.isViewable || !r.canViewAll(f, sent) || !Equal(f, stored, edited) {
 		r.refuse(at)
 	}
 	return stored
 }
 
-// isSameContainer reports whether a sent value is a new state of the stored object, list or map.
+// isSameContainer reports whether a sent value updates the stored object, list or map, rather than replacing it with something else.
 func isSameContainer(f *Field, stored, sent Value) bool {
 	_, isContainer := f.Type.(Container)
 	isVerbatim := stored.Wrapped && stored.Items[0].Field.Is(verbatim)
@@ -96,7 +96,7 @@ func isSameContainer(f *Field, stored, sent Value) bool {
 }
 
 func (r *editRun) editItems(list *Field, stored, sent Input, at position) Input {
-	if !holdsLevelOrCreateOnly(list, stored) { // as most lists do not, however long they are
+	if !holdsLevelOrCreateOnly(list, stored) { // the usual case, even for long lists
 		return sent
 	}
 	at.canKeep = false
@@ -119,7 +119,7 @@ func holdsLevelOrCreateOnly(container *Field, stored Input) bool {
 	})
 }
 
-// editMembers is for objects, references, maps and unions.
+// editMembers applies the edit rules to the members of an object, reference, map or union.
 func (r *editRun) editMembers(object *Field, stored, sent Input, at position) Input {
 	omitted := make(map[string]Attribute, len(stored))
 	for _, old := range stored {
@@ -159,7 +159,7 @@ func (r *editRun) isProtected(object *Field, stored Attribute) bool {
 	switch {
 	case !stored.Value.Valid || stored.Field.Is(Computed):
 		return false
-	case member == nil: // another schema of the same type has stored it
+	case member == nil: // it was stored through another schema of the same type
 		return true
 	case member.Is(ReadOnly | CreateOnly | KeptIfOmitted):
 		return true
@@ -169,7 +169,7 @@ func (r *editRun) isProtected(object *Field, stored Attribute) bool {
 	return slices.ContainsFunc(stored.Value.Items, func(item Attribute) bool { return r.isProtected(member, item) })
 }
 
-// drop notes what is lost with a stored value. A read-only member may go with its object.
+// drop records which protected values are lost when a stored value is removed. A read-only member may be removed with its object.
 func (r *editRun) drop(f *Field, stored Value, at position) {
 	if !stored.Valid {
 		return
@@ -194,7 +194,7 @@ func (r *editRun) refuse(at position) {
 	r.result.CreateOnlyPath = cmp.Or(r.result.CreateOnlyPath, at.path)
 }
 
-// stepToStored is stepTo for a value that the request does not name. A map's keys are data, so a hidden one is not named.
+// stepToStored is like stepTo, for a value that is not in the request. A map's keys are data, so a hidden key is shown as *.
 func (r *editRun) stepToStored(container *Field, stored Attribute, at position) string {
 	if stored.Field.Name != "" && (!at.isViewable || !r.Viewer.canView(r.top, fieldOf(container, stored))) && stored.Field.Is(mapKey) {
 		return ".*"

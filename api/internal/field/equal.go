@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// Equal reports whether two values of a field are the same. Unlike Compare, it looks at every part of them.
+// Equal reports whether two values of a field are the same. Unlike Compare, it also compares nested values.
 func Equal(f *Field, a, b Value) bool {
 	if !a.Valid || !b.Valid {
 		return a.Valid == b.Valid
@@ -37,7 +37,7 @@ func members(object Value, keep func(Attribute) bool) Input {
 	return slices.DeleteFunc(slices.Clone(object.Items), func(member Attribute) bool { return !keep(member) })
 }
 
-// isSameTarget reports whether two references name one record. A reference that gives no type agrees with any.
+// isSameTarget reports whether two references point to the same record. A reference without a type matches any type.
 func isSameTarget(f *Field, a, b Value) bool {
 	typeOfA := targetType(f, a)
 	typeOfB := targetType(f, b)

@@ -13,9 +13,9 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Exact describes one stored value without the help of a schema. An export uses it where an attribute would not be read
-// back as it was, as when two schemas have each stored some members of an object.
-// A value's items follow it in the same list, so that the file nests no deeper however deep the value does.
+// Exact describes one stored value without a schema. An export uses it when an attribute would otherwise not load back
+// unchanged, for example when two schemas have each stored some members of an object. A value's items follow it in the same
+// flat list, so deeply nested values do not make the file deeply nested.
 type Exact struct {
 	Name         string    `json:"name,omitzero"`
 	Kind         string    `json:"kind"`
@@ -40,13 +40,13 @@ type namedFlag struct {
 	flag Flag
 }
 
-// exactFlags are those that the view and edit rules read from a stored value's own field.
+// exactFlags are the flags that the view and edit rules read from a stored value's own field.
 var exactFlags = []namedFlag{
 	{"internal", Internal}, {"sensitive", Sensitive}, {"restricted", Restricted}, {"writeOnly", WriteOnly}, {"readOnly", ReadOnly},
 	{"createOnly", CreateOnly}, {"keptIfOmitted", KeptIfOmitted}, {"computed", Computed}, {"verbatim", verbatim}, {"mapKey", mapKey},
 }
 
-// exactTypes has a Type of each Kind but lists and maps.
+// exactTypes has a Type for each Kind except lists and maps.
 var exactTypes = map[string]Type{
 	"text": String{}, "boolean": Boolean{}, "integer": Integer{}, "number": Number{}, "decimal": Decimal{}, "date": Date{},
 	"dateTime": DateTime{}, "bytes": Base64{}, "typekey": &Typelist{open: true}, "money": AnyMoney{}, "json": JSON{},
@@ -65,7 +65,7 @@ func (k Kind) name() string {
 			return name
 		}
 	}
-	return "json" // the items of more nested lists than a Kind has bits for
+	return "json" // the lists are nested more deeply than a Kind has bits for
 }
 
 // typeNamed returns nil for an unknown name.
@@ -85,7 +85,7 @@ func typeNamed(name string, depth int) Type {
 	return nil
 }
 
-// AppendExact describes an attribute and all that is nested in it.
+// AppendExact appends the description of an attribute and of everything nested in it.
 func AppendExact(out []Exact, attribute Attribute) []Exact {
 	f := attribute.Field
 	value := attribute.Value
@@ -115,7 +115,7 @@ func AppendExact(out []Exact, attribute Attribute) []Exact {
 	return out
 }
 
-// ReadExact is the reverse of AppendExact. The Table of each Target has yet to be filled in.
+// ReadExact is the reverse of AppendExact. The caller must fill in the Table of each Target.
 func ReadExact(list []Exact, users *domain.Users) (Input, error) {
 	r := exactReader{rest: list, users: users}
 	var attributes Input
@@ -137,7 +137,7 @@ type exactReader struct {
 func (r *exactReader) next(depth int) (Attribute, error) {
 	const maxDepth = 256
 	if len(r.rest) == 0 || depth == maxDepth {
-		return Attribute{}, errors.New("has a value whose count of items is wrong")
+		return Attribute{}, errors.New("has a value with the wrong count of items")
 	}
 	exact := r.rest[0]
 	r.rest = r.rest[1:]
@@ -158,7 +158,7 @@ func (r *exactReader) next(depth int) (Attribute, error) {
 	}
 	needsOneItem := value.Wrapped || value.Valid && f.Type.Kind() == unionKind
 	if needsOneItem && len(value.Items) != 1 {
-		return Attribute{}, errors.New("has a wrapped value that does not have one item")
+		return Attribute{}, errors.New("has a wrapped value that does not have exactly one item")
 	}
 	return Attribute{f, value}, nil
 }
@@ -188,14 +188,14 @@ func (e Exact) value(users *domain.Users) (Value, error) {
 	}
 	if e.User != "" {
 		if value.User = users.Find(e.User); value.User == nil {
-			return Value{}, fmt.Errorf("names the unknown user %.100q", e.User)
+			return Value{}, fmt.Errorf("refers to the unknown user %.100q", e.User)
 		}
 	}
 	if e.RefersTo != "" {
 		value.Target = &Target{Ref: domain.Ref{ID: e.Text}, Type: e.RefersTo}
 	}
 	if value.Valid && !value.Wrapped && !e.hasValidText() {
-		return Value{}, fmt.Errorf("has a text that is not of the kind %s", e.Kind)
+		return Value{}, fmt.Errorf("has text that is not valid for the kind %s", e.Kind)
 	}
 	return value, nil
 }
@@ -206,8 +206,8 @@ func (e Exact) hasValidText() bool {
 	return !isUnquoted || jsontext.Value(e.Text).IsValid()
 }
 
-// ParseLongDecimal reads a number that the server has worked out, which may be longer than one that it accepts.
-// It refuses exponents, with which a few bytes could spell a number of any size.
+// ParseLongDecimal reads a number that the server computed, which may be longer than the numbers that it accepts as input. It
+// refuses exponents, because a few bytes could then describe a number of any size.
 func ParseLongDecimal(text string) (decimal.Decimal, error) {
 	const maxLength = 1000
 	if len(text) <= maxLength && !strings.ContainsAny(text, "eE") {
@@ -218,7 +218,7 @@ func ParseLongDecimal(text string) (decimal.Decimal, error) {
 	return decimal.Zero, errors.New(`must be a number such as "12.50"`)
 }
 
-// IsSameStored reports whether every schema would read and edit two stored attributes alike.
+// IsSameStored reports whether every schema would read and edit two stored attributes in the same way.
 func IsSameStored(a, b Attribute) bool {
 	if a.Field.Type.Kind() != b.Field.Type.Kind() || a.Field.Name != b.Field.Name || a.Field.Is(verbatim) != b.Field.Is(verbatim) {
 		return false

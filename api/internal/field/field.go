@@ -18,65 +18,65 @@ type Flag uint32
 
 // The flags. A field with none is public, optional and editable.
 const (
-	Required   Flag = 1 << iota // to create; it cannot be cleared later
-	ReadOnly                    // only the data file may give it
-	WriteOnly                   // never in an element
-	CreateOnly                  // set at creation
+	Required   Flag = 1 << iota // required to create a record; cannot be cleared later
+	ReadOnly                    // only a data file may set it
+	WriteOnly                   // never returned in a response
+	CreateOnly                  // can be set only when the record is created
 	Internal                    // security level
 	Sensitive                   // security level
-	Restricted                  // has no level that a role can name
-	Own                         // only this project has it, and no tenant
+	Restricted                  // has a security level that no role can name
+	Own                         // exists only in this project, not on a tenant
 	NotNull                     // null may not be sent
-	Clearable                   // though Required, it may be cleared later
-	ServerSets                  // is ReadOnly to the server itself, and not only by a definition
+	Clearable                   // may be cleared later, even though it is Required
+	ServerSets                  // read-only in the built-in resource, not just in a definition
 	NoFilter
 	NoSort
-	NotInSummary // left out of lists, unless it is asked for
-	NotInDetail  // likewise, of one record
-	Indexed      // the store finds and sorts records by it without a scan; for a text or a date-time
+	NotInSummary // left out of lists unless the request asks for it
+	NotInDetail  // left out of a single record unless the request asks for it
+	Indexed      // the store filters and sorts by it without a scan; only for text and date-times
 	// KeptIfOmitted is set for a member that is read-only in some subtypes of its object.
 	KeptIfOmitted
-	// Computed is set for a member that is worked out from the other members of its object.
+	// Computed is set for a member that is computed from the other members of its object.
 	Computed
-	// A data file gets a warning instead of an error for a wrong value that is LenientInFiles,
-	// and for a missing one that is OptionalInFiles.
+	// A data file gets a warning instead of an error if a LenientInFiles field has an invalid value, or if an OptionalInFiles
+	// field is missing.
 	LenientInFiles
 	OptionalInFiles
-	// LoadedFirstInFiles is set for a built-in field that older data files could give only through a definition.
+	// LoadedFirstInFiles is set for a built-in field that older data files could set only through a definition.
 	// The definition's field reads the value first, because it may have another type.
 	LoadedFirstInFiles
-	verbatim // describes a value that was kept as it was written: see keepVerbatim
-	mapKey   // made for one entry of a Map
+	verbatim // the value was stored exactly as it was written; see keepVerbatim
+	mapKey   // the field was created for one entry of a Map
 )
 
-// Field is one attribute. With none of Get, Set and Compute, its value is kept in the record's Attributes.
+// Field is one attribute. If Get, Set and Compute are all nil, its value is stored in the record's Attributes.
 type Field struct {
 	Name  string
 	Type  Type
 	Flags Flag
-	// Get and Set reach a value that a Go field holds. With Get alone, the value is derived.
+	// Get and Set access a value that is stored in a Go field. If only Get is set, the value is derived.
 	Get func(domain.Entity) Value
 	Set func(domain.Entity, Value)
 	// Compute derives a value from other records. No filter parameter or sort can use it.
 	Compute func(domain.Tables, domain.Entity) Value
-	// Default is what a field in the Attributes shows while it has no value. It may be nil.
+	// Default returns the value to show while a field that is stored in the Attributes has no value. It may be nil.
 	Default func(domain.Entity) Value
-	// MaskedUnless is the special permission without which only the last four digits show.
+	// MaskedUnless is the special permission that unmasks the value. Without it, a caller sees only the last four digits.
 	MaskedUnless string
-	// Needs returns the special permission that sending a value takes, or "". It may be nil.
+	// Needs returns the special permission that is required to send a value, or "". It may be nil.
 	Needs func(Value) string
 	// Instead names another field. A request that creates a record must send one of the two.
 	Instead string
-	// Otherwise is a field of the same name, which reads the values that this one refuses. Only the data file has one.
+	// Otherwise is a fallback field with the same name, which reads the values that this field refuses. Only data files use it.
 	Otherwise *Field
-	// Declared is the type that a tenant's definition gives a built-in field, if it protects a member. Otherwise it is nil.
+	// Declared is the type that a tenant's definition declares for a built-in field. It is nil unless that type protects a member.
 	Declared Type
-	// Example is JSON for the API definitions, where not every value of a required field's Type would do.
+	// Example is a JSON value for the API definitions. It is set for a required field if not every value of its Type would work.
 	Example string
 
 	// Index is the field's number in a role.Allowlist and in a bitset.Set.
 	Index int
-	// Key is the Name as it stands before a value in JSON.
+	// Key is the Name as a JSON key, with its quotes and colon.
 	Key string
 
 	inAttributes bool
@@ -85,7 +85,7 @@ type Field struct {
 // Is reports whether the field has a flag.
 func (f *Field) Is(flag Flag) bool { return f.Flags&flag != 0 }
 
-// IsPlain reports whether a declared field is to be kept in its record's Attributes.
+// IsPlain reports whether a declared field is stored in its record's Attributes.
 func (f *Field) IsPlain() bool { return f.Get == nil && f.Set == nil && f.Compute == nil }
 
 // Queryable reports whether the field can be filtered and sorted on.
@@ -94,7 +94,7 @@ func (f *Field) Queryable() bool {
 	return compares && f.Get != nil && !f.Is(WriteOnly)
 }
 
-// Read returns a record's value. tables is what the caller reaches.
+// Read returns a record's value. tables contains the records that the caller can access.
 func (f *Field) Read(tables domain.Tables, record domain.Entity) Value {
 	if f.Compute != nil {
 		return f.Compute(tables, record)
@@ -102,13 +102,13 @@ func (f *Field) Read(tables domain.Tables, record domain.Entity) Value {
 	return f.Get(record)
 }
 
-// InIndex returns a record's value as the index of an Indexed field has it.
+// InIndex returns a record's value as an index key, for an Indexed field.
 func (f *Field) InIndex(record domain.Entity) string {
 	value := f.Get(record)
 	return value.InIndex()
 }
 
-// Unset reports, without reading a value, that a record has none for the field.
+// Unset is a fast check that reads no value. If it returns true, the record has no value for the field.
 func (f *Field) Unset(record *domain.Record) bool {
 	return f.inAttributes && f.Default == nil && record.Attributes == nil
 }
@@ -126,19 +126,19 @@ func (f *Field) Level() role.Level {
 	return role.Public
 }
 
-// HasOwnLevel reports whether a nested field has a security level. One that has none goes with the field that holds it.
+// HasOwnLevel reports whether a nested field has its own security level. If not, it is treated like the field that contains it.
 func (f *Field) HasOwnLevel() bool { return f.Is(Internal | Sensitive | Restricted) }
 
-// Table is the fields of one type, in alphabetical order.
+// Table contains the fields of one type, in alphabetical order.
 type Table struct {
 	Name   string
 	Fields []*Field
-	// Other describes the keys that Fields lacks, in a nested object that allows any. Otherwise it is nil.
+	// Other describes the keys that are not in Fields, for a nested object that allows any key. Otherwise it is nil.
 	Other  *Field
 	byName map[string]*Field
 }
 
-// NewTable numbers the fields. It takes copies, so one declaration can serve several tables.
+// NewTable numbers the fields. It copies them, so that several tables can use the same declaration.
 func NewTable(name string, fields ...*Field) *Table {
 	table := &Table{Name: name, byName: make(map[string]*Field, len(fields))}
 	for _, declared := range fields {
@@ -191,7 +191,7 @@ func (t *Table) NamesOf(set bitset.Set) []string {
 	return names
 }
 
-// NotGranted returns those of some fields that an allowlist does not have.
+// NotGranted returns the subset of fields that is not in the allowlist.
 func (t *Table) NotGranted(fields bitset.Set, allowed role.Allowlist) bitset.Set {
 	if fields.Empty() {
 		return fields

@@ -2,10 +2,10 @@ package field
 
 import "cmp"
 
-// Kind is the sort of value that a Type has. A value that one Type has read, any other of its Kind can write.
+// Kind is the category of a Type's values. A value that one Type has read can be written by any other Type of the same Kind.
 type Kind uint64
 
-// The kinds. That of a List or a Map also has its item's Kind in it.
+// The kinds. The Kind of a List or a Map also encodes the Kind of its items.
 const (
 	TextKind Kind = iota + 1
 	BooleanKind
@@ -29,17 +29,17 @@ const bitsOfAKind = 5
 
 func (k Kind) of(item Kind) Kind { return k | item<<bitsOfAKind }
 
-// outer returns the Kind without that of its items.
+// outer returns the Kind without the Kind of its items.
 func (k Kind) outer() Kind { return k & (1<<bitsOfAKind - 1) }
 
 // Container is a Type whose values have Items.
 type Container interface {
-	// Member returns the field by which the Type reads a stored item, or nil if it has no such item.
-	// The item's own field is that of whichever type wrote it, and may have another level.
+	// Member returns the field that the Type uses to read a stored item, or nil if the Type has no such item. The item's own
+	// field comes from the type that wrote it, and may have a different security level.
 	Member(stored *Field) *Field
 }
 
-// memberOf returns the field by which a stored item of f's value is read, or nil if f's type has no such item.
+// memberOf returns the field that is used to read a stored item of f's value, or nil if f's type has no such item.
 func memberOf(f *Field, stored *Field) *Field {
 	if stored.Is(verbatim) {
 		return stored

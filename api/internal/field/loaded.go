@@ -11,9 +11,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// The types that only a tenant's definitions have. Those are served as they came, so no Schema here is read.
+// This file has the types that only a tenant's definitions use. Those definitions are served as they were loaded, so the Schema
+// methods here are never used.
 
-// Number is any JSON number, as near as 64 bits of floating point come to it.
+// Number is any JSON number, rounded to a 64-bit floating-point number.
 type Number struct{}
 
 // Decode implements Type.
@@ -33,7 +34,7 @@ func (n Number) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 func (Number) Parse(text string) (Value, error) {
 	number, err := strconv.ParseFloat(text, 64)
 	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
-		return Value{}, errors.New("must be a number that 64 bits of floating point can hold")
+		return Value{}, errors.New("must be a number that fits in a 64-bit floating-point value")
 	}
 	return Value{Valid: true, Numeric: true, Text: strconv.FormatFloat(number, 'g', -1, 64), Amount: decimal.NewFromFloat(number)}, nil
 }
@@ -47,7 +48,7 @@ func (Number) Kind() Kind { return NumberKind }
 // Schema implements Type.
 func (Number) Schema() Schema { return Schema{Type: "number"} }
 
-// AnyMoney is an amount of either sign in any currency. Amounts compare whatever their currencies.
+// AnyMoney is a positive, zero or negative amount in any currency. Comparisons ignore the currency.
 type AnyMoney struct{ Money }
 
 // Decode implements Type.
@@ -77,7 +78,7 @@ func (AnyMoney) Append(out []byte, value Value) []byte {
 	return append(out, '}')
 }
 
-// JSON is a value of which a definition says nothing, or only that it is an object. It is kept as it is sent.
+// JSON is a value that a definition does not describe, or describes only as an object. It is stored as it was sent.
 type JSON struct{ IsObject bool }
 
 // Decode implements Type.
@@ -97,15 +98,15 @@ func (JSON) Kind() Kind { return JSONKind }
 // Schema implements Type.
 func (JSON) Schema() Schema { return Schema{} }
 
-// AnyReference is a Link if it names a type that is stored here. Any other is kept as it is sent.
+// AnyReference is a Link if it refers to a type that this server stores. Any other reference is stored as it was sent.
 type AnyReference struct {
 	Link
-	// Members are those that the definition gives a reference.
+	// Members are the properties that the definition declares for the reference.
 	Members  Nested
 	IsStored func(typeName string) bool
 }
 
-// Decode implements Type. A file may give the id alone.
+// Decode implements Type. A data file may contain just the id.
 func (r AnyReference) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if d.FromFile() && node.IsScalar() {
 		if r.IsStored(r.To) {
@@ -137,7 +138,7 @@ func (r AnyReference) Decode(d *Decoder, node *parsetree.Node, path string) Valu
 	return value
 }
 
-// decodeLink leaves out the members that only describe the target: an answer shows the target's own.
+// decodeLink drops the members that only describe the target, because a response shows the target's own values.
 func (r AnyReference) decodeLink(d *Decoder, node *parsetree.Node, path, typeName string) Value {
 	link := Link{To: typeName}
 	if r.IsStored(r.To) {
@@ -154,7 +155,7 @@ func isLinkMember(name string) bool {
 	return slices.Contains([]string{"id", "refid", "displayName", "type", "uri"}, name)
 }
 
-// isOtherIdentifier is true of a member such as policySystemId, by which a tenant can find a record too.
+// isOtherIdentifier reports whether a member is another way for a tenant to find a record, such as policySystemId.
 func isOtherIdentifier(member Attribute) bool {
 	return member.Value.Valid && !isLinkMember(member.Field.Name)
 }

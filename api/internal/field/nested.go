@@ -9,10 +9,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// Nested is a Type whose values are objects with fields of their own. edit.go says how a write changes one.
+// Nested is a Type whose values are objects with their own fields. See edit.go for how a write changes such an object.
 type Nested struct {
 	*Table
-	// Derive returns, by name, the read-only members that follow from the others. It may be nil.
+	// Derive returns, by name, the read-only members that are computed from the other members. It may be nil.
 	Derive func(members Input) map[string]Value
 }
 
@@ -92,7 +92,7 @@ func entryFor(item *Field, name, key string) *Field {
 
 func byName(a, b Attribute) int { return strings.Compare(a.Field.Name, b.Field.Name) }
 
-// List is a Type whose values are arrays. A write replaces one whole.
+// List is a Type whose values are arrays. A write replaces the whole array.
 type List struct {
 	Item       *Field
 	AllowsNull bool
@@ -137,7 +137,7 @@ func (l List) Schema() Schema { return Array(l.Item.Type.Schema()) }
 // Member implements Container.
 func (l List) Member(*Field) *Field { return l.Item }
 
-// Map is a Type whose values are objects with any keys, and values of one Type. A write replaces one whole.
+// Map is a Type whose values are objects with any keys, and values of one Type. A write replaces the whole map.
 type Map struct{ Item *Field }
 
 // Decode implements Type.

@@ -40,12 +40,12 @@ func (Integer) Parse(text string) (Value, error) {
 		}
 	}
 	if err != nil {
-		return Value{}, errors.New("must be a whole number of at most 64 bits")
+		return Value{}, errors.New("must be a whole number that fits in 64 bits")
 	}
 	return Value{Valid: true, Numeric: true, Text: strconv.FormatInt(number, 10), Amount: decimal.NewFromInt(number)}, nil
 }
 
-// shortJSONNumber keeps out long exponents, with which a few bytes could spell a number of any size.
+// shortJSONNumber excludes long exponents, because a few bytes could then describe a number of any size.
 var shortJSONNumber = regexp.MustCompile(`^-?\d{1,40}(\.\d{1,40})?([eE][+-]?\d{1,2})?$`)
 
 // Kind implements Type.
@@ -60,7 +60,7 @@ type Decimal struct {
 	Whole bool
 }
 
-// plainDecimal keeps out exponents, with which a few bytes could spell a number of any size.
+// plainDecimal excludes exponents, because a few bytes could then describe a number of any size.
 var plainDecimal = regexp.MustCompile(`^-?\d{1,30}(\.\d{1,30})?$`)
 
 // Decode implements Type.
@@ -77,7 +77,8 @@ func (n Decimal) Parse(text string) (Value, error) {
 		return Value{}, errors.New("must be a whole number")
 	}
 	if !plainDecimal.MatchString(text) {
-		return Value{}, errors.New(`must be a number such as "12.50": no separator or exponent, and at most 30 digits on either side`)
+		return Value{}, errors.New(`must be a number such as "12.50", with no thousands separator or exponent, ` +
+			"and at most 30 digits on either side of the decimal point")
 	}
 	amount, err := decimal.NewFromString(text)
 	return Value{Valid: true, Numeric: true, Text: text, Amount: amount}, err
@@ -91,7 +92,7 @@ func (Decimal) Schema() Schema {
 	return Schema{Type: "string", Format: "gw-bigdecimal", Example: "12.50"}
 }
 
-// Money is a positive amount in the one currency.
+// Money is a positive amount in the only supported currency, domain.Currency.
 type Money struct{}
 
 // Decode implements Type.

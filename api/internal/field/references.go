@@ -10,11 +10,11 @@ import (
 
 const referenceShape = `an object such as {"id":"..."}`
 
-// Reference is a Type whose values name something that is no attribute's to check: a user, a contact
-// outside the store, or the record's own parent. It is kept as it is sent.
+// Reference is a Type whose values refer to something that is not checked like a Link: a user, a contact outside the store, or
+// the record's own parent. The value is stored as it was sent.
 type Reference string
 
-// Decode implements Type. A file may give the id alone.
+// Decode implements Type. A data file may contain just the id.
 func (r Reference) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	var value Value
 	id := node
@@ -30,10 +30,10 @@ func (r Reference) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	}
 	value.Text = d.Name(id, path)
 	value.Valid = value.Text != ""
-	if r == "User" && value.Valid { // only a file can set one: the API's are read-only
+	if r == "User" && value.Valid { // only a data file can set a user; in the API, user fields are read-only
 		user := d.Users.Find(value.Text)
 		if user == nil {
-			d.Fail(id, path, "names nobody: %s", suggest.Unknown("user", value.Text, d.Users.Names()))
+			d.Fail(id, path, "refers to an unknown user: %s", suggest.Unknown("user", value.Text, d.Users.Names()))
 		}
 		return UserValue(user)
 	}
@@ -74,24 +74,24 @@ func (Reference) Schema() Schema {
 
 // Link is a Type whose values refer to a stored record.
 type Link struct {
-	// To is the record's type. Without it, each value names its own.
+	// To is the type of the target record. If it is empty, each value states its own type.
 	To string
 }
 
-// Target is the record that a Link's value refers to. It changes only until its record is stored.
+// Target is the record that a Link's value refers to. It must not change after the record that contains it is stored.
 type Target struct {
-	// Ref has the id that was sent. Its Table, and the id behind a RefID, are filled in before the write.
+	// Ref has the id that was sent. Its Table, and the id that a RefID resolves to, are filled in before the write.
 	domain.Ref
 	Type  string
 	RefID string
 }
 
-// LinkValue returns a reference to a stored record of a type whose table has its name. An empty id gives null.
+// LinkValue returns a reference to a stored record whose table has the same name as its type. It returns null for an empty id.
 func LinkValue(typeName, id string) Value {
 	return LinkTo(typeName, domain.Ref{Table: typeName, ID: id})
 }
 
-// LinkTo is LinkValue for a type of any table.
+// LinkTo is like LinkValue, for a type whose table may have any name.
 func LinkTo(typeName string, record domain.Ref) Value {
 	if record.ID == "" {
 		return Value{}
@@ -99,14 +99,14 @@ func LinkTo(typeName string, record domain.Ref) Value {
 	return Value{Valid: true, Text: record.ID, Target: &Target{Ref: record, Type: typeName}}
 }
 
-// SentLink is a Target that has yet to be checked, and where it was sent.
+// SentLink is a Target that has not been checked yet, together with its position in the input.
 type SentLink struct {
 	*Target
 	Path string
 	Line int
 }
 
-// Decode implements Type. A file may give the id alone.
+// Decode implements Type. A data file may contain just the id.
 func (l Link) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	errorsBefore := len(d.Errors)
 	target := &Target{Type: l.To}
@@ -122,7 +122,7 @@ func (l Link) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	return Value{Valid: true, Target: target}
 }
 
-// linking is Link, and every Type that embeds it.
+// linking is implemented by Link and by every Type that embeds Link.
 type linking interface{ shape() string }
 
 func (l Link) shape() string {
@@ -142,15 +142,15 @@ func (l Link) readTarget(d *Decoder, node *parsetree.Node, path string, target *
 	case target.ID == "" && target.RefID == "":
 		d.Fail(node, path, "needs an id, or the refid of an included entry")
 	case target.ID != "" && target.RefID != "":
-		d.Fail(node, path, "has both an id and a refid; give one")
+		d.Fail(node, path, "has both an id and a refid; send only one of the two")
 	case target.Type == "" && target.RefID == "":
-		d.Fail(node, path+".type", "is required beside an id")
+		d.Fail(node, path+".type", "is required when the reference has an id")
 	}
 }
 
-// Append implements Type. The value has a Label only if the caller reaches its target.
+// Append implements Type. The value has a Label only if the caller can access its target.
 func (l Link) Append(out []byte, value Value) []byte {
-	if value.Target == nil { // another type on the same table has kept it as it was sent
+	if value.Target == nil { // another type on the same table stored it as it was sent
 		return appendReference(out, "", value.Text, l.To)
 	}
 	return appendReference(out, value.Label, value.Target.ID, value.Target.Type)
@@ -165,9 +165,9 @@ func (Link) Kind() Kind { return ReferenceKind }
 // Schema implements Type.
 func (l Link) Schema() Schema {
 	schema := Object(stringsNamed("id", "refid", "displayName", "type", "uri"))
-	schema.Description = "A record, by its id and type, or by the refid of an included entry."
+	schema.Description = "A reference to a record, by its id and type, or by the refid of an included entry."
 	if l.To != "" {
-		schema.Description = "A " + l.To + ", by its id, or by the refid of an included entry."
+		schema.Description = "A reference to a record of type " + l.To + ", by its id, or by the refid of an included entry."
 	}
 	return schema
 }

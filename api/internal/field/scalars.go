@@ -13,9 +13,9 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Type is how a kind of value is read, written and described.
+// Type defines how a kind of value is read, written and described.
 type Type interface {
-	// Decode reads a node that is not null, and reports its faults to the decoder.
+	// Decode reads a node that is not null, and reports any errors to the decoder.
 	Decode(d *Decoder, node *parsetree.Node, path string) Value
 	// Append writes a value that is not null as JSON.
 	Append(out []byte, value Value) []byte
@@ -25,7 +25,7 @@ type Type interface {
 
 // Comparable is a Type that can be filtered and sorted on.
 type Comparable interface {
-	// Parse reads the text form of a value. Its error starts with a verb, to follow the value's place.
+	// Parse reads the text form of a value. The error message starts with a verb, because it is printed after the value's path.
 	Parse(text string) (Value, error)
 }
 
@@ -62,12 +62,13 @@ func (String) Kind() Kind { return TextKind }
 // Schema implements Type.
 func (s String) Schema() Schema {
 	if s.OneOf != nil {
-		return Schema{Type: "string", Description: "To create, one of " + strings.Join(s.OneOf, ", ") + ".", Example: s.OneOf[0]}
+		description := "When you create a record, this must be one of " + strings.Join(s.OneOf, ", ") + "."
+		return Schema{Type: "string", Description: description, Example: s.OneOf[0]}
 	}
 	return Schema{Type: "string"}
 }
 
-// Unmasked is a String that refuses a masked value which a client sends back: it would overwrite the real one.
+// Unmasked is a String that refuses masked values. A client that sent a masked value back would overwrite the real value.
 type Unmasked struct{ String }
 
 // Decode implements Type.
@@ -133,5 +134,5 @@ func (Base64) Append(out []byte, value Value) []byte {
 // Kind implements Type.
 func (Base64) Kind() Kind { return BytesKind }
 
-// Schema implements Type. It has no format: to a connector, the format byte marks a download.
+// Schema implements Type. It sets no format, because connectors treat the format "byte" as a download.
 func (Base64) Schema() Schema { return Schema{Type: "string", Description: "The file, as base64."} }

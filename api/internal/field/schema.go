@@ -9,7 +9,7 @@ type Schema struct {
 	Format      string            `json:"format,omitzero"`
 	Description string            `json:"description,omitzero"`
 	Example     string            `json:"example,omitzero"`
-	Default     any               `json:"default,omitzero"` // of the schema's own type
+	Default     any               `json:"default,omitzero"` // has the schema's own type
 	Enum        []string          `json:"enum,omitzero"`
 	Minimum     *int              `json:"minimum,omitzero"`
 	Maximum     *int              `json:"maximum,omitzero"`
@@ -20,14 +20,14 @@ type Schema struct {
 	Properties  map[string]Schema `json:"properties,omitzero"`
 	OneOf       []Schema          `json:"oneOf,omitzero"`
 	Required    []string          `json:"required,omitempty"`
-	// AllowsOthers is false for an object that has no properties but those listed.
+	// AllowsOthers is false for an object that allows only the listed properties.
 	AllowsOthers *bool `json:"additionalProperties,omitzero"`
 
 	Filterable        []string `json:"x-gw-filterable,omitzero"`
 	Sortable          []string `json:"x-gw-sortable,omitzero"`
 	RequiredForCreate []string `json:"x-gw-requiredForCreate,omitzero"`
 	CreateOnly        bool     `json:"x-gw-createOnly,omitzero"`
-	// OmitEmpty keeps a generated client from sending null for what it was not given, which would erase it.
+	// OmitEmpty stops a generated client from sending null for an unset property, which would erase the stored value.
 	OmitEmpty     bool   `json:"x-omitempty,omitzero"`
 	SecurityLevel string `json:"x-gw-securityLevel,omitzero"`
 	Typelist      string `json:"x-gw-typelist,omitzero"`

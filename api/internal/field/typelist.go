@@ -11,10 +11,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// maxListedCodes bounds the codes that a refusal lists.
+// maxListedCodes limits how many codes an error message lists.
 const maxListedCodes = 40
 
-// Typelists is all the typelists of one server.
+// Typelists contains all the typelists of one server.
 type Typelists struct {
 	configured map[string][]domain.Typekey
 	used       map[string]*Typelist
@@ -25,10 +25,10 @@ func NewTypelists(configured map[string][]domain.Typekey) *Typelists {
 	return &Typelists{configured: configured, used: map[string]*Typelist{}}
 }
 
-// Codes is the built-in keys of a typelist: each a code and its name.
+// Codes lists the built-in typekeys of a typelist, each as a code and its name.
 type Codes [][2]string
 
-// Closed returns a typelist that has these codes, and those of the config.
+// Closed returns a typelist that accepts only these codes and the codes in the config.
 func (t *Typelists) Closed(name string, codes Codes) *Typelist {
 	if t.used[name] == nil {
 		t.used[name] = t.build(name, codes)
@@ -36,11 +36,11 @@ func (t *Typelists) Closed(name string, codes Codes) *Typelist {
 	return t.used[name]
 }
 
-// Open returns a typelist in which any code passes, unless the config gives its codes.
+// Open returns a typelist that accepts any code, unless the config lists its codes.
 func (t *Typelists) Open(name string) *Typelist { return t.Closed(name, nil) }
 
-// Loaded returns the typelist of a field in a tenant's definition. A tenant has codes of its own, so any
-// passes, unless the config gives them. The built-in ones keep their names.
+// Loaded returns the typelist of a field in a tenant's definition. A tenant has its own codes, so the typelist accepts any code
+// unless the config lists its codes. The built-in codes keep their names.
 func (t *Typelists) Loaded(name string) *Typelist {
 	list := *t.Open(name)
 	_, configured := t.configured[name]
@@ -48,7 +48,7 @@ func (t *Typelists) Loaded(name string) *Typelist {
 	return &list
 }
 
-// Configured returns the codes of a typelist that the config gives, or nil.
+// Configured returns the codes of a typelist that is in the config, or nil.
 func (t *Typelists) Configured(name string) []string {
 	if _, configured := t.configured[name]; !configured {
 		return nil
@@ -56,7 +56,7 @@ func (t *Typelists) Configured(name string) []string {
 	return t.Open(name).Codes
 }
 
-// Find returns the typelist that a field uses or the config gives, or nil.
+// Find returns a typelist that a field uses or that is in the config, or nil.
 func (t *Typelists) Find(name string) *Typelist {
 	if used := t.used[name]; used != nil {
 		return used
@@ -101,7 +101,7 @@ func (t *Typelist) add(code, name string) {
 	}
 }
 
-// NameOf returns what people read for a code.
+// NameOf returns the display name of a code.
 func (t *Typelist) NameOf(code string) string {
 	if name, known := t.names[code]; known {
 		return name
@@ -109,7 +109,7 @@ func (t *Typelist) NameOf(code string) string {
 	return code
 }
 
-// Decode implements Type. A file may give the code alone.
+// Decode implements Type. A data file may contain just the code.
 func (t *Typelist) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	if d.FromFile() && node.IsScalar() {
 		return d.parsed(t, node, path)

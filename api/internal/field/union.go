@@ -2,9 +2,9 @@ package field
 
 import "github.com/cloudapi/cloudapi/internal/text/parsetree"
 
-// Union is a Type whose values may be of several Types, such as an object or a string. The JSON decides which.
+// Union is a Type whose values may have one of several Types, such as an object or a string. The JSON value decides which Type applies.
 type Union struct {
-	// Alternatives has at most one object and one list. One that takes any JSON comes last.
+	// Alternatives has at most one object and one list. An alternative that accepts any JSON comes last.
 	Alternatives []*Field
 }
 
@@ -12,7 +12,7 @@ type Union struct {
 func (u *Union) Decode(d *Decoder, node *parsetree.Node, path string) Value {
 	alternative := u.alternativeFor(node)
 	if alternative == nil {
-		d.Fail(node, path, "is %v that none of its schema's alternatives allows", node.Kind)
+		d.Fail(node, path, "is %v that does not match any alternative in its schema", node.Kind)
 		return Value{}
 	}
 	inner := alternative.Type.Decode(d, node, path)

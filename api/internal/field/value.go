@@ -14,12 +14,12 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
-// Value is an attribute's value, of whichever Type. The zero Value is null.
+// Value is an attribute's value, of any Type. The zero Value is null.
 type Value struct {
 	Valid bool
-	// Numeric is set for an integer or a decimal, which Amount holds and Text spells.
+	// Numeric is set for an integer or a decimal. Amount then holds the number, and Text holds its text form.
 	Numeric bool
-	// Wrapped is set if Items has just the real value, with the field that knows its Type. A Union's values are.
+	// Wrapped is set if Items has one entry: the real value, with the field that knows its Type. A Union's values are wrapped.
 	Wrapped bool
 	Text    string // a string, a code, an id, or true or false
 	Label   string // a reference's display name
@@ -32,13 +32,13 @@ type Value struct {
 	Items Input
 }
 
-// TextValue returns a string or a code. The empty one is null.
+// TextValue returns a string or a code, or null for an empty string.
 func TextValue(text string) Value { return Value{Valid: text != "", Text: text} }
 
 // BoolValue returns true or false.
 func BoolValue(is bool) Value { return TextValue(strconv.FormatBool(is)) }
 
-// TimeValue returns a date-time. The zero one is null.
+// TimeValue returns a date-time, or null for the zero time.
 func TimeValue(instant time.Time) Value { return Value{Valid: !instant.IsZero(), Time: instant} }
 
 // UserValue returns a reference to a user, or null for nil.
@@ -49,8 +49,8 @@ func UserValue(user *domain.User) Value {
 	return Value{Valid: true, Text: user.ID, Label: user.DisplayName, User: user}
 }
 
-// Compare orders two values of one Type. Null comes first. It never looks at a member, which the caller
-// might not be allowed to view: references are ordered by id alone. It is not a test for equality.
+// Compare orders two values of one Type. Null comes first. Compare never looks at a member, because the caller might not be
+// allowed to view it, so references are ordered by id only. Use Equal to test for equality.
 func Compare(a, b Value) int {
 	switch {
 	case a.Valid && !b.Valid:
@@ -67,18 +67,18 @@ func Compare(a, b Value) int {
 	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.id(), b.id()), bytes.Compare(a.Bytes, b.Bytes))
 }
 
-// InIndex spells a text or a date-time so that the spellings sort as Compare sorts the values.
+// InIndex encodes a text or a date-time as an index key. The keys sort in the same order as Compare sorts the values.
 func (v *Value) InIndex() string {
 	if v.Time.IsZero() {
 		return v.Text
 	}
-	var spelling [12]byte
-	binary.BigEndian.PutUint64(spelling[:8], uint64(v.Time.Unix())+1<<63) //nolint:gosec // it moves the times before 1970 to the front
-	binary.BigEndian.PutUint32(spelling[8:], uint32(v.Time.Nanosecond())) //nolint:gosec // below 10^9
-	return string(spelling[:])
+	var encoded [12]byte
+	binary.BigEndian.PutUint64(encoded[:8], uint64(v.Time.Unix())+1<<63) //nolint:gosec // this makes times before 1970 sort first
+	binary.BigEndian.PutUint32(encoded[8:], uint32(v.Time.Nanosecond())) //nolint:gosec // below 10^9
+	return string(encoded[:])
 }
 
-// id returns the Text, which a reference to a stored record has only once it is stored itself.
+// id returns the target's id, or else the Text. A reference to a stored record has no Text until the reference itself is stored.
 func (v *Value) id() string {
 	if v.Target != nil {
 		return v.Target.ID
@@ -101,13 +101,13 @@ func (f *Field) AppendJSON(out []byte, value Value) []byte {
 	return f.Type.Append(out, value)
 }
 
-// Attribute is a field and its value. In a write, an explicit null is one too.
+// Attribute is a field and its value. In a write, an explicit null is also an Attribute.
 type Attribute struct {
 	Field *Field
 	Value Value
 }
 
-// Input is the attributes of one write. What is checked against the allowlist is exactly what is applied.
+// Input contains the attributes of one write. The same Input is checked against the allowlist and then applied.
 type Input []Attribute
 
 // Sent returns the set of the fields that were sent.
@@ -129,7 +129,7 @@ func (in Input) Get(name string) Value {
 	return Value{}
 }
 
-// AtAnyDepth yields each attribute, and all that is nested in it.
+// AtAnyDepth yields each attribute and everything nested in it.
 func (in Input) AtAnyDepth() iter.Seq[*Attribute] {
 	return func(yield func(*Attribute) bool) { in.walk(yield) }
 }

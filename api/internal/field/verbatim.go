@@ -44,15 +44,16 @@ func keepVerbatim(declared *Field, node *parsetree.Node) Attribute {
 	return Attribute{kept, value}
 }
 
-// keepVerbatimAs is keepVerbatim for a whole value. The field that holds it applies its own protections.
+// keepVerbatimAs is like keepVerbatim, for a whole value. The field that contains the value applies its own protections.
 func keepVerbatimAs(declared Type, node *parsetree.Node) Value {
 	kept := keepVerbatim(&Field{Type: declared}, node)
 	return wrap(kept.Field, kept.Value)
 }
 
-// keepMisfit is keepVerbatimAs for a data file's value that does not fit its field. Its members may then be anywhere,
-// so each also gets the protections of every member with its name, at any depth of the field's type.
-func keepMisfit(f *Field, node *parsetree.Node) Value {
+// keepMismatched is like keepVerbatimAs, for a data file value that does not match its field's type. Members could then be at
+// any depth, so each member also gets the protections of every declared member with the same name, at any depth of the field's
+// type.
+func keepMismatched(f *Field, node *parsetree.Node) Value {
 	byName := map[string]Field{}
 	fields := slices.Clone(f.Children())
 	seen := map[*Field]bool{}
@@ -97,7 +98,7 @@ func declaredMember(t Type, key string, depth int) *Field {
 	return cmp.Or(member, &Field{Type: JSON{}})
 }
 
-// declaredItem returns what a type declares for the items of an array. A type that is no list describes each item.
+// declaredItem returns what a type declares for the items of an array. If the type is not a list, it applies to each item.
 func declaredItem(t Type) *Field {
 	switch container := t.(type) {
 	case List:
@@ -111,7 +112,7 @@ func declaredItem(t Type) *Field {
 	return &Field{Type: t}
 }
 
-// asDeclared returns a built-in value with the members that its JSON has, each protected as the definition declares.
+// asDeclared splits a built-in value into the members of its JSON form, and protects each member as the definition declares.
 func (f *Field) asDeclared(value Value) Value {
 	return f.declaredJSON(f.Type.Append(nil, value))
 }
@@ -125,7 +126,7 @@ func (f *Field) declaredJSON(text []byte) Value {
 }
 
 // SmallestValue returns the members that every value of a field must have, each without a value.
-// A dry run that has no body sends those.
+// A dry run without a body sends these members.
 func (f *Field) SmallestValue() Value { return smallestValue(f, nil) }
 
 func smallestValue(f *Field, parents []*Table) Value {

@@ -13,10 +13,10 @@ type Viewer struct {
 	Viewable role.Allowlist
 	// Caller's special permissions decide what is masked.
 	Caller interface{ Has(permission string) bool }
-	// Labels finds what a reference shows of its target. It may be nil.
+	// Labels looks up the display name of a reference's target. It may be nil.
 	Labels interface{ DisplayName(target *Target) string }
 
-	// Masked collects the fields in which a value was masked, and Unmasked the special permissions that prevented it.
+	// Masked collects the fields in which a value was masked. Unmasked collects the special permissions that unmasked a value.
 	Masked   bitset.Set
 	Unmasked []string
 }

@@ -12,8 +12,8 @@ type TypeField struct {
 	Field *field.Field
 }
 
-// AccountField returns a field of Account as the API serves that type, which is how roles grant it.
-// It returns nil if no endpoint that has been added shows the field.
+// AccountField returns a field of the Account type that the API serves, because that is the field that roles grant. It returns
+// nil if no endpoint added so far returns the field.
 func (c *Catalogue) AccountField(name string) *TypeField {
 	for _, kind := range []Kind{Read, List} {
 		for _, endpoint := range c.Endpoints {
@@ -29,7 +29,7 @@ func (c *Catalogue) AccountField(name string) *TypeField {
 	return nil
 }
 
-// IsViewable reports whether an allowlist for the type shows the field, and the displayName in it if it is a reference.
+// IsViewable reports whether an allowlist for the type grants the field. For a reference, it must also grant the displayName.
 func (t *TypeField) IsViewable(viewable role.Allowlist) bool {
 	if !viewable.Has(t.Field.Index) {
 		return false
@@ -45,7 +45,7 @@ func (t *TypeField) IsViewable(viewable role.Allowlist) bool {
 	return !name.Is(field.WriteOnly) && (!name.HasOwnLevel() || viewable.HasNested(t.Field.Index, name.Level()))
 }
 
-// HolderSearch is an account search by the holder's name, where a definition's results have no field for that name.
+// HolderSearch is an account search by the holder's name, for a definition whose search results have no field for that name.
 type HolderSearch struct {
 	// Criteria has the names of the criteria that match words of Name.
 	Criteria []string

@@ -8,11 +8,11 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Anchor is a reference that leads to a root.
+// Anchor is a reference field that links a record to a root (a claim, account or policy), which becomes the record's parent.
 type Anchor struct{ Field, Table string }
 
-// Anchor gives a new record that has no parent the one that its references name, as a job has its policy or
-// its account. It returns the reference that it took, or "".
+// Anchor sets the parent of a new record that has none, using the record's references. For example, a job goes under its policy
+// or its account. It returns the name of the reference that it used, or "".
 func (r *Resource) Anchor(record domain.Entity) string {
 	if r.Loaded == nil || record.Meta().Parent() != (domain.Ref{}) {
 		return ""
@@ -20,7 +20,7 @@ func (r *Resource) Anchor(record domain.Entity) string {
 	return r.takeAnchor(record)
 }
 
-// takeAnchor also replaces a parent, if a reference that comes before that parent's is given.
+// takeAnchor is like Anchor, but also replaces an existing parent if a reference that is earlier in Anchors is set.
 func (r *Resource) takeAnchor(record domain.Entity) string {
 	for _, anchor := range r.Loaded.Anchors {
 		if record.Meta().Parent().Table == anchor.Table {
@@ -34,10 +34,10 @@ func (r *Resource) takeAnchor(record domain.Entity) string {
 	return ""
 }
 
-// createAnchored answers alike for a parent that is hidden and one that is missing, as for any reference.
+// createAnchored returns the same error for an inaccessible parent as for a missing parent, as every reference does.
 func (o *Operation) createAnchored(tx *domain.Tx, of *Resource, record domain.Entity) (domain.Entity, error) {
 	var taken string
-	if o.Start != nil { // its path says where the record comes from, and not where it stands
+	if o.Start != nil { // the path says what the record is created from, not what its parent is
 		taken = of.takeAnchor(record)
 	} else {
 		taken = of.Anchor(record)
@@ -58,6 +58,7 @@ func (o *Operation) createAnchored(tx *domain.Tx, of *Resource, record domain.En
 	if len(sendable) == 0 {
 		return nil, err
 	}
-	message := strings.Join(sendable, " or ") + " is required, with an id: only services and internal users create such a record without one"
+	message := strings.Join(sendable, " or ") + " is required, with an id; " +
+		"only services and internal users can create this type of record without that reference"
 	return nil, &domain.RuleError{Attribute: sendable[0], Message: message, Cause: err}
 }

@@ -18,7 +18,7 @@ func NewCatalogue(apis []API, declarations ...Declaration) *Catalogue {
 		byName:     map[string]*Resource{},
 		byTable:    map[string][]*Resource{},
 		created:    map[string]bool{},
-		namesakes:  map[string]int{},
+		nameCounts: map[string]int{},
 		shortPaths: map[string]bool{},
 	}
 	for _, declared := range declarations {
@@ -61,17 +61,18 @@ func (c *Catalogue) AddResource(declared Declaration, fields []*field.Field) *Re
 	if declared.File != "" {
 		r.File = table.Field(declared.File)
 	}
-	if c.namesakes[r.Name]++; c.namesakes[r.Name] == 1 {
+	if c.nameCounts[r.Name]++; c.nameCounts[r.Name] == 1 {
 		c.byName[r.Name] = r
 	} else {
-		r.Key = r.Name + "*" + strconv.Itoa(c.namesakes[r.Name]) // no type has a * in its name
+		r.Key = r.Name + "*" + strconv.Itoa(c.nameCounts[r.Name]) // no type has a * in its name
 	}
 	c.Resources = append(c.Resources, r)
 	c.byTable[kind.Table] = append(c.byTable[kind.Table], r)
 	return r
 }
 
-// AddRoute adds a route of a resource, with its short path. r is nil for a route that has no records.
+// AddRoute adds a route of a resource, with its short path (the path without the API's base path). r is nil for a route that
+// has no records.
 func (c *Catalogue) AddRoute(r *Resource, route Route) {
 	endpoint := &Endpoint{
 		Path:       route.API + route.Path,
@@ -98,7 +99,7 @@ func (c *Catalogue) AddRoute(r *Resource, route Route) {
 	}
 }
 
-// parentsIn returns as many of a resource's nearest parents as the endpoint's path has ids for.
+// parentsIn returns the resource's nearest parents, one for each parent id in the endpoint's path.
 func (c *Catalogue) parentsIn(endpoint *Endpoint) []Step {
 	count := endpoint.IDCount
 	if endpoint.NamesRecord {
@@ -115,7 +116,7 @@ func (c *Catalogue) parentsIn(endpoint *Endpoint) []Step {
 	return parents
 }
 
-// AddEndpoint adds an endpoint at its full path. Call Join after the last.
+// AddEndpoint adds an endpoint at its full path. Call Join after adding the last endpoint.
 func (c *Catalogue) AddEndpoint(endpoint *Endpoint) {
 	for _, operation := range endpoint.Operations {
 		operation.complete()
@@ -126,7 +127,7 @@ func (c *Catalogue) AddEndpoint(endpoint *Endpoint) {
 	c.Endpoints = append(c.Endpoints, endpoint)
 }
 
-// AddDefinition adds the path of an API definition, which is open to all.
+// AddDefinition adds the path of an API definition, which anyone may read.
 func (c *Catalogue) AddDefinition(path string) *Endpoint {
 	operation := &Operation{Kind: Definition, Summary: "Read an API definition"}
 	endpoint := &Endpoint{Path: path, Operations: []*Operation{operation}, Open: true}
@@ -134,7 +135,8 @@ func (c *Catalogue) AddDefinition(path string) *Endpoint {
 	return endpoint
 }
 
-// AddLoadedDefinition adds the path of a tenant's definition, and that of the other format, which only points to the first.
+// AddLoadedDefinition adds the path of a tenant's definition. It also adds the path of the other format, which only points the
+// client to the loaded format.
 func (c *Catalogue) AddLoadedDefinition(basePath, fileName string) {
 	served := basePath + "/" + fileName
 	for _, name := range DefinitionFiles() {
@@ -148,8 +150,8 @@ func (c *Catalogue) AddLoadedDefinition(basePath, fileName string) {
 // DefinitionFiles returns the names under which a tenant serves an API's definition.
 func DefinitionFiles() []string { return []string{"swagger.json", "openapi.json"} }
 
-// Replace takes out the endpoints of the API with this base path, if there is one, for those of a tenant's.
-// Their resources stay, since the data file and the rules have them.
+// Replace removes the endpoints of the API with this base path, if there is one, to make room for a tenant's endpoints. Their
+// resources stay, because the data file and the business rules use them.
 func (c *Catalogue) Replace(api API) {
 	c.Endpoints = slices.DeleteFunc(c.Endpoints, func(e *Endpoint) bool {
 		isReplaced := e.BasePath == api.BasePath || e.Open && e.Path == api.BasePath+"/openapi.json"

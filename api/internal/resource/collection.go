@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Collection is the records of an endpoint that a caller reaches, under the parent that Locate found.
+// Collection contains the records of an endpoint that a caller can access, under the parent that Locate found.
 type Collection struct {
 	Endpoint *Endpoint
 	Tables   domain.Tables
@@ -19,7 +19,7 @@ type Collection struct {
 func (c Collection) All() iter.Seq[domain.Entity] {
 	records := c.Endpoint.Resource.In(c.Tables).List(c.Parent)
 	if len(c.Endpoint.through) > 0 {
-		records = c.Endpoint.withThoseFurtherDown(c.Tables, c.Parent, records)
+		records = c.Endpoint.withDescendants(c.Tables, c.Parent, records)
 	}
 	return c.onEndpoint(records)
 }
@@ -44,7 +44,7 @@ func (c Collection) Sorted(column string, descending bool) (iter.Seq[domain.Enti
 	return c.onEndpoint(records), found
 }
 
-// indexes span all parents, so they are of no use for the children of one.
+// indexes returns the table's indexes. They cover all parents, so they are not used to list the children of one parent.
 func (c Collection) indexes() (domain.Indexed, bool) {
 	indexes, has := c.Endpoint.Resource.In(c.Tables).(domain.Indexed)
 	return indexes, has && c.Parent == domain.Ref{}
@@ -64,7 +64,7 @@ func (c Collection) onEndpoint(records iter.Seq[domain.Entity]) iter.Seq[domain.
 	}
 }
 
-func (e *Endpoint) withThoseFurtherDown(tables domain.Tables, root domain.Ref, own iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
+func (e *Endpoint) withDescendants(tables domain.Tables, root domain.Ref, own iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
 	all := slices.Collect(own)
 	ownCount := len(all)
 	for _, table := range e.through {
@@ -78,9 +78,9 @@ func (e *Endpoint) withThoseFurtherDown(tables domain.Tables, root domain.Ref, o
 	return slices.Values(all)
 }
 
-// Under yields what the endpoint has for one parent: the records of a collection, or its one record.
+// Under yields the endpoint's records for one parent: the records of a collection, or a single record.
 func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[domain.Entity] {
-	if IsInsured(parent) { // a stored contact of another claim may have its id
+	if IsInsured(parent) { // a stored contact of another claim may have the same id
 		return slices.Values([]domain.Entity(nil))
 	}
 	if e.Find == nil {
@@ -93,7 +93,7 @@ func (e *Endpoint) Under(tables domain.Tables, parent domain.Entity) iter.Seq[do
 	}
 }
 
-// Columns returns the fields that are declared as Indexed. Types that share a table share the index of a name.
+// Columns returns the fields that are declared as Indexed. Types that share a table share one index for each field name.
 func (c *Catalogue) Columns() []domain.Column {
 	var columns []domain.Column
 	for _, r := range c.Resources {

@@ -10,20 +10,20 @@ import (
 
 // Endpoint is one route.
 type Endpoint struct {
-	// Path is the full path without /rest. Templates has it, and then the short path if there is one.
+	// Path is the full path without /rest. Templates contains Path, followed by the short path if there is one.
 	Path      string
 	Templates []string
 	BasePath  string
 	// Resource is nil for an endpoint that has no records of its own, such as composite.
 	Resource   *Resource
 	Operations []*Operation
-	// Open is set for an endpoint that needs no role, and Loaded for one of a tenant's definition.
+	// Open is set for an endpoint that needs no role. Loaded is set for an endpoint from a tenant's definition.
 	Open   bool
 	Loaded bool
-	// ServedInstead is set on the path of an API definition in the format that was not loaded. It is the path of the loaded one.
+	// ServedInstead is set on the path of an API definition in the format that was not loaded. It is the path of the loaded format.
 	ServedInstead string
 
-	// Parents has the records on the way along the path, outermost first.
+	// Parents has a step for each parent record in the path, outermost first.
 	Parents []Step
 	// NamesRecord is set unless the endpoint is a collection. Find and Only are as in a Route.
 	NamesRecord bool
@@ -34,26 +34,26 @@ type Endpoint struct {
 
 	// Pattern is the Path with a * for each id.
 	Pattern string
-	// Element is the endpoint at which a record from this one is read. It may be nil.
+	// Element is the endpoint that reads a single record of this endpoint. It may be nil.
 	Element *Endpoint
 	// Includes has the child endpoints that the include parameter can name.
 	Includes []*Endpoint
 	// IDCount is how many ids the path has.
 	IDCount int
-	// OnBranch is set if the Element's path goes on from this one, or this one from it.
+	// OnBranch is set if the Element's path starts with this endpoint's path, or the other way round.
 	OnBranch bool
-	// through has the tables between a root and those of its records that stand further down.
+	// through has the intermediate tables between a root and those listed records that are not its direct children.
 	through []string
 }
 
-// Step is one record on the way along a path. Without a Find, the path's next id names it.
+// Step is one record in a path. If Find is nil, the next id in the path identifies the record.
 type Step struct {
 	Resource *Resource
 	Find     Finder
 	Only     func(domain.Entity) bool
 }
 
-// Owner returns the step of the record that the endpoint's own belong to. It is zero if there is none.
+// Owner returns the step for the direct parent of the endpoint's records. It returns the zero Step if there is no parent.
 func (e *Endpoint) Owner() Step {
 	if len(e.Parents) == 0 {
 		return Step{}
@@ -61,7 +61,7 @@ func (e *Endpoint) Owner() Step {
 	return e.Parents[len(e.Parents)-1]
 }
 
-// OwnerIndex returns where the Owner's id stands among those of the path, or -1 if it has none there.
+// OwnerIndex returns the index of the Owner's id among the ids in the path, or -1 if the path has no id for the Owner.
 func (e *Endpoint) OwnerIndex() int {
 	if owner := e.Owner(); owner.Resource == nil || owner.Find != nil {
 		return -1
@@ -98,7 +98,7 @@ func (e *Endpoint) Operation(method string) *Operation {
 	return nil
 }
 
-// Methods returns the methods that the endpoint has, HEAD aside.
+// Methods returns the endpoint's methods, except HEAD.
 func (e *Endpoint) Methods() []string {
 	methods := make([]string, len(e.Operations))
 	for i, operation := range e.Operations {

@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/field"
 )
 
-// InFiles returns the resource as which the data file gives these records.
+// InFiles returns the resource that represents these records in a data file.
 func (r *Resource) InFiles() *Resource {
 	if r.Loaded != nil && r.Loaded.Base != nil {
 		return r.Loaded.Base
@@ -15,8 +15,8 @@ func (r *Resource) InFiles() *Resource {
 	return r
 }
 
-// FileTable returns the fields that the data file may give a resource's records. Those of a built-in one come
-// first, so that a file opens with a tenant's definitions as it does without them.
+// FileTable returns the fields that a data file may set on a resource's records. The built-in fields come first, so that a data
+// file loads the same way with and without a tenant's definitions.
 func (c *Catalogue) FileTable(r *Resource) *field.Table {
 	fields := fileFields{}
 	fields.addNew(r.Declared.FileFields)

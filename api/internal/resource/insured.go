@@ -10,7 +10,7 @@ import (
 
 const claimContactTable = "ClaimContact"
 
-// ErrInsured is a write to the path of an Insured.
+// ErrInsured is the error for a write to the path of an Insured.
 var ErrInsured = fmt.Errorf("%w: the contact is the claim's insured", domain.ErrNotFound)
 
 // Insured is a claim's insured, seen as one of the claim's contacts. It is not stored, so no write and no list can find it.
@@ -26,7 +26,7 @@ func IsInsured(record domain.Entity) bool {
 	return isInsured
 }
 
-// InsuredAt returns the insured that the path of one contact names, or nil.
+// InsuredAt returns the insured if the path of a single contact identifies it, or nil.
 func (e *Endpoint) InsuredAt(tables domain.Tables, ids []string) *Insured {
 	isElement := e.NamesRecord && e.Find == nil && strings.HasSuffix(e.Pattern, "/*")
 	if !isElement || e.OwnerIndex() < 0 || e.Resource.Kind.Table != claimContactTable {
@@ -40,7 +40,7 @@ func (e *Endpoint) InsuredAt(tables domain.Tables, ids []string) *Insured {
 	return e.Resource.insured(tables, at.Parent, ids[len(ids)-1])
 }
 
-// insuredNamedBy returns the insured that a reference in a record names, or nil. Only the insured of the record's own claim counts.
+// insuredNamedBy returns the insured that a reference in a record points to, or nil. Only the insured of the record's own claim counts.
 func (r *Resource) insuredNamedBy(tables domain.Tables, of *Resource, record domain.Entity, id string) *Insured {
 	if r.Kind.Table != claimContactTable || record == nil {
 		return nil
@@ -52,8 +52,8 @@ func (r *Resource) insuredNamedBy(tables domain.Tables, of *Resource, record dom
 	return r.insured(tables, root, id)
 }
 
-// insured returns nil unless id is that of the claim's insured, and the caller can access the claim's contacts.
-// A stored contact of the claim that has the same id takes the insured's place.
+// insured returns nil unless id is the id of the claim's insured and the caller can access the claim's contacts. If the claim
+// has a stored contact with the same id, that contact takes precedence.
 func (r *Resource) insured(tables domain.Tables, claimRef domain.Ref, id string) *Insured {
 	if claimRef.Table != domain.ClaimTable || id == "" {
 		return nil

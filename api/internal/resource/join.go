@@ -8,12 +8,12 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Join works out what follows from all the endpoints together.
+// Join computes everything that depends on the complete set of endpoints.
 func (c *Catalogue) Join() {
 	c.noteParents()
 	c.indexFlatLists()
-	homes := c.findElements()
-	c.offerIncludes(homes)
+	readersByType := c.findElements()
+	c.offerIncludes(readersByType)
 	c.AccountNumber = c.AccountField("accountNumber")
 	for _, endpoint := range c.Endpoints {
 		endpoint.through = c.tablesBetween(endpoint)
@@ -50,13 +50,13 @@ func (c *Catalogue) noteParents() {
 	}
 }
 
-// HoldsChildren reports whether the endpoint's records belong to its Owner. One that only makes a record elsewhere has none.
+// HoldsChildren reports whether the endpoint's records belong to its Owner. It is false if the endpoint only creates a record elsewhere.
 func (e *Endpoint) HoldsChildren() bool {
 	holds := func(o *Operation) bool { return o.Kind != Unserved && o.Start == nil }
 	return e.Resource != nil && slices.ContainsFunc(e.Operations, holds)
 }
 
-// IsBelow reports whether a resource's records may stand, at any depth, below those of a table.
+// IsBelow reports whether a resource's records can be descendants of a table's records.
 func (c *Catalogue) IsBelow(r *Resource, table string) bool {
 	above := slices.Clone(r.parents)
 	for i := 0; i < len(above); i++ {
@@ -80,25 +80,25 @@ func (c *Catalogue) indexFlatLists() {
 	}
 }
 
-// findElements gives each endpoint the one that reads its records: that on the same branch, or else the
-// type's shortest. It returns, by the type's name, the endpoints that read a record by its id.
+// findElements sets the Element of each endpoint: the read endpoint on the same branch of the path, or else the type's read
+// endpoint with the fewest parents. It returns the endpoints that read a record by id, keyed by type name.
 func (c *Catalogue) findElements() map[string][]*Endpoint {
 	readers := map[string]*Endpoint{}
-	homes := map[string][]*Endpoint{}
+	readersByType := map[string][]*Endpoint{}
 	for _, endpoint := range c.Endpoints {
 		if !endpoint.Has(Read) {
 			continue
 		}
 		readers[endpoint.Pattern] = endpoint
 		if r := endpoint.Resource; endpoint.Find == nil && strings.HasSuffix(endpoint.Pattern, "/*") {
-			homes[r.Name] = append(homes[r.Name], endpoint)
+			readersByType[r.Name] = append(readersByType[r.Name], endpoint)
 			r.readable = true
 			if !c.byName[r.Name].readable {
 				c.byName[r.Name] = r
 			}
 		}
 	}
-	for _, all := range homes {
+	for _, all := range readersByType {
 		slices.SortStableFunc(all, func(a, b *Endpoint) int { return len(a.Parents) - len(b.Parents) })
 	}
 	for _, endpoint := range c.Endpoints {
@@ -107,11 +107,11 @@ func (c *Catalogue) findElements() map[string][]*Endpoint {
 		}
 		endpoint.Element = readerOnBranch(endpoint, readers)
 		endpoint.OnBranch = endpoint.Element != nil
-		if all := homes[endpoint.Resource.Name]; !endpoint.OnBranch && endpoint.Find == nil && len(all) > 0 {
+		if all := readersByType[endpoint.Resource.Name]; !endpoint.OnBranch && endpoint.Find == nil && len(all) > 0 {
 			endpoint.Element = all[0]
 		}
 	}
-	return homes
+	return readersByType
 }
 
 func readerOnBranch(endpoint *Endpoint, readers map[string]*Endpoint) *Endpoint {
@@ -128,9 +128,9 @@ func readerOnBranch(endpoint *Endpoint, readers map[string]*Endpoint) *Endpoint 
 	return nil
 }
 
-// offerIncludes lets each read include what stands directly below its records. A role grants that by
-// the child's path, so it must be certain which path that is.
-func (c *Catalogue) offerIncludes(homes map[string][]*Endpoint) {
+// offerIncludes lets each read operation include the direct children of its records. A role grants access by the child's path,
+// so includes are offered only where that path is unambiguous.
+func (c *Catalogue) offerIncludes(readersByType map[string][]*Endpoint) {
 	children := map[string][]*Endpoint{}
 	for _, child := range c.Endpoints {
 		isSingleton := child.Has(Read) && child.Find != nil && child.Owner().Resource != nil
@@ -141,7 +141,7 @@ func (c *Catalogue) offerIncludes(homes map[string][]*Endpoint) {
 	}
 	for _, endpoint := range c.Endpoints {
 		reads := endpoint.Has(List) || endpoint.Has(Read)
-		if reads && endpoint.Element != nil && (endpoint.OnBranch || len(homes[endpoint.Resource.Name]) == 1) {
+		if reads && endpoint.Element != nil && (endpoint.OnBranch || len(readersByType[endpoint.Resource.Name]) == 1) {
 			endpoint.Includes = children[endpoint.Element.Pattern]
 		}
 	}
@@ -149,7 +149,7 @@ func (c *Catalogue) offerIncludes(homes map[string][]*Endpoint) {
 
 func (r *Resource) isView() bool { return r.Loaded != nil && r.Loaded.IsView }
 
-// tablesBetween returns the tables through which records of a root's list belong to that root.
+// tablesBetween returns the intermediate tables through which the records of a list belong to the root in its path.
 func (c *Catalogue) tablesBetween(list *Endpoint) []string {
 	root := list.Owner().Resource
 	if !list.Has(List) || root == nil || !IsRoot(root.Kind.Table) {

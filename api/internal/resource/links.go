@@ -10,13 +10,13 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// ErrOtherRoot is a reference to a child of another root.
+// ErrOtherRoot is the error for a reference to a child of a different root (claim, account or policy).
 var ErrOtherRoot = errors.New("the record belongs to another root")
 
-// MaxLabel bounds a display name, which an answer may repeat for thousands of references.
+// MaxLabel limits the length of a display name, which a response may repeat for thousands of references.
 const MaxLabel = 255
 
-// Aim fills in the table of a reference. Its error starts with a verb, to follow the reference's place.
+// Aim fills in the table of a reference. The error message starts with a verb, because it is printed after the reference's path.
 func (c *Catalogue) Aim(target *field.Target) error {
 	if to := c.Resource(target.Type); to != nil && to.canBeReferredTo() {
 		target.Table = to.Kind.Table
@@ -31,8 +31,9 @@ func (c *Catalogue) Aim(target *field.Target) error {
 	return errors.New("has a type that cannot be referred to: " + suggest.Unknown("stored type", target.Type, slices.Values(names)))
 }
 
-// IsStored reports whether a reference to a type names a record that this server keeps. It keeps none of
-// a type that no call creates, such as a product; and users and producer codes come from the config and the policies.
+// IsStored reports whether a reference to this type points to a record that this server stores. It is false for a type that no
+// call creates, such as a product. It is also false for users, which come from the config, and for producer codes, which come
+// from the policies.
 func (c *Catalogue) IsStored(typeName string) bool {
 	r := c.Resource(typeName)
 	if r == nil || typeName == "User" || typeName == "ProducerCode" {
@@ -43,8 +44,9 @@ func (c *Catalogue) IsStored(typeName string) bool {
 
 func (r *Resource) canBeReferredTo() bool { return r.readable && r.Kind.Table != "" }
 
-// CheckTarget demands that a reference in one of the resource's records names a record that tables reaches.
-// A child must not be another root's, if the two roots are of one type or the record is a claim's.
+// CheckTarget checks that a reference in one of the resource's records points to a record that is accessible through tables. If
+// the target is a child record, both records must have the same root when the two roots have the same type, or when the
+// referring record belongs to a claim.
 func (c *Catalogue) CheckTarget(tables domain.Tables, of *Resource, record domain.Entity, target *field.Target) error {
 	to := c.Resource(target.Type)
 	if to.insuredNamedBy(tables, of, record, target.ID) != nil {
@@ -54,13 +56,13 @@ func (c *Catalogue) CheckTarget(tables domain.Tables, of *Resource, record domai
 	if err != nil || record == nil || found.Meta().Parent() == (domain.Ref{}) {
 		return err
 	}
-	theirs, err := rootOf(tables, target.Table, found)
+	targetRoot, err := rootOf(tables, target.Table, found)
 	if err != nil {
 		return err
 	}
-	ours, err := rootOf(tables, of.Kind.Table, record)
-	mustShare := ours.Table == theirs.Table || ours.Table == domain.ClaimTable
-	if err == nil && mustShare && ours != theirs {
+	ownRoot, err := rootOf(tables, of.Kind.Table, record)
+	mustShare := ownRoot.Table == targetRoot.Table || ownRoot.Table == domain.ClaimTable
+	if err == nil && mustShare && ownRoot != targetRoot {
 		return ErrOtherRoot
 	}
 	return err
@@ -71,7 +73,7 @@ func rootOf(tables domain.Tables, table string, record domain.Entity) (domain.Re
 	switch {
 	case parent == (domain.Ref{}):
 		return domain.Ref{Table: table, ID: record.Meta().ID}, nil
-	case IsRoot(parent.Table): // which an activity's owner need not reach
+	case IsRoot(parent.Table): // not looked up, because an activity's owner may not have access to the root
 		return parent, nil
 	}
 	above, _, err := tables.Of(domain.Kind{Table: parent.Table}).Get(parent.ID)
@@ -81,7 +83,7 @@ func rootOf(tables domain.Tables, table string, record domain.Entity) (domain.Re
 	return rootOf(tables, parent.Table, above)
 }
 
-// FindTarget returns what a reference in one of the resource's records names, or nil if the caller cannot access that.
+// FindTarget returns the record that a reference in one of the resource's records points to, or nil if the caller cannot access it.
 func (c *Catalogue) FindTarget(tables domain.Tables, of *Resource, record domain.Entity, target *field.Target) domain.Entity {
 	to := c.Resource(target.Type)
 	if insured := to.insuredNamedBy(tables, of, record, target.ID); insured != nil {
@@ -94,7 +96,7 @@ func (c *Catalogue) FindTarget(tables domain.Tables, of *Resource, record domain
 	return found
 }
 
-// DisplayName returns what a reference shows of one of the resource's records: its Label, or else its id.
+// DisplayName returns the text that a reference shows for one of the resource's records: its Label, or else its id.
 func (r *Resource) DisplayName(record domain.Entity) string {
 	if r.Label != nil {
 		if label := r.Label.Get(record); label.Valid {

@@ -7,23 +7,23 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// ErrOtherParent is a record that the path puts under the wrong parent.
+// ErrOtherParent is the error for a path that puts a record under the wrong parent.
 var ErrOtherParent = fmt.Errorf("%w under this parent", domain.ErrNotFound)
 
-// Location is what a path names.
+// Location contains the records that a path identifies.
 type Location struct {
-	// Parent is zero, and Owner nil, if the path names none.
+	// Parent is zero, and Owner is nil, if the path has no parent.
 	Parent domain.Ref
 	Owner  domain.Entity
 	// Record is nil for a collection.
 	Record domain.Entity
-	// Via is the key through which the scope reaches the last of them that has an id.
+	// Via is the key that gives the scope access to the last record in the path that has an id.
 	Via domain.Key
-	// Implied has the singletons in the path that nothing has stored yet, outermost first.
+	// Implied has the singletons in the path that have not been stored yet, outermost first.
 	Implied []Implied
 }
 
-// Locate follows the ids of a path. Each must exist, be reached by tables, and belong to the one before it.
+// Locate looks up the ids in a path. Each record must exist, be accessible through tables, and belong to the record before it.
 func (e *Endpoint) Locate(tables domain.Tables, ids []string) (Location, error) {
 	var at Location
 	for _, step := range e.Parents {
@@ -72,12 +72,13 @@ func (at *Location) step(tables domain.Tables, to Step, id string) (err error) {
 	return nil
 }
 
-// IsRoot reports whether a table is that of claims, accounts or policies, whose records have no parent.
+// IsRoot reports whether a table holds claims, accounts or policies. Those records have no parent.
 func IsRoot(table string) bool {
 	return table == domain.ClaimTable || table == domain.AccountTable || table == domain.PolicyTable
 }
 
-// belongsTo is true of a record's parent; and of the root above that, as a note on an activity is the claim's too.
+// belongsTo reports whether owner is the record's parent, or the root above that parent. For example, a note on an activity
+// also belongs to the claim.
 func belongsTo(tables domain.Tables, record domain.Entity, owner domain.Ref) bool {
 	parent := listedUnder(record)
 	if parent == owner {
@@ -97,8 +98,9 @@ func listedUnder(record domain.Entity) domain.Ref {
 	return record.Meta().Parent()
 }
 
-// ElementIDs returns the ids with which Element reads a record that was found at this endpoint. pathIDs are
-// this endpoint's, if they are known. It reports false if there is no such path, or if tables does not reach a parent in it.
+// ElementIDs returns the path ids that Element needs to read a record that was found at this endpoint. pathIDs are this
+// endpoint's ids, if they are known. The result is false if there is no such path, or if a parent in it is not accessible
+// through tables.
 func (e *Endpoint) ElementIDs(tables domain.Tables, record domain.Entity, pathIDs []string) ([]string, bool) {
 	switch {
 	case e.Element == nil:

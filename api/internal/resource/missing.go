@@ -9,8 +9,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// WhatIsMissing says why Locate finds nothing, with the nearest id. It is for the author of a file, and
-// never for a caller: it tells which records exist.
+// WhatIsMissing explains why Locate finds nothing, and suggests the closest id. The text is for the author of a file. Never
+// show it to an API caller, because it reveals which records exist.
 func (e *Endpoint) WhatIsMissing(tables domain.Tables, ids []string) string {
 	steps := slices.Clone(e.Parents)
 	if e.NamesRecord {
@@ -28,7 +28,7 @@ func (e *Endpoint) WhatIsMissing(tables domain.Tables, ids []string) string {
 	if len(ids) > 0 && e.NamesRecord {
 		return "there is no " + e.Resource.Name + " " + safetext.Quote(ids[0])
 	}
-	return "a record in this path does not belong to the one before it"
+	return "a record in this path does not belong to the parent record before it"
 }
 
 // IDsIn yields the id of each record of a table.

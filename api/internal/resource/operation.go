@@ -13,49 +13,50 @@ import (
 // Kind is what an operation does.
 type Kind uint8
 
-// The kinds of operation. Those from Create on are writes.
+// The kinds of operation. Create and the kinds after it are writes.
 const (
 	List Kind = iota
 	Read
 	Content    // reads a document's file
 	Definition // reads an API definition
-	Search     // lists the records that equal its Arguments
+	Search     // lists the records that match its Arguments
 	Composite  // runs the parts in its body
-	Unserved   // is in a tenant's definition, and has no behaviour here
+	Unserved   // is in a tenant's definition, but this server does not implement it
 	Create
 	Update
 	Action
 	Delete
 )
 
-// Operation is one method of an endpoint. Method and Status follow from Kind, unless they are given.
+// Operation is one method of an endpoint. Method and Status have defaults that depend on Kind.
 type Operation struct {
 	Kind    Kind
 	Summary string
 	Method  string
 	Status  int
-	// Arguments are an action's or a search's. They are not fields: no role need make them editable.
-	// A Create has them if its body is of another type than its record: those that both have become its fields.
+	// Arguments are the inputs of an action or a search. They are not fields, so a role does not have to make them editable. A
+	// Create has Arguments if its body and its record have different types. Arguments that the record also has become its
+	// fields.
 	Arguments *field.Table
-	// BodyOptional is set if the body, or any part of its envelope, may be left out. An action's may, unless it NeedsBody.
+	// BodyOptional is set if the body, or any part of its envelope, may be left out. It is set for an action unless NeedsBody is set.
 	BodyOptional bool
 	NeedsBody    bool
-	// Parameters are further query parameters, which are accepted and have no effect.
+	// Parameters are additional query parameters, which are accepted and have no effect.
 	Parameters []string
-	// Unserved says why an operation of that Kind is. UnservedCriteria are the Arguments that a search cannot go by.
+	// Unserved is the reason why an Unserved operation is not served. UnservedCriteria are the Arguments that a search does not support.
 	Unserved         string
 	UnservedCriteria []string
 	// IsUnservedWrite is set for an Unserved operation that changes something on a tenant.
-	// UnservedWrite, if not nil, is the Create or Update by which its body can be read.
+	// UnservedWrite, if not nil, is the Create or Update that is used to read its body.
 	IsUnservedWrite bool
 	UnservedWrite   *Operation
 	// Constraints has the limits in a tenant's definition. It is nil for a built-in operation.
 	Constraints *constraint.Operation
-	// Start, if given, takes the place of giving a new record the parent in its path. owner may be nil.
+	// Start, if set, replaces the default of giving a new record the parent in its path. owner may be nil.
 	Start func(record, owner domain.Entity)
-	// NameField is the result's field whose words a search's other criteria match: those that name no field.
+	// NameField is the name field of a search result. A criterion that is not itself a result field is matched against its words.
 	NameField string
-	// ByHolder takes the place of NameField in an account search whose results lack that field. Otherwise it is nil.
+	// ByHolder replaces NameField in an account search whose results do not have that field. Otherwise it is nil.
 	ByHolder *HolderSearch
 	// OnServiceRequest is set for a loaded write that changes a service request, acts on one, or creates a child of one.
 	OnServiceRequest bool
@@ -64,25 +65,25 @@ type Operation struct {
 	Guard Guard
 }
 
-// Guard says when a Rule checks access: a system permission, a limit, or the reach of another record.
-// An explanation needs it, to know whether a business rule's 400 may hide a refusal.
+// Guard says when a Rule checks access: a system permission, an authority limit, or access to another record. An explanation
+// uses it to tell whether a 400 from a business rule may be hiding a refusal.
 type Guard uint8
 
 // The guards.
 const (
 	Unguarded   Guard = iota
-	GuardsFirst       // before any business rule can fail
+	GuardsFirst       // checks access before any business rule can fail
 	GuardsLast
 )
 
-// Rule is the domain's part of a write. It gets a copy of the record with the attributes applied, or
-// an action's arguments, and returns the record to answer with, if there is one.
+// Rule is the business logic of a write. It receives a copy of the record with the attributes applied, or an action's
+// arguments. It returns the record for the response, if there is one.
 type Rule func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error)
 
 // Writes reports whether the operation changes the store.
 func (o *Operation) Writes() bool { return o.Kind >= Create }
 
-// WouldWrite is Writes, but also true of a write that this server does not serve.
+// WouldWrite is like Writes, but is also true for a write that this server does not serve.
 func (o *Operation) WouldWrite() bool { return o.Writes() || o.IsUnservedWrite }
 
 // SetsFields reports whether the operation's body has attributes of the record.
@@ -93,10 +94,10 @@ func (o *Operation) TakesBody() bool {
 	return o.Method == http.MethodPost || o.Method == http.MethodPatch
 }
 
-// Lists reports whether the operation answers with a page.
+// Lists reports whether the operation returns a page of records.
 func (o *Operation) Lists() bool { return o.Kind == List || o.Kind == Search }
 
-// ComparedWith returns the field of a search's results that a criterion is a filter on.
+// ComparedWith returns the field of the search results that a criterion filters on.
 func (o *Operation) ComparedWith(criterion *field.Field, results *Resource) (compared *field.Field, byWords bool) {
 	if same := results.Field(criterion.Name); same != nil {
 		return same, false
@@ -104,7 +105,7 @@ func (o *Operation) ComparedWith(criterion *field.Field, results *Resource) (com
 	return results.Field(o.NameField), true
 }
 
-// SearchesByHolder reports whether a criterion is one of ByHolder. ComparedWith does not apply to such a criterion.
+// SearchesByHolder reports whether a criterion is in ByHolder. ComparedWith does not apply to such a criterion.
 func (o *Operation) SearchesByHolder(criterion *field.Field) bool {
 	return o.ByHolder != nil && slices.Contains(o.ByHolder.Criteria, criterion.Name)
 }
@@ -117,7 +118,7 @@ func (o *Operation) Sendable(of *Resource) *field.Table {
 	return o.Arguments
 }
 
-// Carry makes fields of those Arguments of a Create that its record has too.
+// Carry converts the Arguments of a Create to fields of the new record. It keeps only the arguments that the record also has.
 func (o *Operation) Carry(sent field.Input, of *Resource) field.Input {
 	if o.Kind != Create || o.Arguments == nil {
 		return sent
@@ -134,7 +135,7 @@ func (o *Operation) Carry(sent field.Input, of *Resource) field.Input {
 // Bare reports whether the operation is an action for which this server has no business rule.
 func (o *Operation) Bare() bool { return o.Kind == Action && o.Rule == nil }
 
-// complete fills in what the declaration leaves out.
+// complete sets the defaults for anything that the declaration leaves out.
 func (o *Operation) complete() {
 	method := http.MethodPost
 	status := http.StatusOK
@@ -159,7 +160,7 @@ func (o *Operation) complete() {
 	}
 }
 
-// Run carries a write out on one of the resource's records.
+// Run performs a write on one of the resource's records.
 func (o *Operation) Run(tx *domain.Tx, of *Resource, record domain.Entity, arguments field.Input) (domain.Entity, error) {
 	switch {
 	case o.Rule != nil:

@@ -10,66 +10,66 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Declaration is all that there is to say about a resource. Name, Fields and Routes are required.
+// Declaration describes a resource completely. Name, Fields and Routes are required.
 type Declaration struct {
-	// Name is the type's name in roles. SchemaName, its name in the API definitions, defaults to it.
+	// Name is the type's name in roles. SchemaName is its name in the API definitions, and defaults to Name.
 	Name       string
 	SchemaName string
-	// Parent is the Name of the type that the records belong to, and are reached through.
+	// Parent is the Name of the type that the records belong to. Access to a record comes through its parent.
 	Parent string
 
-	// Typed is given for records that have a Go type. It decides their Table and Audience.
+	// Typed is set for records that have their own Go type. It determines their Table and Audience.
 	Typed Typed
 	// Table is where plain records are stored; it defaults to Name. Several types may share one.
 	Table    string
 	Audience domain.Audience
 
-	// Fields are the attributes beside the id and the stamps.
+	// Fields are the attributes other than the id and the audit fields.
 	Fields []*field.Field
-	// Guarded are fields that only a tenant's definition brings, and that a rule must then see.
-	// One with no Type only adds its Flags to the definition's field.
+	// Guarded are fields that exist only if a tenant's definition declares them, and that a business rule must then see. A
+	// Guarded field without a Type only adds its Flags to the definition's field.
 	Guarded []*field.Field
-	// Label names the field that a reference to the record shows, and File the one that an upload fills.
+	// Label names the field that a reference to the record shows. File names the field that stores an upload.
 	Label string
 	File  string
 
 	Routes []Route
 
-	// Section is the type's own key in the data file. Without one, its records stand under "records".
+	// Section is the type's own key in the data file. If it is empty, the records go under "records".
 	Section string
-	// FileFields are attributes that the data file alone knows, or knows otherwise than Fields has them.
+	// FileFields are attributes that exist only in the data file, or that the data file declares differently from Fields.
 	FileFields []*field.Field
-	// State is what a record holds beside its attributes, and an export must keep.
+	// State is the data that a record holds in addition to its attributes, and that an export must keep.
 	State []*field.Field
-	// NotExported names the Fields that can be set, but whose values follow from other fields.
+	// NotExported names the Fields that can be set, but whose values are derived from other fields.
 	NotExported []string
-	// Complete fills in what a record of the data file leaves out, and may refuse it.
+	// Complete sets the defaults of a record from the data file, and may refuse the record.
 	Complete func(domain.Tables, domain.Entity) error
-	// Save takes the place of Put for a record of the data file. It may be nil.
+	// Save replaces Put for a record from the data file. It may be nil.
 	Save func(domain.Tables, domain.Entity) error
 
-	// NoInclude keeps a child out of include=, and NoInclusion out of a request's included.
+	// NoInclude excludes a child from the include= parameter. NoInclusion excludes it from the "included" section of a request.
 	NoInclude   bool
 	NoInclusion bool
-	// Original marks a type that every role file can know of. See role.Type.Recent.
+	// Original is set for a type that is old enough for every role file to know about. See role.Type.Recent.
 	Original bool
 }
 
-// Route is a path and its operations. The ids in the path are those of the record's nearest parents,
-// outermost first, and then, unless it is a collection, the record's own.
+// Route is a path and its operations. The path has the ids of the record's nearest parents, outermost first. Unless the route
+// is a collection, the record's own id comes last.
 type Route struct {
 	API        string
 	Path       string
 	Operations []*Operation
-	// Find takes the place of the lookup by id, for a record that a parent or a name implies.
+	// Find replaces the lookup by id, for a record that is identified by its parent or by a name.
 	Find Finder
-	// Parents names the type of each id in the path but the record's own, where those are not its stored parents.
+	// Parents names the type of each parent id in the path. It is needed only if those types are not the record's stored parents.
 	Parents []string
-	// Only, if given, says which of the table's records the route has.
+	// Only, if set, selects which of the table's records the route serves.
 	Only func(domain.Entity) bool
 }
 
-// Finder returns the record at a path. parent is nil, and name is empty, where the path has none.
+// Finder returns the record at a path. parent is nil if the path has no parent, and name is empty if the path has no name.
 type Finder func(tables domain.Tables, parent domain.Entity, name string) (domain.Entity, error)
 
 // Where returns the route with only the records that pass a test.
@@ -84,7 +84,7 @@ func (r Route) Under(parents ...string) Route {
 	return r
 }
 
-// Typed makes and copies the records of one Go type.
+// Typed creates and copies the records of one Go type.
 type Typed struct {
 	new  func() domain.Entity
 	copy func(domain.Entity) domain.Entity
@@ -96,7 +96,7 @@ func (t Typed) IsPlain() bool {
 	return isPlain
 }
 
-// EntityPointer is the Entity of the record type T.
+// EntityPointer is a type constraint: a pointer to the record type T that implements Entity.
 type EntityPointer[T any] interface {
 	*T
 	domain.Entity
@@ -110,35 +110,35 @@ func TypeOf[T any, E EntityPointer[T]]() Typed {
 	}
 }
 
-// Resource is a Declaration as the Catalogue has joined it to the others, or a type of a tenant's definition.
+// Resource is a Declaration that the Catalogue has linked to the other resources, or a type from a tenant's definition.
 type Resource struct {
 	*field.Table
-	// Key is the Name, made unique: each API of a tenant has its own fields for a type.
+	// Key is the Name, made unique. Names can repeat, because each API of a tenant has its own fields for a type.
 	Key      string
 	Declared Declaration
 	Kind     domain.Kind
-	// ID, Label and File may be nil. A File that is not in the Table is filled by an upload alone.
+	// ID, Label and File may be nil. If File is not in the Table, only an upload can set it.
 	ID    *field.Field
 	Label *field.Field
 	File  *field.Field
 	// Loaded is nil for a built-in resource.
 	Loaded *Loaded
 
-	// parents has the tables whose records one of these may belong to.
+	// parents has the tables that can contain the parent of one of these records.
 	parents []string
 	// readable is set if some endpoint reads one record by its id.
 	readable bool
 }
 
-// Loaded is what only a type of a tenant's definition has.
+// Loaded has the properties that apply only to a type from a tenant's definition.
 type Loaded struct {
-	// Base is the built-in resource whose records and rules stand behind the type. It may be nil.
+	// Base is the built-in resource that provides the type's records and business rules. It may be nil.
 	Base *Resource
-	// Anchors are references. The first that is given becomes the parent of a new record that has none.
+	// Anchors are reference fields. If a new record has no parent, the first anchor that is set provides the parent.
 	Anchors []Anchor
-	// Unmarked is set if the definition does not say which level the fields have.
+	// Unmarked is set if the definition has no security levels for the fields.
 	Unmarked bool
-	// IsView is set for a type that only an action or a download answers with.
+	// IsView is set for a type that only an action or a download returns.
 	IsView bool
 	// Constraints checks the records of a data file, for warnings.
 	Constraints *constraint.Operation
@@ -150,13 +150,13 @@ func (r *Resource) New() domain.Entity { return r.Declared.Typed.new() }
 // Copy returns a record that can be changed.
 func (r *Resource) Copy(record domain.Entity) domain.Entity { return r.Declared.Typed.copy(record) }
 
-// In returns the resource's records among tables.
+// In returns the resource's records in tables.
 func (r *Resource) In(tables domain.Tables) domain.Records { return tables.Of(r.Kind) }
 
-// Ref names one of the resource's records.
+// Ref returns a reference to one of the resource's records.
 func (r *Resource) Ref(id string) domain.Ref { return domain.Ref{Table: r.Kind.Table, ID: id} }
 
-// Load stores a record of the data file.
+// Load stores a record from the data file.
 func (r *Resource) Load(tables domain.Tables, record domain.Entity) error {
 	if save := r.Declared.Save; save != nil {
 		return save(tables, record)
@@ -174,8 +174,8 @@ func (r *Resource) IsChildOfTable(table string) bool { return slices.Contains(r.
 // IsRoot reports whether the records never have a parent.
 func (r *Resource) IsRoot() bool { return len(r.parents) == 0 }
 
-// Takes returns the field into which an argument of this name and kind can go, or nil. It may be one that is
-// read-only to a tenant, but not one that a built-in rule relies on.
+// Takes returns the field that can store an argument with this name and kind, or nil. The field may be read-only in a tenant's
+// definition, but it cannot be a field that a built-in rule relies on.
 func (r *Resource) Takes(name string, kind field.Kind) *field.Field {
 	own := r.Field(name)
 	if own == nil || own.Set == nil || own.Type.Kind() != kind || own.Is(field.ServerSets) {
@@ -184,8 +184,8 @@ func (r *Resource) Takes(name string, kind field.Kind) *field.Field {
 	return own
 }
 
-// IsUnmarked reports whether security levels grant nothing of the type.
+// IsUnmarked reports whether the type's definition has no security levels, so that a level in a role grants none of its fields.
 func (r *Resource) IsUnmarked() bool { return r.Loaded != nil && r.Loaded.Unmarked }
 
-// FileIsField reports whether the file is an attribute like any other, which JSON can give and a role must grant.
+// FileIsField reports whether the file is an ordinary attribute, which can be sent in JSON and which a role must grant.
 func (r *Resource) FileIsField() bool { return r.File != nil && r.Loaded == nil }

@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// ForRoles returns the catalogue as role files are compiled against it.
+// ForRoles returns the catalogue in the form that role files are compiled against.
 func (c *Catalogue) ForRoles() role.Catalogue {
 	catalogue := role.Catalogue{Permissions: c.Permissions}
 	served := map[*Resource]bool{}
@@ -45,14 +45,14 @@ type levels = [role.Restricted + 1]bool
 // protectionsWithin returns, for each field, the levels of the values inside it at any depth,
 // and the special permission that unmasks them.
 func (c *Catalogue) protectionsWithin() (map[*field.Field]levels, map[*field.Field]string) {
-	// Fields of one type share their children, so a type is identified by its first child, and looked at once.
+	// Fields of the same type share their children, so a type is identified by its first child and is visited only once.
 	holders := map[*field.Field][]*field.Field{}
 	firstSibling := map[*field.Field]*field.Field{}
 	var fields []*field.Field
 	for _, r := range c.Resources {
 		fields = append(fields, r.Fields...)
 	}
-	for i := 0; i < len(fields); i++ { // looking at one may add others
+	for i := 0; i < len(fields); i++ { // the loop appends to fields
 		children := fields[i].Children()
 		if len(children) == 0 {
 			continue
@@ -72,7 +72,7 @@ func (c *Catalogue) protectionsWithin() (map[*field.Field]levels, map[*field.Fie
 	markHolders = func(child *field.Field, level role.Level) {
 		siblings := firstSibling[child]
 		marked := done[siblings]
-		if siblings == nil || marked[level] { // which also ends a cycle
+		if siblings == nil || marked[level] { // this check also ends a cycle
 			return
 		}
 		marked[level] = true

@@ -9,13 +9,13 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Implied is a singleton that exists, empty, because its parent does. It is stored when something is first written there.
+// Implied is an empty singleton that exists because its parent exists. It is stored on the first write to it or below it.
 type Implied struct {
 	Resource *Resource
 	Record   *domain.Record
 }
 
-// Singleton returns the Finder of the one plain record that a parent has under a name. owner is nil at the top of an API.
+// Singleton returns the Finder for the single plain record that a parent has under a name. owner is nil at the top level of an API.
 func Singleton(r, owner *Resource, name string) Finder {
 	return func(tables domain.Tables, parent domain.Entity, _ string) (domain.Entity, error) {
 		var ref domain.Ref
@@ -37,7 +37,7 @@ func Singleton(r, owner *Resource, name string) Finder {
 	}
 }
 
-// Store stores the empty singletons on the way to a write.
+// Store stores the empty singletons that are in the path of a write.
 func Store(tables domain.Tables, singletons []Implied) error {
 	for _, implied := range singletons {
 		if _, err := implied.Resource.In(tables).Put(new(*implied.Record)); err != nil {
