@@ -86,8 +86,8 @@ func producerCodes(flags field.Flag) *field.Field {
 	return &field.Field{Name: "producerCodes", Type: codes, Flags: flags, Get: get, Set: set, Example: `[{"id":"P-7"}]`}
 }
 
-// holder is a Link to one of the account's contacts. In an account of the data file it may be a contact
-// outside the store, as a policy's insured is.
+// holder is a Link to one of the account's contacts. In a data file, it may instead be a contact outside the store, like a
+// policy's insured.
 type holder struct{ field.Link }
 
 const outsideContact = field.Reference("Contact")
@@ -124,10 +124,10 @@ func holderName(tables domain.Tables, account domain.Entity) field.Value {
 	return contactName(contact)
 }
 
-// openAccount needs no grant for the initial holder and location: they are attributes of the account.
+// openAccount needs no separate grant for the initial holder and location, because they are attributes of the account.
 func openAccount(tx *domain.Tx, account domain.Account, sent field.Input) (*domain.Account, error) {
 	if codes := sent.Get("producerCodes"); codes.Valid && len(codes.Items) == 0 {
-		return nil, &domain.RuleError{Attribute: "producerCodes", Message: "an account needs one of the producerCodes at least"}
+		return nil, &domain.RuleError{Attribute: "producerCodes", Message: "an account needs at least one entry in producerCodes"}
 	}
 	location := field.ValuesOf(&account).Get("initialPrimaryLocation")
 	children := takeInitialChildren(&account)
@@ -138,8 +138,8 @@ func openAccount(tx *domain.Tx, account domain.Account, sent field.Input) (*doma
 	if err := checkInitialLocation(location); err != nil {
 		return nil, err
 	}
-	reaching := tx.Reaching(domain.Ref{Table: domain.AccountTable, ID: opened.ID})
-	return opened, putChildren(reaching.Tables, children)
+	withAccount := tx.Reaching(domain.Ref{Table: domain.AccountTable, ID: opened.ID})
+	return opened, putChildren(withAccount.Tables, children)
 }
 
 func checkInitialLocation(location field.Value) error {
@@ -150,7 +150,7 @@ func checkInitialLocation(location field.Value) error {
 	case !location.Valid:
 		return nil
 	case members.Get("nonSpecific").Text == "true" && !members.Get("state").Valid:
-		return refuse("is nonSpecific, and so needs a state")
+		return refuse("is nonSpecific, so it needs a state")
 	case !slices.ContainsFunc(members, isPartOfAddress):
 		return refuse("needs an address, or nonSpecific and a state")
 	}
@@ -161,13 +161,13 @@ func isPartOfAddress(member field.Attribute) bool {
 	return member.Value.Valid && member.Field.Name != "nonSpecific"
 }
 
-// child is a record that has yet to be stored.
+// child is a record that has not been stored yet.
 type child struct {
 	table  string
 	record *domain.Record
 }
 
-// takeInitialChildren makes records of an account's initial holder and location, and has it refer to those.
+// takeInitialChildren turns an account's initial holder and location into records, and makes the account refer to them.
 func takeInitialChildren(account *domain.Account) []child {
 	tables := map[string]string{"accountHolder": accountContact, "primaryLocation": accountLocation}
 	var children []child
@@ -176,7 +176,7 @@ func takeInitialChildren(account *domain.Account) []child {
 		if link == "" {
 			continue
 		}
-		record := new(account.Record) // for the audit fields that the data file gives
+		record := new(account.Record) // copies the audit fields that the data file sets
 		record.ID = domain.NewID()
 		record.Attributes = nil
 		record.SetParent(domain.Ref{Table: domain.AccountTable, ID: account.ID})
@@ -202,7 +202,7 @@ func updateAccount(tx *domain.Tx, account domain.Account, sent field.Input) (*do
 	for _, attribute := range sent {
 		name := attribute.Field.Name
 		if !attribute.Value.Valid && (name == "accountHolder" || name == "primaryLocation") {
-			return nil, &domain.RuleError{Attribute: name, Message: "the " + name + " cannot be cleared; name another, or leave it out"}
+			return nil, &domain.RuleError{Attribute: name, Message: "the " + name + " cannot be cleared; set another value, or leave it out"}
 		}
 	}
 	return &account, putAccount(tx.Tables, &account)
@@ -213,7 +213,7 @@ func putAccount(tables domain.Tables, account *domain.Account) error {
 	return err
 }
 
-// saveAccount stores an account of the data file.
+// saveAccount stores an account from the data file.
 func saveAccount(tables domain.Tables, record domain.Entity) error {
 	account := record.(*domain.Account)
 	if account.Number == "" {
@@ -222,7 +222,7 @@ func saveAccount(tables domain.Tables, record domain.Entity) error {
 	values := field.ValuesOf(account)
 	for _, initial := range values {
 		if link := initial.Field.Instead; link != "" && values.Get(link).Valid {
-			return errors.New("give one of " + initial.Field.Name + " and " + link)
+			return errors.New("set either " + initial.Field.Name + " or " + link + ", but not both")
 		}
 	}
 	children := takeInitialChildren(account)

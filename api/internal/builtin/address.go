@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// address is a value that several resources have. more has the members that only one of them has.
+// address returns the address type that several resources use. more adds the members that only one resource has.
 func address(lists *field.Typelists, more ...*field.Field) field.Nested {
 	fields := append(addressFields(lists), &field.Field{Name: "displayName", Type: field.String{}, Flags: field.ReadOnly | field.Computed})
 	fields = append(fields, more...)

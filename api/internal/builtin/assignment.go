@@ -22,11 +22,11 @@ func assignment(arguments field.Input) domain.Assignment {
 	}
 }
 
-// assignClaim assigns automatically when it has no argument, and not when its arguments name nobody.
+// assignClaim assigns automatically if there are no arguments. Arguments that identify no assignee are an error.
 func assignClaim(tx *domain.Tx, claim domain.Claim, arguments field.Input) (*domain.Claim, error) {
 	to := assignment(arguments)
 	if len(arguments) > 0 && to == (domain.Assignment{}) {
-		return nil, &domain.RuleError{Message: "the arguments name nobody; give a userId, a groupId, or autoAssign as true"}
+		return nil, &domain.RuleError{Message: "the request has no assignee; send a userId or a groupId, or set autoAssign to true"}
 	}
 	return tx.AssignClaim(claim, to)
 }

@@ -28,11 +28,11 @@ const (
 func Catalogue(configured map[string][]domain.Typekey) *resource.Catalogue {
 	lists := field.NewTypelists(configured)
 	apis := []resource.API{
-		describeAPI(ClaimAPI, "Claim API", "Claims, all that belongs to one, their search, and unverified policies."),
-		describeAPI(CommonAPI, "Common API", "Documents, activities and notes, whichever claim they belong to; and typelists."),
-		describeAPI(AccountAPI, "Account API", "Accounts, with their contacts, locations and policies, and their search."),
-		describeAPI(PolicyAPI, "Policy API", "Policies, to read and to search."),
-		describeAPI(CompositeAPI, "Composite API", "Several calls in one, which all commit or none."),
+		describeAPI(ClaimAPI, "Claim API", "Claims and their child records, claim search, and unverified policies."),
+		describeAPI(CommonAPI, "Common API", "Typelists, and the documents, activities and notes of any claim."),
+		describeAPI(AccountAPI, "Account API", "Accounts with their contacts, locations and policies, and account search."),
+		describeAPI(PolicyAPI, "Policy API", "Read-only access to policies, and policy search."),
+		describeAPI(CompositeAPI, "Composite API", "Several calls in one request. Either all of them commit, or none do."),
 	}
 	catalogue := resource.NewCatalogue(apis,
 		claims(lists),

@@ -87,7 +87,7 @@ func completeCheckSet(_ domain.Tables, record domain.Entity) error {
 	return nil
 }
 
-// checkToWrite reads the sum of a check's line items, its payee, and how often it recurs. Its other keys pass unchecked.
+// checkToWrite reads the sum of a check's line items, its payee, and how often it recurs. Its other keys are not validated.
 type checkToWrite struct{ field.Money }
 
 func (c checkToWrite) Decode(d *field.Decoder, check *parsetree.Node, path string) field.Value {
@@ -109,7 +109,7 @@ func (c checkToWrite) Decode(d *field.Decoder, check *parsetree.Node, path strin
 	return value
 }
 
-// objects yields the items of a list that must hold one object or more, each with its path.
+// objects yields the items of a list that must contain at least one object, each with its path.
 func objects(d *field.Decoder, parent *parsetree.Node, path, key string) iter.Seq2[string, *parsetree.Node] {
 	return func(yield func(string, *parsetree.Node) bool) {
 		list := d.Require(parent, path, key)
@@ -117,7 +117,7 @@ func objects(d *field.Decoder, parent *parsetree.Node, path, key string) iter.Se
 			return
 		}
 		if list.Kind != parsetree.List || len(list.Items) == 0 {
-			d.Fail(list, path+"."+key, "must be a list of one object or more")
+			d.Fail(list, path+"."+key, "must be a list of one or more objects")
 			return
 		}
 		for i, item := range list.Items {
@@ -134,11 +134,11 @@ func (c checkToWrite) Schema() field.Schema {
 	return field.OpenObject(map[string]field.Schema{"payTo": {Type: "string"}, "paymentsToWrite": field.Array(payment)}, "paymentsToWrite")
 }
 
-// checks shows the one check of a set.
+// checks is the type of the checks attribute, which shows the single check of a check set.
 type checks struct{ statuses *field.Typelist }
 
 func (checks) Decode(d *field.Decoder, node *parsetree.Node, path string) field.Value {
-	d.Fail(node, path, "is made from primaryCheckToWrite, and cannot be given")
+	d.Fail(node, path, "is derived from primaryCheckToWrite, and cannot be set")
 	return field.Value{}
 }
 

@@ -127,7 +127,7 @@ func submitAndAssign(tx *domain.Tx, claim domain.Claim, arguments field.Input) (
 	return assigned, err
 }
 
-// closeClaim keeps the outcome. The reason has no attribute, and is only checked.
+// closeClaim stores the outcome. The reason is only validated, because a claim has no attribute for it.
 func closeClaim(outcome *field.Field) *resource.Operation {
 	arguments := field.NewTable("this action",
 		&field.Field{Name: outcome.Name, Type: outcome.Type},
@@ -140,7 +140,7 @@ func closeClaim(outcome *field.Field) *resource.Operation {
 	return action("Close a claim").WithArguments(arguments).WithRule(ruleWith(run))
 }
 
-// reopenClaim clears the outcome. Its note makes no Note: that would be a way round the caller's roles.
+// reopenClaim clears the outcome. The note argument does not create a Note, because that would bypass the caller's roles.
 func reopenClaim(outcome *field.Field, lists *field.Typelists) *resource.Operation {
 	arguments := field.NewTable("this action",
 		&field.Field{Name: "reason", Type: lists.Open("ClaimReopenedReason")},

@@ -36,12 +36,12 @@ func action(summary string) *resource.Operation {
 	return &resource.Operation{Kind: resource.Action, Summary: summary}
 }
 
-// rule makes a Rule of a method of domain.Tx.
+// rule adapts a method of domain.Tx to a Rule.
 func rule[T any, E resource.EntityPointer[T]](run func(*domain.Tx, T) (*T, error)) resource.Rule {
 	return ruleWith[T, E](func(tx *domain.Tx, record T, _ field.Input) (*T, error) { return run(tx, record) })
 }
 
-// ruleWith makes a Rule of a function that takes the action's arguments too.
+// ruleWith adapts a function that also takes the action's arguments to a Rule.
 func ruleWith[T any, E resource.EntityPointer[T]](run func(*domain.Tx, T, field.Input) (*T, error)) resource.Rule {
 	return func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error) {
 		result, err := run(tx, *record.(E), arguments)

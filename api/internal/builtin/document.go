@@ -75,7 +75,7 @@ func getContents(record domain.Entity) field.Value {
 	return field.Value{Valid: document.Contents != nil, Bytes: document.Contents, Label: document.ContentsType}
 }
 
-// setContents keeps no small part of a large buffer, which the storage limit would not see.
+// setContents copies a file that uses only part of a large buffer, because the storage limit would not count the rest of the buffer.
 func setContents(record domain.Entity, file field.Value) {
 	document := record.(*domain.Document)
 	document.Contents = file.Bytes

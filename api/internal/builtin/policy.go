@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// policies and unverifiedPolicies are two types on one table. A policy is a root: a claim or an account only leads to it.
+// policies and unverifiedPolicies are two types on one table. A policy is a root, so a claim or an account only links to it.
 func policies(lists *field.Typelists) resource.Declaration {
 	type policy = *domain.Policy
 	return resource.Declaration{
@@ -69,9 +69,9 @@ func setAccount(policy domain.Entity, account field.Value) {
 func savePolicy(tables domain.Tables, record domain.Entity) error {
 	policy := record.(*domain.Policy)
 	if policy.AccountID != "" {
-		return errors.New("a policy names its account by accountNumber; leave account out")
+		return errors.New("a policy refers to its account by accountNumber; remove the attribute account")
 	}
-	return tables.Policies.Add(*policy) // every Store has this, and not every one has the table
+	return tables.Policies.Add(*policy) // every Store implements Policies, but not every Store has the generic table
 }
 
 func isVerified(policy domain.Entity) bool { return !policy.(*domain.Policy).Unverified }
@@ -93,7 +93,7 @@ func policyOfClaim(tables domain.Tables, claim domain.Entity, _ string) (domain.
 func completePolicy(_ domain.Tables, record domain.Entity) error {
 	policy := record.(*domain.Policy)
 	if !policy.Expiration.IsZero() && !policy.Expiration.After(policy.Effective) {
-		return &domain.RuleError{Attribute: "expirationDate", Message: "the expirationDate is not after the effectiveDate"}
+		return &domain.RuleError{Attribute: "expirationDate", Message: "the expirationDate must be after the effectiveDate"}
 	}
 	return nil
 }

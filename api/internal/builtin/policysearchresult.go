@@ -27,7 +27,7 @@ func policySearch() resource.Declaration {
 	}
 }
 
-// searchByName takes the parts of a name, and some numbers.
+// searchByName returns a search whose criteria are the parts of a name and the given number fields.
 func searchByName(summary, nameField string, numbers ...string) *resource.Operation {
 	var criteria []*field.Field
 	for _, name := range append(numbers, "firstName", "lastName", "companyName") {

@@ -13,7 +13,7 @@ import (
 // Every repetition counts towards the authority limit.
 const recurrence = "recurrence"
 
-// unknownCount is the number of checks of a recurrence that does not give one.
+// unknownCount is used as the number of checks when a recurrence does not specify a number.
 const unknownCount = "unknown"
 
 func createCheckSet(tx *domain.Tx, set domain.CheckSet) (*domain.CheckSet, error) {

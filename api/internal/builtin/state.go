@@ -8,18 +8,18 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// These fields are for Declaration.State: what a record holds that no attribute can give.
+// These fields are for Declaration.State: the data in a record that no attribute can set.
 
 func claimState() []*field.Field {
 	type claim = *domain.Claim
 	return []*field.Field{
-		flagThatIsSet("awaitsAssignment", func(c claim) *bool { return &c.AwaitsAssignment }),
+		optionalFlag("awaitsAssignment", func(c claim) *bool { return &c.AwaitsAssignment }),
 		field.Text("policyId", 0, func(c claim) *string { return &c.PolicyID }),
 	}
 }
 
 func accountState() []*field.Field {
-	return []*field.Field{flagThatIsSet("implied", func(a *domain.Account) *bool { return &a.Implied })}
+	return []*field.Field{optionalFlag("implied", func(a *domain.Account) *bool { return &a.Implied })}
 }
 
 func activityState() []*field.Field {
@@ -32,8 +32,8 @@ func documentState() []*field.Field {
 
 func checkSetState() []*field.Field {
 	type set = *domain.CheckSet
-	totalUnknown := flagThatIsSet("totalUnknown", func(s set) *bool { return &s.TotalUnknown })
-	// False is written too, because completeCheckSet may work out true from a recurrence that was stored later.
+	totalUnknown := optionalFlag("totalUnknown", func(s set) *bool { return &s.TotalUnknown })
+	// False is exported too, because completeCheckSet could otherwise compute true from a recurrence that was stored later.
 	totalUnknown.Get = func(record domain.Entity) field.Value { return field.BoolValue(record.(set).TotalUnknown) }
 	return []*field.Field{
 		sumField("amount", func(s set) *decimal.Decimal { return &s.Amount }),
@@ -43,8 +43,8 @@ func checkSetState() []*field.Field {
 	}
 }
 
-// flagThatIsSet declares a boolean that has no value while it is false.
-func flagThatIsSet[E domain.Entity](name string, at func(E) *bool) *field.Field {
+// optionalFlag declares a boolean that has no value while it is false.
+func optionalFlag[E domain.Entity](name string, at func(E) *bool) *field.Field {
 	return &field.Field{
 		Name: name,
 		Type: field.Boolean{},

@@ -6,7 +6,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// typelistRecord is a typelist as an answer shows it. It is not stored, so no strategy narrows it.
+// typelistRecord is a typelist in the form that a response shows. It is not stored, so no resource access strategy restricts it.
 type typelistRecord struct {
 	domain.Record
 	list *field.Typelist

@@ -14,7 +14,7 @@ const compositeExample = `{
 		"body": {"data": {"attributes": {"policyNumber": "PA-1001", "lossDate": "2025-03-04T00:00:00.000Z"}}}}],
 	"selections": [{"uri": "/claim/v1/claims/${c}/policy"}]}`
 
-// maxExampleDepth ends the example of a type that requires itself.
+// maxExampleDepth limits the depth of the example for a type that requires itself.
 const maxExampleDepth = 6
 
 // ExampleBody returns a request body with an operation's required fields, or nil if the operation takes no body.
@@ -30,8 +30,8 @@ func ExampleBody(r *resource.Resource, declared *resource.Operation) jsontext.Va
 	return example(r, declared)
 }
 
-// example is the least body that works on the sample data. Without one, Postman and Swagger UI make
-// up a value for every attribute, and a checksum.
+// example returns the smallest body that works on the sample data. Without an example, Postman and Swagger UI invent a checksum
+// and a value for every attribute.
 func example(r *resource.Resource, declared *resource.Operation) jsontext.Value {
 	attributes := "{}"
 	isBuiltInSearch := declared.Kind == resource.Search && r != nil && r.Loaded == nil
@@ -48,7 +48,7 @@ func example(r *resource.Resource, declared *resource.Operation) jsontext.Value 
 	return jsontext.Value(`{"data":{"attributes":` + attributes + `}}`)
 }
 
-// exampleObject has the required fields of a table, which may be nil.
+// exampleObject returns a JSON object with the required fields of a table. table may be nil.
 func exampleObject(table *field.Table, depth int) string {
 	if table == nil || depth > maxExampleDepth {
 		return "{}"

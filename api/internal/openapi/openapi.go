@@ -44,11 +44,11 @@ type pathItem struct {
 	Delete     *operation  `json:"delete,omitzero"`
 }
 
-const headersNote = "\n\nA write also takes the headers `GW-Checksum`, `GW-DBTransaction-ID` and `GW-DoNotCommit`. " +
+const headersNote = "\n\nA write also accepts the headers `GW-Checksum`, `GW-DBTransaction-ID` and `GW-DoNotCommit`. " +
 	"`GW-UnknownPropertyHandling` and `GW-UnknownQueryParamHandling` may be `reject`, `log` or `ignore`."
 
-// Build returns the JSON of the API list and of each definition, by path and in pieces. A loaded API takes
-// the place of the built-in one with its base path.
+// Build returns the JSON of the API list and of each definition, keyed by path. Each document is a list of byte slices. A
+// loaded API replaces the built-in API that has the same base path.
 func Build(builtIn *resource.Catalogue, loaded []*definition.API, hub Hub) (map[string][][]byte, error) {
 	apis := map[string]listing{}
 	built := map[string][][]byte{}

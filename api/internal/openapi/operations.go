@@ -23,7 +23,7 @@ type operation struct {
 	Parameters  []parameter     `json:"parameters,omitempty"`
 	RequestBody *body           `json:"requestBody,omitzero"`
 	Responses   map[string]body `json:"responses"`
-	// ResourceType is the name in roles. For a collection, that is its ChildResourceType.
+	// ResourceType is the type's name in roles. A collection also has that name as its ChildResourceType.
 	ResourceType      string `json:"x-gw-resourceType,omitzero"`
 	ChildResourceType string `json:"x-gw-childResourceType,omitzero"`
 }
@@ -46,7 +46,7 @@ func asJSON(schema field.Schema) map[string]media {
 func (d *document) describe(endpoint *resource.Endpoint, declared *resource.Operation) operation {
 	r := endpoint.Resource
 	refusal := body{
-		Description: "A refusal. The header X-Sandbox-Reason has its reason.",
+		Description: "The request was refused. The X-Sandbox-Reason header contains the reason code.",
 		Content:     asJSON(ref("Error")),
 	}
 	described := operation{
@@ -65,7 +65,8 @@ func (d *document) describe(endpoint *resource.Endpoint, declared *resource.Oper
 	if endpoint.Has(resource.List) {
 		described.ChildResourceType = r.Name
 	}
-	described.Description = fmt.Sprintf("%s. A role must grant %s on `%s`, and the caller's strategy decides which records it reaches.",
+	described.Description = fmt.Sprintf("%s. A role must grant %s on `%s`. "+
+		"The caller's resource access strategy decides which records the caller can access.",
 		declared.Summary, declared.Method, pathpattern.For(endpoint.Path))
 	described.Responses[strconv.Itoa(declared.Status)] = success(r, declared)
 	if !declared.TakesBody() {
@@ -91,7 +92,7 @@ func (d *document) describe(endpoint *resource.Endpoint, declared *resource.Oper
 	return described
 }
 
-// operationID makes "createDraftClaim" of "Create a draft claim".
+// operationID turns a summary such as "Create a draft claim" into "createDraftClaim".
 func operationID(summary string) string {
 	words := strings.Fields(summary)
 	id := strings.ToLower(words[0])
@@ -106,11 +107,11 @@ func operationID(summary string) string {
 func upperFirst(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
 
 func success(r *resource.Resource, declared *resource.Operation) body {
-	answer := body{Description: http.StatusText(declared.Status)}
+	response := body{Description: http.StatusText(declared.Status)}
 	schema := ref(r.Declared.SchemaName + "Response")
 	switch {
 	case declared.Status == http.StatusNoContent:
-		return answer
+		return response
 	case declared.Lists():
 		schema = ref(r.Declared.SchemaName + "List")
 	case declared.Kind == resource.Content:
@@ -118,6 +119,6 @@ func success(r *resource.Resource, declared *resource.Operation) body {
 		file.Filterable, file.Sortable, file.RequiredForCreate = []string{}, []string{}, []string{}
 		schema = field.Object(properties{"data": element(file)}, "data")
 	}
-	answer.Content = asJSON(schema)
-	return answer
+	response.Content = asJSON(schema)
+	return response
 }

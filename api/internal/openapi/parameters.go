@@ -18,7 +18,7 @@ type parameter struct {
 	Schema      *field.Schema `json:"schema,omitzero"`
 }
 
-// shared puts a parameter among the components, where a tenant has them, and returns the reference to it.
+// shared adds a parameter to the components, as a tenant does, and returns a reference to it.
 func (d *document) shared(p parameter) parameter {
 	d.Components.Parameters[p.Name] = p
 	return parameter{Ref: "#/components/parameters/" + p.Name}
@@ -34,8 +34,8 @@ func (d *document) pathParameters(endpoint *resource.Endpoint) []parameter {
 	return all
 }
 
-// queryParameters gives each a default that changes nothing. Postman sends every optional parameter,
-// with its default or else with a placeholder. That is also why no header is declared as one.
+// queryParameters gives each parameter a default that has no effect, because Postman sends every optional parameter, with its
+// default or else with a placeholder. For the same reason, no header is declared as a parameter.
 func (d *document) queryParameters(endpoint *resource.Endpoint, declared *resource.Operation) []parameter {
 	var all []parameter
 	for _, name := range query.Parameters(endpoint, declared) {
@@ -49,14 +49,14 @@ func describeQueryParameter(name string, endpoint *resource.Endpoint) (string, f
 	none := field.Schema{Type: "string", Default: query.None}
 	switch name {
 	case "fields":
-		return "A comma list of attributes, `*all` or `*default`.", field.Schema{Type: "string", Default: "*default"}
+		return "A comma-separated list of attributes, `*all` or `*default`.", field.Schema{Type: "string", Default: "*default"}
 	case "filter":
-		return "`field:operator:value`, with a colon in the value doubled. Operators: " + query.Operators + ".",
+		return "A filter in the form `field:operator:value`. Write a colon in the value as `::`. Operators: " + query.Operators + ".",
 			field.Schema{Type: "array", Items: &none, Default: []string{query.None}}
 	case "sort":
-		return "A comma list of attributes, each with a leading `-` for descending order.", none
+		return "A comma-separated list of attributes. Put `-` before an attribute for descending order.", none
 	case "pageSize":
-		return "How many records a page has.",
+		return "The maximum number of records on a page.",
 			field.Schema{Type: "integer", Minimum: new(1), Maximum: new(query.MaxPageSize), Default: query.DefaultPageSize}
 	case "pageOffset":
 		return "How many records to skip.", field.Schema{Type: "integer", Minimum: new(0), Default: 0}
@@ -67,5 +67,5 @@ func describeQueryParameter(name string, endpoint *resource.Endpoint) (string, f
 	for _, child := range endpoint.Includes {
 		children = append(children, "`"+child.LastSegment()+"`")
 	}
-	return "A comma list of: " + strings.Join(children, ", ") + ".", none
+	return "A comma-separated list of the child resources to include: " + strings.Join(children, ", ") + ".", none
 }

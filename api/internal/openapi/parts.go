@@ -11,7 +11,7 @@ import (
 func boolean() field.Schema   { return field.Schema{Type: "boolean"} }
 func anyObject() field.Schema { return field.Schema{Type: "object"} }
 
-// inclusions describes the included of a write on a resource. It reports false if no child can be included.
+// inclusions describes the "included" section of a write on a resource. It returns false if no child can be included.
 func (d *document) inclusions(root *resource.Resource) (field.Schema, bool) {
 	byType := properties{}
 	for _, child := range d.catalogue.Resources {
@@ -30,11 +30,11 @@ func (d *document) inclusions(root *resource.Resource) (field.Schema, bool) {
 		byType[child.Name] = field.Array(entry)
 	}
 	schema := field.Object(byType)
-	schema.Description = "Children to write in the same transaction. Each is authorized as a call of its own."
+	schema.Description = "Child records to write in the same transaction. Each record is authorized as a separate call."
 	return schema, len(byType) > 0
 }
 
-// describeComposite fills in the bodies of the one operation whose parts are other operations.
+// describeComposite fills in the request and response bodies of the composite operation, whose parts are other operations.
 func (d *document) describeComposite(described *operation) {
 	parameters := field.Schema{Type: "object", Description: "Query parameters: scalars, or flat arrays of them."}
 	selection := properties{
@@ -73,14 +73,14 @@ func (d *document) describeComposite(described *operation) {
 
 	either := field.Schema{OneOf: []field.Schema{ref("CompositeResponse"), ref("Error")}}
 	described.Description = "Runs up to " + strconv.Itoa(request.MaxParts) + " requests and selections. A role must grant POST on " +
-		"`/composite/v1/composite`, and each part is authorized as a call of its own. All the requests commit, or none."
+		"`/composite/v1/composite`, and each part is authorized as a separate call. Either all the requests commit, or none do."
 	described.RequestBody = &body{
 		Required: true,
 		Content:  map[string]media{jsonType: {Schema: ref("CompositeRequest"), Example: []byte(compositeExample)}},
 	}
 	described.Responses["200"] = body{Description: "OK", Content: asJSON(ref("CompositeResponse"))}
 	described.Responses["400"] = body{
-		Description: "A request failed, or the body is no composite. Nothing was kept.",
+		Description: "A request failed, or the body is not a valid composite request. Nothing was saved.",
 		Content:     asJSON(either),
 	}
 }

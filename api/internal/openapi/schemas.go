@@ -31,7 +31,7 @@ func element(attributes field.Schema) field.Schema {
 	}, "attributes")
 }
 
-// addResource adds the schemas of a resource's answers. No attribute is required in one: a role may hide any.
+// addResource adds the schemas of a resource's responses. No attribute is required in a response, because a role may hide any of them.
 func (d *document) addResource(r *resource.Resource, includes []*resource.Endpoint) {
 	name := r.Declared.SchemaName
 	schemas := d.Components.Schemas
@@ -49,7 +49,7 @@ func (d *document) addResource(r *resource.Resource, includes []*resource.Endpoi
 	if includes != nil {
 		related, included := properties{}, properties{}
 		for _, child := range includes {
-			d.addResource(child.Resource, nil) // it may be another API's
+			d.addResource(child.Resource, nil) // the child may belong to another API
 			included[child.Resource.Name] = field.Array(ref(child.Resource.Declared.SchemaName + "Data"))
 			related[child.LastSegment()] = field.Object(properties{
 				"count": integer(), "hasMore": {Type: "boolean"}, "data": field.Array(field.Object(properties{"id": text(), "type": text()})),
@@ -77,7 +77,7 @@ func attributes(table *field.Table, test func(*field.Field) bool) field.Schema {
 	return schema
 }
 
-// envelope describes the body of a write. Its members are schemas of their own, so that a generated client can name them.
+// envelope describes the body of a write. Each member is a separate schema, so that a generated client has a name for it.
 func (d *document) envelope(stem string, r *resource.Resource, declared *resource.Operation) field.Schema {
 	data := field.Object(properties{"attributes": ref(stem + "Attributes"), "checksum": text()})
 	whole := field.Object(properties{"data": ref(stem + "Data")})
@@ -106,7 +106,7 @@ func writableAttributes(r *resource.Resource) field.Schema {
 	return attributes(r.Table, func(f *field.Field) bool { return !f.Is(field.ReadOnly) })
 }
 
-// nameArrayItems makes the items of every array of objects a reference, as a tenant writes them.
+// nameArrayItems turns the items of every array of objects into a $ref, as in a tenant's definitions.
 func (d *document) nameArrayItems() {
 	for _, name := range slices.Sorted(maps.Keys(d.Components.Schemas)) {
 		d.nameItemsWithin(name, d.Components.Schemas[name])

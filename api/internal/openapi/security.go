@@ -1,11 +1,11 @@
 package openapi
 
-// Hub is what the definitions say of getting a token. Only TokenURL is required.
+// Hub has the details that the definitions publish about getting a token. Only TokenURL is required.
 type Hub struct {
 	TokenURL string
-	// Scopes are a service's.
+	// Scopes are the scopes that a service can request.
 	Scopes []string
-	// SignInURL and UserScopes are for the code flow.
+	// SignInURL and UserScopes are for the authorization code flow.
 	SignInURL  string
 	UserScopes []string
 }
@@ -17,7 +17,7 @@ type securityScheme struct {
 	Scheme      string          `json:"scheme,omitzero"`
 	Description string          `json:"description"`
 	Flows       map[string]flow `json:"flows,omitzero"`
-	// Flow and OneFlow are Swagger 2's.
+	// Flow and OneFlow are used only in Swagger 2.
 	Flow    string `json:"flow,omitzero"`
 	OneFlow *flow  `json:",embed"`
 }
@@ -40,14 +40,14 @@ func security(hub Hub) (requirements []map[string][]string, schemes map[string]s
 		"oauth2": {
 			Type: "oauth2",
 			Description: "A service's client ID and secret. " +
-				"With no scope, the token has the client's whole registration, unless the server is strict.",
+				"If you request no scope, the token gets all of the client's registered scopes, unless the server is strict.",
 			Flows: map[string]flow{"clientCredentials": {TokenURL: hub.TokenURL, Scopes: offer(hub.Scopes)}},
 		},
 		"basic":  {Type: "http", Scheme: "basic", Description: "An internal user's name and password."},
 		"bearer": {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as an anonymous user's."},
 		"userContext": {
 			Type: "apiKey", In: "header", Name: "GW-User-Context",
-			Description: "Base64 JSON that names the user for whom a service calls.",
+			Description: "Base64-encoded JSON that identifies the user on whose behalf a service calls.",
 		},
 	}
 	if hub.SignInURL == "" {
@@ -64,10 +64,10 @@ func security(hub Hub) (requirements []map[string][]string, schemes map[string]s
 	return requirements, schemes
 }
 
-// asSwagger spells the schemes as Swagger 2 does.
+// asSwagger converts the security schemes to the Swagger 2 format.
 func asSwagger(schemes map[string]securityScheme) map[string]securityScheme {
 	flowNames := map[string]string{"clientCredentials": "application", "authorizationCode": "accessCode"}
-	spelt := map[string]securityScheme{}
+	converted := map[string]securityScheme{}
 	for name, scheme := range schemes {
 		for flowName, only := range scheme.Flows {
 			scheme.Flow = flowNames[flowName]
@@ -80,9 +80,9 @@ func asSwagger(schemes map[string]securityScheme) map[string]securityScheme {
 		case "bearer":
 			scheme = securityScheme{Type: "apiKey", In: "header", Name: "Authorization", Description: `"Bearer", a space, and a token.`}
 		}
-		spelt[name] = scheme
+		converted[name] = scheme
 	}
-	return spelt
+	return converted
 }
 
 func offer(scopes []string) map[string]string {
