@@ -1,5 +1,5 @@
 // Package binding turns a tenant's API definitions into resources and endpoints, in the same catalogue as the
-// built-in ones. It runs at start. The pipeline cannot tell a loaded route from a built-in one.
+// built-in ones. It runs at startup. The pipeline cannot tell a loaded route from a built-in one.
 //
 // paths.go collects the paths, and shapes.go classifies each as a collection, an element, an action and so on.
 // types.go finds the resource type of each, fields.go its fields, and operations.go what each method does.
@@ -16,10 +16,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Options are what a server adds to the definitions.
+// Options are the server settings that affect how definitions are bound.
 type Options struct {
 	Typelists map[string][]domain.Typekey
-	// AssumePublic takes the fields of a file that has no security levels for public.
+	// AssumePublic treats all fields as public in a file that has no security levels.
 	AssumePublic bool
 }
 
@@ -27,10 +27,10 @@ type Options struct {
 type Summary struct {
 	Paths      int
 	Operations int
-	// Unserved counts the operations that answer 501. Puzzling has those of them that are not of a known kind, such as a search.
+	// Unserved counts the operations that return 501. Puzzling lists those that were not recognized as a known kind, such as a search.
 	Unserved int
 	Puzzling []string
-	// SkippedPaths has the paths that no request could tell from another.
+	// SkippedPaths has the paths that the router could not distinguish from another path.
 	SkippedPaths []string
 	// ProtectedWhole has the names of the properties that got the strictest protection of the values inside them.
 	ProtectedWhole []string
@@ -41,25 +41,25 @@ type builder struct {
 	catalogue *resource.Catalogue
 	summary   Summary
 
-	// builtIn has the built-in endpoints, and routes the loaded paths, by their patterns.
+	// builtIn has the built-in endpoints and routes has the loaded paths, both keyed by pattern.
 	builtIn map[string]*resource.Endpoint
 	routes  map[string]*route
 	// byShortPattern has the first route of any API for each pattern without the base path.
 	byShortPattern map[string]*route
-	// bases has the built-in resource behind each type name that has one. housed has the names that have a list or an element.
-	bases  map[string]*resource.Resource
-	housed map[string]bool
+	// bases maps a type name to its built-in resource, if it has one. hasReadPath has the type names that have a list or element path.
+	bases       map[string]*resource.Resource
+	hasReadPath map[string]bool
 
 	variants []*variant
 	siblings map[siblingKey][]*variant
 	byKey    map[variantKey]*variant
 	types    types
 	combined map[shapePair]*definition.Shape
-	// budget is how many more fields may be made. Many types on one wide schema could otherwise fill the memory.
+	// budget is the number of fields that may still be created. Without it, many types that share a large schema could exhaust memory.
 	budget int
 }
 
-// Build returns the built-in catalogue with the APIs laid over it.
+// Build returns the built-in catalogue combined with the loaded APIs. A loaded API replaces the built-in API at the same base path.
 func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summary, error) {
 	c := builtin.Catalogue(options.Typelists)
 	b := &builder{
@@ -69,7 +69,7 @@ func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summar
 		routes:         map[string]*route{},
 		byShortPattern: map[string]*route{},
 		bases:          map[string]*resource.Resource{},
-		housed:         map[string]bool{},
+		hasReadPath:    map[string]bool{},
 		siblings:       map[siblingKey][]*variant{},
 		byKey:          map[variantKey]*variant{},
 		types: types{

@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// fieldsOf returns the fields of a variant's answer, and those that only its requests have.
+// fieldsOf returns the fields of a variant's response, and the fields that only its requests have.
 func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field {
 	builtIn := builtInFields(v.base)
 	var fields []*field.Field
@@ -48,16 +48,16 @@ type property struct {
 // propertiesOf returns the variant's properties, each with the protections that any other schema of the type in its API gives it.
 func (b *builder) propertiesOf(v *variant) []property {
 	properties := v.properties()
-	var answers, requests []*definition.Shape
+	var responses, requests []*definition.Shape
 	for _, sibling := range b.siblings[v.siblingKey()] {
-		answers = append(answers, sibling.schema)
+		responses = append(responses, sibling.schema)
 		requests = slices.Concat(requests, sibling.creates, sibling.updates)
 	}
-	b.budget -= (len(answers) - 1 + len(requests)) * len(properties) / 16
+	b.budget -= (len(responses) - 1 + len(requests)) * len(properties) / 16
 	for i := 0; i < len(properties) && b.budget >= 0; i++ {
 		own := &properties[i].Property
-		for _, answer := range answers {
-			if shown := answer.Property(own.Name); shown != nil && answer != v.schema {
+		for _, response := range responses {
+			if shown := response.Property(own.Name); shown != nil && response != v.schema {
 				*own = b.withProtectionsOf(*own, *shown, false)
 			}
 		}
@@ -75,7 +75,8 @@ func (b *builder) propertiesOf(v *variant) []property {
 	return properties
 }
 
-// properties lets a request of another schema say what creating needs.
+// properties returns the properties of the variant's response and requests. If the create requests have their own schemas,
+// those schemas decide which properties are required.
 func (v *variant) properties() []property {
 	var all []property
 	seen := map[string]bool{}
@@ -110,7 +111,7 @@ func doesNotNeed(name string) func(*definition.Shape) bool {
 	}
 }
 
-// usable leaves out a property whose name a role or a query would take for a wildcard.
+// usable returns a schema's properties, except those whose name a role or a query would treat as a wildcard.
 func usable(schema *definition.Shape) []definition.Property {
 	if schema == nil {
 		return nil
@@ -136,8 +137,8 @@ func builtInFields(base *resource.Resource) map[string]*field.Field {
 	return byName
 }
 
-// overlay makes a field the built-in one, if it is of the same kind. The definition's attributes apply,
-// and so does whatever guards the built-in rules.
+// overlay replaces a loaded field with the built-in field, if both have the same kind. The definition's attributes apply, and
+// so do the flags that the built-in rules depend on.
 func (b *builder) overlay(f, builtIn *field.Field, shape *definition.Shape) bool {
 	if builtIn.Type == nil { // a rule reads it, whatever type the definition gives it
 		f.Flags |= builtIn.Flags
@@ -173,7 +174,7 @@ func (b *builder) overlay(f, builtIn *field.Field, shape *definition.Shape) bool
 	return true
 }
 
-// withTargetOf keeps a built-in reference checked, where a definition does not name its target.
+// withTargetOf copies the target type of a built-in reference, so that the reference is checked even if the definition names no target.
 func withTargetOf(builtIn, loaded field.Type) field.Type {
 	link, isLink := builtIn.(field.Link)
 	reference, isReference := loaded.(field.AnyReference)
@@ -184,14 +185,15 @@ func withTargetOf(builtIn, loaded field.Type) field.Type {
 	return reference
 }
 
-// makeAnchor ties a reference to the root through which its record is reached.
+// makeAnchor ties a reference to the root that decides who can access the record.
 func (b *builder) makeAnchor(f *field.Field, anchor resource.Anchor) {
 	f.Type = withTargetOf(field.Link{To: anchor.Table}, f.Type)
 	f.Flags |= field.CreateOnly
 	b.showParent(f)
 }
 
-// showParent lets a reference that is named for its record's parent, as a kite's hangar is, show that parent.
+// showParent makes a reference show the record's parent by default, if the field is named after the parent's type. An example
+// is the hangar field of a kite.
 func (b *builder) showParent(f *field.Field) {
 	reference, isReference := f.Type.(field.AnyReference)
 	if !isReference || !isNamedFor(f, reference.To) {
@@ -211,7 +213,7 @@ func isNamedFor(f *field.Field, typeName string) bool {
 	return strings.HasSuffix(strings.ToLower(typeName), strings.ToLower(f.Name))
 }
 
-// labelOf returns what a reference shows of its target. Whoever views the reference sees it, so it must be public.
+// labelOf returns the field that a reference shows for its target. Anyone who can view the reference sees it, so it must be public.
 func labelOf(r *resource.Resource) *field.Field {
 	label := r.Field("displayName")
 	if label == nil || label.Get == nil || label.Level() != role.Public || label.Is(field.WriteOnly) || label.Type.Kind() != field.TextKind {

@@ -8,12 +8,12 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// fileOf returns where a type keeps what is uploaded. base may be nil.
+// fileOf returns the field in which a type stores an uploaded file. base may be nil.
 func fileOf(base *resource.Resource) *field.Field {
 	if base != nil && base.File != nil {
 		return base.File
 	}
-	stored := &field.Field{Name: "*contents", Type: field.Base64{}} // under a name that no attribute can have
+	stored := &field.Field{Name: "*contents", Type: field.Base64{}} // no attribute can have this name
 	return &field.Field{
 		Name: "contents",
 		Type: stored.Type,

@@ -36,7 +36,7 @@ func (b *builder) addEndpoint(r *route) {
 		operation.Method = given.Method
 		operation.OnServiceRequest = r.writesOnServiceRequest(operation)
 		operation.Constraints = &constraint.Operation{Body: given.Body, Parameters: given.Parameters}
-		operation.Constraints.HasOwnSchema = operation.SetsFields() && r.shape != maker && given.Body != r.of.schema
+		operation.Constraints.HasOwnSchema = operation.SetsFields() && r.shape != factory && given.Body != r.of.schema
 		for _, parameter := range given.Parameters {
 			operation.Parameters = append(operation.Parameters, parameter.Name)
 		}
@@ -48,10 +48,10 @@ func (b *builder) addEndpoint(r *route) {
 	}
 }
 
-// unserved returns an operation that answers 501, after all the access checks that can be made.
+// unserved returns an operation that responds with 501, after all the access checks that can be made.
 func unserved(r *route, given *definition.Operation, why cause) *resource.Operation {
 	operation := &resource.Operation{Kind: resource.Unserved, Unserved: why.text}
-	// A POST that answers with a list is a search. One with no type, such as a batch, may only read.
+	// A POST that returns a list is a search. A POST with no resource type, such as a batch, might only read.
 	isReadingPost := given.Method == http.MethodPost && (given.Lists || r.shape == search || !hasType(given))
 	operation.IsUnservedWrite = given.Method != http.MethodGet && !isReadingPost
 
@@ -99,7 +99,7 @@ func (r *route) step() resource.Step {
 	return step
 }
 
-// kindOf says what a method does at a path of some shape.
+// kindOf returns the kind of operation that a method performs on a path of the given shape.
 func kindOf(of shape, method string) (kind resource.Kind, isKnown bool) {
 	type place struct {
 		shape
@@ -111,7 +111,7 @@ func kindOf(of shape, method string) (kind resource.Kind, isKnown bool) {
 	switch (place{of, method}) {
 	case place{collection, http.MethodGet}:
 		return resource.List, true
-	case place{collection, http.MethodPost}, place{maker, http.MethodPost}:
+	case place{collection, http.MethodPost}, place{factory, http.MethodPost}:
 		return resource.Create, true
 	case place{element, http.MethodGet}, place{download, http.MethodGet}:
 		return resource.Read, true
@@ -129,24 +129,24 @@ func kindOf(of shape, method string) (kind resource.Kind, isKnown bool) {
 	return 0, false
 }
 
-// operation returns nil, and the cause, for one that is not served.
+// operation builds an operation. If the operation is not served, it returns nil and the cause.
 func (b *builder) operation(r *route, given *definition.Operation) (*resource.Operation, cause) {
 	kind, isKnown := kindOf(r.shape, given.Method)
 	switch {
 	case r.shape == unknown:
 		return nil, r.why
 	case !isKnown:
-		return nil, cause{text: "a " + given.Method + " at such a path has no plain meaning"}
+		return nil, cause{text: given.Method + " has no standard meaning on this kind of path"}
 	case kind == resource.Composite:
 		return &resource.Operation{Kind: kind}, cause{}
 	case kind == resource.Delete:
 		return withRule(r, &resource.Operation{Kind: kind})
 	case given.Type != r.main().Type:
-		return nil, cause{text: "it has another resource type than the rest of its path"}
-	case given.Answer == nil && given.Status != http.StatusNoContent, given.Lists != (kind == resource.List || kind == resource.Search):
-		return nil, cause{text: "its answer is not that of such an operation"}
-	case given.HasOddBody, given.IsUpload && !r.of.uploads:
-		return nil, cause{text: "its body has no data.attributes"}
+		return nil, cause{text: "its resource type differs from that of the other operations on its path"}
+	case given.Response == nil && given.Status != http.StatusNoContent, given.Lists != (kind == resource.List || kind == resource.Search):
+		return nil, cause{text: "its response does not have the structure expected for this kind of operation"}
+	case given.HasUnknownBody, given.IsUpload && !r.of.uploads:
+		return nil, cause{text: "its request body has no data.attributes"}
 	}
 
 	operation := &resource.Operation{Kind: kind, Status: given.Status}
@@ -154,7 +154,7 @@ func (b *builder) operation(r *route, given *definition.Operation) (*resource.Op
 	case action:
 		operation.Arguments = b.arguments(r, given)
 		operation.NeedsBody = given.NeedsBody
-	case maker:
+	case factory:
 		operation.Arguments = b.arguments(r, given)
 		operation.BodyOptional = !given.NeedsBody
 		operation.Start = startElsewhere(r.of.resource, r.owner)
@@ -167,7 +167,7 @@ func (b *builder) operation(r *route, given *definition.Operation) (*resource.Op
 	return withRule(r, operation)
 }
 
-// withRule gives a write the built-in rule for its table. Where a plain write would go round one, it is not served.
+// withRule gives a write the built-in rule for its table. A write that would bypass a built-in rule is not served.
 func withRule(r *route, operation *resource.Operation) (*resource.Operation, cause) {
 	base := r.of.base
 	if base == nil || base.Declared.Typed.IsPlain() {
@@ -175,20 +175,20 @@ func withRule(r *route, operation *resource.Operation) (*resource.Operation, cau
 	}
 	builtIn := builtInOperation(r, operation.Kind)
 	switch {
-	case r.shape == maker && base.Declared.Guarded != nil:
+	case r.shape == factory && base.Declared.Guarded != nil:
 	case builtIn != nil:
 		operation.Rule = builtIn.Rule
 		operation.Guard = builtIn.Guard
 		return operation, cause{}
 	case r.of.table == domain.PolicyTable || r.of.table == "":
-		return nil, cause{"a " + base.Name + " cannot be written here", true}
+		return nil, cause{base.Name + " records cannot be written through this path", true}
 	case operation.Kind == resource.Update || operation.Kind == resource.Action:
 		return operation, cause{}
 	}
-	return nil, cause{"it would go round the built-in rules of a " + base.Name, true}
+	return nil, cause{"it would bypass the built-in business rules for " + base.Name, true}
 }
 
-// builtInOperation returns the one at the same path. But for an action, that at any path of the type will do.
+// builtInOperation returns the built-in operation at the same path. Except for actions, it falls back to any path of the same type.
 func builtInOperation(r *route, kind resource.Kind) *resource.Operation {
 	var candidates []*resource.Operation
 	if r.builtIn != nil {
@@ -207,15 +207,15 @@ func builtInOperation(r *route, kind resource.Kind) *resource.Operation {
 	return nil
 }
 
-// arguments returns the attributes of a body that is not the record's own.
+// arguments returns the attributes of a request body that does not have the record's own schema.
 func (b *builder) arguments(r *route, given *definition.Operation) *field.Table {
 	var fields []*field.Field
 	for _, p := range usable(given.Body) {
-		if r.shape == action && (given.Body == given.Answer || given.Body == r.owner.of.schema) { // it creates nothing
+		if r.shape == action && (given.Body == given.Response || given.Body == r.owner.of.schema) { // it creates nothing
 			p.RequiredToCreate = false
 		}
 		f := b.types.field(p)
-		if own := r.of.resource.Takes(f.Name, f.Type.Kind()); own != nil && r.shape == maker {
+		if own := r.of.resource.Takes(f.Name, f.Type.Kind()); own != nil && r.shape == factory {
 			f.Type = own.Type
 			f.Declared = own.Declared
 		}
@@ -225,7 +225,7 @@ func (b *builder) arguments(r *route, given *definition.Operation) *field.Table 
 	return field.NewTable("this operation", fields...)
 }
 
-// search goes by those of a definition's criteria that the built-in search has, and whose field its results have.
+// search supports only those criteria of a definition that the built-in search also has, and whose field is in the results.
 func (b *builder) search(r *route, given *definition.Operation, operation *resource.Operation) (*resource.Operation, cause) {
 	builtIn := r.builtIn.Operations[0]
 	operation.NameField = builtIn.NameField
@@ -242,7 +242,7 @@ func (b *builder) search(r *route, given *definition.Operation, operation *resou
 		}
 	}
 	if len(operation.UnservedCriteria) == len(operation.Arguments.Fields) {
-		return nil, cause{"it is a search by nothing that the built-in one knows", true}
+		return nil, cause{"the built-in search supports none of its search criteria", true}
 	}
 	return operation, cause{}
 }
@@ -265,8 +265,9 @@ func (b *builder) holderSearch(r *route, builtIn *resource.Operation, criteria *
 	return &resource.HolderSearch{Criteria: criteria.NamesWhere(isPartOfName), Name: results.Field(builtIn.NameField), Holder: holder}
 }
 
-// startElsewhere puts a new record under the record in the path, or beside it, if its type can stand there.
-// A read-only reference that is named for that record's type shows it.
+// startElsewhere puts a new record under the record in the path, or else under that record's parent, if the new record's type
+// allows such a parent. In the second case, or if neither is allowed, it also sets any read-only reference that is named after
+// the type of the record in the path.
 func startElsewhere(of *resource.Resource, from *route) func(record, owner domain.Entity) {
 	if from == nil {
 		return func(_, _ domain.Entity) {}

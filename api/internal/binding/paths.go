@@ -14,24 +14,24 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// maxSegments bounds a path. The longest known has a dozen.
+// maxSegments limits the number of segments in a path. The longest known path has about a dozen.
 const maxSegments = 40
 
-// route is one path of a definition, and what has been found out about it.
+// route is one path of a definition, with the results of classifying it.
 type route struct {
 	api   *definition.API
 	place userfile.Place
-	// path has the base path, and pattern is that with a * for each id.
+	// path includes the base path. pattern is the same path with a * for each id.
 	path       string
 	pattern    string
 	operations []*definition.Operation
-	// builtIn is the endpoint whose place it takes, or nil.
+	// builtIn is the built-in endpoint that the route replaces, or nil.
 	builtIn *resource.Endpoint
 
 	shape shape
-	// why says why a route of the shape unknown is not served.
+	// why is the reason that the route is not served, if its shape is unknown.
 	why cause
-	// owner names the nearest record above, and is nil at the top of an API.
+	// owner is the route of the nearest parent record. It is nil at the top level of an API.
 	owner *route
 	of    *variant
 }
@@ -45,14 +45,14 @@ func (r *route) operation(method string) *definition.Operation {
 	return nil
 }
 
-// main returns the operation that says which type the path has.
+// main returns the operation that determines the path's resource type.
 func (r *route) main() *definition.Operation {
 	return cmp.Or(r.operation(http.MethodGet), r.operation(http.MethodPost), r.operation(http.MethodPatch), r.operations[0])
 }
 
 func (r *route) shortPattern() string { return strings.TrimPrefix(r.pattern, r.api.BasePath) }
 
-// gatherRoutes returns the paths of all the APIs, each after those above it.
+// gatherRoutes returns the paths of all the APIs, with parent paths before their children.
 func (b *builder) gatherRoutes(apis []*definition.API) ([]*route, error) {
 	taken := map[string]bool{}
 	for _, endpoint := range b.catalogue.Endpoints {
@@ -72,7 +72,7 @@ func (b *builder) gatherRoutes(apis []*definition.API) ([]*route, error) {
 				continue
 			}
 			if taken[r.pattern] || earlier != nil && !earlier.merge(r) {
-				return nil, r.place.Errorf("the path %s is given twice, or is another API's", safetext.Quote(r.path))
+				return nil, r.place.Errorf("the path %s is defined twice, or belongs to another API", safetext.Quote(r.path))
 			}
 			if earlier == nil {
 				b.routes[r.pattern] = r
@@ -100,7 +100,7 @@ func isPartialParameter(segment string) bool {
 	return strings.ContainsAny(segment, "{}") && !isParameter(segment)
 }
 
-// newRoute returns nil for a path that needs no route, or can have none.
+// newRoute returns nil for a path that needs no route or cannot be routed.
 func (b *builder) newRoute(api *definition.API, given definition.Path) *route {
 	b.summary.Paths++
 	b.summary.Operations += len(given.Operations)
@@ -113,14 +113,14 @@ func (b *builder) newRoute(api *definition.API, given definition.Path) *route {
 	segments := strings.Split(template, "/")
 	if segments[0] != "" || len(segments) > maxSegments || slices.ContainsFunc(segments[1:], isUnroutable) {
 		for _, operation := range given.Operations {
-			b.noteUnserved(operation.Method+" "+api.BasePath+given.Template, cause{text: "no request could name its path"})
+			b.noteUnserved(operation.Method+" "+api.BasePath+given.Template, cause{text: "no request can be routed to its path"})
 		}
 		return nil
 	}
 	for i, segment := range segments {
 		if isPartialParameter(segment) {
 			segments[i] = "{id}"
-			r.why = cause{text: "a parameter is only a part of a segment of its path"}
+			r.why = cause{text: "its path has a parameter that is only part of a segment"}
 		}
 	}
 	r.path = api.BasePath + strings.Join(segments, "/")
@@ -131,7 +131,8 @@ func (b *builder) newRoute(api *definition.API, given definition.Path) *route {
 	return r
 }
 
-// merge takes in a path that differs only in the names of its parameters, unless both have one method.
+// merge adds the operations of a path that differs only in its parameter names. It returns false if the two paths have a method
+// in common or are in different APIs.
 func (r *route) merge(other *route) bool {
 	for _, operation := range other.operations {
 		if r.api != other.api || r.operation(operation.Method) != nil {
@@ -148,7 +149,7 @@ func isParameter(segment string) bool {
 	return opens && closes && !strings.ContainsAny(name, "{}")
 }
 
-// isUnroutable is true of a segment that the router, a URL or a role's pattern would read as more than text.
+// isUnroutable reports whether a segment would have a special meaning to the router, in a URL, or in a role's path pattern.
 func isUnroutable(segment string) bool {
 	if isParameter(segment) {
 		return false

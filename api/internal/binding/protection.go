@@ -34,7 +34,7 @@ func protectionFlags(p definition.Protection) field.Flag {
 	return flags
 }
 
-// strictest is the protection that a set of values has together.
+// strictest is the combined protection of a set of values.
 type strictest struct {
 	definition.Protection
 	hasTaxID bool
@@ -49,7 +49,7 @@ func strictestInside(shape *definition.Shape) strictest {
 	return found
 }
 
-// unmodelled returns the protections inside a value that its field type cannot apply one by one.
+// unmodelled returns the protections inside a value that its field type cannot apply to individual members.
 func unmodelled(shape *definition.Shape, holder definition.Property) strictest {
 	for depth := 0; shape.Kind == definition.List || shape.Kind == definition.Map; depth++ {
 		if depth == maxListNesting {
@@ -59,10 +59,10 @@ func unmodelled(shape *definition.Shape, holder definition.Property) strictest {
 	}
 	var found strictest
 	switch {
-	case isTypekey(shape, holder): // only its code is stored, and its name follows from that
+	case isTypekey(shape, holder): // only the code is stored, and the name is derived from it
 		found = hidingOnly(shape.Property("code"), shape.Property("name"))
 		found.Add(shape.Property("code").Protection)
-	case shape.Kind == definition.Money: // it is stored in one piece
+	case shape.Kind == definition.Money: // it is stored as a single value
 		found = strictestInside(shape)
 	case shape.Kind == definition.Reference: // filters, sorts and links all use the id and the type
 		found = hidingOnly(shape.Property("id"), shape.Property("type"))
@@ -80,7 +80,7 @@ func hidingOnly(members ...*definition.Property) strictest {
 	return found
 }
 
-// protectWhole gives a field the strictest protection of the values inside it, and notes that for a warning.
+// protectWhole gives a field the strictest protection of the values inside it, and records the field's name for a warning.
 func (t *types) protectWhole(f *field.Field, name string, inside strictest) {
 	if inside == (strictest{}) {
 		return
@@ -104,7 +104,7 @@ func (t *types) protectBuiltIn(f *field.Field, declared field.Type, shape *defin
 		f.Declared = declared
 		return
 	}
-	// A value that is both read and written is stored in one piece, so a write could not keep a hidden member.
+	// A field that is both read and written is stored as a single value, so a write could not keep a hidden member.
 	t.protectWhole(f, f.Name, strictest{Protection: definition.Protection{Level: inside.Level, WriteOnly: inside.WriteOnly}})
 }
 
@@ -115,7 +115,7 @@ type shapePair struct {
 }
 
 // withProtectionsOf returns a property with the protections that another schema gives the same value, at any depth.
-// If that is a request's schema, the members that only it has become write-only members.
+// If the other schema is for a request, the members that only that schema has become write-only members.
 func (b *builder) withProtectionsOf(own, other definition.Property, isRequest bool) definition.Property {
 	own.Add(definition.Protection{Level: other.Level, WriteOnly: other.WriteOnly, CreateOnly: other.CreateOnly})
 	if isRequest && other.ReadOnly { // package constraint refuses it in that request, and a PATCH must not erase it
@@ -134,7 +134,7 @@ func (b *builder) withProtectionsOf(own, other definition.Property, isRequest bo
 	return own
 }
 
-// protectOtherKind is for two schemas that disagree about what a value is, so that their members cannot be matched.
+// protectOtherKind handles two schemas that disagree about a value's kind, so that their members cannot be matched.
 func (b *builder) protectOtherKind(own *definition.Property, other *definition.Shape) {
 	inside := strictestInside(other)
 	switch {
@@ -150,9 +150,9 @@ func (b *builder) protectOtherKind(own *definition.Property, other *definition.S
 
 func (b *builder) combine(pair shapePair) *definition.Shape {
 	combined := new(*pair.own)
-	b.combined[pair] = combined // before its members, which may contain it
+	b.combined[pair] = combined // cached first, because its members may refer back to it
 	b.budget -= 1 + len(combined.Properties)
-	if b.budget < 0 { // the start fails
+	if b.budget < 0 { // Build will return an error
 		return combined
 	}
 	combined.Properties = slices.Clone(combined.Properties)

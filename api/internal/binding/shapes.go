@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// shape is what a path is, as its structure shows.
+// shape is the kind of a path, as inferred from its structure.
 type shape uint8
 
 const (
@@ -20,9 +20,9 @@ const (
 	element          // /kites/{id}
 	singleton        // /kites/{id}/rigging
 	action           // /kites/{id}/launch
-	maker            // /kites/{id}/fly, which makes a record elsewhere
+	factory          // /kites/{id}/fly, which creates a record elsewhere
 	download         // /photos/{id}/content
-	search           // one that is built in
+	search           // a search that is built in
 	composite
 )
 
@@ -34,8 +34,8 @@ type cause struct {
 
 func (r *route) namesRecord() bool { return r.shape == element || r.shape == singleton }
 
-// canOwn is false where a built-in rule finds the record. So what stands below a claim's policy is the
-// claim's, as on a tenant, and is not shared with the policy's other claims.
+// canOwn reports whether a route's record can be a parent. It is false if a built-in rule finds the record. So the records
+// under a claim's policy belong to the claim, as on a tenant, and are not shared with the policy's other claims.
 func (r *route) canOwn() bool { return r.namesRecord() && (r.builtIn == nil || r.builtIn.Find == nil) }
 
 // writesOnServiceRequest reports whether an operation changes a service request, acts on one, or creates a record under one.
@@ -68,7 +68,7 @@ func hasType(operation *definition.Operation) bool {
 
 // classify gives a route its shape, its owner and its type.
 func (b *builder) classify(r *route) {
-	owner, isWhole := b.ownerOf(r)
+	owner, allIDsKnown := b.ownerOf(r)
 	r.owner = owner
 	switch {
 	case r.builtIn != nil && r.builtIn.Has(resource.Composite):
@@ -76,8 +76,8 @@ func (b *builder) classify(r *route) {
 	case r.why.text != "":
 	case !hasType(r.main()):
 		r.why = cause{"its definition names no resource type", true}
-	case !isWhole:
-		r.why = cause{text: "no path says what an id in its path is of"}
+	case !allIDsKnown:
+		r.why = cause{text: "its path contains an id whose resource type no other path defines"}
 	default:
 		r.shape, r.why = b.shapeOf(r)
 	}
@@ -92,13 +92,13 @@ func (b *builder) shapeOf(r *route) (shape, cause) {
 	switch {
 	case strings.HasSuffix(r.pattern, "/*"):
 		if main.Lists || main.Method == http.MethodPost {
-			return unknown, cause{text: "its path ends in an id, and it is no element"}
+			return unknown, cause{text: "its path ends in an id, but it does not operate on a single record"}
 		}
 		return element, cause{}
 	case main.Method == http.MethodPost:
 		return b.shapeOfPost(r, main)
-	case main.Answer == nil:
-		return unknown, cause{"its answer has no data.attributes", main.Method == http.MethodGet}
+	case main.Response == nil:
+		return unknown, cause{"its response has no data.attributes", main.Method == http.MethodGet}
 	case main.Lists:
 		return b.shapeOfList(r)
 	case isDownload(r):
@@ -106,7 +106,7 @@ func (b *builder) shapeOf(r *route) (shape, cause) {
 	}
 	isFoundByARule := r.builtIn != nil && r.builtIn.Find != nil
 	if base := b.baseOf(r, main.Type); base != nil && !base.Declared.Typed.IsPlain() && !isFoundByARule {
-		return unknown, cause{text: "only a business rule could say which " + base.Name + " it is"}
+		return unknown, cause{text: "only a business rule could decide which " + base.Name + " it refers to"}
 	}
 	return singleton, cause{}
 }
@@ -114,7 +114,7 @@ func (b *builder) shapeOf(r *route) (shape, cause) {
 func (b *builder) shapeOfList(r *route) (shape, cause) {
 	base := b.baseOf(r, r.main().Type)
 	if base != nil && resource.IsRoot(base.Kind.Table) && r.owner != nil && r.builtIn == nil {
-		return unknown, cause{"only a business rule could say which records of " + base.Name + " it has", true}
+		return unknown, cause{"only a business rule could decide which " + base.Name + " records it lists", true}
 	}
 	return collection, cause{}
 }
@@ -123,19 +123,19 @@ func isDownload(r *route) bool {
 	if r.owner == nil || r.owner.pattern != path.Dir(r.pattern) || len(r.operations) > 1 {
 		return false
 	}
-	contents := r.main().Answer.Property("contents")
+	contents := r.main().Response.Property("contents")
 	return contents != nil && contents.Shape.Kind == definition.Bytes || r.builtIn != nil && r.builtIn.Has(resource.Content)
 }
 
-// shapeOfPost is for a path that has no GET.
+// shapeOfPost classifies a path that has no GET.
 func (b *builder) shapeOfPost(r *route, post *definition.Operation) (shape, cause) {
 	switch {
-	case r.builtIn != nil && r.builtIn.Has(resource.Search) && post.Lists && post.Answer != nil:
+	case r.builtIn != nil && r.builtIn.Has(resource.Search) && post.Lists && post.Response != nil:
 		return search, cause{}
 	case post.Lists:
-		return unknown, cause{"it is a search, or answers with a list that only a business rule could make", true}
-	case post.Answer == nil && post.Status != http.StatusNoContent:
-		return unknown, cause{text: "its answer has no data.attributes"}
+		return unknown, cause{"it is a search, or returns a list that only a business rule could produce", true}
+	case post.Response == nil && post.Status != http.StatusNoContent:
+		return unknown, cause{text: "its response has no data.attributes"}
 	case r.builtIn != nil && r.builtIn.Has(resource.Action):
 		return action, cause{}
 	case r.builtIn != nil && r.builtIn.Has(resource.Create), b.routes[r.pattern+"/*"] != nil:
@@ -143,37 +143,37 @@ func (b *builder) shapeOfPost(r *route, post *definition.Operation) (shape, caus
 	}
 
 	isOwnersType := r.owner != nil && r.owner.of.table == b.tableOf(r, post.Type)
-	isElsewhere := !isOwnersType && (post.IsChildType || b.housed[post.Type])
-	switch creates := post.Answer != nil && (post.Status == http.StatusCreated || isElsewhere); {
-	case creates && post.Body == post.Answer && !isOwnersType:
+	isElsewhere := !isOwnersType && (post.IsChildType || b.hasReadPath[post.Type])
+	switch creates := post.Response != nil && (post.Status == http.StatusCreated || isElsewhere); {
+	case creates && post.Body == post.Response && !isOwnersType:
 		return collection, cause{}
 	case creates:
-		return maker, cause{}
+		return factory, cause{}
 	case r.owner != nil && (isOwnersType || r.owner.pattern == path.Dir(r.pattern)):
 		return action, cause{}
 	}
-	return unknown, cause{text: "it is an action on no record"}
+	return unknown, cause{text: "it is an action, but its path does not identify a record to act on"}
 }
 
-// ownerOf returns the nearest record above a route. isWhole is false if some id in between is of no known type.
-func (b *builder) ownerOf(r *route) (owner *route, isWhole bool) {
-	isWhole = true
+// ownerOf returns the route of the nearest parent record. allIDsKnown is false if an id between the two has no known type.
+func (b *builder) ownerOf(r *route) (owner *route, allIDsKnown bool) {
+	allIDsKnown = true
 	for above := path.Dir(r.pattern); len(above) > len(r.api.BasePath); above = path.Dir(above) {
 		if known := b.routes[above]; known != nil && known.canOwn() {
-			return known, isWhole
+			return known, allIDsKnown
 		}
 		if !strings.HasSuffix(above, "/*") {
 			continue
 		}
 		if implied := b.impliedElement(r.api, above); implied != nil {
-			return implied, isWhole
+			return implied, allIDsKnown
 		}
-		isWhole = false
+		allIDsKnown = false
 	}
-	return nil, isWhole
+	return nil, allIDsKnown
 }
 
-// impliedElement stands for a record that paths go through, and that has no path of its own in this API.
+// impliedElement returns a route for a record that appears in longer paths, but has no path of its own in this API.
 func (b *builder) impliedElement(api *definition.API, pattern string) *route {
 	implied := &route{api: api, pattern: pattern, shape: element}
 	if list := b.routes[path.Dir(pattern)]; list != nil && list.shape == collection {
@@ -189,7 +189,7 @@ func (b *builder) impliedElement(api *definition.API, pattern string) *route {
 	for _, builtInAPI := range []string{builtin.ClaimAPI, builtin.AccountAPI, builtin.PolicyAPI, builtin.CommonAPI} {
 		if builtIn := b.builtIn[builtInAPI+short]; builtIn != nil && builtIn.Find == nil && len(builtIn.Parents) == 0 {
 			implied.builtIn = builtIn
-			implied.of = standIn(builtIn.Resource)
+			implied.of = builtInVariant(builtIn.Resource)
 			return implied
 		}
 	}

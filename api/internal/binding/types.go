@@ -11,11 +11,12 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// variant is a type as one schema has it. Each becomes a resource. Those of one name share a table, and so their records.
+// variant is a type as one schema describes it. Each variant becomes a resource. Variants with the same name share a table, and
+// therefore share their records.
 type variant struct {
 	variantKey
 	first *route
-	// requests are the bodies that create or change its records, where those have another schema than the answer.
+	// creates and updates are the request bodies that create or change the records, if their schemas differ from the response's.
 	creates  []*definition.Shape
 	updates  []*definition.Shape
 	uploads  bool
@@ -24,13 +25,13 @@ type variant struct {
 
 type variantKey struct {
 	name   string
-	schema *definition.Shape // nil if no operation answers with the type
+	schema *definition.Shape // nil if no operation returns the type
 	table  string
 	base   *resource.Resource
 	use    use
 }
 
-// siblingKey is equal for the variants that show the same values in one API, such as a list's and an element's.
+// siblingKey is the same for variants that show the same values in one API, such as a list's variant and an element's variant.
 type siblingKey struct {
 	api         *definition.API
 	name, table string
@@ -43,16 +44,16 @@ type use uint8
 
 const (
 	forRecords  use = iota
-	forAnswer       // an action's answer, of its record's type in another schema
+	forResponse     // an action's response, which has its record's type but another schema
 	forDownload     // its owner's file
-	forNothing      // an answer that only a business rule could fill
+	forNothing      // a response that only a business rule could fill in
 )
 
-func standIn(builtIn *resource.Resource) *variant {
+func builtInVariant(builtIn *resource.Resource) *variant {
 	return &variant{variantKey: variantKey{name: builtIn.Name, table: builtIn.Kind.Table, base: builtIn}, resource: builtIn}
 }
 
-// noteTypes finds the built-in resource behind each name: that of the same name, or else that at the same path.
+// noteTypes finds the built-in resource for each type name: the resource with the same name, or else the resource at the same path.
 func (b *builder) noteTypes(routes []*route) {
 	for _, builtIn := range b.catalogue.Resources {
 		if builtIn.Kind.Table != "" {
@@ -65,7 +66,7 @@ func (b *builder) noteTypes(routes []*route) {
 			b.bases[main.Type] = base
 		}
 		if main.Method == http.MethodGet && (main.Lists || strings.HasSuffix(r.pattern, "/*")) {
-			b.housed[main.Type] = true
+			b.hasReadPath[main.Type] = true
 		}
 	}
 }
@@ -91,22 +92,22 @@ func (b *builder) tableOf(r *route, typeName string) string {
 	return typeName
 }
 
-// giveType also makes a variant for each type that is not served, so that a role can name its fields.
+// giveType sets a route's variant. It also creates a variant for each type that is not served, so that a role can name its fields.
 func (b *builder) giveType(r *route) {
 	main := r.main()
 	for _, operation := range r.operations {
 		if hasType(operation) && (operation.Type != main.Type || r.shape == unknown) {
-			b.variantFor(r, variantKey{name: operation.Type, schema: operation.Answer, table: operation.Type, use: forNothing})
+			b.variantFor(r, variantKey{name: operation.Type, schema: operation.Response, table: operation.Type, use: forNothing})
 		}
 	}
-	key := variantKey{name: main.Type, schema: main.Answer, table: b.tableOf(r, main.Type), base: b.baseOf(r, main.Type)}
+	key := variantKey{name: main.Type, schema: main.Response, table: b.tableOf(r, main.Type), base: b.baseOf(r, main.Type)}
 	switch r.shape {
 	case unknown, composite:
 		return
 	case action, download:
 		key = r.keyOnOwner(key)
 	}
-	if r.shape == action && main.Answer == nil {
+	if r.shape == action && main.Response == nil {
 		r.of = r.owner.of
 		return
 	}
@@ -117,7 +118,7 @@ func (b *builder) giveType(r *route) {
 	for _, operation := range r.operations {
 		r.of.uploads = r.of.uploads || operation.IsUpload
 		switch {
-		case operation.Body == nil || operation.Body == main.Answer || operation.Type != main.Type:
+		case operation.Body == nil || operation.Body == main.Response || operation.Type != main.Type:
 		case operation.Method == http.MethodPost && !slices.Contains(r.of.creates, operation.Body):
 			r.of.creates = append(r.of.creates, operation.Body)
 		case operation.Method == http.MethodPatch && !slices.Contains(r.of.updates, operation.Body):
@@ -126,8 +127,8 @@ func (b *builder) giveType(r *route) {
 	}
 }
 
-// keyOnOwner puts the type of an action or a download on its owner's record. The answer shows that record's
-// attributes only under its own type, or a role could read them by another type's grant.
+// keyOnOwner makes the type of an action or a download read its owner's record. The response shows that record's attributes
+// only if it has the record's own type. Otherwise a role could read them through a grant on another type.
 func (r *route) keyOnOwner(key variantKey) variantKey {
 	owner := r.owner.of
 	switch {
@@ -136,7 +137,7 @@ func (r *route) keyOnOwner(key variantKey) variantKey {
 	case key.table != owner.table:
 		key.use = forNothing
 	case key.schema != owner.schema && r.owner.api == r.api && owner.schema != nil:
-		key.use = forAnswer
+		key.use = forResponse
 	}
 	key.table = owner.table
 	key.base = owner.base
@@ -185,8 +186,8 @@ func (b *builder) addResources(routes []*route) error {
 
 func (b *builder) isUnmarked(api *definition.API) bool { return !api.SaysLevels && !b.AssumePublic }
 
-// anchorsByTable returns the references that may give a record its root, for each table whose records can be
-// without a parent in their path. A type that some path puts under a claim belongs to claims alone.
+// anchorsByTable returns the references that can link a record to its root, for each table whose records may have no parent in
+// their path. If any path puts a type under a claim, the type can belong only to claims.
 func anchorsByTable(routes []*route) map[string][]resource.Anchor {
 	hasOwner := map[string]bool{}
 	isUnderClaim := map[string]bool{}
@@ -194,7 +195,7 @@ func anchorsByTable(routes []*route) map[string][]resource.Anchor {
 	for _, r := range routes {
 		holdsRecords := r.shape == collection || r.namesRecord()
 		switch {
-		case r.shape == maker, r.shape == collection && r.owner == nil && r.operation(http.MethodPost) != nil:
+		case r.shape == factory, r.shape == collection && r.owner == nil && r.operation(http.MethodPost) != nil:
 			isMadeWithoutOwner[r.of.table] = true
 		case holdsRecords && r.owner != nil:
 			hasOwner[r.of.table] = true
@@ -227,7 +228,7 @@ func (v *variant) present(anchors []resource.Anchor) []resource.Anchor {
 	})
 }
 
-// setAudiences is resource access for the loaded types, of which a definition says nothing.
+// setAudiences sets the resource access rules for the loaded types, because a definition does not describe resource access.
 func (b *builder) setAudiences() {
 	for _, v := range b.variants {
 		kind := &v.resource.Kind

@@ -10,19 +10,19 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/resource"
 )
 
-// maxListNesting limits lists and maps inside each other, which a schema can nest without end. Deeper values are plain JSON.
+// maxListNesting limits how deeply lists and maps are nested, because a schema can nest them endlessly. Deeper values are plain JSON.
 const maxListNesting = 8
 
-// taxID is the name of the strings that are masked, in every type.
+// taxID is the name of the string properties that are masked, in every type.
 const taxID = "taxId"
 
-// types makes the field.Type for each shape of value.
+// types creates the field.Type for each shape of value.
 type types struct {
 	catalogue *resource.Catalogue
 	typelists map[string]*field.Typelist
 	tables    map[*definition.Shape]*field.Table
 	unions    map[unionKey]*field.Union
-	// unfilled has the tables that have no fields yet. Putting that off is what lets objects contain themselves.
+	// unfilled has the tables that have no fields yet. Filling them later allows an object to contain itself.
 	unfilled []*definition.Shape
 	// protectedWhole describes each property that got the strictest protection of the values inside it.
 	protectedWhole []string
@@ -41,7 +41,7 @@ func (t *types) field(p definition.Property) *field.Field {
 	return f
 }
 
-// unnamed returns a field with the type of a value. holder is the named property that holds it, or is it.
+// unnamed returns a field with the type of a value. holder is the named property that contains the value, or the value itself.
 func (t *types) unnamed(value, holder definition.Property, depth int) *field.Field {
 	holder.Typelist = cmp.Or(holder.Typelist, value.Typelist)
 	holder.Target = cmp.Or(holder.Target, value.Target)
@@ -122,7 +122,7 @@ func (t *types) union(shape *definition.Shape, holder definition.Property) *fiel
 		return union
 	}
 	union := &field.Union{}
-	t.unions[key] = union // before its alternatives, which may contain it
+	t.unions[key] = union // cached first, because its alternatives may refer back to it
 	for _, alternative := range shape.Alternatives {
 		own := definition.Property{Name: holder.Name, Typelist: cmp.Or(alternative.Typelist, holder.Typelist)}
 		own.Target = cmp.Or(alternative.Target, holder.Target)
@@ -140,7 +140,7 @@ func (t *types) nested(shape *definition.Shape) field.Nested {
 }
 
 func (t *types) fillTables() {
-	for i := 0; i < len(t.unfilled); i++ { // filling one may add others
+	for i := 0; i < len(t.unfilled); i++ { // filling a table may append more tables
 		shape := t.unfilled[i]
 		var fields []*field.Field
 		for _, p := range shape.Properties {

@@ -1,7 +1,7 @@
 // Package definition reads the API definitions that a tenant serves, in Swagger 2 or OpenAPI 3 format, into one
 // common form. It validates only what it uses, and never fetches anything.
 //
-// Every schema is normalized in three steps, which have no special case for any way of writing it:
+// Every schema is normalized in the same three steps, however it is written:
 //
 //	keywords.go   reads what one schema object says by itself.
 //	expand.go     resolves $ref, allOf, oneOf and anyOf into a list of alternatives.
@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// API is one file. It does not change once it is read.
+// API is one definition file. It does not change once it is read.
 type API struct {
 	File string
 	// BasePath is what follows /rest, such as /claim/v1.
@@ -20,7 +20,7 @@ type API struct {
 	Title       string
 	Description string
 	IsSwagger   bool
-	// SaysLevels is false for an OpenAPI 3 file with no security level in it: a tenant leaves them out of that form.
+	// SaysLevels is false for an OpenAPI 3 file that contains no security level. A tenant leaves the levels out of that format.
 	SaysLevels bool
 	Paths      []Path
 	// Approximated describes each place whose schema could not be read exactly, and that got a stricter protection instead.
@@ -47,20 +47,21 @@ type Path struct {
 // Operation is one method of a Path.
 type Operation struct {
 	Method string
-	// Type is its name in roles, or "". IsChildType is set if that came from childResourceType.
+	// Type is the resource type's name in roles, or "". IsChildType is set if the name came from childResourceType.
 	Type        string
 	IsChildType bool
-	// Status is that of success, or 0. Answer is then its data.attributes, or nil; and Lists says that data is a list.
-	Status int
-	Answer *Shape
-	Lists  bool
+	// Status is the success status, or 0. Response is the data.attributes of that response, or nil. Lists is set if data is a list.
+	Status   int
+	Response *Shape
+	Lists    bool
 	// Body is the request's data.attributes, or nil.
 	Body      *Shape
 	NeedsBody bool
-	// IsUpload is set for a body of the parts metadata and content, and HasOddBody for any that is no envelope.
-	IsUpload   bool
-	HasOddBody bool
-	Parameters []Parameter
+	// IsUpload is set for a multipart body with the parts metadata and content. HasUnknownBody is set for any other body that
+	// is not a data.attributes envelope.
+	IsUpload       bool
+	HasUnknownBody bool
+	Parameters     []Parameter
 }
 
 // Parameter is a query parameter. Its Property has a Name, a Shape, Required and Limits.

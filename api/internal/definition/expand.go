@@ -7,20 +7,20 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// maxAlternatives limits how many alternatives an allOf of several oneOfs is multiplied out to.
+// maxAlternatives limits how many alternatives an allOf of several oneOfs expands to.
 const maxAlternatives = 256
 
-// allOf is schema objects that all apply to a value, outermost first. The empty one allows anything.
+// allOf is a list of schema objects that all apply to a value, outermost first. An empty allOf allows anything.
 type allOf []*keywords
 
 // anyOf is a schema with every $ref, allOf and oneOf resolved: a value matches at least one of its alternatives.
-// The nil anyOf stands for a schema that is missing.
+// A nil anyOf represents a missing schema.
 type anyOf []allOf
 
 // expansion is a $ref whose target is being expanded.
 type expansion struct {
 	target *parsetree.Node
-	// choicesBefore is how many oneOfs had been entered when it began.
+	// choicesBefore is the number of oneOfs that had been entered when the expansion began.
 	choicesBefore int
 }
 
@@ -68,13 +68,13 @@ func (r *reader) expandRef(ref *parsetree.Node) anyOf {
 	return r.expandTarget(target)
 }
 
-// targetOf returns what a schema's $ref names, or nil.
+// targetOf returns the node that a schema's $ref points to, or nil.
 func (r *reader) targetOf(schema *parsetree.Node) *parsetree.Node {
 	target, _ := r.resolve(schema.Member("$ref"))
 	return target
 }
 
-// expandTarget is expand for a schema that others refer to. It remembers the result, and detects cycles.
+// expandTarget is like expand, for a schema that others refer to. It caches the result and detects cycles.
 func (r *reader) expandTarget(target *parsetree.Node) anyOf {
 	if schema, isKnown := r.expanded[target]; isKnown {
 		return schema
@@ -102,7 +102,7 @@ func (r *reader) expandTarget(target *parsetree.Node) anyOf {
 	switch {
 	case r.cyclesCut == cyclesBefore:
 		r.expanded[target] = schema
-	case len(r.expanding) == 0: // where a cycle was cut, the result depends on where the expansion began
+	case len(r.expanding) == 0: // if a cycle was cut, the result depends on where the expansion began
 		r.expandedAlone[target] = schema
 	}
 	return schema
@@ -202,7 +202,7 @@ func (r *reader) withoutDuplicates(schema anyOf) anyOf {
 	return distinct
 }
 
-// keyOf returns a text that is equal for equal sets of schema objects.
+// keyOf returns a map key that is the same for equal sets of schema objects.
 func (r *reader) keyOf(alternative allOf) string {
 	r.spend(r.file.Root, 1+len(alternative)/4)
 	numbers := make([]int, len(alternative))

@@ -17,13 +17,13 @@ import (
 
 const (
 	maxFileSize = 32 << 20
-	// maxNesting leaves room for conditional rules, which are not read, and nest deeply.
+	// maxNesting allows for conditional rules, which are not read but are deeply nested.
 	maxNesting = 256
 
-	howToSave = "save what the tenant serves at /rest/<api>/v1/swagger.json"
+	howToSave = "save the file that the tenant serves at /rest/<api>/v1/swagger.json"
 )
 
-// Read reads one definition; name is the file's in messages.
+// Read reads one definition. name is the file name to use in messages.
 func Read(name string, source io.Reader) (*API, error) {
 	text, err := textOf(source)
 	if err != nil {
@@ -42,17 +42,17 @@ func Read(name string, source io.Reader) (*API, error) {
 	return api, nil
 }
 
-// preformatted is where a browser shows JSON. "Save page" then writes the whole page.
+// preformatted matches the element in which a browser shows JSON. "Save page" writes the whole HTML page around it.
 var preformatted = regexp.MustCompile(`(?i)<pre\b[^>]*>\s*\{`)
 
 func textOf(source io.Reader) ([]byte, error) {
 	buffered := bufio.NewReader(source)
-	start, _ := buffered.Peek(len("HTTP/")) // a read error comes again below
+	start, _ := buffered.Peek(len("HTTP/")) // a read error is reported by the next read
 	switch {
 	case bytes.HasPrefix(start, []byte("\x1f\x8b")), bytes.HasPrefix(start, []byte("PK\x03\x04")):
-		return nil, errors.New("this file is compressed, and no API definition; unpack it")
+		return nil, errors.New("this file is compressed, so it cannot be read as an API definition; unpack it")
 	case bytes.HasPrefix(start, []byte("HTTP/")):
-		return nil, errors.New("this file starts with HTTP headers, and is no API definition; save the body alone")
+		return nil, errors.New("this file starts with HTTP headers, so it cannot be read as an API definition; save only the response body")
 	}
 	text, err := userfile.ReadText(buffered, maxFileSize)
 	if err != nil || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {
@@ -60,7 +60,7 @@ func textOf(source io.Reader) ([]byte, error) {
 	}
 	found := preformatted.FindIndex(text)
 	if found == nil {
-		return nil, errors.New("this is a web page, such as a login page, and no API definition; sign in, and " + howToSave)
+		return nil, errors.New("this is a web page, such as a login page, and not an API definition; sign in, and " + howToSave)
 	}
 	escaped, _, _ := bytes.Cut(text[found[1]-1:], []byte("<"))
 	return []byte(html.UnescapeString(string(escaped))), nil
@@ -72,10 +72,10 @@ func (r *reader) api() *API {
 	version := r.text(root, "swagger") + r.text(root, "openapi")
 	switch {
 	case version == "":
-		r.fail(root, "this is no API definition, since it has neither the key swagger nor openapi%s; %s", r.guessAtContent(), howToSave)
+		r.fail(root, "this is not an API definition, because it has no swagger or openapi key%s; %s", r.guessAtContent(), howToSave)
 		return nil
 	case api.IsSwagger && !strings.HasPrefix(version, "2"), !api.IsSwagger && !strings.HasPrefix(version, "3"):
-		r.fail(root, "the version %s is not read; Swagger 2 and OpenAPI 3 are", safetext.Quote(version))
+		r.fail(root, "the version %s is not supported; use Swagger 2 or OpenAPI 3", safetext.Quote(version))
 		return nil
 	}
 	api.BasePath = r.basePath(api.IsSwagger)
@@ -90,11 +90,11 @@ func (r *reader) api() *API {
 	return api
 }
 
-// guessAtContent recognizes the most common mistake: saving the refusal that came in place of the definition.
+// guessAtContent recognizes the most common mistake: saving the error response that came instead of the definition.
 func (r *reader) guessAtContent() string {
 	root := r.file.Root
 	if message := cmp.Or(r.text(root, "userMessage"), r.text(root, "errorCode"), r.text(root, "error")); message != "" {
-		return " (it is an error answer, which says " + safetext.Quote(message) + ")"
+		return " (it is an error response that says " + safetext.Quote(message) + ")"
 	}
 	return ""
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// ReadFolder reads every file in a folder and below it; name is the folder's in messages. It returns the APIs
-// in the order of their base paths, and the files that it skipped.
+// ReadFolder reads every file in a folder and its subfolders. name is the folder name to use in messages. It returns the APIs
+// sorted by base path, and a warning for each skipped Markdown file.
 func ReadFolder(files fs.FS, name string) (apis []*API, warnings []string, err error) {
 	f := folder{files: files, name: name, byForm: map[form]*API{}}
 	if err := f.walk(".", nil); err != nil {
@@ -28,7 +28,7 @@ func ReadFolder(files fs.FS, name string) (apis []*API, warnings []string, err e
 		}
 	}
 	if len(chosen) == 0 {
-		return nil, nil, userfile.Place{File: name}.Errorf("this folder has no definition; %s", howToSave)
+		return nil, nil, userfile.Place{File: name}.Errorf("this folder has no API definition; %s", howToSave)
 	}
 	for _, basePath := range slices.Sorted(maps.Keys(chosen)) {
 		apis = append(apis, chosen[basePath])
@@ -60,7 +60,7 @@ func (f *folder) walk(name string, parents []fs.FileInfo) error {
 	if slices.ContainsFunc(parents, isSame) {
 		return userfile.Place{File: shown}.Errorf("this symbolic link leads back to a folder that contains it, in a loop; remove the link")
 	}
-	if slices.ContainsFunc(f.walked, isSame) { // a second link to one folder
+	if slices.ContainsFunc(f.walked, isSame) { // a second link to the same folder
 		return nil
 	}
 	f.walked = append(f.walked, info)
@@ -69,7 +69,7 @@ func (f *folder) walk(name string, parents []fs.FileInfo) error {
 		return userfile.Unreadable(shown, err).Err()
 	}
 	for _, entry := range entries {
-		if isLitter(entry.Name()) {
+		if isJunkFile(entry.Name()) {
 			continue
 		}
 		if err := f.visit(path.Join(name, entry.Name()), append(parents, info)); err != nil {
@@ -81,10 +81,10 @@ func (f *folder) walk(name string, parents []fs.FileInfo) error {
 
 func (f *folder) visit(name string, parents []fs.FileInfo) error {
 	shown := filepath.Join(f.name, name)
-	info, err := fs.Stat(f.files, name) // reading the file reports an error
+	info, err := fs.Stat(f.files, name) // an error is reported later, when the file is read
 	isFolder := err == nil && info.IsDir()
 	switch {
-	case isFolder && strings.HasSuffix(name, "_files"): // a browser saves that beside a page
+	case isFolder && strings.HasSuffix(name, "_files"): // a browser creates this folder next to a saved page
 		return nil
 	case isFolder:
 		return f.walk(name, parents)
@@ -98,7 +98,8 @@ func (f *folder) visit(name string, parents []fs.FileInfo) error {
 	}
 	key := form{api.BasePath, api.IsSwagger}
 	if earlier := f.byForm[key]; earlier != nil {
-		return userfile.Place{File: shown}.Errorf("the API %s is also in %s; keep one", safetext.Quote(api.BasePath), safetext.Plain(earlier.File))
+		return userfile.Place{File: shown}.Errorf("the API %s is also in %s; keep only one of the two files",
+			safetext.Quote(api.BasePath), safetext.Plain(earlier.File))
 	}
 	f.byForm[key] = api
 	return nil
@@ -116,8 +117,8 @@ func (f *folder) read(name, shown string) (*API, error) {
 	return Read(shown, source)
 }
 
-// isLitter tells what editors and file managers leave in a folder.
-func isLitter(name string) bool {
+// isJunkFile reports whether a name is one that editors and file managers leave in a folder.
+func isJunkFile(name string) bool {
 	isHidden := strings.ContainsAny(name[:1], ".#~")
 	isBackup := strings.HasSuffix(name, "~") || strings.HasSuffix(name, "Zone.Identifier")
 	return isHidden || isBackup || slices.Contains([]string{"thumbs.db", "desktop.ini", "__macosx"}, strings.ToLower(name))

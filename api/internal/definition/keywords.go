@@ -44,10 +44,10 @@ type keywords struct {
 	choices       [][]*parsetree.Node
 	conditional   []*parsetree.Node
 	discriminator *parsetree.Node
-	// subtypeNames is set instead of all the above, to say which values of a discriminator choose an alternative.
+	// subtypeNames is set instead of all the fields above. It lists the discriminator values that choose an alternative.
 	subtypeNames []string
 
-	// isTolerated is set if the schema was reached where errors are only warnings.
+	// isTolerated is set if the schema was read in a context where errors are only warnings.
 	isTolerated bool
 	// approximated names a keyword whose schemas are applied to more values than JSON Schema applies them to.
 	approximated string
@@ -140,7 +140,7 @@ func (r *reader) readSubschemas(k *keywords, keyword *parsetree.Node) {
 		k.conditional = append(k.conditional, r.approximate(k, keyword, true)...)
 	case "$dynamicRef", "$recursiveRef":
 		k.Level = unknownLevel
-		r.noteApproximated(keyword, keyword.Key+" is not followed, so only the field's name or \"*\" grants the value")
+		r.noteApproximated(keyword, keyword.Key+" is not followed, so a role can grant the value only by the field's name or by \"*\"")
 	}
 }
 
@@ -225,7 +225,7 @@ func (k *keywords) hasMembers() bool {
 	return len(k.properties)+len(k.otherProperties)+len(k.patternProperties) > 0
 }
 
-// saysNothing is true of a schema that only refers to another, or only has a description.
+// saysNothing reports whether a schema only refers to another schema, or only has a description.
 func (k *keywords) saysNothing() bool {
 	return k.types == 0 && k.format == "" && k.Protection == Protection{} && !k.allowsNull &&
 		len(k.extensions)+len(k.limits)+len(k.items) == 0 && k.node.Member("const") == nil && !k.describesObject() && !k.combinesSeveral()

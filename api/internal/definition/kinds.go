@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// typeSet is a set of JSON Schema's types. The empty set means that a schema names none.
+// typeSet is a set of JSON Schema's types. The empty set means that a schema specifies no type.
 type typeSet uint8
 
 const (
@@ -38,13 +38,13 @@ func typeNamed(name string) typeSet {
 	return 0
 }
 
-// types returns those that every schema object allows. If they contradict each other, the first one counts.
-// Where none names a type, properties imply an object and items an array.
+// types returns the types that every schema object allows. If the objects contradict each other, the first one wins. If none
+// specifies a type, properties implies an object and items implies an array.
 func (a allOf) types() typeSet {
 	var named, besideRef, implied typeSet
 	for _, k := range a {
 		switch {
-		case k.ref != nil || len(k.allOf) > 0: // Guidewire's Swagger files have type: object beside any $ref
+		case k.ref != nil || len(k.allOf) > 0: // Guidewire's Swagger files have type: object next to every $ref
 			besideRef = cmp.Or(k.types, besideRef)
 		case named == 0:
 			named = k.types
@@ -64,7 +64,7 @@ func (a allOf) types() typeSet {
 	return cmp.Or(named, besideRef, implied)
 }
 
-// kinds returns a Kind for each type that an alternative allows, null aside. Every sort of object is an Object here.
+// kinds returns a Kind for each type that an alternative allows, except null. Every kind of object is returned as Object.
 func (a allOf) kinds() []Kind {
 	types := a.types()
 	if types == 0 {
@@ -115,7 +115,7 @@ func (k Kind) IsString() bool { return k >= Text && k <= Bytes }
 // IsObject reports whether values of the kind are JSON objects.
 func (k Kind) IsObject() bool { return k >= Typekey && k <= Map }
 
-// kindOfObject goes by the properties, because a schema's name may have any prefix, and so may an unrelated schema's.
+// kindOfObject classifies an object by its properties. Schema names are not reliable, because any schema's name may have any prefix.
 func kindOfObject(shape *Shape, schema anyOf) Kind {
 	if len(shape.Properties) == 0 {
 		if shape.Item != nil && (shape.Item.Shape.Kind != Anything || shape.Item.Protection != Protection{}) {

@@ -11,7 +11,7 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Limits is the validation keywords of a value. A value is within them if it is within every Limit of one alternative.
+// Limits has the validation keywords of a value. A value is valid if it satisfies every Limit of at least one alternative.
 type Limits struct{ Alternatives [][]Limit }
 
 // Limit is one validation keyword, such as maxLength.
@@ -20,7 +20,7 @@ type Limit struct {
 	// Number is a length, a count or a bound. Count is the same as a float, which is faster to compare with a length.
 	Number decimal.Decimal
 	Count  float64
-	// Values are those of an enum: the text of each scalar, and the JSON of anything else.
+	// Values are the values of an enum: the text of each scalar, and the JSON of anything else.
 	Values  []string
 	Pattern *Pattern
 }
@@ -46,7 +46,7 @@ func (r *reader) pattern(text string) *Pattern {
 		return pattern
 	}
 	text = strings.Clone(text)
-	if _, err := syntax.Parse(text, syntax.Perl); err == nil { // which is all that regexp.Compile can fail on
+	if _, err := syntax.Parse(text, syntax.Perl); err == nil { // regexp.Compile can fail only if parsing fails
 		pattern = &Pattern{Text: text, compiled: sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })}
 	}
 	r.patterns[text] = pattern
@@ -96,7 +96,7 @@ func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsab
 		return limit, limit.Pattern != nil
 	case "exclusiveMinimum", "exclusiveMaximum":
 		bound := keyword
-		if isTrue(keyword) { // before OpenAPI 3.1, it only modifies minimum or maximum
+		if isTrue(keyword) { // before OpenAPI 3.1, this keyword only modifies minimum or maximum
 			bound = cmp.Or(schema.Member(strings.ToLower(strings.TrimPrefix(keyword.Key, "exclusive"))), keyword)
 		}
 		limit.Number, isUsable = ParseNumber(bound.Text)
@@ -111,7 +111,7 @@ func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsab
 	return limit, isUsable
 }
 
-// EnumText returns the text by which a value is compared with those of an enum.
+// EnumText returns the text that is used to compare a value with the values of an enum.
 func EnumText(value *parsetree.Node) string {
 	if number, isNumber := ParseNumber(value.Text); isNumber && value.Kind == parsetree.Number {
 		return number.String()

@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// unfilled is a Shape whose contents have yet to be read. Putting that off is what lets shapes form cycles.
+// unfilled is a Shape whose contents have not been read yet. Reading them later allows shapes to form cycles.
 type unfilled struct {
 	shape  *Shape
 	schema anyOf
@@ -19,7 +19,7 @@ type unfilled struct {
 	isTolerant bool
 }
 
-// normalize merges the alternatives of a schema. Every schema object that can apply to the value protects it.
+// normalize merges the alternatives of a schema. The value gets the protections of every schema object that can apply to it.
 func (r *reader) normalize(name string, schema anyOf) Property {
 	p := Property{Name: name, Shape: r.scalar(Anything)}
 	if schema == nil {
@@ -157,7 +157,7 @@ func (r *reader) recordShape(schema anyOf) *Shape {
 	return r.sharedShape(unfilled{schema: r.keeping(schema, matters), isRecord: true}, Object)
 }
 
-// sharedShape returns the same Shape for the same schema objects. So a schema that contains itself becomes a cycle.
+// sharedShape returns the same Shape for the same schema objects, so a schema that contains itself becomes a cycle.
 func (r *reader) sharedShape(next unfilled, kind Kind) *Shape {
 	keys := make([]string, len(next.schema))
 	for i, alternative := range next.schema {
@@ -184,7 +184,7 @@ type shapeKey struct {
 
 // fillShapes reads the contents of every shape that the operations use.
 func (r *reader) fillShapes() {
-	for i := 0; i < len(r.unfilled) && !r.failed(); i++ { // filling one may add others
+	for i := 0; i < len(r.unfilled) && !r.failed(); i++ { // filling a shape may append more shapes
 		next := r.unfilled[i]
 		r.where = next.where
 		r.isTolerant = next.isTolerant

@@ -19,7 +19,7 @@ type declaration struct {
 	isTolerated       bool
 }
 
-// nameLists says in which of an object's lists of property names a property is.
+// nameLists records which of an object's lists of property names contain a property.
 type nameLists struct {
 	required, requiredToCreate, createOnly, filterable, sortable bool
 }
@@ -149,7 +149,7 @@ func (r *reader) schemaOfDeclared(name string, alternative allOf, declared decla
 	schema := anyOf{{}}
 	for _, node := range declared.schemas {
 		if node.Kind != parsetree.Map && node.Kind != parsetree.Bool {
-			return r.unreadableSchema(node, fmt.Sprintf("the property %q must have a schema, and not %v", name, node.Kind))
+			return r.unreadableSchema(node, fmt.Sprintf("the property %q must have a schema, not %v", name, node.Kind))
 		}
 		schema = r.both(schema, r.expand(node))
 	}
@@ -196,7 +196,7 @@ func (r *reader) schemaAsOtherProperty(name string, k *keywords) anyOf {
 	return schema
 }
 
-// addOtherProperties describes the keys that an object does not declare. Unless its schema allows them, it has none.
+// addOtherProperties describes the keys that an object does not declare. Such keys exist only if the schema allows them.
 func (r *reader) addOtherProperties(shape *Shape, object anyOf) {
 	isPlainMap := len(shape.Properties) == 0 && len(object) == 1 && len(object[0]) == 1 && object[0][0].approximated == ""
 	defer r.tolerate(!isPlainMap)()

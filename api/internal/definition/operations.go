@@ -51,7 +51,7 @@ func (r *reader) operation(method string, node, pathItem *parsetree.Node) *Opera
 	if body := r.follow(r.member(node, "requestBody")); body != nil {
 		r.readRequestBody(operation, body)
 	}
-	r.readAnswer(operation, node)
+	r.readResponse(operation, node)
 	return operation
 }
 
@@ -73,7 +73,7 @@ func (r *reader) parametersOf(operation, pathItem *parsetree.Node) []*parsetree.
 	return parameters
 }
 
-// readParameter also reads a body, which Swagger 2 has among the parameters.
+// readParameter reads one parameter. In Swagger 2, the request body is also a parameter.
 func (r *reader) readParameter(operation *Operation, parameter *parsetree.Node) {
 	name := r.text(parameter, "name")
 	isRequired := isTrue(r.member(parameter, "required"))
@@ -101,7 +101,7 @@ func (r *reader) separatorOf(parameter *parsetree.Node) string {
 	return ","
 }
 
-// queryParameter reads each parameter once, however many operations refer to it. In Swagger 2 it is its own schema.
+// queryParameter reads each parameter once, however many operations refer to it. In Swagger 2, a parameter is its own schema.
 func (r *reader) queryParameter(name string, parameter *parsetree.Node) Property {
 	if _, isKnown := r.parameters[parameter]; !isKnown {
 		defer r.tolerate(true)()
@@ -131,7 +131,7 @@ func (r *reader) readRequestBody(operation *Operation, body *parsetree.Node) {
 	if schema := r.jsonSchema(body); schema != nil {
 		r.readEnvelope(operation, r.expand(schema), isRequired)
 	} else if !operation.IsUpload {
-		operation.HasOddBody = true
+		operation.HasUnknownBody = true
 	}
 }
 
@@ -144,7 +144,7 @@ func (r *reader) readPart(operation *Operation, name string, schema anyOf, isReq
 			r.readEnvelope(operation, schema, isRequired)
 		}
 	default:
-		operation.HasOddBody = true
+		operation.HasUnknownBody = true
 	}
 }
 
@@ -158,11 +158,11 @@ func (r *reader) readEnvelope(operation *Operation, envelope anyOf, isRequired b
 		operation.Body = r.recordShape(attributes)
 		operation.NeedsBody = isRequired && needsData
 	case members["data"] != nil || members["included"] == nil:
-		operation.HasOddBody = true
+		operation.HasUnknownBody = true
 	}
 }
 
-// jsonSchema returns the schema of an answer or a body, in either form.
+// jsonSchema returns the schema of a response or a request body, in Swagger 2 or OpenAPI 3 format.
 func (r *reader) jsonSchema(node *parsetree.Node) *parsetree.Node {
 	for _, media := range r.items(node, "content", parsetree.Map) {
 		if strings.Contains(media.Key, "json") || media.Key == "*/*" {
@@ -172,8 +172,8 @@ func (r *reader) jsonSchema(node *parsetree.Node) *parsetree.Node {
 	return r.member(node, "schema")
 }
 
-// readAnswer reads the response with the lowest 2xx status. The range 2XX counts as 200, if no single status is given.
-func (r *reader) readAnswer(operation *Operation, node *parsetree.Node) {
+// readResponse reads the response with the lowest 2xx status. The range 2XX counts as 200, if no single status is given.
+func (r *reader) readResponse(operation *Operation, node *parsetree.Node) {
 	var success, anySuccess *parsetree.Node
 	for _, response := range r.items(node, "responses", parsetree.Map) {
 		status, _ := strconv.Atoi(response.Key) // 0 for "default" and for a range
@@ -195,6 +195,6 @@ func (r *reader) readAnswer(operation *Operation, node *parsetree.Node) {
 		element = items
 	}
 	if attributes := r.memberSchema(element, "attributes"); attributes != nil {
-		operation.Answer = r.recordShape(attributes)
+		operation.Response = r.recordShape(attributes)
 	}
 }

@@ -8,7 +8,7 @@ import (
 // unknownLevel is a security level that no role can name. Only the field's name, or "*", grants such a field.
 const unknownLevel = "unknown"
 
-// Protection is what keeps a value from being viewed or changed.
+// Protection has the attributes that restrict who can view or change a value.
 type Protection struct {
 	// Level is the security level as it is written. It is empty for a public value.
 	Level      string
@@ -19,7 +19,7 @@ type Protection struct {
 	ReadOnlyInSubtype bool
 }
 
-// Add makes p at least as strict as other. Two different levels become one that no role can name.
+// Add makes p at least as strict as other. Two different levels combine to unknownLevel, which no role can name.
 func (p *Protection) Add(other Protection) {
 	switch {
 	case p.Level == "":
@@ -66,7 +66,7 @@ func (s *Shape) children() []*Property {
 	return children
 }
 
-// contents returns what a list, a map or a union holds. Those have no name that a role could grant.
+// contents returns the items of a list, the values of a map, or the alternatives of a union. They have no name that a role could grant.
 func (s *Shape) contents() []*Property {
 	if s.Kind == List || s.Kind == Map {
 		return []*Property{s.Item}
@@ -78,8 +78,8 @@ func (s *Shape) contents() []*Property {
 	return alternatives
 }
 
-// inheritFromContents gives each property the attributes of what it holds, through lists, maps and unions.
-// So a list of sensitive strings is a sensitive list.
+// inheritFromContents gives each property the attributes of its contents, through lists, maps and unions. For example, a list
+// of sensitive strings is a sensitive list.
 func (r *reader) inheritFromContents(shape *Shape) {
 	for _, property := range shape.children() {
 		inner := property.Shape.contents()

@@ -12,8 +12,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// published is a definition as JSON, without all that could lead a client to the tenant.
-// Both texts are the members of an object.
+// published is a definition as JSON, without anything that could direct a client to the tenant. Both texts are the members of a
+// JSON object, without the braces.
 type published struct {
 	top        func() []byte
 	components func() []byte
@@ -26,12 +26,12 @@ func publish(root *parsetree.Node, api *API) published {
 		own = `"swagger":"2.0","basePath":` + strconv.Quote("/rest"+api.BasePath) + `,`
 	}
 	return published{
-		top:        packed(parsetree.AppendMembers([]byte(own), without(root, replaced...), leadsNowhere)),
-		components: packed(parsetree.AppendMembers(nil, without(root.Member("components"), "securitySchemes"), leadsNowhere)),
+		top:        packed(parsetree.AppendMembers([]byte(own), without(root, replaced...), isPublishable)),
+		components: packed(parsetree.AppendMembers(nil, without(root.Member("components"), "securitySchemes"), isPublishable)),
 	}
 }
 
-// packed keeps a text compressed until it is first asked for. Most servers never are, and it is half of what they would hold.
+// packed keeps a text compressed until it is first needed. Most servers never need it, and it would be half of their memory.
 func packed(text []byte) func() []byte {
 	size := len(text)
 	var compressed bytes.Buffer
@@ -52,9 +52,9 @@ func without(object *parsetree.Node, keys ...string) []*parsetree.Node {
 	return slices.DeleteFunc(slices.Clone(object.Items), func(member *parsetree.Node) bool { return slices.Contains(keys, member.Key) })
 }
 
-// leadsNowhere is false for what a path or an operation may say of its own host and security. Those are
-// lists, and a property of the same name is an object.
-func leadsNowhere(member *parsetree.Node) bool {
+// isPublishable is false for a $ref to another file, and for the host and security settings of a path or an operation. Those
+// settings are lists, while a schema property with the same name is an object.
+func isPublishable(member *parsetree.Node) bool {
 	switch member.Key {
 	case "servers", "schemes", "security":
 		return member.Kind != parsetree.List
@@ -72,8 +72,8 @@ func (a *API) FileName() string {
 	return "openapi.json"
 }
 
-// Published returns the definition in pieces, with another server's security in place of the tenant's.
-// Both arguments are JSON. The pieces are shared, and must not be changed.
+// Published returns the definition as a list of byte slices, with this server's security settings instead of the tenant's. Both
+// arguments are JSON. The slices are shared and must not be modified.
 func (a *API) Published(requirements, schemes []byte) [][]byte {
 	start := []byte(`{"security":` + string(requirements) + `,`)
 	if a.IsSwagger {

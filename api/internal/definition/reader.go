@@ -12,19 +12,19 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// maxIndirection bounds a chain of $ref, allOf and oneOf. A longer one is taken for a cycle.
+// maxIndirection limits a chain of $ref, allOf and oneOf. A longer chain is treated as a cycle.
 const maxIndirection = 64
 
-// reader reads one file. After its first error, every lookup finds nothing, so the reading soon ends.
+// reader reads one file. After the first error, every lookup finds nothing, so reading ends quickly.
 type reader struct {
 	file *userfile.File
-	// where names what is being read, since a minified file has only one line.
+	// where names the path or operation that is being read, because a minified file has only one line.
 	where string
-	// budget is how many more steps the reading may take. Schemas that build on each other could
-	// otherwise make a small file cost without limit.
+	// budget is the number of steps that reading may still take. Without it, schemas that build on each other could make a
+	// small file take unlimited time and memory.
 	budget  int
 	indexes map[*parsetree.Node]map[string]*parsetree.Node
-	// isTolerant makes an error in a schema a warning. See tolerate.
+	// isTolerant turns errors in schemas into warnings. See tolerate.
 	isTolerant bool
 
 	// These are for expand.go.
@@ -34,7 +34,7 @@ type reader struct {
 	choicesEntered int
 	cyclesCut      int
 	numbers        map[*parsetree.Node]int
-	heirs          map[*parsetree.Node][]*parsetree.Node
+	subtypes       map[*parsetree.Node][]*parsetree.Node
 	labels         map[[2]*parsetree.Node]*parsetree.Node
 
 	// These are for normalize.go.
@@ -81,7 +81,7 @@ func (r *reader) fail(node *parsetree.Node, format string, args ...any) {
 	r.file.Failf(node, "%s", message)
 }
 
-// spend reports whether the reading may go on.
+// spend subtracts steps from the budget, and reports whether reading may continue.
 func (r *reader) spend(node *parsetree.Node, steps int) bool {
 	r.budget -= steps
 	if r.budget < 0 {
@@ -117,7 +117,7 @@ func (r *reader) text(node *parsetree.Node, key string) string {
 	return ""
 }
 
-// items returns what a member holds, which must be a list or an object, as kind says. It may be missing.
+// items returns the contents of an optional member, which must be a list or an object, depending on kind.
 func (r *reader) items(node *parsetree.Node, key string, kind parsetree.Kind) []*parsetree.Node {
 	member := r.member(node, key)
 	switch {
@@ -132,7 +132,7 @@ func (r *reader) items(node *parsetree.Node, key string, kind parsetree.Kind) []
 	return member.Items
 }
 
-// resolve returns what a $ref names, or why it names nothing. ref may be nil.
+// resolve returns the node that a $ref points to, or the reason why it cannot be resolved. ref may be nil.
 func (r *reader) resolve(ref *parsetree.Node) (target *parsetree.Node, problem string) {
 	if ref == nil {
 		return nil, ""
@@ -140,16 +140,16 @@ func (r *reader) resolve(ref *parsetree.Node) (target *parsetree.Node, problem s
 	describe := func(cause string) string { return "the $ref " + safetext.Quote(ref.Text) + " " + cause }
 	pointer, isLocal := strings.CutPrefix(ref.Text, "#/")
 	if !isLocal {
-		return nil, describe("does not start with #/; nothing is fetched, so bundle the definition into one file")
+		return nil, describe("does not start with #/; other files and URLs are not fetched, so bundle the definition into one file")
 	}
 	target = r.file.Root
 	for token := range strings.SplitSeq(pointer, "/") {
 		if target = r.step(target, token); target == nil {
-			return nil, describe("names nothing in this file")
+			return nil, describe("points to something that does not exist in this file")
 		}
 	}
 	if target.Kind != parsetree.Map {
-		return nil, describe("names " + target.Kind.String() + ", and must name an object")
+		return nil, describe("points to " + target.Kind.String() + ", but must point to an object")
 	}
 	return target, ""
 }
@@ -188,7 +188,7 @@ func (r *reader) follow(node *parsetree.Node) *parsetree.Node {
 }
 
 func cycleMessage(node *parsetree.Node) string {
-	return fmt.Sprintf("%s leads back to itself in a cycle of $ref, or through more than %d of them", safetext.Quote(node.Key), maxIndirection)
+	return fmt.Sprintf("%s is part of a $ref cycle, or of a chain of more than %d $refs", safetext.Quote(node.Key), maxIndirection)
 }
 
 // extension returns one of Guidewire's extensions of an operation or a parameter, or nil.

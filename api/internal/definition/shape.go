@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// Kind is what sort of value a Shape describes.
+// Kind is the category of value that a Shape describes.
 type Kind uint8
 
 // The kinds.
@@ -33,22 +33,22 @@ const (
 // Shape is the structure of a value. It has no $ref, allOf or oneOf left. Shapes may form cycles.
 type Shape struct {
 	Kind Kind
-	// Properties are those of an object, in alphabetical order.
+	// Properties are the properties of an object, in alphabetical order.
 	Properties []Property
 	// Item describes the items of a List, the values of a Map, or the undeclared keys of an open Object.
 	Item *Property
-	// Alternatives are those of a Union. At most one is an object, and at most one is a List.
+	// Alternatives are the alternatives of a Union. At most one is an object, and at most one is a List.
 	Alternatives []Property
 	// IsClosed is set for an AnyObject that should have no key at all.
 	IsClosed bool
 
-	// Discriminator names the property whose value chooses one of the Subtypes. Properties has those of all subtypes.
-	// A flat schema has no Subtypes: there, each property says which subtypes it belongs to.
+	// Discriminator names the property whose value chooses one of the Subtypes. Properties has the properties of all subtypes.
+	// A flat schema has no Subtypes. Instead, each property lists the subtypes that it belongs to.
 	Discriminator string
 	Subtypes      map[string]*Shape
 }
 
-// Property returns the one with this name, or nil.
+// Property returns the property with this name, or nil.
 func (s *Shape) Property(name string) *Property {
 	if s == nil {
 		return nil
@@ -68,11 +68,11 @@ type Property struct {
 	// Limits is nil if there are none.
 	Limits *Limits
 
-	// Typelist is a typekey's, and Target is the type that a reference names. In a list they are the items'.
+	// Typelist is the typelist of a typekey, and Target is the type that a reference points to. For a list, they describe the items.
 	Typelist string
 	Target   string
 
-	// Required is JSON Schema's own, and RequiredToCreate is Guidewire's.
+	// Required comes from JSON Schema's required, and RequiredToCreate from Guidewire's requiredForCreate.
 	Required         bool
 	RequiredToCreate bool
 	Nullable         bool
@@ -84,14 +84,14 @@ type Property struct {
 	// Subtypes is set if the property belongs to some subtypes of a flat schema only.
 	Subtypes *OwnSubtypes
 
-	// A data file gets a warning instead of an error for what these two describe, because released versions accepted it.
-	// IsComposed is set if the value's structure comes from several schemas. IsRequiredElsewhere is set if the
-	// schema that requires the property is not the one that declares it.
+	// In these two cases a data file gets a warning instead of an error, because released versions accepted such files.
+	// IsComposed is set if the value's structure comes from several schemas.
+	// IsRequiredElsewhere is set if one schema declares the property and another schema requires it.
 	IsComposed          bool
 	IsRequiredElsewhere bool
 }
 
-// OwnSubtypes is the subtypes of a flat schema that a property belongs to, such as Person for a firstName.
+// OwnSubtypes lists the subtypes of a flat schema that a property belongs to, such as Person for firstName.
 type OwnSubtypes struct {
 	Names []string
 	// IsRequired is set if those subtypes require the property. No other subtype does.

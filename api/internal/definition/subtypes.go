@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// discriminatorName returns the property that a discriminator names. Swagger 2 gives the name alone.
+// discriminatorName returns the property that a discriminator names. Swagger 2 has just the name.
 func discriminatorName(discriminator *parsetree.Node) string {
 	if name := discriminator.Member("propertyName"); name != nil {
 		return name.Text
@@ -18,7 +18,7 @@ func discriminatorName(discriminator *parsetree.Node) string {
 	return discriminator.Text
 }
 
-// refInMapping returns the $ref that an entry of a discriminator's mapping stands for. The entry may be a schema's name.
+// refInMapping converts an entry of a discriminator's mapping to a $ref. The entry may be just a schema's name.
 func refInMapping(entry *parsetree.Node) *parsetree.Node {
 	ref := &parsetree.Node{Kind: parsetree.String, Line: entry.Line, Key: "$ref", Text: entry.Text}
 	if !strings.Contains(entry.Text, "/") {
@@ -33,7 +33,7 @@ func (r *reader) expandSubtypes(base *keywords) anyOf {
 	if base.discriminator == nil {
 		return nil
 	}
-	subtypes := r.heirsOf(base.node)
+	subtypes := r.subtypesOf(base.node)
 	if mapping := base.discriminator.Member("mapping"); mapping != nil {
 		for _, entry := range mapping.Items {
 			if target, _ := r.resolve(refInMapping(entry)); target != nil && target != base.node {
@@ -44,12 +44,12 @@ func (r *reader) expandSubtypes(base *keywords) anyOf {
 	if len(subtypes) == 0 {
 		return nil
 	}
-	// If a subtype has led here, only its own subtypes can still apply.
+	// If the expansion started at a subtype, only that subtype's own subtypes can still apply.
 	r.cyclesCut++
 	start := base.node
 	if i := slices.IndexFunc(r.expanding, func(e expansion) bool { return slices.Contains(subtypes, e.target) }); i >= 0 {
 		start = r.expanding[i].target
-		subtypes = r.heirsOf(start)
+		subtypes = r.subtypesOf(start)
 		if len(subtypes) == 0 {
 			return nil
 		}
@@ -65,38 +65,38 @@ func (r *reader) expandSubtypes(base *keywords) anyOf {
 	return r.withoutDuplicates(schema)
 }
 
-// heirsOf returns the named schemas that inherit from one through allOf, directly or not.
-func (r *reader) heirsOf(base *parsetree.Node) []*parsetree.Node {
-	if r.heirs == nil {
-		r.indexHeirs()
+// subtypesOf returns the named schemas that inherit from base through allOf, directly or indirectly.
+func (r *reader) subtypesOf(base *parsetree.Node) []*parsetree.Node {
+	if r.subtypes == nil {
+		r.indexSubtypes()
 	}
-	family := []*parsetree.Node{base}
+	found := []*parsetree.Node{base}
 	seen := map[*parsetree.Node]bool{base: true}
-	for i := 0; i < len(family) && r.spend(base, 1+len(r.heirs[family[i]])); i++ {
-		for _, heir := range r.heirs[family[i]] {
-			if !seen[heir] {
-				seen[heir] = true
-				family = append(family, heir)
+	for i := 0; i < len(found) && r.spend(base, 1+len(r.subtypes[found[i]])); i++ {
+		for _, subtype := range r.subtypes[found[i]] {
+			if !seen[subtype] {
+				seen[subtype] = true
+				found = append(found, subtype)
 			}
 		}
 	}
-	return family[1:]
+	return found[1:]
 }
 
-func (r *reader) indexHeirs() {
-	r.heirs = map[*parsetree.Node][]*parsetree.Node{}
+func (r *reader) indexSubtypes() {
+	r.subtypes = map[*parsetree.Node][]*parsetree.Node{}
 	named := cmp.Or(r.file.Root.Member("definitions"), r.file.Root.Member("components").Member("schemas"), anything)
 	for _, schema := range named.Items {
 		for _, part := range cmp.Or(schema.Member("allOf"), anything).Items {
 			if base := r.targetOf(part); base != nil {
-				r.heirs[base] = append(r.heirs[base], schema)
+				r.subtypes[base] = append(r.subtypes[base], schema)
 			}
 		}
 	}
 }
 
-// subtypeLabel returns a schema that only says which values of the discriminator choose a subtype, which may be nil.
-// Those are the keys that the mapping has for it, or else the name of its schema.
+// subtypeLabel returns a schema that only lists the discriminator values that choose a subtype. subtype may be nil. The values
+// are the subtype's keys in the mapping, or else the name of its schema.
 func (r *reader) subtypeLabel(base *keywords, subtype *parsetree.Node) anyOf {
 	if subtype == nil {
 		return nil
@@ -115,7 +115,7 @@ func (r *reader) subtypeLabel(base *keywords, subtype *parsetree.Node) anyOf {
 	return anyOf{{label}}
 }
 
-// labelNode returns an empty node that identifies one label, however often it is made.
+// labelNode returns an empty node that identifies a label. It returns the same node each time for the same base and subtype.
 func (r *reader) labelNode(base, subtype *parsetree.Node) *parsetree.Node {
 	key := [2]*parsetree.Node{base, subtype}
 	if r.labels[key] == nil {
@@ -124,7 +124,7 @@ func (r *reader) labelNode(base, subtype *parsetree.Node) *parsetree.Node {
 	return r.labels[key]
 }
 
-// addSubtypes gives an object with a discriminator one Shape for each value: that of the alternatives which the value chooses.
+// addSubtypes gives an object with a discriminator one Shape for each value, built from the alternatives that the value chooses.
 func (r *reader) addSubtypes(object unfilled, declarations map[string][]declaration) {
 	discriminator := r.discriminatorOf(object.schema)
 	if discriminator == nil {

@@ -12,8 +12,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// tolerate makes errors in schemas warnings, until the function that it returns is called. It is used for
-// the schemas that released versions did not read, so that a file which loaded then still loads.
+// tolerate turns errors in schemas into warnings until the returned function is called. It is used for the schemas that
+// released versions did not read, so that a file that those versions loaded still loads.
 func (r *reader) tolerate(isTolerant bool) (restore func()) {
 	before := r.isTolerant
 	r.isTolerant = before || isTolerant
@@ -23,7 +23,7 @@ func (r *reader) tolerate(isTolerant bool) (restore func()) {
 // unreadable reports an error in a schema, and returns the protection of a value about which nothing is known.
 func (r *reader) unreadable(node *parsetree.Node, problem string) Protection {
 	if r.isTolerant {
-		r.noteApproximated(node, problem+`, so only the field's name or "*" grants the value`)
+		r.noteApproximated(node, problem+`, so a role can grant the value only by the field's name or by "*"`)
 	} else {
 		r.fail(node, "%s", problem)
 	}
@@ -42,7 +42,7 @@ func (r *reader) noteUnenforced(keyword *parsetree.Node) {
 	}
 }
 
-// addWarnings copies to the API what was noted while it was read.
+// addWarnings copies the warnings that were collected during reading to the API.
 func (r *reader) addWarnings(api *API) {
 	api.Unenforced = slices.Sorted(maps.Keys(r.unenforced))
 	for text, pattern := range r.patterns {
@@ -56,7 +56,7 @@ func (r *reader) addWarnings(api *API) {
 	}
 }
 
-// describeApproximated searches the file for the noted nodes, because a node does not know its own place.
+// describeApproximated searches the file for the recorded nodes, because a node does not know its own path.
 func (r *reader) describeApproximated(api *API, node *parsetree.Node, path []string) {
 	if message, isNoted := r.approximated[node]; isNoted {
 		place := userfile.Place{File: r.file.Name, Line: node.Line}
