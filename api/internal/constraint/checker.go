@@ -11,8 +11,9 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// checker walks a body beside two descriptions of it. declared is that of the chosen subtypes. accepted is that of all
-// subtypes together, which the field types have checked already; it is nil where nothing has been checked.
+// checker walks a request body together with two descriptions of it. The parameter declared describes the chosen subtypes. The
+// parameter accepted describes all subtypes together, and the field types have already checked it. accepted is nil where
+// nothing has been checked.
 type checker struct {
 	root         string
 	steps        []step
@@ -23,7 +24,7 @@ type checker struct {
 	violations []parsetree.Error
 }
 
-// step is a key of an object, or else an index of a list. A path is put together only for a message.
+// step is a key of an object or an index of a list. The steps are joined into a path only when a message needs it.
 type step struct {
 	key   string
 	index int
@@ -67,13 +68,13 @@ func (c *checker) checkValue(declared, accepted *definition.Property, node *pars
 	if !isChecked && !c.checkType(declared.Shape.Kind, node) {
 		return
 	}
-	if message := breach(declared, node); message != "" {
+	if message := brokenLimit(declared, node); message != "" {
 		c.violate(node, message)
 	}
 	acceptedShape := shapeFor(accepted, node)
 	switch {
 	case declared.Typelist != "" && declared.Shape.Property("code") != nil, declared.Shape.Kind == definition.Typekey:
-		// The field type has read it. Its name may be sent back, although that is often read-only.
+		// The field type has already checked it. A client may send the typekey's name back, although the name is often read-only.
 	case node.Kind == parsetree.Map && declared.Shape.Kind.IsObject():
 		c.checkObject(declared.Shape, acceptedShape, node, true, "")
 	case node.Kind == parsetree.List && declared.Shape.Kind == definition.List:
@@ -85,7 +86,7 @@ func (c *checker) checkValue(declared, accepted *definition.Property, node *pars
 	}
 }
 
-// checkAlternatives passes if any alternative does. Only a scalar can match more than one that has contents to check.
+// checkAlternatives passes if any alternative passes. Only a scalar can match more than one alternative that has contents to check.
 func (c *checker) checkAlternatives(union, accepted *definition.Property, node *parsetree.Node) {
 	candidates := matching(union, node)
 	if len(candidates) == 0 {
@@ -94,14 +95,14 @@ func (c *checker) checkAlternatives(union, accepted *definition.Property, node *
 	}
 	for _, candidate := range candidates[1:] {
 		scratch := checker{users: c.users}
-		if node.IsScalar() && scratch.checkType(candidate.Shape.Kind, node) && breach(candidate, node) == "" {
+		if node.IsScalar() && scratch.checkType(candidate.Shape.Kind, node) && brokenLimit(candidate, node) == "" {
 			return
 		}
 	}
 	c.checkValue(candidates[0], accepted, node)
 }
 
-// checkType reports whether a value is of a kind. It does not look inside an object or a list.
+// checkType reports whether a value has the given kind. It does not look inside an object or a list.
 func (c *checker) checkType(kind definition.Kind, node *parsetree.Node) bool {
 	if scalar := ScalarType(kind); scalar != nil {
 		scratch := field.Decoder{Users: c.users}
@@ -125,7 +126,7 @@ func (c *checker) checkType(kind definition.Kind, node *parsetree.Node) bool {
 
 func (c *checker) checkObject(declared, accepted *definition.Shape, node *parsetree.Node, isNew bool, storedSubtype string) {
 	if declared.IsClosed && len(node.Items) > 0 {
-		c.violate(node, "must be an empty object: its schema allows no key")
+		c.violate(node, "must be an empty object, because its schema allows no keys")
 	}
 	subtypeName := subtypeOf(declared, node, storedSubtype)
 	subtype := c.chooseSubtype(declared, node, subtypeName)
@@ -164,7 +165,7 @@ func (c *checker) checkRequired(subtype, accepted *definition.Shape, node *parse
 }
 
 func (c *checker) checkMember(declared, accepted *definition.Property, member *parsetree.Node) {
-	if declared == nil && accepted == nil { // it is unknown, and the caller asked for that to be ignored
+	if declared == nil && accepted == nil { // the member is unknown, and the caller asked to ignore unknown members
 		return
 	}
 	if declared == nil {

@@ -17,25 +17,25 @@ import (
 // maxReported limits the errors and the violations of one request.
 const maxReported = 20
 
-// Operation is the constraints of one operation.
+// Operation has the constraints of one operation.
 type Operation struct {
-	// Body is nil if the operation has none.
+	// Body is nil if the operation has no request body.
 	Body       *definition.Shape
 	Parameters []definition.Parameter
-	// HasOwnSchema is set if the field types come from another schema than Body. They then do not check
-	// what only Body makes read-only, or required inside an object.
+	// HasOwnSchema is set if the field types come from a schema other than Body. The field types then do not check the
+	// properties that only Body makes read-only, or makes required inside an object.
 	HasOwnSchema bool
 }
 
-// Body is a body's attributes, which the field types have accepted.
+// Body has the attributes of a request body, which the field types have already accepted.
 type Body struct {
 	Attributes *parsetree.Node
 	Path       string
-	// IsNew is set if the attributes are those of a new record.
+	// IsNew is set if the attributes are for a new record.
 	IsNew bool
 	// StoredSubtype is used if the attributes have no discriminator.
 	StoredSubtype string
-	// Users is given for a data file, as in a field.Decoder.
+	// Users is set only for a data file, as in a field.Decoder.
 	Users *domain.Users
 }
 
@@ -83,7 +83,7 @@ func checkParameter(parameter *definition.Parameter, values []string) []parsetre
 	return append(c.errors, c.violations...)
 }
 
-// nodesOf returns a query parameter's values as the JSON that they stand for. An array may be repeated, or have a separator.
+// nodesOf converts a query parameter's values to JSON nodes. An array may be sent as a repeated parameter, or with a separator.
 func nodesOf(shape *definition.Shape, values []string, separator string) []*parsetree.Node {
 	if shape.Kind == definition.List && len(values) > 0 {
 		items := strings.Split(strings.Join(values, separator), separator)

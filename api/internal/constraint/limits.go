@@ -13,12 +13,12 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// breach says which limit of a property a value breaks, or returns "". The message follows the value's path.
-func breach(property *definition.Property, node *parsetree.Node) string {
+// brokenLimit describes the limit of a property that a value breaks, or returns "". The message is printed after the value's path.
+func brokenLimit(property *definition.Property, node *parsetree.Node) string {
 	if property.Limits == nil {
 		return ""
 	}
-	// The limits beside an amount of money are those of its amount, and those beside a typekey are its code's.
+	// The limits on a money property apply to its amount, and the limits on a typekey apply to its code.
 	switch property.Shape.Kind {
 	case definition.Money:
 		node = cmp.Or(node.Member("amount"), node)
@@ -29,7 +29,7 @@ func breach(property *definition.Property, node *parsetree.Node) string {
 	for _, limits := range property.Limits.Alternatives {
 		message := ""
 		for i := 0; i < len(limits) && message == ""; i++ {
-			message = breachOf(&limits[i], property.Shape.Kind, node)
+			message = checkLimit(&limits[i], property.Shape.Kind, node)
 		}
 		if message == "" {
 			return ""
@@ -39,17 +39,17 @@ func breach(property *definition.Property, node *parsetree.Node) string {
 	return first
 }
 
-func breachOf(limit *definition.Limit, kind definition.Kind, node *parsetree.Node) string {
+func checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.Node) string {
 	isString := node.Kind == parsetree.String
 	isList := node.Kind == parsetree.List
 	switch limit.Keyword {
 	case "enum":
 		if !slices.Contains(limit.Values, definition.EnumText(node)) {
-			return "must be one of its enum: " + listOf(limit.Values)
+			return "must be one of the enum values: " + listOf(limit.Values)
 		}
 	case "pattern":
 		if isString && !limit.Pattern.Matches(node.Text) {
-			return "must match its pattern " + safetext.Quote(limit.Pattern.Text)
+			return "must match the pattern " + safetext.Quote(limit.Pattern.Text)
 		}
 	case "minLength", "maxLength":
 		if isString && isWrongCount(limit, utf8.RuneCountInString(node.Text)) {

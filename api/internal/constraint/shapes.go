@@ -47,7 +47,7 @@ func hasJSONType(kind definition.Kind, node *parsetree.Node) bool {
 	return kind == definition.Anything || kind.IsObject()
 }
 
-// matching returns the property, or those of its alternatives, that have the JSON type of a value.
+// matching returns the property, or those of its alternatives, whose JSON type matches a value.
 func matching(property *definition.Property, node *parsetree.Node) []*definition.Property {
 	var matches []*definition.Property
 	if hasJSONType(property.Shape.Kind, node) {

@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// subtypeOf returns the value of an object's discriminator, which may be a typekey, or else the stored one.
+// subtypeOf returns the value of an object's discriminator, which may be a typekey. If none was sent, it returns the stored subtype.
 func subtypeOf(object *definition.Shape, node *parsetree.Node, stored string) string {
 	if object.Discriminator == "" {
 		return ""

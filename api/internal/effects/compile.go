@@ -43,7 +43,7 @@ func Compile(declared []effectconfig.Effect, catalogue *resource.Catalogue, user
 	return effects, nil
 }
 
-// failAt returns an error at a place. An effect that was given in Go has no place, so the error names the effect.
+// failAt returns an error with a file and line. An effect that was configured in Go has no file, so the error names the effect.
 func failAt(given effectconfig.Effect, place userfile.Place, format string, args ...any) error {
 	if place.File == "" {
 		return errors.New(given.Name + ": " + fmt.Sprintf(format, args...))
@@ -103,7 +103,7 @@ func bind(pattern pathpattern.Pattern, endpoint *resource.Endpoint) (ids []strin
 	return nil, false
 }
 
-// compiler makes one effect for one operation.
+// compiler compiles one effect for one operation.
 type compiler struct {
 	given    effectconfig.Effect
 	matched  matchedOperation
@@ -116,9 +116,9 @@ func (c *compiler) compile() error {
 	kind := c.matched.operation.Kind
 	switch {
 	case len(given.Set)+len(given.Require) == 0:
-		return failAt(given, given.Place, "the effect does nothing; give it set, require, or both")
+		return failAt(given, given.Place, "the effect does nothing; add the key set, the key require, or both")
 	case len(given.Require) > 0 && kind == resource.Create:
-		return failAt(given, given.Require[0].Place, "require needs an existing record, and %s creates one", c.matched)
+		return failAt(given, given.Require[0].Place, "require needs an existing record, but %s creates a new record", c.matched)
 	case len(given.Set) > 0 && kind == resource.Delete:
 		return failAt(given, given.Set[0].Place, "set has no record to change, because %s deletes it", c.matched)
 	}
@@ -145,14 +145,14 @@ func (c *compiler) addRequirement(node *parsetree.Node) error {
 		return fmt.Errorf("%s cannot be compared with a value, because it is an object, a list or a computed value", node.Key)
 	}
 	if used, err := placeholdersIn(node); err != nil || len(used) > 0 {
-		return fmt.Errorf("%s has a placeholder; those are only for set", node.Key)
+		return fmt.Errorf("%s has a placeholder; placeholders are allowed only in set", node.Key)
 	}
 	values := []*parsetree.Node{node}
 	if node.Kind == parsetree.List {
 		values = node.Items
 	}
 	if len(values) == 0 {
-		return fmt.Errorf("%s has an empty list, which no record could match", node.Key)
+		return fmt.Errorf("%s has an empty list, so no record can match; add at least one value", node.Key)
 	}
 	required := requirement{attribute: found}
 	for _, value := range values {
@@ -194,8 +194,8 @@ func (c *compiler) addAssignment(node *parsetree.Node) error {
 	return nil
 }
 
-// typesOfRecord returns the resource types that read the operation's record, its own first.
-// An action may answer with another type, and each API has its own schema for a type.
+// typesOfRecord returns the resource types that read the operation's record, with the operation's own type first. There can be
+// several, because an action may return another type, and each API has its own schema for a type.
 func (c *compiler) typesOfRecord() []*resource.Resource {
 	own := c.matched.endpoint.Resource
 	var loaded, builtIn []*resource.Resource
@@ -224,7 +224,8 @@ func (c *compiler) findAttribute(name string) (attribute, error) {
 		c.matched.endpoint.Resource.Name, safetext.Quote(name), c.matched, suggest.DidYouMean(name, slices.Values(names)))
 }
 
-// whyNotSettable keeps effects away from everything that decides access, or that a built-in rule relies on.
+// whyNotSettable returns the reason why an effect cannot set a field, or "". An effect must not change anything that decides
+// access, or that a built-in rule relies on.
 func (c *compiler) whyNotSettable(f *field.Field) string {
 	hasName := func(other *field.Field) bool { return other.Name == f.Name }
 	if slices.ContainsFunc(field.AuditFields(), hasName) {
@@ -241,7 +242,7 @@ func (c *compiler) whyNotSettable(f *field.Field) string {
 			// A loaded field of another kind is a separate value, unless both are stored under the same name.
 			isSeparate := builtIn.Get != nil && builtIn.Type.Kind() != f.Type.Kind()
 			if hasName(builtIn) && !isSeparate {
-				return "it is a built-in field; an effect sets only the fields that a definition adds"
+				return "it is a built-in field; an effect can set only the fields that a definition adds"
 			}
 		}
 	}

@@ -1,7 +1,7 @@
 // Package effects runs the effects that a user declares in the config: values that a write sets, such as a new record's
-// number, and values that it requires, such as a state. They take the place of a tenant's business rules on loaded routes.
+// number, and values that it requires, such as a state. They simulate a tenant's business rules on loaded routes.
 //
-// compile.go checks them at start. The pipeline's rules stage runs them, after the access checks and inside the transaction.
+// compile.go checks the effects at startup. The pipeline's rules stage runs them, after the access checks and inside the transaction.
 package effects
 
 import (
@@ -19,7 +19,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// Effects is all the effects of one server. The nil Effects has none.
+// Effects contains all the effects of one server. A nil Effects is empty.
 type Effects map[operationKey][]*Effect
 
 type operationKey struct {
@@ -51,7 +51,7 @@ type requirement struct {
 	allowed []field.Value
 }
 
-// Link is a reference that an effect has set, and whose target has yet to be checked.
+// Link is a reference that an effect has set, and whose target has not been checked yet.
 type Link struct {
 	*field.Target
 	Attribute string
@@ -127,7 +127,7 @@ func (e *Effect) Apply(tx *domain.Tx, record domain.Entity, now time.Time) ([]Li
 	return links, nil
 }
 
-// Describe says what the effect requires and sets, with no value.
+// Describe lists the fields that the effect requires and sets, without their values.
 func (e *Effect) Describe() string {
 	var actions []string
 	for _, required := range e.requirements {

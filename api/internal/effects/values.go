@@ -48,7 +48,7 @@ func (e *Effect) decodeValue(f *field.Field, node *parsetree.Node) (field.Value,
 	}
 	for _, link := range decoder.Links {
 		if link.RefID != "" {
-			return field.Value{}, nil, errors.New(link.Path + " has a refid, which is only for requests; give the record's id")
+			return field.Value{}, nil, errors.New(link.Path + " has a refid, which is allowed only in requests; use the record's id")
 		}
 		if err := e.catalogue.Aim(link.Target); err != nil {
 			return field.Value{}, nil, errors.New(link.Path + " " + err.Error())
@@ -68,7 +68,7 @@ func fill(template *parsetree.Node, replacer *strings.Replacer) *parsetree.Node 
 	return &filled
 }
 
-// placeholdersIn returns the placeholders in a value, or an error for one that is unknown or not in quotes.
+// placeholdersIn returns the placeholders in a value. It returns an error if a placeholder is unknown or not in quotes.
 func placeholdersIn(value *parsetree.Node) ([]string, error) {
 	// Without quotes, YAML reads {now} as an object with an empty key.
 	if value.Kind == parsetree.Map && len(value.Items) == 1 && value.Items[0].Kind == parsetree.Null {
@@ -79,7 +79,7 @@ func placeholdersIn(value *parsetree.Node) ([]string, error) {
 	found := anyPlaceholder.FindAllString(value.Text, -1)
 	for _, placeholder := range found {
 		if placeholder != sequencePlaceholder && placeholder != nowPlaceholder {
-			return nil, fmt.Errorf("has the unknown placeholder %s; the only ones are {sequence} and {now}", safetext.Quote(placeholder))
+			return nil, fmt.Errorf("has the unknown placeholder %s; use {sequence} or {now}", safetext.Quote(placeholder))
 		}
 	}
 	for _, item := range value.Items {
