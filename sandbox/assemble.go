@@ -51,7 +51,7 @@ func (s *Server) newControl(catalogue role.Catalogue) *control.Handler {
 	}
 }
 
-// assembleHub returns all that the API may know of the hub.
+// assembleHub creates the hub, and returns the only information that the API gets about it.
 func (s *Server) assembleHub() (auth.Issuer, error) {
 	config := s.config
 	key, err := config.Hub.signingKey()
@@ -117,7 +117,7 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 	return err
 }
 
-// loadData leaves the store in the state that a reset returns to.
+// loadData loads the data file. A reset returns the store to this state.
 func (s *Server) loadData() error {
 	data := s.config.dataFile()
 	s.config.Data = nil // it may be large, and has been read
@@ -137,7 +137,7 @@ func (s *Server) loadData() error {
 	return nil
 }
 
-// hooks joins the API to the control routes.
+// hooks connects the API to the control routes.
 func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
 	s.control.Faults = &faults.Table{IsHubPath: s.hub.Handles, Stopping: s.stopping, Timeout: requestTimeout}
 	for _, endpoint := range catalogue.Endpoints {

@@ -13,7 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// backend is the server as the control routes see it.
+// backend gives the control routes access to the server.
 type backend struct{ *Server }
 
 func (b backend) ResetData() {
@@ -21,7 +21,8 @@ func (b backend) ResetData() {
 	b.hub.Reset()
 }
 
-// RotateKey also ends anonymous users' tokens unless keepOld is set, although the API signs those with its own key.
+// RotateKey creates a new signing key for the hub. Unless keepOld is set, it also invalidates the tokens of anonymous users, although
+// the API signs those tokens with its own key.
 func (b backend) RotateKey(keepOld bool) (string, error) {
 	keyID, err := b.hub.Rotate(keepOld)
 	if err == nil && !keepOld {
@@ -30,7 +31,7 @@ func (b backend) RotateKey(keepOld bool) (string, error) {
 	return keyID, err
 }
 
-// Explain makes the request that the caller would make, and has the API try it.
+// Explain builds the request that the caller would send, and passes it to the API as a dry run.
 func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest) (trace.Explanation, error) {
 	if question.Unverified {
 		return b.explainUnverified(ctx, question)
@@ -38,14 +39,14 @@ func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest
 	if question.UserRoles != nil || question.App != "" {
 		return trace.Explanation{}, errors.New("userRoles and app are only for an unverified token; set unverified, or leave them out")
 	}
-	request, err := trialRequest(ctx, question)
+	request, err := dryRunRequest(ctx, question)
 	if err != nil {
 		return trace.Explanation{}, err
 	}
 	token, minted := question.Token, question.Client != "" || question.User != "" || question.Roles != nil
 	switch {
 	case minted && token != "":
-		err = errors.New("give one of client, user, roles and token")
+		err = errors.New("set only one of client, user, roles and token")
 	case minted || question.ExpiresIn != nil || question.Claims != nil:
 		token, err = b.Mint(question.TokenRequest)
 	}
@@ -65,13 +66,13 @@ func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest
 	return b.api.Explain(request), nil
 }
 
-func trialRequest(ctx context.Context, question controlapi.ExplainRequest) (*http.Request, error) {
+func dryRunRequest(ctx context.Context, question controlapi.ExplainRequest) (*http.Request, error) {
 	if !strings.HasPrefix(question.Path, "/") {
 		return nil, errors.New("path must start with a slash, as in /claims, and have no scheme or host")
 	}
 	request, err := http.NewRequestWithContext(ctx, strings.ToUpper(question.Method), "http://localhost"+question.Path, bytes.NewReader(question.Body))
 	if err != nil || question.Method == "" {
-		return nil, errors.New("method and path must be those of an HTTP request, such as GET and /claims")
+		return nil, errors.New("method and path must form a valid HTTP request, such as GET and /claims")
 	}
 	request.Header.Set("Content-Type", "application/json")
 	for name, value := range question.Headers {

@@ -11,68 +11,70 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// DefaultAddr is where a server listens unless it is told otherwise.
+// DefaultAddr is the address that a server listens on if Config.Addr is empty.
 const DefaultAddr = "127.0.0.1:8080"
 
-// Config describes a server. The zero Config is the built-in samples on DefaultAddr.
+// Config describes a server. The zero value serves the built-in samples on DefaultAddr.
 type Config struct {
-	// Addr is host:port. Port 0 picks a free one.
+	// Addr is host:port. Port 0 picks a free port.
 	Addr string
-	// Offline opens no socket: the server answers through ServeHTTP alone, as if it were bound to Addr.
+	// Offline opens no socket. The server handles requests only through ServeHTTP, and behaves as if it were bound to Addr.
 	Offline bool
 	// App is pc, cc or bc; the default is pc.
 	App string
-	// NoSamples drops the sample clients, users, roles and data. The proxy users and the role Unauthenticated stay.
+	// NoSamples leaves out the sample clients, users, roles and data. The proxy users and the role Unauthenticated stay.
 	NoSamples bool
 
-	// RolesDir has role files, which are added to the built-in ones and followed while the server runs.
-	// MoreRolesDirs are read after it, and the later file of a name wins. RolesFS takes the place of both, and is read once.
+	// RolesDir is a folder of role files. They are added to the built-in roles, and reloaded when they change.
+	// MoreRolesDirs are read after RolesDir. If two files have the same name, the later file wins.
+	// RolesFS replaces both settings, and is read only once.
 	RolesDir      string
 	MoreRolesDirs []string
 	RolesFS       fs.FS
-	// DefinitionsDir has a tenant's API definitions, which are served beside the built-in APIs. With AssumePublic, a field
-	// whose file has no security levels is public. Definitions, which servers can share, takes the place of both.
+	// DefinitionsDir is a folder of a tenant's API definitions, which are served in addition to the built-in APIs.
+	// AssumePublic treats a field as public if its file has no security levels.
+	// Definitions replaces both settings, and can be shared between servers.
 	DefinitionsDir string
 	AssumePublic   bool
 	Definitions    *Definitions
-	// DataFile replaces the sample data. Data, the text of such a file, takes its place.
+	// DataFile is the path of a data file that replaces the sample data. Data is the text of such a file, and overrides DataFile.
 	DataFile string
 	Data     []byte
 	// MaxStoredBytes defaults to 1 GiB.
 	MaxStoredBytes int64
-	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
+	// Typelists adds codes to typelists, by typelist name. A typelist that would accept any code then accepts only these codes.
 	Typelists map[string][]domain.Typekey
-	// Effects say what writes on loaded routes set and require.
+	// Effects declare which fields a write to an endpoint from the definitions sets, and which values the write requires.
 	Effects []Effect
 
 	Deployment     auth.Deployment
 	Hub            Hub
 	TrustedIssuers []TrustedIssuer
-	// Clients, Users and ExternalUsers are added to the samples. The same id or name replaces one.
+	// Clients, Users and ExternalUsers are added to the samples. An entry replaces the sample with the same ID or username.
 	Clients       []Client
 	Users         []User
 	ExternalUsers []ExternalUser
-	// ProxyUsers replaces the proxy users that it names. Plugin, if set, chooses them instead.
+	// ProxyUsers overrides the built-in proxy user for each field that is set. If Plugin is set, it chooses the proxy users instead.
 	ProxyUsers session.ProxyUsers
 	Plugin     session.RestAuthenticationSourceCreatorPlugin
 	// Strategies are added to the built-in resource access strategies.
 	Strategies []access.Strategy
 
-	// TLSCertFile and TLSKeyFile, both PEM, make the server speak HTTPS.
+	// TLSCertFile and TLSKeyFile, both PEM, turn on HTTPS.
 	TLSCertFile string
 	TLSKeyFile  string
-	// CORSOrigins are the origins whose pages may call the hub and the API. That of a redirect URI may call the hub anyway.
+	// CORSOrigins are the origins whose pages may call the hub and the API. The origin of a redirect URI may always call the hub.
 	CORSOrigins []string
-	// ControlToken guards the control routes. Without one they work on a loopback bind alone.
+	// ControlToken protects the control routes. Without a token, they work only if the server is bound to a loopback address.
 	ControlToken string
 	NoControl    bool
-	// Learn lets authenticated calls past the endpoint and field checks, so that a role can be suggested from them.
+	// Learn skips the endpoint and field checks for authenticated calls, so that a role can be suggested from those calls.
 	Learn bool
-	// Strict refuses what passes here otherwise, and what a tenant would likely refuse. See docs/fidelity.md.
+	// Strict refuses requests that this server accepts by default, but that a tenant would probably refuse. See docs/fidelity.md.
 	Strict bool
-	// Refuse names leniencies to refuse, or "all". Strict is a fixed set of nine of them.
+	// Refuse lists the leniencies to refuse, or "all". Strict refuses a fixed set of nine leniencies.
 	Refuse []string
-	// Logger defaults to one that discards.
+	// Logger defaults to a logger that discards its output.
 	Logger *slog.Logger
 
 	origin origin
@@ -80,14 +82,14 @@ type Config struct {
 
 // Hub configures the embedded hub.
 type Hub struct {
-	// Issuer defaults to the server's URL and /oauth2/ServerID, and ServerID to "default".
+	// Issuer defaults to the server's URL followed by /oauth2/ and ServerID. ServerID defaults to "default".
 	Issuer   string
 	ServerID string
 	// Audience defaults to "cloudapi", and TokenLifetime to an hour.
 	Audience      string
 	TokenLifetime time.Duration
-	// SigningKey is an RSA private key in PEM. Without one, each start makes a new key.
-	// SigningKeyFile names a file to read it from.
+	// SigningKey is an RSA private key in PEM. Without a key, the server generates a new one at each start.
+	// SigningKeyFile is the path of a file that contains the key.
 	SigningKey     []byte
 	SigningKeyFile string
 }
@@ -107,14 +109,14 @@ type Client struct {
 	ID     string
 	Secret string
 	Roles  []string
-	// AllowUserContext lets it send GW-User-Context.
+	// AllowUserContext allows the client to send GW-User-Context.
 	AllowUserContext bool
-	// ServiceAccount maps it to an internal user, whose roles then take the place of its own.
+	// ServiceAccount maps the client to an internal user. That user's roles replace the client's roles.
 	ServiceAccount string
 	TokenLifetime  time.Duration
-	// RedirectURIs are where a person's sign-in may end. A client that has some, and no Secret, is public.
+	// RedirectURIs are the allowed redirect targets after a sign-in. A client with redirect URIs and no Secret is a public client.
 	RedirectURIs []string
-	// PostLogoutRedirectURIs are further places where a sign-out may end.
+	// PostLogoutRedirectURIs are additional allowed redirect targets after a sign-out.
 	PostLogoutRedirectURIs []string
 
 	origin origin
@@ -126,16 +128,16 @@ type User struct {
 	// ID and DisplayName default to Username.
 	ID          string
 	DisplayName string
-	// Email goes into the ID token and userinfo, with the scope email.
+	// Email is included in the ID token and in userinfo if the client requests the email scope.
 	Email string
-	// Password is needed for Basic, and to sign in.
+	// Password is needed for basic authentication, and to sign in.
 	Password string
 	Roles    []string
-	// Unrestricted lets the user pass the endpoint and field checks, whatever the Roles are. It gives nothing else.
+	// Unrestricted lets the user pass the endpoint and field checks, regardless of Roles. It grants nothing else.
 	Unrestricted bool
 	// Permissions are system permissions: actown, paycreate, ignoreacl.
 	Permissions []string
-	// PaymentLimit is an amount such as "5000.00". Without one, every payment needs approval.
+	// PaymentLimit is an amount such as "5000.00". Without a limit, every payment needs approval.
 	PaymentLimit string
 
 	origin origin
@@ -145,10 +147,10 @@ type User struct {
 type ExternalUser struct {
 	Username string
 	Roles    []string
-	// Strategy is a name without the application, such as policyNumbers.
+	// Strategy is the name of a resource access strategy without the application prefix, such as policyNumbers.
 	Strategy string
 	IDs      []string
-	// Email goes into the ID token and userinfo, with the scope email.
+	// Email is included in the ID token and in userinfo if the client requests the email scope.
 	Email string
 	// Password is needed to sign in.
 	Password string

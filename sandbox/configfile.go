@@ -11,18 +11,19 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// LoadConfig reads a config file. New checks what its entries refer to, and reports that by file and line too.
+// LoadConfig reads a config file. It does not check references to roles or users. New checks them, and also reports errors by file and
+// line.
 func LoadConfig(path string) (Config, error) {
 	return readConfig(userfile.Open(path, userfile.SmallLimit))
 }
 
-// origin is the object in a file that a value came from. It is zero for a value given in Go.
+// origin is the object in a config file that a value came from. It is the zero value for a value that was set in Go code.
 type origin struct {
 	file string
 	node *parsetree.Node
 }
 
-// at returns the place of a member, or of one of its members or list items, as nearly as it is known.
+// at returns the file and line of the nested member or list item at path. If the path is missing, it uses the closest parent.
 func (o origin) at(path ...string) userfile.Place {
 	if o.node == nil {
 		return userfile.Place{}
@@ -124,7 +125,7 @@ func (r configReader) typelists(target *map[string][]domain.Typekey) func(*parse
 	return func(section *parsetree.Node) {
 		*target = map[string][]domain.Typekey{}
 		for _, typelist := range r.Members(section) {
-			items := []*parsetree.Node{typelist} // one code stands for a list of one
+			items := []*parsetree.Node{typelist} // a single code is treated as a list of one code
 			if !typelist.IsScalar() {
 				items = r.List(typelist)
 			}
@@ -177,7 +178,7 @@ func (r configReader) lifetime(target *time.Duration) func(*parsetree.Node) {
 	return func(node *parsetree.Node) {
 		var err error
 		if *target, err = time.ParseDuration(node.Text); err != nil || *target < time.Second {
-			r.Failf(node, "tokenLifetime must be a second or more, with its unit: 90s, 5m, 1h")
+			r.Failf(node, "tokenLifetime must be at least one second and include a unit, such as 90s, 5m or 1h")
 		}
 	}
 }

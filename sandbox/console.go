@@ -16,7 +16,7 @@ func (b backend) ExampleBodies() map[string]map[string]string { return b.api.Exa
 
 func (b backend) RecordIndex() (controlapi.RecordIndex, error) { return b.api.RecordIndex() }
 
-// Personas lists the user's own roles, the user's own callers, the sample callers, and last the unauthenticated one.
+// Personas lists the user's own roles, the user's own callers, the sample callers, and the unauthenticated caller, in that order.
 func (b backend) Personas() []control.Persona {
 	configured := map[string]bool{}
 	for _, client := range b.config.Clients {
@@ -39,7 +39,7 @@ func (b backend) Personas() []control.Persona {
 	return slices.Concat(b.rolePersonas(), own, samples, []control.Persona{{Description: "no credentials"}})
 }
 
-// ownRoles returns, in no order, the roles that are loaded from the user's files.
+// ownRoles returns the roles that were loaded from the user's files, in no particular order.
 func (b backend) ownRoles() []*role.Role {
 	var own []*role.Role
 	roles := b.roles.Current()
@@ -59,7 +59,7 @@ func (b backend) OwnRolesGrant(method, template string) bool {
 	})
 }
 
-// rolePersonas has a standalone service for each of the user's own roles.
+// rolePersonas returns a standalone service for each of the user's own roles.
 func (b backend) rolePersonas() []control.Persona {
 	var personas []control.Persona
 	for _, own := range b.ownRoles() {
@@ -99,7 +99,7 @@ func (b backend) clientPersonas() []control.Persona {
 	return personas
 }
 
-// userPersonas has the users who have a role or are unrestricted.
+// userPersonas returns the users who have a role or are unrestricted.
 func (b backend) userPersonas() []control.Persona {
 	var personas []control.Persona
 	addUser := func(username, description string, unrestricted bool) {

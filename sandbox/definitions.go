@@ -8,18 +8,19 @@ import (
 )
 
 type (
-	// Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
+	// Definitions holds a tenant's parsed API definitions. It is immutable, so any number of servers can share it.
 	Definitions = api.Definitions
-	// DefinitionOptions has AssumePublic, and the Folder that messages name.
+	// DefinitionOptions holds AssumePublic, and Folder, which is the folder name to show in messages.
 	DefinitionOptions = api.DefinitionOptions
 )
 
-// LoadDefinitions reads every file in and below files. Each is what a tenant serves at /rest/<api>/v1/swagger.json or openapi.json.
+// LoadDefinitions reads every file in files, including subfolders. Each file must be what a tenant serves at
+// /rest/<api>/v1/swagger.json or openapi.json.
 func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, error) {
 	return api.LoadDefinitions(files, options)
 }
 
-// LoadDefinitions returns the config's Definitions, or reads its DefinitionsDir. With neither, it returns nil.
+// LoadDefinitions returns the config's Definitions, or reads its DefinitionsDir. If neither is set, it returns nil.
 func (c Config) LoadDefinitions() (*Definitions, error) {
 	if c.Definitions != nil || c.DefinitionsDir == "" {
 		return c.Definitions, nil

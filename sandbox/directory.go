@@ -20,7 +20,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// directory is everyone who can call: the built-in callers with a Config's on top, checked.
+// directory holds every client and user that can call the server: the built-in callers, and the callers from the Config.
 type directory struct {
 	clients    []Client
 	users      []User
@@ -47,7 +47,7 @@ var (
 	sampleCallers = sync.OnceValues(func() (Config, error) { return readConfig(readSample(samples.Callers)) })
 )
 
-// gatherCallers does not check what the callers refer to.
+// gatherCallers merges the built-in and configured callers. It does not check the roles and users that they refer to.
 func gatherCallers(config Config) (*directory, error) {
 	builtIn := []func() (Config, error){sampleProxies}
 	if !config.NoSamples {
@@ -88,7 +88,7 @@ func newDirectory(config Config, roles *role.Set) (*directory, error) {
 }
 
 func (d *directory) add(layer Config) {
-	// A name stands for one persona, so an internal user takes it from a sample external one.
+	// A username must identify one caller, so an internal user replaces a sample external user of the same name.
 	d.externals = slices.DeleteFunc(d.externals, func(sample ExternalUser) bool {
 		return slices.ContainsFunc(layer.Users, func(user User) bool { return user.Username == sample.Username })
 	})
@@ -101,7 +101,8 @@ func (d *directory) add(layer Config) {
 	}
 }
 
-// overlay adds a layer's entries to those below it. The same name replaces one below, and is an error within the layer.
+// overlay adds the entries of layer to below. An entry replaces the entry of the same name in below. A name that appears twice in
+// layer is an error.
 func overlay[T any](d *directory, kind, key string, below, layer []T, identify func(T) (string, origin)) []T {
 	position := map[string]int{}
 	for i, entry := range below {
@@ -115,7 +116,7 @@ func overlay[T any](d *directory, kind, key string, below, layer []T, identify f
 		case name == "":
 			d.fail(from.at(), "each %s needs its %s", kind, key)
 		case seen[name]:
-			d.fail(from.at(key), "the %s %s is given twice", kind, safetext.Quote(name))
+			d.fail(from.at(key), "the %s %s is listed twice", kind, safetext.Quote(name))
 		case replaces:
 			below[i] = entry
 		default:
@@ -134,7 +135,8 @@ func (d *directory) checkRoles(from origin, names []string, roles *role.Set, fin
 	}
 }
 
-// checkServiceRoles only warns of a missing file in learn mode, whose purpose is to write that file.
+// checkServiceRoles is like checkRoles, but in learn mode a missing role file is only a warning, because learn mode is used to write
+// that file.
 func (d *directory) checkServiceRoles(from origin, names []string, roles *role.Set, find func(string) *role.Role) {
 	for _, name := range names {
 		canBeFileName := name != "" && name == safetext.Plain(name) && !strings.ContainsAny(name, `/\"`)
@@ -209,7 +211,7 @@ func (d *directory) checkClients(roles *role.Set) {
 		case client.Secret == "":
 			d.checkPublic(client)
 		case spaced >= 0:
-			d.fail(client.origin.at("roles"), "the role %s has a space, which no scope can hold; rename its file", safetext.Quote(client.Roles[spaced]))
+			d.fail(client.origin.at("roles"), "the role %s has a space, which is not allowed in a scope; rename the role file", safetext.Quote(client.Roles[spaced]))
 		case client.ServiceAccount != "":
 			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
 		}
@@ -224,7 +226,7 @@ func (d *directory) checkRedirectURIs(from origin, key, kind string, uris []stri
 	}
 }
 
-// checkPublic keeps a secret that went missing from making a client public.
+// checkPublic checks a client that has no secret, so that a secret that is missing by mistake does not make the client public.
 func (d *directory) checkPublic(client Client) {
 	namesSecret := false
 	for _, key := range []string{"secret", "secretEnv", "secretFile"} {

@@ -13,13 +13,14 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Effect says what a write sets and requires, in place of a tenant's business rule. See docs/definitions.md.
+// Effect declares which fields a write sets and which values it requires, to simulate a tenant's business rule. See
+// docs/definitions.md.
 type Effect struct {
 	// Call is a method and a pattern as in role files, such as "POST /boat/v1/boats/*/launch".
 	Call string
-	// Set has values by attribute name, written as in the data file. A string may contain {sequence} and {now}.
+	// Set maps attribute names to new values, written as in the data file. A string may contain {sequence} and {now}.
 	Set map[string]any
-	// Require has, by attribute name, the value that the record must have, or a slice of allowed values.
+	// Require maps attribute names to the value that the record must have, or to a slice of allowed values.
 	Require map[string]any
 
 	origin origin

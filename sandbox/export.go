@@ -2,7 +2,7 @@ package sandbox
 
 import "io"
 
-// exportData logs a failure, because the response may have begun and can then only be cut off.
+// exportData logs any error, because once the response has started, the server can only abort it and cannot send the error.
 func (s *Server) exportData(out io.Writer) error {
 	err := s.api.ExportData(out)
 	if err != nil {

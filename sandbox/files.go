@@ -72,7 +72,7 @@ func compileBuiltIn(files fs.FS, definitions *Definitions) (*role.Set, error) {
 	return roles, nil
 }
 
-// builtInRoles has an Unauthenticated that grants nothing, unless the sample one has a use.
+// builtInRoles returns the built-in roles. Unauthenticated grants nothing, unless the samples are on and the application is pc.
 func (c Config) builtInRoles(definitions *Definitions) (*role.Set, error) {
 	if c.NoSamples {
 		return compileBuiltIn(samples.BareRoles(), definitions)
@@ -88,7 +88,7 @@ func (c Config) builtInRoles(definitions *Definitions) (*role.Set, error) {
 	return roles.With(bare), nil
 }
 
-// roleFolders returns the folders on disk from which a server reads roles. The later file of a name wins.
+// roleFolders returns the folders on disk from which a server reads roles. If two files have the same name, the later file wins.
 func (c Config) roleFolders() []string {
 	switch {
 	case c.RolesFS != nil:
@@ -99,7 +99,7 @@ func (c Config) roleFolders() []string {
 	return append([]string{c.RolesDir}, c.MoreRolesDirs...)
 }
 
-// signingKey returns nil if the hub is to make its own.
+// signingKey returns nil if no key is configured. The hub then generates a key.
 func (h Hub) signingKey() (*rsa.PrivateKey, error) {
 	pem, err := h.SigningKey, error(nil)
 	if h.SigningKeyFile != "" {
@@ -115,8 +115,8 @@ func (h Hub) signingKey() (*rsa.PrivateKey, error) {
 	return key, nil
 }
 
-// Init writes a config file, a data file, a folder of roles and a test of one to edit, and returns their paths.
-// If any of them exists, it writes nothing.
+// Init writes starter files to folder: a config file, a data file, a folder of roles and a role test. It returns their paths. If any
+// of the files already exists, it writes nothing.
 func Init(folder string) (written []string, err error) {
 	type source struct {
 		files fs.FS

@@ -54,7 +54,7 @@ func cleanFiles() files {
 const wantClaim = `{"data":{"attributes":{"assignedUser":{"displayName":"Zoë Müller","id":"zoe","type":"User"},"description":"Grêle – 5 €",` +
 	`"lossDate":"2025-03-04T00:00:00.000Z","policyNumber":"00123","state":{"code":"open","name":"Open"}},`
 
-// open starts an offline server on the clean files, some of them replaced.
+// open starts an offline server with cleanFiles. The files in changed replace those of the same name.
 func open(t *testing.T, changed files) (server *sandbox.Server, log string, err error) {
 	folder := t.TempDir()
 	for _, set := range []files{{"key.pem": pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(testKey()))}, cleanFiles(), changed} {
@@ -97,7 +97,7 @@ func isRefused(t *testing.T, changed files, want string) {
 	}
 }
 
-func TestFilesAsPeopleSaveThem(t *testing.T) {
+func TestEncodingsAndLineEndings(t *testing.T) {
 	encoded := func(as encoding.Encoding) func(string) string {
 		return func(text string) string { return must(as.NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))) }
 	}
@@ -129,7 +129,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
-func TestOtherWaysToWriteTheSame(t *testing.T) {
+func TestEquivalentFormsOfAFile(t *testing.T) {
 	clean := cleanFiles()
 	for name, changed := range map[string]files{
 		"anchors": {
@@ -143,7 +143,7 @@ func TestOtherWaysToWriteTheSame(t *testing.T) {
 			configFile: clean[configFile] + "clients:\nhub: {}\nexternalUsers: []\n", dataFile: clean[dataFile] + "documents:\n",
 			roleFile: "permissions:\nname:\n" + clean[roleFile], "roles/Empty.role.yaml": "",
 		},
-		"editor litter": {
+		"editor backup files": {
 			"roles/Prüfer.role.yaml~": "[", "roles/Prüfer.role.yaml.bak": "[", "roles/.#Prüfer.role.yaml": "[", "roles/._Prüfer.role.yaml": "\x00",
 			"roles/#Prüfer.role.yaml#": "[", "roles/.git/x.role.yaml": "[", "roles/README.md": "[",
 		},
@@ -157,7 +157,7 @@ func TestOtherWaysToWriteTheSame(t *testing.T) {
 	}
 }
 
-func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
+func TestAmbiguousFormsNameTheCauseAndTheFix(t *testing.T) {
 	for _, file := range []string{configFile, dataFile, roleFile} {
 		for text, want := range map[string]string{
 			"a:\n\tb: 1\n":              ":2: a tab is used for indentation; YAML allows only spaces",
@@ -182,7 +182,7 @@ func TestAmbiguousFormsNameTheCauseAndTheMend(t *testing.T) {
 	}
 }
 
-func TestAJavaCommentInJSONIsNeverTakenForData(t *testing.T) {
+func TestAJavaCommentInJSONIsNeverReadAsData(t *testing.T) {
 	for _, comment := range []string{"// note\n", "//note\n", "/* note */", "/*note*/", "/**\n note\n */"} {
 		for _, text := range []string{
 			"{\n@ \"a\": 1}", "{\"a\":\n@ \"b\"}", "{\"a\": [\"b\",\n@ \"c\"]}", "{\"a\":\n1 @}",
@@ -200,7 +200,7 @@ func TestAJavaCommentInJSONIsNeverTakenForData(t *testing.T) {
 	}
 }
 
-func TestAFaultInDataOnOneLineNamesItsItem(t *testing.T) {
+func TestAnErrorInDataOnOneLineNamesItsItem(t *testing.T) {
 	const good = `{"id": "c", "policyNumber": "1", "lossDate": "2025-03-04"}`
 	const note = `{"path": "/claims/c/notes", "attributes": {"body": "x"}}`
 	for rest, want := range map[string]string{
@@ -229,11 +229,11 @@ func TestFileSizeLimits(t *testing.T) {
 	isRefused(t, files{configFile: cleanFiles()[configFile] + "maxStoredBytes: 1KiB"}, "data.yaml: stored data would pass the limit of 1 KiB")
 }
 
-func TestFaultsOfAConfigFile(t *testing.T) {
+func TestErrorsInAConfigFile(t *testing.T) {
 	for text, want := range map[string]string{
 		"clints: []":                 `:2: unknown key "clints"; did you mean "clients"?`,
 		"hub:\n  lifetime: 1h":       `:3: unknown key "lifetime"`,
-		"hub: {tokenLifetime: 60}":   ":2: tokenLifetime must be a second or more, with its unit",
+		"hub: {tokenLifetime: 60}":   ":2: tokenLifetime must be at least one second and include a unit",
 		"hub: {issuer: sandbox}":     ":2: the issuer must be an http or https URL",
 		"app: PC":                    ":2: app must be pc, cc or bc",
 		"samples: maybe":             `:2: "samples" must be true or false`,
@@ -242,7 +242,7 @@ func TestFaultsOfAConfigFile(t *testing.T) {
 		"clients: {id: a}":           `:2: "clients" must be a list`,
 		"clients: [{id: a}]":         `:2: the client "a" needs a secret`,
 		"clients: [{secret: s}]":     ":2: each client needs its id",
-		"clients:\n- {id: a, secret: s}\n- {id: a, secret: s}":   `:4: the client "a" is given twice`,
+		"clients:\n- {id: a, secret: s}\n- {id: a, secret: s}":   `:4: the client "a" is listed twice`,
 		"clients:\n- id: a\n  secret: s\n  roles:\n  - adjuster": `:6: there is no role "adjuster"; did you mean "Adjuster"?`,
 		"clients: [{id: a, secret: s, serviceAccount: anne}]":    `:2: there is no user "anne"; did you mean "ann"?`,
 		"users: [{username: a, permissions: [actowm]}]":          `did you mean "actown"?`,
@@ -263,7 +263,7 @@ func TestFaultsOfAConfigFile(t *testing.T) {
 	}
 }
 
-func TestFaultsOfADataFile(t *testing.T) {
+func TestErrorsInADataFile(t *testing.T) {
 	const claim = "claims:\n- {id: c1, policyNumber: PA-1, lossDate: 2025-01-01}\n"
 	for text, want := range map[string]string{
 		"claim: []": `:2: unknown key "claim"; did you mean "claims"?`,
@@ -299,7 +299,7 @@ func TestAnEmptyDataFileGetsAWarning(t *testing.T) {
 	}
 }
 
-func TestFaultsOfASigningKey(t *testing.T) {
+func TestErrorsInASigningKey(t *testing.T) {
 	isRefused(t, files{"key.pem": pemOf("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(&testKey().PublicKey)))}, "key.pem: not an unencrypted RSA private key")
 	isRefused(t, files{"key.pem": ""}, "key.pem: not an unencrypted RSA private key")
 	isRefused(t, files{"key.pem": pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(must(rsa.GenerateKey(rand.Reader, 1024))))}, "the key has 1024 bits")
@@ -318,7 +318,7 @@ func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
 	}
 }
 
-func TestALostSecretMakesNoClientPublic(t *testing.T) {
+func TestAMissingSecretDoesNotMakeAClientPublic(t *testing.T) {
 	for secret, want := range map[string]string{
 		`secret: ""`: "needs a secret that is not empty", "secret: null": "needs a secret that is not empty",
 		"secretEnv: CLOUDAPI_TEST_UNSET": "CLOUDAPI_TEST_UNSET", "roles: [Prüfer]": "are for services",

@@ -18,17 +18,17 @@ const MaxGenerateCount = 100_000
 // storedPerFileByte is a cautious estimate of how much larger records are in the store than in a data file.
 const storedPerFileByte = 10
 
-// GenerateOptions says what GenerateData writes.
+// GenerateOptions controls what GenerateData writes.
 type GenerateOptions struct {
 	// Count is the number of new records of each root type.
 	Count int
-	// Seed decides the values. The same seed gives the same bytes.
+	// Seed determines the values. The same seed produces the same output.
 	Seed int64
 	// Format is "json", the default, or "yaml".
 	Format string
 }
 
-// GenerateData writes a data file with the records that config loads, and invented ones. See docs/generate.md.
+// GenerateData writes a data file with the records that config loads, plus generated records. See docs/generate.md.
 // It writes nothing if the config or its data is not valid.
 func GenerateData(out io.Writer, config Config, options GenerateOptions) (err error) {
 	if options.Count < 0 || options.Count > MaxGenerateCount {
@@ -52,7 +52,7 @@ func GenerateData(out io.Writer, config Config, options GenerateOptions) (err er
 	defer func() { err = errors.Join(err, server.Close(context.Background())) }()
 
 	config.MaxStoredBytes = server.config.MaxStoredBytes
-	loaded := config.dataFile() // loading has used up the server's own copy
+	loaded := config.dataFile() // read again, because loading consumed the server's copy
 	if loaded != nil && loaded.Err() != nil {
 		return loaded.Err()
 	}
@@ -81,7 +81,7 @@ func isPipe(name string) bool {
 	return err == nil && info.Mode()&os.ModeNamedPipe != 0
 }
 
-// peopleNames returns the internal users, or the default proxy user if there are no others.
+// peopleNames returns the internal users that are not proxy users. If there are none, it returns the default proxy user.
 func (d *directory) peopleNames() []string {
 	proxies := []string{d.proxies.Default, d.proxies.External, d.proxies.Service, d.proxies.Unauthenticated}
 	names := slices.DeleteFunc(slices.Sorted(d.internal.Names()), func(name string) bool { return slices.Contains(proxies, name) })

@@ -54,7 +54,7 @@ func serverOn(t *testing.T, config sandbox.Config, data []byte) *sandbox.Server 
 	return server
 }
 
-// The loader refuses a reference to another root's record, and warns of a broken constraint.
+// The loader refuses a reference to another root's record, and warns about a violated constraint.
 func TestGeneratedDataIsRepeatableAndLoadsWithNoWarning(t *testing.T) {
 	for _, folder := range generateFolders {
 		config, warnings := quietConfig(t, folder)
@@ -85,7 +85,7 @@ func TestGeneratedDataFillsEveryListBelowARoot(t *testing.T) {
 	for _, folder := range generateFolders {
 		config, _ := quietConfig(t, folder)
 		data := generated(t, config, sandbox.GenerateOptions{Count: 2})
-		config.Learn = true // no sample role has the kites
+		config.Learn = true // no sample role grants the kites API
 		reader := listReader{server: serverOn(t, config, data)}
 		reader.signIn(t)
 		checked := 0
@@ -145,7 +145,7 @@ func (r *listReader) ids(path string) (ids []string, isList bool) {
 	return ids, true
 }
 
-// expand returns a template's paths, with the ids that the lists on the way have.
+// expand returns every path that matches a template, using the IDs from the parent lists.
 func (r *listReader) expand(template string) (paths []string) {
 	list, rest, hasParameter := strings.Cut(template, "/{")
 	if !hasParameter {

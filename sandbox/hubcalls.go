@@ -20,8 +20,8 @@ func (s *Server) hubHandler(handler func(*http.Request) hub.Answer) gin.HandlerF
 	}
 }
 
-// serveIfHubPath answers the hub's requests that have no Gin route: those below a configured issuer, whose path
-// may be anywhere, and those with a wrong path or method. It passes any other request on.
+// serveIfHubPath handles hub requests that have no Gin route: requests under a configured issuer, which can have any path, and
+// requests with a wrong path or method. Any other request goes on to the next handler.
 func (s *Server) serveIfHubPath(c *gin.Context) {
 	if s.hub.Handles(c.Request.URL.Path) {
 		s.serveHub(c.Writer, c.Request, s.hub.Answer)
@@ -29,25 +29,25 @@ func (s *Server) serveIfHubPath(c *gin.Context) {
 	}
 }
 
-// serveHub gives a hub call the log line, the recording and the faults that an API call has.
+// serveHub handles a hub call with the same logging, recording and fault injection as an API call.
 func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*http.Request) hub.Answer) {
 	call := &hubCall{Call: trace.Begin(r)}
-	spellings := []string{r.URL.Path}
-	// Every spelling of a route answers to a fault on a standard one.
+	pathForms := []string{r.URL.Path}
+	// A fault that is set on a standard path of a route applies to every form of that route's path.
 	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo", "/revoke", "/logout"} {
 		if strings.HasSuffix(r.URL.Path, last) {
-			spellings = append(spellings, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
+			pathForms = append(pathForms, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
 	}
-	injection := s.control.Faults.OnHub(w, r, spellings)
+	injection := s.control.Faults.OnHub(w, r, pathForms)
 	answer := hub.Answer{Status: injection.Status, Reason: trace.InjectedReason, Message: "This failure was injected by a fault."}
 	if injection.Status == 0 {
 		answer = handler(r)
 	}
 
 	call.Sub = answer.User
-	anybodyCanNameClient := strings.HasSuffix(answer.Route, "/authorize") || strings.HasSuffix(answer.Route, "/logout")
-	if answer.User == "" && !anybodyCanNameClient {
+	clientIsUnauthenticated := strings.HasSuffix(answer.Route, "/authorize") || strings.HasSuffix(answer.Route, "/logout")
+	if answer.User == "" && !clientIsUnauthenticated {
 		call.Sub = answer.ClientID
 	}
 	call.ClientID = answer.ClientID

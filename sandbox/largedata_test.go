@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// manyClaims is JSON with a claim on each of the lines 2 to 1001, then last, and the policy after them.
+// manyClaims returns JSON with one claim on each of lines 2 to 1001, followed by last and then by the policy.
 func manyClaims(last string) string {
 	const claim = `{"policyNumber": "PA-1", "lossDate": "2025-01-01", "description": "No. %d"},` + "\n"
 	text := "{\"claims\": [\n"
@@ -20,7 +20,7 @@ func manyClaims(last string) string {
 	return text + last + `], "policies": [{"policyNumber": "PA-1"}]}`
 }
 
-func TestAFaultDeepInAJSONDataFileHasItsLine(t *testing.T) {
+func TestAnErrorDeepInAJSONDataFileHasItsLine(t *testing.T) {
 	const start = `{"lossDate": "2025-01-01",` + "\n"
 	for last, want := range map[string]string{
 		start + `"policyNumber": "PA-2"}`:                                         `:1003: there is no policy "PA-2"`,

@@ -23,13 +23,13 @@ const (
 	maxHeaderBytes = 64 << 10
 )
 
-// listener is a server's socket. Offline, it has none, and only says what one would be.
+// listener holds a server's socket. In offline mode there is no socket, and only the other fields are set.
 type listener struct {
 	url      string
 	loopback bool
 	socket   net.Listener
 	server   *http.Server
-	// unused has the connections on which no request has come yet.
+	// unused holds the connections that have not received a request yet.
 	unused sync.Map
 }
 
@@ -53,7 +53,7 @@ func listen(config Config) (*listener, error) {
 	if !config.Offline {
 		var err error
 		if l.socket, err = new(net.ListenConfig).Listen(context.Background(), "tcp", config.Addr); errors.Is(err, syscall.EADDRINUSE) {
-			return nil, fmt.Errorf("%w; stop what is using it, or choose another with --addr", err)
+			return nil, fmt.Errorf("%w; stop the program that is using the port, or choose another address with --addr", err)
 		} else if err != nil {
 			return nil, err
 		}
@@ -93,7 +93,7 @@ func (l *listener) serve(handler http.Handler, running *sync.WaitGroup) {
 		return
 	}
 	l.server.Handler = handler
-	// Shutdown would wait five seconds for each connection that a client opened ahead and never used.
+	// Shutdown would wait five seconds for each connection that a client opened in advance and never used.
 	l.server.ConnState = func(connection net.Conn, state http.ConnState) {
 		if state == http.StateNew {
 			l.unused.Store(connection, nil)
@@ -112,12 +112,12 @@ func (l *listener) serve(handler http.Handler, running *sync.WaitGroup) {
 			l.server.ErrorLog.Print("the server stopped accepting connections: ", err)
 		}
 		for connection := range l.unused.Range {
-			_ = connection.(net.Conn).Close() // it is of no use either way
+			_ = connection.(net.Conn).Close() // an error does not matter, because the server is stopping
 		}
 	})
 }
 
-// Close lets open calls finish until ctx ends, and then cuts them off. It leaves no goroutine behind.
+// Close lets open calls finish until ctx ends, and then aborts them. It waits for all of the server's goroutines to exit.
 func (s *Server) Close(ctx context.Context) error {
 	s.stopOnce.Do(func() { close(s.stopping) })
 	err := s.listener.server.Shutdown(ctx)

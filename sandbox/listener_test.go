@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Waiting these out would take minutes; package e2e does wait for the first.
+// Waiting for these timeouts would take minutes, so this test checks only the settings. Package e2e waits for the header timeout.
 func TestEveryPhaseOfAConnectionHasATimeout(t *testing.T) {
 	config, err := Config{Offline: true}.withDefaults()
 	if err != nil {

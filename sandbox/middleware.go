@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 
-// recoverPanic is for the hub and the control routes. The API answers its own panics, in its own format.
+// recoverPanic handles panics in the hub and the control routes. The API handles its own panics, in its own error format.
 func (s *Server) recoverPanic(c *gin.Context) {
 	defer func() {
 		cause := recover()
@@ -22,7 +22,7 @@ func (s *Server) recoverPanic(c *gin.Context) {
 		call := trace.Begin(c.Request)
 		call.Error = fmt.Sprint("panic: ", cause)
 		call.End(s.config.Logger, http.StatusInternalServerError, "internal_error")
-		control.Abort(c, &controlapi.Error{Status: call.Status, Message: "the server failed; its log has the cause"})
+		control.Abort(c, &controlapi.Error{Status: call.Status, Message: "internal server error; see the server's log for the cause"})
 	}()
 	c.Next()
 }
@@ -47,7 +47,8 @@ func (w drainingWriter) Write(body []byte) (int, error)       { return w.drainin
 func (w drainingWriter) WriteString(body string) (int, error) { return w.draining.Write([]byte(body)) }
 func (w drainingWriter) Unwrap() http.ResponseWriter          { return w.ResponseWriter }
 
-// newCORS opens the hub to the pages at its clients' redirect URIs, and the hub and the API to the configured origins.
+// newCORS returns the CORS middleware. The origins of the clients' redirect URIs may call the hub. The configured origins may call the
+// hub and the API.
 func (s *Server) newCORS() gin.HandlerFunc {
 	options := cors.Options{
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},

@@ -46,7 +46,7 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	given := slices.DeleteFunc([]bool{request.Client != "", request.User != "", request.Roles != nil}, func(is bool) bool { return !is })
 	switch {
 	case len(given) != 1:
-		return hub.Grant{}, errors.New("give one of client, user and roles")
+		return hub.Grant{}, errors.New("set exactly one of client, user and roles")
 	case request.Roles != nil:
 		return b.hub.ClientGrant(hub.Client{ID: mintingClient, Roles: request.Roles}), nil
 	case request.User != "":
@@ -56,7 +56,7 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	var ids []string
 	for _, client := range b.directory.clients {
 		if client.ID == request.Client && client.isPublic() {
-			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; name a user", safetext.Quote(client.ID))
+			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; specify a user instead", safetext.Quote(client.ID))
 		}
 		if client.ID == request.Client {
 			return b.hub.ClientGrant(client.registration()), nil
@@ -77,7 +77,7 @@ func (b backend) person(username string) (hub.User, error) {
 	return hub.User{}, errors.New(suggest.Unknown("user", username, slices.Values(names)))
 }
 
-// userContextHeader encodes an object as it is, and a string as the user of that name.
+// userContextHeader returns the value of GW-User-Context. It encodes a JSON object unchanged, and treats a JSON string as a username.
 func (b backend) userContextHeader(context jsontext.Value) (string, error) {
 	var username string
 	if context.Kind() == '{' {

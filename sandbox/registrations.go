@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/swaggerui"
 )
 
-// This file has the directory as the hub takes it.
+// This file converts the directory's clients and users to the hub's types.
 
 func (o origin) isSample() bool { return o.file == sampleName(samples.Callers) }
 
@@ -48,7 +48,7 @@ func (s *Server) registerClients() (clients []hub.Client, serviceAccounts map[st
 	return clients, serviceAccounts
 }
 
-// swaggerRedirectURIs has one for each name by which a browser is likely to reach this server.
+// swaggerRedirectURIs returns a redirect URI for each host name that a browser is likely to use for this server.
 func (s *Server) swaggerRedirectURIs() []string {
 	roots := []string{s.URL}
 	if own, err := url.Parse(s.URL); err == nil && slices.Contains([]string{"localhost", "127.0.0.1"}, own.Hostname()) {
@@ -69,8 +69,8 @@ func (s *Server) swaggerRedirectURIs() []string {
 	return uris
 }
 
-// people returns every user, with the claims that name the user in a token and in GW-User-Context alike.
-// Where an internal and an external user have one name, it stands for the external one.
+// people returns every user, with the claims that identify the user both in a token and in GW-User-Context. If an internal and an
+// external user have the same name, only the external user is returned.
 func (d *directory) people(config Config) []hub.User {
 	app := auth.App(config.App)
 	var people []hub.User

@@ -11,11 +11,11 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/roletest"
 )
 
-// TestRoles runs files of role tests, and keeps nothing. It is for the command cloudapi, and for sandboxtest.
+// TestRoles runs role test files without changing any data. It is meant for the cloudapi command and for sandboxtest.
 func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (roletest.Report, error) {
 	for _, folder := range s.config.roleFolders() {
 		hasRoles, err := rolefolder.HasRoles(folder)
-		if err != nil { // the tests could pass on the built-in roles of the same names
+		if err != nil { // otherwise the tests could pass by using built-in roles of the same names
 			return roletest.Report{}, err
 		}
 		if !hasRoles {
@@ -47,7 +47,7 @@ func (b backend) credentials(caller roletest.Caller) (http.Header, error) {
 	switch {
 	case caller.Anonymous:
 		return header, nil
-	case caller.Roles != nil: // such a service has whatever registration the test needs
+	case caller.Roles != nil: // this service is not registered, so give it the settings that the test needs
 		service := hub.Client{ID: mintingClient, Roles: caller.Roles, AllowUserContext: caller.Context != ""}
 		token, err = b.hub.Sign(b.hub.ClientGrant(service))
 	default:

@@ -12,8 +12,8 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
 )
 
-// AuditRoles starts an audit of the config's own roles against a tenant's request log. No sample role, client or user counts.
-// clientRoles has role names by client ID, which win over the config. It is for the command cloudapi.
+// AuditRoles starts an audit of the config's own roles against a tenant's request log. It ignores the sample roles, clients and users.
+// clientRoles maps client IDs to role names, and overrides the config. It is meant for the cloudapi command.
 func (c Config) AuditRoles(clientRoles map[string][]string) (*roleaudit.Audit, error) {
 	c.NoSamples = true
 	c, err := c.withDefaults()
@@ -41,7 +41,7 @@ func (c Config) rolesToAudit(catalogue role.Catalogue) (*role.Set, error) {
 		if _, err := rolefolder.HasRoles(folder.Name); err != nil {
 			return nil, err
 		}
-		// An entry for a path that this server lacks is no problem here, and roles check reports the others.
+		// Ignore the warnings. An entry for a path that this server lacks is fine in an audit, and `roles check` reports the rest.
 		loaded, _, err := role.Load(folder.Files, folder.Name, catalogue)
 		if err != nil {
 			return nil, err
@@ -63,33 +63,33 @@ type auditedClients struct {
 
 func (a auditedClients) access(clientID string) roleaudit.Access {
 	if names, isGiven := a.given[clientID]; isGiven {
-		return a.holding(names, a.roles.Get)
+		return a.accessWithRoles(names, a.roles.Get)
 	}
 	if i := slices.IndexFunc(a.callers.clients, func(c Client) bool { return c.ID == clientID }); i >= 0 {
 		return a.accessByConfig(a.callers.clients[i])
 	}
-	access := a.holding([]string{clientID}, a.roles.Get)
+	access := a.accessWithRoles([]string{clientID}, a.roles.Get)
 	if access.Unknown != "" {
-		access.Unknown = "neither --client-roles CLIENT=ROLE nor the config names its roles, and " + access.Unknown
+		access.Unknown = "its roles are not listed in --client-roles CLIENT=ROLE or in the config, and " + access.Unknown
 	}
 	return access
 }
 
 func (a auditedClients) accessByConfig(client Client) roleaudit.Access {
 	if client.ServiceAccount == "" {
-		return a.holding(client.Roles, a.roles.Get)
+		return a.accessWithRoles(client.Roles, a.roles.Get)
 	}
 	account, isListed := a.callers.accounts()[client.ServiceAccount]
 	if !isListed {
 		reason := fmt.Sprintf("it is mapped to the user %s, whom the config does not list; add that user", safetext.Quote(client.ServiceAccount))
 		return roleaudit.Access{Unknown: reason}
 	}
-	access := a.holding(account.Roles, a.roles.ForUser)
+	access := a.accessWithRoles(account.Roles, a.roles.ForUser)
 	access.Unrestricted = account.Unrestricted
 	return access
 }
 
-func (a auditedClients) holding(names []string, find func(string) *role.Role) roleaudit.Access {
+func (a auditedClients) accessWithRoles(names []string, find func(string) *role.Role) roleaudit.Access {
 	var access roleaudit.Access
 	for _, name := range names {
 		switch found := find(name); {

@@ -10,20 +10,20 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/rolecheck"
 )
 
-// CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns how many there are.
+// CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns the number of files.
 func CheckRoles(folder string) (problems []role.Problem, files int) {
 	roles, problems := role.Check(os.DirFS(folder), folder, api.Catalogue())
 	return problems, len(slices.Collect(roles.Names()))
 }
 
-// CheckRoles lints a folder against the config's definitions, and also reports patterns in the short spelling.
+// CheckRoles lints a folder against the config's definitions, and also reports patterns that use a short path.
 // A folder with no role file is an error.
 func (c Config) CheckRoles(folder string) (problems []role.Problem, files int, err error) {
 	report, err := c.ReportOnRoles(folder)
 	return report.Problems, report.Files, err
 }
 
-// ReportOnRoles is CheckRoles with a result that can be printed in several formats. It is for the command cloudapi.
+// ReportOnRoles is CheckRoles with a result that can be printed in several formats. It is meant for the cloudapi command.
 func (c Config) ReportOnRoles(folder string) (rolecheck.Report, error) {
 	refused, err := c.refusedLeniencies()
 	if err != nil {

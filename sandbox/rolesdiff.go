@@ -14,8 +14,8 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
 )
 
-// DiffRoles compares two folders of roles, each as a server with this config would read it in place of its own.
-// withCallers adds the config's clients and users. It is for the command cloudapi.
+// DiffRoles compares two folders of roles. It loads each folder as a server with this config would load its own roles folder. If
+// withCallers is set, it also compares the config's clients and users. It is meant for the cloudapi command.
 func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (rolediff.Report, error) {
 	config, err := config.withDefaults()
 	if err != nil {
@@ -29,7 +29,7 @@ func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (rolediff
 		return rolediff.Report{}, err
 	}
 	server := rolediff.Server{Catalogue: config.Definitions.Catalogue(), Route: config.Definitions.Router()}
-	if refused.Has(lenient.ShortPattern) { // a short pattern then grants nothing, so to write it in full is a gain
+	if refused.Has(lenient.ShortPattern) { // a short pattern then grants nothing, so writing it in full adds access
 		server.Catalogue = withoutShortPaths(server.Catalogue)
 	}
 	both, err := config.loadComparison(server.Catalogue, oldDir, newDir)
@@ -75,7 +75,7 @@ func (c Config) loadComparison(catalogue role.Catalogue, oldDir, newDir string) 
 	return &comparison{before: sides[0], after: sides[1]}, nil
 }
 
-// checkSomethingToCompare allows one folder without roles, as before a project's first role.
+// checkSomethingToCompare allows one of the folders to have no roles, which happens when a project adds its first role.
 func checkSomethingToCompare(oldDir, newDir string) error {
 	oldHasRoles, err := rolefolder.HasRoles(oldDir)
 	if err != nil {
@@ -86,14 +86,14 @@ func checkSomethingToCompare(oldDir, newDir string) error {
 		return err
 	}
 	if !oldHasRoles && !newHasRoles {
-		return fmt.Errorf("there is no *.role.yaml file in %s or in %s, so nothing was compared; give the folders that have the role files",
+		return fmt.Errorf("there is no *.role.yaml file in %s or in %s, so nothing was compared; specify the folders that contain the role files",
 			oldDir, newDir)
 	}
 	return nil
 }
 
 // foldersAround returns the config's other folders of roles, if it has several and one of them is being compared.
-// They count because deleting a file brings back an earlier folder's role of that name, which may be wider.
+// They matter because deleting a file restores the role of that name from an earlier folder, and that role may grant more.
 func (c Config) foldersAround(oldDir, newDir string) (earlier, later []string) {
 	folders := c.roleFolders()
 	if len(folders) < 2 {
@@ -103,7 +103,7 @@ func (c Config) foldersAround(oldDir, newDir string) (earlier, later []string) {
 	i := slices.IndexFunc(folders, isCompared)
 	if i < 0 || slices.ContainsFunc(folders[i+1:], isCompared) {
 		c.Logger.Warn("the config has several folders of roles, and it is not clear which one is being compared, so none of them is read; " +
-			"to include them, give exactly one of them as OLD or NEW")
+			"to include them, pass exactly one of them as OLD or NEW")
 		return nil, nil
 	}
 	return folders[:i], folders[i+1:]
@@ -132,7 +132,7 @@ func (c *comparison) addAccount(holder rolediff.Holder, account auth.Account) {
 	c.subjects = append(c.subjects, subject)
 }
 
-// subjectOf skips a role that has no file on one side: that may be the very change.
+// subjectOf skips a role that has no file on one side, because adding or deleting that file may be the change being compared.
 func (c *comparison) subjectOf(holder rolediff.Holder, names []string, find func(*role.Set, string) *role.Role) rolediff.Subject {
 	subject := rolediff.Subject{Holder: holder}
 	for _, name := range names {

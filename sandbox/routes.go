@@ -65,12 +65,12 @@ func (s *Server) newEngine() *gin.Engine {
 	apiRoutes.Any("/"+s.config.App+"/rest/*path", serveAPI)
 
 	// Everything else, such as the short path /claims, or a known path with a wrong method.
-	// The first of these handlers that owns the path answers it.
+	// The first of these handlers that recognizes the path sends the response.
 	engine.NoRoute(s.refuseUnknownControlRoute, cors, s.serveIfHubPath, serveAPI)
 	return engine
 }
 
-// refuseUnknownControlRoute answers a control path that Gin has no route for: with the guard's refusal, a 404 or a 405.
+// refuseUnknownControlRoute handles a control path that Gin has no route for. It returns the guard's error, a 404 or a 405.
 func (s *Server) refuseUnknownControlRoute(c *gin.Context) {
 	path := c.Request.URL.Path
 	if s.control.Handles(path) && !s.hub.Handles(path) {
@@ -78,7 +78,7 @@ func (s *Server) refuseUnknownControlRoute(c *gin.Context) {
 	}
 }
 
-// ServeHTTP answers any request to the server.
+// ServeHTTP handles any request to the server.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Body == nil { // as in a request that was built for a client
 		r.Body = http.NoBody

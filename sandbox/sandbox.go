@@ -1,5 +1,5 @@
-// Package sandbox wires the hub, the API, the store and the control routes into one server. It is the
-// only place where the parts meet: the binary and sandboxtest both start with New.
+// Package sandbox combines the hub, the API, the store and the control routes into one server. No other package connects them: the
+// cloudapi command and sandboxtest both call New.
 package sandbox
 
 import (
@@ -18,9 +18,9 @@ import (
 
 // Server is a running sandbox. Servers share nothing, so one process can run many.
 type Server struct {
-	// URL is where the server is reached, such as http://127.0.0.1:8080.
+	// URL is the server's base URL, such as http://127.0.0.1:8080.
 	URL string
-	// Issuer is the iss of its tokens, and TokenURL where a client gets one.
+	// Issuer is the iss claim of the server's tokens. TokenURL is where a client gets a token.
 	Issuer   string
 	TokenURL string
 
@@ -34,7 +34,7 @@ type Server struct {
 	api       *api.API
 	control   *control.Handler
 	engine    *gin.Engine
-	// keyGeneration counts the key rotations that ended all earlier tokens.
+	// keyGeneration counts the key rotations that invalidated all earlier tokens.
 	keyGeneration atomic.Uint64
 
 	listener   *listener
@@ -65,7 +65,7 @@ func New(config Config) (*Server, error) {
 	if s.directory, err = newDirectory(config, s.roles.Current()); err != nil {
 		return nil, err
 	}
-	// The default issuer holds the port, so the rest has to wait for the bind.
+	// The default issuer URL contains the port, so the port must be bound before the hub and the API are created.
 	if s.listener, err = listen(config); err != nil {
 		return nil, err
 	}
@@ -99,7 +99,8 @@ func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan str
 	return s.roles.Follow(folders)
 }
 
-// Scopes returns all that a service is registered for, which a strict hub wants it to ask for. It is nil for any other client.
+// Scopes returns every scope that a service is registered for. In strict mode, the hub requires a service to request its scopes.
+// Scopes returns nil for a public or unknown client.
 func (s *Server) Scopes(clientID string) []string {
 	for _, client := range s.directory.clients {
 		if client.ID == clientID && !client.isPublic() {
@@ -117,6 +118,6 @@ func (s *Server) warn() {
 	}
 	if !s.listener.loopback && s.directory.usesSampleSecret() {
 		s.config.Logger.Warn("the server is not bound to loopback and uses the sample secrets, which are public: "+
-			"anyone who reaches it can sign in; set samples: false", "addr", s.config.Addr)
+			"anyone who can connect to it can sign in; set samples: false", "addr", s.config.Addr)
 	}
 }

@@ -11,14 +11,14 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// withSecret adds the three keys by which a config gives a secret: itself, its variable, or its file.
+// withSecret adds the three config keys that can supply a secret: as a value, from an environment variable, or from a file.
 func (r configReader) withSecret(from origin, key string, target *string, keys userfile.Keys) userfile.Keys {
 	sources := map[string]func(*parsetree.Node) string{key: r.Text, key + "Env": r.secretInVariable, key + "File": r.secretInFile}
 	for name, read := range sources {
 		keys[name] = func(node *parsetree.Node) {
 			for other := range sources {
 				if other < name && from.node.Member(other) != nil {
-					r.Failf(node, "give one of %s, %sEnv and %sFile", key, key, key)
+					r.Failf(node, "set only one of %s, %sEnv and %sFile", key, key, key)
 				}
 			}
 			*target = withoutLastNewline(read(node))
@@ -27,7 +27,7 @@ func (r configReader) withSecret(from origin, key string, target *string, keys u
 	return keys
 }
 
-// withoutLastNewline drops what echo, an editor or a YAML block puts after a secret.
+// withoutLastNewline removes the line break that echo, an editor or a YAML block adds after a secret.
 func withoutLastNewline(secret string) string { return strings.TrimRight(secret, "\r\n") }
 
 func (r configReader) secretInVariable(node *parsetree.Node) string {
@@ -35,7 +35,7 @@ func (r configReader) secretInVariable(node *parsetree.Node) string {
 	secret := os.Getenv(name)
 	switch {
 	case looksLikeVariable.MatchString(name):
-		r.Failf(node, "%s takes the variable's name alone, and not %s", node.Key, safetext.Quote(name))
+		r.Failf(node, "%s must be only the variable's name, not %s", node.Key, safetext.Quote(name))
 	case strings.TrimSpace(secret) == "":
 		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, safetext.Quote(name))
 	}
@@ -61,11 +61,11 @@ func (r configReader) secretInFile(node *parsetree.Node) string {
 // looksLikeVariable matches what a shell, Docker Compose or Windows would have expanded.
 var looksLikeVariable = regexp.MustCompile(`^(\$\{.+\}|\$[A-Z_][A-Z0-9_]*|%[A-Z_][A-Z0-9_]*%)$`)
 
-// warnOfUnexpandedSecrets does not repeat the text, which may after all be a secret.
+// warnOfUnexpandedSecrets does not log the value, because it may be a real secret.
 func (s *Server) warnOfUnexpandedSecrets() {
 	warn := func(from origin, key, owner, secret string) {
 		if looksLikeVariable.MatchString(secret) {
-			warning := from.at(key).Errorf("the %s of %s looks like a variable, and is taken as it is written; to read one, use %sEnv: NAME",
+			warning := from.at(key).Errorf("the %s of %s looks like a variable, but is used literally; to read an environment variable, use %sEnv: NAME",
 				key, safetext.Quote(owner), key)
 			s.config.Logger.Warn(warning.Error())
 		}

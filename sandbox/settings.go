@@ -16,7 +16,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// withDefaults fills in and checks the settings that refer to nothing else.
+// withDefaults fills in the defaults, and checks the settings that do not depend on other files.
 func (c Config) withDefaults() (Config, error) {
 	c.Addr, c.App, c.MaxStoredBytes = cmp.Or(c.Addr, DefaultAddr), cmp.Or(c.App, string(auth.PolicyCenter)), cmp.Or(c.MaxStoredBytes, 1<<30)
 	c.Hub.ServerID, c.Hub.Audience = cmp.Or(c.Hub.ServerID, "default"), cmp.Or(c.Hub.Audience, "cloudapi")
@@ -37,15 +37,15 @@ func (c Config) withDefaults() (Config, error) {
 		return c, c.origin.at("hub", "issuer").Errorf("the issuer must be an http or https URL with no query")
 	}
 	if c.ControlToken != "" && strings.TrimSpace(c.ControlToken) == "" {
-		return c, errors.New("the control token is only white space; give it a value, or leave it out")
+		return c, errors.New("the control token is only white space; set a value, or leave it out")
 	}
-	c.ControlToken = strings.TrimSpace(c.ControlToken) // no header could carry a final newline
+	c.ControlToken = strings.TrimSpace(c.ControlToken) // a header cannot contain a trailing newline
 	if (c.TLSCertFile == "") != (c.TLSKeyFile == "") {
 		return c, errors.New("TLS needs both a certificate (--tls-cert) and a key (--tls-key)")
 	}
 	for _, origin := range c.CORSOrigins {
 		if parsed, _ := url.Parse(origin); !isBaseURL(origin) || parsed.Path != "" || strings.Contains(origin, "*") {
-			return c, fmt.Errorf("a CORS origin is a scheme and a host with no path or wildcard, such as http://localhost:3000, and not %s", safetext.Quote(origin))
+			return c, fmt.Errorf("a CORS origin must be a scheme and a host with no path or wildcard, such as http://localhost:3000, and not %s", safetext.Quote(origin))
 		}
 	}
 	return c, c.checkTypelists()
@@ -76,7 +76,7 @@ func isURL(text string) bool {
 
 func isBaseURL(text string) bool { return isURL(text) && !strings.ContainsAny(text, "?#") }
 
-// issuers returns the embedded hub, and then the trusted ones.
+// issuers returns the embedded hub, followed by the trusted issuers.
 func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 	issuers := []auth.Issuer{embedded}
 	for _, trusted := range c.TrustedIssuers {
@@ -86,7 +86,7 @@ func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 		case !isURL(trusted.JWKSURL):
 			return nil, trusted.origin.at("jwksUrl").Errorf("a trusted issuer needs a jwksUrl that is an http or https URL")
 		case slices.ContainsFunc(issuers, func(other auth.Issuer) bool { return other.URL == trusted.Issuer }):
-			return nil, trusted.origin.at("issuer").Errorf("the issuer %s is given twice, or is the embedded hub's own", safetext.Quote(trusted.Issuer))
+			return nil, trusted.origin.at("issuer").Errorf("the issuer %s is listed twice, or is the embedded hub's own issuer", safetext.Quote(trusted.Issuer))
 		}
 		issuers = append(issuers, auth.Issuer{URL: trusted.Issuer, Audience: cmp.Or(trusted.Audience, embedded.Audience), Keys: auth.RemoteKeys(trusted.JWKSURL)})
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/unverified"
 )
 
-// explainUnverified answers for a tenant, so the sample roles, clients and users are left out.
+// explainUnverified predicts what a real tenant would do, so it leaves out the sample roles, clients and users.
 func (b backend) explainUnverified(ctx context.Context, question controlapi.ExplainRequest) (trace.Explanation, error) {
 	tenant := unverified.Tenant{
 		DefaultApp:      auth.App(b.config.App),
@@ -44,7 +44,7 @@ func (b backend) explainUnverified(ctx context.Context, question controlapi.Expl
 }
 
 // ownUserContext returns nil if there is no user context.
-// A name is an external user of the config, or else an internal user of the tenant.
+// A username is looked up among the config's external users. If it is not found, it is treated as an internal user of the tenant.
 func (b backend) ownUserContext(given jsontext.Value) (unverified.UserContext, error) {
 	if given == nil {
 		return nil, nil
