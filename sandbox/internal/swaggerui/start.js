@@ -1,4 +1,4 @@
-// Behind a proxy the server has a path of its own, which the definitions know nothing of.
+// Behind a proxy, the server can have a path prefix that is not in the definitions, so it is added to each request.
 const root = new URL("../..", location.href);
 
 function underRoot(request) {
@@ -10,11 +10,11 @@ function underRoot(request) {
   return request;
 }
 
-// The sign-in window is no request, so it needs the same by another way.
+// The sign-in window does not go through requestInterceptor, so its URL needs the prefix added separately.
 const openWindow = window.open.bind(window);
 window.open = (url, ...rest) => openWindow(underRoot({ url }).url, ...rest);
 
-// The list has a tenant's APIs too, if the server has loaded any. The Claim API is the one that opens.
+// The list has a tenant's APIs too, if the server has loaded any. The Claim API is first, so it opens by default.
 async function listDefinitions() {
   const response = await fetch(root + "rest/apis");
   const apis = Object.values(await response.json());

@@ -18,13 +18,13 @@ import (
 // Root is the path of the page.
 const Root = "/resources/swagger-ui"
 
-// RedirectPath is where a sign-in from Swagger UI ends.
+// RedirectPath is the path of Swagger UI's OAuth redirect URI.
 const RedirectPath = Root + "/oauth2-redirect.html"
 
 //go:embed index.html start.js oauth2-redirect.html oauth2-redirect.js
 var page embed.FS
 
-// RedirectToPage adds the final slash. The redirect is relative, so that it works behind a proxy.
+// RedirectToPage adds the trailing slash. The redirect is relative, so that it works behind a proxy.
 func RedirectToPage(c *gin.Context) {
 	c.Header("Location", path.Base(Root)+"/")
 	c.Status(http.StatusFound)
@@ -44,7 +44,7 @@ func ServeFile(c *gin.Context) {
 	c.Abort()
 }
 
-// read unpacks a file when it is asked for. The library's own handler reads them all as the program starts.
+// read decompresses a file on demand. The library's own handler would read every file at startup.
 func read(name string) ([]byte, error) {
 	if content, err := page.ReadFile(name); err == nil {
 		return content, nil

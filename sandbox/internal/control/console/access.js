@@ -1,4 +1,4 @@
-// Who can do what: grids of claims, fields and endpoints, each cell of which opens its explanation.
+// The "Who can do what" view: grids of claims, fields and endpoints. Selecting a cell opens its explanation.
 
 import { addColumnsTo, showColumnChoice } from "./columns.js";
 import { callerOf, control, nameOf } from "./control.js";
@@ -30,13 +30,17 @@ async function loadGrids() {
 
   const limit = truncated ? " Besides your roles, only the first 40 callers and claims are shown." : "";
   byId("claims-card").replaceChildren(grid("claims-grid", personas, claims, callRow,
-    `✓ reads it. 404: outside the caller's strategy. 401, 403: no role grants the endpoint.${limit}`));
+    "✓: the caller can read the claim. 404: the caller's resource access strategy excludes it. " +
+    `401, 403: no role grants the endpoint.${limit}`));
   const fieldsGrid = grid("fields-grid", personas, fields, fieldRow,
-    "Fields. V: view is granted. E: edit is granted, though the field may be read-only. Select a cell for what grants it.");
+    "Fields. V: view is granted. E: edit is granted, though the field may be read-only. Select a cell to see what grants it.");
   byId("fields-card").replaceChildren(fields.length > 0 ? fieldsGrid : "");
-  const count = matching > endpoints.length ? `The first ${endpoints.length} of ${matching} operations; filter for the others.` : `Operations: ${matching}.`;
+  const count = matching > endpoints.length
+    ? `The first ${endpoints.length} of ${matching} operations are shown. Use the filters to see the others.`
+    : `Operations: ${matching}.`;
   byId("endpoints-card").replaceChildren(grid("endpoints-grid", personas, endpoints, callRow,
-    `${count} ✓ a role grants it, or the user is unrestricted. Select a cell for the reason, tried on a sample record; arrow keys move between cells.`));
+    `${count} ✓: a role grants the operation, or the user is unrestricted. ` +
+    "Select a cell to explain a dry run on a sample record. Use the arrow keys to move between cells."));
 }
 
 function offer(select, choices) {

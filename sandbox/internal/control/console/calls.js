@@ -1,4 +1,4 @@
-// Calls: the live list, newest first.
+// The "Calls" view: a live list of recorded calls, newest first.
 
 import { control } from "./control.js";
 import { block, breakable, byId, h, reporting } from "./dom.js";
@@ -69,5 +69,5 @@ function applyFilter() {
   }
   byId("calls-count").textContent = rows.size === 0
     ? "No calls yet. They appear here as they are made."
-    : `${shown} of the last ${rows.size} calls, newest first. Select one for its explanation.`;
+    : `${shown} of the last ${rows.size} calls, newest first. Select a call to see its explanation.`;
 }

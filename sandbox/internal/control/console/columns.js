@@ -3,7 +3,7 @@
 import { keyOf, nameOf, setting } from "./control.js";
 import { byId, h } from "./dom.js";
 
-// chosen has the keys of the columns. It is null while every caller is wanted, including roles that are loaded later.
+// chosen has the keys of the selected columns. It is null while every caller is selected, including roles that are loaded later.
 let chosen = null;
 
 export function addColumnsTo(filter) {

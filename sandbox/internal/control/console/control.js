@@ -1,4 +1,4 @@
-// The control routes. The control token is kept in memory alone.
+// A client for the control routes. The control token is kept only in memory.
 
 import { byId, parseJSON } from "./dom.js";
 
@@ -11,7 +11,7 @@ function askForToken() {
       ? "That token was refused. Try again."
       : "This server was started with --control-token. Enter it to use the console.";
     byId("unlock").addEventListener("close", () => {
-      controlToken = byId("control-token").value.replace(/[^ -~]/g, "?"); // fetch throws on what a header cannot hold
+      controlToken = byId("control-token").value.replace(/[^ -~]/g, "?"); // fetch throws on invalid header characters
       asking = null;
       resolve();
     }, { once: true });
@@ -49,14 +49,14 @@ export async function loadSetting() {
 
 export const nameOf = (persona) => persona.name ?? persona.role ?? persona.client ?? persona.user ?? "unauthenticated";
 
-// keyOf tells a role, a client and a user of one name apart. Persona.Key in setting.go returns the same.
+// keyOf distinguishes a role, a client and a user that have the same name. It must match Persona.Key in setting.go.
 export function keyOf(persona) {
   const kind = ["role", "client", "user"].find((name) => persona[name]);
   return kind ? `${kind}:${persona[kind]}` : "unauthenticated";
 }
 
-// callerOf is a persona as the token and explain routes take one.
+// callerOf converts a persona to the form that the tokens and explain routes accept.
 export const callerOf = ({ role, client, user }) => ({ roles: role && [role], client, user });
 
-// root is the server as this page reaches it, which behind a proxy has a path.
+// root is the server's base URL as seen from this page. Behind a proxy, it can include a path.
 export const root = new URL("..", location.href).href.slice(0, -1);

@@ -1,4 +1,4 @@
-// Data: the types with their counts, and pages of their records. record.js shows the record that is open.
+// The "Data" view: the types with their counts, and pages of their records. record.js shows the record that is open.
 
 import { control, controlResponse } from "./control.js";
 import { bringIntoView, byId, h, notify, reporting } from "./dom.js";

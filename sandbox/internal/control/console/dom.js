@@ -1,4 +1,4 @@
-// Everything on the page is built by h, which adds strings as text nodes: a caller's text is never markup.
+// Everything on the page is built by h, which adds strings as text nodes, so a caller's text is never treated as HTML.
 
 export const byId = (id) => document.getElementById(id);
 

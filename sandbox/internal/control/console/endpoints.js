@@ -11,7 +11,7 @@ export async function loadEndpoints() {
   byId("served-paths").replaceChildren(...options);
 }
 
-// exampleBody returns a body with the required fields of a call, or "" if no endpoint takes one.
+// exampleBody returns a body with the required fields of a call, or "" if the call has no body.
 export function exampleBody(method, path) {
   const body = endpointAt(path)?.bodies[method];
   return body ? JSON.stringify(JSON.parse(body), null, 2) : "";

@@ -1,4 +1,4 @@
-// Shows an explanation: the pipeline's stages, with the one that refused marked.
+// Shows an explanation: the pipeline's stages, with a highlight on the stage that refused the call.
 
 import { setting } from "./control.js";
 import { block, byId, h } from "./dom.js";
@@ -7,11 +7,11 @@ const stageNames = {
   fault: "Injected fault", hub: "Hub", authenticate: "Authenticate", route: "Route", endpoint: "Endpoint access",
   session: "Session", resource: "Resource access", fieldsIn: "Fields in", rules: "Domain rules", fieldsOut: "Fields out",
 };
-const marks = { passed: "✓", refused: "✕", relaxed: "!", skipped: "–", notChecked: "?" };
+const icons = { passed: "✓", refused: "✕", relaxed: "!", skipped: "–", notChecked: "?" };
 
 export function badge({ status, reason }) {
   const outcome = reason ? "refused" : "passed";
-  return h("span", { class: `badge ${outcome}` }, [marks[outcome], status ?? "allowed", reason].filter(Boolean).join(" "));
+  return h("span", { class: `badge ${outcome}` }, [icons[outcome], status ?? "allowed", reason].filter(Boolean).join(" "));
 }
 
 const withoutDetails = { skipped: "Not reached.", notChecked: "Not checked." };
@@ -19,7 +19,7 @@ const withoutDetails = { skipped: "Not reached.", notChecked: "Not checked." };
 function step({ stage, outcome, details = [] }) {
   const noteworthy = outcome === "refused" || outcome === "relaxed";
   return h("li", { class: outcome, "data-stage": stage },
-    h("span", { class: "mark", role: "img", "aria-label": outcome === "notChecked" ? "not checked" : outcome }, marks[outcome]),
+    h("span", { class: "mark", role: "img", "aria-label": outcome === "notChecked" ? "not checked" : outcome }, icons[outcome]),
     h("div", {}, h("b", {}, stageNames[stage]), noteworthy && h("small", {}, `${outcome} here`),
       outcome === "notChecked" && h("small", {}, "not checked")),
     h("div", {}, details.length > 0
@@ -27,7 +27,7 @@ function step({ stage, outcome, details = [] }) {
       : h("p", { class: "faint" }, withoutDetails[outcome] ?? "Nothing to check.")));
 }
 
-// part folds the steps of one part away, unless it is one that failed.
+// part shows the steps of one part of a composite or inclusion request. They are collapsed unless the part failed.
 function part(why) {
   const summary = h("summary", {},
     h("b", {}, why.place), h("code", {}, `${why.method} ${why.uri}`),

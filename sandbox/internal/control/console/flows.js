@@ -1,4 +1,4 @@
-// The two ways to a token that need no control route. Each returns a caller for "Try a call".
+// The two ways to get a token without a control route. Each returns a caller for "Try a call".
 
 import { root } from "./control.js";
 
@@ -6,11 +6,11 @@ const base64url = (bytes) => btoa(String.fromCharCode(...bytes)).replaceAll("+",
 
 async function post(path, request) {
   const response = await fetch(root + path, { method: "POST", ...request });
-  if (!response.ok) throw new Error(`POST ${path} was refused with ${response.headers.get("X-Sandbox-Reason")}. See Calls.`);
+  if (!response.ok) throw new Error(`POST ${path} was refused with ${response.headers.get("X-Sandbox-Reason")}. See the Calls view.`);
   return response;
 }
 
-// signIn runs the code flow as the sample application would, and fills the hub's form in for the user.
+// signIn runs the authorization code flow as the sample application would, and submits the hub's sign-in form for the user.
 export async function signIn(username) {
   if (!crypto.subtle) throw new Error("PKCE needs a secure page: open the console on localhost, or over HTTPS.");
   const verifier = base64url(crypto.getRandomValues(new Uint8Array(32)));
@@ -31,8 +31,8 @@ export async function signIn(username) {
     name: username, description: "signed in through acme_webapp", token: tokens.access_token, idToken: tokens.id_token,
     origin: [
       "acme_webapp sent the user to the hub's /v1/authorize, with a PKCE challenge.",
-      `${username} gave a password there, and the hub sent a code back.`,
-      "acme_webapp traded the code and its verifier for these tokens, at /v1/token.",
+      `${username} entered a password there, and the hub sent a code back.`,
+      "acme_webapp exchanged the code and its PKCE verifier for these tokens, at /v1/token.",
     ],
   };
 }

@@ -6,7 +6,7 @@ import { byId, notify, reporting } from "./dom.js";
 import { showToken } from "./token.js";
 import { showTry } from "./try.js";
 
-// A view is a row here, and in index.html a section with that id and a link in the nav.
+// To add a view, add a row here. In index.html, add a section with the same id and a link in the nav.
 const views = new Map([
   ["try", showTry],
   ["access", showAccess],
@@ -27,14 +27,14 @@ async function showView() {
   await views.get(current)();
 }
 
-// The skip link leads to the first field of the current view. Following it would change the view.
+// The skip link focuses the first field of the current view. Its default action would change the view.
 byId("skip").onclick = (event) => {
   event.preventDefault();
   document.querySelector("main > section:not([hidden]) :is(select, textarea, input:not([type=checkbox]))").focus();
 };
 byId("why-close").onclick = () => byId("why").close();
 byId("reset").onclick = reporting(async () => {
-  if (!confirm("Put data, clock, faults and recorded calls back as they were at the start?")) return;
+  if (!confirm("Reset the data, clock, faults and recorded calls to their initial state?")) return;
   await control("reset", {});
   await showView();
   notify("The sandbox was reset.");

@@ -57,7 +57,7 @@ async function load({ type, id }) {
 
 const parentButton = (parent) => h("button", { type: "button", click: () => openRecord(parent) }, `${parent.type} ${parent.id}`);
 
-// childGroup loads its records when it is unfolded.
+// childGroup loads its records when it is expanded.
 function childGroup({ type, count, more }) {
   const children = pagedRecords({ type, parentType: place.record.type, parentId: place.record.id }, openRecord);
   const toggle = (event) => event.target.open && children.load();
@@ -69,7 +69,7 @@ async function read() {
   const thisRead = ++latestRead;
   byId("view-result").replaceChildren(); // one caller's response must never be shown under another's name
   if (byId("view-form").hidden) {
-    byId("view-result").append(hint("This record has no GET path of its own. The export has its values."));
+    byId("view-result").append(hint("This record has no GET path of its own. To see its values, use Download all data."));
     return;
   }
   const content = await get(byId("view-path").value).then(describe).catch((error) => hint(error.message));
@@ -97,7 +97,7 @@ function describe({ response, text, call }) {
   const hiddenFields = call?.hiddenFields ?? [];
   return h("div", {},
     h("p", {}, verdict),
-    place.lists.length > 0 && hint("No endpoint reads this record alone. This is the first page of a list that it belongs to."),
+    place.lists.length > 0 && hint("No endpoint returns this record by itself. This is the first page of a list that it belongs to."),
     block(text ? JSON.stringify(parseJSON(text), null, 2) : "(no body)"),
     hiddenFields.length > 0 && [h("h3", {}, "Hidden by roles"), h("p", { class: "code" }, hiddenFields.join(", "))],
     call && h("details", { class: "part", ...(!response.ok && { open: "" }) }, h("summary", {}, "Pipeline"), explanation(call, "")));

@@ -1,5 +1,5 @@
-// The guided demo. refusal is the reason code of a scenario that shows a refusal. dryRun is the call that decides whether
-// a scenario is offered, if its own call needs a token that only its flow can get.
+// The guided demo. In a scenario that shows a refusal, refusal is the expected reason code. If a scenario's call needs a token that
+// only its flow can get, dryRun is the call that decides whether the scenario is offered.
 
 import { callerOf, control, nameOf, setting } from "./control.js";
 import { accountsPath, newAccount, openAccount, signIn } from "./flows.js";
@@ -77,11 +77,11 @@ const scenarios = {
   ],
 };
 
-// personaNamed finds a scenario's caller. A role of the same name is another caller.
+// personaNamed finds a scenario's caller. A role of the same name is a different caller.
 export const personaNamed = (name) => setting.personas.find((persona) => !persona.role && nameOf(persona) === name);
 
 // applies makes a dry run. A scenario does not apply if the loaded definitions, roles, data or refused leniencies
-// make it fail in a way that it is not about.
+// make it fail for a reason other than the one that it demonstrates.
 async function applies(scenario) {
   const { caller, context, refusal, app = setting.app } = scenario;
   if (!personaNamed(caller) || (context && !personaNamed(context)?.userContext) || app !== setting.app) return false;
@@ -92,7 +92,7 @@ async function applies(scenario) {
   return !why.reason || why.reason === refusal;
 }
 
-// offeredScenarios returns the groups, each as a title and those of its scenarios that apply to this server.
+// offeredScenarios returns the groups, each with a title and the scenarios that apply to this server.
 export async function offeredScenarios() {
   const groups = await Promise.all(Object.entries(scenarios).map(async ([title, all]) => {
     const verdicts = await Promise.all(all.map(applies));

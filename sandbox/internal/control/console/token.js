@@ -1,4 +1,4 @@
-// Your token: explains a call for a tenant's token, which is not verified.
+// The "Your token" view: explains a call for a tenant's token, which is not verified.
 // The token is read from its field and sent to the explain route. It is never copied anywhere else.
 
 import { control } from "./control.js";
@@ -28,7 +28,7 @@ export function showToken() {
 // Otherwise the browser's Back button could show the token again.
 addEventListener("pagehide", () => byId("token-form").reset());
 
-// discardAnswer keeps an answer from being shown beside a question that it is not for.
+// discardAnswer clears the result, so that it is never shown next to different input.
 function discardAnswer() {
   latestQuestion++;
   byId("token-result").replaceChildren();

@@ -1,4 +1,4 @@
-// Try a call: sends a real request, and shows everything about it.
+// The "Try a call" view: sends a real request, and shows everything about it.
 
 import { callerOf, control, keyOf, nameOf, root, setting } from "./control.js";
 import { block, bringIntoView, byId, card, h, notify, parseJSON, replaceOptions, reporting } from "./dom.js";
@@ -78,7 +78,7 @@ async function send(scenario) {
   notify("");
   for (const button of byId("scenarios").querySelectorAll("button")) button.setAttribute("aria-pressed", button === scenario);
 
-  // Joined as text, so that a path such as //elsewhere cannot take the token to another host.
+  // The URL is built by concatenation, so that a path such as //elsewhere cannot send the token to another host.
   const url = new URL(root + byId("path").value);
   const persona = selected("persona");
   const context = selected("context");
@@ -101,7 +101,7 @@ async function send(scenario) {
     h("div", {}, card("Pipeline", explanation(calls[0])), card("Log line", block(logLine(calls[0]))), card("As curl", block(asCurl(url, request)))),
     h("div", {},
       responseCard(response, text, calls[0].hiddenFields),
-      tokenCard("GW-Access-Token, in the answer", response.headers.get("GW-Access-Token")),
+      tokenCard("GW-Access-Token, in the response", response.headers.get("GW-Access-Token")),
       persona.origin && card("How the caller got its token", h("ol", {}, persona.origin.map((step) => h("li", {}, step)))),
       tokenCard("Token", token),
       tokenCard("ID token, which is not for the API", persona.idToken),
