@@ -6,8 +6,8 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// Places returns, for each of the caller's parties, where it is first granted the field at an index.
-// It returns none unless the caller has that right.
+// Places returns, for each of the caller's parties, the first role file line that grants the right to the field at index. It returns
+// nil if the caller does not have that right.
 func Places(caller *auth.Caller, t role.Type, index int, right role.Right) []string {
 	if !caller.FieldAccess(t.Key).For(right).Has(index) {
 		return nil

@@ -9,12 +9,12 @@ import (
 	"time"
 )
 
-// Polling sees a save by rename, a swapped symlink and a container's mount alike; file events miss some of those.
+// The folders are polled, because file events can miss a save by rename, a replaced symlink, or a change in a container's mount.
 const pollInterval = 200 * time.Millisecond
 
-// Follow loads folders. The function that it returns then applies every edit, until stop is closed.
+// Follow loads the folders. It returns a function that reloads them after every change, until stop is closed.
 func (r *Roles) Follow(folders []string) (watch func(stop <-chan struct{}), err error) {
-	applied := listAll(folders) // before the load, so that no edit falls between the two
+	applied := listAll(folders) // before the load, so that an edit during the load is not missed
 	if err := r.Load(OnDisk(folders)...); err != nil {
 		return nil, err
 	}
@@ -27,7 +27,7 @@ func (r *Roles) Follow(folders []string) (watch func(stop <-chan struct{}), err 
 				return
 			case <-ticker.C:
 			}
-			// A change counts once it has stood for two polls, so that a half-written file is not read.
+			// Reload only after the files are the same in two polls, so that a half-written file is not read.
 			current := listAll(folders)
 			if same(current, previous) && !same(current, applied) {
 				applied = current
@@ -40,7 +40,7 @@ func (r *Roles) Follow(folders []string) (watch func(stop <-chan struct{}), err 
 
 func (r *Roles) reload(folders []string) {
 	if err := r.Load(OnDisk(folders)...); err != nil {
-		r.Logger.Error("roles not reloaded, the last good ones stay: " + err.Error())
+		r.Logger.Error("roles not reloaded, so the last valid roles stay in effect: " + err.Error())
 	} else {
 		r.Logger.Info("roles reloaded", "folder", strings.Join(folders, ", "))
 	}
@@ -63,7 +63,7 @@ func listAll(folders []string) [][]fs.FileInfo {
 	return lists
 }
 
-// list describes a folder's YAML files. One that cannot be read lists as empty, and its load then says why.
+// list describes a folder's YAML files. An unreadable folder is listed as empty, and Load then reports the error.
 func list(folder string) []fs.FileInfo {
 	entries, _ := os.ReadDir(folder)
 	var files []fs.FileInfo

@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// Roles is the built-in roles with a user's on top.
+// Roles combines the built-in roles with the user's roles, which override them.
 type Roles struct {
 	BuiltIn   *role.Set
 	Catalogue role.Catalogue
@@ -20,11 +20,11 @@ type Roles struct {
 
 	current atomic.Pointer[role.Set]
 	own     atomic.Pointer[role.Set]
-	// sources has, for each role that a folder gives, those folders in order. Only Load uses it.
+	// sources maps each role name to the folders that define it, in order. Only Load uses it.
 	sources map[string][]string
 }
 
-// Current returns the last good roles.
+// Current returns the last valid roles.
 func (r *Roles) Current() *role.Set {
 	if current := r.current.Load(); current != nil {
 		return current
@@ -32,7 +32,7 @@ func (r *Roles) Current() *role.Set {
 	return r.BuiltIn
 }
 
-// Own returns the last good roles of the user's folders, without the built-in ones. It is never nil.
+// Own returns the last valid roles of the user's folders, without the built-in ones. It is never nil.
 func (r *Roles) Own() *role.Set {
 	if own := r.own.Load(); own != nil {
 		return own
@@ -46,7 +46,7 @@ type Folder struct {
 	Files fs.FS
 }
 
-// Load replaces the user's roles, unless a file is broken. The later folder's file of a name wins.
+// Load replaces the user's roles, unless a file is broken. If two folders have a file of the same name, the later folder wins.
 func (r *Roles) Load(folders ...Folder) error {
 	roles := r.BuiltIn
 	var own *role.Set
@@ -71,35 +71,36 @@ func (r *Roles) Load(folders ...Folder) error {
 	r.current.Store(roles)
 	r.own.Store(own)
 	r.report(problems)
-	r.warnOfNamesakes(sources)
-	r.warnOfReturned(sources)
+	r.warnOfSimilarNames(sources)
+	r.warnOfRestoredRoles(sources)
 	r.sources = sources
 	return nil
 }
 
-// warnOfNamesakes names a file that was probably meant to replace a built-in role, and does not.
-func (r *Roles) warnOfNamesakes(sources map[string][]string) {
+// warnOfSimilarNames warns about a file that was probably meant to replace a built-in role, but has a slightly different name.
+func (r *Roles) warnOfSimilarNames(sources map[string][]string) {
 	for name := range sources {
 		for builtIn := range r.BuiltIn.Names() {
 			if sources[builtIn] == nil && strings.EqualFold(strings.ReplaceAll(name, " ", "_"), builtIn) {
-				r.Logger.Warn(fmt.Sprintf("the role file %q does not replace the built-in role %s, which stays in force; to replace it, name it %s.role.yaml",
-					name, builtIn, builtIn))
+				r.Logger.Warn(fmt.Sprintf("the role file %q does not replace the built-in role %s, which stays in effect; "+
+					"to replace it, name the file %s.role.yaml", name, builtIn, builtIn))
 			}
 		}
 	}
 }
 
-// warnOfReturned names each role that is back because the file which had replaced it is gone. It may be wider.
-func (r *Roles) warnOfReturned(sources map[string][]string) {
+// warnOfRestoredRoles warns about each role that applies again because the file that replaced it was removed. That role may grant more.
+func (r *Roles) warnOfRestoredRoles(sources map[string][]string) {
 	for name, before := range r.sources {
 		now := sources[name]
 		gone := before[len(before)-1]
 		switch {
 		case slices.Contains(now, gone):
 		case len(now) > 0:
-			r.Logger.Warn(fmt.Sprintf("the role %q is gone from %s, so the one in %s is in force; it may grant more", name, gone, now[len(now)-1]))
+			r.Logger.Warn(fmt.Sprintf("the role %q is gone from %s, so the role in %s applies instead; it may grant more",
+				name, gone, now[len(now)-1]))
 		case r.BuiltIn.Get(name) != nil:
-			r.Logger.Warn(fmt.Sprintf("the role %q is gone from %s, so the built-in one is back; it may grant more", name, gone))
+			r.Logger.Warn(fmt.Sprintf("the role %q is gone from %s, so the built-in role applies again; it may grant more", name, gone))
 		}
 	}
 }
@@ -116,7 +117,7 @@ func (r *Roles) report(problems []role.Problem) {
 		}
 	}
 	if unmatched > 0 {
-		r.Logger.Warn(fmt.Sprintf("role files name what this server lacks, which grants nothing (%d in all; `cloudapi roles check` lists them): %s",
-			unmatched, strings.Join(examples, ", ")))
+		r.Logger.Warn(fmt.Sprintf("role files refer to names that this server does not have, so those entries grant nothing "+
+			"(%d in all; `cloudapi roles check` lists them): %s", unmatched, strings.Join(examples, ", ")))
 	}
 }

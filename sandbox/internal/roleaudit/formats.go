@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// style is how a format writes a heading, an item, an item's detail, and a text from a log or a role file.
+// style defines how an output format writes a heading, an item, an item's detail, and text from a log or a role file.
 type style struct {
 	heading string
 	item    string
@@ -46,11 +46,11 @@ func (r Report) write(s style) string {
 	}
 	add("Unused", s.unusedItems(r.Unused, false))
 	add("Uncertain (no logged call needed these, but include, included or a composite may have)", s.unusedItems(r.Unused, true))
-	var notJudged strings.Builder
-	for _, reason := range r.notJudged() {
-		fmt.Fprintf(&notJudged, s.item, reason)
+	var notChecked strings.Builder
+	for _, reason := range r.notChecked() {
+		fmt.Fprintf(&notChecked, s.item, reason)
 	}
-	add("Not judged", notJudged.String())
+	add("Not checked", notChecked.String())
 	sections = append(sections, r.Note+"\n", fmt.Sprintf("calls: %d, clients: %d, skipped: %d\n", r.Calls, len(r.Clients), r.Skipped))
 	return strings.Join(sections, "\n")
 }
@@ -74,7 +74,7 @@ func (s style) clientHeading(c Client) string {
 
 func (s style) clientItems(c Client) string {
 	if c.NotJudged != "" {
-		return fmt.Sprintf(s.item, "not judged: "+s.quote(c.NotJudged))
+		return fmt.Sprintf(s.item, "not checked: "+s.quote(c.NotJudged))
 	}
 	if len(c.Refused) == 0 {
 		return fmt.Sprintf(s.item, "no call would be refused")

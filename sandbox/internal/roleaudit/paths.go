@@ -10,27 +10,28 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/tenantmatch"
 )
 
-// When one position of an unknown path has had more different values than this, they are ids.
-// The first limit is for the position after a collection's name, where an id is likely.
+// If one position in an unknown path has more distinct values than its limit, the values are treated as IDs. The first limit is for
+// the position after a collection's name, where an ID is likely.
 const (
 	maxNamesAfterName = 50
 	maxNamesElsewhere = 300
 )
 
-// firstIDPosition is that of the id in /claim/v1/claims/{claimId}.
+// firstIDPosition is the position of the ID in /claim/v1/claims/{claimId}.
 const firstIDPosition = 3
 
-// paths finds the endpoint of a logged path, also if the server does not have it.
+// paths finds the endpoint of a logged path, even if the server does not have that endpoint.
 type paths struct {
 	route func(path string) (template string, ids []string)
-	// endpoints are the server's, by their pattern.
+	// endpoints are the server's endpoints, keyed by pattern.
 	endpoints map[string]role.Endpoint
-	// words has every segment that a route or a role spells out. Any other id is as good as anyID, which is none of them.
+	// words has every literal segment of a route or a role. All other IDs match in the same way, so anyID, which is not in words, can
+	// replace them.
 	words map[string]bool
 	anyID string
-	// shortRoots has the first segments of short paths, which no path of a tenant starts with.
+	// shortRoots has the first segments of short paths, which no path on a tenant starts with.
 	shortRoots map[string]bool
-	// namesAfter has the segments that were seen after each start of an unknown path.
+	// namesAfter has the segments that were seen after each prefix of an unknown path.
 	namesAfter map[string]map[string]bool
 }
 
@@ -66,7 +67,7 @@ func newPaths(server Server) *paths {
 }
 
 func (p *paths) addWords(text string) {
-	pattern, _ := pathpattern.Parse(text) // it has parsed once already
+	pattern, _ := pathpattern.Parse(text) // it was already parsed when it was loaded
 	for _, word := range pattern.Segments() {
 		p.words[word] = true
 	}
@@ -76,14 +77,15 @@ func split(path string) []string { return strings.Split(strings.TrimPrefix(path,
 
 func join(segments []string) string { return "/" + strings.Join(segments, "/") }
 
-// grantsNothing reports whether an entry is in the short spelling, or starts with /rest.
+// grantsNothing reports whether an entry uses a short path, or starts with /rest.
 func (p *paths) grantsNothing(entry *role.Entry) bool {
 	segments := split(entry.Endpoint)
 	isVersioned := len(segments) > 1 && len(segments[1]) > 1 && strings.TrimRight(segments[1], "0123456789") == "v"
 	return segments[0] == "rest" || p.shortRoots[segments[0]] && !isVersioned
 }
 
-// makeGeneric replaces each id that no role or route names by anyID. That changes no verdict, and lets calls share one.
+// makeGeneric replaces each ID that no role or route mentions with anyID. This does not change the verdict, and lets similar calls
+// share a cached verdict.
 func (p *paths) makeGeneric(t *target) {
 	for i, segment := range t.segments {
 		if !t.hasTemplate && !looksLikeName(segment) && !isResourceName(i, segment) {
@@ -95,12 +97,12 @@ func (p *paths) makeGeneric(t *target) {
 	}
 }
 
-// isResourceName accepts more than looksLikeName, such as form1099s, where a tenant's path has no id.
+// isResourceName accepts more names than looksLikeName, such as form1099s, at positions where a tenant's path never has an ID.
 func isResourceName(position int, segment string) bool {
 	return position < firstIDPosition && looksLikeName(segment[:1]) && !strings.Contains(segment, ":")
 }
 
-// resolution is a path in its full spelling, with its endpoint.
+// resolution is a full path, with its endpoint.
 type resolution struct {
 	path     tenantmatch.Path
 	endpoint string
@@ -142,8 +144,8 @@ func escaped(segments []string) []string {
 	return encoded
 }
 
-// generalize notes the names in an unknown path, and writes * at each position that has had too many of them.
-// So ids that look like names, such as user names, do not each become an endpoint.
+// generalize records the names in an unknown path, and writes * at each position that has had too many distinct names. This keeps IDs
+// that look like names, such as usernames, from each becoming an endpoint.
 func (p *paths) generalize(pattern []string) string {
 	start := ""
 	for i, segment := range pattern {
@@ -183,13 +185,13 @@ func (p *paths) child(parent target, name string) target {
 	return child
 }
 
-// isCollection goes by the plural if the server does not have the endpoint's records.
+// isCollection reports whether an endpoint is a collection. If the server has no element endpoint for it, a plural name counts.
 func (p *paths) isCollection(endpoint string) bool {
 	_, hasElement := p.endpoints[endpoint+"/*"]
 	return hasElement || strings.HasSuffix(endpoint, "s") || strings.HasSuffix(endpoint, "s_Ext")
 }
 
-// isAction reports whether an endpoint is known, and like /claim/v1/claims/*/submit.
+// isAction reports whether an endpoint is a known action, such as /claim/v1/claims/*/submit.
 func (p *paths) isAction(endpoint string) bool {
 	return slices.Equal(p.endpoints[endpoint].Methods, []string{"POST"}) && strings.HasSuffix(parentOf(endpoint), "/*")
 }

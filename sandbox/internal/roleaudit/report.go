@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-const limitsNote = "A log shows no fields, and no parts of a composite or an inclusion, so those were not checked."
+const limitsNote = "A log does not show fields, or the parts of a composite or inclusion request, so those were not checked."
 
 // Report is the result of an audit.
 type Report struct {
@@ -24,7 +24,7 @@ type Report struct {
 
 // Totals count every line once.
 type Totals struct {
-	// Calls are those of the Clients.
+	// Calls is the total number of calls by the Clients.
 	Calls          int         `json:"calls"`
 	Skipped        int         `json:"skipped"`
 	SkippedBecause SkipReasons `json:"skippedBecause"`
@@ -46,7 +46,7 @@ type Client struct {
 	Roles        []string `json:"roles"`
 	Unrestricted bool     `json:"unrestricted,omitzero"`
 	// NotJudged says why the client's roles are unknown. Refused is then empty.
-	NotJudged string    `json:"notJudged,omitempty"`
+	NotJudged string    `json:"notChecked,omitempty"`
 	Calls     int       `json:"calls"`
 	Refused   []Refusal `json:"refused"`
 }
@@ -60,18 +60,18 @@ type Refusal struct {
 	Grant string `json:"grant"`
 }
 
-// Unused has methods of one entry that no logged call needed.
+// Unused lists the methods of one entry that no logged call needed.
 type Unused struct {
 	Role      string   `json:"role"`
 	Endpoint  string   `json:"endpoint"`
 	Methods   []string `json:"methods"`
 	Source    string   `json:"source"`
 	Uncertain bool     `json:"uncertain"`
-	// GrantsNothing is set for a pattern in the short spelling, or with /rest.
+	// GrantsNothing is set for a pattern that uses a short path or starts with /rest.
 	GrantsNothing bool `json:"grantsNothing,omitzero"`
 }
 
-// Report sums up the calls so far.
+// Report summarizes the calls so far.
 func (a *Audit) Report() Report {
 	report := Report{Totals: a.totals, Unused: a.unused(), Note: limitsNote}
 	skipped := report.SkippedBecause
@@ -91,7 +91,7 @@ func (a *Audit) Report() Report {
 	return report
 }
 
-// mergedNeeds joins the needs that were counted apart before their differing segment turned out to be an id.
+// mergedNeeds merges needs that were counted separately before the segment in which they differ was recognized as an ID.
 func (a *Audit) mergedNeeds(caller *client) map[operation]need {
 	merged := map[operation]need{}
 	for called, found := range caller.needs {
@@ -130,25 +130,25 @@ func (r Report) HasRefusal() bool {
 	return slices.ContainsFunc(r.Clients, func(c Client) bool { return len(c.Refused) > 0 })
 }
 
-// Err says why the report is no full answer, or is nil.
+// Err returns an error that says why the report is incomplete, or nil.
 func (r Report) Err() error {
 	if r.Calls == 0 {
-		reasons := r.notJudged()
+		reasons := r.notChecked()
 		if len(reasons) == 0 {
-			return errors.New("no call was judged, because the log is empty")
+			return errors.New("no call was checked, because the log is empty")
 		}
-		return fmt.Errorf("no call was judged (%s)", strings.Join(reasons, "; "))
+		return fmt.Errorf("no call was checked (%s)", strings.Join(reasons, "; "))
 	}
 	unknown := slices.DeleteFunc(slices.Clone(r.Clients), func(c Client) bool { return c.NotJudged == "" })
 	if len(unknown) == 0 {
 		return nil
 	}
-	return fmt.Errorf("the roles of %s are unknown, so those calls were not judged; for %s, %s",
+	return fmt.Errorf("the roles of %s are unknown, so those calls were not checked; for %s, %s",
 		counted(len(unknown), "client"), safetext.Quote(unknown[0].ClientID), unknown[0].NotJudged)
 }
 
-// notJudged describes the lines that belong to no client.
-func (t Totals) notJudged() []string {
+// notChecked describes the lines that belong to no client.
+func (t Totals) notChecked() []string {
 	var reasons []string
 	add := func(count int, what string) {
 		if count > 0 {

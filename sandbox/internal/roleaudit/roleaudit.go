@@ -24,21 +24,21 @@ const (
 	maxMethod  = 20
 )
 
-var errTooVaried = fmt.Errorf("the log has more than %d clients or %d different endpoints; "+
-	"audit fewer clients at a time, or give --definitions so that ids are recognized", maxClients, maxNeeds)
+var errLogTooLarge = fmt.Errorf("the log has more than %d clients or %d different endpoints; "+
+	"audit fewer clients at a time, or pass --definitions so that ids are recognized", maxClients, maxNeeds)
 
-// Server is what the audit knows of a tenant.
+// Server is what the audit knows about a tenant.
 type Server struct {
 	Catalogue role.Catalogue
 	// Route finds the template and the ids of a path. The template is empty for an unknown path.
 	Route func(path string) (template string, ids []string)
-	// Roles are the user's own.
+	// Roles are the user's own roles.
 	Roles *role.Set
-	// Access says what a client holds.
+	// Access returns the roles of a client.
 	Access func(clientID string) Access
 }
 
-// Access is what a client holds.
+// Access describes the roles of a client.
 type Access struct {
 	Roles        []*role.Role
 	Unrestricted bool
@@ -78,7 +78,7 @@ type need struct {
 	// isKnown is set if the server has the endpoint, and isGuessed if nothing says which of its segments are ids.
 	isKnown   bool
 	isGuessed bool
-	// lacksIDs is set if a call was logged with its template alone.
+	// lacksIDs is set if a call was logged with only its path template.
 	lacksIDs bool
 }
 
@@ -88,7 +88,7 @@ type grant struct {
 	method string
 }
 
-// verdict has no need for an endpoint that is open to all.
+// verdict is the result of checking a call. Its need is nil for an endpoint that is open to every caller.
 type verdict struct {
 	need      *need
 	isAllowed bool
@@ -105,7 +105,7 @@ func New(server Server) *Audit {
 	}
 }
 
-// Add takes one line of a log.
+// Add adds one line of a log to the audit.
 func (a *Audit) Add(call *requestlog.Call) error {
 	if !call.IsComplete() {
 		a.totals.SkippedBecause.NotACall++
@@ -133,8 +133,8 @@ func methodOf(call *requestlog.Call) (method string, isValid bool) {
 	if method == http.MethodHead {
 		return http.MethodGet, true
 	}
-	isNoLetter := func(r rune) bool { return r < 'A' || r > 'Z' }
-	return method, len(method) <= maxMethod && !strings.ContainsFunc(method, isNoLetter)
+	isNotLetter := func(r rune) bool { return r < 'A' || r > 'Z' }
+	return method, len(method) <= maxMethod && !strings.ContainsFunc(method, isNotLetter)
 }
 
 // isRefusal also reads "403 Forbidden", and a number as a spreadsheet writes it: 403.0, 403,00 or 4.03E+02.
@@ -143,7 +143,7 @@ func isRefusal(status string) bool {
 		return false
 	}
 	status, _, _ = strings.Cut(status, " ")
-	code, _ := strconv.ParseFloat(strings.Replace(status, ",", ".", 1), 64) // what is no number is no refusal
+	code, _ := strconv.ParseFloat(strings.Replace(status, ",", ".", 1), 64) // an invalid number gives 0
 	return code == http.StatusUnauthorized || code == http.StatusForbidden
 }
 
@@ -165,7 +165,7 @@ func (a *Audit) addCall(call *requestlog.Call, method string, target target) err
 		a.count(caller, http.MethodGet, a.paths.child(target, name))
 	}
 	if len(a.clients) > maxClients || a.needs > maxNeeds {
-		return errTooVaried
+		return errLogTooLarge
 	}
 	return nil
 }
@@ -204,7 +204,7 @@ func (a *Audit) count(caller *client, method string, target target) {
 		if len(a.cache) >= maxCached {
 			clear(a.cache)
 		}
-		found = a.judge(caller, method, target)
+		found = a.check(caller, method, target)
 		a.cache[string(a.key)] = found
 	}
 	if !found.isAllowed {
@@ -212,8 +212,9 @@ func (a *Audit) count(caller *client, method string, target target) {
 	}
 }
 
-// judge asks the roles about a call. Every entry that grants it counts as used, so that all unused entries can be removed together.
-func (a *Audit) judge(caller *client, method string, target target) verdict {
+// check evaluates a call against the client's roles. It counts every entry that grants the call as used, so that all unused entries
+// can safely be removed together.
+func (a *Audit) check(caller *client, method string, target target) verdict {
 	resolved := a.paths.resolve(target)
 	if resolved.isOpen {
 		return verdict{isAllowed: true}

@@ -32,13 +32,13 @@ func (a *Audit) Suggest(clientID string) (string, error) {
 		case !isCovered(called, needs):
 			file.Allow(called.endpoint, called.method)
 			if found.isGuessed {
-				warnings = append(warnings, fmt.Sprintf("# Check which segments are ids, or give --definitions: %s\n", called.endpoint))
+				warnings = append(warnings, fmt.Sprintf("# Check which segments are ids, or pass --definitions: %s\n", called.endpoint))
 			}
 		}
 	}
 	slices.Sort(warnings)
 	comment := fmt.Sprintf("# The endpoints of %s in a request log.\n", counted(caller.calls, "call")) +
-		"# A log shows no fields, so add accessibleFields. It shows no parts either, so an endpoint that is used\n" +
+		"# A log does not show fields, so add accessibleFields. It does not show parts either, so an endpoint that is used\n" +
 		"# only through include, included or a composite may be missing.\n"
 	text := file.String()
 	if !strings.Contains(text, "\nendpoints:") {

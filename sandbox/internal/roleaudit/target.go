@@ -16,7 +16,7 @@ const maxSegments = 62
 type target struct {
 	segments []string
 	query    string
-	// ids has a bit for each segment that is an id. With hasTemplate, the log said so; otherwise it is a guess.
+	// ids has a bit for each segment that is an id. If hasTemplate is set, the bits come from the log. Otherwise they are a guess.
 	ids         uint64
 	hasTemplate bool
 	lacksIDs    bool
@@ -47,13 +47,13 @@ func parsePath(text string) (path tenantmatch.Path, isReadable bool) {
 		return path, false
 	}
 	text, query, _ := strings.Cut(text, "?")
-	// A tenant may have served a path with a final slash, so the call must not be lost.
+	// A tenant may have served a path with a trailing slash, so the call must not be lost.
 	path, err := tenantmatch.ParsePath(strings.TrimSuffix(text, "/"))
 	path.RawQuery = query
 	return path, err == nil && len(text) <= maxText && len(path.Segments) <= maxSegments
 }
 
-// idsByTemplate compares from the end, because only one of the two may have /rest or the API's name in front.
+// idsByTemplate compares from the end, because the path or the template may lack the /rest prefix or the API's name.
 func idsByTemplate(segments []string, template string) (ids uint64, fits bool) {
 	template, _, _ = strings.Cut(template, "?")
 	template = strings.TrimSuffix(template, "/")

@@ -10,15 +10,15 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
-// roleMethods are what the method "*" is reported as, once one of them was used.
+// roleMethods are the methods that "*" is expanded to in the report, if at least one method was used.
 var roleMethods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
 
-// rareMethods are the others that a role file can name.
+// rareMethods are the other methods that a role file can name.
 var rareMethods = []string{http.MethodOptions, http.MethodTrace, http.MethodConnect}
 
 // hiddenCalls are the calls that logged calls may have made without the log showing them.
 type hiddenCalls struct {
-	// anything is set after a composite.
+	// anything is set if the log has a composite request, which can contain any call.
 	anything bool
 	// patterns has the endpoints by method.
 	patterns map[string]map[string]bool
@@ -85,7 +85,7 @@ func (h *hiddenCalls) mayUse(entry *role.Entry, method string) bool {
 	if h.anything {
 		return true
 	}
-	granted, _ := pathpattern.Parse(entry.Endpoint) // it has parsed once already
+	granted, _ := pathpattern.Parse(entry.Endpoint) // it was already parsed when the role was loaded
 	for hiddenMethod, patterns := range h.patterns {
 		if method != hiddenMethod && method != "*" {
 			continue

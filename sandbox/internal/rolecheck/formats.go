@@ -57,7 +57,7 @@ type jsonProblem struct {
 	Suggestion string `json:"suggestion,omitempty"`
 }
 
-// JSON returns the whole report. strict is as for Passed.
+// JSON returns the whole report. strict has the same meaning as in Passed.
 func (r Report) JSON(strict bool) string {
 	report := jsonReport{
 		Passed:          r.Passed(strict),

@@ -18,13 +18,13 @@ type Report struct {
 	Problems []role.Problem
 	Files    int
 
-	// entries counts the items of endpoints in all files.
+	// entries counts the endpoint entries in all files.
 	entries int
 	// loadedAPIs has base paths such as /claim/v1.
 	loadedAPIs map[string]bool
 }
 
-// Run checks a folder. One with no role file is an error.
+// Run checks a folder. A folder with no role file is an error.
 func Run(folder string, catalogue role.Catalogue, refusesShortPatterns bool) (Report, error) {
 	hasRoles, err := rolefolder.HasRoles(folder)
 	if err != nil {
@@ -32,7 +32,7 @@ func Run(folder string, catalogue role.Catalogue, refusesShortPatterns bool) (Re
 	}
 	if !hasRoles {
 		return Report{}, fmt.Errorf("there is no *.role.yaml file in %s, so nothing was checked; "+
-			"give the folder that has the role files", folder)
+			"specify the folder that contains the role files", folder)
 	}
 
 	roles, problems := role.Check(os.DirFS(folder), folder, catalogue)

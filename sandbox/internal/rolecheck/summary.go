@@ -37,7 +37,7 @@ func (s section) heading() string {
 	}[s]
 }
 
-// topic is what the problems of one line have in common.
+// topic is the key by which problems are grouped into one line of the summary.
 type topic struct {
 	section section
 	text    string
@@ -48,7 +48,7 @@ type group struct {
 	topic
 	count int
 	first role.Problem
-	// distance is the number of letters by which a likely typo differs from its suggestion. The closest are the most likely.
+	// distance is the number of letters by which a likely typo differs from its suggestion. Closer matches are listed first.
 	distance int
 }
 

@@ -9,20 +9,20 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
-// A comparison may take so many steps, each of a few nanoseconds. The work grows with the square of a role's
-// entries, and the budget only with their number, so patterns that are made to be slow get a quick refusal.
+// These constants limit the steps of a comparison. A step takes a few nanoseconds. The work grows with the square of the number of
+// entries, but the budget grows only linearly, so patterns that are designed to be slow are refused quickly.
 const (
-	stepsInAll      = 200_000_000
-	stepsForAnEntry = 20_000
+	baseSteps     = 200_000_000
+	stepsPerEntry = 20_000
 )
 
-// comparer is what all the comparisons of one run share.
+// comparer holds the state that all the comparisons of one run share.
 type comparer struct {
 	Server
 	routes pathpattern.Index
-	// patterns has each entry's, parsed.
+	// patterns has the parsed pattern of each entry.
 	patterns map[*role.Entry]pathpattern.Pattern
-	// fresh is a segment that no pattern and no route has. It stands for every other such segment.
+	// fresh is a segment that no pattern and no route has. It represents every other such segment.
 	fresh string
 	// longestRoute counts the segments of the longest template.
 	longestRoute int
@@ -32,10 +32,10 @@ type comparer struct {
 }
 
 func newComparer(server Server, subjects []Subject) *comparer {
-	c := &comparer{Server: server, patterns: map[*role.Entry]pathpattern.Pattern{}, fieldNames: map[[2]string]bool{}, budget: stepsInAll}
+	c := &comparer{Server: server, patterns: map[*role.Entry]pathpattern.Pattern{}, fieldNames: map[[2]string]bool{}, budget: baseSteps}
 	literals := map[string]bool{}
 	for i, endpoint := range server.Catalogue.Endpoints {
-		for _, template := range spellings(endpoint) {
+		for _, template := range pathForms(endpoint) {
 			c.routes.Add(template, i)
 			segments := strings.Split(template, "/")[1:]
 			c.longestRoute = max(c.longestRoute, len(segments))
@@ -66,9 +66,9 @@ func newComparer(server Server, subjects []Subject) *comparer {
 func (c *comparer) parse(roles []*role.Role, literals map[string]bool) {
 	for _, held := range roles {
 		for _, entry := range held.Entries {
-			pattern, _ := pathpattern.Parse(entry.Endpoint) // it has parsed once already
+			pattern, _ := pathpattern.Parse(entry.Endpoint) // it was already parsed when the role was loaded
 			c.patterns[entry] = pattern
-			c.budget += stepsForAnEntry
+			c.budget += stepsPerEntry
 			for _, literal := range pattern.Segments() {
 				literals[literal] = true
 			}
@@ -76,20 +76,20 @@ func (c *comparer) parse(roles []*role.Role, literals map[string]bool) {
 	}
 }
 
-func spellings(endpoint role.Endpoint) []string {
+func pathForms(endpoint role.Endpoint) []string {
 	return append([]string{endpoint.Path}, endpoint.Aliases...)
 }
 
-// spend reports whether the comparison may go on.
+// spend subtracts steps from the budget, and reports whether the comparison may continue.
 func (c *comparer) spend(steps int) bool {
 	c.budget -= steps
 	return c.budget >= 0
 }
 
 func (*comparer) errTooComplex(holder Holder) error {
-	return fmt.Errorf("the patterns of the %s are too many or too long to compare, so nothing is known of this change; split it",
+	return fmt.Errorf("the patterns of the %s are too many or too long to compare, so this change was not checked; split the change",
 		holder.plain())
 }
 
-// source cites a line. Whether it is built in has a key of its own in the JSON report.
+// source formats a file and line. The JSON report has a separate key that says whether the role is built in.
 func source(file string, line int) string { return file + ":" + strconv.Itoa(line) }

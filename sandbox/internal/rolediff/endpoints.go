@@ -11,12 +11,12 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
-// A few calls decide whether an entry allows more than some others do. Put a fresh segment for each of its
-// wildcards: only a wildcard can match that, so whatever allows this call allows every call of the same length
-// that the entry does. That leaves one call for each known route that the entry fits, where both spellings
-// count, and one for each length on the other paths, where a pattern counts as it is written.
+// A few test calls are enough to decide whether an entry allows more than a set of other entries. Replace each wildcard in the entry
+// with the fresh segment. Only a wildcard can match that segment, so any pattern that allows this call also allows every call of the
+// same length that the entry allows. That leaves one call for each known route that the entry matches, where both the full and the
+// short path count. For unknown paths it leaves one call for each length, and a pattern counts only as it is written.
 
-// methodsOf leaves HEAD out: it is authorized as GET.
+// methodsOf leaves out HEAD, because HEAD is authorized as GET.
 func methodsOf(entry *role.Entry) []string {
 	all := []string{
 		http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete,
@@ -28,7 +28,7 @@ func methodsOf(entry *role.Entry) []string {
 	return slices.DeleteFunc(all, func(method string) bool { return !slices.Contains(entry.Methods, method) })
 }
 
-// call is a path: a known route's template with its ids, or a row of parameters with its segments.
+// call is a path to test: a known route's template with its IDs, or an all-parameter template with an unknown path's segments.
 type call struct {
 	// route is nil for an unknown path.
 	route     *role.Endpoint
@@ -41,7 +41,7 @@ func (k call) isMatchedBy(pattern pathpattern.Pattern) bool {
 	return slices.ContainsFunc(k.templates, func(template string) bool { return pattern.Matches(template, k.ids) })
 }
 
-// side is the roles that a candidate is held against, for one method.
+// side holds the roles that a candidate is compared with, for one method.
 type side struct {
 	caller   *auth.Caller
 	method   string
@@ -50,12 +50,12 @@ type side struct {
 	longest int
 }
 
-// candidate is an entry and a method that the other side does not have word for word.
+// candidate is an entry and a method that the other side does not have in identical form.
 type candidate struct {
 	Change
 	pattern pathpattern.Pattern
 	method  string
-	// calls are those that it allows and the other side refuses.
+	// calls are the calls that the candidate allows and the other side refuses.
 	calls []call
 }
 
@@ -121,7 +121,7 @@ func (c *comparer) try(entry *role.Entry, against *side) candidate {
 		}
 	}
 	tried.calls = slices.Concat(tried.calls, withoutTheMethod, c.refusedOnOtherPaths(tried.pattern, against))
-	tried.Routes = slices.Compact(tried.Routes) // both spellings may fit
+	tried.Routes = slices.Compact(tried.Routes) // both the full and the short path may match
 	tried.width = 1 + len(tried.Routes)
 	if tried.pattern.IsOpen() {
 		tried.width += unbounded
@@ -133,7 +133,7 @@ func (c *comparer) refusedOnKnownRoutes(pattern pathpattern.Pattern, against *si
 	var refused []call
 	for _, number := range c.routes.Find(pattern) {
 		route := &c.Catalogue.Endpoints[number]
-		templates := spellings(*route)
+		templates := pathForms(*route)
 		for _, template := range templates {
 			ids, fits := pattern.Bind(template)
 			if !fits || route.Open || !c.spend(100+10*len(against.patterns)) {
@@ -151,11 +151,11 @@ func (c *comparer) refusedOnKnownRoutes(pattern pathpattern.Pattern, against *si
 	return refused
 }
 
-// pathTo returns "" if these ids make each spelling another route's path, as the id "search" may.
+// pathTo returns "" if these ids make every form of the path match another route, as the ID "search" can.
 func (c *comparer) pathTo(route *role.Endpoint, ids []string) string {
-	for _, template := range spellings(*route) {
+	for _, template := range pathForms(*route) {
 		path := pathpattern.Fill(template, ids)
-		if reached, _ := c.Route(path); reached == route.Path {
+		if matched, _ := c.Route(path); matched == route.Path {
 			return path
 		}
 	}
@@ -176,7 +176,7 @@ func (c *comparer) refusedOnOtherPaths(pattern pathpattern.Pattern, against *sid
 	longest := shortest
 	if pattern.IsOpen() {
 		shortest++
-		longest = max(shortest, against.longest+1, c.longestRoute+1) // all longer paths fare alike
+		longest = max(shortest, against.longest+1, c.longestRoute+1) // all longer paths have the same result
 	}
 	var refused []call
 	for length := max(shortest, 1); length <= longest && c.spend(100*length+(length+10)*len(against.patterns)); length++ {
@@ -192,8 +192,9 @@ func (c *comparer) refusedOnOtherPaths(pattern pathpattern.Pattern, against *sid
 	return refused
 }
 
-// withoutCovered drops each candidate that adds no call to the wider ones, and gives the others their example.
-// Open patterns come first, so that only an open one covers another: that holds for paths of any length.
+// withoutCovered drops each candidate whose calls are all allowed by broader candidates, and sets an example on the rest. Open
+// patterns (those that end in **) are sorted first, so only an open pattern can cover another open pattern. The result is therefore
+// correct for paths of any length.
 func (c *comparer) withoutCovered(candidates []candidate) []Change {
 	slices.SortStableFunc(candidates, func(a, b candidate) int {
 		return cmp.Or(a.rank()-b.rank(), b.width-a.width, a.literals()-b.literals(), a.pattern.Len()-b.pattern.Len())
@@ -201,9 +202,9 @@ func (c *comparer) withoutCovered(candidates []candidate) []Change {
 	var changes []Change
 	kept := map[string][]pathpattern.Pattern{}
 	for _, next := range candidates {
-		wider := kept[next.method]
+		broader := kept[next.method]
 		isNew := func(k call) bool {
-			return c.spend((len(k.ids)+10)*len(wider)) && !slices.ContainsFunc(wider, k.isMatchedBy)
+			return c.spend((len(k.ids)+10)*len(broader)) && !slices.ContainsFunc(broader, k.isMatchedBy)
 		}
 		i := slices.IndexFunc(next.calls, isNew)
 		if i < 0 {
@@ -211,7 +212,7 @@ func (c *comparer) withoutCovered(candidates []candidate) []Change {
 		}
 		next.Example = next.method + " " + next.calls[i].path
 		changes = append(changes, next.Change)
-		kept[next.method] = append(wider, next.pattern)
+		kept[next.method] = append(broader, next.pattern)
 	}
 	return changes
 }

@@ -46,7 +46,7 @@ func (c *comparer) fieldsBeyond(having, lacking auth.Party) []Change {
 		case g.Type == "*": // it also covers the types that are not known here
 			change.width = wide + count[[2]string{change.Kind, change.cause}]
 			change.Unknown = !c.fieldNames[[2]string{g.Type, g.Item}]
-		case c.fieldNames[[2]string{g.Type, g.Item}]: // its known fields say what it adds
+		case c.fieldNames[[2]string{g.Type, g.Item}]: // byName already reports a known field
 			continue
 		default:
 			change.Unknown = true
@@ -56,7 +56,7 @@ func (c *comparer) fieldsBeyond(having, lacking auth.Party) []Change {
 	return append(changes, byName...)
 }
 
-// grantsNotCovered returns the grants that the other side has neither word for word nor by a wider wildcard.
+// grantsNotCovered returns the grants that the other side has neither in identical form nor through a broader wildcard.
 // Wildcards come first, and cover what follows them.
 func (c *comparer) grantsNotCovered(having, lacking auth.Party) []granted {
 	type written struct {
@@ -130,7 +130,7 @@ func (c *comparer) knownFieldsBeyond(having, lacking auth.Party, grants []grante
 	return changes
 }
 
-// adds reports whether a grant gives a field that one side lacks, or a marked value within it.
+// adds reports whether a grant gives a field that one side lacks, or a nested value in it that has its own security level.
 func adds(given, less role.Allowlist, index int, field role.Field) bool {
 	if given.Has(index) && !less.Has(index) {
 		return true

@@ -11,7 +11,7 @@ import (
 
 const (
 	noChange = "No change in what any role allows.\n"
-	// maxComment keeps Markdown within what a pull request takes as one comment.
+	// maxComment keeps Markdown within the size limit of a pull request comment.
 	maxComment = 60_000
 )
 
@@ -24,10 +24,10 @@ func (r Report) Text() string {
 	for _, s := range r.sections() {
 		var text strings.Builder
 		fmt.Fprintf(&text, "%s:\n", s.heading(safetext.Plain))
-		sign := map[string]string{gained: "+", lost: "-"}[s.way]
+		sign := map[string]string{gained: "+", lost: "-"}[s.direction]
 		for _, i := range s.items {
 			fmt.Fprintf(&text, "  %s %s\n", sign, i.title(safetext.Plain))
-			for _, line := range i.details(s.way, safetext.Plain) {
+			for _, line := range i.details(s.direction, safetext.Plain) {
 				fmt.Fprintf(&text, "      %s\n", line)
 			}
 		}
@@ -49,7 +49,7 @@ func (r Report) Markdown() string {
 			heading = "\n" + heading
 		}
 		for _, i := range s.items {
-			lines := append([]string{i.title(safetext.CodeSpan)}, i.details(s.way, safetext.CodeSpan)...)
+			lines := append([]string{i.title(safetext.CodeSpan)}, i.details(s.direction, safetext.CodeSpan)...)
 			entry := heading + "- " + strings.Join(lines, "\n  - ") + "\n"
 			if left > 0 || text.Len()+len(entry) > maxComment {
 				left++

@@ -33,7 +33,7 @@ type Subject struct {
 	Unrestricted bool
 }
 
-// The two ways of a Change, and the kind that is no role.Right.
+// The two directions of a Change, and the only kind of Change that is not a role.Right.
 const (
 	gained       = "gained"
 	lost         = "lost"
@@ -46,7 +46,7 @@ type Change struct {
 	Change string `json:"change"`
 	Kind   string `json:"kind"`
 	What   string `json:"what"`
-	// Example is a call that shows an endpoint's change. Routes are the known ones that it opens or closes.
+	// Example is a call that shows an endpoint's change. Routes are the known routes that the change opens or closes.
 	Example string   `json:"example,omitzero"`
 	Routes  []string `json:"routes,omitempty"`
 	// Source is the line that grants it, on the side that has it. BuiltIn says that this is in a built-in role.
@@ -57,17 +57,17 @@ type Change struct {
 
 	// width orders the changes: roughly, how many things this one opens.
 	width int
-	// cause is the entry or the grant behind it, as it is written. A wildcard's fields have the wildcard.
+	// cause is the entry or grant that causes the change, as it is written. For a field that a wildcard grants, it is the wildcard.
 	cause string
 }
 
-// The widths of what also covers things that are not known here.
+// The widths of changes that also cover endpoints or fields that this server does not know.
 const (
 	wide      = 10
 	unbounded = 1000
 )
 
-// Report is every change, the widest gain first.
+// Report lists every change, with the largest gain first.
 type Report struct {
 	Changes []Change `json:"changes"`
 }
@@ -97,19 +97,19 @@ func Compare(server Server, subjects []Subject) (Report, error) {
 	return report, nil
 }
 
-func (r *Report) add(holder Holder, way string, changes []Change) {
+func (r *Report) add(holder Holder, direction string, changes []Change) {
 	for _, change := range changes {
 		change.Holder = holder
-		change.Change = way
+		change.Change = direction
 		r.Changes = append(r.Changes, change)
 	}
 }
 
-// dropRepeats keeps a change once, where two subjects of one holder both have it.
+// dropRepeats removes duplicate changes, which occur when two subjects have the same holder.
 func (r *Report) dropRepeats() {
 	type key struct {
 		Holder
-		way, kind, what string
+		direction, kind, what string
 	}
 	seen := map[key]bool{}
 	r.Changes = slices.DeleteFunc(r.Changes, func(change Change) bool {

@@ -10,20 +10,21 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// A reviewer is shown a few of one line's routes or fields, or else a count for some groups of them. The JSON has them all.
+// The summary lists up to this many routes or fields for an entry. Beyond that, it shows counts by group. The JSON report lists them
+// all.
 const (
 	maxRoutes = 3
 	maxListed = 10
 )
 
-// section is what some holders all gain, or all lose, and nothing more.
+// section lists the gains, or the losses, of holders that have exactly the same changes.
 type section struct {
-	holders []Holder
-	way     string
-	items   []*item
+	holders   []Holder
+	direction string
+	items     []*item
 }
 
-// item is all that one entry or grant changes.
+// item holds all the changes that one entry or grant causes.
 type item struct {
 	itemKey
 	methods []string
@@ -38,11 +39,11 @@ type itemKey struct {
 	isBuiltIn           bool
 }
 
-// sections keeps the order of the changes, so the widest gain stays first.
+// sections keeps the order of the changes, so the largest gain stays first.
 func (r Report) sections() []*section {
 	type sectionKey struct {
 		Holder
-		way string
+		direction string
 	}
 	type placeKey struct {
 		sectionKey
@@ -54,7 +55,7 @@ func (r Report) sections() []*section {
 	for _, change := range r.Changes {
 		key := placeKey{sectionKey{change.Holder, change.Change}, itemKey{change.Kind, change.cause, change.Source, change.BuiltIn}}
 		if sections[key.sectionKey] == nil {
-			sections[key.sectionKey] = &section{holders: []Holder{change.Holder}, way: change.Change}
+			sections[key.sectionKey] = &section{holders: []Holder{change.Holder}, direction: change.Change}
 			all = append(all, sections[key.sectionKey])
 		}
 		if items[key] == nil {
@@ -63,7 +64,7 @@ func (r Report) sections() []*section {
 		}
 		items[key].add(change)
 	}
-	return joinAlike(all)
+	return mergeIdentical(all)
 }
 
 func (i *item) add(change Change) {
@@ -77,13 +78,13 @@ func (i *item) add(change Change) {
 	}
 }
 
-// joinAlike names a role's clients and users beside it, where they change just as it does.
-func joinAlike(sections []*section) []*section {
+// mergeIdentical merges sections with identical changes, so that a role is listed together with its clients and users.
+func mergeIdentical(sections []*section) []*section {
 	var joined []*section
 	byContent := map[string]*section{}
 	for _, next := range sections {
 		var content strings.Builder
-		content.WriteString(next.way)
+		content.WriteString(next.direction)
 		for _, i := range next.items {
 			fmt.Fprintf(&content, "%#v", *i)
 		}
@@ -117,7 +118,7 @@ func (s *section) heading(quote quoting) string {
 	for _, holder := range s.holders {
 		names = append(names, holder.named(quote))
 	}
-	if s.way == gained {
+	if s.direction == gained {
 		return "Gained by " + strings.Join(names, ", ")
 	}
 	return "Lost by " + strings.Join(names, ", ")
@@ -133,14 +134,14 @@ func (i *item) title(quote quoting) string {
 		citation += " (built-in)"
 	}
 	if i.unknown {
-		citation += "; not known here"
+		citation += "; unknown to this server"
 	}
 	return what + "  (" + citation + ")"
 }
 
-// details has the lines under an item's title.
-func (i *item) details(way string, quote quoting) []string {
-	verb := map[string]string{gained: "opens", lost: "closes"}[way]
+// details returns the lines under an item's title.
+func (i *item) details(direction string, quote quoting) []string {
+	verb := map[string]string{gained: "opens", lost: "closes"}[direction]
 	if i.kind != endpointKind {
 		if len(i.opened) == 0 {
 			return nil
@@ -191,7 +192,7 @@ func sumRoutes(routes []string, quote quoting) string {
 	return fmt.Sprintf("%d known operations under %s: %s", len(routes), quote(above), count(groups, quote))
 }
 
-// count gives the commonest names first, each with its number.
+// count lists the most common names first, each with its count.
 func count(names []string, quote quoting) string {
 	counts := map[string]int{}
 	for _, name := range names {

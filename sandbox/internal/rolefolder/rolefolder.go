@@ -1,4 +1,4 @@
-// Package rolefolder finds out why a folder gives no roles, so that a tool does not pass after checking nothing.
+// Package rolefolder finds out why a folder has no loadable roles, so that a tool does not pass after checking nothing.
 package rolefolder
 
 import (
@@ -33,7 +33,7 @@ func HasRoles(folder string) (bool, error) {
 		return false, fmt.Errorf("%s has no *%s file, and %s is ignored because of its name; rename it so that it ends in %s",
 			folder, suffix, ignored, suffix)
 	}
-	return false, fmt.Errorf("%s has role files only in a subfolder, where they are ignored; give the subfolder %s, or move its files up",
+	return false, fmt.Errorf("%s has role files only in a subfolder, where they are ignored; specify the subfolder %s, or move its files up",
 		folder, filepath.Dir(ignored))
 }
 
@@ -69,7 +69,7 @@ func (visited visitedFolders) findRoleFile(folder string) (string, error) {
 func (visited visitedFolders) search(path string) (string, error) {
 	info, err := os.Stat(path)
 	switch {
-	case errors.Is(err, fs.ErrNotExist): // a link to nothing
+	case errors.Is(err, fs.ErrNotExist): // a broken symbolic link
 		return "", nil
 	case err != nil:
 		return "", userfile.Unreadable(path, err).Err()

@@ -33,7 +33,7 @@ type expectedCall struct {
 	method  string
 	path    string
 	body    []byte
-	// reason, if given, is the one for which the call must be refused.
+	// reason, if set, is the reason code that the call must be refused with.
 	reason string
 }
 
@@ -104,14 +104,14 @@ func (r reader) caller(as *parsetree.Node) Caller {
 	switch {
 	case len(r.Errors) > errorsBefore:
 	case given != 1:
-		r.Failf(as, "as needs one of client, user, roles, and anonymous: true")
+		r.Failf(as, `the key "as" needs exactly one of client, user, roles, and anonymous: true`)
 	case as.Member("context") != nil && c.Context == "":
 		r.Failf(as, "context is empty; name a user, or leave it out")
 	}
 	return c
 }
 
-// calls reads a list. One call stands for a list of one.
+// calls reads a list. A single call is treated as a list of one call.
 func (r reader) calls(list *parsetree.Node, allowed bool) []expectedCall {
 	items := []*parsetree.Node{list}
 	if !list.IsScalar() && list.Member("call") == nil {
@@ -140,12 +140,12 @@ func (r reader) call(item *parsetree.Node, allowed bool) expectedCall {
 		call.method = strings.ToUpper(words[0])
 		call.path = words[1]
 	} else if len(r.Errors) == errorsBefore {
-		r.Failf(item, "a call is a method and a path, such as GET /claims/cc:101, and not %s", safetext.Quote(text))
+		r.Failf(item, "a call must be a method and a path, such as GET /claims/cc:101, and not %s", safetext.Quote(text))
 	}
 	return call
 }
 
-// body takes an object, or its JSON as one text.
+// body accepts an object, or a string that contains JSON.
 func (r reader) body(node *parsetree.Node) []byte {
 	switch node.Kind {
 	case parsetree.String:

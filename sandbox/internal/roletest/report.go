@@ -40,7 +40,7 @@ func (r Report) Text() string {
 		}
 	}
 	if len(r.Unused) > 0 {
-		out.WriteString("No allow uses these entries:\n")
+		out.WriteString("No allow case uses these entries:\n")
 	}
 	for _, entry := range r.Unused {
 		fmt.Fprintf(&out, "  %s: %s %v\n", safetext.Plain(entry.Place()), safetext.Plain(entry.Endpoint), entry.Methods)
@@ -64,7 +64,7 @@ func (r Report) GitHub() string {
 		if entry.BuiltIn {
 			continue
 		}
-		message := fmt.Sprintf("no allow in the role tests uses %s %v", safetext.Quote(entry.Endpoint), entry.Methods)
+		message := fmt.Sprintf("no allow case in the role tests uses %s %v", safetext.Quote(entry.Endpoint), entry.Methods)
 		out.WriteString(cireport.Annotation{Level: "notice", File: r.pathOf(entry), Line: entry.Line, Message: message}.String())
 	}
 	return out.String() + r.countLine()

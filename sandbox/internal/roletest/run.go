@@ -28,16 +28,16 @@ type Server struct {
 	Roles     *role.Set
 	// Own has the roles that are in the user's files.
 	Own []*role.Role
-	// Folders are where those files are. The later folder's file of a name wins.
+	// Folders are where those files are. If two files have the same name, the later folder wins.
 	Folders []string
-	// Credentials returns the headers with which a caller calls.
+	// Credentials returns the headers that authenticate a caller.
 	Credentials func(Caller) (http.Header, error)
 }
 
-// Report is the outcome of some files.
+// Report is the result of running test files.
 type Report struct {
 	Results []Result
-	// Unused has the entries that no allow used, of the user's own roles and of any other that a test's caller has.
+	// Unused has the entries that no allow case used. It covers the user's own roles, and any other role that a test's caller has.
 	Unused []*role.Entry
 
 	folders []string
@@ -55,11 +55,11 @@ type Result struct {
 type Failure struct {
 	Place   userfile.Place
 	Message string
-	// Why explains the call, if the failure is in its verdict.
+	// Why explains the call, if the call was allowed or denied unexpectedly.
 	Why *trace.Explanation
 }
 
-// String gives the file, the line and the message, and below them the explanation.
+// String returns the file, the line and the message, and below them the explanation.
 func (f Failure) String() string {
 	return f.Place.Errorf("%s", f.Message).Error() + f.indentedExplanation()
 }
@@ -92,7 +92,7 @@ type runner struct {
 	used        map[*role.Entry]bool
 }
 
-// Run runs every test of the files. If one does not load, it runs none.
+// Run runs every test of the files. If any file fails to load, it runs no tests.
 func Run(ctx context.Context, server Server, files []*userfile.File) (Report, error) {
 	var tests []test
 	for _, file := range files {
@@ -161,7 +161,7 @@ func (r *runner) run(t test) Result {
 	}
 	for _, field := range t.fields {
 		if authenticationErr != nil {
-			fail(field.place, "this caller is refused before any field counts: "+authenticationErr.Error(), nil)
+			fail(field.place, "this caller fails authentication, so its fields cannot be checked: "+authenticationErr.Error(), nil)
 		} else {
 			fail(field.place, r.checkField(field, caller), nil)
 		}
@@ -169,7 +169,7 @@ func (r *runner) run(t test) Result {
 	return result
 }
 
-// credentialsOf signs one token for each caller, since that is slower than many calls.
+// credentialsOf signs only one token for each caller, because signing is much slower than a call.
 func (r *runner) credentialsOf(caller Caller) (http.Header, error) {
 	for _, name := range caller.Roles {
 		if r.Roles.Get(name) == nil {
@@ -187,11 +187,11 @@ func (r *runner) credentialsOf(caller Caller) (http.Header, error) {
 	return header, err
 }
 
-// checkCall returns "" if the call goes as it should. Otherwise the message follows the call.
+// checkCall returns "" if the call has the expected result. Otherwise it returns a message to print after the method and path.
 func (r *runner) checkCall(call expectedCall, header http.Header, authenticationErr error) (string, *trace.Explanation) {
 	request, err := r.request(call, header)
 	if err != nil {
-		return "is no HTTP request; percent-encode each % in its path", nil
+		return "is not a valid HTTP request; percent-encode each % in its path", nil
 	}
 	review := r.API.Review(request)
 	allowed, reason := review.Verdict()
@@ -205,24 +205,24 @@ func (r *runner) checkCall(call expectedCall, header http.Header, authentication
 		return "is allowed, and should be denied", new(review.Explain())
 	}
 
-	again, _ := r.request(call, header) // the first has had its body read
-	slipReason, slip := r.API.WhyNobodyCould(again)
-	isMeant := slipReason == "method_not_allowed" && call.reason != ""
+	again, _ := r.request(call, header) // the first request's body has been read
+	mistakeReason, mistake := r.API.WhyNobodyCould(again)
+	isIntended := mistakeReason == "method_not_allowed" && call.reason != ""
 	isHidden := reason == "resource_not_accessible" && call.reason == "not_found" // which is what the caller is told
 	switch {
-	case slip != "" && !isMeant:
-		return "tests no role, since nobody could make it: " + safetext.Plain(slip), nil
+	case mistake != "" && !isIntended:
+		return "tests no role, because it would fail for every caller: " + safetext.Plain(mistake), nil
 	case call.allowed:
 		return "is denied, and should be allowed", new(review.Explain())
 	case call.reason != "" && call.reason != reason && !isHidden:
 		return "is denied with " + reason + ", and not with " + safetext.Quote(call.reason), new(review.Explain())
 	case call.reason == "" && authenticationErr != nil:
-		return "tests no role, since this caller is refused at once; if that is meant, add reason: " + reason, new(review.Explain())
+		return "tests no role, because this caller fails authentication; if that is intended, add reason: " + reason, new(review.Explain())
 	}
 	return "", nil
 }
 
-// request also takes a path as a role file spells it: in full, and without /rest.
+// request builds the HTTP request. It also accepts a path in the form that role files use: the full path without /rest.
 func (r *runner) request(call expectedCall, header http.Header) (*http.Request, error) {
 	path := call.path
 	if r.apis[firstSegments(path)] {
@@ -242,7 +242,7 @@ func firstSegments(path string) string {
 	return strings.Join(segments[:min(3, len(segments))], "/")
 }
 
-// checkField holds in every schema of the type that has the field.
+// checkField checks the expectation in every schema of the type that has the field. It returns "" if the expectation holds.
 func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 	if r.types[field.typeName] == nil {
 		return suggest.Unknown("type", field.typeName, maps.Keys(r.types))
@@ -261,7 +261,7 @@ func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 			case t.Unmarked:
 				return what + " is not seen, and should be. No security level grants it: " + suggest.NoLevels
 			default:
-				return what + " is not seen, and should be; add it to the view of a role, on each side if there is a context"
+				return what + " is not seen, and should be; add it to a role's view list (with a user context, for both the service and the user)"
 			}
 		}
 	}

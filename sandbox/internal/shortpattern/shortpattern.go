@@ -24,11 +24,11 @@ func Problems(roles *role.Set, folder string, catalogue role.Catalogue, isRefuse
 	var problems []role.Problem
 	for name := range roles.Names() {
 		for _, entry := range roles.Get(name).Entries {
-			full := fullSpellings(entry, catalogue.Endpoints)
+			full := fullPatterns(entry, catalogue.Endpoints)
 			if len(full) == 0 {
 				continue
 			}
-			message := fmt.Sprintf("endpoint %s is in the short spelling, which a tenant does not match; write %s (%s)",
+			message := fmt.Sprintf("endpoint %s uses a short path, which a tenant does not match; write %s (%s)",
 				safetext.Quote(entry.Endpoint), advice(full), consequence)
 			file := filepath.Join(folder, entry.File)
 			problems = append(problems, role.Problem{Severity: severity, File: file, Line: entry.Line, Message: message})
@@ -37,39 +37,39 @@ func Problems(roles *role.Set, folder string, catalogue role.Catalogue, isRefuse
 	return problems
 }
 
-func advice(fullSpellings []string) string {
-	if len(fullSpellings) == 1 {
-		return safetext.Quote(fullSpellings[0])
+func advice(fullPatterns []string) string {
+	if len(fullPatterns) == 1 {
+		return safetext.Quote(fullPatterns[0])
 	}
-	return "full paths, such as " + safetext.Quote(fullSpellings[0])
+	return "full paths, such as " + safetext.Quote(fullPatterns[0])
 }
 
-// fullSpellings returns the entry as it should be written, for the routes that it matches only by their short paths.
-func fullSpellings(entry *role.Entry, endpoints []role.Endpoint) []string {
-	pattern, _ := pathpattern.Parse(entry.Endpoint) // it has parsed once already
+// fullPatterns returns the entry as it should be written, for the routes that it matches only by their short paths.
+func fullPatterns(entry *role.Entry, endpoints []role.Endpoint) []string {
+	pattern, _ := pathpattern.Parse(entry.Endpoint) // it was already parsed when the role was loaded
 	matchesFullPath := func(endpoint role.Endpoint) bool {
 		_, fits := pattern.Bind(endpoint.Path)
 		return fits
 	}
-	var spellings []string
+	var patterns []string
 	for _, endpoint := range endpoints {
 		for _, alias := range endpoint.Aliases {
 			ids, fits := pattern.Bind(alias)
 			if !fits || endpoint.Open || pattern.Matches(endpoint.Path, ids) {
 				continue
 			}
-			// A full pattern such as /*/v1/* also fits /claims/{id}/notes, but only for a claim whose id is "v1".
+			// A full pattern such as /*/v1/* also matches /claims/{id}/notes, but only for a claim whose id is "v1".
 			if strings.Join(ids, "") != "" && slices.ContainsFunc(endpoints, matchesFullPath) {
 				continue
 			}
-			spellings = append(spellings, inFull(entry.Endpoint, endpoint.Path, alias))
+			patterns = append(patterns, inFull(entry.Endpoint, endpoint.Path, alias))
 		}
 	}
-	slices.Sort(spellings)
-	return slices.Compact(spellings)
+	slices.Sort(patterns)
+	return slices.Compact(patterns)
 }
 
-// inFull puts the API's base path before a pattern, where that is all that the two spellings differ by.
+// inFull adds the API's base path to a pattern, if the full and short paths differ only by that prefix.
 func inFull(written, fullPath, shortPath string) string {
 	if basePath, found := strings.CutSuffix(fullPath, shortPath); found {
 		return basePath + written

@@ -1,5 +1,5 @@
 // Package tenantmatch matches a call against API roles as a tenant would: on its full path, whether or not this
-// server has that path. A role pattern in the short spelling grants nothing. It uses the pattern matcher that
+// server has that path. A role pattern with a short path grants nothing. It uses the pattern matcher that
 // the server's roles are compiled with, so the two agree.
 package tenantmatch
 
@@ -40,7 +40,7 @@ func withoutRestPrefix(path string) string {
 }
 
 // ParsePath reads a full URL, or a path that starts with /rest, with /cc/rest, or with the API's name.
-// It returns an error for a path that the server would not route, since no role could then be said to allow it.
+// It returns an error for a path that the server would not route, because no role can allow such a path.
 func ParsePath(text string) (Path, error) {
 	if !strings.HasPrefix(text, "/") {
 		text = schemeAndHost.ReplaceAllString(text, "")
@@ -57,11 +57,11 @@ func ParsePath(text string) (Path, error) {
 		if isEncoded {
 			var err error
 			if decoded, err = url.PathUnescape(decoded); err != nil {
-				return Path{}, errors.New("the path has a % that starts no percent-encoded character")
+				return Path{}, errors.New("the path has a % that is not part of a valid percent-encoded character")
 			}
 		}
 		if decoded == "" || decoded == "." || decoded == ".." || isEncoded && strings.Contains(decoded, "/") {
-			return Path{}, errors.New(`the path has a final slash, an encoded slash, or a segment that is empty, "." or ".."`)
+			return Path{}, errors.New(`the path has a trailing slash, an encoded slash, or a segment that is empty, "." or ".."`)
 		}
 		segments[i] = decoded
 	}
@@ -73,14 +73,14 @@ type Matcher struct {
 	patterns map[*role.Entry]pathpattern.Pattern
 }
 
-// Covers reports whether an entry's pattern matches a path, whatever the method.
+// Covers reports whether an entry's pattern matches a path, regardless of the method.
 func (m *Matcher) Covers(entry *role.Entry, path Path) bool {
 	pattern, isParsed := m.patterns[entry]
 	if !isParsed {
 		if m.patterns == nil {
 			m.patterns = map[*role.Entry]pathpattern.Pattern{}
 		}
-		pattern, _ = pathpattern.Parse(entry.Endpoint) // the role would not have loaded with an invalid one
+		pattern, _ = pathpattern.Parse(entry.Endpoint) // the role would not have loaded with an invalid pattern
 		m.patterns[entry] = pattern
 	}
 	// With no known route, every segment is treated as an id, which a pattern matches by * or by its exact text.

@@ -21,7 +21,7 @@ const userContextHeader = "GW-User-Context"
 
 var appInPath = regexp.MustCompile(`^(?:\w+://[^/]*)?/(pc|cc|bc)/rest/`)
 
-// checkCaller identifies the caller, and reports whether the diagnosis goes on.
+// checkCaller identifies the caller, and reports whether the diagnosis can continue.
 func (d *diagnosis) checkCaller() bool {
 	d.app = d.DefaultApp
 	d.caller, _ = d.identify("") // this only reads the scopes, which are the same for every application
@@ -29,7 +29,7 @@ func (d *diagnosis) checkCaller() bool {
 		fmt.Sprintf("Token: sub %s, cid %s.", safetext.Quote(d.caller.Subject), safetext.Quote(d.caller.ClientID)),
 		"Scopes: " + list(d.caller.Scopes) + ".",
 	}
-	d.warnOfTimes()
+	d.warnOfTokenTimes()
 	if !d.chooseApp() {
 		d.add(trace.Authenticate, trace.NotChecked, details...)
 		return false
@@ -92,7 +92,7 @@ func (d *diagnosis) chooseApp() bool {
 	case inPath != "":
 		d.app = auth.App(inPath)
 	case len(apps) > 1:
-		d.cannotTell("The scopes name several applications: " + list(apps) + ". Pass --app for the one that is called.")
+		d.cannotTell("The scopes name several applications: " + list(apps) + ". Pass --app to choose the application that is called.")
 		return false
 	}
 	if inPath != "" && inPath != string(d.app) {
@@ -102,17 +102,17 @@ func (d *diagnosis) chooseApp() bool {
 	return true
 }
 
-// whyUnknown says what keeps the caller's roles from being known, or returns "". refusal may be nil.
+// whyUnknown returns the reason why the caller's roles cannot be determined, or "". refusal may be nil.
 func (d *diagnosis) whyUnknown(refusal *auth.Refusal) string {
 	if len(slices.Collect(d.Roles.Names())) == 0 {
-		return "No role files of your own are loaded, and the sample roles do not count. Pass your tenant's with --roles DIR."
+		return "No role files of your own are loaded, and the sample roles do not count. Pass your tenant's roles with --roles DIR."
 	}
 	if refusal != nil && refusal.Reason == auth.UserUnknown {
 		return "The caller is or acts for an internal user, whose roles are in the tenant's database. " +
-			"Pass each with --user-role NAME (userRoles in JSON), or list the user in the config."
+			"Pass each role with --user-role NAME (userRoles in JSON), or list the user in the config."
 	}
 	if d.mayBeAnonymous() {
-		return "The token has account numbers and no role in groups, so it may be an anonymous user's. Only its issuer would show that."
+		return "The token has account numbers and no role in groups, so it may belong to an anonymous user. Only the issuer could confirm that."
 	}
 	for _, scope := range d.caller.Scopes {
 		name, isStrategy := strings.CutPrefix(scope, d.app.StrategyClaim(""))
@@ -123,7 +123,7 @@ func (d *diagnosis) whyUnknown(refusal *auth.Refusal) string {
 	return ""
 }
 
-// mayBeAnonymous reports whether the token looks like one that PolicyCenter issues itself, whose role is in no claim.
+// mayBeAnonymous reports whether the token looks like one that PolicyCenter issues itself, which has no claim for its role.
 func (d *diagnosis) mayBeAnonymous() bool {
 	if d.app != auth.PolicyCenter || d.caller.Kind != auth.ExternalUser || d.caller.Strategy.Name() != "accountNumbers" {
 		return false
@@ -133,12 +133,12 @@ func (d *diagnosis) mayBeAnonymous() bool {
 	return len(party.Roles) == 0 && len(party.Missing) == 0 && !hasGroup
 }
 
-func (d *diagnosis) warnOfTimes() {
+func (d *diagnosis) warnOfTokenTimes() {
 	if expiry, isSet := d.claims.time("exp"); isSet && !d.Now.Before(expiry) {
-		d.hint("The token expired at %s, so a tenant would now answer 401. Get a new one.", expiry.Format(time.RFC3339))
+		d.hint("The token expired at %s, so a tenant would now return 401. Get a new token.", expiry.Format(time.RFC3339))
 	}
 	if start, isSet := d.claims.time("nbf"); isSet && d.Now.Before(start) {
-		d.hint("The token is not valid before %s, so a tenant would now answer 401.", start.Format(time.RFC3339))
+		d.hint("The token is not valid before %s, so a tenant would now return 401.", start.Format(time.RFC3339))
 	}
 }
 
@@ -176,7 +176,7 @@ func (d *diagnosis) describeResourceAccess() string {
 	name := d.caller.Strategy.Name()
 	switch d.caller.Kind {
 	case auth.NoStrategy:
-		return notChecked + "The token names no strategy, so the tenant will apply " + name + ", which allows no record."
+		return notChecked + "The token names no strategy, so the tenant will apply " + name + ", which allows access to no records."
 	case auth.StandaloneService:
 		return notChecked + "The tenant will apply the strategy " + d.app.ServiceScope() + ", which has no IDs."
 	}

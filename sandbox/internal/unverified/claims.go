@@ -16,7 +16,7 @@ import (
 
 const maxTokenBytes = 16 << 10
 
-// claims is the payload of a token. Anyone may add claims, so it is open.
+// claims is the payload of a token. It is a map, because an issuer may add any claim.
 type claims map[string]any
 
 // readClaims drops the errors of the decoders, which may quote the token.
@@ -29,14 +29,14 @@ func readClaims(question controlapi.ExplainRequest) (claims, error) {
 	case len(token) > maxTokenBytes:
 		return nil, errors.New("the token is larger than the limit of 16 KiB")
 	case len(parts) != 3 || strings.ContainsAny(token, "{}:,"):
-		return nil, errors.New("the token is not a JWT, which is three parts with dots between them; give one whole access_token")
+		return nil, errors.New("the token is not a JWT, which has three parts separated by dots; pass one complete access_token")
 	}
 	var payload claims
 	text, err := base64.RawURLEncoding.DecodeString(strings.NewReplacer("+", "-", "/", "_", "=", "").Replace(parts[1]))
 	if err != nil || json.Unmarshal(text, &payload) != nil || payload == nil {
-		return nil, errors.New("the token is not a JWT: its second part must be base64 of one JSON object with no key twice; copy it again")
+		return nil, errors.New("the token is not a JWT: its second part must be base64 of one JSON object with no duplicate keys; copy it again")
 	}
-	// An explanation quotes these texts.
+	// An explanation quotes these values, so they must not contain the token.
 	quoted := append([]string{question.Path, string(question.Body), string(question.UserContext)}, question.UserRoles...)
 	for name, value := range question.Headers {
 		if !strings.EqualFold(name, "Authorization") {
@@ -44,7 +44,7 @@ func readClaims(question controlapi.ExplainRequest) (claims, error) {
 		}
 	}
 	if slices.ContainsFunc(quoted, func(text string) bool { return strings.Contains(text, "."+parts[1]+".") }) {
-		return nil, errors.New("the token is also in the path, the body, a header or a user role; give it only as the token")
+		return nil, errors.New("the token is also in the path, the body, a header or a user role; pass it only as the token")
 	}
 	return payload, nil
 }

@@ -24,7 +24,7 @@ func (d *diagnosis) checkEndpoint() bool {
 	case endpoint != nil:
 		d.add(trace.Route, trace.Passed, "Matched "+endpoint.Path+".")
 	case d.isShortPath():
-		d.cannotTell("The path does not name its API, and a tenant has no short paths. Give the full one, as in /rest/claim/v1/claims.")
+		d.cannotTell("The path does not name its API, and a tenant has no short paths. Use the full path, as in /rest/claim/v1/claims.")
 		return false
 	default:
 		d.add(trace.Route, trace.NotChecked, "This server does not have the path, so it is matched against the role patterns as written.")
@@ -40,7 +40,7 @@ func (d *diagnosis) checkEndpoint() bool {
 func (d *diagnosis) checkIncludes() bool {
 	query, err := url.ParseQuery(d.path.RawQuery)
 	if err != nil {
-		d.cannotTell("The query does not parse. Percent-encode each % and ; in it.")
+		d.cannotTell("The query string is malformed. Percent-encode each % and ; in it.")
 		return false
 	}
 	parent := slices.Clone(d.path.Segments)
@@ -53,8 +53,8 @@ func (d *diagnosis) checkIncludes() bool {
 		}
 		child := tenantmatch.Path{Segments: slices.Concat(parent, []string{name})}
 		if d.endpointOf(child) == nil && !d.allAllow(http.MethodGet, child) {
-			d.cannotTell("The roles allow the endpoint, but it is not known here what include=" + safetext.Clip(name, 100) + " needs. " +
-				"Give the tenant's API definitions with --definitions, or ask without include.")
+			d.cannotTell("The roles allow the endpoint, but this server does not know what include=" + safetext.Clip(name, 100) + " needs. " +
+				"Pass the tenant's API definitions with --definitions, or ask without include.")
 			return false
 		}
 		if !d.authorize(trace.FieldsIn, http.MethodGet, child) {
@@ -86,7 +86,7 @@ func (d *diagnosis) verdict(party auth.Party, method string, path tenantmatch.Pa
 	return nearest
 }
 
-// authorize adds a step that says what each party's roles answer, and reports whether all allow the call.
+// authorize adds a step that says what each party's roles decide, and reports whether all parties allow the call.
 func (d *diagnosis) authorize(stage trace.Stage, method string, path tenantmatch.Path) bool {
 	if method == http.MethodHead {
 		method = http.MethodGet
@@ -151,7 +151,7 @@ func isVersioned(segments []string) bool {
 	return len(segments) > 1 && version.MatchString(segments[1])
 }
 
-// isShortPath reports whether the path leaves out its API, so that a pattern in the short spelling could match it.
+// isShortPath reports whether the path leaves out its API, so that a pattern with a short path could match it.
 func (d *diagnosis) isShortPath() bool {
 	if isVersioned(d.path.Segments) {
 		return false

@@ -16,19 +16,19 @@ import (
 // likeRoleScope also matches a role scope whose prefix is incomplete, is in the wrong case, or has other separators.
 var likeRoleScope = regexp.MustCompile(`^(?i)(scp[._:])?((?:pc|cc|bc)[._:])?(.+)$`)
 
-// hintAtScopes names the scopes that were probably meant to be others.
+// hintAtScopes adds a hint for each scope that is probably a typo.
 func (d *diagnosis) hintAtScopes() {
 	for _, scope := range d.caller.Scopes {
-		meant := d.meantScope(scope)
-		if meant == "" || meant == scope || slices.Contains(d.caller.Scopes, meant) {
+		intended := d.intendedScope(scope)
+		if intended == "" || intended == scope || slices.Contains(d.caller.Scopes, intended) {
 			continue
 		}
 		mistake := "prefix"
-		if strings.EqualFold(scope, meant) {
+		if strings.EqualFold(scope, intended) {
 			mistake = "case"
 		}
 		d.hint("The scope %s has the wrong %s, and grants nothing in %s. Use %s.", safetext.Clip(scope, 200), mistake, d.app,
-			safetext.Clip(meant, 200))
+			safetext.Clip(intended, 200))
 	}
 	if len(d.caller.Scopes) == 0 {
 		d.hint("The token has no scopes in the claim scp, from which roles and strategy are read. A claim named scope is not read.")
@@ -39,8 +39,8 @@ func (d *diagnosis) hintAtScopes() {
 	}
 }
 
-// meantScope returns the correct form of a scope that looks like a service's or a role's, or "".
-func (d *diagnosis) meantScope(scope string) string {
+// intendedScope returns the correct form of a scope that looks like a service's or a role's, or "".
+func (d *diagnosis) intendedScope(scope string) string {
 	parts := likeRoleScope.FindStringSubmatch(scope)
 	if parts == nil {
 		return ""
@@ -67,7 +67,7 @@ func (d *diagnosis) meantScope(scope string) string {
 	return ""
 }
 
-// hintAtRoles names the roles that have no file, and the groups and user roles that had no effect.
+// hintAtRoles adds hints about the roles that have no file, and the groups and user roles that had no effect.
 func (d *diagnosis) hintAtRoles() {
 	for _, party := range d.caller.Parties {
 		for _, name := range party.Missing {
@@ -89,16 +89,16 @@ func (d *diagnosis) hintAtRoles() {
 		return
 	}
 	if user := d.caller.Parties[len(d.caller.Parties)-1]; d.caller.User != "" && len(user.Roles)+len(user.Missing) == 0 {
-		d.hint("An external user's roles come from the claim groups, which names none. Add an entry of the form %s.", form)
+		d.hint("An external user's roles come from the groups claim, which lists no roles. Add an entry of the form %s.", form)
 	}
 	if len(d.question.UserRoles) > 0 {
-		d.hint("The user roles that you gave were not used, because the caller is no internal user and acts for none.")
+		d.hint("The user roles that you passed were not used, because the caller is not an internal user and does not act for one.")
 	}
 }
 
 var restInPattern = regexp.MustCompile(`^.*?/?\brest/`)
 
-// patternMistake says how a pattern that misses a path was probably meant, or returns "".
+// patternMistake describes the likely mistake in a pattern that does not match a path, or returns "".
 func (d *diagnosis) patternMistake(written string, path tenantmatch.Path) string {
 	fits := func(pattern string) bool { return d.matcher.Covers(&role.Entry{Endpoint: pattern}, path) }
 	trimmed := strings.TrimSuffix(written, "/")
@@ -114,15 +114,15 @@ func (d *diagnosis) patternMistake(written string, path tenantmatch.Path) string
 	case parent == trimmed && fits(trimmed+"/*") && strings.HasSuffix(needed, "*"):
 		return "that is the collection, and its elements need an entry of their own, " + trimmed + "/*"
 	case parent != trimmed && fits(parent):
-		return "that is what lies below " + parent + ", which needs an entry of its own"
+		return "that matches only paths below " + parent + ", which needs an entry of its own"
 	case fits("/" + trimmed):
-		return "a pattern starts with a slash"
+		return "a pattern must start with a slash"
 	case isVersioned(strings.Split(strings.TrimPrefix(trimmed, "/"), "/")):
 		return ""
 	case fits(inFull):
-		return "that is the short spelling, which grants nothing on a tenant; write " + inFull
+		return "that is a short path, which grants nothing on a tenant; write " + inFull
 	case parent == trimmed && fits(inFull+"/*"), d.coversShortPath(written, path):
-		return "that is the short spelling, which grants nothing on a tenant; this call needs " + needed
+		return "that is a short path, which grants nothing on a tenant; this call needs " + needed
 	}
 	return ""
 }
@@ -132,7 +132,7 @@ func (d *diagnosis) coversShortPath(written string, path tenantmatch.Path) bool 
 	if endpoint == nil {
 		return false
 	}
-	pattern, _ := pathpattern.Parse(written) // its role has loaded
+	pattern, _ := pathpattern.Parse(written) // it was already parsed when the role was loaded
 	return slices.ContainsFunc(endpoint.Aliases, func(alias string) bool {
 		_, fits := pattern.Bind(alias)
 		return fits

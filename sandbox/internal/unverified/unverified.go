@@ -1,5 +1,5 @@
 // Package unverified says whether a user's own roles would allow a call with a tenant's token, which cannot be verified here.
-// It makes no call and has no store. No result and no error holds the token.
+// It makes no call and has no store. Results and errors never contain the token.
 package unverified
 
 import (
@@ -22,7 +22,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/tenantmatch"
 )
 
-// Tenant is what the user has said about their tenant. It has no samples.
+// Tenant is the user's description of their tenant. It includes no samples.
 type Tenant struct {
 	// DefaultApp and PlanetClass apply if the token's scopes name none.
 	DefaultApp      auth.App
@@ -31,7 +31,7 @@ type Tenant struct {
 	Accounts        map[string]auth.Account
 	ServiceAccounts map[string]string
 	Strategies      *access.Registry
-	// Endpoints are those that this server has. ExplainFields is api.API's.
+	// Endpoints are this server's endpoints. ExplainFields is the method of api.API.
 	Endpoints     []role.Endpoint
 	ExplainFields func(*http.Request, *auth.Caller) trace.Explanation
 	Now           time.Time
@@ -40,7 +40,7 @@ type Tenant struct {
 // UserContext builds a GW-User-Context header, once the application and the planet class are known.
 type UserContext func(app auth.App, planetClass string) string
 
-// diagnosis is one question, and the explanation as far as it has been written.
+// diagnosis holds one explain request, and the explanation that is being built for it.
 type diagnosis struct {
 	*Tenant
 	question    controlapi.ExplainRequest
@@ -55,7 +55,7 @@ type diagnosis struct {
 	why    trace.Explanation
 }
 
-// Explain answers a question. userContext may be nil. An error is a mistake in the question.
+// Explain explains a call. userContext may be nil. An error means that the question is invalid.
 func (t *Tenant) Explain(ctx context.Context, question controlapi.ExplainRequest, userContext UserContext) (trace.Explanation, error) {
 	d := diagnosis{Tenant: t, question: question, userContext: userContext, why: trace.Explanation{Unverified: true}}
 	if err := d.readQuestion(ctx); err != nil {
@@ -77,7 +77,7 @@ func (d *diagnosis) readQuestion(ctx context.Context) (err error) {
 	method := strings.ToUpper(q.Method)
 	switch {
 	case q.Client != "" || q.User != "" || q.Roles != nil || q.ExpiresIn != nil || q.Claims != nil:
-		return errors.New("unverified takes a token, and none of client, user, roles, expiresIn and claims")
+		return errors.New("unverified takes a token, and cannot be combined with client, user, roles, expiresIn or claims")
 	case q.App != "" && !auth.App(q.App).Valid():
 		return errors.New("app must be pc, cc or bc")
 	case slices.Contains(q.UserRoles, ""):
@@ -103,7 +103,7 @@ func (d *diagnosis) readQuestion(ctx context.Context) (err error) {
 	return nil
 }
 
-// checkFields is the last check, and so gives the yes.
+// checkFields is the last check, so it sets Allowed if the call passes.
 func (d *diagnosis) checkFields() {
 	fields := d.ExplainFields(d.request, d.caller)
 	d.why.Hints = append(d.why.Hints, fields.Hints...)

@@ -7,10 +7,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
-// fieldComments tells a reviewer which of the suggested fields are protected. Its keys are a type's name, and then a field's.
+// fieldComments tells a reviewer which of the suggested fields are protected. It is keyed by type name, then by field name.
 type fieldComments map[string]map[string]string
 
-// add returns the comments for a type's name. Types of one name share the map, as they share one entry in a role file.
+// add returns the comments for a type's name. Types with the same name share the map, because they share one entry in a role file.
 func (c fieldComments) add(t role.Type, used bitset.Set) map[string]string {
 	if c[t.Name] == nil {
 		c[t.Name] = map[string]string{}

@@ -1,5 +1,5 @@
-// Package usage adds up what each client's calls have needed, and suggests the smallest role that allows them.
-// A client's total has a fixed size, however many calls it makes.
+// Package usage tracks the access that each client's calls have needed, and suggests the smallest role that allows them.
+// The memory used for a client is bounded, however many calls the client makes.
 package usage
 
 import (
@@ -15,10 +15,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// maxClients bounds the tally, since minted tokens can have any client id.
+// maxClients limits the number of tracked clients, because minted tokens can have any client id.
 const maxClients = 1000
 
-// Tally is the use of every client. The zero Tally is ready.
+// Tally records the access that each client has used. The zero Tally is ready to use.
 type Tally struct {
 	mu      sync.Mutex
 	clients map[string]*needs
@@ -75,9 +75,11 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 	client := t.clients[clientID]
 	switch {
 	case client == nil && len(t.clients) == maxClients:
-		return "", fmt.Errorf("the server follows %d clients at most, and %s is not among them; reset it", maxClients, safetext.Quote(clientID))
+		return "", fmt.Errorf("the server tracks %d clients at most, and %s is not among them; reset the server",
+			maxClients, safetext.Quote(clientID))
 	case client == nil:
-		return "", fmt.Errorf("no call of the client %s has got past its roles since the last reset; make its calls against `serve --learn`", safetext.Quote(clientID))
+		return "", fmt.Errorf("no call from the client %s has passed the role checks since the last reset; "+
+			"send its calls to a server started with `serve --learn`", safetext.Quote(clientID))
 	}
 	draft := rolefile.Role{Name: clientID, Permissions: client.permissions}
 	for _, used := range client.operations {

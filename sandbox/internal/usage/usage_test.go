@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-func TestAClientPastTheBoundIsToldSo(t *testing.T) {
+func TestAClientOverTheLimitGetsAnError(t *testing.T) {
 	var tally Tally
 	for i := range maxClients + 1 {
 		tally.Add(strconv.Itoa(i), nil)
