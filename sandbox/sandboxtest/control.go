@@ -11,20 +11,20 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// TokenRequest says whose token to mint: give one of Client, User and Roles.
+// TokenRequest selects the caller to create a token for. Set exactly one of Client, User and Roles.
 type TokenRequest struct {
 	Client string
 	// User is an internal user, or one of the configured external users.
 	User string
-	// Roles makes a standalone service with these API roles.
+	// Roles describes a standalone service with these API roles.
 	Roles []string
-	// ExpiresIn counts in whole seconds. It is 0 for the usual lifetime, and negative for an expired token.
+	// ExpiresIn is truncated to whole seconds. Use 0 for the default lifetime, or a negative value for an expired token.
 	ExpiresIn time.Duration
-	// Claims override the token's. A nil value removes one.
+	// Claims override the token's claims. A nil value removes a claim.
 	Claims map[string]any
 }
 
-// ExplainRequest is a caller and a call. With none of Client, User, Roles and Token, the caller sends no credentials.
+// ExplainRequest describes a caller and a call. If none of Client, User, Roles and Token is set, the caller sends no credentials.
 type ExplainRequest struct {
 	Client string
 	User   string
@@ -36,13 +36,13 @@ type ExplainRequest struct {
 	Method  string
 	Path    string
 	Headers map[string]string
-	// Body is JSON. Without it, a write counts as sending only its required fields.
+	// Body is JSON. Without it, a write is treated as if it sent only its required fields.
 	Body string
 }
 
 type (
-	// Explanation has Allowed, Status, Reason, Message, Steps, Hints, Grant, HiddenFields and Lenient; and for a
-	// composite or an inclusion, the same of each part in ByPart.
+	// Explanation has the fields Allowed, Status, Reason, Message, Steps, Hints, Grant, HiddenFields and Lenient. For a composite or
+	// inclusion request, ByPart has the same fields for each part.
 	Explanation = trace.Explanation
 	// Call has the keys of a call's log line (Sub, ClientID, User, SessionUser, Method, Path,
 	// PathTemplate, Status, Reason, CorrelationID, Parts, Injected), the Steps of its decision, and ByPart.
@@ -52,14 +52,14 @@ type (
 
 // Fault makes matching calls fail or wait. It needs a Path, and a Status or a Delay.
 type Fault struct {
-	// Method is empty for any.
+	// Method can be empty to match every method.
 	Method string
 	// Path is a pattern as in role files, or a hub path.
 	Path       string
 	Status     int
 	Delay      time.Duration
 	RetryAfter time.Duration
-	// Times is 0 for every call until ClearFaults or Reset.
+	// Times is the number of calls to affect. 0 means every call until ClearFaults or Reset.
 	Times int
 }
 
@@ -74,7 +74,7 @@ func do[Reply, Request any](s *Server, method, route string, request Request) Re
 	return reply
 }
 
-// Token mints a token without a secret.
+// Token creates a token without requiring a secret.
 func (s *Server) Token(request TokenRequest) string {
 	s.t.Helper()
 	body := controlapi.TokenRequest{Client: request.Client, User: request.User, Roles: request.Roles, Claims: request.Claims}
@@ -84,7 +84,7 @@ func (s *Server) Token(request TokenRequest) string {
 	return do[controlapi.TokenReply](s, http.MethodPost, "tokens", body).AccessToken
 }
 
-// Reset puts data, transaction ids, clock, faults and recorded calls back as they were at the start. Keys stay.
+// Reset restores the data, transaction IDs, clock, faults and recorded calls to their initial state. It keeps the signing keys.
 func (s *Server) Reset() {
 	s.t.Helper()
 	do[none](s, http.MethodPost, "reset", none{})
@@ -96,25 +96,25 @@ func (s *Server) Now() time.Time {
 	return do[controlapi.ClockReply](s, http.MethodGet, "clock", none{}).Now
 }
 
-// SetClock puts the clock of hub, verifier and stamps at a time, from which it runs on.
+// SetClock sets the clock that is used for issuing tokens, verifying tokens and audit fields. The clock keeps running afterwards.
 func (s *Server) SetClock(to time.Time) {
 	s.t.Helper()
 	do[none](s, http.MethodPost, "clock", controlapi.ClockRequest{Set: to.Format(time.RFC3339Nano)})
 }
 
-// AdvanceClock moves the clock on.
+// AdvanceClock moves the clock forward.
 func (s *Server) AdvanceClock(by time.Duration) {
 	s.t.Helper()
 	do[none](s, http.MethodPost, "clock", controlapi.ClockRequest{Advance: by.String()})
 }
 
-// RotateKey makes a new signing key. Unless keepOld is set, every earlier token is refused at once.
+// RotateKey creates a new signing key. Unless keepOld is set, every earlier token becomes invalid immediately.
 func (s *Server) RotateKey(keepOld bool) {
 	s.t.Helper()
 	do[none](s, http.MethodPost, "keys/rotate", controlapi.RotateRequest{KeepOld: &keepOld})
 }
 
-// AddFault arms a fault.
+// AddFault adds a fault, which makes matching calls fail or wait.
 func (s *Server) AddFault(fault Fault) {
 	s.t.Helper()
 	request := controlapi.Fault{Method: fault.Method, Path: fault.Path, Status: fault.Status, Delay: fault.Delay.String()}
@@ -139,7 +139,7 @@ func (s *Server) Calls() []Call {
 	return do[controlapi.CallsReply](s, http.MethodGet, "calls", none{}).Calls
 }
 
-// Explain says how a call would go, and why. Nothing is kept or recorded.
+// Explain reports whether a call would be allowed, and why. It is a dry run: it changes no data and records no call.
 func (s *Server) Explain(request ExplainRequest) Explanation {
 	s.t.Helper()
 	body := controlapi.ExplainRequest{

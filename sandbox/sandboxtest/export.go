@@ -6,8 +6,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 )
 
-// Export returns the server's whole state as the text of a JSON data file, which WithData takes.
-// It has sensitive and write-only values too.
+// Export returns the server's whole state as the text of a JSON data file, which can be passed to WithData.
+// The export includes sensitive and write-only values.
 func (s *Server) Export() string {
 	s.t.Helper()
 	data, err := controlapi.Export(context.Background(), s.control)

@@ -11,8 +11,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// TestRoles runs the files of `cloudapi roles test`, each test as a subtest. It takes every YAML and JSON file
-// in and below files, but for role files.
+// TestRoles runs role test files, as `cloudapi roles test` does, with each test as a subtest. It reads every YAML and JSON file in
+// files and its subfolders, except role files.
 func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 	t.Helper()
 	tests, err := readRoleTests(files, ".")
@@ -20,7 +20,7 @@ func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 		t.Fatalf("sandboxtest: %v", err)
 	}
 	if len(tests) == 0 {
-		t.Fatal("sandboxtest: there is no file of role tests")
+		t.Fatal("sandboxtest: no role test files were found")
 	}
 	report, err := s.server.TestRoles(t.Context(), tests)
 	if err != nil {
@@ -34,7 +34,7 @@ func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 		})
 	}
 	for _, entry := range report.Unused {
-		t.Logf("no allow uses %s: %s", entry.Place(), entry.Endpoint)
+		t.Logf("no allow case uses %s: %s", entry.Place(), entry.Endpoint)
 	}
 }
 
@@ -45,7 +45,7 @@ func readRoleTests(files fs.FS, root string) ([]*userfile.File, error) {
 			return err
 		}
 		if entry.Type() == fs.ModeSymlink && !strings.HasPrefix(entry.Name(), ".") && exists(files, name) {
-			// WalkDir follows a link only as its root. A loop ends with the file system's error.
+			// WalkDir follows a link only if the link is its root. A loop of links ends with an error from the file system.
 			linked, err := readRoleTests(files, name)
 			tests = append(tests, linked...)
 			return err

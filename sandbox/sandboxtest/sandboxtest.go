@@ -31,8 +31,8 @@ import (
 
 const closeTimeout = 10 * time.Second
 
-// processKey is made once, because making a key is slow. Only servers whose issuer is a random one of
-// their own share it, so no server accepts another's tokens.
+// processKey is generated once, because generating a key is slow. Only servers that have their own random issuer share the key, so no
+// server accepts another server's tokens.
 var processKey = sync.OnceValues(func() ([]byte, error) {
 	key, err := rsa.GenerateKey(rand.Reader, 2048)
 	if err != nil {
@@ -41,17 +41,17 @@ var processKey = sync.OnceValues(func() ([]byte, error) {
 	return pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)}), nil
 })
 
-// Option changes the config that a server starts with. Any function of this type is one.
+// Option changes the config that a server starts with. You can write your own.
 type Option func(*sandbox.Config)
 
-// WithConfig starts from a config, such as one from sandbox.LoadConfig. It undoes earlier options.
+// WithConfig starts from a config, such as one from sandbox.LoadConfig. It discards earlier options.
 func WithConfig(config sandbox.Config) Option { return func(c *sandbox.Config) { *c = config } }
 
-// WithRoles adds the *.role.yaml files at the root of files to the built-in roles. A server has one
-// folder of roles, so it takes the place of an earlier WithRoles, and of a config's.
+// WithRoles adds the *.role.yaml files at the root of files to the built-in roles. It replaces an earlier WithRoles, and the role
+// folders of a config.
 func WithRoles(files fs.FS) Option { return func(c *sandbox.Config) { c.RolesFS = files } }
 
-// WithDefinitions serves a tenant's APIs beside the built-in ones. Load them once, with sandbox.LoadDefinitions, for all your tests.
+// WithDefinitions serves a tenant's APIs in addition to the built-in ones. Load them once for all tests, with sandbox.LoadDefinitions.
 func WithDefinitions(definitions *sandbox.Definitions) Option {
 	return func(c *sandbox.Config) { c.Definitions = definitions }
 }
@@ -59,16 +59,16 @@ func WithDefinitions(definitions *sandbox.Definitions) Option {
 // WithData replaces the sample data with the text of a data file.
 func WithData(text string) Option { return func(c *sandbox.Config) { c.Data = []byte(text) } }
 
-// WithStrict refuses what passes here otherwise, and what a tenant would likely refuse, such as a short path.
+// WithStrict refuses requests that the server accepts by default, but that a tenant would probably refuse, such as a short path.
 func WithStrict() Option { return func(c *sandbox.Config) { c.Strict = true } }
 
-// WithRefuse refuses the named leniencies, in addition to those of earlier options. The name "all" covers every one,
+// WithRefuse refuses the named leniencies, in addition to those of earlier options. The name "all" covers every leniency,
 // including those of later releases. An unknown name fails the test.
 func WithRefuse(names ...string) Option {
 	return func(c *sandbox.Config) { c.Refuse = slices.Concat(c.Refuse, names) }
 }
 
-// WithEffects adds effects, which say what writes on loaded routes set and require.
+// WithEffects adds effects, which declare what a write to an endpoint from the definitions sets and requires.
 func WithEffects(effects ...sandbox.Effect) Option {
 	return func(c *sandbox.Config) { c.Effects = slices.Concat(c.Effects, effects) }
 }
@@ -82,9 +82,9 @@ func WithClient(id string, roles ...string) Option {
 
 // Server is a running sandbox.
 type Server struct {
-	// URL is its address, such as http://127.0.0.1:41234.
+	// URL is the server's base URL, such as http://127.0.0.1:41234.
 	URL string
-	// Issuer is the iss of its tokens, and TokenURL where a client gets one.
+	// Issuer is the iss claim of the server's tokens. TokenURL is where a client gets a token.
 	Issuer   string
 	TokenURL string
 
@@ -92,7 +92,7 @@ type Server struct {
 	server  *sandbox.Server
 	clients []sandbox.Client
 	control controlapi.Client
-	// oauthContext gives this server's clients a transport of their own, which is closed with it.
+	// oauthContext gives this server's clients their own transport, which is closed with the server.
 	oauthContext context.Context
 }
 
@@ -138,11 +138,11 @@ func Start(t testing.TB, options ...Option) *Server {
 	}
 }
 
-// Scopes returns all that a client is registered for. A strict server's hub wants a client to ask for its scopes.
+// Scopes returns every scope that a client is registered for. In strict mode, the hub requires a client to request its scopes.
 func (s *Server) Scopes(clientID string) []string { return s.server.Scopes(clientID) }
 
-// Client returns an HTTP client that gets a token from the hub with this client's secret and scopes. Like a real
-// one, it keeps that token until it expires in real time: after AdvanceClock, ask for a new Client.
+// Client returns an HTTP client that gets a token from the hub with this client's secret and scopes. Like a real client, it caches the
+// token until the token expires in real time, so call Client again after AdvanceClock.
 func (s *Server) Client(clientID string) *http.Client {
 	credentials := clientcredentials.Config{ClientID: clientID, ClientSecret: samples.Secret, TokenURL: s.TokenURL, AuthStyle: oauth2.AuthStyleInHeader}
 	credentials.Scopes = s.Scopes(clientID)

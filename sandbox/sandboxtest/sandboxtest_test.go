@@ -29,7 +29,7 @@ func TestClients(t *testing.T) {
 	}
 }
 
-// closing lets a benchmark end each server as it goes.
+// closing lets a benchmark close each server at the end of its iteration.
 type closing struct {
 	testing.TB
 	close func()
@@ -45,7 +45,7 @@ func BenchmarkStart(b *testing.B) {
 	}
 }
 
-// BenchmarkReadClaim is the handler alone, for profiles.
+// BenchmarkReadClaim measures only the handler, for profiling.
 func BenchmarkReadClaim(b *testing.B) {
 	server, err := sandbox.New(sandbox.Config{Offline: true, Logger: logging.JSON(logging.NewBatch(io.Discard), slog.LevelInfo)})
 	if err != nil {

@@ -1,4 +1,4 @@
-// Package clock is a server's time, which a test can move. It keeps running from wherever it is put.
+// Package clock provides a server's time, which a test can change. The clock keeps running after it is set.
 package clock
 
 import (
@@ -6,10 +6,10 @@ import (
 	"time"
 )
 
-// Clock shows the real time until it is set. The zero Clock is ready.
+// Clock shows the real time until it is set. The zero Clock is ready to use.
 type Clock struct{ moved atomic.Pointer[anchor] }
 
-// anchor is two instants, and not an offset, which could span no more than 292 years.
+// anchor stores two instants instead of an offset, because a time.Duration cannot exceed 292 years.
 type anchor struct{ real, shown time.Time }
 
 func (a *anchor) at(now time.Time) time.Time {
@@ -22,8 +22,8 @@ func (a *anchor) at(now time.Time) time.Time {
 // Now returns the time.
 func (c *Clock) Now() time.Time { return c.moved.Load().at(time.Now()) }
 
-// Move puts the clock at the time that target works out from the present one. It reports false, and
-// leaves the clock, for a time that a token or a date-time attribute could not hold for long.
+// Move sets the clock to the time that target computes from the current time. If that time is outside the range that tokens and
+// date-time attributes can safely hold, Move returns false and leaves the clock unchanged.
 func (c *Clock) Move(target func(now time.Time) time.Time) bool {
 	for {
 		before, now := c.moved.Load(), time.Now()

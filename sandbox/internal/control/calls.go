@@ -17,7 +17,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/tenantmatch"
 )
 
-// Calls returns the recorded calls that pass the filters in the query.
+// Calls returns the recorded calls that match the filters in the query.
 func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
 	filter, err := h.readCallFilter(r)
 	if err != nil {
@@ -47,8 +47,8 @@ type callFilter struct {
 	given         url.Values
 	status, limit int
 	path          pathpattern.Pattern
-	// spellings has the full and the short path of each endpoint, by the full one.
-	spellings map[string][]string
+	// pathForms maps each endpoint's full path to its full and short paths.
+	pathForms map[string][]string
 }
 
 func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
@@ -56,7 +56,7 @@ func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
 	if err != nil {
 		return callFilter{}, err
 	}
-	filter := callFilter{given: given, spellings: map[string][]string{}}
+	filter := callFilter{given: given, pathForms: map[string][]string{}}
 	if filter.status, err = positiveNumber(given, "status"); err != nil {
 		return callFilter{}, err
 	}
@@ -66,7 +66,7 @@ func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
 	if !given.Has("path") {
 		return filter, nil
 	}
-	// A pattern that could match no call is refused, or a test for "no such call" would pass by mistake.
+	// Refuse a pattern that can never match. Otherwise a test that expects no matching calls would pass by mistake.
 	path := given.Get("path")
 	if filter.path, err = pathpattern.Parse(path); err != nil {
 		return callFilter{}, fmt.Errorf("path: %w", err)
@@ -75,7 +75,7 @@ func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
 		return callFilter{}, errors.New("path must be a pattern as in a role file, such as /claim/v1/claims/*: without /rest, and with * for an id")
 	}
 	for _, endpoint := range h.Catalogue.Endpoints {
-		filter.spellings[endpoint.Path] = append([]string{endpoint.Path}, endpoint.Aliases...)
+		filter.pathForms[endpoint.Path] = append([]string{endpoint.Path}, endpoint.Aliases...)
 	}
 	return filter, nil
 }
@@ -105,15 +105,16 @@ func (f callFilter) passes(call *trace.Call) bool {
 	return !f.given.Has("path") || f.matchesPath(call)
 }
 
-// matchesPath matches a call on a known route in either spelling, as a role does, and any other call as it was sent.
+// matchesPath matches a call to a known route by its full or short path, as a role does. It matches any other call by the path that
+// was sent.
 func (f callFilter) matchesPath(call *trace.Call) bool {
 	sent, err := tenantmatch.ParsePath(call.Path)
 	if err != nil {
 		return false
 	}
-	spellings := f.spellings[call.PathTemplate]
-	for _, spelling := range spellings {
-		segments := strings.Split(spelling, "/")[1:]
+	pathForms := f.pathForms[call.PathTemplate]
+	for _, form := range pathForms {
+		segments := strings.Split(form, "/")[1:]
 		if len(segments) != len(sent.Segments) {
 			continue
 		}
@@ -123,7 +124,7 @@ func (f callFilter) matchesPath(call *trace.Call) bool {
 				ids = append(ids, sent.Segments[i])
 			}
 		}
-		return slices.ContainsFunc(spellings, func(template string) bool { return f.path.Matches(template, ids) })
+		return slices.ContainsFunc(pathForms, func(template string) bool { return f.path.Matches(template, ids) })
 	}
 	return f.path.Matches(strings.Repeat("/{}", len(sent.Segments)), sent.Segments)
 }

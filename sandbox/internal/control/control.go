@@ -21,20 +21,20 @@ import (
 
 const prefix = "/sandbox/"
 
-// Backend is the server that is controlled. Errors of Mint and Explain are the request's fault.
+// Backend is the server that the control routes operate on. An error from Mint or Explain means that the request is invalid.
 type Backend interface {
 	Mint(request controlapi.TokenRequest) (string, error)
 	Explain(ctx context.Context, request controlapi.ExplainRequest) (trace.Explanation, error)
-	// Caller returns who holds a token, or who sends none.
+	// Caller returns the caller for a token, or the unauthenticated caller if the token is empty.
 	Caller(token string) (*auth.Caller, error)
 	RotateKey(keepOld bool) (keyID string, err error)
 	ResetData()
 	Personas() []Persona
-	// OwnRolesGrant reports whether one of the user's own roles grants a method on an endpoint, whatever its ids.
+	// OwnRolesGrant reports whether one of the user's own roles grants a method on an endpoint, for any IDs.
 	OwnRolesGrant(method, template string) bool
 	// RecordIndex says which records exist now, and at which paths.
 	RecordIndex() (controlapi.RecordIndex, error)
-	// ClaimIDs returns those of the first claims.
+	// ClaimIDs returns the IDs of the first claims, up to limit.
 	ClaimIDs(limit int) []string
 	// ExamplePaths returns, for each endpoint's template, a path with ids that exist.
 	ExamplePaths() map[string]string
@@ -56,12 +56,12 @@ type Handler struct {
 	FullPaths bool
 }
 
-// Handles reports whether a path is the handler's to answer.
+// Handles reports whether a path belongs to the control routes.
 func (h *Handler) Handles(path string) bool {
 	return strings.HasPrefix(path, prefix) || !h.Disabled && (path == "/" || path == "/sandbox")
 }
 
-// RefuseUnknownRoute answers a request that none of routes matched. The guard comes first, as for any control route.
+// RefuseUnknownRoute handles a request that none of routes matched. The guard runs first, as for any control route.
 func (h *Handler) RefuseUnknownRoute(c *gin.Context, routes gin.RoutesInfo) {
 	h.RequireAccess(c)
 	if c.IsAborted() {
@@ -80,5 +80,5 @@ func (h *Handler) RefuseUnknownRoute(c *gin.Context, routes gin.RoutesInfo) {
 	slices.Sort(methods)
 	allowed := strings.Join(methods, ", ")
 	c.Header("Allow", allowed)
-	Abort(c, refuse(http.StatusMethodNotAllowed, "this route takes %s", allowed))
+	Abort(c, refuse(http.StatusMethodNotAllowed, "this route accepts only %s", allowed))
 }

@@ -2,8 +2,8 @@ package control
 
 import "strings"
 
-// fullPaths keeps a released key of /sandbox/personas. On a server that refuses short paths, it has what goes
-// before a short path: by the whole path, or else by its first segment.
+// fullPaths returns the value of a deprecated key of /sandbox/personas, which is kept for compatibility. On a server that refuses
+// short paths, it maps a short path, or the first segment of one, to the prefix that turns it into a full path.
 func (h *Handler) fullPaths() map[string]string {
 	if !h.FullPaths {
 		return nil

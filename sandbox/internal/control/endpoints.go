@@ -6,18 +6,18 @@ import (
 	"slices"
 )
 
-// Endpoints is what the console completes paths and fills in bodies from.
+// Endpoints is the data that the console uses to autocomplete paths and fill in request bodies.
 type Endpoints struct {
 	Endpoints []servedEndpoint `json:"endpoints"`
 }
 
 type servedEndpoint struct {
-	// Templates has the full path without /rest, and then any short one.
+	// Templates has the full path without /rest, followed by the short path if there is one.
 	Templates []string `json:"templates"`
-	// Example is a full path that names records which exist, as far as any do.
+	// Example is a full path that uses the IDs of existing records where possible.
 	Example string   `json:"example"`
 	Methods []string `json:"methods"`
-	// Bodies has, by method, a JSON body with the required fields.
+	// Bodies maps each method to a JSON body with the required fields.
 	Bodies map[string]string `json:"bodies"`
 }
 

@@ -7,8 +7,8 @@ import (
 	"github.com/gin-gonic/gin"
 )
 
-// Export makes the handler that streams the data file. If export fails after the first bytes, the JSON has no end,
-// so no client can take it for a complete file.
+// Export returns the handler that streams the data file. If export fails after the response has started, the JSON is left
+// unterminated, so a client cannot mistake it for a complete file.
 func Export(export func(io.Writer) error) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		c.Header("Content-Type", "application/json")
@@ -18,7 +18,7 @@ func Export(export func(io.Writer) error) gin.HandlerFunc {
 			return
 		}
 		if err := export(c.Writer); err != nil && !c.Writer.Written() {
-			Abort(c, refuse(http.StatusInternalServerError, "the export failed; the server's log has the cause"))
+			Abort(c, refuse(http.StatusInternalServerError, "the export failed; see the server's log for the cause"))
 		}
 	}
 }

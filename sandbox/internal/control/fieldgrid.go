@@ -10,24 +10,24 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/internal/fieldgrants"
 )
 
-// fieldRow says who views and who edits one field.
+// fieldRow shows which callers can view and edit one field.
 type fieldRow struct {
 	Name  string `json:"name"`
 	Level string `json:"level"`
-	// Cells has one for each persona.
+	// Cells has one cell for each persona.
 	Cells []fieldCell `json:"cells"`
 
 	of    role.Type
 	index int
 }
 
-// fieldCell has the line that grants each right, or "".
+// fieldCell has the role file line that grants each right, or "".
 type fieldCell struct {
 	View string `json:"view"`
 	Edit string `json:"edit"`
 }
 
-// fieldRows has a field twice only if two of the type's schemas give it different levels.
+// fieldRows lists a field twice only if two of the type's schemas give it different levels.
 func (h *Handler) fieldRows(typeName string) []fieldRow {
 	levels := map[role.Level]string{role.Public: "public", role.Internal: "internal", role.Sensitive: "sensitive", role.Restricted: "by name"}
 	var rows []fieldRow

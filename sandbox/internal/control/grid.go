@@ -16,9 +16,9 @@ import (
 )
 
 const (
-	// maxGridSide bounds the callers and the claims that the console's grids show. The user's own roles do not count.
+	// maxGridSide limits the number of callers and claims that the console's grids show. The user's own roles do not count.
 	maxGridSide = 40
-	// maxGridRows bounds the operations: each cell is a dry run. A filter finds the others.
+	// maxGridRows limits the number of operations, because each cell needs a dry run. Use a filter to see the others.
 	maxGridRows = 120
 )
 
@@ -27,10 +27,10 @@ type Grid struct {
 	Personas  []Persona `json:"personas"`
 	Endpoints []gridRow `json:"endpoints"`
 	Claims    []gridRow `json:"claims"`
-	// Fields are those of the type that the filter names.
+	// Fields are the fields of the type that the filter selects.
 	Fields    []fieldRow `json:"fields"`
 	Truncated bool       `json:"truncated"`
-	// Matching counts the operations that pass the filter, shown or not. APIs and Types are what it can name.
+	// Matching counts the operations that match the filter, including those not shown. APIs and Types are the filter's choices.
 	Matching int      `json:"matching"`
 	APIs     []string `json:"apis"`
 	Types    []string `json:"types"`
@@ -40,7 +40,7 @@ type gridRow struct {
 	Label  string `json:"label"`
 	Method string `json:"method"`
 	Path   string `json:"path"`
-	// Reasons has, for each persona, why it is refused; "" if it is not.
+	// Reasons has the reason code for each persona, or "" if the call is allowed.
 	Reasons []string `json:"reasons"`
 	// Statuses has the status of each refusal, which differs between the leniencies that share the reason "strict".
 	Statuses []int `json:"statuses"`
@@ -48,22 +48,22 @@ type gridRow struct {
 	isGrantedByOwnRole bool
 }
 
-// Access fills the console's grids by explaining each call, so a cell cannot disagree with the call.
+// Access fills the console's grids by explaining each call, so a cell always agrees with the result of the real call.
 func (h *Handler) Access(r *http.Request) (Grid, error) {
 	filter, err := parameters(r, "api", "type", "text", "columns")
 	if err != nil {
 		return Grid{}, err
 	}
-	columns, isCut, err := chooseColumns(h.Backend.Personas(), filter)
+	columns, isTruncated, err := chooseColumns(h.Backend.Personas(), filter)
 	if err != nil {
 		return Grid{}, err
 	}
 	claimIDs := h.Backend.ClaimIDs(maxGridSide + 1)
-	g := Grid{Personas: columns, Truncated: isCut || len(claimIDs) > maxGridSide}
+	g := Grid{Personas: columns, Truncated: isTruncated || len(claimIDs) > maxGridSide}
 	h.addOperations(&g, filter)
 	g.Fields = h.fieldRows(filter.Get("type"))
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
-		path := h.spelling("/claims/", "/claim/v1/claims/") + url.PathEscape(id)
+		path := h.acceptedPath("/claims/", "/claim/v1/claims/") + url.PathEscape(id)
 		g.Claims = append(g.Claims, gridRow{Label: id, Method: http.MethodGet, Path: path})
 	}
 	for _, persona := range g.Personas {
@@ -75,8 +75,8 @@ func (h *Handler) Access(r *http.Request) (Grid, error) {
 }
 
 // chooseColumns returns the personas whose keys the filter lists as a JSON array, or all if it has no list.
-// A key that names no persona is ignored, because a role file can be removed while the console is open.
-func chooseColumns(personas []Persona, filter url.Values) (columns []Persona, isCut bool, err error) {
+// An unknown key is ignored, because a role file can be removed while the console is open.
+func chooseColumns(personas []Persona, filter url.Values) (columns []Persona, isTruncated bool, err error) {
 	if filter.Has("columns") {
 		var keys []string
 		if json.Unmarshal([]byte(filter.Get("columns")), &keys) != nil {
@@ -93,7 +93,7 @@ func chooseColumns(personas []Persona, filter url.Values) (columns []Persona, is
 	return personas[:min(len(personas), limit)], len(personas) > limit, nil
 }
 
-// addOperations adds the first rows that pass a filter.
+// addOperations adds the first rows that match a filter.
 func (h *Handler) addOperations(g *Grid, filter url.Values) {
 	typeNames := map[string]string{}
 	for _, t := range h.Catalogue.Types {
@@ -112,7 +112,7 @@ func (h *Handler) addOperations(g *Grid, filter url.Values) {
 		}
 		row := gridRow{Label: pathpattern.For(endpoint.Path), Path: "/rest" + examples[endpoint.Path]}
 		if len(endpoint.Aliases) > 0 {
-			row.Path = h.spelling(strings.TrimPrefix(examples[endpoint.Path], api), examples[endpoint.Path])
+			row.Path = h.acceptedPath(strings.TrimPrefix(examples[endpoint.Path], api), examples[endpoint.Path])
 		}
 		for _, row.Method = range endpoint.Methods {
 			if hasWords(row.Method+" "+row.Label+" "+typeNames[endpoint.Type], filter.Get("text")) {
@@ -128,7 +128,7 @@ func (h *Handler) addOperations(g *Grid, filter url.Values) {
 	g.Types = slices.Compact(slices.Sorted(slices.Values(g.Types)))
 }
 
-// compareRows puts first what the user's own roles grant, so that maxGridRows cuts the other rows.
+// compareRows sorts the operations that the user's own roles grant first, so that maxGridRows drops only the other rows.
 func compareRows(a, b gridRow) int {
 	switch {
 	case a.isGrantedByOwnRole == b.isGrantedByOwnRole:
@@ -156,8 +156,8 @@ func hasWords(text, words string) bool {
 	return !slices.ContainsFunc(strings.Fields(strings.ToLower(words)), isMissing)
 }
 
-// spelling picks the path that the server takes.
-func (h *Handler) spelling(short, full string) string {
+// acceptedPath returns the short path, or the full path if the server refuses short paths.
+func (h *Handler) acceptedPath(short, full string) string {
 	if h.FullPaths {
 		return "/rest" + full
 	}
@@ -176,7 +176,7 @@ func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) error
 	for i := range g.Fields {
 		g.Fields[i].addCell(caller)
 	}
-	// A cell shows a refusal up to the stage that its grid is about.
+	// A cell shows a refusal only if it happens at or before the stage that its grid covers.
 	add := func(rows []gridRow, upTo trace.Stage) error {
 		for i := range rows {
 			why, err := h.Backend.Explain(ctx, controlapi.ExplainRequest{Token: token, Method: rows[i].Method, Path: rows[i].Path})

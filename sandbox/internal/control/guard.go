@@ -10,10 +10,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
-// Guard decides who may use the control routes. The zero Guard lets nobody.
+// Guard decides who may use the control routes. The zero Guard refuses every request.
 type Guard struct {
 	Disabled bool
-	// Token, if set, must come as a bearer token. Without one, the server must be bound to loopback.
+	// Token, if set, must be sent as a bearer token. Without a token, the server must be bound to loopback.
 	Token        string
 	LoopbackBind bool
 }
@@ -34,7 +34,8 @@ func (g Guard) RequireAccess(c *gin.Context) {
 	}
 }
 
-// check guards a route. The console's static files, isPage, hold no data: they need no token, and a link from elsewhere may open them.
+// check returns an error if the request may not use the route. isPage is true for the console's static files. They contain no data, so
+// they need no token, and a link on another site may open them.
 func (g Guard) check(r *http.Request, isPage bool) error {
 	switch {
 	case g.Disabled:
@@ -48,13 +49,13 @@ func (g Guard) check(r *http.Request, isPage bool) error {
 		}
 	case !g.LoopbackBind:
 		return refuse(http.StatusForbidden, "this server is not bound to loopback, so its control routes work only if it is started with --control-token")
-	case !IsLoopback((&url.URL{Host: r.Host}).Hostname()): // a page could have rebound its own name to this address
+	case !IsLoopback((&url.URL{Host: r.Host}).Hostname()): // prevents DNS rebinding attacks from a web page
 		return refuse(http.StatusForbidden, "without a --control-token, the Host header must be localhost or a loopback address")
 	}
 	return nil
 }
 
-// isCrossOrigin judges every method. The standard library's check passes GET, which here reads recorded calls.
+// isCrossOrigin checks every method. The standard library's check always allows GET, but here a GET can read recorded calls.
 func isCrossOrigin(r *http.Request) bool {
 	if site := r.Header.Get("Sec-Fetch-Site"); site != "" && site != "same-origin" && site != "none" {
 		return true

@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// Done is the reply of a route that has nothing else to say.
+// Done is the reply of a route that returns no data.
 type Done struct {
 	Status string `json:"status"`
 }
@@ -58,7 +58,7 @@ func (h *Handler) MoveClock(_ context.Context, request controlapi.ClockRequest) 
 	target := func(now time.Time) time.Time { return now.Add(step) }
 	switch {
 	case (request.Set == "") == (request.Advance == ""):
-		return controlapi.ClockReply{}, errors.New("give one of set and advance")
+		return controlapi.ClockReply{}, errors.New("specify exactly one of set and advance")
 	case request.Set != "" && setErr != nil:
 		return controlapi.ClockReply{}, errors.New(`set must be an RFC 3339 time, such as "2030-01-01T00:00:00Z"`)
 	case request.Set != "":
@@ -92,15 +92,15 @@ func (h *Handler) RemoveFaults(*http.Request) (Done, error) {
 	return done()
 }
 
-// parameters refuses an unknown one: a misspelt filter would silently select every call.
+// parameters parses the query. It refuses an unknown parameter, because a misspelled filter would silently select every call.
 func parameters(r *http.Request, known ...string) (url.Values, error) {
 	values, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return nil, fmt.Errorf("the query does not parse: %w", err)
+		return nil, fmt.Errorf("the query string is malformed: %w", err)
 	}
 	for name := range values {
 		if !slices.Contains(known, name) || len(values[name]) > 1 {
-			return nil, fmt.Errorf("the parameter %s is unknown or repeated; this route takes %s", safetext.Quote(name), strings.Join(known, ", "))
+			return nil, fmt.Errorf("the parameter %s is unknown or repeated; this route accepts %s", safetext.Quote(name), strings.Join(known, ", "))
 		}
 	}
 	return values, nil

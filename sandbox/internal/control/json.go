@@ -18,7 +18,7 @@ import (
 
 const maxBodyBytes = 1 << 20
 
-// Handle makes a Gin handler of a function that returns a reply, which is sent as JSON.
+// Handle wraps a function in a Gin handler that sends the function's reply as JSON.
 func Handle[Reply any](run func(*http.Request) (Reply, error)) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		reply, err := run(c.Request)
@@ -30,7 +30,7 @@ func Handle[Reply any](run func(*http.Request) (Reply, error)) gin.HandlerFunc {
 	}
 }
 
-// HandleBody is Handle for a route with a JSON body, which is decoded strictly. An empty body is an empty object.
+// HandleBody is Handle for a route with a JSON body, which is decoded strictly. An empty body is treated as {}.
 func HandleBody[Body, Reply any](run func(context.Context, Body) (Reply, error)) gin.HandlerFunc {
 	return Handle(func(r *http.Request) (Reply, error) {
 		var body Body

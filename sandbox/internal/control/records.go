@@ -34,7 +34,7 @@ func (h *Handler) Records(r *http.Request) (controlapi.RecordPage, error) {
 	}
 	parent := controlapi.RecordName{Type: query.Get("parentType"), ID: query.Get("parentId")}
 	if (query.Has("parentType") || query.Has("parentId")) && (parent.Type == "" || parent.ID == "") {
-		return none, errors.New("give both parentType and parentId, or neither")
+		return none, errors.New("specify both parentType and parentId, or neither")
 	}
 	var from uint64
 	if query.Has("from") {

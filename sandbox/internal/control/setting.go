@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// Persona is a caller that the console offers. One without a Role, a Client or a User sends no credentials.
+// Persona is a caller that the console offers. A persona without a Role, a Client or a User sends no credentials.
 type Persona struct {
 	// Role is one of the user's own roles. The caller is a standalone service that has only this role.
 	Role        string `json:"role,omitzero"`
@@ -22,7 +22,7 @@ type Persona struct {
 	StartPath string `json:"startPath,omitzero"`
 }
 
-// Key tells a role, a client and a user of one name apart. keyOf in console/control.js returns the same.
+// Key distinguishes a role, a client and a user that have the same name. It must match keyOf in console/control.js.
 func (p Persona) Key() string {
 	switch {
 	case p.Role != "":
@@ -50,9 +50,9 @@ func (h *Handler) tokenOf(persona Persona) (string, error) {
 type Setting struct {
 	Personas []Persona `json:"personas"`
 	App      string    `json:"app"`
-	// FullPaths is no longer read by the console. See deprecated.go.
+	// FullPaths is kept only for compatibility. See deprecated.go.
 	FullPaths map[string]string `json:"fullPaths,omitzero"`
-	// Leniencies has the advice for each.
+	// Leniencies maps each leniency to its advice.
 	Leniencies map[lenient.Name]string `json:"leniencies"`
 }
 

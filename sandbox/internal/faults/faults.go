@@ -22,13 +22,14 @@ const (
 	maxFaults = 1000
 	maxDelay  = 5 * time.Minute
 	maxPath   = 1024
-	// maxHeldBody is how much of a body is read ahead of a delay. A larger one must wait for the API's budget.
+	// maxHeldBody is how much of a body is read before a delay. The rest of a larger body is read later, within the API's memory
+	// budget.
 	maxHeldBody = 1 << 20
 )
 
-// Table holds the faults. The first that matches a call fires.
+// Table holds the faults. The first fault that matches a call is applied.
 type Table struct {
-	// APITemplates and IsHubPath say which paths there are, so that a fault which could never fire is refused.
+	// APITemplates and IsHubPath describe the known paths, so that Add can refuse a fault that would never match.
 	APITemplates []string
 	IsHubPath    func(path string) bool
 	// Stopping ends every delay when it is closed.
@@ -48,7 +49,7 @@ type fault struct {
 	fired   int
 }
 
-// Add checks a fault and arms it. Its errors name the field.
+// Add validates a fault and adds it. An error names the invalid field.
 func (t *Table) Add(given controlapi.Fault) error {
 	added := &fault{Fault: given, onHub: t.IsHubPath(given.Path)}
 	added.Method = strings.ToUpper(given.Method)
@@ -64,17 +65,17 @@ func (t *Table) Add(given controlapi.Fault) error {
 	fits := func(template string) bool { _, ok := added.pattern.Bind(template); return ok }
 	switch {
 	case !slices.Contains([]string{"", "*", "GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}, added.Method):
-		return errors.New("method must be an HTTP method, or be left out for any")
+		return errors.New("method must be an HTTP method, or be left out to match every method")
 	case given.Status != 0 && (given.Status < 400 || given.Status > 599):
 		return errors.New("status must be from 400 to 599")
 	case given.RetryAfter != nil && *given.RetryAfter < 0:
 		return errors.New("retryAfter must be a number of seconds that is not negative")
 	case given.Times != nil && *given.Times < 1:
-		return errors.New("times must be 1 or more, or be left out for every call")
+		return errors.New("times must be 1 or more, or be left out to affect every call")
 	case len(given.Path) > maxPath || !added.onHub && !slices.ContainsFunc(t.APITemplates, fits):
 		return errors.New("path must be a hub path, or a pattern that matches an API route, such as /claims/* (without /rest)")
 	case strings.Contains(given.Path, "{"):
-		return errors.New("path has a parameter in braces, which would match no call; write * for any id")
+		return errors.New("path has a parameter in braces, which would never match a call; write * for any id")
 	case given.Status == 0 && added.delay == 0:
 		return errors.New("a fault needs a status, a delay, or both")
 	}
@@ -99,9 +100,9 @@ func (t *Table) OnAPI(w http.ResponseWriter, r *http.Request, target trace.Targe
 	return t.fire(w, r, t.take(r.Method, target, false))
 }
 
-// OnHub fires the fault for a hub call, if there is one. Only a hub path reaches the hub: /** does not.
-func (t *Table) OnHub(w http.ResponseWriter, r *http.Request, spellings []string) trace.Injection {
-	return t.fire(w, r, t.take(r.Method, trace.Target{Templates: spellings}, true))
+// OnHub fires the fault for a hub call, if there is one. Only a fault on a hub path applies: /** does not match hub calls.
+func (t *Table) OnHub(w http.ResponseWriter, r *http.Request, pathForms []string) trace.Injection {
+	return t.fire(w, r, t.take(r.Method, trace.Target{Templates: pathForms}, true))
 }
 
 func (t *Table) take(method string, target trace.Target, onHub bool) *fault {
@@ -135,11 +136,11 @@ func (t *Table) fire(w http.ResponseWriter, r *http.Request, f *fault) trace.Inj
 }
 
 func (t *Table) wait(w http.ResponseWriter, r *http.Request, delay time.Duration) {
-	// net/http notices that a client has left only once the body has been read.
-	held, _ := io.ReadAll(io.LimitReader(r.Body, maxHeldBody)) // an error comes again to whoever reads on
+	// net/http notices that a client has disconnected only after the body has been read.
+	held, _ := io.ReadAll(io.LimitReader(r.Body, maxHeldBody)) // the next reader gets the same error
 	r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(held), r.Body))
 	connection, deadline := http.NewResponseController(w), time.Now().Add(delay+t.Timeout)
-	_, _ = connection.SetReadDeadline(deadline), connection.SetWriteDeadline(deadline) // a writer without deadlines has none to move
+	_, _ = connection.SetReadDeadline(deadline), connection.SetWriteDeadline(deadline) // fails only if deadlines are unsupported
 
 	timer := time.NewTimer(delay)
 	defer timer.Stop()

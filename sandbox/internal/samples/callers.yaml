@@ -4,7 +4,7 @@ clients:
   - {id: acme_fullaccess, secret: sandbox-secret, roles: [acme_fullaccess]}
   - {id: acme_portal, secret: sandbox-secret, roles: [acme_portal], allowUserContext: true}
   - {id: acme_reporting, secret: sandbox-secret, serviceAccount: uma}
-  - {id: acme_webapp, redirectUris: ["http://127.0.0.1/callback"]} # the server adds its own, for Swagger UI
+  - {id: acme_webapp, redirectUris: ["http://127.0.0.1/callback"]} # the server adds a redirect URI for Swagger UI
 users:
   - {username: ann, displayName: Ann Adjuster, email: ann@example.com, password: sandbox-secret, roles: [Adjuster],
      permissions: [actown, paycreate], paymentLimit: "5000.00"}

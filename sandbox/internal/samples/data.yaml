@@ -1,4 +1,4 @@
-# Invented data, arranged so that each sample persona reaches a different set of claims.
+# Invented data, arranged so that each sample caller can access a different set of claims.
 policies:
   - {id: "pc:1", policyNumber: PA-1001, policyType: PersonalAuto, accountNumber: A-100, producerCode: P-7, underwriter: uma,
      insured: {id: "ab:1", displayName: Ray Insured}, effectiveDate: 2020-01-01, expirationDate: 2099-01-01}
@@ -43,7 +43,7 @@ activities:
   - {id: "cc:401", claim: "cc:101", activityPattern: contact_insured, subject: Call about the hail, assignedUser: ann}
   - {id: "cc:402", claim: "cc:105", activityPattern: legal_review, subject: Review liability, assignedUser: sam}
 
-# Any other type stands here, under the path at which it is created.
+# Records of any other type go here, each with the API path that creates it.
 records:
   - path: /claims/cc:101/notes
     attributes: {id: "cc:501", body: Ray will send photos., createUser: ann}

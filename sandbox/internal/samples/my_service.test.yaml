@@ -1,7 +1,7 @@
 # Run this with: cloudapi roles test tests/my_service.test.yaml --config cloudapi.yaml
 tests:
   - name: my service reads claims, and changes none
-    as: {client: my_service}       # or user: NAME, or roles: [ROLE]; and context: USER
+    as: {client: my_service}       # or user: NAME, or roles: [ROLE]; add context: USER to send a user context
     allow:
       - GET /claim/v1/claims
       - GET /claim/v1/claims/cc:101

@@ -1,4 +1,4 @@
-# The four proxy users, which stay when the samples are dropped. They have no password.
+# The four proxy users, which exist even when the samples are turned off. They have no password.
 users:
   - {username: serviceuser, id: "default_data:serviceuser", displayName: Service Proxy User,
      permissions: [paycreate], paymentLimit: "10000.00"}

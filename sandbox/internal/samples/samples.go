@@ -6,7 +6,7 @@ import (
 	"io/fs"
 )
 
-// Secret is every sample's secret and password.
+// Secret is the secret of every sample client and the password of every sample user.
 const Secret = "sandbox-secret"
 
 // The names of the files.
@@ -19,7 +19,7 @@ const (
 	StarterRole   = "my_service.role.yaml"
 )
 
-// Files has the files.
+// Files contains the embedded sample files.
 //
 //go:embed *.yaml bare
 var Files embed.FS
