@@ -22,7 +22,7 @@ var (
 	propertyEscaper = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
 )
 
-// String returns the command as one line, with its line end.
+// String returns the command as one line, with a trailing newline.
 func (a Annotation) String() string {
 	var properties []string
 	if a.File != "" {
@@ -43,7 +43,7 @@ func (a Annotation) String() string {
 	return strings.Map(replaceControl, line) + "\n"
 }
 
-// replaceControl covers the control characters for which GitHub has no escape.
+// replaceControl replaces the control characters for which GitHub has no escape.
 func replaceControl(r rune) rune {
 	if unicode.IsControl(r) {
 		return unicode.ReplacementChar

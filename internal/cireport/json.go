@@ -6,7 +6,7 @@ import "encoding/json"
 func JSON[Report any](report Report) string {
 	document, err := json.MarshalIndent(report, "", "  ")
 	if err != nil {
-		panic(err) // only a type that JSON cannot hold gives an error
+		panic(err) // happens only for a type that JSON cannot represent
 	}
 	return string(document) + "\n"
 }

@@ -63,7 +63,7 @@ func JUnit(tests []TestCase) string {
 	}
 	document, err := xml.MarshalIndent(report, "", "  ")
 	if err != nil {
-		panic(err) // only a type that XML cannot hold gives an error
+		panic(err) // happens only for a type that XML cannot represent
 	}
 	return xml.Header + string(document) + "\n"
 }

@@ -28,15 +28,15 @@ func InProcess(server http.Handler, token string) Client {
 type direct struct{ http.Handler }
 
 func (d direct) RoundTrip(r *http.Request) (*http.Response, error) {
-	answer := httptest.NewRecorder()
-	d.ServeHTTP(answer, r)
-	return answer.Result(), nil
+	response := httptest.NewRecorder()
+	d.ServeHTTP(response, r)
+	return response.Result(), nil
 }
 
 // None is the type of a body that is absent, or of no interest.
 type None struct{}
 
-// Do calls the route at /sandbox/route. A refusal is an *Error.
+// Do calls the route at /sandbox/route. If the server refuses the request, the error is an *Error.
 func Do[Reply, Request any](ctx context.Context, c Client, method, route string, request Request) (reply Reply, err error) {
 	var body []byte
 	if method == http.MethodPost {
@@ -44,19 +44,19 @@ func Do[Reply, Request any](ctx context.Context, c Client, method, route string,
 			return reply, err
 		}
 	}
-	isReply := func(answer []byte) bool { return json.Unmarshal(answer, &reply) == nil }
+	isReply := func(content []byte) bool { return json.Unmarshal(content, &reply) == nil }
 	_, err = c.send(ctx, method, route, body, isReply)
 	return reply, err
 }
 
-// Export returns the server's data file, or an error unless all of it has arrived.
+// Export returns the server's data file, or an error if the file is incomplete.
 func Export(ctx context.Context, c Client) ([]byte, error) {
 	isCutOff := false
-	isComplete := func(answer []byte) bool {
+	isComplete := func(content []byte) bool {
 		var file struct {
 			Counters *None `json:"counters"` // every export ends with them
 		}
-		err := json.Unmarshal(answer, &file)
+		err := json.Unmarshal(content, &file)
 		isCutOff = errors.Is(err, io.ErrUnexpectedEOF)
 		return err == nil && file.Counters != nil
 	}
@@ -83,7 +83,7 @@ func (c Client) send(ctx context.Context, method, route string, body []byte, isR
 	}
 	defer response.Body.Close()
 	if body, err = io.ReadAll(response.Body); err != nil {
-		return nil, fmt.Errorf("reading the server's answer: %w", err)
+		return nil, fmt.Errorf("reading the server's response: %w", err)
 	}
 
 	var refusal Error
@@ -93,5 +93,5 @@ func (c Client) send(ctx context.Context, method, route string, body []byte, isR
 	case json.Unmarshal(body, &refusal) == nil && refusal.Message != "":
 		return nil, &refusal
 	}
-	return nil, fmt.Errorf("%s answered with status %d, and not as a cloudapi server does", outgoing.URL.Redacted(), response.StatusCode)
+	return nil, fmt.Errorf("%s returned status %d, but the response is not from a cloudapi server", outgoing.URL.Redacted(), response.StatusCode)
 }

@@ -1,10 +1,11 @@
 package controlapi
 
-// RecordIndex says which records one snapshot has, and where the API serves them. It gives no attributes apart from a label:
-// the console reads those from the API. A type is a table of the store. An error means that a type or a record does not exist.
+// RecordIndex lists the records in one snapshot of the store, and the API paths that serve them. It returns no attributes except a
+// label, because the console reads attributes from the API. Each type is one table of the store. An error means that the type or the
+// record does not exist.
 type RecordIndex interface {
 	Types() []TypeCount
-	// Page returns the records of a type from a position on: those of one parent, or all if parent is zero.
+	// Page returns the records of a type starting at the position from. If parent is not zero, it returns only that parent's children.
 	Page(typeName string, parent RecordName, from uint64) (RecordPage, error)
 	Place(record RecordName) (RecordPlace, error)
 }
@@ -31,13 +32,13 @@ type RecordPage struct {
 	Next uint64 `json:"next,omitzero"`
 }
 
-// RecordPlace says what is above and below a record, and how to read it.
+// RecordPlace describes a record's parents and children, and the paths that return the record.
 type RecordPlace struct {
 	Record RecordName `json:"record"`
 	// Parents starts with the root.
 	Parents  []RecordName `json:"parents"`
 	Children []TypeCount  `json:"children"`
-	// Paths are those at which a GET returns the record. Lists, given only if there are none, are the collections that have it.
+	// Paths are the paths at which a GET returns the record. If there are none, Lists has the collections that contain it.
 	Paths []string `json:"paths"`
 	Lists []string `json:"lists"`
 }

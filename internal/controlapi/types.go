@@ -10,29 +10,29 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// TokenRequest says whose token to mint: give one of Client, User and Roles.
+// TokenRequest selects the caller to create a token for. Set exactly one of Client, User and Roles.
 type TokenRequest struct {
 	Client string `json:"client,omitzero"`
 	// User is an internal user, or one of the configured external users.
 	User string `json:"user,omitzero"`
-	// Roles makes a standalone service with these API roles.
+	// Roles describes a standalone service with these API roles.
 	Roles []string `json:"roles,omitzero"`
 	// ExpiresIn is in seconds, and negative for a token that has already expired.
 	ExpiresIn *int64 `json:"expiresIn,omitzero"`
-	// Claims override the token's. A nil value removes a claim.
+	// Claims override the token's claims. A nil value removes a claim.
 	Claims map[string]any `json:"claims,omitzero"`
 }
 
-// TokenReply is the answer to a TokenRequest.
+// TokenReply is the response to a TokenRequest.
 type TokenReply struct {
 	AccessToken string `json:"access_token"`
 }
 
-// ExplainRequest is a caller and a request. With no Token and nothing to mint one from, the caller is unauthenticated.
+// ExplainRequest describes a caller and a request. If none of Token, Client, User and Roles is set, the caller is unauthenticated.
 type ExplainRequest struct {
 	TokenRequest
 	Token string `json:"token,omitzero"`
-	// Unverified reads Token's claims without checking them, and answers for the user's own roles alone. No call is made.
+	// Unverified reads Token's claims without verifying them, and checks the call against only the user's own roles. No call is made.
 	Unverified bool `json:"unverified,omitzero"`
 	// UserRoles are the roles of the internal user in an Unverified token or in its user context.
 	UserRoles []string `json:"userRoles,omitzero"`
@@ -46,7 +46,7 @@ type ExplainRequest struct {
 	Body        jsontext.Value    `json:"body,omitzero"`
 }
 
-// ContextUser returns the UserContext that names a user, or none for "".
+// ContextUser returns the UserContext that names a user, or nil for "".
 func ContextUser(username string) jsontext.Value {
 	if username == "" {
 		return nil
@@ -55,7 +55,7 @@ func ContextUser(username string) jsontext.Value {
 	return name
 }
 
-// ClockRequest moves the clock: give one of the two.
+// ClockRequest moves the clock. Set exactly one of its fields.
 type ClockRequest struct {
 	Set     string `json:"set,omitzero"`
 	Advance string `json:"advance,omitzero"`
@@ -106,7 +106,7 @@ type SuggestReply struct {
 	Role string `json:"role"`
 }
 
-// Error is the body of every refusal of a control route.
+// Error is the body of every error response from a control route.
 type Error struct {
 	Status  int    `json:"status"`
 	Message string `json:"error"`

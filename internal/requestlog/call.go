@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/charset"
 )
 
-// Call is what one line of a log says. A key that the line lacks is empty. The texts may share the memory of the whole line.
+// Call holds the values from one line of a log. A missing key is an empty string. The strings may share memory with the whole line.
 type Call struct {
 	Sub          string
 	ClientID     string
@@ -24,10 +24,10 @@ func (c *Call) IsComplete() bool { return c.ClientID != "" && c.Method != "" && 
 
 func (c *Call) hasPath() bool { return c.Path != "" || c.PathTemplate != "" }
 
-// keys are the names that field knows.
+// keys are the names that Call.field recognizes.
 var keys = []string{"sub", "clientId", "method", "path", "pathTemplate", "query", "queryString", "status"}
 
-// field returns where the value of a key belongs, or nil for a key of no interest.
+// field returns a pointer to the field for a key, or nil if the key is not used.
 func (c *Call) field(key string) *string {
 	switch key {
 	case "sub":
@@ -48,7 +48,7 @@ func (c *Call) field(key string) *string {
 	return nil
 }
 
-// merge joins the keys of two objects of one line. The object that names the client wins,
+// merge combines the keys of two JSON objects from one line. The object that names the client wins,
 // because a log collector adds a path and a status of its own around it.
 func merge(first, second Call) Call {
 	if first.ClientID == "" && second.ClientID != "" || !first.IsComplete() && second.IsComplete() {

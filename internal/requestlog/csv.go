@@ -52,7 +52,7 @@ func newHeader(names []string, separator rune) *header {
 	if client < 0 {
 		return nil
 	}
-	// Of the columns Status and @status, the one that is named like the client's is the call's.
+	// If there are columns such as Status and @status, use the column that has the same prefix as the clientId column.
 	clientPrefix, _ := splitColumnName(names[client])
 	h := &header{separator: separator, names: slices.Clone(names), columns: map[string]int{}}
 	prefixes := map[string]string{}
@@ -78,7 +78,7 @@ func (h *header) has(key string) bool {
 
 var wordSeparators = strings.NewReplacer(" ", "", "_", "", "-", "", "\u00a0", "")
 
-// splitColumnName turns contextMap.clientId into "contextMap." and "clientId". The key is empty for a column of no interest.
+// splitColumnName turns contextMap.clientId into "contextMap." and "clientId". The key is empty for an unused column.
 func splitColumnName(name string) (prefix, key string) {
 	name = trimLine(name)
 	start := strings.LastIndexAny(name, ".@") + 1
@@ -123,7 +123,7 @@ func (r *reader) readCSV(h *header, headerLine int) error {
 	}
 }
 
-// repeatedIn returns the header of a second export that was joined to the first, or nil.
+// repeatedIn returns the header of a second export that was appended to the first, or nil.
 func (h *header) repeatedIn(row []string) *header {
 	if !slices.Contains(row, h.names[h.columns["method"]]) && !slices.Contains(row, h.names[h.columns["clientId"]]) {
 		return nil

@@ -22,14 +22,14 @@ type jsonLine struct {
 	decoder jsontext.Decoder
 }
 
-// readJSONLine reads each object of a line. There are two where a file without a final line end was joined to the next.
+// readJSONLine reads each object of a line. A line has two objects if files were concatenated without a newline between them.
 func (r *reader) readJSONLine(line string) error {
 	for {
 		r.json.input.Reset()
 		r.json.input.WriteString(line)
 		r.json.decoder.Reset(&r.json.input, tolerant)
 		call, err := readValue(&r.json.decoder)
-		if err != nil { // a collector may cut a long line after the keys that matter
+		if err != nil { // a collector may truncate a long line after the keys that matter
 			return r.emit(call)
 		}
 		if err := r.emit(call); err != nil {
@@ -72,8 +72,8 @@ func (r *reader) readJSONDocument() error {
 	}
 }
 
-// readValue finds the keys of a call in an object and in the objects within it. Any other value has none.
-// With an error, it returns the keys that came before.
+// readValue finds the keys of a call in an object and its nested objects. It skips any other kind of value. On an error, it returns
+// the keys that it read before the error.
 func readValue(decoder *jsontext.Decoder) (Call, error) {
 	if decoder.PeekKind() != '{' {
 		return Call{}, decoder.SkipValue()
@@ -115,6 +115,6 @@ func readText(decoder *jsontext.Decoder) (string, error) {
 	if bytes.IndexByte(raw, '\\') < 0 {
 		return clean(string(raw[1 : len(raw)-1])), nil
 	}
-	text, _ := jsontext.AppendUnquote(nil, clean(string(raw))) // it replaces what it cannot read
+	text, _ := jsontext.AppendUnquote(nil, clean(string(raw))) // invalid characters are replaced
 	return clean(string(text)), nil
 }

@@ -1,4 +1,4 @@
-// Package requestlog reads the calls in a request log: text lines, JSON or CSV, gzipped or not. It holds few lines at a time.
+// Package requestlog reads the calls in a request log: text lines, JSON or CSV, gzipped or not. It streams the log.
 package requestlog
 
 import (
@@ -24,9 +24,9 @@ var errRecordTooLong = errors.New("a line or record is longer than 16 MiB; check
 // jsonDocument matches the start of an array of objects, or of an object that is spread over several lines.
 var jsonDocument = regexp.MustCompile(`^\s*(\[\s*(\{\s*"|\]\s*$)|\{[ \t]*\n)`)
 
-// Read passes each line, row or array item that is not blank to visit. One that is no call is not complete.
-// visit runs on one other goroutine, in the log's order, and the Call is valid until it returns.
-// An error means that a part of the log was not read.
+// Read calls visit for each line, row or array item that is not blank. For an item that is not a call, Call.IsComplete is false. visit
+// runs on a single separate goroutine, in the log's order, and the Call is valid only until visit returns. An error means that part of
+// the log was not read.
 func Read(source io.Reader, visit func(*Call) error) error {
 	unzipped, err := decompress(source)
 	if err != nil {
@@ -63,7 +63,7 @@ func decompress(source io.Reader) (io.Reader, error) {
 	return buffered, nil
 }
 
-// lineSource turns every kind of line end into \n, and fails once one record has taken too many bytes.
+// lineSource turns every kind of line ending into \n, and fails if a record exceeds maxRecord.
 type lineSource struct {
 	text          io.Reader
 	afterCR       bool
@@ -112,7 +112,7 @@ func (r *reader) emit(call Call) error {
 	return r.visitor.add(call, size)
 }
 
-// readLines decides the form line by line, because a server's output has other text between its calls.
+// readLines detects the format of each line separately, because a server's output has other text between its calls.
 func (r *reader) readLines() error {
 	for number := 1; ; number++ {
 		line, readErr := r.text.ReadString('\n')

@@ -31,7 +31,7 @@ func zipped(text string) string {
 	return out.String()
 }
 
-func TestEveryFormReadsAlikeHoweverItIsSaved(t *testing.T) {
+func TestEveryFormatAndEncodingGivesTheSameCalls(t *testing.T) {
 	const keys = `"sub":"café","clientId":"café","method":"GET","path":"/a/v1/b?include=c,d","status":200`
 	twice := func(line string) string { return line + "\n" + line + "\n" }
 	const row = `café,café,GET,"/a/v1/b?include=c,d",200`
@@ -94,7 +94,7 @@ func TestCallsAreVisitedInOrderUntilAVisitFails(t *testing.T) {
 		visited := 0
 		err := Read(strings.NewReader(log), func(call *Call) error {
 			if call.ClientID != strconv.Itoa(visited) {
-				t.Errorf("call %d is that of %s", visited, call.ClientID)
+				t.Errorf("call %d has the client ID %s", visited, call.ClientID)
 			}
 			visited++
 			if visited > last {

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// parseText reads the key=value pairs of a line: Guidewire's, which are in braces, or this server's, which are not.
+// parseText reads the key=value pairs of a line: in braces in Guidewire's format, and without braces in this server's.
 func parseText(line string) Call {
 	var call Call
 	inBraces := false
@@ -43,7 +43,7 @@ func lastSeparator(text string) int {
 	return -1
 }
 
-// cutValue splits off the value that text starts with. It is not whole if its closing quote is missing.
+// cutValue splits off the value that text starts with. isWhole is false if the closing quote is missing.
 func cutValue(text string, inBraces bool) (value, rest string, isWhole bool) {
 	if strings.HasPrefix(text, `"`) {
 		return cutQuoted(text)

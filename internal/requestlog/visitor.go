@@ -28,7 +28,7 @@ func startVisitor(visit func(*Call) error) *visitor {
 					return
 				}
 			}
-			clear(batch) // so that it holds on to no line
+			clear(batch) // so that the lines can be garbage collected
 		}
 	}()
 	return v
@@ -43,7 +43,8 @@ func (v *visitor) add(call Call, bytesRead int) error {
 	return v.passOn()
 }
 
-// passOn reuses the batch before this one: the channel has no buffer, so the goroutine has finished with it.
+// passOn sends the current batch to the goroutine, and reuses the previous batch's slice. That is safe because the channel is
+// unbuffered, so the goroutine has finished with the previous batch.
 func (v *visitor) passOn() error {
 	select {
 	case v.batches <- v.filling:

@@ -13,7 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// Write prints the verdict, each step, and what would mend a refusal.
+// Write prints the verdict, each step, and how to fix a refusal.
 func Write(out io.Writer, why trace.Explanation) {
 	fmt.Fprintln(out, verdict(why))
 	if why.Unverified {
@@ -31,8 +31,8 @@ func Write(out io.Writer, why trace.Explanation) {
 	for _, name := range why.Lenient {
 		fmt.Fprintf(out, "\nlenient: %s. %s\n", safetext.Plain(name), lenient.Name(name).Rule().Advice)
 	}
-	for _, slip := range why.Hints {
-		fmt.Fprintln(out, "\nhint:", safetext.Plain(slip))
+	for _, hint := range why.Hints {
+		fmt.Fprintln(out, "\nhint:", safetext.Plain(hint))
 	}
 	if why.Grant != "" {
 		fmt.Fprintf(out, "\nThese lines in a role file would grant it:\n\n")

@@ -1,4 +1,4 @@
-// Package lenient lists the leniencies: requests that pass here, but that a tenant would likely refuse.
+// Package lenient lists the leniencies: requests that this server accepts, but that a tenant would probably refuse.
 // Recorded calls and explanations name each one, and --strict or --refuse makes the server refuse it.
 package lenient
 
@@ -33,29 +33,29 @@ type Rule struct {
 	Advice string
 }
 
-// Rules returns the table of them all.
+// Rules returns the rules of all leniencies.
 func Rules() []Rule {
 	return []Rule{
 		{ShortPath, http.StatusNotFound,
-			"A tenant has no short paths. Use the full one, such as /rest/claim/v1/claims, or in a part /claim/v1/claims."},
+			"A tenant has no short paths. Use the full path, such as /rest/claim/v1/claims. In a part of a request, use /claim/v1/claims."},
 		{DocumentsCollection, http.StatusNotFound,
 			"A tenant lists and creates documents only under their claim, at /claim/v1/claims/{id}/documents."},
 		{ScopeOmitted, http.StatusBadRequest,
-			"A tenant's hub needs a scope. Ask for the service scope and those of the client's roles."},
+			"A tenant's hub requires a scope. Request the service scope and the scopes of the client's roles."},
 		{TwoClientCredentials, http.StatusBadRequest,
-			"RFC 6749 allows one way to authenticate. With Basic, leave client_id and client_secret out of the form."},
+			"RFC 6749 allows only one way to authenticate in a request. With Basic, leave client_id and client_secret out of the form."},
 		{FutureDate, http.StatusBadRequest,
-			"A lossDate or reportedDate cannot lie after now."},
+			"A lossDate or reportedDate cannot be in the future."},
 		{LossDateChanged, http.StatusBadRequest,
-			"A tenant takes lossDate only when a claim is created. Leave it out of a PATCH."},
+			"A tenant accepts lossDate only when a claim is created. Leave it out of a PATCH."},
 		{NoReporter, http.StatusBadRequest,
 			"A claim needs a reporter before it is submitted."},
 		{QueryNotOffered, http.StatusBadRequest,
 			"A tenant filters claims only by claimNumber, lossDate and state, and sorts them only by assignedUser, claimNumber and lossDate."},
 		{OwnAttribute, http.StatusBadRequest,
-			"Only this project has a claim's insuredTaxId, and a document's claim and contents. Send a file as multipart/form-data."},
+			"A claim's insuredTaxId, and a document's claim and contents, exist only in this project. Send a file as multipart/form-data."},
 		{Constraint, http.StatusBadRequest,
-			"A tenant enforces the limits in its API definition, such as enum, maxLength and pattern. Send values within them."},
+			"A tenant enforces the limits in its API definition, such as enum, maxLength and pattern. Send values within those limits."},
 		{ShortPattern, http.StatusForbidden,
 			"A tenant's roles match only full paths. In the role file, write /claim/v1/claims instead of /claims."},
 		{ExternalChild, http.StatusNotFound,
@@ -63,7 +63,7 @@ func Rules() []Rule {
 	}
 }
 
-// Rule returns the name's row of the table. That of an unknown name is empty.
+// Rule returns the rule for this leniency, or the zero Rule for an unknown name.
 func (n Name) Rule() Rule {
 	for _, rule := range Rules() {
 		if rule.Name == n {
@@ -73,7 +73,7 @@ func (n Name) Rule() Rule {
 	return Rule{}
 }
 
-// Refusal words a strict server's answer.
+// Refusal returns the error message for a request that is refused because of this leniency.
 func (n Name) Refusal() string {
 	return "This server is strict, and refuses " + string(n) + ". " + n.Rule().Advice
 }

@@ -10,10 +10,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// all is the name that stands for every leniency, including those of later releases.
+// all is the name that selects every leniency, including those of later releases.
 const all = "all"
 
-// strictNames is what --strict refuses. The list is released, so it never grows.
+// strictNames returns the leniencies that --strict refuses. Released behaviour depends on this list, so never add to it.
 func strictNames() []Name {
 	return []Name{
 		ShortPath, DocumentsCollection, ScopeOmitted, TwoClientCredentials, FutureDate,
@@ -21,10 +21,10 @@ func strictNames() []Name {
 	}
 }
 
-// Refused is the leniencies that a server refuses. The zero value refuses none.
+// Refused is the set of leniencies that a server refuses. The zero value refuses none.
 type Refused []Name
 
-// NewRefused combines --strict with the names given to --refuse. Each of those may be a comma-separated list.
+// NewRefused combines --strict with the names given to --refuse. Each name may be a comma-separated list.
 func NewRefused(strict bool, names []string) (Refused, error) {
 	var refused Refused
 	if strict {
