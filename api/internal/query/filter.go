@@ -24,19 +24,20 @@ type filter struct {
 	operands []field.Value
 }
 
-// Require adds the filter that a search's criterion stands for. Like any other, it is Compared.
+// Require adds a filter for a search criterion. As with any other filter, the field is added to Compared.
 func (q *Query) Require(f *field.Field, value field.Value) {
 	q.filters = append(q.filters, filter{f, f.Get, "eq", []field.Value{value}})
 	q.Compared = q.Compared.With(f.Index)
 }
 
-// RequireWords is Require for a criterion that matches whole words of a name.
+// RequireWords is like Require, for a criterion that matches whole words of a name.
 func (q *Query) RequireWords(f *field.Field, value field.Value, tables domain.Tables) {
 	q.MatchWords(f, value, tables)
 	q.Compared = q.Compared.With(f.Index)
 }
 
-// MatchWords is RequireWords for a field that the results do not have. The pipeline must check that the caller may view it.
+// MatchWords is like RequireWords, for a field that is not in the results.
+// It does not add the field to Compared, so the pipeline must check separately that the caller can view the field.
 func (q *Query) MatchWords(f *field.Field, value field.Value, tables domain.Tables) {
 	read := func(record domain.Entity) field.Value { return f.Read(tables, record) }
 	var words []field.Value
@@ -51,7 +52,7 @@ func wordsOf(name string) []string {
 	return strings.FieldsFunc(name, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(",.;:()/", r) })
 }
 
-// containsWords reports whether the words stand in a name one after the other, in any case. No word matches nothing.
+// containsWords reports whether a name contains the words consecutively, ignoring case. An empty list of words matches nothing.
 func containsWords(name string, words []field.Value) bool {
 	same := func(word string, wanted field.Value) bool { return strings.EqualFold(word, wanted.Text) }
 	for rest := wordsOf(name); len(words) > 0 && len(rest) >= len(words); rest = rest[1:] {
@@ -62,7 +63,7 @@ func containsWords(name string, words []field.Value) bool {
 	return false
 }
 
-// readFilter reads field:operator:value, in whose value a colon is doubled.
+// readFilter parses field:operator:value. A colon in the value is written as two colons.
 func (p *parser) readFilter(text string) {
 	if text == None {
 		return
@@ -96,9 +97,9 @@ func (p *parser) operands(f *field.Field, operator, value string) []field.Value 
 	case "sw", "cn":
 		switch kind.(type) {
 		case field.DateTime, field.Date, field.Boolean, field.Integer, field.Decimal, field.Number, field.AnyMoney:
-			p.fail("filter", "on %s cannot use %s, which is for text", f.Name, operator)
+			p.fail("filter", "on %s cannot use the operator %s, which applies only to text", f.Name, operator)
 		}
-		kind = field.String{} // a part of a code is no code
+		kind = field.String{} // a substring of a typecode is not itself a valid code
 	}
 	operands := make([]field.Value, len(texts))
 	for i, text := range texts {
@@ -115,9 +116,9 @@ func (p *parser) failValue(f *field.Field, kind field.Comparable, text string, c
 	if space := strings.LastIndexByte(text, ' '); space >= 0 {
 		_, err := kind.Parse(text[:space] + "+" + text[space+1:])
 		if err == nil || errors.Is(err, field.ErrZoneWithoutColon) {
-			advice := "on %s has a space, which is what a + in a URL arrives as; write the + as %%2B"
+			advice := "on %s has a space, because a + in a URL is decoded as a space; write the + as %%2B"
 			if err != nil {
-				advice += ", and give the zone its colon, doubled: %%2B00::00"
+				advice += ", and write the time zone with a doubled colon: %%2B00::00"
 			}
 			p.fail("filter", advice, f.Name)
 			return
@@ -126,8 +127,8 @@ func (p *parser) failValue(f *field.Field, kind field.Comparable, text string, c
 	p.fail("filter", "on %s has a value that %v", f.Name, cause)
 }
 
-// holds treats null as unequal to every value, and as neither less nor greater.
-func (f filter) holds(record domain.Entity) bool {
+// matches treats null as unequal to every value, and as neither less nor greater than any value.
+func (f filter) matches(record domain.Entity) bool {
 	value := f.read(record)
 	if !value.Valid {
 		return f.operator == "ne" || f.operator == "ni"

@@ -7,16 +7,16 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Source is the records that a page is taken from. The store has narrowed them to those that the caller reaches.
+// Source is the records that a page is taken from. The store has already limited them to the records that the caller can access.
 type Source interface {
 	All() iter.Seq[domain.Entity]
 	domain.Indexed
 }
 
 // selected yields at least the first count records that pass the filters, in order.
-// An index only spares a scan: every filter is still applied to what it finds.
+// An index only avoids a scan. Every filter is still applied to the records that the index finds.
 func (q *Query) selected(from Source, count int) iter.Seq[domain.Entity] {
-	if matches := q.matches(); len(matches) > 0 {
+	if matches := q.indexMatches(); len(matches) > 0 {
 		if candidates, found := from.Matching(matches); found {
 			return q.sorted(q.filtered(candidates), count)
 		}
@@ -29,8 +29,8 @@ func (q *Query) selected(from Source, count int) iter.Seq[domain.Entity] {
 	return q.sorted(q.filtered(from.All()), count)
 }
 
-// matches returns the filters that an index can answer.
-func (q *Query) matches() []domain.Match {
+// indexMatches returns the filters that can be looked up in an index.
+func (q *Query) indexMatches() []domain.Match {
 	var matches []domain.Match
 	for _, f := range q.filters {
 		if !f.field.Is(field.Indexed) || f.operator != "eq" && f.operator != "in" {

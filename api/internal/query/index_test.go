@@ -36,7 +36,7 @@ var (
 
 func pick[T any](t *rapid.T, from ...T) T { return rapid.SampledFrom(from).Draw(t, "choice") }
 
-// watched is a Source that notes whether its records were scanned.
+// watched is a Source that counts how often its records are scanned.
 type watched struct {
 	resource.Collection
 	scans *int
@@ -47,7 +47,7 @@ func (w watched) All() iter.Seq[domain.Entity] {
 	return w.Collection.All()
 }
 
-// drawStore makes, changes and deletes claims, in writes of which some are not kept.
+// drawStore creates, changes and deletes claims. Some of its writes are rolled back.
 func drawStore(t *rapid.T, catalogue *resource.Catalogue) *memstore.Store {
 	users := domain.NewUsers(ann, abe)
 	store := memstore.New(users, 1<<30)

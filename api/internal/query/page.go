@@ -19,7 +19,7 @@ type sortKey struct {
 // Page is one page of a collection.
 type Page struct {
 	Records []domain.Entity
-	// Total counts the matching records up to MaxTotal. It is -1 unless it was asked for.
+	// Total is the number of matching records, up to MaxTotal. It is -1 unless the query has includeTotal=true.
 	Total int
 	// Links has the query string of each link, in alphabetical order of their names.
 	Links []Link
@@ -33,7 +33,7 @@ func (q *Query) Page(from Source) Page {
 	page := Page{Records: make([]domain.Entity, 0, q.pageSize), Total: -1}
 	end := q.pageOffset + q.pageSize
 	matched := 0
-	needed := end + 1 // the one more shows that there is a next page
+	needed := end + 1 // one extra record shows whether there is a next page
 	if q.withTotal {
 		needed = max(needed, MaxTotal)
 	}
@@ -69,31 +69,31 @@ func (q *Query) links(hasNext bool) []Link {
 func (q *Query) filtered(records iter.Seq[domain.Entity]) iter.Seq[domain.Entity] {
 	return func(yield func(domain.Entity) bool) {
 		for record := range records {
-			if q.admits(record) && !yield(record) {
+			if q.passesFilters(record) && !yield(record) {
 				return
 			}
 		}
 	}
 }
 
-func (q *Query) admits(record domain.Entity) bool {
+func (q *Query) passesFilters(record domain.Entity) bool {
 	for _, f := range q.filters {
-		if !f.holds(record) {
+		if !f.matches(record) {
 			return false
 		}
 	}
 	return true
 }
 
-// sorted yields at least the first count records in order, and holds at most twice as many on the way.
-// It keeps creation order among ties, so that pages neither overlap nor skip.
+// sorted yields at least the first count records in order, and keeps at most twice that many in memory.
+// Records that compare equal stay in creation order, so that pages do not repeat or skip records.
 func (q *Query) sorted(records iter.Seq[domain.Entity], count int) iter.Seq[domain.Entity] {
 	if len(q.order) == 0 {
 		return records
 	}
 	var (
 		first []domain.Entity
-		bound domain.Entity // count records are known to come no later than this one
+		bound domain.Entity // at least count records are known to sort no later than this record
 	)
 	for record := range records {
 		if bound != nil && q.compare(record, bound) >= 0 {

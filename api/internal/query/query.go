@@ -1,5 +1,5 @@
-// Package query reads the query parameters, and pages, filters and sorts records by them. It works
-// from a resource's field table, and has no code for any one resource.
+// Package query parses the query parameters, and uses them to filter, sort and page records.
+// It works from a resource's field table, and has no code that is specific to one resource.
 package query
 
 import (
@@ -27,23 +27,23 @@ const (
 	MaxTotal        = 1000
 )
 
-// None is the value with which filter, sort and include do nothing.
+// None is the value that makes filter, sort or include do nothing.
 const None = "*none"
 
-// Query is what the parameters of one call ask for.
+// Query is the parsed query parameters of one call.
 type Query struct {
-	// Named has the fields that the fields parameter names. NamedOnly drops all else, checksum and links too.
+	// Named has the fields that the fields parameter names. NamedOnly omits everything else, including the checksum and the links.
 	Named     bitset.Set
 	NamedOnly bool
-	// Omit leaves out each field that has all these flags, unless it is Named. With none, it leaves nothing out.
+	// Omit leaves out each field that has all of these flags, unless the field is in Named. If Omit is 0, no field is left out.
 	Omit field.Flag
 	// Compared has the fields that are filtered or sorted on. The result reveals them, so they must be viewable.
 	Compared bitset.Set
-	// Filtered and Sorted have those that each parameter names.
+	// Filtered and Sorted have the fields that the filter and sort parameters name.
 	Filtered bitset.Set
 	Sorted   bitset.Set
 	Includes []*resource.Endpoint
-	// Skipped has the unknown parameters, when the caller asked for those to be passed over.
+	// Skipped has the unknown parameters, if the caller asked for unknown parameters to be ignored.
 	Skipped []string
 
 	filters    []filter
@@ -71,7 +71,7 @@ func Parameters(endpoint *resource.Endpoint, operation *resource.Operation) []st
 	return names
 }
 
-// DefaultView returns the Omit of a call that asks for no view: the summary for a list, and else the detail.
+// DefaultView returns Omit for a call with no fields parameter: the summary fields for a list, and otherwise the detail fields.
 func DefaultView(isList bool) field.Flag {
 	if isList {
 		return field.NotInSummary
@@ -79,7 +79,7 @@ func DefaultView(isList bool) field.Flag {
 	return field.NotInDetail
 }
 
-// Parse reads a query string. It refuses one that parses only in part, which would silently lose a filter.
+// Parse parses a query string. It refuses a string that is only partly valid, because a filter could otherwise be lost silently.
 func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operation, skipUnknown bool) (Query, error) {
 	plain := Query{pageSize: DefaultPageSize, Omit: DefaultView(operation.Lists())}
 	if raw == "" {
@@ -87,7 +87,7 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 	}
 	values, err := url.ParseQuery(raw)
 	if err != nil {
-		return Query{}, problem.Bad("query", "does not parse: percent-encode each %% and ; in it, and join parameters with &")
+		return Query{}, problem.Bad("query", "cannot be parsed: percent-encode each %% and ; in it, and join parameters with &")
 	}
 	p := parser{Query: plain, endpoint: endpoint}
 	p.values = values
@@ -100,11 +100,11 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
 		case !p.full():
-			p.fail(safetext.Clip(name, 100), "is not a query parameter of this operation%s", p.adviceOnUnknown(name, known, operation))
+			p.fail(safetext.Clip(name, 100), "is not a query parameter of this operation%s", p.unknownParameterAdvice(name, known, operation))
 		}
 	}
-	if len(p.faults) > 0 {
-		return Query{}, problem.BadBody(p.faults)
+	if len(p.errs) > 0 {
+		return Query{}, problem.BadBody(p.errs)
 	}
 	return p.Query, nil
 }
@@ -115,20 +115,20 @@ func (q *Query) Values() url.Values { return q.values }
 type parser struct {
 	Query
 	endpoint *resource.Endpoint
-	faults   []parsetree.Error
+	errs     []parsetree.Error
 }
 
-func (p *parser) full() bool { return len(p.faults) >= parsetree.MaxErrors }
+func (p *parser) full() bool { return len(p.errs) >= parsetree.MaxErrors }
 
 func (p *parser) fail(parameter, format string, args ...any) {
 	if !p.full() {
-		p.faults = append(p.faults, parsetree.Error{Path: parameter, Message: fmt.Sprintf(format, args...)})
+		p.errs = append(p.errs, parsetree.Error{Path: parameter, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
-func (p *parser) adviceOnUnknown(name string, known []string, operation *resource.Operation) string {
+func (p *parser) unknownParameterAdvice(name string, known []string, operation *resource.Operation) string {
 	if slices.Contains(known, "filter") && p.endpoint.Resource.Field(name) != nil {
-		return "; to select by it, use filter=" + name + ":eq:VALUE"
+		return "; to filter on this field, use filter=" + name + ":eq:VALUE"
 	}
 	for _, declared := range operation.Parameters {
 		if !slices.Contains(known, declared) {
@@ -138,7 +138,7 @@ func (p *parser) adviceOnUnknown(name string, known []string, operation *resourc
 	if advice := suggest.DidYouMean(name, slices.Values(known)); advice != "" || known == nil {
 		return advice
 	}
-	return "; it takes " + strings.Join(known, ", ")
+	return "; the operation accepts " + strings.Join(known, ", ")
 }
 
 func (p *parser) read(name string, values []string) {
@@ -178,7 +178,7 @@ func (p *parser) field(parameter, name string) *field.Field {
 	table := p.endpoint.Resource.Table
 	f := table.Field(name)
 	if f == nil && !p.full() {
-		p.fail(parameter, "names %s, which is no attribute of %s%s", safetext.Quote(name), table.Name, suggest.DidYouMean(name, table.Names()))
+		p.fail(parameter, "is invalid: %s has no attribute %s%s", table.Name, safetext.Quote(name), suggest.DidYouMean(name, table.Names()))
 	}
 	return f
 }
@@ -194,7 +194,7 @@ func (p *parser) comparedField(parameter, name string) *field.Field {
 		return nil
 	}
 	if parameter == "filter" && f.Is(field.NoFilter) || parameter == "sort" && f.Is(field.NoSort) {
-		p.fail(parameter, "names %s, on which the API's definition offers no %s", name, parameter)
+		p.fail(parameter, "names %s, but the API definition does not allow a %s on that field", name, parameter)
 		return nil
 	}
 	p.Compared = p.Compared.With(f.Index)
@@ -224,7 +224,7 @@ func (p *parser) readSort(items []string) {
 			continue
 		}
 		if strings.HasPrefix(item, " ") {
-			p.fail("sort", "has a space, which is what a + in a URL arrives as; ascending order needs no sign")
+			p.fail("sort", "has a space, because a + in a URL is decoded as a space; omit the + for ascending order")
 			continue
 		}
 		name, descending := strings.CutPrefix(item, "-")
@@ -246,7 +246,7 @@ func (p *parser) readIncludes(names []string) {
 	}
 	for _, name := range names {
 		if name != None && !slices.Contains(known, name) {
-			p.fail("include", "names %s; it takes %s", safetext.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing here"))
+			p.fail("include", "names %s, but this path can include %s", safetext.Quote(name), cmp.Or(strings.Join(known, ", "), "nothing"))
 		}
 	}
 }

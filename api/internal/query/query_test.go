@@ -12,8 +12,8 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Whatever a query is, its page must not depend on a field that it does not report as Compared:
-// that set is all that the pipeline holds against the caller's roles.
+// A query's page must not depend on any field that is missing from Compared, because the pipeline checks only that set against
+// the caller's roles.
 func FuzzQuery(f *testing.F) {
 	for _, seed := range []string{
 		"filter=description:cn:a", "filter=id:in:cc::1,cc::2&sort=-lossDate,state", "filter=lossDate:gt:2025-01-01T00::00::00Z", "filter=*none",

@@ -16,14 +16,13 @@ const AttributesPath = "data.attributes"
 
 const envelopeShape = `an object such as {"data":{"attributes":{...}}}`
 
-// Source is where the body of a part comes from. It is read once, and only after the part's
-// endpoint and record have been allowed.
+// Source supplies the body of a part. The body is read once, and only after endpoint access and resource access have been checked.
 type Source interface {
 	// Read reports all the errors of a body together.
 	Read(expected Expected) (Body, error)
 }
 
-// Expected says what a body is for.
+// Expected describes the body that an operation accepts.
 type Expected struct {
 	Resource  *resource.Resource
 	Operation *resource.Operation
@@ -37,23 +36,24 @@ type Expected struct {
 type Body struct {
 	// Input has the record's attributes, or the operation's arguments.
 	Input field.Input
-	// Declared is as in a field.Decoder.
+	// Declared is copied from field.Decoder.Declared.
 	Declared field.Input
 	// Violations has the limits of the API definition that the body breaks.
 	Violations []parsetree.Error
-	// Links has the references in Input, whose targets have yet to be checked.
+	// Links has the references in Input. Their targets have not been checked yet.
 	Links    []field.SentLink
 	Checksum string
-	// Uploaded is set if the file in Input came as a part of its own. One that is no field is in File.
+	// Uploaded is set if the file in Input came from the content part of a multipart body.
+	// File has the uploaded file instead if the resource has no field for it.
 	Uploaded bool
 	File     field.Value
-	// Skipped has the unknown properties, when the caller asked for those to be ignored.
+	// Skipped has the unknown properties, if the caller asked for unknown properties to be ignored.
 	Skipped []string
 
-	// Correctable is set, beside an error, if the rest of the Body says all that a corrected one could need from the roles.
+	// Correctable is set, along with an error, if fixing the body could not require any grant beyond those that this Body requires.
 	Correctable bool
 
-	// Included has the entries of an inclusion; Requests and Selections the parts of a composite.
+	// Included has the entries of a request inclusion. Requests and Selections have the parts of a composite.
 	Included   []Entry
 	Requests   []Subrequest
 	Selections []Subrequest
@@ -63,7 +63,7 @@ type bodyReader struct {
 	field.Decoder
 	expected Expected
 	table    *field.Table
-	// file is what an upload fills. inlineFile is set if JSON may have it too.
+	// file is the field that an upload fills. inlineFile is set if a JSON body can also contain the file.
 	file       *field.Field
 	inlineFile bool
 	kind       resource.Kind

@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 )
 
-// A body is either refused as the caller's fault, or read as another JSON parser reads it.
+// Every body must either be refused with a 4xx status, or be read in the same way as encoding/json reads it.
 func FuzzBody(f *testing.F) {
 	const jsonType, document = "application/json", `{"data":{"attributes":{"name":"n","status":{"code":"final"},"type":{"code":"other"},"contents":"eA=="}}}`
 	f.Add(jsonType, document)

@@ -14,18 +14,19 @@ import (
 )
 
 const (
-	// maxInFlight is how many bytes of large bodies are read at once.
+	// maxInFlight limits the total size of the large bodies that are being read at the same time.
 	maxInFlight = 100 << 20
-	// earnest is how much of a large body must arrive before it takes its share. A header alone holds nobody up.
-	earnest = 64 << 10
+	// minBytesBeforeTurn is how much of a large body must arrive before memory is reserved for it, so that a client that sends only
+	// headers cannot block other clients.
+	minBytesBeforeTurn = 64 << 10
 )
 
-// Budget makes large bodies take turns, so that many at once cannot fill the memory. A body is large if it has
-// over 1 MiB, or many values (share.go).
+// Budget makes large bodies take turns, so that many concurrent requests cannot exhaust the memory.
+// A body is large if it is over 1 MiB or has many values (share.go).
 type Budget struct {
 	inFlight *semaphore.Weighted
 	values   *semaphore.Weighted
-	// buffers are used again, or their garbage would take as much memory as the stored files.
+	// buffers are reused, because otherwise their garbage would use as much memory as the stored files.
 	buffers sync.Pool
 }
 
@@ -38,22 +39,23 @@ func NewBudget() *Budget {
 	}
 }
 
-// turn is a body that may be read now, into its buffer.
+// turn is permission to read a body into a buffer. Calling end releases the reserved memory.
 type turn struct {
 	body   io.Reader
 	buffer *bytes.Buffer
 	end    func()
 }
 
-// await returns at once for a small body. Nothing in the turn's buffer may be kept after its end.
+// await waits until there is room to read a body. For a small body it returns immediately.
+// The caller must not keep any part of the turn's buffer after calling end.
 func (b *Budget) await(w http.ResponseWriter, r *http.Request) (turn, error) {
 	small := turn{body: r.Body, buffer: new(bytes.Buffer), end: func() {}}
 	size := r.ContentLength
 	if size >= 0 && size <= MaxJSON {
 		return small, nil
 	}
-	start := earnest
-	if size < 0 { // only reading it tells
+	start := minBytesBeforeTurn
+	if size < 0 { // no Content-Length, so read enough to find out whether the body is large
 		start = MaxJSON + 1
 		size = drain.MaxBody
 	}
@@ -82,14 +84,14 @@ func (b *Budget) await(w http.ResponseWriter, r *http.Request) (turn, error) {
 	return turn{body: small.body, buffer: buffer, end: end}, nil
 }
 
-// restartTimeouts gives a client back the time that it has waited for the server.
+// restartTimeouts restarts the read and write timeouts, so that time spent waiting for the server does not count against the client.
 func restartTimeouts(w http.ResponseWriter, r *http.Request) {
 	server, known := r.Context().Value(http.ServerContextKey).(*http.Server)
 	if !known || w == nil {
 		return
 	}
 	connection := http.NewResponseController(w)
-	// A writer without deadlines has none to move.
+	// The errors are ignored, because they only mean that the writer does not support deadlines.
 	if server.ReadTimeout > 0 {
 		_ = connection.SetReadDeadline(time.Now().Add(server.ReadTimeout))
 	}

@@ -15,7 +15,7 @@ const compositeShape = `an object such as {"requests":[...],"selections":[...]}`
 
 // Subrequest is one of a composite's requests or selections, with its variables not yet expanded.
 type Subrequest struct {
-	// Place is such as requests[2].
+	// Place is the subrequest's position, such as requests[2].
 	Place  string
 	Method string
 	variables.Template
@@ -26,12 +26,12 @@ type Subrequest struct {
 // Parsed is the Source of a body within a composite. Root is nil if there is none.
 type Parsed struct{ Root *parsetree.Node }
 
-// Read implements Source. It also reads the body of a DELETE, whose checksum has no header to travel in.
+// Read implements Source. It also reads the body of a DELETE, because a subrequest has no header in which to send a checksum.
 func (p Parsed) Read(expected Expected) (Body, error) {
 	b := newBodyReader(expected)
 	switch {
 	case p.Root.Member("included") != nil:
-		return Body{}, problem.Bad("included", "cannot stand in a composite; make each entry a request of its own")
+		return Body{}, problem.Bad("included", "cannot be used in a composite; make each entry a separate request")
 	case p.Root != nil:
 		b.root(p.Root)
 	case expected.Operation.TakesBody() && !b.mayBeEmpty():
@@ -40,7 +40,7 @@ func (p Parsed) Read(expected Expected) (Body, error) {
 	return b.finish()
 }
 
-// composite reads the envelope of each part. Its body waits until the part has been allowed.
+// composite reads everything in each part except its body, which is read after the part's access has been checked.
 func (b *bodyReader) composite(root *parsetree.Node) {
 	if !b.Object(root, "", compositeShape, "requests", "selections", "requestTag") {
 		return
@@ -48,7 +48,7 @@ func (b *bodyReader) composite(root *parsetree.Node) {
 	requests := b.list(root.Member("requests"), "requests")
 	selections := b.list(root.Member("selections"), "selections")
 	if len(requests)+len(selections) > MaxParts {
-		b.Fail(root, "requests", "and selections are more than %d together; split the call", MaxParts)
+		b.Fail(root, "requests", "and selections have more than %d entries in total; split the call", MaxParts)
 		return
 	}
 	for i, node := range requests {
@@ -91,9 +91,9 @@ func (b *bodyReader) selection(node *parsetree.Node, place string) Subrequest {
 func (b *bodyReader) subrequest(node *parsetree.Node, place string) Subrequest {
 	sub := Subrequest{Place: place, IncludeResponse: true}
 	sub.URI = b.requiredText(node, place, "uri")
-	// Even a caller who asks for unknown keys to be passed over must not think that a header held.
+	// Refuse "headers" even if unknown keys are ignored, so that the caller does not think that the headers were applied.
 	if headers := node.Member("headers"); headers != nil && b.SkipUnknown {
-		b.Fail(headers, place+".headers", "is not supported: the headers of the call hold for every part")
+		b.Fail(headers, place+".headers", "is not supported: the headers of the call apply to every part")
 	}
 	if include := node.Member("includeResponse"); include != nil && include.Kind != parsetree.Null {
 		if include.Kind != parsetree.Bool {
@@ -110,7 +110,7 @@ func (b *bodyReader) subrequest(node *parsetree.Node, place string) Subrequest {
 	return sub
 }
 
-// parameter reads one member of parameters, which an array repeats.
+// parameter reads one member of "parameters". An array repeats the parameter, once for each item.
 func (b *bodyReader) parameter(member *parsetree.Node, place string) []variables.Parameter {
 	values := []*parsetree.Node{member}
 	if member.Kind == parsetree.List {
@@ -120,7 +120,7 @@ func (b *bodyReader) parameter(member *parsetree.Node, place string) []variables
 	for _, value := range values {
 		if !value.IsScalar() {
 			path := place + ".parameters." + safetext.Clip(member.Key, 100)
-			b.Fail(value, path, "must be a string, a number, a boolean or a flat list of those")
+			b.Fail(value, path, "must be a string, a number, a boolean or a flat list of such values")
 			return nil
 		}
 		parameters = append(parameters, variables.Parameter{Name: member.Key, Value: value.Text})

@@ -1,4 +1,4 @@
-// Package request reads a call's headers and body, strictly and within the limits.
+// Package request parses a call's headers and body strictly, and enforces the size limits.
 package request
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// The headers that steer a call.
+// The headers that control how a call is processed.
 const (
 	ChecksumHeader        = "GW-Checksum"
 	TransactionIDHeader   = "GW-DBTransaction-ID"
@@ -25,51 +25,51 @@ const maxTransactionID = 128
 // Handling is what to do with an unknown property or query parameter.
 type Handling string
 
-// The ways of handling. The zero Handling rejects.
+// The values of Handling. The default, "", rejects unknown input.
 const (
 	Log    Handling = "log"
 	Ignore Handling = "ignore"
 )
 
-// Skips reports whether unknown input is passed over.
+// Skips reports whether unknown input is ignored.
 func (h Handling) Skips() bool { return h == Log || h == Ignore }
 
-// Options is what the headers ask for.
+// Options holds the values of the GW-* headers.
 type Options struct {
 	Commit domain.Commit
-	// Checksums has the header's and, later, the body's. The record must have each.
+	// Checksums has the values of GW-Checksum. Each value, and the checksum in the body, must equal the record's checksum.
 	Checksums         []string
 	UnknownProperties Handling
 	UnknownParameters Handling
 }
 
-// ReadOptions refuses a header that it cannot be sure of: a misread GW-DoNotCommit would commit.
+// ReadOptions refuses an invalid or ambiguous header instead of guessing, because misreading GW-DoNotCommit would commit the call.
 func ReadOptions(header http.Header) (Options, error) {
 	var options Options
 	for name, values := range header {
 		if !strings.HasPrefix(name, "Gw-") {
 			continue
 		}
-		var fault error
+		var err error
 		switch is := func(known string) bool { return strings.EqualFold(name, known) }; {
 		case is(ChecksumHeader):
 			options.Checksums = slices.Clone(values)
 		case is(TransactionIDHeader):
 			options.Commit.TransactionID = values[0]
 			if length := utf8.RuneCountInString(values[0]); len(values) > 1 || length == 0 || length > maxTransactionID {
-				fault = problem.Bad(TransactionIDHeader, "must have 1 to %d characters, and be given once", maxTransactionID)
+				err = problem.Bad(TransactionIDHeader, "must have 1 to %d characters, and be given once", maxTransactionID)
 			}
 		case is(DoNotCommitHeader):
 			var choice string
-			choice, fault = oneOf(DoNotCommitHeader, values, "true", "false")
+			choice, err = oneOf(DoNotCommitHeader, values, "true", "false")
 			options.Commit.Discard = choice == "true"
 		case is(UnknownPropertyHeader):
-			options.UnknownProperties, fault = oneOf(UnknownPropertyHeader, values, "reject", Log, Ignore)
+			options.UnknownProperties, err = oneOf(UnknownPropertyHeader, values, "reject", Log, Ignore)
 		case is(UnknownQueryHeader):
-			options.UnknownParameters, fault = oneOf(UnknownQueryHeader, values, "reject", Log, Ignore)
+			options.UnknownParameters, err = oneOf(UnknownQueryHeader, values, "reject", Log, Ignore)
 		}
-		if fault != nil {
-			return Options{}, fault
+		if err != nil {
+			return Options{}, err
 		}
 	}
 	return options, nil

@@ -29,7 +29,7 @@ type HTTP struct {
 	Writer  http.ResponseWriter
 	Request *http.Request
 	Budget  *Budget
-	// Share is where Read notes what the body has taken of the Budget. Release it when the call has run.
+	// Share is where Read records how much of the Budget the body uses. Release it after the call has run.
 	Share *Share
 }
 
@@ -71,15 +71,15 @@ func (h HTTP) Read(expected Expected) (Body, error) {
 	return b.finish()
 }
 
-// checkHeaders refuses what needs no byte of the body to be read.
+// checkHeaders makes the checks that do not require reading the body.
 func (b *bodyReader) checkHeaders(r *http.Request, isUpload bool, boundary string) error {
 	switch {
 	case isUpload && boundary == "" && strings.Contains(strings.ToLower(r.Header.Get("Content-Type")), "boundary="):
-		return problem.Bad("Content-Type", `has a boundary that does not parse; put one with = or another separator in quotes: boundary="a=b"`)
+		return problem.Bad("Content-Type", `has an invalid boundary; quote a boundary that contains = or another separator: boundary="a=b"`)
 	case isUpload && boundary == "":
 		return problem.Bad("Content-Type", "is multipart/form-data with no boundary; do not set the header yourself, and your HTTP library will add one")
 	case isUpload && r.ContentLength > drain.MaxBody:
-		return tooLarge("The upload is past 1 MiB of metadata, or its file", maxFile)
+		return tooLarge("The upload has more than 1 MiB of metadata, or its file", maxFile)
 	case !isUpload && r.ContentLength > b.maxJSON():
 		return b.jsonTooLarge()
 	}
@@ -103,10 +103,10 @@ func unsupported(message string) error {
 	return problem.New(http.StatusUnsupportedMediaType, problem.UnsupportedMediaType, "%s", message)
 }
 
-// errTooLong is what readAtMost returns for a source with more to give.
+// errTooLong is returned by readAtMost if the source is longer than the limit.
 var errTooLong = errors.New("too long")
 
-// readAtMost returns bytes of the buffer, whose earlier content it drops.
+// readAtMost reads the source into the buffer, replacing the buffer's content. The result shares the buffer's memory.
 func readAtMost(buffer *bytes.Buffer, source io.Reader, limit int64) ([]byte, error) {
 	buffer.Reset()
 	size, err := buffer.ReadFrom(io.LimitReader(source, limit+1))
@@ -129,7 +129,7 @@ func (b *bodyReader) maxJSON() int64 {
 
 func (b *bodyReader) jsonTooLarge() error {
 	if b.inlineFile {
-		return tooLarge("The body is past 1 MiB of JSON, or its file", maxFile)
+		return tooLarge("The body has more than 1 MiB of JSON, or its file", maxFile)
 	}
 	return tooLarge("The JSON body", MaxJSON)
 }
@@ -166,11 +166,11 @@ func (b *bodyReader) decode(data []byte, charsetName string, limit parsetree.Lim
 	} else if err != nil {
 		return problem.Bad("", "cannot be decoded: %v", err)
 	}
-	root, faults, err := parsetree.ParseJSON(text, limit)
+	root, errs, err := parsetree.ParseJSON(text, limit)
 	if err != nil {
-		return tooLarge("The JSON body, its contents aside,", MaxJSON)
+		return tooLarge("The JSON body, excluding the contents attribute,", MaxJSON)
 	}
-	if b.Errors = append(b.Errors, faults...); root != nil {
+	if b.Errors = append(b.Errors, errs...); root != nil {
 		b.root(root)
 	}
 	return nil

@@ -10,12 +10,12 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// MaxParts bounds the entries of an inclusion, and the requests and selections of a composite.
+// MaxParts limits the number of entries in a request inclusion, and the number of requests and selections in a composite.
 const MaxParts = 100
 
-// Entry is one record under a body's included. It is the Source of its own attributes.
+// Entry is one record in a body's "included" section. It is the Source of its own attributes.
 type Entry struct {
-	// Place is such as included.ClaimContact[0], and Type the key that the entry stands under.
+	// Place is the entry's position, such as included.ClaimContact[0]. Type is the key that the entry is listed under.
 	Place  string
 	Type   string
 	Method string
@@ -32,7 +32,7 @@ func (e Entry) Read(expected Expected) (Body, error) {
 	return b.finish()
 }
 
-// included reads the entries' envelopes. Their attributes wait until each entry has been allowed.
+// included reads everything in each entry except its attributes, which are read after the entry's access has been checked.
 func (b *bodyReader) included(included *parsetree.Node) {
 	if included.Kind == parsetree.Null || !b.Object(included, "included", "an object with a list for each type") {
 		return
@@ -49,7 +49,7 @@ func (b *bodyReader) included(included *parsetree.Node) {
 			entry := b.entry(node, place+"["+strconv.Itoa(i)+"]")
 			entry.Type = ofType.Key
 			if entry.RefID != "" && refIDs[entry.RefID] {
-				b.Fail(node, entry.Place+".refid", "is that of an earlier entry; each must be unique in the call")
+				b.Fail(node, entry.Place+".refid", "is already used by an earlier entry; each refid must be unique in the call")
 			}
 			refIDs[entry.RefID] = true
 			b.body.Included = append(b.body.Included, entry)
@@ -74,7 +74,7 @@ func (b *bodyReader) entry(node *parsetree.Node, place string) Entry {
 	return entry
 }
 
-// method reads a part's method, in any case.
+// method reads a part's method, ignoring case.
 func (b *bodyReader) method(part *parsetree.Node, place, where string, allowed ...string) string {
 	given := b.requiredText(part, place, "method")
 	for _, method := range allowed {
@@ -94,7 +94,7 @@ func (b *bodyReader) requiredText(object *parsetree.Node, path, key string) stri
 	return b.Name(member, path+"."+key)
 }
 
-// list returns the items of a list. One that is missing or null has none.
+// list returns the items of a list. A missing or null list has no items.
 func (b *bodyReader) list(node *parsetree.Node, path string) []*parsetree.Node {
 	if node == nil || node.Kind == parsetree.Null {
 		return nil

@@ -18,7 +18,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
 
-// upload is a multipart body as far as it has been read.
+// upload holds the state of a multipart body while it is being read.
 type upload struct {
 	*bodyReader
 	buffer  *bytes.Buffer
@@ -26,17 +26,17 @@ type upload struct {
 	content field.Value
 }
 
-// readMultipart reads the parts metadata and content, in either order and with or without file names.
-// Nothing goes to a temporary file.
+// readMultipart reads the parts named metadata and content, in either order and with or without file names.
+// It does not use temporary files.
 func (b *bodyReader) readMultipart(from turn, boundary string) error {
-	// The parser takes a body that ends within a part's headers for a whole one, unless its end is an error.
-	// The line break completes a last boundary that has none.
+	// Go's parser treats a body that ends inside a part's headers as complete, unless the reader ends with an error.
+	// The added line break completes a final boundary that has no line break.
 	body := io.MultiReader(from.body, strings.NewReader("\r\n"), failing{io.ErrUnexpectedEOF})
 	parts := multipart.NewReader(http.MaxBytesReader(nil, io.NopCloser(body), drain.MaxBody), boundary)
 	u := upload{bodyReader: b, buffer: from.buffer, seen: map[string]bool{}}
 	for {
 		part, err := parts.NextPart()
-		if err == io.EOF { // a wrapped EOF is an upload that was cut off
+		if err == io.EOF { // not errors.Is, because a wrapped EOF means that the upload was cut off
 			return u.finishUpload()
 		}
 		if err != nil {
@@ -56,7 +56,7 @@ func (u *upload) readPart(part *multipart.Part) error {
 	name := part.FormName()
 	switch {
 	case name == "":
-		return problem.Bad("Content-Disposition", `of a part must read as form-data; name="content"; filename="my file.txt", `+
+		return problem.Bad("Content-Disposition", `of a part must have the form form-data; name="content"; filename="my file.txt", `+
 			"with each value in quotes; nothing was stored")
 	case u.seen[name]:
 		return problem.Bad("part "+name, "is repeated; send it once")
@@ -67,7 +67,7 @@ func (u *upload) readPart(part *multipart.Part) error {
 		u.seen[name] = true
 		return u.readContent(part)
 	case !u.SkipUnknown:
-		return problem.Bad("part "+safetext.Quote(name), "is not known; the parts are metadata and content")
+		return problem.Bad("part "+safetext.Quote(name), "is unknown; the parts must be named metadata and content")
 	case len(u.Skipped) < parsetree.MaxErrors:
 		u.Skipped = append(u.Skipped, "part "+safetext.Quote(name))
 	}
@@ -77,14 +77,14 @@ func (u *upload) readPart(part *multipart.Part) error {
 func (u *upload) finishUpload() error {
 	switch {
 	case !u.seen["metadata"] && (u.kind == resource.Create && !u.mayBeEmpty() || !u.seen["content"]):
-		return problem.Bad("part metadata", "is required, and must hold %s", envelopeShape)
+		return problem.Bad("part metadata", "is required, and must contain %s", envelopeShape)
 	case !u.content.Valid:
 		return nil
 	case !u.inlineFile:
 		u.body.File = u.content
 		return nil
 	case u.body.Input.Sent().Has(u.file.Index):
-		return problem.Bad(AttributesPath+"."+u.file.Name, "and the part content both give the file; send one")
+		return problem.Bad(AttributesPath+"."+u.file.Name, "and the part named content both contain the file; send only one of them")
 	}
 	u.body.Input = append(u.body.Input, field.Attribute{Field: u.file, Value: u.content})
 	u.body.Uploaded = true
@@ -120,7 +120,7 @@ func (u *upload) readDecoded(part *multipart.Part, limit int64, subject string) 
 		return nil, err
 	}
 	var source io.Reader = part
-	encoding := part.Header.Get("Content-Transfer-Encoding") // the parser has dealt with quoted-printable
+	encoding := part.Header.Get("Content-Transfer-Encoding") // the parser has already decoded quoted-printable
 	switch strings.ToLower(encoding) {
 	case "", "binary", "8bit", "7bit":
 	case "base64":
@@ -133,7 +133,8 @@ func (u *upload) readDecoded(part *multipart.Part, limit int64, subject string) 
 	case errors.Is(err, errTooLong):
 		return nil, tooLarge(subject, limit)
 	case err != nil && source != io.Reader(part):
-		return nil, problem.Bad("part "+part.FormName(), "was cut off, or is not the base64 that its Content-Transfer-Encoding says; nothing was stored")
+		return nil, problem.Bad("part "+part.FormName(),
+			"was cut off, or is not valid base64 although its Content-Transfer-Encoding is base64; nothing was stored")
 	}
 	return data, err
 }

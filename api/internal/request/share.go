@@ -6,23 +6,23 @@ import (
 )
 
 const (
-	// maxValuesInFlight is how many values the JSON bodies with many values may have at once. A value takes
-	// about 240 bytes once it is parsed and decoded, though three bytes of JSON can spell it.
+	// maxValuesInFlight limits the total number of values in the large JSON bodies that are being processed at the same time. A
+	// value uses about 240 bytes after it is parsed and decoded, although it can be as short as three bytes of JSON.
 	maxValuesInFlight = 500_000
-	// manyValues is how many values a body may have without waiting for a share.
-	manyValues = 10_000
+	// maxValuesWithoutShare is how many values a body may have without waiting for a share.
+	maxValuesWithoutShare = 10_000
 )
 
-// Share is the part of a Budget that one call holds for its decoded body. The zero Share holds nothing.
+// Share is the amount of a Budget that one call has reserved for its decoded body. An empty Share has reserved nothing.
 type Share struct {
 	budget *Budget
 	values int64
 }
 
-// reserve waits until there is room to decode a JSON text. The text has arrived whole, so a slow client holds no share.
+// reserve waits until there is room to decode a JSON text. The whole text has already arrived, so a slow client cannot hold a share.
 func (s *Share) reserve(budget *Budget, w http.ResponseWriter, r *http.Request, text []byte) error {
 	values := min(maxValuesIn(text), maxValuesInFlight)
-	if values <= manyValues {
+	if values <= maxValuesWithoutShare {
 		return nil
 	}
 	if !budget.values.TryAcquire(values) {
@@ -43,7 +43,8 @@ func (s *Share) Release() {
 	*s = Share{}
 }
 
-// maxValuesIn is an upper bound in any character set: every value but the root follows one of three characters.
+// maxValuesIn returns an upper bound on the number of values in a JSON text, in any character set.
+// Every value except the root comes after a comma, a [ or a {.
 func maxValuesIn(text []byte) int64 {
 	return int64(1 + bytes.Count(text, []byte(",")) + bytes.Count(text, []byte("[")) + bytes.Count(text, []byte("{")))
 }
