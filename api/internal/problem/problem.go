@@ -12,10 +12,10 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// The reasons that are not about auth.
+// The reason codes that are not about authentication or authorization. Package auth has the others.
 const (
 	NotFound             = "not_found"
-	NotAccessible        = "resource_not_accessible" // in the log alone
+	NotAccessible        = "resource_not_accessible" // appears only in the log
 	MethodNotAllowed     = "method_not_allowed"
 	BadInput             = "bad_input"
 	AlreadyExecuted      = "already_executed"
@@ -27,16 +27,16 @@ const (
 	Internal             = "internal_error"
 )
 
-// Error is an answer other than success.
+// Error is an error response.
 type Error struct {
 	Status  int
 	Reason  string
 	Message string
 	Details []Detail
-	// Hidden is set when the true cause is a record outside the caller's strategy. It must change
-	// nothing that the caller receives.
+	// Hidden is set when the real cause is a record that the caller's strategy does not give access to.
+	// It must not change the response, or the response would reveal that the record exists.
 	Hidden bool
-	// CustomBody, if not nil, takes the place of the usual body, as that of a failed composite does.
+	// CustomBody, if not nil, replaces the usual error body. A failed composite uses it.
 	CustomBody []byte
 }
 
@@ -53,40 +53,40 @@ func New(status int, reason, format string, args ...any) *Error {
 	return &Error{Status: status, Reason: reason, Message: fmt.Sprintf(format, args...)}
 }
 
-// Refused returns the error for a reason of package auth.
+// Refused returns the error for one of the reason codes in package auth.
 func Refused(reason auth.Reason, format string, args ...any) *Error {
 	return New(reason.Status(), string(reason), format, args...)
 }
 
-// Bad returns a 400 for one fault at a place.
+// Bad returns a 400 for one invalid value. The message starts with path, so format must continue that sentence.
 func Bad(path, format string, args ...any) *Error {
 	return BadBody([]parsetree.Error{{Path: path, Message: fmt.Sprintf(format, args...)}})
 }
 
-// BadBody returns one 400 for all the faults of a request.
-func BadBody(faults []parsetree.Error) *Error {
-	const listed = 10 // in the message; the details have them all
+// BadBody returns one 400 that lists all the errors in a request.
+func BadBody(errs []parsetree.Error) *Error {
+	const listed = 10 // the message lists this many errors, and the details list all of them
 	bad := &Error{Status: http.StatusBadRequest, Reason: BadInput}
 	var messages []string
-	for _, fault := range faults {
-		path := fault.Path
+	for _, err := range errs {
+		path := err.Path
 		if path == "" {
 			path = "body"
 		}
-		message := safetext.Plain(path) + " " + fault.Message
+		message := safetext.Plain(path) + " " + err.Message
 		bad.Details = append(bad.Details, Detail{message, map[string]string{"path": path}})
 		if len(messages) < listed {
 			messages = append(messages, message)
 		}
 	}
 	bad.Message = strings.Join(messages, " | ")
-	if more := len(faults) - listed; more > 0 {
+	if more := len(errs) - listed; more > 0 {
 		bad.Message += fmt.Sprintf(" | and %d more in the details", more)
 	}
 	return bad
 }
 
-// At returns the error as that of the part at a place within a call.
+// At returns a copy of the error that names the part that failed, such as requests[2].
 func (e *Error) At(place string) *Error {
 	placed := *e
 	if !strings.HasPrefix(e.Message, place) {
@@ -98,7 +98,7 @@ func (e *Error) At(place string) *Error {
 	return &placed
 }
 
-// LogReason returns the reason for the log, which alone tells a hidden record from a missing one.
+// LogReason returns the reason code for the log. Unlike the response, it distinguishes an inaccessible record from a missing record.
 func (e *Error) LogReason() string {
 	if e.Hidden {
 		return NotAccessible

@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// maxPlace bounds the place that an error message names.
+// maxPlace limits the length of the path in an error message.
 const maxPlace = 200
 
 // bodyExpansion expands the variables in the strings of a JSON body. Keys stay as they are.
@@ -26,7 +26,7 @@ type position struct {
 	index  int
 }
 
-// node copies only the lists and objects that have a variable in them. The result shares the rest with the template.
+// node expands a node. It copies only the lists and objects that contain a variable, and shares the other nodes with the template.
 func (e *bodyExpansion) node(template *parsetree.Node) (*parsetree.Node, error) {
 	if template.Kind == parsetree.String && strings.Contains(template.Text, "${") {
 		return e.stringNode(template)
@@ -59,7 +59,7 @@ func (e *bodyExpansion) stringNode(template *parsetree.Node) (*parsetree.Node, e
 	if match != nil && match[0] == template.Text {
 		return e.wholeValue(match[1], template.Key)
 	}
-	text, err := e.text(template.Text, e.place(), asItIs)
+	text, err := e.text(template.Text, e.place(), noEscape)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func (e *bodyExpansion) stringNode(template *parsetree.Node) (*parsetree.Node, e
 	return &expanded, e.take(len(`""`))
 }
 
-// wholeValue returns the value, of whatever kind, that replaces a string which is one variable and nothing else.
+// wholeValue returns the replacement for a string that consists of exactly one variable. The replacement can have any JSON type.
 func (e *bodyExpansion) wholeValue(name, key string) (*parsetree.Node, error) {
 	place := e.place()
 	found, err := e.lookUp(name, place)
@@ -76,7 +76,7 @@ func (e *bodyExpansion) wholeValue(name, key string) (*parsetree.Node, error) {
 		return nil, err
 	}
 	if len(e.path)+found.depth > parsetree.DefaultDepth {
-		return nil, problem.Bad(place, "has the variable %s, with which the body is nested more than %d levels deep",
+		return nil, problem.Bad(place, "has the variable %s, whose value makes the body nested more than %d levels deep",
 			safetext.Quote(name), parsetree.DefaultDepth)
 	}
 	e.added += found.inMemory()

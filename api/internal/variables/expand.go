@@ -12,15 +12,15 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// maxTarget bounds a part's path and query together, as the limit on headers does a request's.
+// maxTarget limits the total length of a part's path and query, as the header size limit does for an ordinary request.
 const maxTarget = 64 << 10
 
-// maxCompared bounds the search for a misspelt name, among names that the caller chooses.
+// maxCompared limits the search for a "did you mean" suggestion, because the caller controls how many variables there are.
 const maxCompared = 50
 
 var placeholder = regexp.MustCompile(`\$\{([^{}]*)\}`)
 
-// Template is what a part has that may hold a ${name}. Body may be nil.
+// Template is the pieces of a part that can contain a ${name}. Body may be nil.
 type Template struct {
 	URI        string
 	Parameters []Parameter
@@ -30,7 +30,7 @@ type Template struct {
 // Parameter is one value of one query parameter.
 type Parameter struct{ Name, Value string }
 
-// Expanded is a Template with the values in it.
+// Expanded is a Template whose variables have been replaced with their values.
 type Expanded struct {
 	URI      string
 	RawQuery string
@@ -39,11 +39,11 @@ type Expanded struct {
 	Added int
 }
 
-// Expand fills a Template in. It stops as soon as the body would pass maxBody.
+// Expand replaces the variables in a Template. It stops as soon as the body would exceed maxBody bytes.
 func (s *Set) Expand(template Template, maxBody int) (Expanded, error) {
 	var expanded Expanded
 	var err error
-	target := expansion{Set: s, room: maxTarget, full: tooLarge("The part's uri with its parameters is", maxTarget)}
+	target := expansion{Set: s, remaining: maxTarget, limitErr: tooLarge("The part's uri with its parameters is", maxTarget)}
 	if expanded.URI, err = target.text(template.URI, "uri", url.PathEscape); err != nil {
 		return Expanded{}, err
 	}
@@ -52,8 +52,8 @@ func (s *Set) Expand(template Template, maxBody int) (Expanded, error) {
 	}
 	expanded.Added = target.added
 	if template.Body != nil {
-		full := tooLarge("The part's body, with its variables expanded, is", maxBody)
-		body := bodyExpansion{expansion: expansion{Set: s, room: maxBody, full: full}}
+		limitErr := tooLarge("The part's body, with its variables expanded, is", maxBody)
+		body := bodyExpansion{expansion: expansion{Set: s, remaining: maxBody, limitErr: limitErr}}
 		if expanded.Body, err = body.node(template.Body); err != nil {
 			return Expanded{}, err
 		}
@@ -62,19 +62,19 @@ func (s *Set) Expand(template Template, maxBody int) (Expanded, error) {
 	return expanded, nil
 }
 
-// expansion is work in progress that has room bytes left. Past that, its error is full.
+// expansion is an expansion in progress. It fails with limitErr if it produces more than the remaining number of bytes.
 type expansion struct {
 	*Set
-	room int
-	full error
+	remaining int
+	limitErr  error
 	// added is the memory of the values that have been inserted so far.
 	added int
 }
 
 func (e *expansion) take(size int) error {
-	e.room -= size
-	if e.room < 0 {
-		return e.full
+	e.remaining -= size
+	if e.remaining < 0 {
+		return e.limitErr
 	}
 	return nil
 }
@@ -91,12 +91,12 @@ func (e *expansion) lookUp(name, place string) (value, error) {
 	return value{}, problem.Bad(place, "has the variable %s, which no earlier request sets%s", safetext.Quote(name), advice)
 }
 
-// text expands the variables within a string. escape keeps each value from meaning more than it is.
+// text expands the variables in a string. Each value is passed through escape, so that it cannot change the string's syntax.
 func (e *expansion) text(template, place string, escape func(string) string) (string, error) {
 	var out strings.Builder
 	rest := template
 	for {
-		match := placeholder.FindStringSubmatchIndex(rest) // one at a time, since the room may run out early
+		match := placeholder.FindStringSubmatchIndex(rest) // one at a time, because the limit may be exceeded early
 		if match == nil {
 			break
 		}
@@ -106,10 +106,11 @@ func (e *expansion) text(template, place string, escape func(string) string) (st
 			return "", err
 		}
 		if !found.node.IsScalar() {
-			return "", problem.Bad(place, "has the variable %s within a text, and that is %v", safetext.Quote(name), found.node.Kind)
+			return "", problem.Bad(place, "has the variable %s inside a longer string, but its value is %v",
+				safetext.Quote(name), found.node.Kind)
 		}
-		if len(found.node.Text) > e.room { // escaping would only copy it and make it longer
-			return "", e.full
+		if len(found.node.Text) > e.remaining { // escaping would only copy it and make it longer
+			return "", e.limitErr
 		}
 		inserted := escape(found.node.Text)
 		e.added += len(inserted)
@@ -142,20 +143,20 @@ func (e *expansion) query(parameters []Parameter) (string, error) {
 func (e *expansion) parameter(parameter Parameter) (string, error) {
 	place := "parameters." + safetext.Clip(parameter.Name, 100)
 	if parameter.Name != "filter" {
-		return e.text(parameter.Value, place, asItIs)
+		return e.text(parameter.Value, place, noEscape)
 	}
 	hasComma := false
 	filter, err := e.text(parameter.Value, place, func(text string) string {
 		hasComma = hasComma || strings.Contains(text, ",")
 		return strings.ReplaceAll(text, ":", "::")
 	})
-	// The list of in and ni has no escape for a comma, so one value would become two.
+	// The operators in and ni have no escape for a comma, so a value with a comma would become two values.
 	_, rest, _ := strings.Cut(filter, ":")
 	takesList := strings.HasPrefix(rest, "in:") || strings.HasPrefix(rest, "ni:")
 	if hasComma && takesList {
-		return "", problem.Bad(place, "has a variable with a comma in the list of in or ni; use eq or ne")
+		return "", problem.Bad(place, "has a variable whose value contains a comma, which the operators in and ni cannot escape; use eq or ne")
 	}
 	return filter, err
 }
 
-func asItIs(text string) string { return text }
+func noEscape(text string) string { return text }

@@ -17,7 +17,7 @@ var (
 	pathStep  = regexp.MustCompile(`\.([^.\[\]]+)|\[(\d+)\]`)
 )
 
-// response is the parsed response body of a request, in which the paths of variables are followed.
+// response is the parsed response body of a request. The paths of variables are evaluated against it.
 type response struct {
 	// root is nil for the empty body of a 204.
 	root *parsetree.Node
@@ -26,7 +26,7 @@ type response struct {
 }
 
 func parseResponse(body []byte) response {
-	// A list response nests a value deeper than the request that stored it did.
+	// The depth limit is doubled, because a list response nests a value more deeply than the request that stored it.
 	limit := parsetree.Limit{Bytes: len(body), Depth: 2 * parsetree.DefaultDepth}
 	root, _, _ := parsetree.ParseJSON(body, limit) // the server wrote this JSON itself
 	return response{root: root, indexes: map[*parsetree.Node]map[string]*parsetree.Node{}}
@@ -48,7 +48,8 @@ func (r response) follow(declared Declaration) (*parsetree.Node, error) {
 		}
 	}
 	if node == nil {
-		return nil, problem.Bad(place, "is %s, where the answer has no value; a field that is null, not viewable or not among fields has none",
+		return nil, problem.Bad(place, "is %s, but the response has no value there; "+
+			"a response omits a field that is null, not viewable or not selected by the fields parameter",
 			safetext.Quote(declared.Path))
 	}
 	return node, nil
@@ -70,7 +71,7 @@ func (r response) member(object *parsetree.Node, name string) *parsetree.Node {
 }
 
 func item(list *parsetree.Node, digits string) *parsetree.Node {
-	index, _ := strconv.Atoi(digits) // wholePath has checked them
+	index, _ := strconv.Atoi(digits) // wholePath has already checked the digits
 	if list.Kind != parsetree.List || index >= len(list.Items) {
 		return nil
 	}

@@ -1,5 +1,5 @@
-// Package variables carries values from the responses of a composite's requests into its later parts.
-// A value is inserted into parsed JSON, or escaped, and is never expanded a second time.
+// Package variables passes values from the responses of a composite's requests to its later parts.
+// To prevent injection, a value is either inserted into parsed JSON or escaped, and is never expanded a second time.
 package variables
 
 import (
@@ -10,13 +10,13 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// maxHeld bounds the memory of all the values of one call.
+// maxHeld limits the total memory of one call's variables.
 const maxHeld = 40 << 20
 
-// Declaration asks for the value at Path in an answer to be kept as Name.
+// Declaration declares the variable Name, whose value is at Path in a response.
 type Declaration struct{ Place, Name, Path string }
 
-// Set is the variables of one call. The zero Set is empty.
+// Set holds the variables of one call. A new Set is empty and ready to use.
 type Set struct {
 	values map[string]value
 	held   int
@@ -32,21 +32,22 @@ type extent struct {
 	// size is its length as JSON, without spaces or escapes.
 	size  int
 	nodes int
-	// depth is how deep its lists and objects nest. That of a scalar is 0.
+	// depth is how deeply its lists and objects are nested. A scalar has depth 0.
 	depth int
 }
 
 func (e extent) inMemory() int { return e.size + e.nodes*parsetree.NodeSize }
 
-// Read takes values from an answer, which must be the JSON that the caller would get. So it holds no hidden field.
-func (s *Set) Read(answer []byte, declarations []Declaration) error {
+// Read sets variables from a response body. It must be the JSON that the caller would receive, so that a variable cannot
+// contain a field that is hidden from the caller.
+func (s *Set) Read(responseBody []byte, declarations []Declaration) error {
 	if len(declarations) == 0 {
 		return nil
 	}
 	if s.values == nil {
 		s.values = map[string]value{}
 	}
-	response := parseResponse(answer)
+	response := parseResponse(responseBody)
 	for _, declared := range declarations {
 		node, err := response.follow(declared)
 		if err != nil {

@@ -13,14 +13,14 @@ import (
 
 func parse(t *testing.T, text string) *parsetree.Node {
 	t.Helper()
-	root, faults, err := parsetree.ParseJSON([]byte(text), parsetree.Limit{Bytes: len(text)})
-	if err != nil || len(faults) > 0 {
-		t.Fatalf("%s does not parse: %v %v", text, faults, err)
+	root, errs, err := parsetree.ParseJSON([]byte(text), parsetree.Limit{Bytes: len(text)})
+	if err != nil || len(errs) > 0 {
+		t.Fatalf("%s does not parse: %v %v", text, errs, err)
 	}
 	return root
 }
 
-func holding(t *testing.T, value string) *Set {
+func setWith(t *testing.T, value string) *Set {
 	t.Helper()
 	var set Set
 	if err := set.Read([]byte(`{"data":[{"v":`+value+`}]}`), []Declaration{{Name: "v", Path: "$.data[0].v"}}); err != nil {
@@ -33,8 +33,8 @@ func nested(depth int, inner string) string {
 	return strings.Repeat("[", depth) + inner + strings.Repeat("]", depth)
 }
 
-func TestAnExpandedBodyIsAsDeepAsARequestMayBe(t *testing.T) {
-	set := holding(t, nested(30, ""))
+func TestAnExpandedBodyHasTheSameDepthLimitAsARequest(t *testing.T) {
+	set := setWith(t, nested(30, ""))
 	expanded, err := set.Expand(Template{Body: parse(t, `{"a":["${v}"]}`)}, 1000)
 	if err != nil {
 		t.Fatalf("32 levels: %v", err)
@@ -51,7 +51,7 @@ func TestAnExpandedBodyIsAsDeepAsARequestMayBe(t *testing.T) {
 func TestExpansionCopiesOnlyWhatChanges(t *testing.T) {
 	const text = `{"plain":[{},{}],"changed":["${v}","x"]}`
 	template := parse(t, text)
-	expanded, err := holding(t, `[1,2]`).Expand(Template{Body: template}, 1000)
+	expanded, err := setWith(t, `[1,2]`).Expand(Template{Body: template}, 1000)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,7 +67,7 @@ func TestExpansionCopiesOnlyWhatChanges(t *testing.T) {
 }
 
 func TestValuesInAURIAndParametersAreCounted(t *testing.T) {
-	expanded, err := holding(t, `"abc"`).Expand(Template{URI: "/${v}", Parameters: []Parameter{{"sort", "${v}${v}"}}}, 1000)
+	expanded, err := setWith(t, `"abc"`).Expand(Template{URI: "/${v}", Parameters: []Parameter{{"sort", "${v}${v}"}}}, 1000)
 	if err != nil || expanded.Added != 9 {
 		t.Errorf("Added is %d, and the error %v", expanded.Added, err)
 	}
