@@ -1,5 +1,5 @@
-// Package explain describes why a call was allowed or refused. It decides nothing: it reads what the pipeline
-// found, so an explanation cannot disagree with the call.
+// Package explain describes why a call was allowed or refused. It makes no decisions. It only reads the pipeline's findings, so
+// an explanation cannot disagree with the call.
 package explain
 
 import (
@@ -58,7 +58,7 @@ func (p part) explain() trace.Explanation {
 	switch {
 	case p.Failure != nil:
 		var hint string
-		if why.Allowed, hint = p.allowedThoughFailed(); hint != "" {
+		if why.Allowed, hint = p.allowedDespiteFailure(); hint != "" {
 			why.Hints = append(why.Hints, hint)
 		}
 		why.Status = p.Failure.Status
@@ -73,8 +73,8 @@ func (p part) explain() trace.Explanation {
 	return why
 }
 
-// allowedThoughFailed says yes only if the part has passed every check of access. Otherwise it may say why not.
-func (p part) allowedThoughFailed() (allowed bool, hint string) {
+// allowedDespiteFailure reports whether a failed part passed every access check. If it did not, hint may say why.
+func (p part) allowedDespiteFailure() (allowed bool, hint string) {
 	if p.refusedAccess() {
 		return false, ""
 	}
@@ -84,14 +84,14 @@ func (p part) allowedThoughFailed() (allowed bool, hint string) {
 	}
 	switch {
 	case checked.Failure != nil && checked.refusedAccess():
-		return false, "With its body mended, the call would be refused with " + checked.Failure.LogReason() + ". " + checked.Failure.Message
+		return false, "If the body were fixed, the call would be refused with " + checked.Failure.LogReason() + ". " + checked.Failure.Message
 	case checked.Failure != nil && !checked.AccessChecked:
-		return false, "The call fails before its last checks of access, so it gets no yes. Mend that, and ask again."
+		return false, "The call fails before its last access checks, so it is not known to be allowed. Fix the error and try again."
 	}
 	return true, ""
 }
 
-// refusedAccess reports whether the part failed for who makes it or for what it addresses, and not for its input.
+// refusedAccess reports whether the part failed because of its caller or its target, as opposed to its input.
 func (p part) refusedAccess() bool {
 	if p.Stage == trace.InjectedFault || p.Failure.Hidden || p.Failure.Reason == lenient.Reason {
 		return true
@@ -105,6 +105,6 @@ func (p part) refusedAccess() bool {
 }
 
 func (p part) showsRecords() bool {
-	answered := p.Stage == trace.FieldsOut && p.Failure == nil
-	return answered && p.Endpoint.Resource != nil && p.Operation.Status != http.StatusNoContent
+	succeeded := p.Stage == trace.FieldsOut && p.Failure == nil
+	return succeeded && p.Endpoint.Resource != nil && p.Operation.Status != http.StatusNoContent
 }

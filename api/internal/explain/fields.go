@@ -16,27 +16,27 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// FieldRefusal words what the roles lack for a part on a resource, for the caller.
-func FieldRefusal(lack findings.MissingGrant, caller *auth.Caller, of *resource.Resource) *problem.Error {
-	const mend = "%s needs the special permission %s. Add it to a role's permissions."
-	special := lack.Special
+// FieldRefusal returns the error response for a field, special permission or included resource that the roles do not grant.
+func FieldRefusal(missing findings.MissingGrant, caller *auth.Caller, of *resource.Resource) *problem.Error {
+	const format = "%s needs the special permission %s. Add it to a role's permissions."
+	special := missing.Special
 	switch {
-	case lack.Include != nil:
-		return EndpointRefusal(lack.Decision, caller, http.MethodGet, lack.Include)
-	case lack.Reason == auth.PermissionMissing:
-		return problem.Refused(lack.Reason, mend, "This "+special.Field, special.Permission)
+	case missing.Include != nil:
+		return EndpointRefusal(missing.Decision, caller, http.MethodGet, missing.Include)
+	case missing.Reason == auth.PermissionMissing:
+		return problem.Refused(missing.Reason, format, "This "+special.Field, special.Permission)
 	case special.Permission != "":
-		return problem.Refused(lack.Reason, mend, "A filter or sort on the masked field "+special.Field, special.Permission)
+		return problem.Refused(missing.Reason, format, "A filter or sort on the masked field "+special.Field, special.Permission)
 	}
 
-	of = cmp.Or(lack.Of, of)
+	of = cmp.Or(missing.Of, of)
 	cause := "Not editable"
-	if lack.Reason == auth.FieldNotViewable {
-		cause = "Not viewable, so not for a filter, sort or search"
+	if missing.Reason == auth.FieldNotViewable {
+		cause = "Not viewable, so not allowed in a filter, sort or search"
 	}
-	names := of.NamesOf(lack.Fields)
-	refusal := problem.Refused(lack.Reason, "%s: %s. Leave them out, or add them to accessibleFields.%s.%s in a role.",
-		cause, strings.Join(names, ", "), of.Name, listKey(lack))
+	names := of.NamesOf(missing.Fields)
+	refusal := problem.Refused(missing.Reason, "%s: %s. Leave them out, or add them to accessibleFields.%s.%s in a role.",
+		cause, strings.Join(names, ", "), of.Name, listKey(missing))
 	for _, name := range names {
 		properties := map[string]string{"type": of.Name, "field": name}
 		refusal.Details = append(refusal.Details, problem.Detail{Message: cause + ": " + name, Properties: properties})
@@ -44,9 +44,9 @@ func FieldRefusal(lack findings.MissingGrant, caller *auth.Caller, of *resource.
 	return refusal
 }
 
-// listKey returns the list of a role file in which the fields are lacking.
-func listKey(lack findings.MissingGrant) string {
-	if lack.Reason == auth.FieldNotViewable {
+// listKey returns the key of the role file's list ("view" or "edit") that is missing the fields.
+func listKey(missing findings.MissingGrant) string {
+	if missing.Reason == auth.FieldNotViewable {
 		return "view"
 	}
 	return "edit"
@@ -69,8 +69,8 @@ func (p part) fieldsIn() []string {
 		details = append(details, "A tenant would likely refuse this: "+p.Violations+".")
 	}
 	for i, party := range p.call.Caller.Parties {
-		for _, lack := range p.Fields.Missing {
-			if what := p.partyLacks(party, lack); what != "" {
+		for _, missing := range p.Fields.Missing {
+			if what := p.partyLacks(party, missing); what != "" {
 				details = append(details, fmt.Sprintf("No role of %s %s.", partyName(p.call.Caller, i), what))
 			}
 		}
@@ -78,23 +78,23 @@ func (p part) fieldsIn() []string {
 	return details
 }
 
-// partyLacks words one party's share of a lack, or returns "".
-func (p part) partyLacks(party auth.Party, lack findings.MissingGrant) string {
-	if permission := lack.Special.Permission; permission != "" && !party.Has(permission) {
+// partyLacks describes what one party (the service or the user) lacks of a missing grant, or returns "".
+func (p part) partyLacks(party auth.Party, missing findings.MissingGrant) string {
+	if permission := missing.Special.Permission; permission != "" && !party.Has(permission) {
 		return "has the special permission " + permission
 	}
-	of := cmp.Or(lack.Of, p.Endpoint.Resource)
+	of := cmp.Or(missing.Of, p.Endpoint.Resource)
 	access := party.FieldAccess(of.Key)
 	names := of.NamesWhere(func(f *field.Field) bool {
-		if lack.Reason == auth.FieldNotViewable {
-			return lack.Fields.Has(f.Index) && !access.View.Has(f.Index)
+		if missing.Reason == auth.FieldNotViewable {
+			return missing.Fields.Has(f.Index) && !access.View.Has(f.Index)
 		}
-		return lack.Fields.Has(f.Index) && !p.mayEdit(access.Edit, f.Index)
+		return missing.Fields.Has(f.Index) && !p.mayEdit(access.Edit, f.Index)
 	})
 	if len(names) == 0 {
 		return ""
 	}
-	return "may " + listKey(lack) + " " + list(names)
+	return "may " + listKey(missing) + " " + list(names)
 }
 
 func (p part) mayEdit(edit role.Allowlist, index int) bool {
@@ -118,15 +118,15 @@ func (p part) fieldsOut() []string {
 	return details
 }
 
-// hiddenFields returns the fields that this answer could hold, and that the caller may not view.
+// hiddenFields returns the fields that this response could contain but that the caller cannot view.
 func (p part) hiddenFields() []string {
 	return p.Endpoint.Resource.NamesWhere(func(f *field.Field) bool {
-		inThisAnswer := f.Is(field.WriteOnly) == (p.Operation.Kind == resource.Content)
-		return inThisAnswer && !p.Fields.Viewable.Has(f.Index)
+		inThisResponse := f.Is(field.WriteOnly) == (p.Operation.Kind == resource.Content)
+		return inThisResponse && !p.Fields.Viewable.Has(f.Index)
 	})
 }
 
-// levelHints says why a security level granted nothing, where a field was hidden or refused.
+// levelHints explains why a security level granted nothing, if a field was hidden or refused.
 func (p part) levelHints() []string {
 	if slices.ContainsFunc(p.call.Caller.Parties, func(party auth.Party) bool { return party.Unrestricted }) {
 		return nil
@@ -135,5 +135,5 @@ func (p part) levelHints() []string {
 	if !missesFields || !p.Endpoint.Resource.IsUnmarked() {
 		return nil
 	}
-	return []string{"*public, *internal and *sensitive grant nothing of " + p.Endpoint.Resource.Name + ": " + suggest.NoLevels + "."}
+	return []string{"*public, *internal and *sensitive grant no fields of " + p.Endpoint.Resource.Name + ": " + suggest.NoLevels + "."}
 }

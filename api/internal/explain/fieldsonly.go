@@ -2,7 +2,7 @@ package explain
 
 import "github.com/cloudapi/cloudapi/internal/trace"
 
-// ExplainFields is Explain for a call of which only the fields were checked.
+// ExplainFields is like Explain, for a call in which only the fields were checked.
 func (c *Call) ExplainFields() trace.Explanation {
 	p := c.part(&c.Found.Root)
 	why := trace.Explanation{Hints: p.levelHints(), Grant: c.grant()}

@@ -11,27 +11,27 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// Verdict says yes only if every part has passed every check of access. reason is that of the first failure.
+// Verdict reports whether every part passed every access check. reason is the reason code of the first failure.
 func (c *Call) Verdict() (allowed bool, reason string) {
 	root := &c.Found.Root
 	allowed = true
 	for _, p := range c.Found.All() {
-		if p.Stage == "" { // its checks were never made
+		if p.Stage == "" { // the part was skipped, so it was never checked
 			allowed = false
 		}
 		if p.Failure == nil {
 			continue
 		}
 		reason = cmp.Or(reason, p.Failure.LogReason())
-		passed, _ := c.part(p).allowedThoughFailed()
-		// A failed selection leaves the call its 200, and the caller without what it asked for.
+		passed, _ := c.part(p).allowedDespiteFailure()
+		// If a selection fails, the call still returns 200, but the caller does not get what it requested.
 		isFailedSelection := p != root && root.Failure == nil
 		allowed = allowed && passed && !isFailedSelection
 	}
 	return allowed, reason
 }
 
-// Granting returns the role entries that let the call's parts through, and those that let them include children.
+// Granting returns the role entries that allowed the call's parts and their included children.
 func (c *Call) Granting() []*role.Entry {
 	var granting []*role.Entry
 	for _, p := range c.Found.All() {
@@ -70,7 +70,7 @@ func (c *Call) addParts(why *trace.Explanation) {
 		explained.Hints = nil
 		why.ByPart = append(why.ByPart, explained)
 
-		if findings.Failure != nil && why.Message == "" { // a selection, which leaves the call its 200
+		if findings.Failure != nil && why.Message == "" { // a selection failed, so the call itself has no message
 			why.Message = findings.Place + ": " + explained.Message
 		}
 	}
@@ -78,7 +78,7 @@ func (c *Call) addParts(why *trace.Explanation) {
 
 func describeParts(inner []*findings.Part) string {
 	if len(inner) == 1 {
-		return "The body has 1 part, which is authorized as a call of its own."
+		return "The body has 1 part, which is authorized as a separate call."
 	}
-	return fmt.Sprintf("The body has %d parts. Each is authorized as a call of its own, and all commit or none.", len(inner))
+	return fmt.Sprintf("The body has %d parts. Each is authorized as a separate call, and either all are committed or none is.", len(inner))
 }

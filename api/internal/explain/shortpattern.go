@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// shortGrant is a role entry that grants a call only by a pattern in the short spelling.
+// shortGrant is a role entry that grants a call only through a pattern for the short path.
 type shortGrant struct {
 	entry    *role.Entry
 	endpoint *resource.Endpoint
@@ -23,7 +23,8 @@ func isRefusedForShortPattern(p *findings.Part) bool {
 	return p.Failure != nil && p.Failure.Message == lenient.ShortPattern.Refusal()
 }
 
-// refusedShortGrants returns the entries for which a part was refused with short_pattern, also those for its includes.
+// refusedShortGrants returns the role entries that caused a part to be refused with short_pattern, including the entries for
+// its included children.
 func refusedShortGrants(p *findings.Part) []shortGrant {
 	if !isRefusedForShortPattern(p) {
 		return nil
@@ -36,7 +37,7 @@ func refusedShortGrants(p *findings.Part) []shortGrant {
 			}
 		}
 	}
-	add(p.Decision, p.Endpoint, asInRoles(p.Method))
+	add(p.Decision, p.Endpoint, methodInRoles(p.Method))
 	for i, decision := range p.Fields.Includes {
 		add(decision, p.Needs.Includes[i], http.MethodGet)
 	}

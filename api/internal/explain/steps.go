@@ -29,7 +29,7 @@ func (p part) steps() []trace.Step {
 		{trace.DomainRules, p.rules},
 		{trace.FieldsOut, p.fieldsOut},
 	}
-	if p.Place != "" { // the caller and the session are the call's
+	if p.Place != "" { // authentication and the session are shown once, for the whole call
 		stages = slices.DeleteFunc(stages, func(s stage) bool { return s.name == trace.Authenticate || s.name == trace.Session })
 	}
 	var steps []trace.Step
@@ -70,7 +70,7 @@ func list(items []string) string {
 	return strings.Join(items, ", ")
 }
 
-// partyName says whose roles the party at an index holds.
+// partyName returns the name that messages use for the party at an index.
 func partyName(caller *auth.Caller, index int) string {
 	switch {
 	case len(caller.Parties) < 2:
@@ -105,7 +105,7 @@ func (p part) caller() []string {
 		details = append(details, line)
 		if party.Unrestricted {
 			details = append(details, "The user is unrestricted, and so passes the endpoint and field checks whatever these roles are. "+
-				"That gives no resource access, permission or payment limit.")
+				"Being unrestricted does not grant resource access, system permissions or a payment limit.")
 		}
 	}
 	return details
@@ -125,9 +125,9 @@ func (p part) recognisedBy() string {
 	case auth.InternalUser:
 		return fmt.Sprintf("scp has %s, and that claim names %s", claim, p.call.User)
 	case auth.BasicUser:
-		return "the password is that of " + p.call.User
+		return "the password belongs to " + p.call.User
 	case auth.ExternalUser:
-		return fmt.Sprintf("scp has %s; that claim holds the IDs, and groups the roles", claim)
+		return fmt.Sprintf("scp has %s; that claim holds the IDs, and the groups claim holds the roles", claim)
 	case auth.AnonymousUser:
 		return "the application itself issued the token, when the caller opened an account"
 	case auth.NoStrategy:
@@ -154,11 +154,12 @@ func (p part) endpoint() []string {
 		case verdict.Unrestricted:
 			details = append(details, fmt.Sprintf("Granted to %s: %s is an unrestricted user, and needs no role entry.", who, p.call.User))
 		case verdict.ByAlias && isRefusedForShortPattern(p.Part):
-			details = append(details, fmt.Sprintf("Refused to %s: %s has only the short spelling, %s.", who, entry.Place(), entry.Endpoint))
+			details = append(details, fmt.Sprintf("Refused to %s: %s has only the short path, %s.", who, entry.Place(), entry.Endpoint))
 		case verdict.Allowed:
 			details = append(details, fmt.Sprintf("Granted to %s by %s: %s %v.", who, entry.Place(), entry.Endpoint, entry.Methods))
 		case entry != nil:
-			details = append(details, fmt.Sprintf("Refused to %s. Nearest miss: %s has %s with %v only.", who, entry.Place(), entry.Endpoint, entry.Methods))
+			details = append(details, fmt.Sprintf("Refused to %s. Closest match: %s has %s with %v only.",
+				who, entry.Place(), entry.Endpoint, entry.Methods))
 		default:
 			details = append(details, fmt.Sprintf("Refused to %s: no entry matches the path.%s", who, p.nearestEntry(p.call.Caller.Parties[i])))
 		}
@@ -196,41 +197,41 @@ func (p part) resource() []string {
 	for _, key := range p.call.Scope.Keys {
 		keys = append(keys, describeKey(key))
 	}
-	reach := "no record"
+	records := "no record"
 	if p.call.Scope.All {
-		reach = "every record"
+		records = "every record"
 	} else if len(keys) > 0 {
-		reach = "the records with " + strings.Join(keys, " or ")
+		records = "the records with " + strings.Join(keys, " or ")
 	}
 	if p.call.Scope.Internal && !p.call.Scope.All && p.Endpoint.Resource.Kind.Audience.HasAllInternal() {
-		reach += "; and, as an internal user's, every " + p.Endpoint.Resource.Name
+		records += "; and, because the user is internal, every " + p.Endpoint.Resource.Name
 	}
 	if p.call.IsVendor() && p.Endpoint.Loaded {
-		reach += ", to read only, except that a vendor can PATCH its own service request, call an action on it, and create a child of it"
+		records += ", read-only, except that a vendor can PATCH its own service request, call an action on it, and create a child of it"
 	} else if p.call.Scope.ReadOnly {
-		reach += ", to read only"
+		records += ", read-only"
 	}
-	details := []string{fmt.Sprintf("Strategy %s reaches %s.", p.call.Caller.Strategy.Name(), reach)}
+	details := []string{fmt.Sprintf("Strategy %s gives access to %s.", p.call.Caller.Strategy.Name(), records)}
 	switch {
 	case errors.Is(p.Lookup.Err, domain.ErrSensitive):
-		return append(details, "The document exists, and is sensitive: no external user reaches it.")
+		return append(details, "The document exists, but it is sensitive, so external users cannot access it.")
 	case errors.Is(p.Lookup.Err, domain.ErrAudience) && p.Operation.Kind == resource.Create:
-		return append(details, "This kind of caller creates no "+p.Endpoint.Resource.Name+", whatever its IDs.")
+		return append(details, "This kind of caller cannot create any "+p.Endpoint.Resource.Name+", regardless of its IDs.")
 	case errors.Is(p.Lookup.Err, domain.ErrAudience):
-		return append(details, "This kind of caller reaches no "+p.Endpoint.Resource.Name+", whatever its IDs.")
+		return append(details, "This kind of caller cannot access any "+p.Endpoint.Resource.Name+", regardless of its IDs.")
 	case errors.Is(p.Lookup.Err, domain.ErrHidden):
-		return append(details, "The record exists, and is not among those. The caller is told the same as for a missing one.")
+		return append(details, "The record exists, but the caller cannot access it. The response is the same as for a missing record.")
 	case errors.Is(p.Lookup.Err, resource.ErrOtherParent):
-		return append(details, "The record belongs to another parent than the one in the path.")
+		return append(details, "The record belongs to a different parent from the parent in the path.")
 	case errors.Is(p.Lookup.Err, resource.ErrInsured):
-		return append(details, "This is the claim's insured, which can only be read and referred to.")
+		return append(details, "This is the claim's insured, which can only be read or referenced.")
 	case p.Lookup.Err != nil:
 		return append(details, "No record has this id.")
 	case p.Lookup.Via != domain.Key{}:
-		details = append(details, "This record is reached through "+describeKey(p.Lookup.Via)+".")
+		details = append(details, "The caller can access this record through "+describeKey(p.Lookup.Via)+".")
 	}
 	if !p.call.Scope.Internal && p.call.Caller.User != "" && p.addressesChildOfClaim() {
-		details = append(details, "A tenant's access files may still hide it: they keep many of a claim's children from external users.")
+		details = append(details, "A tenant's access files may still hide the record: they hide many of a claim's children from external users.")
 	}
 	return details
 }
@@ -245,7 +246,7 @@ func (p part) addressesChildOfClaim() bool {
 func describeKey(key domain.Key) string { return string(key.Index) + " " + key.Value }
 
 func (p part) rules() []string {
-	details := p.stamps()
+	details := p.auditFields()
 	for _, effect := range p.Effects {
 		details = append(details, "The "+effect+".")
 	}
@@ -255,7 +256,7 @@ func (p part) rules() []string {
 	return details
 }
 
-func (p part) stamps() []string {
+func (p part) auditFields() []string {
 	switch {
 	case p.failedAt(trace.DomainRules):
 		return nil
@@ -264,11 +265,11 @@ func (p part) stamps() []string {
 	case !p.Operation.Writes():
 		return nil
 	case p.Operation.Bare() && len(p.Effects) == 0:
-		return []string{"No business rule ran, so no attribute changed. updateUser is stamped " + p.call.SessionUser + "."}
+		return []string{"No business rule ran, so no attribute changed. updateUser is set to " + p.call.SessionUser + "."}
 	case p.Operation.Kind == resource.Create:
-		return []string{"createUser and updateUser are stamped " + p.call.SessionUser + "."}
+		return []string{"createUser and updateUser are set to " + p.call.SessionUser + "."}
 	case p.Operation.Status == http.StatusNoContent:
-		return []string{"The record is erased."}
+		return []string{"The record is deleted."}
 	}
-	return []string{"updateUser is stamped " + p.call.SessionUser + "."}
+	return []string{"updateUser is set to " + p.call.SessionUser + "."}
 }
