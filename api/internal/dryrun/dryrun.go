@@ -17,8 +17,8 @@ type dryRun struct {
 	catalogue *resource.Catalogue
 }
 
-// Run runs a call that has begun, and finishes it. Nothing is committed or logged.
-// With a caller, the request's credentials are ignored.
+// Run runs and finishes a call that Pipeline.Begin has prepared. Nothing is committed or logged.
+// If caller is not nil, the request's credentials are ignored.
 func Run(call *pipeline.Call, catalogue *resource.Catalogue, caller *auth.Caller, hasBody bool) {
 	d := dryRun{call, catalogue}
 	call.DiscardWrites()
@@ -39,8 +39,9 @@ func Run(call *pipeline.Call, catalogue *resource.Catalogue, caller *auth.Caller
 	learn.NoteRefusals(call)
 }
 
-// CheckInvalidBody runs the access checks that an invalid body kept a write from reaching, so that the explanation
-// of a 400 hides no refusal. It runs the valid attributes as a dry run. For any other call it does nothing.
+// CheckInvalidBody runs the access checks that a write skipped because its body was invalid, so that the explanation of a 400
+// can say whether the call would also be refused. It does this with a dry run on the valid attributes.
+// For any other call it does nothing.
 func CheckInvalidBody(call *pipeline.Call, catalogue *resource.Catalogue) {
 	root := &call.Findings().Root
 	body := call.Body()
@@ -58,7 +59,7 @@ func CheckInvalidBody(call *pipeline.Call, catalogue *resource.Catalogue) {
 	root.Corrected = corrected
 }
 
-// correctedBody has the valid attributes of an invalid body, and the required ones that it left out.
+// correctedBody has the valid attributes of an invalid body, and the required attributes that the body omitted.
 type correctedBody struct {
 	dryRun
 	sent request.Body

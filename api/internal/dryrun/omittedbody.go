@@ -15,8 +15,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// omittedBody is the body of a dry run that was given none. The question is then whether any body could
-// pass, so it sends only what every body must have.
+// omittedBody is the body of a dry run that has no body. Such a dry run asks whether any body could be allowed, so omittedBody
+// contains only what every body must contain.
 type omittedBody struct{ dryRun }
 
 func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
@@ -39,7 +39,7 @@ func (o omittedBody) Read(expected request.Expected) (request.Body, error) {
 	return request.Body{}, nil
 }
 
-// checkSomeFieldIsEditable refuses a PATCH that no body could make useful.
+// checkSomeFieldIsEditable refuses a PATCH if there is no field that the caller could change.
 func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
 	unchangeable := field.ReadOnly | field.CreateOnly
 	if d.call.Findings().Root.Endpoint.Find != nil { // the first PATCH of a singleton sets its create-only fields
@@ -56,7 +56,7 @@ func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
 		"The caller may not edit any field of %s that a PATCH can change. Add fields to accessibleFields.%[1]s.edit in a role.", of.Name)
 }
 
-// canSendSomeValue is false for an object that cannot be null, and that has a required member which the caller may not edit.
+// canSendSomeValue returns false for an object that cannot be null and has a required member that the caller cannot edit.
 func canSendSomeValue(f *field.Field, editable role.Allowlist) bool {
 	for member := range f.SmallestValue().Items.AtAnyDepth() {
 		if member.Field.HasOwnLevel() && !editable.HasNested(f.Index, member.Field.Level()) {
@@ -66,26 +66,26 @@ func canSendSomeValue(f *field.Field, editable role.Allowlist) bool {
 	return true
 }
 
-// ignoreMissingAttribute drops the error of a rule that needed an attribute which was not sent, such as the
-// record's policy or claim, if the caller could send a valid one.
+// ignoreMissingAttribute ignores a business rule's error about a missing attribute, such as the record's policy or claim, if
+// the caller would be able to send a valid value.
 func (d dryRun) ignoreMissingAttribute(p *findings.Part, sent field.Input, err error) error {
-	broken, isRule := errors.AsType[*domain.RuleError](err)
-	if !isRule || broken.Attribute == "" || sent.Get(broken.Attribute).Valid {
+	violation, isRule := errors.AsType[*domain.RuleError](err)
+	if !isRule || violation.Attribute == "" || sent.Get(violation.Attribute).Valid {
 		return err
 	}
 	of := p.Endpoint.Resource
-	missed := of.Field(broken.Attribute)
-	isArgument := missed == nil && !p.Operation.SetsFields() // which needs no grant
-	isEditable := missed != nil && d.call.Roles().FieldAccess(of.Key).Edit.Has(missed.Index)
-	if isArgument || isEditable && d.canAccessSomeParent(of, missed) {
+	missing := of.Field(violation.Attribute)
+	isArgument := missing == nil && !p.Operation.SetsFields() // an argument requires no grant
+	isEditable := missing != nil && d.call.Roles().FieldAccess(of.Key).Edit.Has(missing.Index)
+	if isArgument || isEditable && d.canAccessSomeParent(of, missing) {
 		p.Stage = trace.FieldsOut
 		return nil
 	}
-	broken.Cause = domain.ErrHidden // no body could help
-	return broken
+	violation.Cause = domain.ErrHidden // the call would fail with any body
+	return violation
 }
 
-// checkRequiredReferences refuses a call that every body must give a reference for, where the caller can access no target.
+// checkRequiredReferences refuses a call whose body requires a reference if the caller cannot access any possible target.
 func (d dryRun) checkRequiredReferences(expected request.Expected) error {
 	kind := expected.Operation.Kind
 	if kind != resource.Create && kind != resource.Action {
@@ -94,7 +94,8 @@ func (d dryRun) checkRequiredReferences(expected request.Expected) error {
 	for _, f := range expected.Operation.Sendable(expected.Resource).Fields {
 		reference, isReference := f.Type.(field.AnyReference)
 		if isReference && f.Is(field.Required) && d.catalogue.IsStored(reference.To) && !d.canAccessAny(reference.To) {
-			unmet := problem.Bad(request.AttributesPath+"."+f.Name, "is required, and the caller reaches no %s that it could name", reference.To)
+			unmet := problem.Bad(request.AttributesPath+"."+f.Name,
+				"is required, but the caller cannot access any %s to refer to", reference.To)
 			unmet.Hidden = true
 			return unmet
 		}
@@ -102,8 +103,8 @@ func (d dryRun) checkRequiredReferences(expected request.Expected) error {
 	return nil
 }
 
-// withRequired adds each required attribute that was not sent, with no value. Where either of two will do,
-// it adds one that the caller may edit.
+// withRequired adds a placeholder for each required attribute that was not sent.
+// If either of two attributes satisfies the requirement, it adds the attribute that the caller can edit.
 func (d dryRun) withRequired(input field.Input, expected request.Expected) field.Input {
 	of := expected.Resource
 	sent := input.Sent()
@@ -128,7 +129,7 @@ func (d dryRun) withRequired(input field.Input, expected request.Expected) field
 	return input
 }
 
-// oneCriterion picks one that the caller may view, if there is one.
+// oneCriterion returns one search criterion, preferring a criterion whose field the caller can view.
 func (d dryRun) oneCriterion(expected request.Expected) field.Input {
 	viewable := d.call.Roles().FieldAccess(expected.Resource.Key).View
 	criteria := slices.DeleteFunc(slices.Clone(expected.Operation.Arguments.Fields), func(criterion *field.Field) bool {
@@ -147,10 +148,10 @@ func (d dryRun) oneCriterion(expected request.Expected) field.Input {
 	return field.Input{{Field: chosen, Value: field.Value{Valid: true}}}
 }
 
-// canAccessSomeParent reports whether there is a record that a new one of this type could be made on.
-func (d dryRun) canAccessSomeParent(of *resource.Resource, missed *field.Field) bool {
-	switch reference, isReference := missed.Type.(field.AnyReference); {
-	case of.Kind.Table == domain.AccountTable: // it is made on nothing
+// canAccessSomeParent reports whether the caller can access a record that could be the parent of a new record of this type.
+func (d dryRun) canAccessSomeParent(of *resource.Resource, missing *field.Field) bool {
+	switch reference, isReference := missing.Type.(field.AnyReference); {
+	case of.Kind.Table == domain.AccountTable: // an account has no parent
 		return true
 	case of.Kind.Table == domain.ClaimTable:
 		return d.call.Findings().Scope.AnyPolicy || d.canAccessAny("Policy")

@@ -1,4 +1,4 @@
-// Package fieldcheck asks a caller's roles about the fields of a request, without making the call or reading a record.
+// Package fieldcheck checks a request's fields against a caller's roles, without making the call or reading a record.
 package fieldcheck
 
 import (
@@ -13,29 +13,29 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// Run checks a call that has begun, and whose findings are result's. The explanation has the steps about fields.
-// If the fields were not checked, it has no step, and its Message says why. CannotTell is set if they were checked only in part.
+// Run checks a call that Pipeline.Begin has prepared with result's findings. The explanation has only the steps about fields.
+// If the fields were not checked, it has no steps, and its Message says why. CannotTell is set if only some fields could be checked.
 func Run(call *pipeline.Call, result *explain.Call, caller *auth.Caller, hasBody bool) trace.Explanation {
 	root := &result.Found.Root
 	if cause := whyNotChecked(root); cause != "" {
 		return trace.Explanation{Message: cause}
 	}
 	if !hasBody {
-		call.ReplaceBody(fixedBody{})
+		call.ReplaceBody(replacementBody{})
 		root.BodyOmitted = true
 	}
 	needs, err := call.ReadNeeds(caller)
 	var hints []string
 	if sent := call.Body(); err != nil && sent.Correctable && root.Operation.SetsFields() {
-		hints = []string{"As it stands, the body would get a 400: " + err.Error()}
-		call.ReplaceBody(fixedBody{Input: sent.Input, Declared: sent.Declared})
+		hints = []string{"Unless it is fixed, the body would get a 400: " + err.Error()}
+		call.ReplaceBody(replacementBody{Input: sent.Input, Declared: sent.Declared})
 		needs, err = call.ReadNeeds(caller)
 	}
 	if err != nil {
-		return trace.Explanation{CannotTell: true, Message: "The request does not fit the API definition: " + err.Error()}
+		return trace.Explanation{CannotTell: true, Message: "The request does not match the API definition: " + err.Error()}
 	}
 	if !hasBody || hints != nil {
-		needs.Sent = needs.Sent.Union(leastSent(root, caller))
+		needs.Sent = needs.Sent.Union(minimumFieldsSent(root, caller))
 	}
 	root.Needs = needs
 	root.Fields = pipeline.AuthorizeFields(caller, root.Route, needs)
@@ -47,7 +47,7 @@ func Run(call *pipeline.Call, result *explain.Call, caller *auth.Caller, hasBody
 	switch {
 	case !why.Allowed:
 	case len(call.Body().Included) > 0:
-		return trace.Explanation{CannotTell: true, Message: "The entries under included are calls of their own. Ask about each separately."}
+		return trace.Explanation{CannotTell: true, Message: "Each entry under included is a separate call. Check each entry separately."}
 	case root.Operation.Kind == resource.Unserved:
 		return trace.Explanation{Message: "This server cannot read every input of this operation."}
 	}
@@ -57,10 +57,10 @@ func Run(call *pipeline.Call, result *explain.Call, caller *auth.Caller, hasBody
 func whyNotChecked(root *findings.Part) string {
 	switch endpoint := root.Endpoint; {
 	case endpoint != nil && endpoint.Has(resource.Composite):
-		return "The requests of a composite are calls of their own. Ask about each separately."
+		return "Each request of a composite is a separate call. Check each request separately."
 	case endpoint == nil || !endpoint.Loaded:
 		return "No loaded definition has this path, and a tenant's type names differ from the built-in ones. " +
-			"Give the tenant's API definitions with --definitions."
+			"Load the tenant's API definitions with --definitions."
 	case endpoint.Operation(root.Method) == nil:
 		return "The API definition has this path, but not this method, so expect a 405."
 	case endpoint.Resource == nil:
@@ -69,13 +69,15 @@ func whyNotChecked(root *findings.Part) string {
 	return ""
 }
 
-// fixedBody takes the place of a body that was not given, or has the valid attributes of an invalid one.
-type fixedBody request.Body
+// replacementBody is used when no body was given, in which case it is empty, or when the body is invalid, in which case it has
+// the valid attributes.
+type replacementBody request.Body
 
-func (b fixedBody) Read(request.Expected) (request.Body, error) { return request.Body(b), nil }
+func (b replacementBody) Read(request.Expected) (request.Body, error) { return request.Body(b), nil }
 
-// leastSent returns the fields that any body of a write would send: the required ones of a POST, and one for a PATCH.
-func leastSent(root *findings.Part, caller *auth.Caller) bitset.Set {
+// minimumFieldsSent returns the fields that a write needs whatever its body is. For a POST, these are the required fields.
+// A PATCH needs at least one editable field, so if the caller has none, every writable field is returned.
+func minimumFieldsSent(root *findings.Part, caller *auth.Caller) bitset.Set {
 	of := root.Endpoint.Resource
 	if root.Operation.Kind == resource.Create && root.Operation.Arguments == nil {
 		return of.Where(func(f *field.Field) bool { return f.Is(field.Required) && !f.Is(field.ReadOnly) })
@@ -91,7 +93,7 @@ func leastSent(root *findings.Part, caller *auth.Caller) bitset.Set {
 	return bitset.Set{}
 }
 
-// refuseShortPatterns refuses each include that only a pattern in the short spelling grants, as a tenant would.
+// refuseShortPatterns refuses each included child that is granted only by a pattern for the short path, as a tenant would.
 func refuseShortPatterns(root *findings.Part) {
 	for i, decision := range root.Fields.Includes {
 		if len(pipeline.LenienciesOfRoles(decision)) == 0 {

@@ -1,5 +1,5 @@
-// Package learn implements learn mode. A role that grants everything is checked in place of the caller's own roles.
-// Afterwards, the caller's own roles are asked what they would have refused.
+// Package learn implements learn mode. The pipeline checks a role that grants everything instead of the caller's own roles.
+// Afterwards, this package checks what the caller's own roles would have refused.
 package learn
 
 import (
@@ -28,17 +28,18 @@ func AllPowerfulCaller(catalogue *resource.Catalogue) (*auth.Caller, error) {
 	return &auth.Caller{Kind: auth.StandaloneService, Strategy: access.Service{}, Parties: parties}, nil
 }
 
-// RolesOf returns pipeline.Pipeline.RolesOf for learn mode. Strategies, masks and system permissions stay the caller's own.
+// RolesOf returns the Pipeline.RolesOf function for learn mode.
+// The caller's own resource access strategy, masking and system permissions still apply.
 func RolesOf(allPowerful *auth.Caller) func(*auth.Caller) *auth.Caller {
 	return func(caller *auth.Caller) *auth.Caller {
-		if caller.Kind == auth.Unauthenticated || caller.Kind == auth.AnonymousUser { // anybody can be either
+		if caller.Kind == auth.Unauthenticated || caller.Kind == auth.AnonymousUser { // these need no credentials, so anyone could use them
 			return caller
 		}
 		return allPowerful
 	}
 }
 
-// NoteRefusals adds to a finished call's findings what the caller's own roles would have refused or hidden.
+// NoteRefusals records, in a finished call's findings, what the caller's own roles would have refused or hidden.
 // Outside learn mode it does nothing.
 func NoteRefusals(call *pipeline.Call) {
 	found := call.Findings()
@@ -46,7 +47,7 @@ func NoteRefusals(call *pipeline.Call) {
 		return
 	}
 	for _, p := range found.All() {
-		if !p.Decision.Allowed { // it ended before the roles were checked, or it needs no role
+		if !p.Decision.Allowed { // the part ended before the roles were checked, or it requires no role
 			continue
 		}
 		noteRefusedAccess(found, p)

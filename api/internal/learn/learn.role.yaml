@@ -1,4 +1,4 @@
-# In learn mode, this role stands in for those of every authenticated caller. It grants everything.
+# In learn mode, this role replaces the roles of every authenticated caller. It grants everything.
 endpoints:
   - {endpoint: /**, methods: "*"}
 accessibleFields:

@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// Of returns what a role must grant for a call to succeed as it did.
+// Of returns what a role must grant for the same call to succeed.
 func Of(call *findings.Call) []trace.Use {
 	uses := appendUses(nil, &call.Root)
 	for _, p := range call.Inner {
