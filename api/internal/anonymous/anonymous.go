@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 )
 
-// Header carries a new token in an answer.
+// Header is the response header that contains a new token.
 const Header = "GW-Access-Token"
 
 const keyBits = 2048
@@ -27,16 +27,16 @@ type Issuer struct {
 	Lifetime   time.Duration
 	Deployment auth.Deployment
 	Now        func() time.Time
-	// KeyGeneration may be nil. When its result changes, the issuer drops its key, which ends every earlier token.
+	// KeyGeneration may be nil. When its result changes, the issuer drops its key, which invalidates all earlier tokens.
 	KeyGeneration func() uint64
 
 	mu         sync.Mutex
-	key        *rsa.PrivateKey // nil until the first token, since making one is slow
+	key        *rsa.PrivateKey // nil until the first token, because generating a key is slow
 	keyID      string
 	generation uint64 // the KeyGeneration to which key belongs
 }
 
-// Trusted returns the issuer as an auth.Authenticator takes it.
+// Trusted returns the issuer in the form that an auth.Authenticator accepts.
 func (i *Issuer) Trusted() auth.Issuer {
 	return auth.Issuer{URL: i.URL, Audience: i.Audience, Keys: i, Anonymous: true}
 }

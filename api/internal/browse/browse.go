@@ -1,4 +1,4 @@
-// Package browse finds records for the console's data view. It renders none: the console reads them through the pipeline.
+// Package browse finds records for the console's data view. It does not render them; the console reads them through the pipeline.
 package browse
 
 import (
@@ -19,7 +19,7 @@ const (
 	maxChildCount = 1000
 )
 
-// table is what a store's Records must offer, so that no request has to scan them.
+// table has the methods that a store's Records must have, so that counting and paging do not need a scan.
 type table interface {
 	domain.Records
 	Count() int
@@ -63,7 +63,7 @@ func New(catalogue *resource.Catalogue, store domain.Store) (*Index, error) {
 	return x, nil
 }
 
-// Types returns every type, by name.
+// Types returns every type, sorted by name.
 func (x *Index) Types() []controlapi.TypeCount {
 	var types []controlapi.TypeCount
 	for _, name := range slices.Sorted(maps.Keys(x.tables)) {
@@ -148,7 +148,7 @@ func (x *Index) nameOf(typeName string, record domain.Entity) controlapi.RecordN
 	return name
 }
 
-// parentsOf starts with the root. A policy counts as its account's child, as it does in the API's paths.
+// parentsOf returns a record's ancestors, starting with the root. A policy is treated as its account's child, as in the API's paths.
 func (x *Index) parentsOf(record domain.Entity) []controlapi.RecordName {
 	ref := record.Meta().Parent()
 	if policy, isPolicy := record.(*domain.Policy); isPolicy {

@@ -9,8 +9,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 )
 
-// pathsTo returns the paths that read a record, or else those of the collections that have it.
-// Each is checked with Locate, as the pipeline would follow it.
+// pathsTo returns the paths that read a record. If there are none, it returns the paths of the collections that contain the record.
+// Each path is checked with Locate, which the pipeline also uses.
 func (x *Index) pathsTo(typeName string, record domain.Entity, parents []controlapi.RecordName) (reads, lists []string) {
 	for _, endpoint := range x.catalogue.Endpoints {
 		get := endpoint.Operation(http.MethodGet)
@@ -42,7 +42,8 @@ func (x *Index) pathsTo(typeName string, record domain.Entity, parents []control
 	return nil, lists
 }
 
-// parentIDs gives each step of a path the nearest unused parent of its type. A step that has none gets no id.
+// parentIDs returns, for each step of a path, the id of the nearest unused parent of that step's type. A step without such a
+// parent is skipped.
 func parentIDs(endpoint *resource.Endpoint, parents []controlapi.RecordName) []string {
 	var ids []string
 	for _, step := range slices.Backward(endpoint.Parents) {

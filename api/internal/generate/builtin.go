@@ -10,9 +10,9 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// leftToRules has, by built-in type, the fields in which an arbitrary value would contradict the rest of the record.
-// The server gives each its default, or ownMembers sets it.
-var leftToRules = map[string][]string{
+// notGenerated lists, for each built-in type, the fields in which a random value would contradict the rest of the record.
+// Each of them either gets its default from the server or is set by ownMembers.
+var notGenerated = map[string][]string{
 	"Account":        {"accountNumber"},
 	"Policy":         {"policyNumber", "accountNumber", "account", "verifiedPolicy", "primaryInsured", "periodStart", "periodEnd"},
 	"Claim":          {"claimNumber", "policyNumber", "state", "closeDate", "closedOutcome", "insured"},
@@ -22,9 +22,9 @@ var leftToRules = map[string][]string{
 	"CheckSet":       {"claim", "approvalStatus", "secondaryChecksToWrite", "recurrence"},
 }
 
-// fieldsToFill returns a resource's fields, and those that only the data file requires.
+// fieldsToFill returns a resource's fields, and the fields that only the data file requires.
 func fieldsToFill(r *resource.Resource, inFile *field.Table) []*field.Field {
-	skipped := slices.Concat([]string{"id", "createUser", "updateUser", "updateTime"}, leftToRules[r.InFiles().Name])
+	skipped := slices.Concat([]string{"id", "createUser", "updateUser", "updateTime"}, notGenerated[r.InFiles().Name])
 	var fields []*field.Field
 	for _, read := range inFile.Fields {
 		f := r.Field(read.Name)
@@ -64,7 +64,7 @@ func (v *values) ownMembers(r *record) []*parsetree.Node {
 	return members
 }
 
-// checkMembers are what the built-in rule reads of a check, whether or not a definition requires them.
+// checkMembers are the members of a check that the built-in business rule reads, whether or not a definition requires them.
 var checkMembers = []string{"payTo", "paymentsToWrite", "lineItems", "transactionAmount"}
 
 // checkType describes primaryCheckToWrite, whose own type does not list its members.

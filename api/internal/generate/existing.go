@@ -22,7 +22,7 @@ const (
 
 var errChanged = errors.New("the data file changed while it was read; run the command again")
 
-// existing is the records of the data file that the output starts with.
+// existing holds the records of the input data file, which the output starts with.
 type existing struct {
 	// items has the JSON of each record, by section.
 	items map[string][][]byte
@@ -33,7 +33,7 @@ type existing struct {
 	roots      map[string][]existingRoot // by table
 	children   map[place][]string
 	singletons map[string]bool
-	// lastNumber is the highest number that a root has after each prefix.
+	// lastNumber has, for each prefix, the highest number that an existing root uses.
 	lastNumber map[string]int
 
 	accountIDs       map[string]string // by number
@@ -46,7 +46,7 @@ type existingRoot struct {
 	family *family
 }
 
-// place is the records of one table under one parent.
+// place identifies the records of one table under one parent.
 type place struct {
 	parent domain.Ref
 	table  string
@@ -150,14 +150,15 @@ func (e *existing) noteEntry(source Source, item *parsetree.Node, idIfNone strin
 	return nil
 }
 
-// noteTypedEntry notes an item that has a type and a parent instead of a path, as those of an export have.
+// noteTypedEntry notes an item that has a type and a parent instead of a path. Exports use this form.
 func (e *existing) noteTypedEntry(source Source, item *parsetree.Node, idIfNone string) error {
 	attributes := item.Member("attributes")
 	if attributes == nil {
 		return errChanged
 	}
 	parent := domain.Ref{Table: textOf(item.Member("parent"), "type"), ID: textOf(item, "parent")}
-	e.singletons[ensureID(attributes, idIfNone)] = true // it may be one, and only a singleton's id is ever looked up
+	// The record may be a singleton. If it is not, this is harmless, because only the ids of singletons are looked up.
+	e.singletons[ensureID(attributes, idIfNone)] = true
 	e.noteRecord(source, place{parent, textOf(item, "type")}, attributes, idIfNone)
 	return nil
 }
@@ -228,7 +229,8 @@ func (e *existing) newNumber(prefix string, index int) string {
 	return fmt.Sprintf("%s%06d", prefix, e.lastNumber[prefix]+index+1)
 }
 
-// ensureID returns a record's id. Without one, the server would make up another at each start, and no path could name it.
+// ensureID returns a record's id, and adds an id if it has none.
+// Otherwise the server would generate a different id at each start, and the paths of the record's children could not name it.
 func ensureID(attributes *parsetree.Node, idIfNone string) string {
 	if id := textOf(attributes, "id"); id != "" {
 		return id

@@ -1,8 +1,8 @@
-// Package generate writes a data file with invented records that obey the model.
+// Package generate writes a data file of invented records that are valid for the model.
 //
-// A data file has one list for each section, and the records of a root are spread over several of them. So each
-// section is one pass over all roots. Every record has a key that decides its id, its children and its values, which
-// lets each pass build the same tree again, and keeps only one root in memory.
+// A data file has one list for each section, and a root record (such as a claim) has descendants in several sections. Writing a
+// section therefore takes one pass over all roots. Every record has a key that determines its id, its children and its values.
+// Each pass can then rebuild the same tree, and only one root is in memory at a time.
 package generate
 
 import (
@@ -26,7 +26,7 @@ type Source struct {
 	Find      func(path string) (router.Route, error)
 	Tables    domain.Tables
 	Users     *domain.Users
-	// Usernames are those that a generated record may name.
+	// Usernames are the users that a generated record can refer to.
 	Usernames []string
 	// File is nil if the server has no data.
 	File *parsetree.Node
@@ -42,7 +42,7 @@ type generator struct {
 	line     []byte
 }
 
-// Write writes the source's records, count more of each root type, and children for all of them.
+// Write writes the source's records, count new records of each root type, and children for all of them.
 // It returns a warning for each collection that it had to leave empty.
 func Write(out *datawriter.Writer, source Source, count int, seed int64) (warnings []string, err error) {
 	g := &generator{Source: source, count: count, roots: planRoots(source.Catalogue)}
@@ -50,7 +50,7 @@ func Write(out *datawriter.Writer, source Source, count int, seed int64) (warnin
 	if g.existing, err = readExisting(source); err != nil {
 		return nil, err
 	}
-	// The existing records are part of the key, so that generating on top of an earlier result repeats no id.
+	// The existing records are part of the key, so that generating on top of an earlier result does not repeat an id.
 	g.key = key(seed).with(g.existing.hash) //nolint:gosec // any 64 bits will do
 	warnings = g.dropImpossibleCollections()
 	for _, section := range sectionsOf(source.Catalogue) {
@@ -104,7 +104,8 @@ func (g *generator) format(r *record, attributes *parsetree.Node) []byte {
 	return g.line
 }
 
-// newRecords yields the records to write in a section: those below the existing roots, and then the new roots and theirs.
+// newRecords yields the records to write in a section: first the descendants of existing roots, and then the new roots and
+// their descendants.
 func (g *generator) newRecords(section string, count int) iter.Seq[*record] {
 	return func(yield func(*record) bool) {
 		for _, of := range g.roots {
@@ -120,8 +121,8 @@ func (g *generator) newRecords(section string, count int) iter.Seq[*record] {
 	}
 }
 
-// dropImpossibleCollections tries a few roots before anything is written. Dropping one collection may leave
-// a required reference of another without a target, so it repeats until nothing changes.
+// dropImpossibleCollections generates a few roots before anything is written, and drops each collection that has no valid record.
+// That may leave another collection's required reference without a target, so it repeats until nothing changes.
 func (g *generator) dropImpossibleCollections() (warnings []string) {
 	const rootsToTry = 3
 	for {

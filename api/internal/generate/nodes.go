@@ -25,15 +25,15 @@ func named(name string, node *parsetree.Node) *parsetree.Node {
 	return node
 }
 
-// below returns a number from 0 to limit-1. It uses only PCG's own output, which no Go release changes.
-func (v *values) below(limit int) int {
+// randomInt returns a number from 0 to limit-1. It uses only the raw output of PCG, which is the same in every Go release.
+func (v *values) randomInt(limit int) int {
 	return int(v.random.Uint64()>>33) % max(limit, 1)
 }
 
-// pick returns "" from an empty list.
+// pick returns a random word, or "" if the list is empty.
 func (v *values) pick(words []string) string {
 	if len(words) == 0 {
 		return ""
 	}
-	return words[v.below(len(words))]
+	return words[v.randomInt(len(words))]
 }

@@ -8,10 +8,10 @@ func (v *values) matching(pattern string, minLength int) string {
 	if err != nil {
 		return ""
 	}
-	return string(v.appendMatch(nil, parsed, min(max(minLength, 1+v.below(4)), maxNodes)))
+	return string(v.appendMatch(nil, parsed, min(max(minLength, 1+v.randomInt(4)), maxNodes)))
 }
 
-// appendMatch repeats what has no upper limit as often as repeats says.
+// appendMatch appends text that matches a pattern. repeats is the count to use for a repetition that has no upper limit.
 func (v *values) appendMatch(text []rune, pattern *syntax.Regexp, repeats int) []rune {
 	times := 1
 	switch pattern.Op {
@@ -22,7 +22,7 @@ func (v *values) appendMatch(text []rune, pattern *syntax.Regexp, repeats int) [
 	case syntax.OpCharClass:
 		return v.appendOneOf(text, pattern.Rune)
 	case syntax.OpAlternate:
-		return v.appendMatch(text, pattern.Sub[v.below(len(pattern.Sub))], repeats)
+		return v.appendMatch(text, pattern.Sub[v.randomInt(len(pattern.Sub))], repeats)
 	case syntax.OpStar, syntax.OpPlus:
 		times = repeats
 		repeats = 1
@@ -52,7 +52,7 @@ func (v *values) appendOneOf(text, ranges []rune) []rune {
 		}
 	}
 	if len(readable) > 0 {
-		return append(text, readable[v.below(len(readable))])
+		return append(text, readable[v.randomInt(len(readable))])
 	}
 	return append(text, ranges[:min(len(ranges), 1)]...)
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// maxSameType is how often one type may occur on the way from a root to a record.
+// maxSameType limits how often one type can occur on the path from a root to a record.
 const maxSameType = 2
 
 // collection is a list or a singleton to fill, at one place in the tree of types.
@@ -30,7 +30,7 @@ type collection struct {
 
 func (c *collection) isSingleton() bool { return c.endpoint.Find != nil }
 
-// isClaimsPolicy is true of /claims/{claimId}/policy, which is not generated there, but may have collections below it.
+// isClaimsPolicy reports whether c is /claims/{claimId}/policy. The policy is not generated there, but its child collections may be.
 func (c *collection) isClaimsPolicy() bool { return c.isSingleton() && c.table == domain.PolicyTable }
 
 func (c *collection) writesTo(section string) bool {
@@ -58,7 +58,7 @@ func planRoots(catalogue *resource.Catalogue) []*collection {
 			p.endpoints = append(p.endpoints, endpoint)
 		}
 	}
-	// Of several endpoints for the same records, a definition's comes first: it has the limits.
+	// If several endpoints have the same records, prefer an endpoint from a definition, because it has the constraints.
 	slices.SortStableFunc(p.endpoints, func(a, b *resource.Endpoint) int { return cmp.Compare(preference(a), preference(b)) })
 	// Claims need policies, and policies need accounts, even if a definition has no such list.
 	candidates := slices.Concat(p.endpoints, slices.DeleteFunc(slices.Clone(catalogue.Replaced), isNotBuiltInRoot))
@@ -91,7 +91,7 @@ func preference(endpoint *resource.Endpoint) int {
 	return 2
 }
 
-// canBeFilled reports whether a data file can give the records of an endpoint.
+// canBeFilled reports whether a data file can create the records of an endpoint.
 func canBeFilled(endpoint *resource.Endpoint) bool {
 	r := endpoint.Resource
 	if r == nil || r.Kind.Table == "" || r.Loaded != nil && r.Loaded.IsView {
@@ -106,7 +106,7 @@ func canBeFilled(endpoint *resource.Endpoint) bool {
 	return endpoint.Has(resource.Create) && endpoint.HoldsChildren() || endpoint.Loaded && endpoint.Has(resource.List)
 }
 
-// isRootType is also true of a type such as a job, which has a list of its own and refers to its policy or account.
+// isRootType reports whether r is a root, or a type such as a job, which has a top-level list and refers to its policy or account.
 func isRootType(r *resource.Resource) bool {
 	if r.IsRoot() {
 		return true
@@ -139,7 +139,7 @@ func (p *planner) addChildren(parent *collection) {
 	}
 }
 
-// isBelow reports whether the records in an endpoint's path are those of a collection and of its nearest parents.
+// isBelow reports whether the parents in an endpoint's path match a collection and its nearest ancestors.
 func isBelow(endpoint *resource.Endpoint, c *collection) bool {
 	for _, step := range slices.Backward(endpoint.Parents) {
 		if c == nil || c.table != step.Resource.Kind.Table || c.isSingleton() != (step.Find != nil) {

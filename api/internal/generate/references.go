@@ -22,7 +22,7 @@ func (v *values) reference(s slot) *parsetree.Node {
 	return v.link("AccountContact", s) // an account's holder, whose type is private to package builtin
 }
 
-// loadedReference keeps only the members that a definition's reference has, and adds those that it requires.
+// loadedReference returns a reference that has only the members that the definition declares, including all required members.
 func (v *values) loadedReference(kind field.AnyReference, s slot) *parsetree.Node {
 	reference := v.link(kind.To, s)
 	if reference == nil || kind.Members.Field("id") == nil {
@@ -44,7 +44,7 @@ func (v *values) loadedReference(kind field.AnyReference, s slot) *parsetree.Nod
 }
 
 func (v *values) link(typeName string, s slot) *parsetree.Node {
-	if typeName == "" { // it may name any type
+	if typeName == "" { // the reference can point to any type
 		root := v.record.root()
 		typeName = root.of.endpoint.Resource.Name
 		if root.of.isSingleton() || v.Catalogue.Aim(&field.Target{Type: typeName}) != nil || s.name != "relatedTo" && !s.isRequired {
@@ -101,7 +101,7 @@ func (v *values) otherRootID(to *resource.Resource) string {
 	return ""
 }
 
-// outsideReference names something of which the server keeps no record.
+// outsideReference returns a reference to something that the server does not store as a record, such as a user.
 func (v *values) outsideReference(typeName string) *parsetree.Node {
 	switch typeName {
 	case "User":

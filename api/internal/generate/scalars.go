@@ -53,7 +53,7 @@ func isReadable(kind field.Type, text string) bool {
 	return true
 }
 
-// wrap returns the JSON that a type has for a text.
+// wrap converts a text to the JSON form of a type.
 func (v *values) wrap(kind field.Type, text string) *parsetree.Node {
 	switch kind.Kind() {
 	case field.BooleanKind:
@@ -87,18 +87,18 @@ func knownCodes(kind field.Type) []string {
 	return nil
 }
 
-// plausible returns the text of a value, going by the slot's name and kind.
+// plausible returns the text of a realistic value, based on the slot's name and kind.
 func (v *values) plausible(s slot) string {
 	if codes := knownCodes(s.kind); len(codes) > 0 {
 		return v.pick(codes)
 	}
 	switch s.kind.Kind() {
 	case field.BooleanKind:
-		return strconv.FormatBool(v.below(4) == 0)
+		return strconv.FormatBool(v.randomInt(4) == 0)
 	case field.DateKind:
-		return v.moment(s.name).Format(time.DateOnly)
+		return v.dateFor(s.name).Format(time.DateOnly)
 	case field.DateTimeKind:
-		return v.moment(s.name).Format(time.RFC3339)
+		return v.dateFor(s.name).Format(time.RFC3339)
 	case field.BytesKind:
 		return base64.StdEncoding.EncodeToString([]byte(v.pick(sentences)))
 	case field.TypekeyKind:
@@ -117,17 +117,18 @@ func (v *values) number(s slot) string {
 	name := strings.ToLower(s.name)
 	switch {
 	case strings.HasSuffix(name, "year") || strings.HasPrefix(name, "year"):
-		return strconv.Itoa(2005 + v.below(20))
+		return strconv.Itoa(2005 + v.randomInt(20))
 	case isWhole(s.kind) || containsAny(name, "percent", "rate", "latitude", "longitude"):
-		return strconv.Itoa(1 + v.below(20))
+		return strconv.Itoa(1 + v.randomInt(20))
 	case s.kind.Kind() == field.NumberKind:
-		return strconv.Itoa(1+v.below(100)) + ".5"
+		return strconv.Itoa(1+v.randomInt(100)) + ".5"
 	}
-	return strconv.Itoa(50+v.below(950)) + "." + v.pick([]string{"00", "25", "50", "95"})
+	return strconv.Itoa(50+v.randomInt(950)) + "." + v.pick([]string{"00", "25", "50", "95"})
 }
 
-// moment keeps dates in a sensible order: a policy starts, a loss occurs, it is reported, work is due, and the policy ends.
-func (v *values) moment(name string) time.Time {
+// dateFor returns a date for a field name, so that dates are in a sensible order: a policy starts, a loss occurs, the loss is
+// reported, work is due, and the policy ends.
+func (v *values) dateFor(name string) time.Time {
 	year, month, days := 2025, time.July, 90
 	switch lower := strings.ToLower(name); {
 	case strings.Contains(lower, "birth"):
@@ -143,7 +144,7 @@ func (v *values) moment(name string) time.Time {
 	case containsAny(lower, "due", "close", "complet", "escalat"):
 		month = time.October
 	}
-	return time.Date(year, month, 1+v.below(days), 8+v.below(10), v.below(60), 0, 0, time.UTC)
+	return time.Date(year, month, 1+v.randomInt(days), 8+v.randomInt(10), v.randomInt(60), 0, 0, time.UTC)
 }
 
 // withinLimits returns a candidate, or "". Each attempt departs further from the plausible value.
@@ -162,7 +163,7 @@ func (v *values) withinLimits(s slot, attempt int) string {
 		return v.withinBounds(s, attempt)
 	case attempt == 1 && isPersonal(s):
 		return strings.ReplaceAll(text, "-", "")
-	case isPersonal(s) && !s.isRequired: // any other value might be somebody's
+	case isPersonal(s) && !s.isRequired: // any other value might belong to a real person
 		return ""
 	}
 	least, most := countLimits(s.property, "minLength", "maxLength")
@@ -191,7 +192,7 @@ func (v *values) withinBounds(s slot, attempt int) string {
 	case upper != nil:
 		low = upper.Number.Sub(span)
 	}
-	number := low.Add(span.Mul(decimal.New(int64(1+v.below(99)), -2)))
+	number := low.Add(span.Mul(decimal.New(int64(1+v.randomInt(99)), -2)))
 	switch {
 	case isWhole(s.kind):
 		return number.Round(0).String()

@@ -53,7 +53,7 @@ func subtypesOf(shape *definition.Shape) []string {
 	return slices.Compact(names)
 }
 
-// narrowTo applies what a subtype says of the slot. It reports false if the slot belongs to another subtype.
+// narrowTo applies a subtype's rules to the slot. It returns false if the slot belongs to another subtype.
 func (s *slot) narrowTo(shape *definition.Shape, subtype string) bool {
 	if s.property == nil {
 		return s.isRequired || !slices.Contains(notInContact[subtype], s.name)

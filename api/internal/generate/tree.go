@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// maxChildren is the most records that a collection is filled up to.
+// maxChildren is the size up to which a collection is filled.
 const maxChildren = 3
 
 // key identifies a record, and seeds its values.
@@ -33,7 +33,7 @@ func (k key) withText(text string) key {
 
 func (k key) id() string { return "gen:" + strconv.FormatUint(uint64(k), 36) }
 
-// record is one record in the tree of a root. It has no values: those are made when it is written.
+// record is one record in the tree of a root. Its values are not generated until it is written.
 type record struct {
 	of       *collection
 	key      key
@@ -48,7 +48,7 @@ type record struct {
 type family struct {
 	// index is the position among the new roots of each type, or -1 for an existing root.
 	index int
-	// rootIDs are by table. Only an existing root has them.
+	// rootIDs maps a table to the id of the root in that table. It is set only for existing roots.
 	rootIDs map[string]string
 	// storedPolicyID is set for the first existing claim on each policy.
 	storedPolicyID string
@@ -84,7 +84,7 @@ func (g *generator) rootsOf(of *collection, count int) iter.Seq[*record] {
 	}
 }
 
-// grow gives a record its children, at every depth.
+// grow adds a record's descendants.
 func (g *generator) grow(parent *record) {
 	for i, of := range parent.of.children {
 		own := parent.key.at(i)
@@ -134,7 +134,7 @@ func (g *generator) add(parent, child *record) {
 	g.grow(child)
 }
 
-// visit yields the new records of a section in this tree, parents first. It reports false if yield did.
+// visit yields the new records of a section in this tree, parents first. It returns false if yield returned false.
 func (r *record) visit(section string, yield func(*record) bool) bool {
 	if r.isNew && r.of.section == section && !yield(r) {
 		return false
@@ -161,7 +161,7 @@ func (r *record) path() string {
 	return r.of.endpoint.Href(ids)
 }
 
-// root returns the top of the record's tree. What is below a claim's policy belongs to the policy.
+// root returns the top of the record's tree. The descendants of a claim's policy belong to the policy.
 func (r *record) root() *record {
 	for r.parent != nil && !r.of.isClaimsPolicy() {
 		r = r.parent
@@ -169,7 +169,7 @@ func (r *record) root() *record {
 	return r
 }
 
-// appendIDs appends the ids of a table's records in this tree, apart from one record's.
+// appendIDs appends the ids of a table's records in this tree, skipping the record except.
 func (r *record) appendIDs(ids []string, table string, except *record) []string {
 	if r.of.table == table && r != except && !r.of.isSingleton() {
 		ids = append(ids, r.id)

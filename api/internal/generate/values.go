@@ -13,16 +13,16 @@ import (
 )
 
 const (
-	// Below optionalDepth, an object has only its required members. Nothing is below maxDepth.
+	// An object nested deeper than optionalDepth has only its required members. No value is nested deeper than maxDepth.
 	optionalDepth = 4
 	maxDepth      = 12
-	// A record is tried maxAttempts times. The later half of the attempts has only the required fields.
+	// A record is generated up to maxAttempts times. The second half of the attempts use only the required fields.
 	maxAttempts = 40
 	// maxNodes limits the values of one record, for schemas that require many objects inside each other.
 	maxNodes = 100_000
 )
 
-// values makes the attributes of one record at a time.
+// values generates the attributes of one record at a time.
 type values struct {
 	*generator
 	random       rand.PCG
@@ -36,7 +36,7 @@ type values struct {
 	used  int
 }
 
-// slot is a place for a value. property is nil where no definition describes it.
+// slot describes a value to generate. property is nil if no definition describes the value.
 type slot struct {
 	name, holder string
 	kind         field.Type
@@ -69,14 +69,14 @@ func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error)
 // check returns the first constraint of a definition that an object breaks.
 func (v *values) check(shape *definition.Shape, object *parsetree.Node) error {
 	operation := constraint.Operation{Body: shape}
-	faults, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users})
-	if all := slices.Concat(faults, violations); len(all) > 0 {
+	errs, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users})
+	if all := slices.Concat(errs, violations); len(all) > 0 {
 		return errors.New(all[0].Path + " " + all[0].Message)
 	}
 	return nil
 }
 
-// members returns an object with values for these fields, or nil if a required one can have none. shape may be nil.
+// members returns an object with values for these fields, or nil if a required field has no valid value. shape may be nil.
 func (v *values) members(fields []*field.Field, shape *definition.Shape, of slot) *parsetree.Node {
 	subtype, discriminator := v.chooseSubtype(fields, shape)
 	object := v.object()
@@ -100,7 +100,7 @@ func (v *values) members(fields []*field.Field, shape *definition.Shape, of slot
 	return object
 }
 
-// leavesOut decides on an optional field. One time in ten it is left out, as in real data.
+// leavesOut reports whether to omit an optional field. One in ten is omitted at random, to resemble real data.
 func (v *values) leavesOut(f *field.Field, s slot) bool {
 	isAnchor := s.depth == 1 && v.record.isAnchor(f.Name)
 	switch {
@@ -109,10 +109,10 @@ func (v *values) leavesOut(f *field.Field, s slot) bool {
 	case v.onlyRequired, s.depth > optionalDepth, f.Is(field.Computed), f.Default != nil && f.Name != "accountHolder":
 		return true
 	}
-	return !slices.Contains(alwaysFilled, f.Name) && v.below(10) == 0
+	return !slices.Contains(alwaysFilled, f.Name) && v.randomInt(10) == 0
 }
 
-// value returns nil if it finds none.
+// value returns nil if it cannot generate a valid value.
 func (v *values) value(s slot) *parsetree.Node {
 	if s.depth > maxDepth || v.used > maxNodes {
 		return nil
@@ -163,7 +163,7 @@ func (v *values) nested(kind field.Nested, s slot) *parsetree.Node {
 func (v *values) list(kind field.List, s slot) *parsetree.Node {
 	least, most := countLimits(s.property, "minItems", "maxItems")
 	list := v.node(parsetree.List, "")
-	for range min(max(1+v.below(2), least), most) {
+	for range min(max(1+v.randomInt(2), least), most) {
 		item := v.value(s.item(kind.Item.Type))
 		if item == nil {
 			break
@@ -184,7 +184,7 @@ func isEqual(a, b *parsetree.Node) bool {
 }
 
 func (v *values) alternative(union *field.Union, s slot) *parsetree.Node {
-	first := v.below(len(union.Alternatives))
+	first := v.randomInt(len(union.Alternatives))
 	for i := range union.Alternatives {
 		index := (first + i) % len(union.Alternatives)
 		next := s

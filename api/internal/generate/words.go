@@ -30,7 +30,7 @@ var (
 
 	// alwaysFilled are optional fields without which a record has no name, or no period.
 	alwaysFilled = strings.Fields("firstName lastName companyName name displayName insured accountHolder effectiveDate expirationDate")
-	// notInContact has, by subtype, the fields that a contact does not have.
+	// notInContact lists, for each subtype, the fields that a contact of that subtype does not have.
 	notInContact = map[string][]string{"Person": {"companyName"}, "Company": {"firstName", "lastName", "dateOfBirth"}}
 	// openCodes are for the typelists whose codes the server does not know.
 	openCodes = map[string][]string{
@@ -53,13 +53,13 @@ type person struct {
 func (p person) fullName() string { return p.firstName + " " + p.lastName }
 
 func (v *values) newPerson() person {
-	return person{v.pick(firstNames), v.pick(lastNames), towns[v.below(len(towns))], vehicles[v.below(len(vehicles))]}
+	return person{v.pick(firstNames), v.pick(lastNames), towns[v.randomInt(len(towns))], vehicles[v.randomInt(len(vehicles))]}
 }
 
 func (v *values) digits(count int) string {
 	digits := make([]byte, count)
 	for i := range digits {
-		digits[i] = "0123456789"[v.below(10)]
+		digits[i] = "0123456789"[v.randomInt(10)]
 	}
 	return string(digits)
 }
@@ -117,9 +117,9 @@ func (v *values) plausibleText(s slot) string {
 	case strings.HasSuffix(name, "name"), name == "author", name == "payto":
 		return p.fullName()
 	case name == "addressline2", name == "addressline3":
-		return "Suite " + strconv.Itoa(1+v.below(400))
+		return "Suite " + strconv.Itoa(1+v.randomInt(400))
 	case containsAny(name, "address", "street"):
-		return strconv.Itoa(1+v.below(999)) + " " + v.pick(streets) + " Street"
+		return strconv.Itoa(1+v.randomInt(999)) + " " + v.pick(streets) + " Street"
 	case containsAny(name, "postal", "zip"):
 		return p.town.postalPrefix + v.digits(2)
 	case strings.HasSuffix(name, "url"), strings.HasSuffix(name, "uri"), name == "href", name == "website":
