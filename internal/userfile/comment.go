@@ -8,7 +8,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// commentOrOther has a comment in its one group. The others are what may hold slashes and be none.
+// commentOrOther captures the start of a comment in its only group. Its other alternatives skip text that can contain slashes
+// without being a comment.
 var commentOrOther = regexp.MustCompile(strings.Join([]string{
 	`"(?:[^"\\]|\\.)*"`,
 	`'[^'\n]*'`,
@@ -17,7 +18,7 @@ var commentOrOther = regexp.MustCompile(strings.Join([]string{
 	`(//|/\*+\s*[^\s*/,\]}#])`, // a bare /* or /** is an endpoint
 }, "|"))
 
-// javaComment returns a fault for the first // or /* */ comment in JSON, which YAML would take for data.
+// javaComment returns an error for the first // or /* */ comment in JSON, because the YAML parser would treat the comment as data.
 func javaComment(text []byte) []parsetree.Error {
 	if !bytes.Contains(text, []byte("//")) && !bytes.Contains(text, []byte("/*")) {
 		return nil
@@ -29,7 +30,7 @@ func javaComment(text []byte) []parsetree.Error {
 		}
 		if start := match[2]; start >= 0 {
 			line := bytes.Count(text[:offset+start], []byte("\n")) + 1
-			return []parsetree.Error{{Line: line, Message: "// and /* */ are no comments to JSON or YAML; remove the comment"}}
+			return []parsetree.Error{{Line: line, Message: "JSON and YAML do not support // or /* */ comments; remove the comment"}}
 		}
 		offset += match[1]
 	}

@@ -20,11 +20,11 @@ import (
 // SmallLimit is the size limit of role and config files.
 const SmallLimit = 1 << 20
 
-// maxAliasGrowth is how many times its own size aliases may make a file, so that a few lines of a
-// data file, whose limit is large, cannot fill the memory.
+// maxAliasGrowth limits the factor by which YAML aliases can expand a file.
+// Data files have a large size limit, so without this a few lines could exhaust the memory.
 const maxAliasGrowth = 16
 
-// Place is a line of a file. The zero Place stands for a value that was given in Go.
+// Place is a line of a file. An empty Place means that the value was set in Go code.
 type Place struct {
 	File string
 	Line int // 0 for the file as a whole
@@ -35,7 +35,7 @@ func (p Place) Errorf(format string, args ...any) error {
 	return &Error{Place: p, Message: fmt.Sprintf(format, args...)}
 }
 
-// Error is a fault at a place.
+// Error is an error at a place in a file.
 type Error struct {
 	Place
 	Message string
@@ -51,7 +51,7 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d: %s", safetext.Plain(e.File), e.Line, e.Message)
 }
 
-// File is a parsed file, and the faults found in it so far.
+// File is a parsed file, and the errors found in it so far.
 type File struct {
 	Name   string
 	Root   *parsetree.Node // a Null node if the file is empty or could not be parsed
@@ -72,7 +72,7 @@ func (f *File) AddWarnings(warnings []parsetree.Error) {
 // Open reads the YAML or JSON file at path.
 func Open(path string, limit int) *File { return open(path, parsetree.Limit{Bytes: limit}) }
 
-// OpenLarge is Open for a file of long lists, whose items must be taken through a parsetree.Reader.
+// OpenLarge is like Open, for a file with long lists. The lists' items must be parsed with a parsetree.Reader.
 func OpenLarge(path string, limit int) *File {
 	return open(path, parsetree.Limit{Bytes: limit, Outline: true})
 }
@@ -86,7 +86,7 @@ func open(path string, limit parsetree.Limit) *File {
 	return read(path, source, limit)
 }
 
-// Unreadable returns a file whose one fault is err.
+// Unreadable returns a file whose only error is err.
 func Unreadable(name string, err error) *File {
 	var pathError *fs.PathError
 	if errors.As(err, &pathError) {
@@ -100,7 +100,7 @@ func Read(name string, source io.Reader, limit int) *File {
 	return read(name, source, parsetree.Limit{Bytes: limit})
 }
 
-// ReadLarge is to Read as OpenLarge is to Open.
+// ReadLarge is like Read, for a file with long lists. See OpenLarge.
 func ReadLarge(name string, source io.Reader, limit int) *File {
 	return read(name, source, parsetree.Limit{Bytes: limit, Outline: true})
 }
@@ -138,57 +138,58 @@ func ReadText(source io.Reader, limit int) ([]byte, error) {
 	return bytes.TrimSuffix(text, []byte("\x1a")), nil // the end-of-file mark of some Windows tools
 }
 
-// Parse is the second half of Read.
+// Parse parses text that ReadText has returned.
 func Parse(name string, text []byte, limit parsetree.Limit) *File {
 	withAliases := max(SmallLimit, maxAliasGrowth*len(text))
 	limit.Bytes = max(len(text), min(limit.Bytes, withAliases))
-	root, faults := parse(text, limit)
+	root, errs := parse(text, limit)
 	file := &File{Name: name, Root: root}
-	if len(faults) > 0 {
+	if len(errs) > 0 {
 		file.Root = &parsetree.Node{}
-		file.AddFaults(faults)
+		file.AddFaults(errs)
 	}
 	return file
 }
 
-// AddFaults records what a parser has found.
-func (f *File) AddFaults(faults []parsetree.Error) {
-	for _, fault := range faults {
-		message := strings.TrimSpace(safetext.Plain(fault.Path) + " " + fault.Message)
-		f.Errors = append(f.Errors, &Error{Place{f.Name, fault.Line}, message})
+// AddFaults records the errors that a parser or decoder has found.
+func (f *File) AddFaults(errs []parsetree.Error) {
+	for _, err := range errs {
+		message := strings.TrimSpace(safetext.Plain(err.Path) + " " + err.Message)
+		f.Errors = append(f.Errors, &Error{Place{f.Name, err.Line}, message})
 	}
 }
 
 var startOfJSON = regexp.MustCompile(`^\s*(\{\s*"|\{?\s*/[/*])`)
 
-// parse gives JSON to the JSON parser: YAML parsers refuse some of its escapes. YAML then gets a try,
-// since it takes the # comments and trailing commas that people leave in JSON.
+// parse uses the JSON parser for JSON, because YAML parsers refuse some JSON escapes. If that fails, it tries the YAML parser,
+// which accepts the # comments and trailing commas that people leave in JSON.
 func parse(text []byte, limit parsetree.Limit) (*parsetree.Node, []parsetree.Error) {
 	if !startOfJSON.Match(text) {
 		return parsetree.ParseYAML(text, limit)
 	}
-	root, jsonFaults, _ := parsetree.ParseJSON(text, limit) // the limit is at least the text's size
-	if limit.Outline && len(jsonFaults) > 0 {               // only the whole tree tells in which member a fault is
+	root, jsonErrors, _ := parsetree.ParseJSON(text, limit) // the limit is at least the text's size
+	// Parse the whole tree, which is needed to report the member that has the error.
+	if limit.Outline && len(jsonErrors) > 0 {
 		limit.Outline = false
 		return parse(text, limit)
 	}
-	if root != nil && (len(jsonFaults) == 0 || jsonFaults[0].Path != "") {
-		return root, jsonFaults
+	if root != nil && (len(jsonErrors) == 0 || jsonErrors[0].Path != "") {
+		return root, jsonErrors
 	}
-	if faults := javaComment(text); faults != nil {
-		return nil, faults
+	if errs := javaComment(text); errs != nil {
+		return nil, errs
 	}
-	if jsonFaults[len(jsonFaults)-1].Message == parsetree.CutShort {
-		return nil, jsonFaults
+	if jsonErrors[len(jsonErrors)-1].Message == parsetree.CutShort {
+		return nil, jsonErrors
 	}
-	root, yamlFaults := parsetree.ParseYAML(text, limit)
-	if root == nil && strings.HasPrefix(yamlFaults[0].Message, "broken YAML") {
-		return nil, jsonFaults
+	root, yamlErrors := parsetree.ParseYAML(text, limit)
+	if root == nil && strings.HasPrefix(yamlErrors[0].Message, "broken YAML") {
+		return nil, jsonErrors
 	}
-	return root, yamlFaults
+	return root, yamlErrors
 }
 
-// Err returns the first fault, with a count of the others, or nil.
+// Err returns the first error, with a count of the others, or nil.
 func (f *File) Err() error {
 	switch len(f.Errors) {
 	case 0:
@@ -199,7 +200,7 @@ func (f *File) Err() error {
 	return fmt.Errorf("%w (and %d more)", f.Errors[0], len(f.Errors)-1)
 }
 
-// Size words a number of bytes in the largest unit that divides it.
+// Size formats a number of bytes in the largest unit that divides it exactly.
 func Size(size int64) string {
 	unit := "bytes"
 	for _, larger := range []string{"KiB", "MiB", "GiB"} {

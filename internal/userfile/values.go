@@ -14,7 +14,7 @@ import (
 // Keys says, for each key that an object may have, what to do with its value.
 type Keys map[string]func(*parsetree.Node)
 
-// Unknown words the fault of a key that is not among these.
+// Unknown returns the error message for a key that is not in k.
 func (k Keys) Unknown(key string) string {
 	advice := suggest.DidYouMean(key, maps.Keys(k))
 	if advice == "" {
@@ -23,7 +23,7 @@ func (k Keys) Unknown(key string) string {
 	return "unknown key " + safetext.Quote(key) + advice
 }
 
-// Failf records a fault at a node.
+// Failf records an error at a node.
 func (f *File) Failf(node *parsetree.Node, format string, args ...any) {
 	f.Errors = append(f.Errors, &Error{Place{f.Name, node.Line}, fmt.Sprintf(format, args...)})
 }
@@ -56,7 +56,7 @@ func (f *File) items(node *parsetree.Node, kind parsetree.Kind, want string) []*
 	return nil
 }
 
-// Object reads an object's members by keys. Any other key is a fault.
+// Object reads an object's members by keys. Any other key is an error.
 func (f *File) Object(node *parsetree.Node, keys Keys) {
 	for _, member := range f.Members(node) {
 		if read, known := keys[member.Key]; known {
@@ -75,7 +75,7 @@ func (f *File) Text(node *parsetree.Node) string {
 	return node.Text
 }
 
-// Scalars returns the items of a list of scalars. One scalar stands for a list of one.
+// Scalars returns the items of a list of scalars. A single scalar is treated as a list with one item.
 func (f *File) Scalars(node *parsetree.Node) []*parsetree.Node {
 	items := []*parsetree.Node{node}
 	if !node.IsScalar() {

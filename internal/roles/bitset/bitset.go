@@ -5,11 +5,11 @@ import "strings"
 
 const lowBits = 64
 
-// Set is a value: no method changes it, and == compares two. The zero Set is empty.
-// Sets of numbers below 64, which are on the path of every call, never allocate.
+// Set is immutable, and two sets can be compared with ==. A new Set is empty.
+// Sets of numbers below 64, which every call uses, never allocate memory.
 type Set struct {
 	low uint64
-	// high has eight further numbers in each byte, and no zero byte at its end.
+	// high holds the numbers from 64 up, eight per byte. It never ends in a zero byte, so that == works.
 	high string
 }
 

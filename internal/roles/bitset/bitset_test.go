@@ -33,7 +33,7 @@ func TestSetsOfAnyWidthBehaveAsLists(t *testing.T) {
 			a.Intersect(b) != setOf(func(n int) bool { return inA(n) && inB(n) }) ||
 			a.Without(b) != setOf(func(n int) bool { return inA(n) && !inB(n) }) ||
 			a.Empty() != (len(listA) == 0) {
-			run.Fatal("an operation differs from that on the lists")
+			run.Fatal("a set operation and the same list operation have different results")
 		}
 	})
 }

@@ -5,15 +5,15 @@ import (
 	"strings"
 )
 
-// Index finds the templates that a pattern fits, without trying each. The zero Index is empty.
+// Index finds the route templates that a pattern matches, without trying each template. A new Index is empty.
 type Index struct {
-	// numbers are those of the templates that end here.
+	// numbers identifies the templates that end at this node.
 	numbers   []int
 	literals  map[string]*Index
 	parameter *Index
 }
 
-// Add notes a template under a number.
+// Add adds a template, with the number that Find returns for it.
 func (x *Index) Add(template string, number int) {
 	for part := range strings.SplitSeq(strings.TrimPrefix(template, "/"), "/") {
 		x = x.child(part)
@@ -37,7 +37,7 @@ func (x *Index) child(part string) *Index {
 	return x.literals[part]
 }
 
-// Find returns, in order and once each, the numbers of the templates that a pattern binds to.
+// Find returns the numbers of the templates that a pattern matches, sorted and without duplicates.
 func (x *Index) Find(p Pattern) []int {
 	numbers := x.find(p.segments, p.open, nil)
 	slices.Sort(numbers)

@@ -1,4 +1,4 @@
-// Package pathpattern matches the endpoint patterns of role files and faults.
+// Package pathpattern matches the endpoint patterns of role files and injected faults.
 package pathpattern
 
 import (
@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// Pattern is a path in which * stands for exactly one segment, and a final ** for one or more.
-// The zero Pattern matches nothing.
+// Pattern is a path in which * matches exactly one segment, and a final ** matches one or more segments.
+// An empty Pattern matches nothing.
 type Pattern struct {
 	segments []segment
 	open     bool // ends in **
@@ -19,7 +19,7 @@ type segment struct {
 	wildcard bool
 }
 
-// Parse reads a pattern. One that no path could match, such as one without a leading slash, is not an error.
+// Parse parses a pattern. A pattern that cannot match any path, for example because it has no leading slash, is not an error.
 func Parse(text string) (Pattern, error) {
 	var pattern Pattern
 	rest, rooted := strings.CutPrefix(strings.TrimSuffix(text, "/"), "/")
@@ -49,8 +49,8 @@ func Parse(text string) (Pattern, error) {
 // IsOpen reports whether the pattern ends in **.
 func (p Pattern) IsOpen() bool { return p.open }
 
-// Bind lays the pattern over a route's template, such as /claims/{claimId}. If it fits, Bind returns
-// for each parameter the one id that the pattern allows there, or "" for any.
+// Bind matches the pattern against a route's template, such as /claims/{claimId}.
+// If it matches, Bind returns, for each parameter, the only id that the pattern allows there, or "" if it allows any id.
 func (p Pattern) Bind(template string) (ids []string, fits bool) {
 	template = strings.TrimPrefix(template, "/")
 	count := strings.Count(template, "/") + 1
@@ -73,7 +73,7 @@ func (p Pattern) Bind(template string) (ids []string, fits bool) {
 	return ids, true
 }
 
-// SpellsOut reports whether a pattern that fits a template names each of its segments that is no parameter.
+// SpellsOut reports whether a pattern that matches a template uses wildcards only for the template's parameters.
 func (p Pattern) SpellsOut(template string) bool {
 	for i, part := range strings.Split(strings.TrimPrefix(template, "/"), "/") {
 		isWildcard := i >= len(p.segments) || p.segments[i].wildcard
@@ -84,7 +84,7 @@ func (p Pattern) SpellsOut(template string) bool {
 	return true
 }
 
-// Allows reports whether a request's ids are those that Bind asked for.
+// Allows reports whether a request's ids match the ids that Bind returned.
 func Allows(bound, ids []string) bool {
 	if len(bound) != len(ids) {
 		return false
@@ -114,7 +114,7 @@ func For(template string) string {
 	return strings.Join(parts, "/")
 }
 
-// Segments returns what the pattern wants before any **: each a literal, or "" for a *.
+// Segments returns the pattern's segments before any **. A * is returned as "".
 func (p Pattern) Segments() []string {
 	literals := make([]string, len(p.segments))
 	for i, part := range p.segments {

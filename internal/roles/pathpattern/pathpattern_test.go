@@ -15,7 +15,7 @@ func FuzzPattern(f *testing.F) {
 		pattern, err := Parse(text)
 		got := pattern.Matches("/claims/{id}/documents", []string{id})
 		if err != nil && got {
-			t.Fatalf("%q is in error, and matches", text)
+			t.Fatalf("%q is invalid, but matches", text)
 		}
 		if err != nil || id == "" || strings.Contains(id, "/") || strings.Contains(text, "%") {
 			return
@@ -29,7 +29,7 @@ func FuzzPattern(f *testing.F) {
 		}
 		expression, err := regexp.Compile("(?s)^" + strings.Join(segments, "/") + "$")
 		if err == nil && strings.ToValidUTF8(id, "") == id && expression.MatchString("/claims/"+id+"/documents") != got {
-			t.Errorf("%q on the id %q gives %v", text, id, got)
+			t.Errorf("%q on the id %q returns %v", text, id, got)
 		}
 	})
 }

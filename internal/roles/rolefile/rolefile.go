@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
-// Role is the content of a role file. Its names may come from a tenant's definitions, and be any text.
+// Role is the content of a role file. Its names may come from a tenant's definitions, so they can contain any character.
 type Role struct {
 	Name        string
 	Types       []Type
@@ -97,7 +97,7 @@ var (
 	specialWord = regexp.MustCompile(`^(?i:null|true|false|yes|no|on|off|y|n)$`)
 )
 
-// scalar quotes what YAML could read as more than text. Its double-quoted strings have every escape that Go writes.
+// scalar quotes any text that YAML might not read as a plain string. YAML's double-quoted strings support every escape that Go writes.
 func scalar(text string) string {
 	if plainWord.MatchString(text) && !specialWord.MatchString(text) {
 		return text

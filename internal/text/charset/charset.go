@@ -13,13 +13,13 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// ErrUnsupported is returned for a charset name that Declared does not read.
+// ErrUnsupported is returned for a charset that Declared does not support.
 var ErrUnsupported = errors.New("the charset must be UTF-8, UTF-16 or ISO-8859-1")
 
 const byteOrderMark = "\uFEFF"
 
-// Declared decodes data by its byte-order mark, or else by the charset name, which may be empty.
-// Invalid UTF-8 is left as it is, so that a parser can say where it stands.
+// Declared decodes data using its byte-order mark, or otherwise the charset name, which may be empty.
+// Invalid UTF-8 is left unchanged, so that a parser can report its position.
 func Declared(data []byte, name string) ([]byte, error) {
 	var declared encoding.Encoding
 	switch strings.ToLower(name) {
@@ -45,7 +45,7 @@ func Declared(data []byte, name string) ([]byte, error) {
 	return decode(data, declared)
 }
 
-// Detect decodes a file that declares nothing. What is not Unicode is read as Windows-1252.
+// Detect decodes a file that has no declared charset. Text that is not Unicode is read as Windows-1252.
 func Detect(data []byte) ([]byte, error) {
 	detected, marked := byMark(data)
 	if !marked {
@@ -60,7 +60,7 @@ func Detect(data []byte) ([]byte, error) {
 	return decode(data, detected)
 }
 
-// byMark returns the encoding that data's byte-order mark names; nil stands for UTF-8.
+// byMark returns the encoding that data's byte-order mark names. For UTF-8 it returns nil.
 func byMark(data []byte) (marked encoding.Encoding, ok bool) {
 	switch start := string(data[:min(len(data), 4)]); {
 	case strings.HasPrefix(start, byteOrderMark):
@@ -77,7 +77,7 @@ func byMark(data []byte) (marked encoding.Encoding, ok bool) {
 	return nil, false
 }
 
-// unmarkedUTF16 relies on JSON and YAML starting with an ASCII character.
+// unmarkedUTF16 detects UTF-16 that has no byte-order mark. It relies on JSON and YAML starting with an ASCII character.
 func unmarkedUTF16(data []byte) encoding.Encoding {
 	switch {
 	case len(data) < 2:
@@ -103,14 +103,14 @@ func decode(data []byte, from encoding.Encoding) ([]byte, error) {
 		return bytes.TrimLeft(data, byteOrderMark), nil
 	}
 	text, err := from.NewDecoder().Bytes(data)
-	// The decoders write U+FFFD for what they cannot read; only a round trip tells that from a real one.
+	// The decoders write U+FFFD for invalid bytes. Encoding the text again is the only way to distinguish that from a real U+FFFD.
 	if err == nil && bytes.ContainsRune(text, utf8.RuneError) {
 		if again, _ := from.NewEncoder().Bytes(text); !bytes.Equal(again, data) {
 			err = errors.New("lossy")
 		}
 	}
 	if err != nil {
-		return nil, errors.New("the text holds bytes that its encoding does not allow; save it as UTF-8")
+		return nil, errors.New("the text contains bytes that its encoding does not allow; save it as UTF-8")
 	}
 	return bytes.TrimLeft(text, byteOrderMark), nil
 }

@@ -5,8 +5,8 @@ import (
 	"io"
 )
 
-// Stream is Detect for a file that is too large to hold. It decides by the first bytes alone, so what is
-// neither UTF-16 nor UTF-32 passes unchanged, and may be invalid UTF-8. A byte-order mark is dropped.
+// Stream is like Detect, for a file that is too large to keep in memory. It looks only at the first bytes, so text that is not
+// UTF-16 or UTF-32 is passed on unchanged and may be invalid UTF-8. A byte-order mark is removed.
 func Stream(source io.Reader) io.Reader {
 	text := bufio.NewReader(source)
 	start, _ := text.Peek(4) // a failing source fails again on the next read
@@ -21,6 +21,6 @@ func Stream(source io.Reader) io.Reader {
 		if start, _ = text.Peek(len(byteOrderMark)); string(start) != byteOrderMark {
 			return text
 		}
-		_, _ = text.Discard(len(byteOrderMark)) // it is in the buffer
+		_, _ = text.Discard(len(byteOrderMark)) // cannot fail, because Peek has buffered these bytes
 	}
 }

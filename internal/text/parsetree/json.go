@@ -14,22 +14,22 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// errTooLarge is returned when a JSON text passes its Limit.
+// errTooLarge is returned when a JSON text exceeds its Limit.
 var errTooLarge = errors.New("the text is too large")
 
 var errTooDeep = errors.New("the text is too deep")
 
-// Limit bounds a text.
+// Limit holds the size and depth limits for parsing a text.
 type Limit struct {
 	Bytes int
 	// Depth is how deep lists and objects may nest. It defaults to 32.
 	Depth int
-	// Except has the keys that lead to one string which does not count towards Bytes.
+	// Except is the path, as a list of keys, of one string that does not count towards Bytes.
 	Except []string
-	// Aside, if not nil, gets that string as a part of the text, unless it has an escape. Its node is then
-	// empty. That spares two copies of a large file.
+	// Aside, if not nil, receives the Except string as a slice of the text, unless the string contains an escape.
+	// The string's node is then empty. This avoids two copies of a large file.
 	Aside *[]byte
-	// Outline leaves the objects in the root's lists Unread, since the tree of a large file takes many times its size.
+	// Outline leaves the objects in the root's lists unparsed (Unread), because the tree of a large file uses many times the file's size.
 	Outline bool
 }
 
@@ -37,8 +37,9 @@ func (l Limit) depth() int { return cmp.Or(l.Depth, DefaultDepth) }
 
 func (l Limit) tooDeep() string { return fmt.Sprintf("is nested more than %d levels deep", l.depth()) }
 
-// ParseJSON parses one JSON value strictly. Duplicate keys, invalid UTF-8 and trailing text are faults
-// that leave a tree to check further; after a syntax fault the tree is nil. The only error is a text past the limit.
+// ParseJSON parses one JSON value strictly, and returns the tree and the errors in the text. After a duplicate key, invalid
+// UTF-8 or trailing text, the tree can still be checked further. After a syntax error, the tree is nil.
+// The last result is an error only if the text exceeds the size limit.
 func ParseJSON(text []byte, limit Limit) (*Node, []Error, error) {
 	p := jsonParser{text: text, limit: limit, line: 1, decoder: &jsontext.Decoder{}}
 	return p.parse()
@@ -47,7 +48,7 @@ func ParseJSON(text []byte, limit Limit) (*Node, []Error, error) {
 func (p *jsonParser) parse() (*Node, []Error, error) {
 	text := p.text
 	limit := p.limit
-	// The decoder would stop at the first of these two faults; the parser reports every one.
+	// The decoder would stop at the first duplicate key or invalid UTF-8. The parser checks these itself, so that it can report them all.
 	p.decoder.Reset(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 
 	root, err := p.value(limit.Except)
@@ -56,34 +57,34 @@ func (p *jsonParser) parse() (*Node, []Error, error) {
 	case errors.Is(err, errTooLarge), err == nil && len(text) > p.limit.Bytes:
 		return nil, nil, errTooLarge
 	case errors.Is(err, errTooDeep):
-		p.fault(limit.tooDeep())
+		p.addError(limit.tooDeep())
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		p.fault(CutShort)
+		p.addError(CutShort)
 	case errors.As(err, &syntax):
-		p.syntaxFault(syntax)
+		p.addSyntaxError(syntax)
 	case err != nil:
-		p.fault("is not valid JSON")
+		p.addError("is not valid JSON")
 	case len(bytes.Trim(text[p.decoder.InputOffset():], " \t\r\n")) > 0:
-		p.fault(fmt.Sprintf("has text after the JSON value, which ends at byte %d", p.decoder.InputOffset()))
+		p.addError(fmt.Sprintf("has text after the JSON value, which ends at byte %d", p.decoder.InputOffset()))
 	}
-	return root, p.faults, nil
+	return root, p.errs, nil
 }
 
-func (p *jsonParser) syntaxFault(syntax *jsontext.SyntacticError) {
+func (p *jsonParser) addSyntaxError(syntax *jsontext.SyntacticError) {
 	before := p.text[:min(int(syntax.ByteOffset), len(p.text))]
 	p.line = bytes.Count(before, []byte("\n")) + 1
 	column := len(before) - bytes.LastIndexByte(before, '\n')
-	p.fault(fmt.Sprintf("is not valid JSON at line %d, column %d: %v", p.line, column, syntax.Err))
+	p.addError(fmt.Sprintf("is not valid JSON at line %d, column %d: %v", p.line, column, syntax.Err))
 }
 
 type jsonParser struct {
 	text    []byte
 	limit   Limit
 	decoder *jsontext.Decoder
-	faults  []Error
+	errs    []Error
 	line    int
 	counted int // the offset up to which line is counted
-	// spare has nodes that may be used again.
+	// spare has nodes that can be reused.
 	spare []*Node
 }
 
@@ -97,7 +98,7 @@ func (p *jsonParser) node(kind Kind, text string) *Node {
 	return node
 }
 
-// value reads one value. except has the keys from it to the string that is not counted, and is nil off that way.
+// value reads one value. except is the rest of the path to the Limit.Except string, or nil if this value is not on that path.
 func (p *jsonParser) value(except []string) (*Node, error) {
 	kind := p.decoder.PeekKind()
 	if kind == '{' && p.limit.Outline && p.decoder.StackDepth() == outlineDepth {
@@ -113,7 +114,7 @@ func (p *jsonParser) value(except []string) (*Node, error) {
 	isExcepted := raw.Kind() == '"' && except != nil && len(except) == 0 && p.limit.Except != nil
 	if isExcepted {
 		p.limit.Bytes += len(raw)
-		p.limit.Except = nil // a duplicate of it counts
+		p.limit.Except = nil // a duplicate of this key does count towards the limit
 	}
 	if err := p.advance(); err != nil {
 		return nil, err
@@ -158,7 +159,7 @@ func (p *jsonParser) container(open jsontext.Kind, except []string) (*Node, erro
 		}
 		if node.Kind == Map {
 			if seen[item.Key] {
-				p.fault("is a duplicate key; give it once")
+				p.addError("is a duplicate key; use each key only once")
 				continue
 			}
 			seen[item.Key] = true
@@ -192,7 +193,7 @@ func (p *jsonParser) item(parent Kind, except []string) (*Node, error) {
 	return member, nil
 }
 
-// advance checks the size as the text is read, so that no tree is built for an oversized one.
+// advance checks the size while the text is read, so that no tree is built for a text that is too large.
 func (p *jsonParser) advance() error {
 	offset := int(p.decoder.InputOffset())
 	if offset > p.limit.Bytes {
@@ -209,13 +210,13 @@ func (p *jsonParser) unquote(raw jsontext.Value) string {
 	}
 	text, err := jsontext.AppendUnquote(nil, raw)
 	if err != nil {
-		p.fault("holds invalid UTF-8; send UTF-8, or name the charset in Content-Type")
+		p.addError("contains invalid UTF-8; send UTF-8, or name the charset in Content-Type")
 	}
 	return string(text)
 }
 
-func (p *jsonParser) fault(message string) {
-	if len(p.faults) == MaxErrors {
+func (p *jsonParser) addError(message string) {
+	if len(p.errs) == MaxErrors {
 		return
 	}
 	var path []string
@@ -226,5 +227,5 @@ func (p *jsonParser) fault(message string) {
 			path = append(path, token)
 		}
 	}
-	p.faults = append(p.faults, Error{Line: p.line, Path: safetext.Clip(strings.Join(path, "."), 200), Message: message})
+	p.errs = append(p.errs, Error{Line: p.line, Path: safetext.Clip(strings.Join(path, "."), 200), Message: message})
 }

@@ -8,37 +8,37 @@ import (
 	"unicode/utf8"
 )
 
-// oddBreaks end a line for YAML, and not for an editor or a diff.
-const oddBreaks = "\u0085\u2028\u2029"
+// unicodeBreaks are characters that YAML treats as line breaks, but that editors and diffs do not.
+const unicodeBreaks = "\u0085\u2028\u2029"
 
-// maxSuspectsTried bounds the search for the one line at fault, since each try parses the whole text.
+// maxSuspectsTried limits the search for the line that has the error, because each attempt parses the whole text.
 const maxSuspectsTried = 5
 
-// hiddenLineBreak finds an odd break that ends a comment, so that what looks like more comment counts.
-// The same character within a value is harmless. So the test is whether the text reads differently
-// with a space in its place. root is how it reads now, and nil if it does not.
+// hiddenLineBreak finds a Unicode line break that ends a comment, which would make YAML read text that looks like part of the
+// comment. The same character is harmless inside a value, so the check is whether the text parses differently when the
+// character is replaced with a space. root is the tree of the unchanged text, or nil if that text is invalid.
 func hiddenLineBreak(text []byte, root *Node, limit Limit) (Error, bool) {
-	suspects := oddBreaksAfterHash(text)
+	suspects := unicodeBreaksAfterHash(text)
 	if len(suspects) == 0 || readsTheSame(text, suspects, root, limit) {
 		return Error{}, false
 	}
-	guilty := suspects[0]
+	cause := suspects[0]
 	for _, suspect := range suspects[:min(len(suspects), maxSuspectsTried)] {
 		if !readsTheSame(text, []int{suspect}, root, limit) {
-			guilty = suspect
+			cause = suspect
 			break
 		}
 	}
-	character, _ := utf8.DecodeRune(text[guilty:])
+	character, _ := utf8.DecodeRune(text[cause:])
 	return Error{
-		Line:    bytes.Count(text[:guilty], []byte("\n")) + 1,
-		Message: fmt.Sprintf("the invisible character %U ends this comment for YAML, so what follows it would count; retype the line", character),
+		Line:    bytes.Count(text[:cause], []byte("\n")) + 1,
+		Message: fmt.Sprintf("the invisible character %U ends this comment, so YAML would read the rest as data; retype the line", character),
 	}, true
 }
 
-// oddBreaksAfterHash returns the offset of each odd break that has a # before it on its line.
-func oddBreaksAfterHash(text []byte) []int {
-	if !slices.ContainsFunc([]rune(oddBreaks), func(r rune) bool { return bytes.ContainsRune(text, r) }) {
+// unicodeBreaksAfterHash returns the offset of each Unicode line break that has a # before it on its line.
+func unicodeBreaksAfterHash(text []byte) []int {
+	if !slices.ContainsFunc([]rune(unicodeBreaks), func(r rune) bool { return bytes.ContainsRune(text, r) }) {
 		return nil
 	}
 	var offsets []int
@@ -49,7 +49,7 @@ func oddBreaksAfterHash(text []byte) []int {
 			afterHash = true
 		case character == '\n':
 			afterHash = false
-		case afterHash && strings.ContainsRune(oddBreaks, character):
+		case afterHash && strings.ContainsRune(unicodeBreaks, character):
 			offsets = append(offsets, offset)
 		}
 	}
@@ -66,10 +66,10 @@ func readsTheSame(text []byte, breaks []int, root *Node, limit Limit) bool {
 	if root == nil || other == nil {
 		return root == other
 	}
-	return sameButForSpaces(root, other)
+	return equalIgnoringSpaces(root, other)
 }
 
-func sameButForSpaces(a, b *Node) bool {
+func equalIgnoringSpaces(a, b *Node) bool {
 	sameWords := slices.Equal(strings.Fields(a.Text), strings.Fields(b.Text))
-	return a.Kind == b.Kind && a.Key == b.Key && sameWords && slices.EqualFunc(a.Items, b.Items, sameButForSpaces)
+	return a.Kind == b.Kind && a.Key == b.Key && sameWords && slices.EqualFunc(a.Items, b.Items, equalIgnoringSpaces)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// outlineDepth is that of an item in one of the root's lists.
+// outlineDepth is the depth of an item in one of the root's lists.
 const outlineDepth = 2
 
 // unread checks the syntax of the next value, and keeps its text.
@@ -23,15 +23,15 @@ func (p *jsonParser) unread() (*Node, error) {
 	return &Node{Kind: Unread, Line: p.line - bytes.Count(raw, []byte("\n")), Text: string(raw)}, nil
 }
 
-// Reader reads Unread nodes one after the other, in the same memory. The zero Reader is ready.
+// Reader parses Unread nodes one at a time, and reuses the same memory for each. A new Reader is ready to use.
 type Reader struct {
 	decoder jsontext.Decoder
 	parser  jsonParser
 	last    *Node
 }
 
-// Read returns the tree of an Unread node, which holds until the next Read, and any other node as it is.
-// The tree is nil if there is a fault.
+// Read parses an Unread node, and returns any other node unchanged. The tree is valid only until the next Read.
+// It is nil if there is an error.
 func (r *Reader) Read(n *Node) (*Node, []Error) {
 	if n.Kind != Unread {
 		return n, nil
@@ -43,15 +43,16 @@ func (r *Reader) Read(n *Node) (*Node, []Error) {
 		line:    n.Line,
 		spare:   appendNodes(r.parser.spare, r.last),
 	}
-	object, faults, _ := r.parser.parse() // the limit is the text's size
+	object, errs, _ := r.parser.parse() // the limit is the text's size
 	r.last = object
-	if len(faults) > 0 {
-		return nil, faults
+	if len(errs) > 0 {
+		return nil, errs
 	}
 	return object, nil
 }
 
-// appendNodes puts the root last, so that it is a root again, with its room for members.
+// appendNodes adds a tree's nodes to a list for reuse. The root goes last, so that it is reused as the next root, whose members
+// then fit in its existing slice.
 func appendNodes(nodes []*Node, root *Node) []*Node {
 	if root == nil {
 		return nodes
@@ -62,7 +63,7 @@ func appendNodes(nodes []*Node, root *Node) []*Node {
 	return append(nodes, root)
 }
 
-// MayHave reports false only if an object has no member of this name. It spares reading an Unread one.
+// MayHave returns false only if an object certainly has no member with this name. It does not need to parse an Unread object.
 func (n *Node) MayHave(key string) bool {
 	if n.Kind != Unread {
 		return n.Member(key) != nil

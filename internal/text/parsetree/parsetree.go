@@ -1,5 +1,5 @@
-// Package parsetree parses JSON and YAML into one kind of tree, so that request bodies and files are
-// decoded by the same code, and what was checked is what gets stored.
+// Package parsetree parses JSON and YAML into one kind of tree. Request bodies and files are then decoded by the same code, and
+// the values that are stored are the same values that were checked.
 package parsetree
 
 // Kind is the type of a node.
@@ -17,7 +17,7 @@ const (
 	Unread
 )
 
-// String names the kind as a message would.
+// String returns the name of the kind for use in a message.
 func (k Kind) String() string {
 	return [...]string{"null", "a string", "a number", "a boolean", "a list", "an object", "an object"}[k]
 }
@@ -25,7 +25,7 @@ func (k Kind) String() string {
 // DefaultDepth is how deep lists and objects may nest, unless a Limit says otherwise.
 const DefaultDepth = 32
 
-// CutShort is the Message for JSON that has no fault but its missing end.
+// CutShort is the Message for JSON whose only error is that it ends too early.
 const CutShort = "ends before the JSON value is complete"
 
 // Node is one value. A scalar keeps its text as written, so 00123 stays "00123".
@@ -53,10 +53,10 @@ func (n *Node) Member(key string) *Node {
 	return nil
 }
 
-// MaxErrors bounds the report on input that is wrong everywhere.
+// MaxErrors limits how many errors are reported for one input.
 const MaxErrors = 100
 
-// Error is something wrong at one place in a text.
+// Error is an error at one position in a text.
 type Error struct {
 	Line    int
 	Path    string // such as data.attributes.name; JSON only

@@ -30,7 +30,7 @@ func AppendJSON(out []byte, node *Node, keep func(member *Node) bool) []byte {
 	if value := jsontext.Value(node.Text); node.Kind == Number && value.Kind() == '0' && value.IsValid() {
 		return append(out, node.Text...)
 	}
-	return appendQuoted(out, node.Text) // also a number that only YAML can spell, such as 00123
+	return appendQuoted(out, node.Text) // includes numbers that are valid only in YAML, such as 00123
 }
 
 // AppendMembers is AppendJSON for the members of an object, without its braces.

@@ -16,26 +16,27 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
-// largeYAML is the size from which the parser's tree is most of the heap.
+// largeYAML is the file size above which the YAML library's tree uses most of the heap.
 const largeYAML = 4 << 20
 
-// ParseYAML parses one YAML document whose lines end in LF, and expands its aliases and merge keys
-// up to about the limit. The tree is nil if there is any fault.
+// ParseYAML parses one YAML document whose lines end in LF. It expands aliases and merge keys, up to approximately the size limit.
+// The tree is nil if there is any error.
 func ParseYAML(text []byte, limit Limit) (*Node, []Error) {
 	text = withoutVersion(text)
-	root, faults := parseYAML(text, limit)
+	root, errs := parseYAML(text, limit)
 	if len(text) > largeYAML {
-		runtime.GC() // or the collector paces itself by the parser's own tree, which is garbage now
+		// Free the YAML library's tree. Otherwise the garbage collector would base its next heap target on that tree's size.
+		runtime.GC()
 	}
-	if fault, found := hiddenLineBreak(text, root, limit); found {
-		return nil, []Error{fault}
+	if err, found := hiddenLineBreak(text, root, limit); found {
+		return nil, []Error{err}
 	}
-	return root, faults
+	return root, errs
 }
 
 var versionDirective = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n|%TAG.*\n)*)%YAML[ \t]+1\.2`)
 
-// withoutVersion drops %YAML 1.2. The parser knows no version above 1.1, and nothing read here depends on it.
+// withoutVersion removes %YAML 1.2. The library refuses versions above 1.1, and the version makes no difference to these files.
 func withoutVersion(text []byte) []byte {
 	match := versionDirective.FindSubmatch(text)
 	if match == nil {
@@ -53,7 +54,7 @@ func parseYAML(text []byte, limit Limit) (*Node, []Error) {
 		case errors.Is(err, io.EOF):
 			return convertYAML(content, limit)
 		case err != nil:
-			return nil, []Error{yamlSyntaxFault(text, err)}
+			return nil, []Error{yamlSyntaxError(text, err)}
 		case len(document.Content) == 0 || document.Content[0].ShortTag() == "!!null":
 		case content != nil:
 			return nil, []Error{{Line: document.Line, Message: "a second YAML document starts here; remove the --- line, or split the file"}}
@@ -68,10 +69,10 @@ func convertYAML(content *yaml.Node, limit Limit) (*Node, []Error) {
 		return &Node{Kind: Null, Line: 1}, nil
 	}
 	c := yamlConverter{limit: limit, rootHasAnchor: content.Anchor != ""}
-	if root := c.convert(content, 1); len(c.faults) == 0 {
+	if root := c.convert(content, 1); len(c.errs) == 0 {
 		return root, nil
 	}
-	return nil, c.faults
+	return nil, c.errs
 }
 
 type yamlConverter struct {
@@ -79,12 +80,12 @@ type yamlConverter struct {
 	rootHasAnchor bool
 	size          int
 	stopped       bool
-	faults        []Error
+	errs          []Error
 }
 
-func (c *yamlConverter) fault(line int, format string, args ...any) {
-	c.faults = append(c.faults, Error{Line: line, Message: fmt.Sprintf(format, args...)})
-	c.stopped = c.stopped || len(c.faults) == MaxErrors
+func (c *yamlConverter) addError(line int, format string, args ...any) {
+	c.errs = append(c.errs, Error{Line: line, Message: fmt.Sprintf(format, args...)})
+	c.stopped = c.stopped || len(c.errs) == MaxErrors
 }
 
 func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {
@@ -95,12 +96,12 @@ func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {
 	switch c.size += len(from.Value) + 1; {
 	case c.stopped:
 	case c.size > c.limit.Bytes:
-		c.fault(node.Line, "YAML aliases expand the file past its limit of %d bytes", c.limit.Bytes)
+		c.addError(node.Line, "YAML aliases expand the file past its limit of %d bytes", c.limit.Bytes)
 		c.stopped = true
 	case from.Kind == yaml.ScalarNode:
 		c.scalar(node, from)
 	case depth > c.limit.depth():
-		c.fault(node.Line, "the file %v, or an alias refers to itself", c.limit.tooDeep())
+		c.addError(node.Line, "the file %v, or an alias refers to itself", c.limit.tooDeep())
 		c.stopped = true
 	case from.Kind == yaml.SequenceNode:
 		c.sequence(node, from, depth)
@@ -110,7 +111,7 @@ func (c *yamlConverter) convert(from *yaml.Node, depth int) *Node {
 	return node
 }
 
-// sequence lets go of the items of the root's lists as it goes, so that two whole trees are never held.
+// sequence releases each item of the root's lists after converting it, so that two complete trees are never in memory together.
 func (c *yamlConverter) sequence(node *Node, from *yaml.Node, depth int) {
 	node.Kind = List
 	isReadOnce := depth == outlineDepth && from.Anchor == "" && !c.rootHasAnchor
@@ -132,7 +133,7 @@ func (c *yamlConverter) scalar(node *Node, from *yaml.Node) {
 	case tag == "!!int", tag == "!!float":
 		node.Kind = Number
 	case !strings.HasPrefix(tag, "!!"):
-		c.fault(from.Line, "YAML reads %s as a tag; put the value in quotes", safetext.Quote(tag))
+		c.addError(from.Line, "YAML reads %s as a tag; put the value in quotes", safetext.Quote(tag))
 	default:
 		node.Kind = String
 	}
@@ -141,18 +142,18 @@ func (c *yamlConverter) scalar(node *Node, from *yaml.Node) {
 	}
 	switch first, _ := utf8.DecodeRuneInString(from.Value); {
 	case inCurlyQuotes(from.Value):
-		c.fault(from.Line, "%s", curlyQuotesMessage)
+		c.addError(from.Line, "%s", curlyQuotesMessage)
 	case unicode.IsSpace(first), unicode.Is(unicode.Cf, first):
-		c.fault(from.Line, "the invisible character %U stands where a plain space belongs; retype the line", first)
+		c.addError(from.Line, "found the invisible character %U instead of a plain space; retype the line", first)
 	}
 }
 
 const (
 	curlyQuotes        = "“”„‘’«»"
-	curlyQuotesMessage = `curly quotes are not quotes to YAML; use straight ones (")`
+	curlyQuotesMessage = `YAML does not treat curly quotes as quotes; use straight quotes (")`
 )
 
-// inCurlyQuotes tells quoting that a word processor has replaced from prose that starts with a quotation.
+// inCurlyQuotes detects quotes that a word processor has made curly. It returns false for prose that merely starts with a quotation.
 func inCurlyQuotes(value string) bool {
 	first, size := utf8.DecodeRuneInString(value)
 	last, _ := utf8.DecodeLastRuneInString(value)
@@ -172,9 +173,9 @@ func (c *yamlConverter) mapping(node *Node, from *yaml.Node, depth int) {
 		case from.Content[i].ShortTag() == "!!merge":
 			merged = append(merged, c.mergedMembers(member)...)
 		case !key.IsScalar():
-			c.fault(key.Line, "a key must be text, not %v", key.Kind)
+			c.addError(key.Line, "a key must be text, not %v", key.Kind)
 		case duplicate:
-			c.fault(key.Line, "duplicate key %s, first on line %d; join the two, or remove one", safetext.Quote(key.Text), first)
+			c.addError(key.Line, "duplicate key %s, first on line %d; merge the two entries, or remove one", safetext.Quote(key.Text), first)
 		default:
 			member.Key, member.Line, lines[key.Text] = key.Text, key.Line, key.Line
 			node.Items = append(node.Items, member)
@@ -199,7 +200,7 @@ func (c *yamlConverter) mergedMembers(source *Node) []*Node {
 		}
 		return members
 	default:
-		c.fault(source.Line, "<< merges objects, not %v", source.Kind)
+		c.addError(source.Line, "<< can merge only objects, not %v", source.Kind)
 		return nil
 	}
 }

@@ -17,8 +17,8 @@ var (
 	noBreakSpace = regexp.MustCompile(`(^[ -]*|:)\x{a0}`)
 )
 
-// yamlSyntaxFault words a parser error, naming the cause and the mend for the slips that people make most.
-func yamlSyntaxFault(text []byte, err error) Error {
+// yamlSyntaxError turns a parser error into a message. For the most common mistakes, the message gives the cause and the fix.
+func yamlSyntaxError(text []byte, err error) Error {
 	var cause *yaml.LoadError
 	if !errors.As(err, &cause) {
 		return Error{Line: 1, Message: "broken YAML: " + err.Error()}
@@ -29,7 +29,7 @@ func yamlSyntaxFault(text []byte, err error) Error {
 	case number == 0: // an unreadable character has an offset only
 		number = bytes.Count(text[:min(cause.Mark.Index, len(text))], []byte("\n")) + 1
 	case strings.Contains(cause.ContextMsg, "quoted scalar"), strings.Contains(cause.ContextMsg, "simple key"):
-		number = cause.ContextMark.Line // where the open quote or the key stands
+		number = cause.ContextMark.Line // the line of the opening quote or the key
 	}
 	number = max(1, min(number, len(lines)))
 	line := lines[number-1]
@@ -44,15 +44,15 @@ func yamlSyntaxFault(text []byte, err error) Error {
 	case star != nil && (strings.Contains(cause.ContextMsg, "alias") || strings.Contains(cause.Message, "anchor")):
 		message = fmt.Sprintf(`YAML reads an unquoted %s as an alias; put it in quotes: %q`, star[1], star[1])
 	case strings.HasPrefix(strings.TrimSpace(line), "```"):
-		message = "``` is Markdown, and not YAML; remove the lines that have it"
+		message = "``` is Markdown, not YAML; remove the lines that contain it"
 	case commentLine > 0:
-		message += fmt.Sprintf("; line %d is no comment to JSON or YAML: remove it, or start it with #", commentLine)
+		message += fmt.Sprintf("; line %d is not a valid comment in JSON or YAML: remove it, or start it with #", commentLine)
 	case strings.ContainsAny(line, curlyQuotes):
 		message += "; " + curlyQuotesMessage
-	case noBreakLine > 0: // the parser may stumble only on a later line
-		message += fmt.Sprintf("; line %d holds a no-break space (U+00A0) where a plain one belongs", noBreakLine)
+	case noBreakLine > 0: // the parser may not fail until a later line
+		message += fmt.Sprintf("; line %d contains a no-break space (U+00A0) instead of a plain space", noBreakLine)
 	case strings.HasPrefix(cause.Message, "mapping values are not allowed"):
-		message += `; put a value that holds ": " in quotes, and check the indentation`
+		message += `; put a value that contains ": " in quotes, and check the indentation`
 	case cause.ContextMark.Line > 0 && cause.ContextMark.Line != number:
 		message += fmt.Sprintf(" that starts on line %d", cause.ContextMark.Line)
 	}

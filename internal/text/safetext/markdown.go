@@ -2,7 +2,7 @@ package safetext
 
 import "strings"
 
-// CodeSpan makes text inert in Markdown: within one, no markup, link or mention is read.
+// CodeSpan wraps text in a Markdown code span, so that markup, links and mentions in it have no effect.
 func CodeSpan(text string) string {
 	text = Plain(text)
 	fence := "`"

@@ -13,7 +13,7 @@ const maxQuoted = 120
 // Quote makes a user's text safe to show: short, quoted, and on one line.
 func Quote(text string) string { return strconv.Quote(Clip(text, maxQuoted)) }
 
-// Clip cuts text to at most limit bytes and an ellipsis.
+// Clip truncates text to at most limit bytes, and adds "..." if it removed anything.
 func Clip(text string, limit int) string {
 	if len(text) <= limit {
 		return text

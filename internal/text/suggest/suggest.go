@@ -15,9 +15,9 @@ const maxCompared = 120
 
 // NoLevels says why a security level grants nothing on a type, and gives both fixes.
 const NoLevels = "its OpenAPI 3 file does not say which security level a field has; " +
-	"save the tenant's swagger.json, which does, or pass --assume-public"
+	"use the tenant's swagger.json, which has the levels, or pass --assume-public"
 
-// maxTypoDistance is the most letters by which a typo differs from what was meant.
+// maxTypoDistance is the largest edit distance that is treated as a typo.
 const maxTypoDistance = 3
 
 // Nearest returns the candidate most like word, and whether the two are close enough to be a typo.
@@ -26,7 +26,7 @@ func Nearest(word string, candidates iter.Seq[string]) (nearest string, isTypo b
 	least := -1
 	for candidate := range candidates {
 		gap := utf8.RuneCountInString(safetext.Clip(candidate, maxCompared)) - utf8.RuneCountInString(word)
-		if least >= 0 && max(gap, -gap) > least { // it cannot be nearer
+		if least >= 0 && max(gap, -gap) > least { // the difference in length alone rules this candidate out
 			continue
 		}
 		distance := levenshtein.ComputeDistance(word, strings.ToLower(safetext.Clip(candidate, maxCompared)))
@@ -37,7 +37,7 @@ func Nearest(word string, candidates iter.Seq[string]) (nearest string, isTypo b
 	return nearest, least >= 0 && least <= min(maxTypoDistance, max(1, len(word)/2))
 }
 
-// DidYouMean returns a clause that offers the candidate that word is a typo of, or "".
+// DidYouMean returns `; did you mean "x"?` if word looks like a typo of a candidate, and otherwise "".
 func DidYouMean(word string, candidates iter.Seq[string]) string {
 	if meant, isTypo := Typo(word, candidates); isTypo {
 		return "; did you mean " + safetext.Quote(meant) + "?"
@@ -47,7 +47,8 @@ func DidYouMean(word string, candidates iter.Seq[string]) string {
 
 // Typo returns the candidate that word is a typo of, if there is one.
 func Typo(word string, candidates iter.Seq[string]) (meant string, isTypo bool) {
-	ofLikeLength := func(yield func(string) bool) { // no other can be close, and a tenant has thousands
+	// Only candidates of a similar length can be close. Skipping the others matters because a tenant has thousands of names.
+	ofSimilarLength := func(yield func(string) bool) {
 		length := utf8.RuneCountInString(word)
 		for candidate := range candidates {
 			gap := utf8.RuneCountInString(candidate) - length
@@ -56,10 +57,10 @@ func Typo(word string, candidates iter.Seq[string]) (meant string, isTypo bool) 
 			}
 		}
 	}
-	return Nearest(word, ofLikeLength)
+	return Nearest(word, ofSimilarLength)
 }
 
-// Unknown says that no kind of thing has this name, and names the nearest one however far it is.
+// Unknown returns a message such as `there is no role "x"`. It also names the nearest candidate, even if that is not close.
 func Unknown(kind, name string, candidates iter.Seq[string]) string {
 	message := "there is no " + kind + " " + safetext.Quote(name)
 	switch nearest, isTypo := Nearest(name, candidates); {

@@ -59,7 +59,7 @@ func (w *Writer) Item(section string, item []byte) error {
 	if isFirst {
 		separator = " [\n    "
 	}
-	_, _ = w.out.WriteString(separator) // a bufio.Writer repeats its first error at every later write
+	_, _ = w.out.WriteString(separator) // if this fails, the next write returns the same error
 	_, err := w.out.Write(item)
 	return err
 }

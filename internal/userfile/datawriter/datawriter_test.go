@@ -11,14 +11,14 @@ import (
 )
 
 func TestBothFormatsReadBackAsWhatWasWritten(t *testing.T) {
-	odd := `{"text":"a\n\"b\": #c \u007f\u0085\u2028\ufeff 😀 // d","no":"null","1.0":1.50,"list":[[1,null],{"a":[]},{}],"` +
+	awkward := `{"text":"a\n\"b\": #c \u007f\u0085\u2028\ufeff 😀 // d","no":"null","1.0":1.50,"list":[[1,null],{"a":[]},{}],"` +
 		strings.Repeat("k", 2000) + `":{"b":true}}`
-	want := `{"claims":[` + odd + `,{"id":"2"}],"sequences":{"1":3},"records":[{}]}`
+	want := `{"claims":[` + awkward + `,{"id":"2"}],"sequences":{"1":3},"records":[{}]}`
 	wantTree := userfile.Read("want", strings.NewReader(want), 1<<20)
 	for _, format := range []Format{JSON, YAML} {
 		var out bytes.Buffer
 		w := New(&out, format)
-		err := errors.Join(w.Item("claims", []byte(odd)), w.Item("claims", []byte(`{"id":"2"}`)),
+		err := errors.Join(w.Item("claims", []byte(awkward)), w.Item("claims", []byte(`{"id":"2"}`)),
 			w.Value("sequences", []byte(`{"1":3}`)), w.Item("records", []byte(`{}`)), w.Close())
 		got := userfile.Read("got", bytes.NewReader(out.Bytes()), 1<<20)
 		if err = errors.Join(err, got.Err(), wantTree.Err()); err != nil {

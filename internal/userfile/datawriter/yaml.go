@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
-// plainKey matches the keys that need no quotes. Those that YAML 1.1 reads as a boolean or as null do.
+// plainKey matches the keys that need no quotes, except for those that keywordKey matches, which YAML 1.1 reads as a boolean or null.
 var (
 	plainKey   = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 	keywordKey = regexp.MustCompile(`(?i)^(y|n|yes|no|on|off|true|false|null)$`)
@@ -40,7 +40,7 @@ func appendYAML(out []byte, node *parsetree.Node, depth int, followsDash bool) [
 }
 
 func appendKey(out []byte, key string, depth int) []byte {
-	const maxImplicitKey = 100 // YAML allows 1,024 characters, and an escape has up to ten
+	const maxImplicitKey = 100 // YAML allows 1,024 characters, and one escape can take ten
 	switch {
 	case len(key) > maxImplicitKey:
 		out = appendQuoted(append(out, "? "...), key)

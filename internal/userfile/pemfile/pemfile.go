@@ -10,8 +10,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Read also reads what a Windows shell has redirected into a file, which is UTF-16.
-// It names a file in another format for what it is.
+// Read returns the content of a PEM file. It also accepts UTF-16, which a Windows shell writes when it redirects output.
+// If the file is in another key format, the error names that format.
 func Read(path string) ([]byte, error) {
 	data, err := os.ReadFile(path) //nolint:gosec // reading the file that the user names is the job
 	if err == nil {
@@ -23,7 +23,7 @@ func Read(path string) ([]byte, error) {
 	if err != nil {
 		return nil, userfile.Unreadable(path, err).Err()
 	}
-	return append([]byte{}, data...), nil // not nil, which would stand for no file
+	return append([]byte{}, data...), nil // never nil, because nil means that no file was given
 }
 
 func checkFormat(data []byte) error {
