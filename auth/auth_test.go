@@ -50,7 +50,7 @@ func serviceRequest(scopes ...string) *http.Request {
 }
 
 func TestAConfigThatWouldCheckNothingIsRefused(t *testing.T) {
-	for name, spoil := range map[string]func(*Config){
+	for name, invalidate := range map[string]func(*Config){
 		"no issuer":         func(c *Config) { c.Issuers = nil },
 		"an empty issuer":   func(c *Config) { c.Issuers[0].URL = "" },
 		"an empty audience": func(c *Config) { c.Issuers[0].Audience = "" },
@@ -60,7 +60,7 @@ func TestAConfigThatWouldCheckNothingIsRefused(t *testing.T) {
 		"no roles":          func(c *Config) { c.Roles = nil },
 	} {
 		config := testConfig()
-		spoil(&config)
+		invalidate(&config)
 		if _, err := NewAuthenticator(config); err == nil {
 			t.Errorf("%s was accepted", name)
 		}
@@ -77,7 +77,7 @@ func TestZeroValuesDeny(t *testing.T) {
 	}
 }
 
-func TestACachedTokenFallsWithItsKeyEvenUnderTheSameKeyID(t *testing.T) {
+func TestACachedTokenIsRefusedWhenItsKeyIsReplacedUnderTheSameKeyID(t *testing.T) {
 	config, request := testConfig(), serviceRequest()
 	authenticator := must(NewAuthenticator(config))
 	must(authenticator.Authenticate(request))
@@ -87,10 +87,10 @@ func TestACachedTokenFallsWithItsKeyEvenUnderTheSameKeyID(t *testing.T) {
 	}
 }
 
-func TestACachedTokenIsJudgedAsANewOneIs(t *testing.T) {
+func TestACachedTokenIsCheckedLikeANewToken(t *testing.T) {
 	start := time.Unix(2_000_000_000, 0)
 	end := start.Add(time.Hour)
-	for audience, whileInForce := range map[string]Reason{"api": "", "another": TokenAudience} {
+	for audience, whileCurrent := range map[string]Reason{"api": "", "another": TokenAudience} {
 		now := start
 		config := testConfig()
 		config.Now = func() time.Time { return now }
@@ -107,14 +107,14 @@ func TestACachedTokenIsJudgedAsANewOneIs(t *testing.T) {
 			refusal := &Refusal{}
 			_, err := authenticator.Authenticate(&http.Request{Header: http.Header{"Authorization": {"Bearer " + token}}})
 			errors.As(err, &refusal)
-			if want := cmp.Or(whileInForce, step.want); refusal.Reason != want {
+			if want := cmp.Or(whileCurrent, step.want); refusal.Reason != want {
 				t.Errorf("for %s at %v: got %v, want %q", audience, now, err, want)
 			}
 		}
 	}
 }
 
-// No header may leave a caller with the service's own reach.
+// A user context must never leave the caller with the service's own access to every record.
 func FuzzUserContext(f *testing.F) {
 	for _, seed := range []string{
 		`{"sub":"ann","pc_username":"ann"}`, `{"sub":"su","pc_username":["su"]}`, `{"sub":"r","groups":["gwa.lower.pc.R"],"pc_policyNumbers":["1"]}`,
@@ -139,7 +139,7 @@ func FuzzUserContext(f *testing.F) {
 	})
 }
 
-// BenchmarkDecision is a call's authentication, from the cache, and its endpoint and field decision.
+// BenchmarkDecision measures authentication with a cached token, followed by the endpoint and field checks.
 func BenchmarkDecision(b *testing.B) {
 	catalogue := role.Catalogue{Endpoints: []role.Endpoint{{Path: "/claims/{id}"}}, Types: []role.Type{{Name: "Claim", Fields: []role.Field{{Name: "id"}}}}}
 	for _, count := range []int{10, 1000} {

@@ -12,41 +12,41 @@ import (
 	"github.com/cloudapi/cloudapi/internal/web/secret"
 )
 
-// Config is what an Authenticator needs. App, Issuers and Roles are required.
+// Config configures an Authenticator. App, Issuers and Roles are required.
 type Config struct {
 	App        App
 	Issuers    []Issuer
 	Deployment Deployment
-	// Roles is asked on every call, so a change of roles reaches tokens that are already in use.
+	// Roles is called for every request, so a change to the roles also applies to tokens that are already in use.
 	Roles func() *role.Set
-	// Accounts has the internal users, by user name.
+	// Accounts holds the internal users, by user name.
 	Accounts map[string]Account
-	// Strategies defaults to the built-in ones, and Now to time.Now.
+	// Strategies defaults to the built-in strategies, and Now defaults to time.Now.
 	Strategies *access.Registry
 	Now        func() time.Time
 }
 
-// Account is how an internal user signs in, and with which roles.
+// Account holds the password and the roles of an internal user.
 type Account struct {
-	Password string // without one, the user cannot use Basic
+	Password string // if empty, the user cannot use Basic authentication
 	Roles    []string
 	// Unrestricted makes the user's Party unrestricted. Such a user can never be the user in GW-User-Context.
 	Unrestricted bool
 }
 
-// Authenticator recognises callers. It is safe for concurrent use.
+// Authenticator identifies the caller of a request. It is safe for concurrent use.
 type Authenticator struct {
 	config   Config
 	verifier *verifier
 }
 
-// NewAuthenticator checks a Config.
+// NewAuthenticator returns an Authenticator, or an error if the Config is not valid.
 func NewAuthenticator(config Config) (*Authenticator, error) {
 	if !config.App.Valid() {
 		return nil, fmt.Errorf("the application must be pc, cc or bc, not %q", config.App)
 	}
 	if config.Roles == nil {
-		return nil, errors.New("roles are needed")
+		return nil, errors.New("roles are required")
 	}
 	if config.Now == nil {
 		config.Now = time.Now
@@ -64,8 +64,10 @@ func NewAuthenticator(config Config) (*Authenticator, error) {
 	return &Authenticator{config, verifier}, nil
 }
 
-// Authenticate reads the Authorization and GW-User-Context headers. Its error is a *Refusal; the Caller
-// that comes with one has no role, and at most the Subject and ClientID for the log.
+// Authenticate identifies the caller from the Authorization and GW-User-Context headers.
+//
+// An error is always a *Refusal. The Caller that is returned with an error has no roles. It has at
+// most a Subject and a ClientID, for the log.
 func (a *Authenticator) Authenticate(request *http.Request) (*Caller, error) {
 	r := callerBuilder{Config: &a.config, roles: a.config.Roles(), caller: &Caller{}}
 	err := a.readCredentials(&r, request)
@@ -105,7 +107,8 @@ func (a *Authenticator) readCredentials(r *callerBuilder, request *http.Request)
 		return refuse(CredentialsMalformed, `The Authorization header must be "Bearer" and a token, or "Basic" and base64 of user:password.`)
 	}
 	if !secret.Matches(password, a.config.Accounts[username].Password) {
-		return refuse(CredentialsInvalid, "The user name or password is wrong. A client ID and secret go to the hub, for a token, and not to the API.")
+		return refuse(CredentialsInvalid,
+			"The user name or password is wrong. If you have a client ID and secret, send them to the hub to get a token.")
 	}
 	return r.internalUser(BasicUser, username)
 }

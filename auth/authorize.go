@@ -9,8 +9,8 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// Request is a call on the route that was matched. Authorizing the route, and not the URL's text,
-// leaves no spelling that the router and the roles could read differently.
+// Request describes a call by the route that the router matched. Roles are checked against the route instead
+// of the URL's text, so the router and the roles cannot interpret a URL differently.
 type Request struct {
 	Method string
 	// Endpoint is the route's role.Endpoint.Path, and IDs are the values of its parameters.
@@ -18,7 +18,7 @@ type Request struct {
 	IDs      []string
 }
 
-// Decision is the answer to a Request. The zero Decision denies.
+// Decision is the result of Authorize. The zero Decision denies the call.
 type Decision struct {
 	Allowed bool
 	Reason  Reason // empty if allowed
@@ -26,10 +26,11 @@ type Decision struct {
 	Verdicts []Verdict
 }
 
-// Verdict is what one party's roles say.
+// Verdict is the result for one party.
 type Verdict struct {
 	Allowed bool
-	// Entry grants the call; or, if not Allowed, has the path without the method. It may be nil.
+	// Entry is the role entry that grants the call. If the call is not Allowed, it is an entry that
+	// matches the path but does not list the method. It may be nil.
 	Entry *role.Entry
 	// ByAlias is set if the call is granted only by a pattern for an alias of the endpoint, such as its short path.
 	ByAlias bool
@@ -37,7 +38,8 @@ type Verdict struct {
 	Unrestricted bool
 }
 
-// Authorize decides endpoint access. It has no side effect, so the pipeline, links and explanations can all call it.
+// Authorize decides whether the caller's roles allow the endpoint and method. It has no side effects, so it
+// can also be used to choose the links of a response and to explain a decision.
 func Authorize(caller *Caller, request Request) Decision {
 	if request.Method == http.MethodHead {
 		request.Method = http.MethodGet
@@ -118,8 +120,8 @@ func (p Party) FieldAccess(typeName string) role.FieldAccess {
 	return granted
 }
 
-// Has reports whether every party has a special permission. Those come from API role files,
-// unlike system permissions, which belong to the session user.
+// Has reports whether every party has a special permission. Special permissions come from API role
+// files. They differ from system permissions, which belong to the session user.
 func (c *Caller) Has(permission string) bool {
 	for _, party := range c.Parties {
 		if !party.Has(permission) {

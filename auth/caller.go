@@ -5,7 +5,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// Kind is the way in which a caller was recognised.
+// Kind is the type of a caller. It depends on the credentials that the caller sent.
 type Kind string
 
 // The kinds of caller.
@@ -21,39 +21,39 @@ const (
 	Unauthenticated        Kind = "unauthenticated caller"
 )
 
-// UnauthenticatedRole is the one role of a caller who sends no credentials.
+// UnauthenticatedRole is the only role of a caller who sends no credentials.
 const UnauthenticatedRole = "Unauthenticated"
 
-// anonymousRole is the one role of an AnonymousUser.
+// anonymousRole is the only role of an AnonymousUser.
 const anonymousRole = "anonymous"
 
-// Caller is who is calling. The zero Caller has no role, and so may do nothing.
+// Caller describes who is making a call. The zero Caller has no roles, so it is not allowed to do anything.
 type Caller struct {
 	Kind Kind
-	// Subject and ClientID are the token's sub and cid; empty unless its signature verified.
+	// Subject and ClientID are the token's sub and cid claims. They are empty unless the token's signature is valid.
 	Subject  string
 	ClientID string
-	// Scopes is the token's scp.
+	// Scopes is the token's scp claim.
 	Scopes []string
-	// User is the person behind the call. It is empty for a standalone service.
+	// User is the name of the user for whom the call is made. It is empty for a standalone service.
 	User string
-	// Internal reports whether User is an internal user, who is then the session user too.
+	// Internal reports whether User is an internal user. An internal user is also the session user.
 	Internal bool
 
-	// Parties has the caller's roles. With a user context there are two, the service and then the
-	// user, and a call needs both.
+	// Parties holds the caller's roles. A call with a user context has two parties, first the service and
+	// then the user, and both must allow the call.
 	Parties []Party
-	// Strategy and IDs decide which records the caller reaches.
+	// Strategy and IDs decide which records the caller can access.
 	Strategy access.Strategy
 	IDs      []string
-	// Ignored has the scopes and groups that are for another application or planet class.
+	// Ignored lists the scopes and groups that were ignored because they are for another application or planet class.
 	Ignored []string
 }
 
-// Party is one holder of roles. Its roles add up.
+// Party is a service or a user, with its API roles. A party is allowed whatever any of its roles grants.
 type Party struct {
 	Roles []*role.Role
-	// Missing has the names of its roles that have no file, and so grant nothing.
+	// Missing lists the party's role names that have no role file. They grant nothing.
 	Missing []string
 	// Unrestricted is set for an internal user who passes the endpoint and field checks, whatever the Roles are.
 	// Special permissions still come only from the Roles.

@@ -6,15 +6,15 @@ import (
 )
 
 const (
-	bearerChallenge = `Bearer realm="cloudapi"` //nolint:gosec // a challenge, and no credential
+	bearerChallenge = `Bearer realm="cloudapi"` //nolint:gosec // a challenge, not a credential
 	basicChallenge  = `Basic realm="cloudapi", charset="UTF-8"`
 )
 
-// Challenge returns the Bearer challenge (RFC 6750 section 3.1) that goes with the reason, or "".
-// Challenges, which sees the request too, is more exact.
+// Challenge returns the Bearer challenge (RFC 6750 section 3.1) for the reason, or "" if there is
+// none. Challenges is more precise, because it also looks at the request.
 func (r Reason) Challenge() string {
 	switch r {
-	case CredentialsMissing, CredentialsInvalid: // no token was sent, so none is at fault
+	case CredentialsMissing, CredentialsInvalid: // no token was sent, so there is no token error to report
 		return bearerChallenge
 	case UserContextInvalid: // a new token would not help
 		return r.bearerError("invalid_request")
@@ -45,7 +45,7 @@ func (r Reason) Challenges(request *http.Request) []string {
 		return []string{r.bearerError("invalid_request")}
 	case sentToken:
 		return []string{r.Challenge()}
-	case isFromBrowser(request): // it would prompt for a password
+	case isFromBrowser(request): // a Basic challenge would make the browser prompt for a password
 		return []string{bearerChallenge}
 	}
 	// Some clients send a password only when they are asked for one.

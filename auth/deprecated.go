@@ -6,7 +6,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// Fields returns those of a type's first 64 fields that every party may view and edit.
+// Fields returns the fields that every party may view and edit. It covers only the first 64 fields of the type.
 //
 // Deprecated: use FieldAccess, which holds any number of fields.
 func (c *Caller) Fields(typeName string) role.Fields {
@@ -22,7 +22,7 @@ func (c *Caller) Fields(typeName string) role.Fields {
 	return allowed
 }
 
-// Fields returns those of a type's first 64 fields that any of the party's roles grants.
+// Fields returns the fields that any of the party's roles grants. It covers only the first 64 fields of the type.
 //
 // Deprecated: use FieldAccess, which holds any number of fields.
 func (p Party) Fields(typeName string) role.Fields {

@@ -8,8 +8,8 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-// callerWith has one party for each list of view entries, and one role for each entry. Its type Wide
-// has the fields f0 to f79, of which the odd ones are internal.
+// callerWith returns a caller with one party for each list of view entries, and one role for each entry.
+// The type Wide has the fields f0 to f79. The odd-numbered fields are internal.
 func callerWith(t *testing.T, parties ...[]string) *Caller {
 	wide := role.Type{Name: "Wide"}
 	for i := range 80 {
@@ -54,7 +54,7 @@ func TestFieldsOfAnyWidthAndDepth(t *testing.T) {
 	}
 }
 
-func TestTheDeprecatedFieldsAreTheFirst64(t *testing.T) {
+func TestTheDeprecatedFieldsMethodCoversTheFirst64Fields(t *testing.T) {
 	got := callerWith(t, []string{"f1", "f2", "f63", "f65"}, []string{"*internal"}).Fields("Wide")
 	if got.View != 1<<1|1<<63 || got.Edit != 0 {
 		t.Errorf("got %b", got)

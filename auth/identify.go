@@ -74,13 +74,13 @@ func (r *callerBuilder) scopeRoles(scopes []string) Party {
 	return party
 }
 
-// anonymousUser reads one account number from a token, and nothing else: no scope or group could widen it.
+// anonymousUser reads only the account number from the token, so that no scope or group can give this caller more access.
 func (r *callerBuilder) anonymousUser(t *token) error {
 	strategy := r.Strategies.Get("accountNumbers")
 	claim := r.App.StrategyClaim(strategy.Name())
 	numbers, _ := t.custom.texts(claim)
 	if len(numbers) != 1 || numbers[0] == "" {
-		return refuse(StrategyInvalid, "The claim %s of an anonymous user's token must hold one account number.", claim)
+		return refuse(StrategyInvalid, "The claim %s of an anonymous user's token must contain exactly one account number.", claim)
 	}
 	var party Party
 	party.add(anonymousRole, r.roles.Get(anonymousRole))
@@ -92,7 +92,7 @@ func (r *callerBuilder) anonymousUser(t *token) error {
 	return nil
 }
 
-// namedStrategy returns the one strategy among names, or nil if there is none.
+// namedStrategy returns the strategy that one of the names selects, or nil if there is none. Two strategies are an error.
 func (r *callerBuilder) namedStrategy(names []string, reason Reason) (access.Strategy, error) {
 	var found access.Strategy
 	foundName := ""
@@ -102,7 +102,7 @@ func (r *callerBuilder) namedStrategy(names []string, reason Reason) (access.Str
 			continue
 		}
 		if found != nil {
-			return nil, refuse(reason, "Two resource access strategies are named, %s and %s. Name one.", min(foundName, name), max(foundName, name))
+			return nil, refuse(reason, "Two resource access strategies are named, %s and %s. Use only one.", min(foundName, name), max(foundName, name))
 		}
 		found = strategy
 		foundName = name
@@ -130,9 +130,9 @@ func (r *callerBuilder) user(strategy access.Strategy, subject string, claims cl
 	ids, ok := claims.texts(claim)
 	switch {
 	case !ok || len(ids) == 0 || slices.Contains(ids, ""):
-		return refuse(reason, "The claim %s must hold the strategy's IDs: a string or an array of strings, none of them empty.", claim)
+		return refuse(reason, "The claim %s must contain the strategy's IDs: a string or an array of strings, none of them empty.", claim)
 	case len(ids) > 1 && strategy.OneID():
-		return refuse(reason, "The claim %s must hold one ID, and has %d.", claim, len(ids))
+		return refuse(reason, "The claim %s must contain exactly one ID, but it has %d.", claim, len(ids))
 	case strategy == access.Username{}:
 		return r.internalUser(InternalUser, ids[0])
 	}

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// App is the application that a server plays. It prefixes every scope and strategy claim.
+// App is the Guidewire application that a server simulates. Its code is part of every scope and strategy claim.
 type App string
 
 // The applications.
@@ -18,25 +18,26 @@ const (
 // Valid reports whether the application is one of the three.
 func (a App) Valid() bool { return a == PolicyCenter || a == ClaimCenter || a == BillingCenter }
 
-// ServiceScope marks a token as a service's.
+// ServiceScope returns the scope that identifies a service's token, such as cc.service.
 func (a App) ServiceScope() string { return string(a) + ".service" }
 
-// UserContextScope lets a service send GW-User-Context.
+// UserContextScope returns the scope that allows a service to send GW-User-Context, such as cc.allowusercontext.
 func (a App) UserContextScope() string { return string(a) + ".allowusercontext" }
 
-// RoleScope gives a service an API role.
+// RoleScope returns the scope that grants an API role to a service, such as scp.cc.Reader.
 func (a App) RoleScope(role string) string { return "scp." + string(a) + "." + role }
 
-// StrategyClaim is the scope that names a user's strategy, and the token claim that holds its IDs.
+// StrategyClaim returns a name such as cc_policyNumbers. It is both the scope that selects a user's
+// strategy, and the token claim that holds the strategy's IDs.
 func (a App) StrategyClaim(strategy string) string { return string(a) + "_" + strategy }
 
-// Group is the entry of the groups claim that gives an external user an API role.
+// Group returns the entry of the groups claim that grants an API role to an external user, such as gwa.prod.cc.Insured.
 func (a App) Group(planetClass, role string) string {
 	return "gwa." + planetClass + "." + string(a) + "." + role
 }
 
-// SplitScope takes a scope apart around its application: "scp.cc.Reader" is "scp.", cc and ".Reader".
-// The application is not Valid if the scope names none.
+// SplitScope splits a scope at its application code. For "scp.cc.Reader" it returns "scp.", cc and
+// ".Reader". If the scope does not name an application, the returned App is not Valid.
 func SplitScope(scope string) (before string, app App, after string) {
 	rest, isRole := strings.CutPrefix(scope, "scp.")
 	if isRole {
@@ -48,15 +49,15 @@ func SplitScope(scope string) (before string, app App, after string) {
 	return before, App(rest[:2]), rest[2:]
 }
 
-// Deployment is the tenant, project and planet class that tokens must be meant for.
-// The zero Deployment checks nothing.
+// Deployment is the tenant, project and planet class that tokens must be issued for.
+// The zero Deployment turns this check off.
 type Deployment struct {
 	Tenant      string
 	Project     string
 	PlanetClass string
 }
 
-// Scopes returns the three scopes that name the deployment, or none.
+// Scopes returns the three scopes that name the deployment. It returns nil for the zero Deployment.
 func (d Deployment) Scopes() []string {
 	if d == (Deployment{}) {
 		return nil
@@ -70,7 +71,7 @@ func IsDeploymentScope(scope string) bool {
 	return name != "" && (kind == "tenant" || kind == "project" || kind == "planet_class")
 }
 
-// checkDeployment demands every one of the deployment's scopes, and none of another deployment.
+// checkDeployment requires all of this deployment's scopes, and refuses a scope of any other deployment.
 func checkDeployment(wanted, scopes []string) error {
 	if len(wanted) == 0 {
 		return nil
@@ -78,7 +79,8 @@ func checkDeployment(wanted, scopes []string) error {
 	lacking := slices.ContainsFunc(wanted, func(scope string) bool { return !slices.Contains(scopes, scope) })
 	foreign := slices.ContainsFunc(scopes, func(scope string) bool { return IsDeploymentScope(scope) && !slices.Contains(wanted, scope) })
 	if lacking || foreign {
-		return refuse(TokenDeployment, "The token is not for this deployment. Ask the hub for the scopes %s, and no others of their kind.",
+		return refuse(TokenDeployment,
+			"The token is not for this deployment. Ask the hub for the scopes %s, and for no other tenant, project or planet class.",
 			strings.Join(wanted, " "))
 	}
 	return nil

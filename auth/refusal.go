@@ -8,9 +8,9 @@ import (
 // Reason is the stable code for why a call was refused.
 type Reason string
 
-// Why a caller is not authenticated: 401.
+// Reasons why authentication fails. Their status is 401.
 //
-//nolint:gosec // reason codes, and no credentials
+//nolint:gosec // reason codes, not credentials
 const (
 	CredentialsMissing   Reason = "credentials_missing"
 	CredentialsMalformed Reason = "credentials_malformed"
@@ -27,7 +27,7 @@ const (
 	UserUnknown          Reason = "user_unknown"
 )
 
-// Why a caller is not authorized: 403.
+// Reasons why authorization fails. Their status is 403.
 const (
 	EndpointNotAllowed    Reason = "endpoint_not_allowed"
 	OperationNotAllowed   Reason = "operation_not_allowed"
@@ -39,10 +39,10 @@ const (
 	UserContextNotAllowed Reason = "user_context_not_allowed"
 )
 
-// KeysUnavailable says that a token could not be judged, because its issuer's keys could not be had: 503.
+// KeysUnavailable means that a token could not be verified, because its issuer's keys could not be fetched. Its status is 503.
 const KeysUnavailable Reason = "keys_unavailable"
 
-// Status returns the HTTP status that goes with the reason.
+// Status returns the HTTP status for the reason.
 func (r Reason) Status() int {
 	switch r {
 	case CredentialsMissing, CredentialsMalformed, CredentialsInvalid, TokenSignature, TokenExpired, TokenNotYetValid,
@@ -55,7 +55,7 @@ func (r Reason) Status() int {
 	}
 }
 
-// Refusal is the error of a failed authentication. Its message never holds a credential.
+// Refusal is the error of a failed authentication. Its message never contains a credential.
 type Refusal struct {
 	Reason  Reason
 	Message string

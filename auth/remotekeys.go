@@ -27,14 +27,14 @@ const (
 	keysMaxBytes     = 1 << 20
 	// keysMaxAge is how long a key that the issuer has withdrawn can still be accepted.
 	keysMaxAge = 5 * time.Minute
-	// Anyone can send an unknown key id, so fetches are rationed.
+	// Anyone can send an unknown key ID, so fetches are rate-limited.
 	keysFetchInterval = 2 * time.Second
 	keysFetchBurst    = 3
 	minKeyBits        = 2048
 )
 
-// RemoteKeys returns a KeySource that fetches a JWKS when it is first needed, when it meets an
-// unknown key id, and when its copy is five minutes old. It starts no goroutine and follows no redirect.
+// RemoteKeys returns a KeySource that fetches a JSON Web Key Set (JWKS) from a URL. It fetches the keys on first use, when a key ID
+// is unknown, and when its copy is five minutes old. It does not start a goroutine or follow redirects.
 func RemoteKeys(jwksURL string) KeySource {
 	return &remoteKeys{
 		url:     jwksURL,
@@ -58,7 +58,7 @@ type remoteKeys struct {
 	last     atomic.Pointer[fetchedKeys]
 }
 
-// fetchedKeys is the last good key set, and how the last attempt went.
+// fetchedKeys holds the last key set that was fetched successfully, and the error of the latest attempt, if any.
 type fetchedKeys struct {
 	keys    map[string]*rsa.PublicKey
 	staleAt time.Time
@@ -90,12 +90,12 @@ func (r *remoteKeys) fresh(known *fetchedKeys, keyID string) *rsa.PublicKey {
 func (r *remoteKeys) refresh(ctx context.Context, seen *fetchedKeys) *fetchedKeys {
 	r.fetching.Lock()
 	defer r.fetching.Unlock()
-	// Calls that queued behind one fetch share its result.
+	// Calls that waited for another call's fetch share its result.
 	if latest := r.last.Load(); latest != seen || !r.fetches.AllowN(r.now(), 1) {
 		return latest
 	}
 	var next fetchedKeys
-	// The result serves other calls too, so this one's leaving must not end the fetch.
+	// Other calls use the result too, so cancelling this call must not cancel the fetch.
 	if next.keys, next.err = r.fetch(context.WithoutCancel(ctx)); next.err == nil {
 		next.staleAt = r.now().Add(keysMaxAge)
 	} else if seen != nil {
@@ -105,16 +105,16 @@ func (r *remoteKeys) refresh(ctx context.Context, seen *fetchedKeys) *fetchedKey
 	return &next
 }
 
-// statusError is an answer other than 200.
+// statusError is a response status other than 200.
 type statusError int
 
-func (s statusError) Error() string { return "answered with status " + strconv.Itoa(int(s)) }
+func (s statusError) Error() string { return "returned status " + strconv.Itoa(int(s)) }
 
-// fetch names the URL in its errors without the query, which may hold a secret.
+// fetch downloads the keys. Its errors show the URL without the query string, which may contain a secret.
 func (r *remoteKeys) fetch(ctx context.Context) (map[string]*rsa.PublicKey, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url, http.NoBody)
 	if err != nil {
-		return nil, errors.New("the URL of the keys does not parse")
+		return nil, errors.New("the URL of the keys is not valid")
 	}
 	shown := url.URL{Scheme: request.URL.Scheme, Host: request.URL.Host, Path: request.URL.Path}
 	response, err := r.client.Do(request)
@@ -135,7 +135,7 @@ func (r *remoteKeys) fetch(ctx context.Context) (map[string]*rsa.PublicKey, erro
 	return keys, nil
 }
 
-// readKeySet passes over an entry that it does not understand, as RFC 7517 section 5 asks.
+// readKeySet skips entries that it does not understand, as RFC 7517 section 5 recommends.
 func readKeySet(body io.Reader) (map[string]*rsa.PublicKey, error) {
 	var set struct {
 		Keys []json.RawMessage `json:"keys"`
@@ -148,7 +148,7 @@ func readKeySet(body io.Reader) (map[string]*rsa.PublicKey, error) {
 		err = json.NewDecoder(bytes.NewReader(text)).Decode(&set)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("did not answer with a JWKS of at most 1 MiB: %w", err)
+		return nil, fmt.Errorf("did not return a JWKS of at most 1 MiB: %w", err)
 	}
 	keys := map[string]*rsa.PublicKey{}
 	for _, raw := range set.Keys {
@@ -161,12 +161,12 @@ func readKeySet(body io.Reader) (map[string]*rsa.PublicKey, error) {
 		}
 	}
 	if len(keys) == 0 {
-		return nil, errors.New("holds no RS256 signing key with a kid and 2048 bits or more")
+		return nil, errors.New("has no RS256 signing key with a kid and at least 2048 bits")
 	}
 	return keys, nil
 }
 
-// signingKey returns nil for an entry that is not fit to verify RS256.
+// signingKey returns nil for an entry that cannot be used to verify RS256 signatures.
 func signingKey(entry jwkset.JWKMarshal) *rsa.PublicKey {
 	forOtherUse := entry.USE != "" && entry.USE != jwkset.UseSig
 	forOtherOperations := entry.KEYOPS != nil && !slices.Contains(entry.KEYOPS, jwkset.KeyOpsVerify)
@@ -174,7 +174,7 @@ func signingKey(entry jwkset.JWKMarshal) *rsa.PublicKey {
 	if entry.KID == "" || forOtherUse || forOtherOperations || forOtherAlgorithm {
 		return nil
 	}
-	// Only the numbers are passed on, so that no certificate URL in the entry is followed.
+	// Pass on only the modulus and exponent, so that the library does not fetch a certificate URL from the entry.
 	numbers := jwkset.JWKMarshal{KTY: entry.KTY, N: entry.N, E: entry.E}
 	parsed, err := jwkset.NewJWKFromMarshal(numbers, jwkset.JWKMarshalOptions{}, jwkset.JWKValidateOptions{})
 	if err != nil {

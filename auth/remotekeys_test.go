@@ -48,7 +48,7 @@ func TestRemoteKeysOverTime(t *testing.T) {
 		{2 * time.Second, b, "b", "found", 4},
 		{0, b, "a", "unknown", 4},
 		{time.Minute, "down", "a", "unavailable", 5},
-		{0, "down", "b", "found", 5}, // an outage does not end a key that is still fresh
+		{0, "down", "b", "found", 5}, // a key that is still fresh stays valid during an outage
 		{4 * time.Minute, "down", "b", "unavailable", 6},
 		{0, a, "b", "unknown", 7},
 	} {
@@ -66,8 +66,8 @@ func TestRemoteKeysOverTime(t *testing.T) {
 	}
 }
 
-func TestRemoteKeysThatAreUnfit(t *testing.T) {
-	const noKey = "holds no RS256 signing key"
+func TestRemoteKeysThatAreUnusable(t *testing.T) {
+	const noKey = "has no RS256 signing key"
 	for name, test := range map[string]struct{ body, want string }{
 		"for encryption":    {keySet(`"kid":"a","use":"enc"`), noKey},
 		"another algorithm": {keySet(`"kid":"a","alg":"PS256"`), noKey},

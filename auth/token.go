@@ -9,7 +9,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// token is a JWT whose signature has verified. Its claims do not change, so it may be cached.
+// token is a JWT whose signature has been verified. Its claims do not change, so it can be cached.
 type token struct {
 	registered jwt.RegisteredClaims
 	clientID   string
@@ -21,19 +21,19 @@ type token struct {
 	keyID  string
 	key    *rsa.PublicKey
 
-	// hasPassed is set while the last check of the claims found no fault. Only the clock can bring one.
-	hasPassed atomic.Bool
+	// claimsValid is true if the last check of the claims found no error. After that, only exp and nbf need checking again.
+	claimsValid atomic.Bool
 }
 
-// isInForce is for a token that has passed, and so has an exp.
-func (t *token) isInForce(now time.Time) bool {
+// isCurrent checks nbf and exp. Call it only if claimsValid is true, which guarantees that the token has an exp.
+func (t *token) isCurrent(now time.Time) bool {
 	if start := t.registered.NotBefore; start != nil && now.Before(start.Time) {
 		return false
 	}
 	return now.Before(t.registered.ExpiresAt.Time)
 }
 
-// claimSet is the JSON object of a token or a user context. Anyone may add claims, so it is open.
+// claimSet is the JSON object of a token or a user context. It is a map, because an issuer can add any claim.
 type claimSet map[string]any
 
 // text returns a claim that is a string, or "".
@@ -42,7 +42,7 @@ func (c claimSet) text(name string) string {
 	return text
 }
 
-// texts returns a claim that is a string or an array of strings. An absent one is an empty list.
+// texts returns a claim that is a string or an array of strings. A missing claim is an empty list.
 func (c claimSet) texts(name string) (texts []string, ok bool) {
 	switch value := c[name].(type) {
 	case nil:
@@ -69,8 +69,8 @@ func (c claimSet) scopes() (scopes []string, ok bool) {
 	return c.texts("scp")
 }
 
-// latestTime is the end of the year 9999 in seconds. golang-jwt lets a larger number overflow, so
-// that a far nbf would lie in the past.
+// latestTime is the end of the year 9999, in seconds. golang-jwt lets a larger number overflow, which
+// would turn an nbf in the far future into a time in the past.
 const latestTime = 253402300799
 
 func (c claimSet) time(name string) (date *jwt.NumericDate, ok bool) {
@@ -81,7 +81,7 @@ func (c claimSet) time(name string) (date *jwt.NumericDate, ok bool) {
 	return jwt.NewNumericDate(time.Unix(int64(max(0, min(seconds, latestTime))), 0)), true
 }
 
-// isIDToken knows an OpenID Connect ID token by its claims about the sign-in, and by the lack of an access token's.
+// isIDToken reports whether the claims belong to an OpenID Connect ID token: they describe a sign-in, and have no cid or scp.
 func (c claimSet) isIDToken() bool {
 	describesSignIn := c["auth_time"] != nil || c["nonce"] != nil || c["at_hash"] != nil
 	return describesSignIn && c["cid"] == nil && c["scp"] == nil
@@ -96,7 +96,7 @@ func newToken(claims claimSet) *token {
 		}
 	}
 	if claims.isIDToken() {
-		t.malformed = refuse(TokenClaims, "This is an ID token, which tells a client who signed in. Send the access_token of the same reply.")
+		t.malformed = refuse(TokenClaims, "This is an ID token, which tells a client who signed in. Send the access_token from the same response.")
 	}
 	var ok bool
 	check("sub", "present, and a string", t.registered.Subject != "")

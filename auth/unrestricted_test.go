@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 )
 
-func TestAnUnrestrictedPartyLiftsOnlyItsOwnChecks(t *testing.T) {
+func TestAnUnrestrictedPartySkipsOnlyItsOwnChecks(t *testing.T) {
 	request := Request{Method: http.MethodGet, Endpoint: "/claim/v1/claims"}
 	alone := &Caller{Parties: []Party{{Unrestricted: true}}}
 	if !Authorize(alone, request).Allowed || !alone.FieldAccess("Claim").Edit.Has(70) || !alone.Fields("Claim").View.Has(63) {
@@ -19,6 +19,6 @@ func TestAnUnrestrictedPartyLiftsOnlyItsOwnChecks(t *testing.T) {
 
 	withRoleless := &Caller{Parties: []Party{{}, {Unrestricted: true}}}
 	if Authorize(withRoleless, request).Allowed || withRoleless.FieldAccess("Claim") != (role.FieldAccess{}) {
-		t.Error("an unrestricted party widens another party")
+		t.Error("an unrestricted party gives another party more access")
 	}
 }

@@ -9,8 +9,8 @@ import (
 
 func init() { authhook.Identify = identifyUnverified }
 
-// identifyUnverified says who the claims describe, for the sandbox's diagnosis of a tenant's token. No request leads here.
-// The Caller that comes with an error has no role.
+// identifyUnverified builds a Caller from claims that have not been verified. The sandbox uses it to diagnose a tenant's token.
+// It is never used to authenticate a request. The Caller that is returned with an error has no roles.
 func identifyUnverified(config Config, credentials authhook.Credentials) (*Caller, error) {
 	t := newToken(credentials.Claims)
 	t.issuer = &trustedIssuer{Issuer: Issuer{ServiceAccounts: credentials.ServiceAccounts}}
@@ -32,7 +32,7 @@ func identifyUnverified(config Config, credentials authhook.Credentials) (*Calle
 	return r.caller, nil
 }
 
-// accountsWithUserRoles gives the UserRoles to each internal user whom the credentials may name.
+// accountsWithUserRoles returns a copy of the accounts, in which each internal user that the credentials might name has the UserRoles.
 func accountsWithUserRoles(config Config, t *token, credentials authhook.Credentials) map[string]Account {
 	usernames, _ := t.custom.texts(config.App.StrategyClaim(access.Username{}.Name()))
 	if mapped, isMapped := credentials.ServiceAccounts[t.clientID]; isMapped {

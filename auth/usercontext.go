@@ -13,19 +13,20 @@ import (
 )
 
 const (
-	// userContextHeader is GW-User-Context as net/http spells it.
+	// userContextHeader is GW-User-Context in the canonical form that net/http uses for header names.
 	userContextHeader = "Gw-User-Context"
 	// superUser is a tenant's unrestricted user. The name is refused as a context user even if its Account is not Unrestricted.
 	superUser = "su"
 )
 
-// userContext narrows a standalone service to the user on whose behalf it calls.
+// userContext applies the GW-User-Context header. It limits a standalone service to what the user in the header may do.
 func (r *callerBuilder) userContext(headers []string) error {
 	if r.caller.Kind == Unauthenticated {
-		return refuse(CredentialsMissing, "GW-User-Context needs a service's token, and no Authorization header was sent.")
+		return refuse(CredentialsMissing, "GW-User-Context requires a service's token, but no Authorization header was sent.")
 	}
 	if r.caller.Kind != StandaloneService || !slices.Contains(r.caller.Scopes, r.App.UserContextScope()) {
-		return refuse(UserContextNotAllowed, "GW-User-Context needs a standalone service's token with the scopes %s and %s. Get those, or drop the header.",
+		return refuse(UserContextNotAllowed,
+			"GW-User-Context requires a standalone service's token with the scopes %s and %s. Request those scopes, or remove the header.",
 			r.App.ServiceScope(), r.App.UserContextScope())
 	}
 	claims, err := decodeUserContext(headers)
@@ -42,7 +43,7 @@ func (r *callerBuilder) userContext(headers []string) error {
 	usernames, _ := claims.texts(usernameClaim)
 	switch {
 	case strategy == nil || strategy == access.Service{} || !readable:
-		return refuse(UserContextInvalid, "GW-User-Context must name a user's strategy, by a claim such as %s or %s.",
+		return refuse(UserContextInvalid, "GW-User-Context must name a user's strategy, with a claim such as %s or %s.",
 			usernameClaim, r.App.StrategyClaim("policyNumbers"))
 	case subject == "":
 		return refuse(UserContextInvalid, "GW-User-Context must have a sub that is a string.")
@@ -64,7 +65,7 @@ func decodeUserContext(headers []string) (claimSet, error) {
 	case len(headers) > 1:
 		return nil, refuse(UserContextInvalid, "GW-User-Context is repeated. Send it once.")
 	case headers[0] == "":
-		return nil, refuse(UserContextInvalid, "GW-User-Context is empty. Give it a user, or drop the header.")
+		return nil, refuse(UserContextInvalid, "GW-User-Context is empty. Name a user in the header, or remove the header.")
 	case len(headers[0]) > maxCredentialBytes:
 		return nil, refuse(UserContextInvalid, "GW-User-Context is larger than the limit of 16 KiB.")
 	}
@@ -74,12 +75,12 @@ func decodeUserContext(headers []string) (claimSet, error) {
 	}
 	text, err := alphabet.DecodeString(strings.TrimRight(headers[0], "="))
 	if err != nil {
-		return nil, refuse(UserContextInvalid, "GW-User-Context is not base64. Encode the JSON object, on one line.")
+		return nil, refuse(UserContextInvalid, "GW-User-Context is not base64. Encode the JSON object as base64, on one line.")
 	}
-	// This decoder refuses a duplicate key, which two readers might resolve differently.
+	// This decoder rejects duplicate keys, because two JSON parsers might choose different values for such a key.
 	var claims claimSet
 	if err := json.Unmarshal(text, &claims); err != nil {
-		return nil, refuse(UserContextInvalid, "GW-User-Context must be base64 of one JSON object in UTF-8, with no key twice.")
+		return nil, refuse(UserContextInvalid, "GW-User-Context must be one base64-encoded JSON object in UTF-8, with no duplicate keys.")
 	}
 	return claims, nil
 }

@@ -14,30 +14,31 @@ import (
 )
 
 const (
-	// maxCredentialBytes bounds a token, and a user context.
+	// maxCredentialBytes is the size limit for a token, and for a user context.
 	maxCredentialBytes = 16 << 10
 	cachedTokens       = 16384
-	// maxCachedTokenBytes keeps outsized tokens from deciding how much memory the cache takes.
+	// maxCachedTokenBytes limits the memory that the cache uses: a larger token is not cached.
 	maxCachedTokenBytes = 4 << 10
 )
 
-// ErrUnknownKey is what a KeySource returns for a key id that it does not have.
+// ErrUnknownKey is the error that a KeySource returns for a key ID that it does not have.
 var ErrUnknownKey = errors.New("unknown signing key")
 
-// KeySource is all that a server knows of a hub: its public keys.
+// KeySource provides the public keys of a hub (a token issuer). The server needs nothing else from the hub.
 type KeySource interface {
-	// PublicKey returns ErrUnknownKey if there is no such key, and another error if it cannot tell.
+	// PublicKey returns ErrUnknownKey if there is no such key, and a different error if the lookup failed.
 	PublicKey(ctx context.Context, keyID string) (*rsa.PublicKey, error)
 }
 
-// Issuer is a hub whose tokens are accepted. Its keys verify its own tokens alone.
+// Issuer is a hub whose tokens are accepted. Its keys are used only to verify its own tokens.
 type Issuer struct {
-	URL      string // the iss claim, byte for byte
+	URL      string // must equal the iss claim exactly
 	Audience string
 	Keys     KeySource
-	// ServiceAccounts maps this issuer's client ids to the user names that they act as.
+	// ServiceAccounts maps this issuer's client IDs to the user names that they act as.
 	ServiceAccounts map[string]string
-	// Anonymous marks the application's own issuer. Each of its tokens, and no other, is an AnonymousUser's.
+	// Anonymous is true for the application's own issuer. Every token from that issuer identifies an
+	// AnonymousUser, and no token from another issuer does.
 	Anonymous bool
 }
 
@@ -46,8 +47,8 @@ type trustedIssuer struct {
 	validator *jwt.Validator
 }
 
-// verifier checks tokens. Its cache saves only what cannot change: the key and the token's times are
-// checked again on each call.
+// verifier checks tokens. It caches only results that cannot change. The signing key and the token's
+// exp and nbf are checked again on every call.
 type verifier struct {
 	parser     *jwt.Parser
 	issuers    map[string]*trustedIssuer
@@ -59,7 +60,7 @@ type verifier struct {
 
 func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) (*verifier, error) {
 	if len(issuers) == 0 {
-		return nil, errors.New("at least one issuer is needed")
+		return nil, errors.New("at least one issuer is required")
 	}
 	cache, err := lru.New[[sha256.Size]byte, *token](cachedTokens)
 	if err != nil {
@@ -74,12 +75,12 @@ func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) 
 		issuers: map[string]*trustedIssuer{}, deployment: deployment.Scopes(), now: now, verified: cache,
 	}
 	for _, issuer := range issuers {
-		// golang-jwt checks nothing when it is given an empty issuer or audience.
+		// golang-jwt skips the check of the issuer or audience if the expected value is empty.
 		if issuer.URL == "" || issuer.Audience == "" || issuer.Keys == nil {
 			return nil, fmt.Errorf("issuer %q needs a URL, an audience and keys", issuer.URL)
 		}
 		if v.issuers[issuer.URL] != nil {
-			return nil, fmt.Errorf("issuer %q is given twice", issuer.URL)
+			return nil, fmt.Errorf("issuer %q is listed twice", issuer.URL)
 		}
 		v.issuers[issuer.URL] = &trustedIssuer{issuer, jwt.NewValidator(
 			jwt.WithIssuer(issuer.URL), jwt.WithAudience(issuer.Audience), jwt.WithExpirationRequired(), jwt.WithTimeFunc(now),
@@ -89,12 +90,12 @@ func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) 
 	return v, nil
 }
 
-// verify returns a token as soon as its signature has verified, even with an error, so that the log can name its holder.
+// verify returns the token whenever its signature is valid, even together with an error, so that the log can name the caller.
 func (v *verifier) verify(ctx context.Context, raw string) (*token, error) {
 	if len(raw) > maxCredentialBytes {
 		return nil, refuse(CredentialsMalformed, "The token is larger than the limit of 16 KiB.")
 	}
-	digest := sha256.Sum256(append(make([]byte, 0, 1024), raw...)) // a usual token stays on the stack
+	digest := sha256.Sum256(append(make([]byte, 0, 1024), raw...)) // avoids a heap allocation for a typical token
 	verified, cached := v.verified.Get(digest)
 	if !cached || !verified.keyStillTrusted(ctx) {
 		var err error
@@ -105,11 +106,11 @@ func (v *verifier) verify(ctx context.Context, raw string) (*token, error) {
 			v.verified.Add(digest, verified)
 		}
 	}
-	if verified.hasPassed.Load() && verified.isInForce(v.now()) {
+	if verified.claimsValid.Load() && verified.isCurrent(v.now()) {
 		return verified, nil
 	}
 	err := v.checkClaims(verified)
-	verified.hasPassed.Store(err == nil)
+	verified.claimsValid.Store(err == nil)
 	return verified, err
 }
 
@@ -127,10 +128,10 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 	)
 	parsed, err := v.parser.ParseWithClaims(raw, claims, func(unverified *jwt.Token) (any, error) {
 		if _, critical := unverified.Header["crit"]; critical {
-			return nil, refuse(TokenSignature, "The token's header has a crit entry, and this server understands no extension.")
+			return nil, refuse(TokenSignature, "The token's header has a crit entry, but this server does not support any header extension.")
 		}
-		// The unverified iss only chooses among configured keys. An unknown one is tried with the first
-		// issuer's, so that a token which that hub did sign is refused for its issuer.
+		// The unverified iss only selects among the configured keys. For an unknown iss, try the keys of the first issuer: if that
+		// hub did sign the token, the error then reports the wrong issuer instead of a bad signature.
 		issuer = v.issuers[claimSet(claims).text("iss")]
 		if issuer == nil {
 			issuer = v.first
@@ -146,9 +147,9 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 	case errors.As(err, &refusal):
 		return nil, refusal
 	case errors.Is(err, jwt.ErrTokenMalformed) && (parsed == nil || parsed.Method == nil):
-		return nil, refuse(CredentialsMalformed, "The bearer token is not a JWT. Send the access_token from the hub's reply as it is, without quotes.")
+		return nil, refuse(CredentialsMalformed, "The bearer token is not a JWT. Send the access_token from the hub's response unchanged, without quotes.")
 	case err != nil: // the claims are parsed but not verified, so they must not be used
-		return nil, refuse(TokenSignature, "The token's signature does not verify as RS256. Get a new token from the hub, and send it unchanged.")
+		return nil, refuse(TokenSignature, "The token's signature is not a valid RS256 signature. Get a new token from the hub, and send it unchanged.")
 	}
 	verified := newToken(claimSet(claims))
 	verified.issuer = issuer
@@ -162,20 +163,20 @@ func (i *trustedIssuer) publicKey(ctx context.Context, keyID string) (*rsa.Publi
 	switch {
 	case errors.Is(err, ErrUnknownKey):
 		return nil, refuse(TokenSignature, "The token was signed with a key that its issuer does not have, or by an issuer that is not trusted. "+
-			"A restart or a rotation makes a new key: get a new token.")
+			"Restarting the hub or rotating its key creates a new key. Get a new token.")
 	case err != nil:
 		return nil, i.keysUnavailable(err)
 	}
 	return key, nil
 }
 
-// keysUnavailable tells the caller, who may be anybody, nothing of where the keys are kept.
+// keysUnavailable leaves the URL of the keys out of the message, because the caller is not authenticated.
 func (i *trustedIssuer) keysUnavailable(cause error) error {
 	message := "The keys of the issuer " + i.URL + " are unavailable"
 	if status, ok := errors.AsType[statusError](cause); ok {
 		message += ": their server " + status.Error()
 	}
-	return &Refusal{Reason: KeysUnavailable, Message: message + ". The log has the cause.", Cause: cause}
+	return &Refusal{Reason: KeysUnavailable, Message: message + ". See the server log for the cause.", Cause: cause}
 }
 
 func (v *verifier) checkClaims(t *token) error {
@@ -189,15 +190,15 @@ func (v *verifier) checkClaims(t *token) error {
 	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
 		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.", safetext.Quote(t.registered.Issuer), t.issuer.URL)
 	case errors.Is(err, jwt.ErrTokenInvalidAudience):
-		return refuse(TokenAudience, "The token is for another audience: its aud must hold %q.", t.issuer.Audience)
+		return refuse(TokenAudience, "The token is for another audience: its aud must contain %q.", t.issuer.Audience)
 	case errors.Is(err, jwt.ErrTokenExpired) && t.issuer.Anonymous:
-		return refuse(TokenExpired, "The anonymous user's token expired at %s. Nothing renews one.",
+		return refuse(TokenExpired, "The anonymous user's token expired at %s. It cannot be renewed.",
 			t.registered.ExpiresAt.UTC().Format(time.RFC3339))
 	case errors.Is(err, jwt.ErrTokenExpired):
 		return refuse(TokenExpired, "The token expired at %s. Get a new one from the hub.", t.registered.ExpiresAt.UTC().Format(time.RFC3339))
 	case errors.Is(err, jwt.ErrTokenNotValidYet):
 		return refuse(TokenNotYetValid, "The token is not valid before %s (its nbf).", t.registered.NotBefore.UTC().Format(time.RFC3339))
 	default:
-		return refuse(TokenClaims, "The token lacks a claim: %v.", err)
+		return refuse(TokenClaims, "The token is missing a claim: %v.", err)
 	}
 }

@@ -15,18 +15,18 @@ import (
 type Strategy interface {
 	// Name is the scope and token claim without the application: policyNumbers for pc_policyNumbers.
 	Name() string
-	// OneID reports whether a token must hold exactly one ID, and not one or more.
+	// OneID reports whether a token must contain exactly one ID. Otherwise it can contain one or more.
 	OneID() bool
-	// Scope returns what the holder of these IDs can access.
+	// Scope returns the filter for the records that a caller with these IDs can access.
 	Scope(ids []string, sessionUser *domain.User) domain.Scope
 }
 
-// Registry holds the strategies that a token can name by a claim. It does not change.
+// Registry holds the strategies that a token can name with a claim. It is immutable.
 type Registry struct{ byName map[string]Strategy }
 
 var strategyName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*$`)
 
-// NewRegistry returns the built-in strategies and the extra ones, which are for external users.
+// NewRegistry returns a Registry of the built-in strategies and any extra strategies. Extra strategies are for external users.
 func NewRegistry(extra ...Strategy) (*Registry, error) {
 	builtIn := []Strategy{
 		Username{},
@@ -40,7 +40,7 @@ func NewRegistry(extra ...Strategy) (*Registry, error) {
 	for _, strategy := range append(builtIn, extra...) {
 		name := strategy.Name()
 		if !strategyName.MatchString(name) || registry.byName[name] != nil || name == (Service{}).Name() {
-			return nil, fmt.Errorf("the strategy name %q is taken, or is not letters and digits", name)
+			return nil, fmt.Errorf("the strategy name %q is already in use, or is not a letter followed by letters and digits", name)
 		}
 		registry.byName[name] = strategy
 	}

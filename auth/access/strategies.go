@@ -29,7 +29,8 @@ func (None) OneID() bool { return false }
 // Scope implements Strategy.
 func (None) Scope([]string, *domain.User) domain.Scope { return domain.Scope{} }
 
-// Username is for internal users: their own claims and activities, and the claims on policies that they underwrite.
+// Username is the strategy for internal users. They can access their own claims and activities, and
+// the claims on policies that they underwrite.
 type Username struct{}
 
 // Name implements Strategy.
