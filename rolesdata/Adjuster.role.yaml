@@ -1,4 +1,4 @@
-# An internal user who handles claims. Tax IDs show masked.
+# An internal user who handles claims. Tax IDs are masked.
 name: Adjuster
 endpoints:
   - {endpoint: /claim/v1/claims, methods: [GET, POST]}

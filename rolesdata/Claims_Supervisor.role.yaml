@@ -1,4 +1,4 @@
-# Held beside Adjuster, which it widens: it has no endpoint of its own.
+# Adds to the Adjuster role, so a user needs both. This role has no endpoints of its own.
 name: Claims Supervisor
 accessibleFields:
   Claim:

@@ -1,4 +1,4 @@
-# A policyholder, who reads their policies, reports a loss and sends in documents.
+# A policyholder, who reads their policies, reports a loss and uploads documents.
 name: Insured
 endpoints:
   - {endpoint: /claim/v1/claims, methods: [GET, POST]}

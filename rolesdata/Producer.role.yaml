@@ -1,4 +1,4 @@
-# An agent, who opens accounts, and follows the policies that they sold and the claims on those.
+# An agent, who opens accounts, and reads the policies that they sold and the claims on those policies.
 name: Producer
 endpoints:
   - {endpoint: /claim/v1/claims, methods: [GET]}

@@ -1,4 +1,4 @@
-# An internal user who keeps accounts, and reads policies and the claims on those that they underwrite.
+# An internal user who maintains accounts, reads policies, and reads the claims on the policies that they underwrite.
 name: Underwriter
 endpoints:
   - {endpoint: /claim/v1/claims, methods: [GET]}

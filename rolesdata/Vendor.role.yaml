@@ -1,4 +1,4 @@
-# A repair shop. The role allows an upload, and the vendor strategy, being read-only, still refuses it.
+# A repair shop. The role allows an upload, but the vendor strategy is read-only and still refuses it.
 name: Vendor
 endpoints:
   - {endpoint: /claim/v1/claims, methods: [GET]}

@@ -1,4 +1,4 @@
-# A service that lists and files documents, and does nothing else.
+# A service that lists and creates documents, and does nothing else.
 name: Acme external document manager
 endpoints:
   - endpoint: /common/v1/documents

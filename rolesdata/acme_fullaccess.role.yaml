@@ -1,5 +1,5 @@
 # Every built-in endpoint, and every field and special permission. It avoids **, which would also grant
-# whatever is added later. So a loaded API needs a role of its own.
+# endpoints that are added later. An API that you load from definitions therefore needs its own role.
 name: Acme full access
 endpoints:
   - {endpoint: /claim/v1/*, methods: "*"}

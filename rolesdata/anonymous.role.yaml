@@ -1,4 +1,4 @@
-# Somebody who has opened an account with no credentials, and holds the token that came with it.
+# A user who opened an account without credentials, and calls with the token from that response.
 name: anonymous
 endpoints:
   - {endpoint: /account/v1/accounts, methods: [GET]}

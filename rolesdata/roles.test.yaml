@@ -1,4 +1,4 @@
-# What the built-in roles promise. Run it with: cloudapi roles test rolesdata/roles.test.yaml
+# Tests of the built-in roles. Run them with: cloudapi roles test rolesdata/roles.test.yaml
 tests:
   - name: the document manager lists and creates documents, and nothing else
     as: {client: acme_externaldocumentmanager}

@@ -9,5 +9,5 @@ import (
 //go:embed *.role.yaml
 var files embed.FS
 
-// FS returns the role files. They are samples; a server with none has an Unauthenticated that grants nothing.
+// FS returns the built-in role files, which are samples. A server without the samples has an Unauthenticated role that grants nothing.
 func FS() fs.FS { return files }

@@ -2,7 +2,7 @@ package role
 
 import "github.com/cloudapi/cloudapi/internal/roles/bitset"
 
-// FieldAccess is the fields of one type that may be viewed and edited. Neither implies the other.
+// FieldAccess holds the fields of one type that may be viewed and edited. View does not imply Edit, and Edit does not imply View.
 type FieldAccess struct{ View, Edit Allowlist }
 
 // AllFields returns view and edit on every field of any type, at every depth and level.
@@ -10,30 +10,30 @@ func AllFields() FieldAccess {
 	return FieldAccess{View: Allowlist{all: true}, Edit: Allowlist{all: true}}
 }
 
-// Union returns what either grants, as when roles add up.
+// Union returns the fields that either side grants. It combines the roles of one service or user.
 func (a FieldAccess) Union(other FieldAccess) FieldAccess {
 	return FieldAccess{View: a.View.union(other.View), Edit: a.Edit.union(other.Edit)}
 }
 
-// Intersect returns what both grant, as when a service acts for a user.
+// Intersect returns the fields that both sides grant. It combines a service with the user that the service acts for.
 func (a FieldAccess) Intersect(other FieldAccess) FieldAccess {
 	return FieldAccess{View: a.View.intersect(other.View), Edit: a.Edit.intersect(other.Edit)}
 }
 
-// Allowlist is some of one Type's fields, however many the type has. The zero Allowlist has none.
+// Allowlist is a set of fields of one Type. It can hold any number of fields. The zero Allowlist is empty.
 type Allowlist struct {
 	// all grants every field without listing them. The sets are then empty.
 	all    bool
 	fields bitset.Set
-	// nested has, for each level, the fields within whose values that level is granted.
+	// nested holds, for each level, the fields in which nested values of that level are granted.
 	nested [Restricted + 1]bitset.Set
 }
 
 // Has reports whether the field at this index of Type.Fields is granted.
 func (a Allowlist) Has(index int) bool { return a.all || a.fields.Has(index) }
 
-// HasNested reports whether a value of this level is granted, where it stands within the field at this index.
-// A field's name, and "*", grant all that is within it. A level grants only what has that level.
+// HasNested reports whether a value of this level is granted when it is nested in the field at this index. Granting a field by its
+// name or with "*" grants everything nested in it. Granting a level grants only the values of that level.
 func (a Allowlist) HasNested(index int, level Level) bool {
 	if a.all {
 		return true

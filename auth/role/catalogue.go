@@ -4,7 +4,7 @@ import (
 	"cmp"
 )
 
-// Catalogue is what a server has for roles to grant. Roles are compiled against it.
+// Catalogue lists the endpoints, resource types and special permissions of a server. Role files are compiled against it.
 type Catalogue struct {
 	Endpoints   []Endpoint
 	Types       []Type
@@ -15,27 +15,27 @@ type Catalogue struct {
 type Endpoint struct {
 	// Path is the route's template, with each parameter in braces: /claim/v1/claims/{claimId}.
 	Path string
-	// Aliases are other spellings with the same parameters. A pattern that matches one grants all.
+	// Aliases are other forms of the path, with the same parameters. A pattern that matches any form grants all of them.
 	Aliases []string
-	// Methods are those that the route has, and Type is the Key of what it returns. Only Check reads them.
+	// Methods are the route's HTTP methods, and Type is the Key of the Type that the route returns. Only Check uses them.
 	Methods []string
 	Type    string
 	// Open is set for a route that needs no role.
 	Open bool
 }
 
-func (e Endpoint) spellings() []string { return append([]string{e.Path}, e.Aliases...) }
+func (e Endpoint) pathForms() []string { return append([]string{e.Path}, e.Aliases...) }
 
 // Type is a resource type.
 type Type struct {
 	Name string
-	// Key tells apart several Types of one Name, such as the policy of two APIs. It defaults to Name.
+	// Key distinguishes Types that have the same Name, such as the Policy types of two APIs. It defaults to Name.
 	Key    string
 	Fields []Field
-	// Unmarked is set if the type's definition does not say which level its fields have.
+	// Unmarked is set if the type's definition does not declare the security levels of its fields.
 	Unmarked bool
-	// Recent marks a type that a role file may be older than. A wildcard that happens to reach it,
-	// with no viewable field, gets a Notice from Check and no Warning.
+	// Recent is set for a type that may be newer than the role files. If only a wildcard pattern grants an endpoint that returns
+	// the type, and the role has no viewable field of it, Check reports a Notice instead of a Warning.
 	Recent bool
 }
 
@@ -45,11 +45,11 @@ func (t Type) key() string { return cmp.Or(t.Key, t.Name) }
 type Field struct {
 	Name  string
 	Level Level
-	// Holds says, for each level, whether a value within the field is marked with it.
+	// Holds reports, for each level, whether the field contains a nested value of that level.
 	Holds [Restricted + 1]bool
-	// WriteOnly is set for a field that no response has, whatever a role may view.
+	// WriteOnly is set for a field that never appears in a response, even if a role may view it.
 	WriteOnly bool
-	// MaskedUnless is the special permission without which the field, or a value within it, is masked.
+	// MaskedUnless names a special permission. For a caller without it, the field or a value nested in the field is masked.
 	MaskedUnless string
 }
 
@@ -61,6 +61,6 @@ const (
 	Public Level = iota
 	Internal
 	Sensitive
-	// Restricted is any other level, or an unknown one. Only its name, or "*", grants such a field.
+	// Restricted is any other level, or an unknown level. A role can grant such a field only by its name or with "*".
 	Restricted
 )

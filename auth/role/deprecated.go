@@ -1,6 +1,6 @@
 package role
 
-// FieldSet is a set of one Type's first 64 fields: bit i stands for Fields[i].
+// FieldSet is a set of one Type's first 64 fields: bit i represents Fields[i].
 //
 // Deprecated: use Allowlist, which holds any number of fields.
 type FieldSet uint64
@@ -11,12 +11,12 @@ func (s FieldSet) Has(index int) bool { return s&(1<<index) != 0 }
 // With returns the set with the field at this index in it.
 func (s FieldSet) With(index int) FieldSet { return s | 1<<index }
 
-// Fields are those of one type's first 64 fields that may be viewed and edited.
+// Fields holds the fields that may be viewed and edited. It covers only the first 64 fields of a type.
 //
 // Deprecated: use FieldAccess.
 type Fields struct{ View, Edit FieldSet }
 
-// Fields returns what the role grants of a type's first 64 fields.
+// Fields returns the fields that the role grants. It covers only the first 64 fields of the type.
 //
 // Deprecated: use FieldAccess.
 func (r *Role) Fields(typeName string) Fields {

@@ -1,6 +1,6 @@
 package role
 
-// Right is what a Grant gives.
+// Right is the kind of access that a Grant gives.
 type Right string
 
 // The rights.
@@ -15,18 +15,18 @@ type Grant struct {
 	File  string
 	Line  int
 	Right Right
-	// Type is the key of accessibleFields that it stands under, and empty for a Permission.
+	// Type is the key of accessibleFields that the item is under. It is empty for a Permission.
 	Type string
-	// Item is as it is written: a name, "*" or a security level.
+	// Item is the text in the file: a name, "*" or a security level.
 	Item string
-	// BuiltIn is as for an Entry.
+	// BuiltIn has the same meaning as Entry.BuiltIn.
 	BuiltIn bool
 }
 
 // Place returns where the grant is, in the form of Entry.Place.
 func (g *Grant) Place() string { return place(g.File, g.Line, g.BuiltIn) }
 
-// IsWildcard reports whether the Item is "*" or a security level, and so also grants fields that are not known here.
+// IsWildcard reports whether the Item is "*" or a security level, which also grants fields that are not in the Catalogue.
 func (g *Grant) IsWildcard() bool {
 	_, isLevel := levelNamed(g.Item)
 	return g.Right != Permission && (isLevel || g.Item == "*")

@@ -2,10 +2,10 @@ package role
 
 import "github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 
-// index is a Catalogue made ready for many lookups: a tenant has hundreds of paths, types and role files.
+// index is a Catalogue prepared for fast lookups, because a tenant has hundreds of paths, types and role files.
 type index struct {
 	Catalogue
-	// paths numbers each endpoint as Endpoints does.
+	// paths identifies each endpoint by its index in Endpoints.
 	paths       pathpattern.Index
 	typesByName map[string][]Type
 	typesByKey  map[string]Type
@@ -14,8 +14,8 @@ type index struct {
 func newIndex(catalogue Catalogue) *index {
 	x := &index{Catalogue: catalogue, typesByName: map[string][]Type{}, typesByKey: map[string]Type{}}
 	for i, endpoint := range catalogue.Endpoints {
-		for _, spelling := range endpoint.spellings() {
-			x.paths.Add(spelling, i)
+		for _, form := range endpoint.pathForms() {
+			x.paths.Add(form, i)
 		}
 	}
 	for _, t := range catalogue.Types {
@@ -25,7 +25,7 @@ func newIndex(catalogue Catalogue) *index {
 	return x
 }
 
-// typesFor returns the types that a key of accessibleFields stands for.
+// typesFor returns the types that a key of accessibleFields refers to.
 func (x *index) typesFor(name string) []Type {
 	if name == "*" {
 		return x.Types

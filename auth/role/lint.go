@@ -16,10 +16,10 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 		p.report(Warning, entry.Line, "endpoint "+safetext.Quote(entry.Endpoint)+" "+fmt.Sprintf(format, args...))
 	}
 	if len(entry.Methods) == 0 {
-		warn("has no methods, and so grants nothing")
+		warn("has no methods, so it grants nothing")
 	}
 	if pattern.IsOpen() && slices.Contains(entry.Methods, "*") {
-		warn(`uses ** with the method "*": it grants every operation below it, future ones too`)
+		warn(`uses ** with the method "*": it grants every operation below that path, including any added later`)
 	}
 	if len(matched) == 0 {
 		return
@@ -38,13 +38,13 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 
 func (p *parser) lintLevel(item *parsetree.Node, types []Type) {
 	if i := slices.IndexFunc(types, func(t Type) bool { return t.Unmarked }); i >= 0 {
-		p.report(Warning, item.Line, fmt.Sprintf("%s grants nothing of %s: %s", item.Text, safetext.Plain(types[i].Name), suggest.NoLevels))
+		p.report(Warning, item.Line, fmt.Sprintf("%s grants no fields of %s: %s", item.Text, safetext.Plain(types[i].Name), suggest.NoLevels))
 	}
 }
 
-// lintViewableFields tells, once for each type, of calls that would succeed and show nothing.
+// lintViewableFields reports calls that would succeed but return no fields. It reports each type once.
 func (p *parser) lintViewableFields() {
-	rulesByType := p.rulesByWhatTheyReturn()
+	rulesByType := p.rulesByReturnedType()
 	for _, t := range p.catalogue.Types {
 		rules := rulesByType[t.Name]
 		if len(rules) == 0 || len(t.Fields) == 0 || p.viewsAnyOf(t.Name) {
@@ -54,14 +54,15 @@ func (p *parser) lintViewableFields() {
 		severity := Warning
 		entry := rules[0].entry
 		if t.Recent {
-			if meant := slices.IndexFunc(rules, func(r rule) bool { return r.spelledOut }); meant >= 0 {
+			if meant := slices.IndexFunc(rules, func(r rule) bool { return r.explicit }); meant >= 0 {
 				entry = rules[meant].entry
 			} else {
 				severity = Notice
 			}
 		}
 		p.report(severity, entry.Line, fmt.Sprintf(
-			"endpoint %s returns %s, of which this role has no viewable field; add accessibleFields for it, unless another role does",
+			"endpoint %s returns %s, but this role has no viewable field of that type; "+
+				"add the type to accessibleFields, unless another role grants its fields",
 			safetext.Quote(entry.Endpoint), safetext.Plain(t.Name)))
 	}
 }
@@ -71,12 +72,12 @@ func (p *parser) viewsAnyOf(typeName string) bool {
 	return slices.ContainsFunc(p.catalogue.typesByName[typeName], isViewed)
 }
 
-func (p *parser) rulesByWhatTheyReturn() map[string][]rule {
+func (p *parser) rulesByReturnedType() map[string][]rule {
 	rules := map[string][]rule{}
 	for _, endpoint := range p.catalogue.Endpoints {
 		for _, bound := range p.compiled.rules[endpoint.Path] {
-			answers := func(method string) bool { return method != "DELETE" && bound.entry.allows(method) }
-			if slices.ContainsFunc(endpoint.Methods, answers) {
+			returnsBody := func(method string) bool { return method != "DELETE" && bound.entry.allows(method) }
+			if slices.ContainsFunc(endpoint.Methods, returnsBody) {
 				name := p.catalogue.typesByKey[endpoint.Type].Name
 				rules[name] = append(rules[name], bound)
 			}

@@ -14,42 +14,42 @@ import (
 
 const suffix = ".role.yaml"
 
-// Severity says what follows from a Problem.
+// Severity says how serious a Problem is.
 type Severity uint8
 
 // The severities.
 const (
 	// Error stops the roles from loading.
 	Error Severity = iota
-	// Warning is something that was passed over, or that is probably a mistake.
+	// Warning is something that was ignored, or that is probably a mistake.
 	Warning
-	// Unmatched is an endpoint, type, field or permission that the Catalogue lacks. It grants nothing.
+	// Unmatched is an endpoint, type, field or permission that is not in the Catalogue. It grants nothing.
 	Unmatched
-	// Notice is worth knowing, and no mistake. Only Check gives one.
+	// Notice is useful information that does not indicate a mistake. Only Check reports notices.
 	Notice
 )
 
-// Problem is something to say about a role file.
+// Problem is an error, a warning or a notice about a role file.
 type Problem struct {
 	Severity Severity
 	File     string
 	Line     int // 0 for the file as a whole
 	Message  string
 
-	// Name is what is Unmatched, as it is written. IsEndpoint is set if that is an endpoint.
+	// Name is the Unmatched name, as it is written in the file. IsEndpoint is set if the name is an endpoint.
 	Name       string
 	IsEndpoint bool
-	// Suggestion is the name that an Unmatched one is probably a typo of. Only Check gives one.
+	// Suggestion is the name that was probably intended, if the Unmatched name looks like a typo. Only Check sets it.
 	Suggestion string
 }
 
-// String gives the problem as file:line: message.
+// String formats the problem as file:line: message.
 func (p Problem) String() string {
 	return userfile.Place{File: p.File, Line: p.Line}.Errorf("%s", p.Message).Error()
 }
 
-// Load compiles the role files that stand directly in files; folder is its name in messages.
-// If any file has an Error, Load returns the first as its error and no roles at all.
+// Load compiles the role files in the top-level folder of files. Messages use folder as the name of that
+// folder. If any file has an Error, Load returns the first such error and no roles.
 func Load(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem, error) {
 	l := loader{files: files, folder: folder, catalogue: newIndex(catalogue)}
 	roles := l.load()
@@ -61,7 +61,8 @@ func Load(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem, err
 	return roles, l.problems, nil
 }
 
-// Check is Load for a linter: it also suggests fixes, and warns of entries that are valid but unwise.
+// Check loads role files like Load, but for a linter. It also suggests fixes, and warns about entries
+// that are valid but probably unintended.
 func Check(files fs.FS, folder string, catalogue Catalogue) (*Set, []Problem) {
 	l := loader{files: files, folder: folder, catalogue: newIndex(catalogue), lint: true}
 	return l.load(), l.problems
@@ -83,9 +84,9 @@ func (l *loader) load() *Set {
 	}
 	for _, entry := range entries {
 		switch name := entry.Name(); {
-		case isEditorLitter(name), isRoleTest(name):
+		case isEditorTempFile(name), isRoleTest(name):
 		case entry.IsDir():
-			l.warnOfSubfolder(name)
+			l.warnAboutSubfolder(name)
 		case strings.HasSuffix(name, suffix):
 			role := l.read(name)
 			roles.byName[role.Name] = role
@@ -122,28 +123,28 @@ func (l *loader) open(name string) *userfile.File {
 	return userfile.Read(shown, source, userfile.SmallLimit)
 }
 
-func (l *loader) warnOfSubfolder(folder string) {
+func (l *loader) warnAboutSubfolder(folder string) {
 	holdsOthers := false
-	// A folder that cannot be read holds nothing to warn of.
+	// Errors are ignored, because this walk only looks for files to warn about.
 	_ = fs.WalkDir(l.files, folder, func(name string, entry fs.DirEntry, err error) error {
 		switch {
-		case err != nil || entry.IsDir() || isEditorLitter(path.Base(name)) || isRoleTest(name) || !looksLikeRoleFile(name):
+		case err != nil || entry.IsDir() || isEditorTempFile(path.Base(name)) || isRoleTest(name) || !looksLikeRoleFile(name):
 		case isOtherAuthFile(name):
 			holdsOthers = true
 		default:
 			l.warn(name, "not loaded: role files in a subfolder are ignored; move it directly into the roles folder")
 		}
-		return nil //nolint:nilerr // the walk goes on
+		return nil //nolint:nilerr // continue the walk
 	})
 	if holdsOthers {
 		l.warn(folder, notApplied)
 	}
 }
 
-const notApplied = "not applied: a tenant's field filters and access files are no roles, and this server reads none; " +
+const notApplied = "not applied: a tenant's field filters and access files are not role files, and this server does not read them, " +
 	"so it may show a field or a record that the tenant would hide"
 
-// isOtherAuthFile tells the files that a tenant keeps beside its roles.
+// isOtherAuthFile recognises the field filters and access files that a tenant keeps next to its role files.
 func isOtherAuthFile(name string) bool {
 	name = strings.ToLower(name)
 	return looksLikeRoleFile(name) && (strings.Contains(name, "accessiblefields") || strings.Contains(name, ".access."))
@@ -159,11 +160,11 @@ func (l *loader) addErrors(file *userfile.File) {
 	}
 }
 
-func isEditorLitter(name string) bool { return strings.ContainsAny(name[:1], ".#~") }
+func isEditorTempFile(name string) bool { return strings.ContainsAny(name[:1], ".#~") }
 
 func isRoleTest(name string) bool { return strings.HasSuffix(name, ".test.yaml") }
 
 func looksLikeRoleFile(name string) bool {
-	name = strings.TrimSuffix(strings.ToLower(name), ".txt") // Notepad adds it unseen
+	name = strings.TrimSuffix(strings.ToLower(name), ".txt") // Notepad adds .txt, and Windows hides it
 	return strings.HasSuffix(name, ".yaml") || strings.HasSuffix(name, ".yml")
 }

@@ -15,13 +15,13 @@ func knownMethods() []string {
 	return []string{"GET", "POST", "PATCH", "DELETE", "PUT", "HEAD", "OPTIONS", "TRACE", "CONNECT", "*"}
 }
 
-// parser compiles one file. Errors go to the file, and all else to the loader.
+// parser compiles one role file. It adds errors to the file, and all other problems to the loader.
 type parser struct {
 	*loader
 	file     *userfile.File
 	fileName string
 	compiled Role
-	// typeNames has the keys of accessibleFields.
+	// typeNames holds the keys of accessibleFields.
 	typeNames []string
 	unmatched []unmatchedName
 }
@@ -81,7 +81,7 @@ func (p *parser) methods(list *parsetree.Node) []string {
 		if !slices.Contains(knownMethods(), method) {
 			advice := suggest.DidYouMean(method, slices.Values(knownMethods()))
 			if advice == "" {
-				advice = `; give a list such as [GET, POST, PATCH, DELETE], or "*"`
+				advice = `; write a list such as [GET, POST, PATCH, DELETE], or "*"`
 			}
 			p.file.Failf(item, "unknown method %s%s", safetext.Quote(item.Text), advice)
 		}
@@ -90,15 +90,15 @@ func (p *parser) methods(list *parsetree.Node) []string {
 	return methods
 }
 
-// compile matches a pattern against every route once, so that a call only looks its route up.
+// compile matches a pattern against every route once, so that authorizing a call needs only a lookup by route.
 func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 	p.compiled.Entries = append(p.compiled.Entries, entry)
 	var matched []Endpoint
 	for _, number := range p.catalogue.paths.Find(pattern) {
 		endpoint := p.catalogue.Endpoints[number]
-		for _, spelling := range endpoint.spellings() {
-			if ids, fits := pattern.Bind(spelling); fits {
-				bound := rule{entry: entry, ids: ids, byAlias: spelling != endpoint.Path, spelledOut: p.lint && pattern.SpellsOut(spelling)}
+		for _, form := range endpoint.pathForms() {
+			if ids, fits := pattern.Bind(form); fits {
+				bound := rule{entry: entry, ids: ids, byAlias: form != endpoint.Path, explicit: p.lint && pattern.SpellsOut(form)}
 				p.compiled.rules[endpoint.Path] = append(p.compiled.rules[endpoint.Path], bound)
 				matched = append(matched, endpoint)
 			}

@@ -1,5 +1,5 @@
 // Package role reads API role files (*.role.yaml) and matches calls against them. A role is an allowlist of
-// endpoints, operations and fields. The package has no resources of its own: a Catalogue describes them.
+// endpoints, operations and fields. The package defines no endpoints or types itself: a Catalogue describes them.
 package role
 
 import (
@@ -12,11 +12,11 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 )
 
-// Role is one compiled role file. It does not change.
+// Role is one compiled role file. It is immutable.
 type Role struct {
-	Name    string // the file's name without .role.yaml, as tokens give it
+	Name    string // the file's name without .role.yaml, as it appears in tokens
 	Entries []*Entry
-	// Grants has the items of accessibleFields and permissions, also those that match nothing here.
+	// Grants holds the items of accessibleFields and permissions, including items that match nothing in the Catalogue.
 	Grants []*Grant
 
 	rules       map[string][]rule      // by Endpoint.Path
@@ -30,7 +30,7 @@ type Entry struct {
 	Line     int
 	Endpoint string   // the pattern as written
 	Methods  []string // in upper case
-	// BuiltIn is set if the file comes with the server, and so is not the user's file of that name.
+	// BuiltIn is set if the file comes with the server. It distinguishes the file from a user's file with the same name.
 	BuiltIn bool
 }
 
@@ -55,12 +55,12 @@ type rule struct {
 	ids   []string
 	// byAlias is set if the entry's pattern matched one of the endpoint's Aliases, and not its Path.
 	byAlias bool
-	// spelledOut is set if the entry has a wildcard for none of the path but its ids.
-	spelledOut bool
+	// explicit is set if the entry's pattern uses wildcards only for IDs.
+	explicit bool
 }
 
-// Match finds the entry for a call on the endpoint with this Path, whose parameters are ids.
-// An entry that is returned but does not grant has the path and lacks the method.
+// Match finds the entry for a call. The endpoint is an Endpoint.Path, and ids are the values of its parameters. If
+// Match returns an entry and false, the entry matches the path but does not list the method.
 func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grants bool) {
 	for _, rule := range r.rules[endpoint] {
 		if !pathpattern.Allows(rule.ids, ids) {
@@ -76,7 +76,7 @@ func (r *Role) Match(method, endpoint string, ids []string) (entry *Entry, grant
 	return entry, false
 }
 
-// MatchWithoutAliases returns the entry that grants a call by a pattern for the endpoint's own Path, or nil.
+// MatchWithoutAliases returns the entry that grants a call, or nil. It ignores patterns that match only an alias of the endpoint.
 func (r *Role) MatchWithoutAliases(method, endpoint string, ids []string) *Entry {
 	for _, rule := range r.rules[endpoint] {
 		if !rule.byAlias && rule.entry.allows(method) && pathpattern.Allows(rule.ids, ids) {
@@ -92,13 +92,13 @@ func (r *Role) FieldAccess(typeName string) FieldAccess { return r.fields[typeNa
 // Has reports whether the role has a special permission.
 func (r *Role) Has(permission string) bool { return slices.Contains(r.permissions, permission) }
 
-// Set is a set of roles by name. It does not change.
+// Set is a set of roles by name. It is immutable.
 type Set struct{ byName map[string]*Role }
 
 // Get returns the role with exactly this name, or nil.
 func (s *Set) Get(name string) *Role { return s.byName[name] }
 
-// ForUser returns the API role for one of a user's roles, in whose name a space stands for an underscore.
+// ForUser returns the API role for a user role, or nil. A space in the name matches an underscore in the file name.
 func (s *Set) ForUser(name string) *Role {
 	if found := s.Get(strings.ReplaceAll(name, " ", "_")); found != nil {
 		return found
@@ -109,7 +109,7 @@ func (s *Set) ForUser(name string) *Role {
 // Names yields the name of every role.
 func (s *Set) Names() iter.Seq[string] { return maps.Keys(s.byName) }
 
-// With returns the roles of both sets. On the same name, the other set's role wins.
+// With returns the roles of both sets. If both have a role with the same name, the role from other is used.
 func (s *Set) With(other *Set) *Set {
 	both := maps.Clone(s.byName)
 	maps.Copy(both, other.byName)

@@ -19,7 +19,7 @@ const (
 	permissionName   nameKind = "permission"
 )
 
-// unmatchedName is a name in a role file that the catalogue lacks.
+// unmatchedName is a name in a role file that is not in the catalogue.
 type unmatchedName struct {
 	kind    nameKind
 	written string
@@ -40,7 +40,7 @@ func (p *parser) describeUnmatched() {
 		problem.Name = name.written
 		problem.IsEndpoint = name.kind == endpointName
 		problem.Message = string(name.kind) + " " + safetext.Quote(name.written)
-		if p.lint { // the search is slow, and a real folder has thousands of these
+		if p.lint { // the search is slow, and a real folder has thousands of unmatched names
 			problem.Suggestion = p.suggestion(name)
 			problem.Message += " matches nothing on this server" + name.advice(problem.Suggestion)
 		}
@@ -57,9 +57,9 @@ func (n unmatchedName) advice(suggestion string) string {
 	case n.isFieldList():
 		return "; write several fields as a list: [a, b]"
 	case hasRest && suggestion == "":
-		return "; patterns leave out /rest"
+		return "; write the endpoint without /rest"
 	case hasRest:
-		return "; patterns leave out /rest: " + question
+		return "; write the endpoint without /rest: " + question
 	case suggestion != "":
 		return "; " + question
 	}
@@ -75,7 +75,8 @@ func (n unmatchedName) withoutRest() (pattern string, hasRest bool) {
 	return "/" + after, found && n.kind == endpointName
 }
 
-// suggestion returns what was probably meant, or "". If the role lists both names, its author meant two different things.
+// suggestion returns the name that was probably intended, or "". If the role also lists that name, the
+// unmatched name is not a typo of it.
 func (p *parser) suggestion(name unmatchedName) string {
 	meant, found := name.withoutRest()
 	if !found {
@@ -96,7 +97,7 @@ func (p *parser) candidates(name unmatchedName) []string {
 		isFullPath := startsWithAPI.MatchString(name.written)
 		for _, endpoint := range p.catalogue.Endpoints {
 			names = append(names, pathpattern.For(endpoint.Path))
-			if isFullPath { // a short path is no fix for it, because a tenant has none
+			if isFullPath { // do not suggest a short path, because a tenant does not have them
 				continue
 			}
 			for _, alias := range endpoint.Aliases {
@@ -120,7 +121,7 @@ func (p *parser) candidates(name unmatchedName) []string {
 	return names
 }
 
-// lists reports whether the role has another name of the same kind, and for a field, in the same type.
+// lists reports whether the role also lists the name other, as the same kind of name. A field must be listed for the same type.
 func (p *parser) lists(name unmatchedName, other string) bool {
 	switch name.kind {
 	case endpointName:
