@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// The error codes of OAuth and OpenID Connect that more than one route gives.
+// The error codes of OAuth and OpenID Connect that more than one route returns.
 const (
 	invalidRequest = "invalid_request"
 	invalidClient  = "invalid_client"
@@ -19,20 +19,21 @@ const (
 	serverError    = "server_error"
 )
 
-// redirectURIInvalid is the hub's own reason for a URI to which it will not send a browser.
+// redirectURIInvalid is the hub's own reason code for a URI that it refuses to redirect to.
 const redirectURIInvalid = "redirect_uri_invalid"
 
-// Answer is the hub's reply to one request. It is a value, so that it can be logged before it is sent.
+// Answer is the hub's response to one request. Handlers return it instead of writing it, so that it can be logged before it is sent.
 type Answer struct {
 	Route   string
 	Status  int
 	Reason  string // the OAuth error code, or one of the hub's own
 	Message string
-	// ClientID is set once the client is known: by its secret, if it has one and the route takes one.
+	// ClientID is set once the client is identified. If the client has a secret and the route accepts one,
+	// the secret has been checked.
 	ClientID string
-	// User is set once a person is known.
+	// User is set once the user is identified.
 	User string
-	// Checked says what the hub found to be right. It holds no credential.
+	// Checked describes what the hub verified. It never contains a credential.
 	Checked string
 
 	allow     string
@@ -56,7 +57,8 @@ func strictRefusal(name lenient.Name, code string) Answer {
 	return answer
 }
 
-// Lenient names what a tenant's hub would likely refuse in the request: scope_omitted, two_client_credentials.
+// Lenient lists the leniencies that the request relied on, which a tenant's hub would probably refuse.
+// The possible names are scope_omitted and two_client_credentials.
 func (a Answer) Lenient() []string {
 	var names []string
 	if a.twoCredentials {
@@ -68,7 +70,7 @@ func (a Answer) Lenient() []string {
 	return names
 }
 
-// Write sends the reply. Unless it is for a browser, it has the headers and the error form of RFC 6749 section 5.
+// Write sends the response. Unless it is for a browser, it uses the headers and the error format of RFC 6749 section 5.
 func (a Answer) Write(w http.ResponseWriter) {
 	header := w.Header()
 	header.Set("X-Content-Type-Options", "nosniff")
@@ -95,7 +97,7 @@ func (a Answer) Write(w http.ResponseWriter) {
 	default:
 		header.Set("Content-Type", "application/json")
 		w.WriteHeader(a.Status)
-		_ = json.NewEncoder(w).Encode(a.body) // fails only if the client has left
+		_ = json.NewEncoder(w).Encode(a.body) // fails only if the client has disconnected
 	}
 }
 
@@ -103,7 +105,7 @@ func (a Answer) errorFields() map[string]string {
 	return map[string]string{"error": cmp.Or(a.code, a.Reason), "error_description": strings.Map(descriptionRune, a.Message)}
 }
 
-// descriptionRune keeps to the characters that RFC 6749 allows in an error_description.
+// descriptionRune replaces the characters that RFC 6749 does not allow in an error_description.
 func descriptionRune(r rune) rune {
 	switch {
 	case r == '"':

@@ -16,11 +16,11 @@ import (
 
 const (
 	challengeMethod = "S256"
-	// maxKeptBytes bounds the scope and the nonce, which a code keeps.
+	// maxKeptBytes limits the size of the scope and the nonce, which are stored with the code.
 	maxKeptBytes = 1024
 )
 
-// The response modes: where the client finds the outcome.
+// The response modes, which say how the result is passed to the client.
 const (
 	inQuery    = "query"
 	inFragment = "fragment"
@@ -34,7 +34,7 @@ var authorizationParameters = []string{
 	"code_challenge", "code_challenge_method", "prompt", "login_hint", "request", "request_uri",
 }
 
-// authorization is a request of RFC 6749 section 4.1.1.
+// authorization is an authorization request (RFC 6749 section 4.1.1).
 type authorization struct {
 	browserRequest
 	client Client
@@ -42,8 +42,8 @@ type authorization struct {
 
 func (a authorization) scopes() []string { return strings.Fields(a.Get("scope")) }
 
-// authorize is the authorization endpoint, RFC 6749 section 4.1. It shows the sign-in page, and takes what that posts.
-// It keeps nothing between the two: the page sends the whole request again.
+// authorize is the authorization endpoint (RFC 6749 section 4.1). It shows the sign-in page, and handles the form that the
+// page posts. It stores nothing between the two steps, because the page sends the whole request again.
 func (h *Hub) authorize(r *http.Request) Answer {
 	parameters, err := readBrowserRequest(r, authorizationParameters)
 	if err != nil {
@@ -62,7 +62,7 @@ func (h *Hub) authorize(r *http.Request) Answer {
 }
 
 func (h *Hub) answerAuthorization(request authorization) Answer {
-	// Section 4.1.2.1: until the URI is known to be the client's, a redirect could go anywhere.
+	// Section 4.1.2.1: do not redirect until the URI is known to be registered for the client.
 	if refused := request.checkRedirectURI(); refused.Reason != "" {
 		return errorPage(signInFailedHeading, refused.Reason, refused.Message)
 	}
@@ -80,7 +80,7 @@ func (h *Hub) answerAuthorization(request authorization) Answer {
 		wrong.page = h.signInPage(request, username, wrong.Message)
 		return wrong
 	}
-	outcome := Answer{User: user.Username, Checked: "The password is that of the user " + user.Username + "."}
+	outcome := Answer{User: user.Username, Checked: "The password is correct for the user " + user.Username + "."}
 	if other := h.otherStrategy(user, request.scopes()); other != "" {
 		outcome.Reason = invalidScope
 		outcome.Message = "The scope " + safetext.Quote(other) + " is not this user's strategy, which is " + user.Strategy + "."
@@ -99,7 +99,7 @@ func (h *Hub) answerAuthorization(request authorization) Answer {
 	return h.sendBack(request, outcome, map[string]string{"code": code})
 }
 
-// checkRedirectURI is RFC 6749 section 3.1.2.3. Like the other checks, it returns the zero Answer for a valid request.
+// checkRedirectURI implements RFC 6749 section 3.1.2.3. Like the other checks, it returns the zero Answer for a valid request.
 func (a authorization) checkRedirectURI() Answer {
 	given := a.Get("redirect_uri")
 	if refused := a.checkNoRequestObject(); given == "" && refused.Reason != "" {
@@ -109,7 +109,7 @@ func (a authorization) checkRedirectURI() Answer {
 	switch {
 	case len(a.client.RedirectURIs) == 0:
 		refused.Message = "The client " + safetext.Quote(a.client.ID) +
-			" has no redirect URI, so nobody can sign in through it. Give it redirectUris."
+			" has no redirect URI, so users cannot sign in to it. Add redirectUris to the client."
 	case given == "" || len(a.Values["redirect_uri"]) > 1:
 		refused.Message = "The redirect_uri is missing or repeated. Send it once."
 	case !redirect.MatchesAny(a.client.RedirectURIs, given):
@@ -129,7 +129,7 @@ func (h *Hub) checkAuthorization(request authorization) Answer {
 		return Answer{Reason: invalidRequest, Message: problem}
 	}
 	if request.Get("response_type") != "code" {
-		return Answer{Reason: "unsupported_response_type", Message: "The only response_type is code."}
+		return Answer{Reason: "unsupported_response_type", Message: "The only supported response_type is code."}
 	}
 	if problem := request.challengeProblem(); problem != "" {
 		return Answer{Reason: invalidRequest, Message: problem}
@@ -143,12 +143,12 @@ func (h *Hub) checkAuthorization(request authorization) Answer {
 		return strictRefusal(lenient.ScopeOmitted, invalidScope)
 	}
 	if slices.Contains(strings.Fields(request.Get("prompt")), "none") {
-		return Answer{Reason: "login_required", Message: "The hub keeps no session, so it cannot answer prompt=none. Show its page."}
+		return Answer{Reason: "login_required", Message: "The hub keeps no session, so it does not support prompt=none. Show the sign-in page."}
 	}
 	return Answer{}
 }
 
-// checkNoRequestObject is OpenID Connect Core section 6. Ignoring an object would drop the parameters that it protects.
+// checkNoRequestObject refuses request objects (OpenID Connect Core section 6). Ignoring one would drop the parameters in it.
 func (a authorization) checkNoRequestObject() Answer {
 	const advice = " is not supported. Send each parameter in the query or the form, not in a request object."
 	switch {
@@ -166,7 +166,7 @@ func (a authorization) parameterProblem() string {
 	}
 	switch {
 	case a.Get("response_type") == "":
-		return "The request lacks response_type=code."
+		return "The request has no response_type. Send response_type=code."
 	case !slices.Contains([]string{"", inQuery, inFragment, inForm}, a.Get("response_mode")):
 		return "The response_mode must be query, fragment or form_post."
 	case len(a.Get("scope")) > maxKeptBytes || len(a.Get("nonce")) > maxKeptBytes:
@@ -175,7 +175,7 @@ func (a authorization) parameterProblem() string {
 	return ""
 }
 
-// challengeProblem is RFC 7636 section 4.4.1.
+// challengeProblem checks the PKCE parameters (RFC 7636 section 4.4.1). It returns "" if they are valid.
 func (a authorization) challengeProblem() string {
 	challenge := a.Get("code_challenge")
 	method := a.Get("code_challenge_method")
@@ -185,14 +185,14 @@ func (a authorization) challengeProblem() string {
 	case challenge == "" && method == "":
 		return ""
 	case method != challengeMethod:
-		return "The code_challenge_method must be S256; without one, PKCE means plain."
+		return "The code_challenge_method must be S256. If it is omitted, it defaults to plain, which is not supported."
 	case !challengeForm.MatchString(challenge):
 		return "The code_challenge must be the SHA-256 of the code_verifier in base64url, without padding: 43 characters."
 	}
 	return ""
 }
 
-// sendBack takes the browser to the client's URI, with a code or an error. The iss is that of RFC 9207.
+// sendBack sends the browser to the client's redirect URI, with a code or an error. RFC 9207 defines the iss parameter.
 func (h *Hub) sendBack(request authorization, outcome Answer, fields map[string]string) Answer {
 	values := url.Values{"iss": {h.config.Issuer}}
 	for name, value := range fields {

@@ -10,18 +10,18 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// maxQuotedURI is long, because two URIs often differ only at their ends.
+// maxQuotedURI is large, because two URIs often differ only at their ends.
 const maxQuotedURI = 512
 
 // browserRequest is a request that a client sends through the user's browser, by GET or by POST.
 type browserRequest struct {
-	// Values has only the parameters that the endpoint reads, and none that is empty.
+	// Values has only the parameters that the endpoint reads. Empty parameters are left out.
 	url.Values
 	// form is the body of a POST, and the only place from which a password is read.
 	form url.Values
 }
 
-// readBrowserRequest takes the named parameters from the query and the form. One that is the same in both counts once.
+// readBrowserRequest reads the named parameters from the query and the form. A parameter with the same value in both counts once.
 func readBrowserRequest(r *http.Request, names []string) (browserRequest, error) {
 	request := browserRequest{Values: url.Values{}}
 	query, err := parseQuery(r.URL.RawQuery)
@@ -39,7 +39,7 @@ func readBrowserRequest(r *http.Request, names []string) (browserRequest, error)
 			values = slices.Concat(values, formValues[name])
 		}
 		for _, value := range values {
-			request.Add(name, strings.Clone(value)) // a code must not keep the whole request alive
+			request.Add(name, strings.Clone(value)) // a stored code must not keep the whole request in memory
 		}
 	}
 	return request, nil
@@ -53,7 +53,7 @@ func (b browserRequest) redirectStatus() int {
 	return http.StatusFound
 }
 
-// withQuery adds parameters to a URI, and keeps the query that it has (RFC 6749 section 3.1.2).
+// withQuery adds parameters to a URI, and keeps its existing query (RFC 6749 section 3.1.2).
 func withQuery(uri string, parameters url.Values) string {
 	if strings.Contains(uri, "?") {
 		return uri + "&" + encodeParameters(parameters)

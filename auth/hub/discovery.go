@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// discovery is the document of RFC 8414 and of OpenID Connect Discovery.
+// discovery is the metadata document defined by RFC 8414 and OpenID Connect Discovery.
 type discovery struct {
 	Issuer                string   `json:"issuer"`
 	AuthorizationEndpoint string   `json:"authorization_endpoint"`
@@ -29,7 +29,7 @@ type discovery struct {
 	TakesRequestURI       bool     `json:"request_uri_parameter_supported"` // its default is true
 }
 
-// describe never looks at the request's Host, which the caller chooses.
+// describe returns the discovery document. It never uses the request's Host header, because the caller controls that header.
 func (h *Hub) describe(*http.Request) Answer {
 	base := strings.TrimRight(h.config.Issuer, "/")
 	authMethods := []string{"client_secret_basic", "client_secret_post", "none"}

@@ -14,8 +14,8 @@ const (
 	maxFormBytes = 64 << 10
 )
 
-// readForm returns the parameters of a client's direct request. Those in names may not repeat (RFC 6749 section 3.2).
-// Its error, like the others in this file, follows the words "The request".
+// readForm returns the parameters of a request that a client sends directly. The parameters in names must not be repeated (RFC
+// 6749 section 3.2). Every error in this file completes a sentence that starts with "The request".
 func readForm(r *http.Request, names []string) (url.Values, error) {
 	inURL, err := readURL(r.URL.RawQuery)
 	if err != nil {
@@ -44,11 +44,11 @@ func readURL(rawQuery string) (url.Values, error) {
 		name, _ := url.QueryUnescape(rawName)
 		switch {
 		case name == "client_secret" && rawValue != "":
-			return nil, errors.New("has credentials in its URL, where logs keep them; send them by HTTP Basic or in the form")
+			return nil, errors.New("has credentials in its URL, where they could be logged; send them by HTTP Basic or in the form")
 		case name == "grant_type" || name == "scope":
 			value, err := url.QueryUnescape(rawValue)
 			if err != nil {
-				return nil, errors.New("has a " + name + " in its URL that does not parse; percent-encode it")
+				return nil, errors.New("has a " + name + " in its URL that cannot be parsed; percent-encode it")
 			}
 			read.Add(name, value)
 		}
@@ -78,18 +78,18 @@ func checkNotRepeated(parameters url.Values, names []string) error {
 	return nil
 }
 
-// describeMalformed makes a message from an error of this file.
+// describeMalformed turns an error from this file into a complete sentence.
 func describeMalformed(err error) string { return "The request " + err.Error() + "." }
 
 func parseQuery(rawQuery string) (url.Values, error) {
 	query, err := url.ParseQuery(rawQuery)
 	if err != nil {
-		return nil, errors.New("has a query that does not parse; percent-encode each value")
+		return nil, errors.New("has a query that cannot be parsed; percent-encode each value")
 	}
 	return query, nil
 }
 
-// readBody takes an empty body for an empty form, whatever its Content-Type.
+// readBody treats an empty body as an empty form, whatever its Content-Type.
 func readBody(r *http.Request) (url.Values, error) {
 	body, err := io.ReadAll(io.LimitReader(r.Body, maxFormBytes+1))
 	mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
@@ -102,7 +102,7 @@ func readBody(r *http.Request) (url.Values, error) {
 		return nil, errors.New("is larger than the limit of 64 KiB")
 	}
 	form, err := url.ParseQuery(strings.TrimRight(string(body), "\r\n"))
-	if err != nil { // its text would repeat a part of the form
+	if err != nil { // do not use the text of err, which would repeat a part of the form
 		return nil, errors.New("is not a valid form; percent-encode each value")
 	}
 	return form, nil

@@ -29,17 +29,19 @@ type Config struct {
 	Audience   string
 	Deployment auth.Deployment
 	Clients    []Client
-	// Users are the people who have tokens. Strategies has those that a sign-in may name, and defaults to the built-in ones.
+	// Users are the people who can get tokens. Strategies holds the strategies that a sign-in may request.
+	// It defaults to the built-in strategies.
 	Users      []User
 	Strategies *access.Registry
 	// TokenLifetime defaults to an hour.
 	TokenLifetime time.Duration
-	// Key signs the tokens. Without one, the hub makes its own.
+	// Key signs the tokens. If it is nil, the hub generates a key.
 	Key *rsa.PrivateKey
 	Now func() time.Time
-	// Strict refuses a request with no scope, and one with two kinds of client credentials.
+	// Strict refuses a request that has no scope, and a request that sends client credentials both by HTTP Basic and in the form.
 	Strict bool
-	// Refuse names leniencies to refuse one by one: scope_omitted, two_client_credentials, or "all".
+	// Refuse lists individual leniencies to refuse: scope_omitted, two_client_credentials, or "all". A leniency
+	// is something that this hub accepts but that a tenant's hub would probably refuse.
 	Refuse []string
 }
 
@@ -49,26 +51,26 @@ type Client struct {
 	Secret           string
 	Roles            []string
 	AllowUserContext bool
-	// TokenLifetime defaults to the hub's.
+	// TokenLifetime defaults to Config.TokenLifetime.
 	TokenLifetime time.Duration
-	// RedirectURIs are where a sign-in may end. A client that has some, and no Secret, is public.
+	// RedirectURIs are the allowed redirects after a sign-in. A client with RedirectURIs and no Secret is a public client.
 	RedirectURIs []string
-	// PostLogoutRedirectURIs are where a sign-out may end, in addition to RedirectURIs.
+	// PostLogoutRedirectURIs are the allowed redirects after a sign-out, in addition to RedirectURIs.
 	PostLogoutRedirectURIs []string
 }
 
 func (c Client) isPublic() bool { return c.Secret == "" && len(c.RedirectURIs) > 0 }
 
-// User is a person.
+// User is a person who can get a token.
 type User struct {
 	Username    string
 	DisplayName string
-	// Email goes into the ID token and userinfo, with the scope email.
+	// Email is included in the ID token and in userinfo if the client requests the scope email.
 	Email string
-	// Password is needed to sign in. With Sample set, the sign-in page shows it to everybody.
+	// Password is needed to sign in. If Sample is set, the sign-in page shows the password to everyone.
 	Password string
 	Sample   bool
-	// Strategy is the scope that names the user's, such as pc_username. Claims has its IDs, and any groups.
+	// Strategy is the scope that selects the user's strategy, such as pc_username. Claims holds the strategy's IDs, and any groups.
 	Strategy string
 	Claims   map[string]any
 }
@@ -79,7 +81,7 @@ type Hub struct {
 	clients       map[string]Client
 	users         map[string]User
 	ring          *keyRing
-	issuerPath    string // without a final slash
+	issuerPath    string // without a trailing slash
 	refused       lenient.Refused
 	routes        []route
 	codes         *tickets
@@ -130,29 +132,29 @@ func New(config Config) (*Hub, error) {
 	return h, nil
 }
 
-// Reset ends every code and refresh token.
+// Reset invalidates every authorization code and refresh token.
 func (h *Hub) Reset() {
 	h.codes.clear()
 	h.refreshTokens.clear()
 }
 
-// Grant is what a token will say.
+// Grant describes the contents of a token.
 type Grant struct {
 	Subject  string
 	ClientID string
 	Scopes   []string
 	// Lifetime is negative for a token that has already expired.
 	Lifetime time.Duration
-	// Claims are added to the token's, or replace them. A nil value removes one.
+	// Claims are added to the token, replacing any claim with the same name. A nil value removes a claim.
 	Claims map[string]any
 }
 
-// NewGrant returns a grant of these scopes and the deployment's, for the hub's token lifetime.
+// NewGrant returns a grant with these scopes, the deployment's scopes, and the hub's token lifetime.
 func (h *Hub) NewGrant(subject, clientID string, scopes ...string) Grant {
 	return Grant{Subject: subject, ClientID: clientID, Scopes: slices.Concat(scopes, h.config.Deployment.Scopes()), Lifetime: h.config.TokenLifetime}
 }
 
-// ClientGrant returns a grant of all that the client is registered for.
+// ClientGrant returns a grant with every scope that the client is registered for.
 func (h *Hub) ClientGrant(client Client) Grant {
 	scopes := []string{h.config.App.ServiceScope()}
 	for _, role := range client.Roles {
@@ -166,14 +168,14 @@ func (h *Hub) ClientGrant(client Client) Grant {
 	return grant
 }
 
-// UserGrant returns the grant that a user has through a client.
+// UserGrant returns the grant for a user who signs in to a client.
 func (h *Hub) UserGrant(user User, clientID string) Grant {
 	grant := h.NewGrant(user.Username, clientID, user.Strategy)
 	grant.Claims = maps.Clone(user.Claims)
 	return grant
 }
 
-// Sign makes the token for a grant. It checks nothing: whoever can call it can be anyone.
+// Sign creates and signs the token for a grant. It does not check the grant, so code that can call Sign can impersonate anyone.
 func (h *Hub) Sign(grant Grant) (string, error) {
 	keys, err := h.ring.keys()
 	if err != nil {
@@ -193,7 +195,7 @@ func (h *Hub) Sign(grant Grant) (string, error) {
 }
 
 // expiry rounds up to a whole second, so that a token lasts at least its expires_in.
-// One that is meant to have expired is rounded down.
+// For a token that should already have expired, it rounds down.
 func expiry(now time.Time, lifetime time.Duration) int64 {
 	if lifetime > 0 {
 		lifetime += time.Second - time.Nanosecond

@@ -9,7 +9,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// signIDToken is OpenID Connect Core section 2. With no cid and no scp, it is of no use at the API.
+// signIDToken creates an ID token (OpenID Connect Core section 2). The token has no cid or scp, so the API refuses it.
 func (h *Hub) signIDToken(access Grant, signedIn *signIn, accessToken, nonce string) (string, error) {
 	claims := h.users[signedIn.username].standardClaims(access.Scopes)
 	claims["aud"] = access.ClientID
@@ -37,13 +37,14 @@ func (u User) standardClaims(scopes []string) map[string]any {
 	return claims
 }
 
-// idToken says to whom an ID token was given.
+// idToken identifies the user and the client for which an ID token was issued.
 type idToken struct {
 	username string
 	clientID string
 }
 
-// readIDToken accepts an ID token of this hub, expired or not. It refuses an access token, whose aud could be a client's ID too.
+// readIDToken accepts an ID token from this hub, even if it has expired. It refuses an access token
+// explicitly, because the aud of an access token could also be a client ID.
 func (h *Hub) readIDToken(ctx context.Context, token string) (idToken, bool) {
 	claims, err := h.verify(ctx, token, jwt.WithoutClaimsValidation())
 	isAccessToken := claims.ClientID != "" || len(claims.Scopes) > 0

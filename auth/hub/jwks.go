@@ -2,7 +2,7 @@ package hub
 
 import "net/http"
 
-// jwk is a public key as RFC 7517 writes it.
+// jwk is a public key in the JSON Web Key format (RFC 7517).
 type jwk struct {
 	KeyType   string `json:"kty"`
 	Algorithm string `json:"alg"`

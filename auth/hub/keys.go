@@ -20,18 +20,18 @@ import (
 
 const (
 	keyBits = 2048
-	// maxKeys bounds the key set: a rotation past it drops the oldest key.
+	// maxKeys limits the size of the key set. When the set is full, a rotation drops the oldest key.
 	maxKeys = 32
 )
 
-// ParseKey reads an RSA private key from PEM, in PKCS #1 or PKCS #8. Certificates beside it are ignored.
+// ParseKey reads an RSA private key from PEM, in PKCS #1 or PKCS #8. Certificates in the same text are ignored.
 func ParseKey(text []byte) (*rsa.PrivateKey, error) {
 	key, err := jwt.ParseRSAPrivateKeyFromPEM(privateBlock(text))
 	if err != nil {
-		return nil, errors.New("not an unencrypted RSA private key in PEM (PKCS #1 or #8); make one with: openssl genrsa 2048")
+		return nil, errors.New("not an unencrypted RSA private key in PEM (PKCS #1 or #8); create one with: openssl genrsa 2048")
 	}
 	if bits := key.N.BitLen(); bits < keyBits {
-		return nil, fmt.Errorf("the key has %d bits, and RS256 needs %d or more", bits, keyBits)
+		return nil, fmt.Errorf("the key has %d bits, but RS256 requires at least %d", bits, keyBits)
 	}
 	return key, nil
 }
@@ -55,12 +55,12 @@ type signingKey struct {
 	private *rsa.PrivateKey
 }
 
-// newSigningKey names private by its RFC 7638 thumbprint. Given nil, it makes a key.
+// newSigningKey uses the key's RFC 7638 thumbprint as its ID. If private is nil, it generates a key.
 func newSigningKey(private *rsa.PrivateKey) (*signingKey, error) {
 	if private == nil {
 		var err error
 		if private, err = rsa.GenerateKey(rand.Reader, keyBits); err != nil {
-			return nil, fmt.Errorf("making a signing key: %w", err)
+			return nil, fmt.Errorf("generating a signing key: %w", err)
 		}
 	}
 	encode := base64.RawURLEncoding.EncodeToString
@@ -69,7 +69,7 @@ func newSigningKey(private *rsa.PrivateKey) (*signingKey, error) {
 	return &signingKey{jwk{"RSA", jwt.SigningMethodRS256.Alg(), "sig", encode(thumbprint[:]), modulus, exponent}, private}, nil
 }
 
-// keyRing holds the keys that verify. The first one signs.
+// keyRing holds the keys that tokens are verified with. The first key also signs new tokens.
 type keyRing struct {
 	initial func() (*signingKey, error)
 
@@ -80,7 +80,7 @@ type keyRing struct {
 func newKeyRing(private *rsa.PrivateKey) *keyRing {
 	ring := &keyRing{initial: sync.OnceValues(func() (*signingKey, error) { return newSigningKey(private) })}
 	if private == nil {
-		// Making a key takes long enough to notice, so start-up does not wait for it. Its first user gets any error.
+		// Generating a key is slow, so start-up does not wait for it. Any error is returned when the key is first used.
 		go func() { _, _ = ring.initial() }()
 	}
 	return ring
@@ -97,7 +97,7 @@ func (r *keyRing) keys() ([]*signingKey, error) {
 	return []*signingKey{key}, err
 }
 
-// PublicKey makes the hub an auth.KeySource.
+// PublicKey implements auth.KeySource.
 func (h *Hub) PublicKey(_ context.Context, keyID string) (*rsa.PublicKey, error) {
 	keys, err := h.ring.keys()
 	if err != nil {
@@ -111,7 +111,7 @@ func (h *Hub) PublicKey(_ context.Context, keyID string) (*rsa.PublicKey, error)
 	return nil, auth.ErrUnknownKey
 }
 
-// Rotate makes a new signing key and returns its id. Unless keepOld is set, every earlier token stops verifying.
+// Rotate generates a new signing key and returns its ID. Unless keepOld is set, all earlier tokens become invalid.
 func (h *Hub) Rotate(keepOld bool) (keyID string, err error) {
 	initial, err := h.ring.initial()
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 )
 
-func TestARotationPastTheBoundDropsTheOldestKey(t *testing.T) {
+func TestRotatingAFullKeySetDropsTheOldestKey(t *testing.T) {
 	h := &Hub{ring: newKeyRing(nil)}
 	key, err := h.ring.initial()
 	if err != nil {
@@ -19,6 +19,6 @@ func TestARotationPastTheBoundDropsTheOldestKey(t *testing.T) {
 		t.Fatal(err)
 	}
 	if _, err := h.PublicKey(t.Context(), "oldest"); !errors.Is(err, auth.ErrUnknownKey) || len(h.ring.rotated) != maxKeys {
-		t.Errorf("there are %d keys, and the oldest gives %v", len(h.ring.rotated), err)
+		t.Errorf("there are %d keys, and looking up the oldest returns %v", len(h.ring.rotated), err)
 	}
 }

@@ -31,7 +31,7 @@ func (h *Hub) logout(r *http.Request) Answer {
 	answer.ClientID = client.ID
 	if username != "" {
 		answer.User = username
-		answer.Checked = "The ID token is that of the user " + username + "."
+		answer.Checked = "The ID token belongs to the user " + username + "."
 	}
 	return answer
 }
@@ -44,17 +44,18 @@ func (h *Hub) identifyAtLogout(ctx context.Context, request browserRequest) (cli
 		if hint, valid = h.readIDToken(ctx, request.Get("id_token_hint")); !valid {
 			return Client{}, "", refuseLogout(invalidRequest,
 				"The id_token_hint is not an ID token that this hub signed with a current key. "+
-					"A restart or a rotation makes a new key. Send the id_token of the sign-in unchanged, or send only the client_id.")
+					"Restarting the hub or rotating its key creates a new key. "+
+					"Send the id_token of the sign-in unchanged, or send only the client_id.")
 		}
 	}
 	clientID := cmp.Or(request.Get("client_id"), hint.clientID)
 	client, known := h.clients[clientID]
 	switch {
 	case clientID == "":
-		refused = refuseLogout(invalidRequest, "The request names no client. Send an id_token_hint or a client_id.")
+		refused = refuseLogout(invalidRequest, "The request does not identify a client. Send an id_token_hint or a client_id.")
 	case request.Has("id_token_hint") && hint.clientID != clientID:
 		refused = refuseLogout(invalidRequest, "The client_id is "+safetext.Quote(clientID)+
-			", but the id_token_hint was given to the client "+safetext.Quote(hint.clientID)+". Both must name the same client.")
+			", but the id_token_hint was issued to the client "+safetext.Quote(hint.clientID)+". Both must name the same client.")
 	case !known:
 		refused = refuseLogout(invalidClient, "The client "+safetext.Quote(clientID)+" is unknown. Send the ID of a registered client.")
 	}

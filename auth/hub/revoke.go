@@ -17,18 +17,18 @@ func (h *Hub) revoke(r *http.Request) Answer {
 }
 
 // revokeRefreshToken needs no token_type_hint, because only refresh tokens can be revoked.
-// The API verifies an access token without asking the hub, so that stays valid until it expires (section 3).
+// The API verifies an access token without asking the hub, so an access token stays valid until it expires (section 3).
 func (h *Hub) revokeRefreshToken(client Client, form url.Values) Answer {
 	token := form.Get("token")
 	if token == "" {
-		return refusal(http.StatusBadRequest, invalidRequest, "The form lacks the token to revoke. Send the refresh token as token.")
+		return refusal(http.StatusBadRequest, invalidRequest, "The form has no token to revoke. Send the refresh token in the parameter token.")
 	}
 	signedIn, known := h.refreshTokens.find(token)
 	if !known { // section 2.2: an unknown token is not an error
 		return Answer{Status: http.StatusOK}
 	}
 	if signedIn.clientID != client.ID {
-		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token was given to another client. Only that client can revoke it.")
+		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token was issued to another client. Only that client can revoke it.")
 	}
 	signedIn.revoked.Store(true)
 	return Answer{Status: http.StatusOK, User: signedIn.username}

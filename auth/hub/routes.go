@@ -92,7 +92,7 @@ func (h *Hub) findRoute(path string) *route {
 	return nil
 }
 
-// Handles reports whether a path is the hub's to answer.
+// Handles reports whether a path belongs to the hub.
 func (h *Hub) Handles(path string) bool {
 	isOtherTokenPath := strings.Contains(path, "/token") && otherTokenPath.MatchString(path)
 	return strings.HasPrefix(path, "/oauth2/") || isOtherTokenPath || h.findRoute(path) != nil
@@ -115,20 +115,20 @@ func (h *Hub) AllowsOrigin(r *http.Request) bool {
 	return false
 }
 
-// ServeHTTP answers a request.
+// ServeHTTP implements http.Handler.
 func (h *Hub) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w, r = drain.Before(w, r)
 	h.Answer(r).Write(w)
 }
 
-// Answer works out the reply to a request.
+// Answer returns the response to a request, without sending it.
 func (h *Hub) Answer(r *http.Request) Answer {
 	route := h.findRoute(r.URL.Path)
 	if route == nil {
-		return refusal(http.StatusNotFound, "not_found", "The hub has no such path. Tokens come from POST /oauth2/default/v1/token.")
+		return refusal(http.StatusNotFound, "not_found", "The hub has no such path. To get a token, use POST /oauth2/default/v1/token.")
 	}
 	if !slices.Contains(route.methods, r.Method) {
-		answer := refusal(http.StatusMethodNotAllowed, invalidRequest, "This path needs the method "+route.methods[0]+".")
+		answer := refusal(http.StatusMethodNotAllowed, invalidRequest, "This path requires the method "+route.methods[0]+".")
 		answer.Route = route.name
 		answer.allow = strings.Join(route.methods, ", ")
 		return answer

@@ -11,17 +11,17 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
-// grantClientCredentials is RFC 6749 section 4.4.
+// grantClientCredentials implements the client credentials grant (RFC 6749 section 4.4).
 func (h *Hub) grantClientCredentials(client Client, form url.Values) Answer {
 	if client.isPublic() {
 		return refusal(http.StatusBadRequest, "unauthorized_client",
-			"A public client has no secret, and so cannot use client_credentials. Have a user sign in, with authorization_code.")
+			"A public client has no secret, so it cannot use client_credentials. Sign a user in with authorization_code instead.")
 	}
 	grant := h.ClientGrant(client)
 	requested := strings.Fields(form.Get("scope"))
 	if len(requested) == 0 && h.refused.Has(lenient.ScopeOmitted) {
 		answer := strictRefusal(lenient.ScopeOmitted, invalidScope)
-		answer.Message += " It may ask for: " + strings.Join(grant.Scopes, " ")
+		answer.Message += " The client can request: " + strings.Join(grant.Scopes, " ")
 		return answer
 	}
 	if len(requested) > 0 {
@@ -50,8 +50,8 @@ func (h *Hub) explainScope(scope string, registered []string) string {
 		return message + "Separate scopes with a space, not a comma."
 	}
 	if before, app, after := auth.SplitScope(scope); app.Valid() && app != h.config.App {
-		return message + "Its prefix is for the application " + string(app) + ", and this server plays " + string(h.config.App) +
-			": ask for " + safetext.Quote(before+string(h.config.App)+after) + ", or start the server with --app " + string(app) + "."
+		return message + "Its prefix is for the application " + string(app) + ", but this server simulates " + string(h.config.App) +
+			". Request " + safetext.Quote(before+string(h.config.App)+after) + ", or start the server with --app " + string(app) + "."
 	}
-	return message + "It may ask for: " + strings.Join(registered, " ")
+	return message + "The client can request: " + strings.Join(registered, " ")
 }

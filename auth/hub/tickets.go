@@ -12,13 +12,14 @@ import (
 
 const (
 	codeLifetime = time.Minute
-	// maxTickets bounds the codes, and the refresh tokens. One more ends the oldest.
+	// maxTickets limits the number of codes, and the number of refresh tokens. Adding one more invalidates the oldest.
 	maxTickets = 4096
-	// maxSpentTickets are remembered apart, so that a client which refreshes often ends nobody's token.
+	// maxSpentTickets limits the used tickets. They are stored separately, so that a client that refreshes
+	// often does not push out the valid tokens of other clients.
 	maxSpentTickets = 1024
 )
 
-// signIn is one sign-in of a user at a client. Its code, and every refresh token that follows from it, share one value.
+// signIn records that a user signed in to a client. The authorization code and all later refresh tokens share one signIn.
 type signIn struct {
 	username    string
 	clientID    string
@@ -28,16 +29,16 @@ type signIn struct {
 	challenge   string
 	nonce       string
 
-	// Either flag ends the sign-in's refresh tokens, including one that a concurrent request is about to issue.
+	// Either flag invalidates the sign-in's refresh tokens, including one that a concurrent request is about to issue.
 	codeReused atomic.Bool
 	revoked    atomic.Bool
 }
 
-// tickets holds codes, or refresh tokens: random texts that work once. It keeps only their hashes.
+// tickets stores authorization codes or refresh tokens. A ticket is a random string that works once. Only its hash is stored.
 type tickets struct {
 	mu   sync.Mutex
 	live *simplelru.LRU[ticketKey, *signIn]
-	// spent lets a refusal say why.
+	// spent holds used tickets, so that an error can say that a ticket was already used.
 	spent *simplelru.LRU[ticketKey, *signIn]
 }
 
@@ -46,7 +47,7 @@ type ticketKey [sha256.Size]byte
 func keyOf(ticket string) ticketKey { return sha256.Sum256([]byte(ticket)) }
 
 func newTickets() *tickets {
-	// These fail only for a size below one.
+	// NewLRU fails only for a size below one.
 	live, _ := simplelru.NewLRU[ticketKey, *signIn](maxTickets, nil)
 	spent, _ := simplelru.NewLRU[ticketKey, *signIn](maxSpentTickets, nil)
 	return &tickets{live: live, spent: spent}
@@ -60,7 +61,7 @@ func (t *tickets) add(signedIn *signIn) string {
 	return ticket
 }
 
-// find also knows a ticket that has been spent. Only spend says whether one works.
+// find also returns a ticket that has been used. Only spend decides whether a ticket is still valid.
 func (t *tickets) find(ticket string) (*signIn, bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -70,7 +71,7 @@ func (t *tickets) find(ticket string) (*signIn, bool) {
 	return t.spent.Peek(keyOf(ticket))
 }
 
-// spend reports true once for each ticket, however many callers race.
+// spend marks a ticket as used. It returns true only once for each ticket, even for concurrent callers.
 func (t *tickets) spend(ticket string) bool {
 	key := keyOf(ticket)
 	t.mu.Lock()

@@ -17,7 +17,7 @@ const (
 	refreshToken      = "refresh_token"
 )
 
-// tokenReply is the body of RFC 6749 section 5.1.
+// tokenReply is the body of a successful token response (RFC 6749 section 5.1).
 type tokenReply struct {
 	TokenType    string `json:"token_type"`
 	ExpiresIn    int64  `json:"expires_in"`
@@ -57,7 +57,7 @@ func (h *Hub) withClient(r *http.Request, form url.Values, next func(Client, url
 	default:
 		answer = next(client, form)
 		answer.ClientID = client.ID
-		answer.Checked = "The secret is that of the client " + client.ID + "."
+		answer.Checked = "The secret is correct for the client " + client.ID + "."
 		if client.isPublic() {
 			answer.Checked = "The client " + client.ID + " is public, and has no secret."
 		}
@@ -66,7 +66,7 @@ func (h *Hub) withClient(r *http.Request, form url.Values, next func(Client, url
 	return answer
 }
 
-// authenticate does the same work for an unknown client as for a wrong secret.
+// authenticate does the same work for an unknown client as for a wrong secret, so that timing does not reveal which client IDs exist.
 func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
 	formID := form.Get("client_id")
 	formSecret := form.Get("client_secret")
@@ -78,7 +78,7 @@ func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
 		client := h.clients[formID]
 		return client, client.accepts(formSecret)
 	}
-	// RFC 6749 form-encodes the two before Basic does its own encoding; curl -u does not.
+	// RFC 6749 requires clients to form-encode the ID and secret before the Basic encoding, but curl -u does not. Try both.
 	decodedID, _ := url.QueryUnescape(id)
 	decodedSecret, err := url.QueryUnescape(given)
 	if err != nil {
@@ -86,7 +86,7 @@ func (h *Hub) authenticate(r *http.Request, form url.Values) (Client, bool) {
 	}
 	for _, attempt := range [][2]string{{decodedID, decodedSecret}, {id, given}} {
 		client := h.clients[attempt[0]]
-		// Some clients repeat their credentials in the form. Those must not name somebody else.
+		// Some clients repeat their credentials in the form. The form must then agree with the header.
 		agrees := (formID == "" || formID == attempt[0]) && (formSecret == "" || formSecret == attempt[1])
 		if client.accepts(attempt[1]) && agrees {
 			return client, true
@@ -112,10 +112,10 @@ func (c Client) accepts(givenSecret string) bool {
 func refuseClient(form url.Values) Answer {
 	cause := "The client ID or secret is wrong or missing."
 	if form.Has("client_assertion") {
-		cause = "A client_assertion is not supported: this hub knows a client by its ID and secret."
+		cause = "A client_assertion is not supported: this hub authenticates a client by its ID and secret."
 	}
 	return refusal(http.StatusUnauthorized, invalidClient,
-		cause+" Send them by HTTP Basic, or as client_id and client_secret in the form. A public client sends its ID alone.")
+		cause+" Send them by HTTP Basic, or as client_id and client_secret in the form. A public client sends only its ID.")
 }
 
 func (h *Hub) grant(client Client, form url.Values) Answer {
@@ -129,7 +129,7 @@ func (h *Hub) grant(client Client, form url.Values) Answer {
 	case refreshToken:
 		return h.grantRefreshToken(client, form)
 	case "":
-		return refusal(http.StatusBadRequest, invalidRequest, "The form lacks its grant_type. A service sends grant_type=client_credentials.")
+		return refusal(http.StatusBadRequest, invalidRequest, "The form has no grant_type. A service sends grant_type=client_credentials.")
 	}
 	return refusal(http.StatusBadRequest, "unsupported_grant_type",
 		"The grant_type must be client_credentials, authorization_code or refresh_token.")

@@ -8,7 +8,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// userInfo is OpenID Connect Core section 5.3. It takes any access token that this hub gave for one of its users.
+// userInfo is the UserInfo endpoint (OpenID Connect Core section 5.3). It accepts any access token that this hub issued to a user.
 func (h *Hub) userInfo(r *http.Request) Answer {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if !strings.EqualFold(scheme, "Bearer") {
@@ -21,7 +21,7 @@ func (h *Hub) userInfo(r *http.Request) Answer {
 	user, known := h.users[claims.Subject]
 	if err != nil || !known || claims.ClientID == "" || !slices.Contains(claims.Scopes, user.Strategy) {
 		invalid := refusal(http.StatusUnauthorized, "invalid_token",
-			"The token has expired, or is no user's access token from this hub. An ID token or a service's token will not do.")
+			"The token has expired, or is not a user's access token from this hub. ID tokens and service tokens are not accepted.")
 		invalid.challenge = `Bearer realm="hub", error="invalid_token"`
 		return invalid
 	}
@@ -29,7 +29,7 @@ func (h *Hub) userInfo(r *http.Request) Answer {
 		Status:   http.StatusOK,
 		ClientID: claims.ClientID,
 		User:     user.Username,
-		Checked:  "The token is that of the user " + user.Username + ".",
+		Checked:  "The token belongs to the user " + user.Username + ".",
 		body:     user.standardClaims(claims.Scopes),
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// tokenClaims are what the hub reads from a token that comes back to it. An ID token has no ClientID and no Scopes.
+// tokenClaims are the claims that the hub reads when it receives one of its tokens. An ID token has no ClientID and no Scopes.
 type tokenClaims struct {
 	jwt.RegisteredClaims
 	ClientID string           `json:"cid"`
