@@ -8,10 +8,11 @@ import (
 	"slices"
 )
 
-// maxProducerCodes bounds the keys of one account.
+// maxProducerCodes limits the number of index keys that one account can have.
 const maxProducerCodes = 100
 
-// Account is a customer of the insurer. Reaching one does not open its policies: each is a root of its own.
+// Account is a customer of the insurer. Access to an account does not give access to its policies,
+// because a policy is a root record and not a child of the account.
 type Account struct {
 	Record
 	Number        string
@@ -33,7 +34,7 @@ func (a *Account) traits() Traits {
 	return traits
 }
 
-// WithPolicy returns the account as it is once a policy names it.
+// WithPolicy returns a copy of the account, updated for a policy that refers to it.
 func (a Account) WithPolicy(policy *Policy) *Account {
 	a.Active = true
 	if a.FirstInsured.ID == "" {
@@ -46,22 +47,22 @@ func (a Account) WithPolicy(policy *Policy) *Account {
 	return &a
 }
 
-// NewAccountNumber returns sixteen random digits. A token names its account by the number, so a
-// counter would hand an old token the next customer's account after a reset.
+// NewAccountNumber returns sixteen random digits. A token identifies its account by number. With sequential
+// numbers, a token from before a reset could access the account of a new customer.
 func NewAccountNumber() string {
-	number, _ := rand.Int(rand.Reader, big.NewInt(1e16)) // the system's reader does not fail
+	number, _ := rand.Int(rand.Reader, big.NewInt(1e16)) // rand.Reader never fails
 	return fmt.Sprintf("%016d", number)
 }
 
-// OpenAccount stores a new account, and numbers it.
+// OpenAccount stores a new account, and gives it an account number.
 func (tx *Tx) OpenAccount(account Account) (*Account, error) {
 	if len(account.ProducerCodes) > maxProducerCodes {
-		return nil, &RuleError{Attribute: "producerCodes", Message: fmt.Sprintf("an account has %d producerCodes at most", maxProducerCodes)}
+		return nil, &RuleError{Attribute: "producerCodes", Message: fmt.Sprintf("an account can have at most %d producerCodes", maxProducerCodes)}
 	}
 	account.Number = NewAccountNumber()
 	_, err := tx.Of(account.kind()).Put(&account)
 	if errors.Is(err, ErrHidden) {
-		return nil, &RuleError{Attribute: "producerCodes", Message: "a producer opens an account on its own producerCodes alone", Cause: err}
+		return nil, &RuleError{Attribute: "producerCodes", Message: "a producer can open an account only with its own producerCodes", Cause: err}
 	}
 	if err != nil {
 		return nil, err

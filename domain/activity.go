@@ -21,7 +21,7 @@ type Activity struct {
 	Type         string
 	DueDate      time.Time
 	AssignedUser *User
-	CheckSetID   string // what an approval activity decides on
+	CheckSetID   string // the payment that an approval activity approves or rejects
 }
 
 const activityTable = "Activity"
@@ -36,12 +36,12 @@ func (a *Activity) traits() Traits {
 	return traits
 }
 
-// CreateActivity stores a new activity, which goes to the claim's adjuster if it has one.
+// CreateActivity stores a new activity, and assigns it to the claim's adjuster if the claim has one.
 func (tx *Tx) CreateActivity(activity Activity) (*Activity, error) {
 	activity.ID = NewID()
 	activity.Status = ActivityOpen
 	activity.Type = ActivityGeneral
-	if parent := activity.Parent(); parent.ID != "" && parent.Table != ClaimTable { // a tenant has them on accounts and jobs too
+	if parent := activity.Parent(); parent.ID != "" && parent.Table != ClaimTable { // accounts and jobs can have activities too
 		return tx.Activities.Put(activity)
 	}
 	claim, _, err := tx.Claims.Get(activity.Parent().ID)
@@ -51,39 +51,39 @@ func (tx *Tx) CreateActivity(activity Activity) (*Activity, error) {
 	if claim.AssignedUser == nil {
 		return tx.Activities.Put(activity)
 	}
-	return tx.handOver(activity, claim.AssignedUser, true)
+	return tx.assignTo(activity, claim.AssignedUser, true)
 }
 
-// AssignActivity hands an open activity to a user. With an empty Assignment the session user takes it.
+// AssignActivity assigns an open activity to a user. An empty Assignment assigns it to the session user.
 func (tx *Tx) AssignActivity(activity Activity, to Assignment) (*Activity, error) {
 	if err := activity.checkOpen(); err != nil {
 		return nil, err
 	}
 	switch {
 	case to == Assignment{}:
-		return tx.handOver(activity, tx.actor.User(), false)
+		return tx.assignTo(activity, tx.actor.User(), false)
 	case !to.ClaimOwner:
 		owner, err := tx.assignee(to)
 		if err != nil {
 			return nil, err
 		}
-		return tx.handOver(activity, owner, false)
+		return tx.assignTo(activity, owner, false)
 	case to != Assignment{ClaimOwner: true}:
-		return nil, &RuleError{Attribute: "claimOwner", Message: "give claimOwner alone, without another argument"}
+		return nil, &RuleError{Attribute: "claimOwner", Message: "send claimOwner alone, without another argument"}
 	case activity.Parent().Table != ClaimTable:
-		return nil, &RuleError{Attribute: "claimOwner", Message: "claimOwner needs an activity that is on a claim"}
+		return nil, &RuleError{Attribute: "claimOwner", Message: "claimOwner requires an activity that is on a claim"}
 	}
-	claim, _, err := tx.unscoped.Claims.Get(activity.Parent().ID) // an activity's owner need not reach its claim
+	claim, _, err := tx.unscoped.Claims.Get(activity.Parent().ID) // the activity's owner may have no access to the claim
 	if err != nil {
 		return nil, err
 	}
 	if claim.AssignedUser == nil {
-		return nil, &RuleError{Attribute: "claimOwner", Message: "claimOwner needs a claim that is assigned"}
+		return nil, &RuleError{Attribute: "claimOwner", Message: "claimOwner requires a claim that is assigned"}
 	}
-	return tx.handOver(activity, claim.AssignedUser, true)
+	return tx.assignTo(activity, claim.AssignedUser, true)
 }
 
-func (tx *Tx) handOver(activity Activity, owner *User, ofClaim bool) (*Activity, error) {
+func (tx *Tx) assignTo(activity Activity, owner *User, ofClaim bool) (*Activity, error) {
 	if !owner.Has(OwnActivities) {
 		return nil, &PermissionError{User: owner, Permission: OwnActivities, OfClaim: ofClaim}
 	}
@@ -91,7 +91,7 @@ func (tx *Tx) handOver(activity Activity, owner *User, ofClaim bool) (*Activity,
 	return tx.Activities.Put(activity)
 }
 
-// CompleteActivity completes an open activity that is no approval.
+// CompleteActivity completes an open activity. An approval activity must be approved or rejected instead.
 func (tx *Tx) CompleteActivity(activity Activity) (*Activity, error) {
 	if activity.Type == ActivityApproval {
 		return nil, &RuleError{Message: "an approval activity cannot be completed; use approve or reject"}
@@ -105,7 +105,7 @@ func (tx *Tx) CompleteActivity(activity Activity) (*Activity, error) {
 
 func (a *Activity) checkOpen() error {
 	if a.Status != ActivityOpen {
-		return &RuleError{Message: "this action needs an activity with the status open"}
+		return &RuleError{Message: "this action requires an activity with the status open"}
 	}
 	return nil
 }

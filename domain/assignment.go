@@ -1,7 +1,7 @@
 package domain
 
-// Assignment says who is to get a claim or an activity. There are no groups here, so GroupID alone
-// assigns automatically.
+// Assignment says who a claim or an activity is assigned to. This server has no groups, so an
+// Assignment with only a GroupID is assigned automatically.
 type Assignment struct {
 	Auto       bool
 	GroupID    string
@@ -14,10 +14,10 @@ func (tx *Tx) assignee(to Assignment) (*User, error) {
 		if adjuster := tx.users.adjuster(); adjuster != nil {
 			return adjuster, nil
 		}
-		return nil, &RuleError{Message: "no user has the system permission actown, so none can be chosen; give a userId"}
+		return nil, &RuleError{Message: "no user has the system permission actown, so automatic assignment is not possible; send a userId"}
 	}
 	if to.Auto {
-		return nil, &RuleError{Attribute: "autoAssign", Message: "give autoAssign or userId, not both"}
+		return nil, &RuleError{Attribute: "autoAssign", Message: "send autoAssign or userId, not both"}
 	}
 	if user := tx.users.Find(to.UserID); user != nil {
 		return user, nil

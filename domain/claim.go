@@ -28,9 +28,9 @@ type Claim struct {
 	LossDate     time.Time
 	ReportedDate time.Time
 	CloseDate    time.Time
-	// PolicyID is set by the store. Several unverified policies may have one number.
+	// PolicyID is set by the store. Several unverified policies may have the same number.
 	PolicyID string
-	// AwaitsAssignment is set on a draft whose AssignedUser is only its author. Submitting or assigning it clears that.
+	// AwaitsAssignment is set on a draft that is assigned to its author only by default. Submitting or assigning the claim clears it.
 	AwaitsAssignment bool
 }
 
@@ -44,7 +44,7 @@ func (c *Claim) traits() Traits {
 	return traits
 }
 
-// ClaimNumber formats the number of a claim in this state. A draft's is temporary.
+// ClaimNumber formats the number of a claim in this state. A draft has a temporary number.
 func ClaimNumber(state string, count int) string {
 	if state == ClaimDraft {
 		return fmt.Sprintf("999-99-%06d", count)
@@ -66,7 +66,7 @@ func (tx *Tx) CreateClaim(claim Claim) (*Claim, error) {
 	claim.Insured = policy.Insured
 	claim.Number = ClaimNumber(ClaimDraft, tx.nextClaimCount())
 	if !tx.actor.IsProxy() {
-		claim.AssignedUser = tx.actor.User() // or its author could not access the draft
+		claim.AssignedUser = tx.actor.User() // otherwise the author could not access the draft
 		claim.AwaitsAssignment = true
 	}
 	return tx.Claims.Put(claim)
@@ -90,7 +90,7 @@ func (tx *Tx) UpdateClaim(claim Claim) (*Claim, error) {
 	return tx.Claims.Put(claim)
 }
 
-// SubmitClaim opens a draft, numbers it, and gives it an adjuster unless somebody has it.
+// SubmitClaim opens a draft and gives it a permanent number. If the claim is unassigned, it is assigned to an adjuster.
 func (tx *Tx) SubmitClaim(claim Claim) (*Claim, error) {
 	if err := claim.checkState("submitted", ClaimDraft); err != nil {
 		return nil, err
@@ -104,7 +104,7 @@ func (tx *Tx) SubmitClaim(claim Claim) (*Claim, error) {
 	return tx.Claims.Put(claim)
 }
 
-// AssignClaim hands a claim to a user.
+// AssignClaim assigns a claim to a user.
 func (tx *Tx) AssignClaim(claim Claim, to Assignment) (*Claim, error) {
 	if claim.State == ClaimClosed {
 		return nil, &RuleError{Message: "only a claim in the state draft or open can be assigned"}
@@ -137,8 +137,7 @@ func (tx *Tx) ReopenClaim(claim Claim) (*Claim, error) {
 	return tx.Claims.Put(claim)
 }
 
-// CancelClaim erases a draft with all that belongs to it, whether the scope sees that or not.
-// It returns no claim.
+// CancelClaim deletes a draft and all its children, including children that the scope cannot access. The returned claim is always nil.
 func (tx *Tx) CancelClaim(claim Claim) (*Claim, error) {
 	if err := claim.checkState("cancelled", ClaimDraft); err != nil {
 		return nil, err
@@ -146,7 +145,7 @@ func (tx *Tx) CancelClaim(claim Claim) (*Claim, error) {
 	if err := tx.Claims.Delete(claim.ID); err != nil {
 		return nil, err
 	}
-	return nil, tx.eraseLeftChildren(claim.ID)
+	return nil, tx.deleteRemainingChildren(claim.ID)
 }
 
 func (c *Claim) checkState(done, state string) error {

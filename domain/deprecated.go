@@ -9,15 +9,14 @@ import (
 
 // CreateServiceRequest stores a new service request.
 //
-// Deprecated: it has no rule. Put the record, with an ID and a Progress.
+// Deprecated: it applies no business rule. Set the record's ID and Progress, and call Put.
 func (tx *Tx) CreateServiceRequest(request ServiceRequest) (*ServiceRequest, error) {
 	request.ID = NewID()
 	request.Progress = ProgressRequested
 	return tx.ServiceRequests.Put(request)
 }
 
-// The rest of this file keeps a Store working that fills in the fields of Tables itself, or replaces
-// one of them, and does not use NewTables alone.
+// The rest of this file supports a Store that sets or replaces the fields of Tables itself, instead of only calling NewTables.
 
 // notFromView returns nil if the records of this kind come from the View.
 func (t Tables) notFromView(kind Kind) Records {
@@ -85,11 +84,11 @@ func (absentTable) Admits(Ref) error                { return nil }
 func (absentTable) Delete(string) error             { return ErrNotFound }
 
 func (t absentTable) Put(Entity) (Entity, error) {
-	return nil, fmt.Errorf("the store has no table %s; make its Tables with domain.NewTables", string(t))
+	return nil, fmt.Errorf("the store has no table %s; create its Tables with domain.NewTables", string(t))
 }
 
-// eraseLeftChildren is for a store whose Delete leaves the children of a claim.
-func (tx *Tx) eraseLeftChildren(claimID string) error {
+// deleteRemainingChildren is for a store whose Delete does not delete the children of a claim.
+func (tx *Tx) deleteRemainingChildren(claimID string) error {
 	return errors.Join(
 		deleteOfClaim(tx.unscoped.Documents, claimID),
 		deleteOfClaim(tx.unscoped.Activities, claimID),

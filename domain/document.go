@@ -5,10 +5,10 @@ import (
 	"time"
 )
 
-// SecuritySensitive is the security type of a document that external users never reach.
+// SecuritySensitive is the security type of a document that external users can never access.
 const SecuritySensitive = "sensitive"
 
-// Document is a file and what is known about it. It may belong to a claim.
+// Document is a file and its metadata. It may belong to a claim.
 type Document struct {
 	Record
 	Name         string
@@ -47,9 +47,9 @@ func (tx *Tx) CreateDocument(document Document) (*Document, error) {
 		return created, err
 	case document.Parent().ID == "":
 		return nil, &RuleError{Attribute: "claim", Cause: err,
-			Message: "claim is required: only a service, or a user with ignoreacl, creates a document without one"}
+			Message: "claim is required: only a service, or a user with ignoreacl, can create a document without a claim"}
 	}
-	return nil, &RuleError{Attribute: "claim", Message: "there is no claim with the id in claim", Cause: err}
+	return nil, &RuleError{Attribute: "claim", Message: "there is no claim with the id given in the attribute claim", Cause: err}
 }
 
 // UpdateDocument stores a changed document.

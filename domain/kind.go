@@ -1,54 +1,55 @@
 package domain
 
-// The tables of the roots, which the store knows. A claim is made on a policy, and has its keys.
-// A policy is on an account, and lends it its producer code.
+// The tables of the root records, which have no parent and which the store handles specially. A claim inherits
+// the keys of its policy. A policy adds its producer code to the keys of its account.
 const (
 	ClaimTable   = "Claim"
 	PolicyTable  = "Policy"
 	AccountTable = "Account"
 )
 
-// Kind is a table of the store. It exists as soon as a record is put in it, so a new one needs no change here.
+// Kind describes a table of the store. The table is created when its first record is stored, so a new
+// Kind needs no change to this package.
 type Kind struct {
 	Table    string
 	Audience Audience
-	// Listed asks for an index by which a scope lists the records of all its parents at once.
+	// Listed requests an index, so that a scope can list the records across all parents.
 	Listed bool
 }
 
-// Audience says who reaches the records of a Kind, and with them their children.
+// Audience says which callers can access the records of a Kind, and the children of those records.
 type Audience uint8
 
 // The audiences.
 const (
-	// WithParent is whoever reaches the record's parent, or has one of the record's own keys.
+	// WithParent allows a scope that can access the record's parent, or that has one of the record's own keys.
 	WithParent Audience = iota
-	// NoVendor is WithParent without the vendors.
+	// NoVendor is like WithParent, but excludes vendors.
 	NoVendor
-	// NamedVendor is WithParent, but of the vendors only the one that the record names.
+	// NamedVendor is like WithParent, but excludes every vendor except the one that the record names.
 	NamedVendor
-	// InternalOnly is those of WithParent whose Scope is Internal.
+	// InternalOnly is like WithParent, but the Scope must also be Internal.
 	InternalOnly
-	// AllInternal is WithParent, and every Scope that is Internal. Only those create such a record.
+	// AllInternal is like WithParent, and also allows every Internal scope. Only an Internal scope can create such a record.
 	AllInternal
-	// Customers is AllInternal, but a producer may create such a record too, and so may a Scope that OpensAccounts.
+	// Customers is like AllInternal, but a producer, or a Scope with OpensAccounts, can also create such a record.
 	Customers
-	// ParentOrInternal is AllInternal, but whoever reaches a parent may create such a record under it.
+	// ParentOrInternal is like AllInternal, but a scope that can access a parent can also create such a record under it.
 	ParentOrInternal
-	// ParentOrInternalRoot is WithParent; and for a record that has no parent, AllInternal.
+	// ParentOrInternalRoot is like WithParent for a record that has a parent, and like AllInternal for a record that has none.
 	ParentOrInternalRoot
 )
 
-// HasAllInternal reports whether every Internal scope reaches every record of the audience.
+// HasAllInternal reports whether every Internal scope can access every record that has this audience.
 func (a Audience) HasAllInternal() bool {
 	return a == AllInternal || a == Customers || a == ParentOrInternal
 }
 
-// Traits is all that a store needs to know of a record's type and attributes.
+// Traits is what a store needs to know about a record's type and attributes.
 type Traits struct {
-	// Kind is zero for a plain record, whose Kind its resource declares.
+	// Kind is zero for a plain record, because the API resource declares the Kind of such a record.
 	Kind Kind
-	// Keys find the record and its children. ParentKeys find its parent too.
+	// Keys give access to the record and its children. ParentKeys also give access to its parent.
 	Keys       []Key
 	ParentKeys []Key
 	Sensitive  bool
@@ -59,7 +60,7 @@ type Traits struct {
 // typed is a record with a Go type of its own.
 type typed interface {
 	Entity
-	// kind does not read its receiver.
+	// kind does not read its receiver, so it can be called on a nil pointer.
 	kind() Kind
 	traits() Traits
 }

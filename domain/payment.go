@@ -7,7 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Currency is the one currency here.
+// Currency is the only supported currency.
 const Currency = "usd"
 
 // The approval statuses of a check set.
@@ -36,7 +36,7 @@ func (*CheckSet) kind() Kind { return Kind{Table: checkSetTable} }
 
 func (s *CheckSet) traits() Traits { return Traits{Size: len(s.PayTo)} }
 
-// plainAmount keeps out exponents, with which a few bytes could spell a number of any size.
+// plainAmount does not allow exponents, because a few bytes could then describe a number of any size.
 var plainAmount = regexp.MustCompile(`^\d{1,15}(\.\d{1,2}0{0,8})?$`)
 
 // ParseAmount reads an amount of money that is not negative.
@@ -47,9 +47,11 @@ func ParseAmount(text string) (decimal.Decimal, error) {
 	return decimal.NewFromString(text)
 }
 
-// CreateCheckSet stores a payment on an open claim. One that takes the claim's approved payments past
-// the session user's limit is no error: it waits, with an approval activity.
-// tx.actor is the session (session/session.go). Its Require checks a system permission, and its Authorize the authority limit.
+// CreateCheckSet stores a payment on an open claim. If the payment would take the claim's approved payments over the session user's
+// authority limit, it is stored as unapproved, and an approval activity is created. That is not an error.
+//
+// tx.actor is the session (session/session.go). Its Require method checks a system permission, and its
+// Authorize method checks the authority limit.
 func (tx *Tx) CreateCheckSet(set CheckSet) (*CheckSet, error) {
 	if err := tx.actor.Require(CreatePayments); err != nil {
 		return nil, err
@@ -90,10 +92,10 @@ func (tx *Tx) askForApproval(set *CheckSet) error {
 	return err
 }
 
-// Approve approves the payment behind an approval activity, within the session user's limit.
+// Approve approves the payment of an approval activity, within the session user's limit.
 func (tx *Tx) Approve(activity Activity) (*Activity, error) { return tx.decide(activity, Approved) }
 
-// Reject rejects the payment behind an approval activity.
+// Reject rejects the payment of an approval activity.
 func (tx *Tx) Reject(activity Activity) (*Activity, error) { return tx.decide(activity, Rejected) }
 
 func (tx *Tx) decide(activity Activity, status string) (*Activity, error) {

@@ -2,7 +2,7 @@ package domain
 
 import "time"
 
-// Policy is what a claim is made on. It does not change.
+// Policy is the insurance policy that a claim is made on. It is immutable.
 type Policy struct {
 	Record
 	Number        string
@@ -11,8 +11,8 @@ type Policy struct {
 	Underwriter   *User
 	Insured       Contact
 	Effective     time.Time // zero for no start
-	Expiration    time.Time // zero for no end; cover stops at this instant
-	// Unverified is set on a policy that a caller has described, to open a claim on an unknown number.
+	Expiration    time.Time // zero for no end; coverage stops at this instant
+	// Unverified is set on a policy that a caller created in order to open a claim on an unknown policy number.
 	Unverified bool
 	// AccountID is set by the store, on a verified policy that has an AccountNumber.
 	AccountID string
@@ -22,7 +22,7 @@ func (*Policy) kind() Kind { return Kind{Table: PolicyTable, Audience: AllIntern
 
 func (p *Policy) traits() Traits {
 	traits := Traits{Keys: p.Keys()}
-	if p.Unverified { // only then has a caller chosen the number
+	if p.Unverified { // the caller chooses the number only for an unverified policy
 		traits.Size = len(p.Number)
 	}
 	return traits
@@ -30,7 +30,7 @@ func (p *Policy) traits() Traits {
 
 // PolicyOf returns the policy that a claim was opened on.
 func (t Tables) PolicyOf(claim *Claim) (*Policy, error) {
-	if claim.PolicyID == "" { // its store knows policies by their number alone
+	if claim.PolicyID == "" { // this store identifies policies only by number
 		return t.Policies.Get(claim.PolicyNumber)
 	}
 	policy, _, err := t.Of(new(Policy).kind()).Get(claim.PolicyID)
@@ -40,9 +40,9 @@ func (t Tables) PolicyOf(claim *Claim) (*Policy, error) {
 	return policy.(*Policy), nil
 }
 
-// Keys returns what strategies find the policy and its claims by.
+// Keys returns the keys that strategies use to find the policy and its claims.
 func (p *Policy) Keys() []Key {
-	keys := make([]Key, 0, 6) // with room for a claim's own
+	keys := make([]Key, 0, 6) // with room for a claim's own key
 	keys = append(keys,
 		Key{ByPolicyNumber, p.Number}, Key{ByAccountNumber, p.AccountNumber},
 		Key{ByProducerCode, p.ProducerCode}, Key{ByInsured, p.Insured.ID},

@@ -8,11 +8,11 @@ import (
 	"github.com/google/uuid"
 )
 
-// Record is what every stored record has. By itself it is a plain record: one with no business rule,
-// and so with no Go type of its own. The store fills in all but its ID, parent and Attributes.
+// Record holds the fields that every stored record has. A Record that is not embedded in another type is a plain record, which has no
+// business rules and therefore no Go type of its own. The store sets everything except the ID, the parent and the Attributes.
 type Record struct {
 	ID string
-	// ClaimID is the parent's id, if that is a claim.
+	// ClaimID is the parent's id, if the parent is a claim.
 	//
 	// Deprecated: use Parent and SetParent.
 	ClaimID    string
@@ -25,18 +25,18 @@ type Record struct {
 	// Attributes has the values that no Go field holds. It may be nil.
 	Attributes Attributes
 
-	parent *Ref // if that is no claim
+	parent *Ref // set if the parent is not a claim
 }
 
-// Attributes is a record's values by field. It never changes, and the domain does not look into it.
+// Attributes holds a record's field values. It is immutable, and this package does not read the values.
 type Attributes interface {
-	// Size estimates its bytes.
+	// Size returns the estimated size in bytes.
 	Size() int
-	// References returns the records that it refers to, which cannot be deleted while it does.
+	// References returns the records that the values refer to. A record cannot be deleted while another record refers to it.
 	References() []Ref
 }
 
-// Ref names a stored record. The zero Ref names none.
+// Ref identifies a stored record. The zero Ref means no record.
 type Ref struct {
 	Table string
 	ID    string
@@ -49,7 +49,7 @@ func claimRef(id string) Ref {
 	return Ref{ClaimTable, id}
 }
 
-// Parent returns the record that this one belongs to, and is reached through. A root has none.
+// Parent returns the record that this record belongs to, and through which it is accessed. For a root record it returns the zero Ref.
 func (r *Record) Parent() Ref {
 	if r.parent != nil {
 		return *r.parent
@@ -57,7 +57,7 @@ func (r *Record) Parent() Ref {
 	return claimRef(r.ClaimID)
 }
 
-// SetParent gives a new record its parent. That of a stored record never changes.
+// SetParent sets the parent of a new record. The parent of a stored record never changes.
 func (r *Record) SetParent(parent Ref) {
 	r.ClaimID = ""
 	r.parent = nil
@@ -88,6 +88,6 @@ type Contact struct {
 // Typekey is one code of a typelist.
 type Typekey struct {
 	Code string
-	// Name is what people read. It defaults to the code.
+	// Name is the display name. It defaults to the code.
 	Name string
 }

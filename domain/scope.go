@@ -1,9 +1,9 @@
 package domain
 
-// Index is something that records can be found by.
+// Index names a property that records are looked up by, such as the policy number.
 type Index string
 
-// The indexes. A key that finds a record finds its children too, within their Audience.
+// The indexes. A key that finds a record also finds its children, if their Audience allows it.
 const (
 	ByPolicyNumber  Index = "policyNumber"
 	ByAccountNumber Index = "accountNumber"
@@ -11,13 +11,13 @@ const (
 	ByProducerCode  Index = "producerCode"
 	ByUnderwriter   Index = "underwriter"
 	ByAssignedUser  Index = "assignedUser"
-	// ByVendor finds the claims on which a vendor has a service request, and of those requests its own.
+	// ByVendor finds the claims on which a vendor has a service request, and that vendor's own service requests.
 	ByVendor Index = "specialist"
-	// ByActivityOwner finds activities alone.
+	// ByActivityOwner finds only activities.
 	ByActivityOwner Index = "activityOwner"
 )
 
-// Key is one value in one index. Values are compared whole, and an empty one matches nothing.
+// Key is one value in one index. Values must match exactly, and an empty value matches nothing.
 type Key struct {
 	Index Index
 	Value string
@@ -38,19 +38,19 @@ type Scope struct {
 	All bool
 	// Keys gives access to the records that have any one of these keys.
 	Keys []Key
-	// Sensitive lets sensitive documents be among those records.
+	// Sensitive includes sensitive documents in those records.
 	Sensitive bool
 	// AnyPolicy allows a new claim on any policy, and not only on one that Keys names.
 	AnyPolicy bool
 	// ReadOnly refuses every write.
 	ReadOnly bool
-	// Internal is set for services and internal users. Some kinds of record are for them alone: see Audience.
+	// Internal is set for services and internal users. Some kinds of record are only for them: see Audience.
 	Internal bool
-	// OpensAccounts allows a new account, which the scope need not have access to afterwards.
+	// OpensAccounts allows a new account, even if the scope cannot access it afterwards.
 	OpensAccounts bool
 	// Created can be accessed whatever its keys are: see Tx.Reaching.
 	Created Ref
 }
 
-// Everything is the scope without bounds.
+// Everything returns the scope that can access every record.
 func Everything() Scope { return Scope{All: true, Sensitive: true, AnyPolicy: true, Internal: true} }

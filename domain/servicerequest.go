@@ -3,7 +3,7 @@ package domain
 // ProgressRequested is the progress of a new service request.
 const ProgressRequested = "requested"
 
-// ServiceRequest asks a vendor for work on a claim, and so lets that vendor read the claim.
+// ServiceRequest asks a vendor for work on a claim. It gives that vendor read access to the claim.
 type ServiceRequest struct {
 	Record
 	Kind        string

@@ -11,25 +11,25 @@ import (
 type Store interface {
 	// Read returns a snapshot, which later writes do not change.
 	Read(scope Scope) Tables
-	// Write runs change on a copy of the state, alone, and keeps all of it or nothing.
+	// Write runs change as a transaction on a copy of the state. Writes run one at a time, and each commits completely or not at all.
 	Write(scope Scope, actor Actor, commit Commit, change func(*Tx) error) error
 	// Executed reports whether a write with this transaction id has committed.
 	Executed(transactionID string) bool
 }
 
-// Commit says how a write ends.
+// Commit holds the options for committing a write.
 type Commit struct {
-	TransactionID string // if given, only one write with it ever commits
-	Discard       bool   // run every rule, and keep nothing
+	TransactionID string // if set, at most one write with this ID commits
+	Discard       bool   // a dry run: apply every rule, but save nothing
 }
 
 // Actor is the session on whose behalf a write runs.
 type Actor interface {
 	User() *User
-	// IsProxy reports whether User stands in for a caller who is no internal user.
+	// IsProxy reports whether User is a proxy user, which represents a caller who is not an internal user.
 	IsProxy() bool
 	Now() time.Time
-	// Stamp records who wrote a record, and when. Its Version is 1 if it is new.
+	// Stamp sets the audit fields of a record: who wrote it, and when. A new record has Version 1.
 	Stamp(record *Record)
 	// Require returns a *PermissionError unless User has the permission.
 	Require(permission Permission) error
@@ -37,12 +37,13 @@ type Actor interface {
 	Authorize(total decimal.Decimal) error
 }
 
-// Tx is one write in progress. Its methods are the business rules.
+// Tx is a write transaction. Its methods are the business rules.
 type Tx struct {
 	Tables
 	actor Actor
 	users *Users
-	// unscoped is for a rule's own bookkeeping, such as the check set behind an approval. Callers never get it.
+	// unscoped can access every record. Rules use it internally, for example to update the check set of an
+	// approval. It is never exposed to callers.
 	unscoped       Tables
 	nextClaimCount func() int
 
@@ -50,7 +51,7 @@ type Tx struct {
 	within func(Scope) Tables
 }
 
-// NewTx is for implementations of Store. nextClaimCount returns a number that no claim number ends in.
+// NewTx is for implementations of Store. nextClaimCount must return a number that is not yet used in any claim number.
 func NewTx(within func(Scope) Tables, scope Scope, actor Actor, users *Users, nextClaimCount func() int) *Tx {
 	return &Tx{
 		Tables:         within(scope),
@@ -64,7 +65,7 @@ func NewTx(within func(Scope) Tables, scope Scope, actor Actor, users *Users, ne
 }
 
 // CheckStorage returns an ErrStorageFull if what has been written so far is over the store's limit, so that a long
-// write can stop early. It asks the store's View, if that has a method of the same name.
+// write can stop early. It calls the method of the same name on the store's View, if there is one.
 func (tx *Tx) CheckStorage() error {
 	if tx.view == nil {
 		return nil
@@ -76,7 +77,7 @@ func (tx *Tx) CheckStorage() error {
 }
 
 // NextInSequence returns the next number of a named counter, starting at 1. The number is used up only if the write commits.
-// It asks the store's View, which must have a method of the same name.
+// The store's View must have a method of the same name.
 func (tx *Tx) NextInSequence(name string) (int, error) {
 	if tx.view != nil {
 		if counting, hasCounters := tx.view.View.(interface{ NextInSequence(name string) int }); hasCounters {
@@ -86,10 +87,10 @@ func (tx *Tx) NextInSequence(name string) (int, error) {
 	return 0, errors.New("this store has no sequences")
 }
 
-// Reaching returns the same write, with a scope that also reaches a record which it has just created.
+// Reaching returns the same transaction, with a scope that can also access a record that the transaction has just created.
 func (tx *Tx) Reaching(created Ref) *Tx {
-	wider := *tx
-	wider.scope.Created = created
-	wider.Tables = tx.within(wider.scope)
-	return &wider
+	extended := *tx
+	extended.scope.Created = created
+	extended.Tables = tx.within(extended.scope)
+	return &extended
 }

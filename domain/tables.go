@@ -2,7 +2,7 @@ package domain
 
 import "iter"
 
-// Tables is the state as one Scope sees it. Of gives any table; the fields give the rules their Go types.
+// Tables gives access to the records within one Scope. The fields are typed tables for the business rules. Of returns any table.
 type Tables struct {
 	Policies        Policies
 	Claims          Table[Claim]
@@ -14,16 +14,16 @@ type Tables struct {
 	view *view
 }
 
-// View is what a Store gives to NewTables: its state within one Scope.
+// View is the state of a Store within one Scope. A Store passes it to NewTables.
 type View interface {
 	Policies() Policies
 	Records(kind Kind) Records
 }
 
-// view makes a View one pointer, so that wrapping it for each table allocates nothing.
+// view wraps a View in a single pointer, so that creating each typedTable needs no allocation.
 type view struct{ View }
 
-// NewTables is for implementations of Store.
+// NewTables returns the Tables of a View. It is for implementations of Store.
 func NewTables(scoped View) Tables {
 	v := &view{scoped}
 	return Tables{
@@ -46,17 +46,18 @@ func (t Tables) Of(kind Kind) Records {
 }
 
 // Records holds the records of one Kind within a scope. The records that it returns are shared
-// between calls: change a copy, and Put that.
+// between calls: to change a record, copy it and Put the copy.
 type Records interface {
-	// Get also returns the key through which the scope reaches the record, if it needs one.
+	// Get returns a record, and the key that gives the scope access to it, if the scope needs a key.
 	Get(id string) (Entity, Key, error)
 	// List yields the records in creation order: those of one parent, or all if parent is zero.
 	List(parent Ref) iter.Seq[Entity]
-	// Admits returns an ErrHidden if the Kind's Audience rules the scope out of creating a record under parent.
+	// Admits returns an ErrHidden if the Kind's Audience does not allow the scope to create a record under parent.
 	Admits(parent Ref) error
-	// Put creates or replaces the record with this ID, and has the Actor stamp it. It keeps its argument.
+	// Put creates or replaces the record with this ID, and has the Actor set its audit fields. The store
+	// keeps the argument, so do not change it afterwards.
 	Put(record Entity) (Entity, error)
-	// Delete erases a record with all its children, whether the scope reaches those or not.
+	// Delete deletes a record and all its children, including children that the scope cannot access.
 	Delete(id string) error
 }
 
@@ -67,7 +68,7 @@ type Policies interface {
 	Add(policy Policy) error
 }
 
-// Table is the Records of one Go type.
+// Table is like Records, for records of one Go type.
 type Table[T any] interface {
 	Get(id string) (*T, Key, error)
 	// List yields the records of one claim, or all if claimID is empty.
@@ -76,7 +77,7 @@ type Table[T any] interface {
 	Delete(id string) error
 }
 
-// pointerTo is the Entity of the record type T.
+// pointerTo is the pointer type *T, which implements Entity.
 type pointerTo[T any] interface {
 	*T
 	typed

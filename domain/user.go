@@ -35,7 +35,7 @@ func (u *User) Covers(total decimal.Decimal) bool {
 	return u.PaymentLimit != nil && total.LessThanOrEqual(*u.PaymentLimit)
 }
 
-// Users is the directory of internal users. It does not change.
+// Users is the directory of internal users. It is immutable.
 type Users struct {
 	inOrder []*User
 	byName  map[string]*User

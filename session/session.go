@@ -1,5 +1,6 @@
-// Package session gives every call a session user. That user goes into the audit fields (createUser, updateUser) of
-// what the call writes, and that user's system permissions and authority limit apply.
+// Package session gives every call a session user. The session user is recorded in the audit fields (createUser, updateUser) of the
+// records that the call writes. The session user's system permissions and authority limit apply to the call.
+//
 // An internal user is their own session user. Every other caller gets a proxy user.
 package session
 
@@ -27,7 +28,7 @@ type Session struct {
 	now   func() time.Time
 }
 
-// Open attaches the session user. A plugin that names no existing user fails the call.
+// Open returns the session for a caller. It returns an error if the plugin names a user that does not exist.
 func (m *Manager) Open(caller *auth.Caller) (*Session, error) {
 	username := caller.User
 	proxy := proxyFor(caller)
@@ -61,13 +62,13 @@ func proxyFor(caller *auth.Caller) Proxy {
 // User returns the session user.
 func (s *Session) User() *domain.User { return s.user }
 
-// Proxy returns which proxy the session user is, or "" for an internal user's own session.
+// Proxy returns the kind of proxy user that the session has, or "" for an internal user's own session.
 func (s *Session) Proxy() Proxy { return s.proxy }
 
 // IsProxy reports whether the session user is a proxy user.
 func (s *Session) IsProxy() bool { return s.proxy != "" }
 
-// Now returns the time at the precision that the API shows, so that a filter on a shown time matches.
+// Now returns the time at the precision that the API shows, so that a time copied from a response matches in a filter.
 func (s *Session) Now() time.Time { return s.now().UTC().Truncate(time.Millisecond) }
 
 // Stamp sets the audit fields: CreateUser and UpdateUser on a new record, and only UpdateUser on a changed one.

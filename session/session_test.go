@@ -83,7 +83,7 @@ func TestInternalUsersGetNoProxyUser(t *testing.T) {
 	}
 }
 
-func TestAPluginThatNamesNobodyFailsTheCall(t *testing.T) {
+func TestOpenFailsIfThePluginNamesAnUnknownUser(t *testing.T) {
 	for username, want := range map[string]string{
 		"ghost": `the session user "ghost" does not exist`,
 		"":      `the session user "" does not exist`,
@@ -137,9 +137,9 @@ func TestRequireChecksThePermissionsOfTheSessionUser(t *testing.T) {
 		allowed    bool
 	}{
 		{"a service has its proxy user's permission", service, domain.CreatePayments, true},
-		{"a service has no other", service, domain.OwnActivities, false},
+		{"a service has no other permission", service, domain.OwnActivities, false},
 		{"an internal user has her own permission", ann, domain.OwnActivities, true},
-		{"an internal user has no other", ann, domain.CreatePayments, false},
+		{"an internal user has no other permission", ann, domain.CreatePayments, false},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
 			s := open(t, newManager(), tt.caller)
