@@ -102,7 +102,8 @@ func (r *callerBuilder) namedStrategy(names []string, reason Reason) (access.Str
 			continue
 		}
 		if found != nil {
-			return nil, refuse(reason, "Two resource access strategies are named, %s and %s. Use only one.", min(foundName, name), max(foundName, name))
+			return nil, refuse(reason, "Two resource access strategies are named, %s and %s. Use only one.",
+				min(foundName, name), max(foundName, name))
 		}
 		found = strategy
 		foundName = name

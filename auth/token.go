@@ -96,7 +96,8 @@ func newToken(claims claimSet) *token {
 		}
 	}
 	if claims.isIDToken() {
-		t.malformed = refuse(TokenClaims, "This is an ID token, which tells a client who signed in. Send the access_token from the same response.")
+		t.malformed = refuse(TokenClaims,
+			"This is an ID token, which tells a client who signed in. Send the access_token from the same response.")
 	}
 	var ok bool
 	check("sub", "present, and a string", t.registered.Subject != "")

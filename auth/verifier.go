@@ -147,9 +147,11 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 	case errors.As(err, &refusal):
 		return nil, refusal
 	case errors.Is(err, jwt.ErrTokenMalformed) && (parsed == nil || parsed.Method == nil):
-		return nil, refuse(CredentialsMalformed, "The bearer token is not a JWT. Send the access_token from the hub's response unchanged, without quotes.")
+		return nil, refuse(CredentialsMalformed,
+			"The bearer token is not a JWT. Send the access_token from the hub's response unchanged, without quotes.")
 	case err != nil: // the claims are parsed but not verified, so they must not be used
-		return nil, refuse(TokenSignature, "The token's signature is not a valid RS256 signature. Get a new token from the hub, and send it unchanged.")
+		return nil, refuse(TokenSignature,
+			"The token's signature is not a valid RS256 signature. Get a new token from the hub, and send it unchanged.")
 	}
 	verified := newToken(claimSet(claims))
 	verified.issuer = issuer

@@ -57,12 +57,14 @@ func NewAccountNumber() string {
 // OpenAccount stores a new account, and gives it an account number.
 func (tx *Tx) OpenAccount(account Account) (*Account, error) {
 	if len(account.ProducerCodes) > maxProducerCodes {
-		return nil, &RuleError{Attribute: "producerCodes", Message: fmt.Sprintf("an account can have at most %d producerCodes", maxProducerCodes)}
+		return nil, &RuleError{Attribute: "producerCodes",
+			Message: fmt.Sprintf("an account can have at most %d producerCodes", maxProducerCodes)}
 	}
 	account.Number = NewAccountNumber()
 	_, err := tx.Of(account.kind()).Put(&account)
 	if errors.Is(err, ErrHidden) {
-		return nil, &RuleError{Attribute: "producerCodes", Message: "a producer can open an account only with its own producerCodes", Cause: err}
+		return nil, &RuleError{Attribute: "producerCodes", Cause: err,
+			Message: "a producer can open an account only with its own producerCodes"}
 	}
 	if err != nil {
 		return nil, err

@@ -18,7 +18,7 @@ func TestAssignClaim(t *testing.T) {
 		{"automatically, to the first user with actown", domain.ClaimOpen, domain.Assignment{Auto: true}, "manager"},
 		{"a group alone is automatic", domain.ClaimOpen, domain.Assignment{GroupID: "any"}, "manager"},
 		{"an unknown user", domain.ClaimOpen, domain.Assignment{UserID: "ghost"}, "there is no user with this userId"},
-		{"both ways at once", domain.ClaimOpen, domain.Assignment{Auto: true, UserID: "supervisor"}, "give autoAssign or userId, not both"},
+		{"two ways together", domain.ClaimOpen, domain.Assignment{Auto: true, UserID: "supervisor"}, "send autoAssign or userId, not both"},
 		{"a closed claim", domain.ClaimClosed, domain.Assignment{Auto: true}, "only a claim in the state draft or open can be assigned"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
@@ -50,7 +50,7 @@ func TestAssignActivity(t *testing.T) {
 		{"to a user without actown", "trainee", domain.Assignment{UserID: "clerk"}, lacksActown},
 		{"to a proxy user without actown", "service", domain.Assignment{}, lacksActown},
 		{"only the new owner needs actown", "service", domain.Assignment{UserID: "supervisor"}, "supervisor"},
-		{"both ways at once", "trainee", domain.Assignment{ClaimOwner: true, Auto: true}, "give claimOwner alone, without another argument"},
+		{"two ways together", "trainee", domain.Assignment{ClaimOwner: true, Auto: true}, "send claimOwner alone, without another argument"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
 			in := newInsurer(t)

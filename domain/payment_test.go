@@ -125,8 +125,8 @@ func TestApproveAndReject(t *testing.T) {
 	}{
 		{"approve within the limit", "supervisor", approve, domain.Approved, ""},
 		{"approve over the limit", "adjuster", approve, domain.Unapproved,
-			"approving would take the claim's approved payments past the limit of user adjuster, 1000.00 usd"},
-		{"approve with no limit", "trainee", approve, domain.Unapproved, "user trainee has no payment limit, and so approves nothing"},
+			"approving would take the claim's approved payments over the limit of user adjuster, 1000.00 usd"},
+		{"approve with no limit", "trainee", approve, domain.Unapproved, "user trainee has no payment limit, and so cannot approve payments"},
 		{"approve without actown", "clerk", approve, domain.Unapproved, "user clerk lacks the system permission actown"},
 		{"reject needs no limit", "trainee", reject, domain.Rejected, ""},
 		{"reject without actown", "clerk", reject, domain.Unapproved, "user clerk lacks the system permission actown"},
@@ -153,7 +153,7 @@ func TestARejectedPaymentCannotBeApprovedLater(t *testing.T) {
 	in.must(err)
 
 	_, err = run(in, "manager", (*domain.Tx).Approve, in.approval(claim))
-	equal(t, "the error", errorText(err), "this action needs an activity with the status open")
+	equal(t, "the error", errorText(err), "this action requires an activity with the status open")
 }
 
 func TestAPaymentCannotBeApprovedOnceItsClaimIsClosed(t *testing.T) {

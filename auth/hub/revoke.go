@@ -21,7 +21,8 @@ func (h *Hub) revoke(r *http.Request) Answer {
 func (h *Hub) revokeRefreshToken(client Client, form url.Values) Answer {
 	token := form.Get("token")
 	if token == "" {
-		return refusal(http.StatusBadRequest, invalidRequest, "The form has no token to revoke. Send the refresh token in the parameter token.")
+		return refusal(http.StatusBadRequest, invalidRequest,
+			"The form has no token to revoke. Send the refresh token in the parameter token.")
 	}
 	signedIn, known := h.refreshTokens.find(token)
 	if !known { // section 2.2: an unknown token is not an error

@@ -50,7 +50,8 @@ func (h *Hub) exchangeProblem(signedIn *signIn, client Client, form url.Values) 
 	case redirectURI == "":
 		return "The redirect_uri is missing. It must match the redirect_uri of the sign-in, " + quoteURI(signedIn.redirectURI) + "."
 	case !redirect.Equal(redirectURI, signedIn.redirectURI):
-		return "The redirect_uri " + quoteURI(redirectURI) + " does not match the redirect_uri of the sign-in, " + quoteURI(signedIn.redirectURI) + "."
+		return "The redirect_uri " + quoteURI(redirectURI) + " does not match the redirect_uri of the sign-in, " +
+			quoteURI(signedIn.redirectURI) + "."
 	case signedIn.challenge == "" && verifier != "": // otherwise an attacker could remove PKCE from a sign-in unnoticed
 		return "A code_verifier was sent, but the sign-in had no code_challenge."
 	case signedIn.challenge == "":
@@ -73,7 +74,8 @@ func digest(text string, length int) string {
 func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 	token := form.Get("refresh_token")
 	if token == "" {
-		return refusal(http.StatusBadRequest, invalidRequest, "The form has no refresh_token. To get one, sign in with the scope offline_access.")
+		return refusal(http.StatusBadRequest, invalidRequest,
+			"The form has no refresh_token. To get one, sign in with the scope offline_access.")
 	}
 	signedIn, known := h.refreshTokens.find(token)
 	if !known {
