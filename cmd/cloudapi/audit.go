@@ -29,19 +29,25 @@ func newAuditCommand() *cobra.Command {
 	var f auditFlags
 	command := &cobra.Command{
 		Use:   "audit LOG...",
-		Short: "Find the logged calls that roles would refuse, and the entries that no call needed",
-		Long: "Find the logged calls that roles would refuse, and the entries that no call needed. The LOG - is standard input.\n" +
-			"Exits 0; 1 for a refused call, with --fail-on-refused; and 2 if no call was judged, or a client's roles are unknown.",
+		Short: "Check roles against a request log, for refused calls and unused entries",
+		Long: `Check roles against a request log. The report lists the logged calls that the roles would refuse, and the
+role entries that no call needed. Each LOG is a log file, or - for standard input.
+
+The exit code is 0 if the audit succeeds, and 2 if no call could be checked or a client's roles are unknown.
+With --fail-on-refused, the exit code is 1 if the roles would refuse a logged call.`,
+		Example: `  cloudapi roles audit requests.log --roles roles
+  cloudapi roles audit requests.log --suggest billing`,
 		RunE: f.run,
 	}
 	flags := command.Flags()
 	flags.StringArrayVar(&f.clientRoles, "client-roles", nil, "a client's roles, as `CLIENT=ROLE,ROLE`; repeatable")
-	flags.StringVar(&f.format, "format", "text", "the `format`: text, markdown or json")
-	flags.StringVar(&f.suggest, "suggest", "", "print the smallest role for this `CLIENT`, in place of the report")
-	flags.BoolVar(&f.failOnRefused, "fail-on-refused", false, "exit 1 if the roles would refuse a logged call")
+	flags.StringVar(&f.format, "format", "text", "the report's `format`: text, markdown or json")
+	flags.StringVar(&f.suggest, "suggest", "", "print the smallest role for this `CLIENT` instead of the report")
+	flags.BoolVar(&f.failOnRefused, "fail-on-refused", false, "exit with code 1 if the roles would refuse a logged call")
 	withEnvironment(command, f.files.modelFlags.declare)
 	withEnvironment(command, func(flags *pflag.FlagSet) {
-		flags.StringArrayVar(&f.files.roles, "roles", nil, "a `DIR` of *.role.yaml files; repeatable, and the later file of a name wins")
+		flags.StringArrayVar(&f.files.roles, "roles", nil,
+			"a `DIR` of *.role.yaml files; repeatable, and a later file replaces one with the same name")
 	})
 	return command
 }
@@ -49,15 +55,15 @@ func newAuditCommand() *cobra.Command {
 func (f *auditFlags) check(command *cobra.Command, logs []string) error {
 	switch {
 	case len(logs) == 0:
-		return errors.New("usage: cloudapi roles audit LOG --roles DIR; give several logs, or - for standard input")
+		return errors.New("usage: cloudapi roles audit LOG --roles DIR; pass one or more logs, or - for standard input")
 	case slices.Contains(logs, ""):
 		return errors.New("the name of a log is empty")
 	case slices.Contains(f.files.roles, ""):
 		return errEmptyFlag("roles")
 	case !slices.Contains([]string{"text", "markdown", "json"}, f.format):
-		return fmt.Errorf("--format must be text, markdown or json, and not %q", f.format)
+		return fmt.Errorf("--format must be text, markdown or json, not %q", f.format)
 	case f.suggest != "" && (f.failOnRefused || f.format != "text"):
-		return errors.New("--suggest prints a role file and judges no call, so leave out --fail-on-refused and --format")
+		return errors.New("--suggest prints a role file and does not check calls, so leave out --fail-on-refused and --format")
 	}
 	return checkNotEmpty(command, "suggest")
 }
@@ -102,10 +108,10 @@ func (f *auditFlags) run(command *cobra.Command, logs []string) error {
 		delete(clientRoles, client.ClientID)
 	}
 	for _, id := range slices.Sorted(maps.Keys(clientRoles)) {
-		printWarnings([]string{"--client-roles names " + safetext.Quote(id) + ", but the log has no call of that client to judge"})
+		printWarnings([]string{"--client-roles names " + safetext.Quote(id) + ", but the log has no calls from that client to check"})
 	}
 	if count := report.SkippedBecause.Unreadable; count > 0 {
-		printWarnings([]string{fmt.Sprintf("some calls were not judged, because their method or path is not valid (%d in all)", count)})
+		printWarnings([]string{fmt.Sprintf("some calls were not checked, because their method or path is not valid (%d in all)", count)})
 	}
 	if err := report.Err(); err != nil {
 		return err
@@ -119,12 +125,12 @@ func (f *auditFlags) run(command *cobra.Command, logs []string) error {
 func parseClientRoles(values []string) (map[string][]string, error) {
 	clientRoles := map[string][]string{}
 	for _, value := range values {
-		equals := strings.LastIndexByte(value, '=') // a client's ID may have one too
+		equals := strings.LastIndexByte(value, '=') // a client ID may contain = too
 		id := strings.TrimSpace(value[:max(equals, 0)])
 		for name := range strings.SplitSeq(value[equals+1:], ",") {
 			name = strings.TrimSpace(name)
 			if id == "" || name == "" {
-				return nil, fmt.Errorf("--client-roles must be CLIENT=ROLE or CLIENT=ROLE,ROLE, and not %s", safetext.Quote(value))
+				return nil, fmt.Errorf("--client-roles must be CLIENT=ROLE or CLIENT=ROLE,ROLE, not %s", safetext.Quote(value))
 			}
 			clientRoles[id] = append(clientRoles[id], name)
 		}
@@ -132,7 +138,7 @@ func parseClientRoles(values []string) (map[string][]string, error) {
 	return clientRoles, nil
 }
 
-// readLog passes on each line of a file, or of standard input for "-". On a terminal it shows how far it is.
+// readLog calls add for each line of a file, or of standard input for "-". On a terminal it shows its progress.
 func readLog(name string, add func(*requestlog.Call) error) error {
 	const linesPerUpdate = 100_000
 	const clearLine = "\r\x1b[K"

@@ -30,10 +30,20 @@ func newCanICommand() *cobra.Command {
 	var f canIFlags
 	command := &cobra.Command{
 		Use:   "can-i METHOD PATH (--client ID | --user NAME | --role ROLE | --token JWT | --anonymous)",
-		Short: "Say whether a call is allowed, and why",
-		Long: "Say whether a call is allowed, and why. Exits 0 for yes, 1 for no, and 2 if it cannot tell.\n" +
-			"It asks the server at --url; without that it needs no server, and reads --config, --definitions, --roles and --data.\n" +
-			"With --unverified it reads a tenant's token without checking it, and answers for your own roles alone.",
+		Short: "Show whether a call is allowed, and why",
+		Long: `Show whether a call is allowed, and why. METHOD is an HTTP method, and PATH is the path or the full URL
+of the call. Choose the caller with exactly one of --client, --user, --role, --token and --anonymous.
+
+With --url, the command asks a running server. Otherwise it needs no server: it reads the files that you
+name with --config, --definitions, --roles and --data, or uses the samples.
+
+To diagnose a 403 from a real tenant, pass the tenant's token with --token and --unverified. The token
+is not verified, and the call is checked only against your own role files.
+
+The exit code is 0 if the call is allowed, 1 if it is refused, and 2 if the answer cannot be determined.`,
+		Example: `  cloudapi can-i GET /claim/v1/claims --client acme_externalbillingapp
+  cloudapi can-i GET /claim/v1/claims/cc:101 --user ray
+  cloudapi can-i GET /claim/v1/claims --token - --unverified --roles roles < token.txt`,
 		Args: exactly("METHOD", "PATH"),
 		RunE: func(command *cobra.Command, args []string) error {
 			f.question.Method, f.question.Path = args[0], args[1]
@@ -42,18 +52,19 @@ func newCanICommand() *cobra.Command {
 	}
 	declareCaller(command, &f.question.TokenRequest)
 	command.Flags().StringVar(&f.question.Token, "token", "",
-		"a `JWT`, or - to read it from standard input; needs --unverified, --url, or the --signing-key that signed it")
+		"call with this `JWT`, or - to read it from standard input; requires --unverified, --url, or the --signing-key that signed it")
 	command.Flags().BoolVar(&f.question.Unverified, "unverified", false,
-		"read the --token of a tenant without checking it, and answer for your own roles alone")
+		"read a tenant's --token without verifying it, and check the call only against your own roles")
 	command.Flags().StringArrayVar(&f.question.UserRoles, "user-role", nil,
 		"with --unverified, a `ROLE` of the internal user; repeatable")
-	command.Flags().StringVar(&f.userContext, "user-context", "", "the `VALUE` of a GW-User-Context header, as it is sent")
-	command.Flags().Bool("anonymous", false, "a caller with no credentials")
+	command.Flags().StringVar(&f.userContext, "user-context", "", "the base64 `VALUE` of a GW-User-Context header, exactly as it is sent")
+	command.Flags().Bool("anonymous", false, "call with no credentials")
 	command.Flags().StringVar(&f.contextUser, "context", "", "the `NAME` of a user to send in GW-User-Context")
 	command.Flags().StringVar(&f.body, "body", "", "the call's `JSON` body, to check its fields too")
 	withEnvironment(command, f.files.declare)
-	command.Flag("addr").Usage = "the `host:port` in the issuer of a --token; it is never called [$CLOUDAPI_ADDR]"
+	command.Flag("addr").Usage = "the `host:port` in the issuer of a --token; no request is sent to it [$CLOUDAPI_ADDR]"
 	f.server.addTo(command, "")
+	command.Flag("url").Usage = "the `URL` of a running server to ask, instead of reading files [$CLOUDAPI_URL]"
 	return command
 }
 
@@ -67,7 +78,7 @@ func (f *canIFlags) run(command *cobra.Command) error {
 	if err := f.readCredentials(command); err != nil {
 		return err
 	}
-	if _, err := f.files.refuse.parse(); err != nil { // also where a running server is asked
+	if _, err := f.files.refuse.parse(); err != nil { // report an invalid name even if a running server is asked
 		return err
 	}
 	if f.body != "" {
@@ -82,7 +93,7 @@ func (f *canIFlags) run(command *cobra.Command) error {
 	}
 	explaintext.Write(os.Stdout, why)
 	if why.CannotTell {
-		return errors.New("cannot tell; the first line of the answer says why")
+		return errors.New("cannot tell whether the call is allowed; the first line of the output says why")
 	}
 	if !why.Allowed {
 		return errAnsweredNo
@@ -94,11 +105,11 @@ func (f *canIFlags) run(command *cobra.Command) error {
 func (f *canIFlags) readCredentials(command *cobra.Command) (err error) {
 	switch {
 	case f.question.Unverified && f.question.Token == "":
-		return errors.New("--unverified needs --token; use --token - to read it from standard input")
+		return errors.New("--unverified requires --token; use --token - to read it from standard input")
 	case !f.question.Unverified && f.question.UserRoles != nil:
-		return errors.New("--user-role needs --unverified; otherwise a user's roles come from the config")
+		return errors.New("--user-role requires --unverified; otherwise a user's roles come from the config")
 	case f.userContext != "" && f.contextUser != "":
-		return errors.New("give --context or --user-context, not both")
+		return errors.New("use --context or --user-context, not both")
 	}
 	if f.question.Unverified {
 		f.question.App = f.files.app
@@ -112,7 +123,7 @@ func (f *canIFlags) readCredentials(command *cobra.Command) (err error) {
 	return err
 }
 
-// readToken never puts what it has read into an error.
+// readToken reads a token from standard input. Its errors never include the input, which is a credential.
 func readToken(input io.Reader) (string, error) {
 	const maxBytes = 256 << 10
 	data, err := io.ReadAll(io.LimitReader(input, maxBytes+1))
@@ -120,10 +131,10 @@ func readToken(input io.Reader) (string, error) {
 		return "", fmt.Errorf("cannot read the token from standard input: %w", err)
 	}
 	if len(data) > maxBytes {
-		return "", errors.New("standard input is larger than 256 KiB; it must hold one token")
+		return "", errors.New("standard input is larger than 256 KiB; it must contain one token")
 	}
 	if data, err = charset.Detect(data); err != nil {
-		return "", errors.New("standard input is not text in UTF-8 or UTF-16; it must hold one token")
+		return "", errors.New("standard input is not text in UTF-8 or UTF-16; it must contain one token")
 	}
 	token := pasted.Token(string(data))
 	if token == "" {
@@ -133,14 +144,14 @@ func readToken(input io.Reader) (string, error) {
 }
 
 func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err error) {
-	ofOwnServer := []string{
+	offlineFlags := []string{
 		"config", "definitions", "assume-public", "roles", "no-samples", "data", "app", "signing-key", "issuer", "strict", "refuse",
 	}
-	fromFiles := slices.ContainsFunc(ofOwnServer, command.Flags().Changed)
+	fromFiles := slices.ContainsFunc(offlineFlags, command.Flags().Changed)
 	switch {
 	case fromFiles && command.Flags().Changed("url"):
 		return why, errors.New("--url asks a running server, which has its own files and settings; " +
-			"drop it, or the flags that name files or change settings")
+			"remove either --url or the flags that name files or change settings")
 	case fromFiles || f.server.url == "":
 		return f.askOffline(command)
 	}
@@ -151,7 +162,7 @@ func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err erro
 	return controlapi.Do[trace.Explanation](command.Context(), client, http.MethodPost, "explain", f.question)
 }
 
-// askOffline asks a server that has no socket.
+// askOffline asks an in-process server, which does not listen on a port.
 func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, err error) {
 	ctx := command.Context()
 	server, err := f.files.startOffline(command)
@@ -160,10 +171,11 @@ func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, e
 	}
 	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, offlineToken), http.MethodPost, "explain", f.question)
 	if err != nil && !f.question.Unverified && f.files.config == "" && !f.files.noSamples.isSet {
-		err = fmt.Errorf("%w (asked of the samples; give --config for your own, or --url for a running server)", err)
+		err = fmt.Errorf("%w (the samples were used; pass --config to use your own files, or --url to ask a running server)", err)
 	}
 	if why.Reason == "token_signature" && f.files.signingKey == "" {
-		why.Hints = append(why.Hints, "No server was asked, so the key is not known here. Give --url, or the server's --signing-key.")
+		why.Hints = append(why.Hints,
+			"No server was asked, so the signing key is unknown. Pass --url, or the server's --signing-key.")
 	}
 	return why, errors.Join(err, server.Close(ctx))
 }

@@ -9,7 +9,9 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// modelFlags say what roles are read against. Every command that reads roles has them.
+const assumePublicUsage = "treat the fields in an OpenAPI 3 file that has no security levels as public"
+
+// modelFlags choose the endpoints and types that roles are checked against. Every command that reads roles has them.
 type modelFlags struct {
 	config       string
 	definitions  string
@@ -17,12 +19,12 @@ type modelFlags struct {
 }
 
 func (f *modelFlags) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&f.config, "config", "", "the config `FILE`")
-	flags.StringVar(&f.definitions, "definitions", "", "a `DIR` of a tenant's swagger.json or openapi.json files")
-	flags.BoolVar(&f.assumePublic, "assume-public", false, "take the fields of an OpenAPI 3 file that has no security levels for public")
+	flags.StringVar(&f.config, "config", "", "the config `FILE` to load")
+	flags.StringVar(&f.definitions, "definitions", "", "a `DIR` of a tenant's API definitions (swagger.json or openapi.json files)")
+	flags.BoolVar(&f.assumePublic, "assume-public", false, assumePublicUsage)
 }
 
-// load reads the config file, if there is one, and puts the flags over it.
+// load reads the config file, if there is one, and overrides its settings with the flags.
 func (f *modelFlags) load(command *cobra.Command) (config sandbox.Config, err error) {
 	if f.config != "" {
 		if config, err = sandbox.LoadConfig(f.config); err != nil {
@@ -36,7 +38,7 @@ func (f *modelFlags) load(command *cobra.Command) (config sandbox.Config, err er
 	return config, nil
 }
 
-// loadWithDefinitions is load for a command that starts no server, and so must print the definitions' warnings itself.
+// loadWithDefinitions also loads the definitions and prints their warnings. It is for commands that do not start a server.
 func (f *modelFlags) loadWithDefinitions(command *cobra.Command) (sandbox.Config, error) {
 	config, err := f.load(command)
 	if err != nil {

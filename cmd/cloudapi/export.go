@@ -13,7 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile/datawriter"
 )
 
-// exportTimeout is longer than the server takes to give up on a response.
+// exportTimeout is longer than the server's own timeout for a response.
 const exportTimeout = 3 * time.Minute
 
 func newExportCommand() *cobra.Command {
@@ -22,7 +22,10 @@ func newExportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "export",
 		Short: "Print a running server's data as a data file, including sensitive values",
-		Args:  cobra.NoArgs,
+		Long: `Print a running server's data as a data file, which a server can load with --data.
+The file includes sensitive values.`,
+		Example: `  cloudapi data export --format yaml > saved.yaml`,
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			format, err := datawriter.ParseFormat(formatName)
 			if err != nil {
@@ -46,7 +49,7 @@ func newExportCommand() *cobra.Command {
 			return nil
 		},
 	}
-	command.Flags().StringVar(&formatName, "format", string(datawriter.JSON), "the `format`: json or yaml")
+	command.Flags().StringVar(&formatName, "format", string(datawriter.JSON), "the file's `format`: json or yaml")
 	server.addTo(command, defaultURL)
 	return command
 }

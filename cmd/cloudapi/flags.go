@@ -30,23 +30,24 @@ func withEnvironment(command *cobra.Command, declare func(*pflag.FlagSet)) {
 	command.Flags().AddFlagSet(flags)
 }
 
-// applyEnvironment fills in the flags that were not given.
+// applyEnvironment sets each flag that is not on the command line from its environment variable.
 func applyEnvironment(command *cobra.Command, _ []string) (err error) {
 	command.Flags().VisitAll(func(flag *pflag.Flag) {
 		for _, variable := range flag.Annotations[environmentAnnotation] {
 			if flag.Changed && flag.Value.String() == "" {
-				// An unset shell variable gives this, and must not silently turn a setting off.
+				// An empty value often comes from an unset shell variable, and must not silently turn a setting off.
 				err = errEmptyFlag(flag.Name)
 			}
 			if value := fromEnvironment(variable); value != "" && !flag.Changed && flag.Value.Set(value) != nil {
-				err = fmt.Errorf("%s has a value that --%s does not take", variable, flag.Name)
+				err = fmt.Errorf("the value of %s is not valid for --%s", variable, flag.Name)
 			}
 		}
 	})
 	return err
 }
 
-// checkNotEmpty refuses an empty value, as an unset shell variable gives: the command would check less than it was asked to.
+// checkNotEmpty refuses an empty value, which often comes from an unset shell variable. Otherwise the
+// command would check less than the user intended.
 func checkNotEmpty(command *cobra.Command, names ...string) error {
 	for _, name := range names {
 		flag := command.Flag(name)
@@ -71,22 +72,22 @@ func printWarnings(warnings []string) {
 	}
 }
 
-// repeatedFlags warns of each flag that was given twice, and of which only the last value counts.
+// repeatedFlags returns a warning for each flag that was given more than once but is not repeatable.
 func repeatedFlags(command *cobra.Command) []string {
 	var warnings []string
 	times := map[string]int{}
-	// The arguments have parsed once already.
+	// The error is ignored, because the arguments have already been parsed successfully.
 	_ = command.Flags().ParseAll(os.Args[1:], func(flag *pflag.Flag, _ string) error {
 		times[flag.Name]++
 		if _, repeatable := flag.Value.(pflag.SliceValue); !repeatable && times[flag.Name] == 2 {
-			warnings = append(warnings, "--"+flag.Name+" is given more than once, and only its last value counts")
+			warnings = append(warnings, "--"+flag.Name+" is given more than once, so only its last value is used")
 		}
 		return nil
 	})
 	return warnings
 }
 
-// fileFlags say what a server is made from.
+// fileFlags are the flags that choose a server's files and settings.
 type fileFlags struct {
 	modelFlags
 	addr, app, data, issuer, signingKey string
@@ -95,29 +96,32 @@ type fileFlags struct {
 	refuse                              refuseFlag
 	noSamples                           noSamplesFlag
 
-	// warnings are for the log, once there is one.
+	// warnings are kept until the logger has been created.
 	warnings []string
 }
 
 func (f *fileFlags) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&f.addr, "addr", sandbox.DefaultAddr, "the server's `host:port`; port 0 picks a free one")
-	flags.StringVar(&f.app, "app", "", "the `application` to play: pc (the default), cc or bc")
+	flags.StringVar(&f.addr, "addr", sandbox.DefaultAddr, "the `host:port` to listen on; port 0 picks a free port")
+	flags.StringVar(&f.app, "app", "", "the `application` to simulate: pc (the default), cc or bc")
 	f.modelFlags.declare(flags)
-	flags.StringArrayVar(&f.roles, "roles", nil, "a `DIR` of *.role.yaml files, added to the built-in roles; repeatable, and the later file of a name wins")
+	flags.StringArrayVar(&f.roles, "roles", nil,
+		"a `DIR` of *.role.yaml files to add to the built-in roles; repeatable, and a later file replaces one with the same name")
 	f.noSamples.declare(flags)
-	flags.StringVar(&f.data, "data", "", "a data `FILE`, in place of the sample data")
-	flags.StringVar(&f.issuer, "issuer", "", "the hub's issuer: the `URL` under which clients reach it, with /oauth2/default")
-	flags.StringVar(&f.signingKey, "signing-key", "", "a `PEM` file with the hub's RSA key; without it, each start makes a new key")
-	flags.BoolVar(&f.strict, "strict", false, "refuse what passes here otherwise, and what a tenant would likely refuse")
+	flags.StringVar(&f.data, "data", "", "a data `FILE` to load instead of the sample data")
+	flags.StringVar(&f.issuer, "issuer", "", "the hub's issuer: the `URL` that clients use for the hub, including /oauth2/default")
+	flags.StringVar(&f.signingKey, "signing-key", "",
+		"a PEM `FILE` with the RSA key that signs tokens; without it, a new key is generated at each start")
+	flags.BoolVar(&f.strict, "strict", false,
+		"refuse a fixed set of leniencies: calls that this server normally accepts, but that a tenant would probably refuse")
 	f.refuse.declare(flags)
 }
 
-// load reads the config file, and puts the flags over it.
+// load reads the config file, and overrides its settings with the flags.
 func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err error) {
 	switch f.app {
 	case "", "pc", "cc", "bc":
 	default:
-		return config, fmt.Errorf("--app must be pc, cc or bc, and not %q", f.app)
+		return config, fmt.Errorf("--app must be pc, cc or bc, not %q", f.app)
 	}
 	if slices.Contains(f.roles, "") {
 		return config, errEmptyFlag("roles")
@@ -143,10 +147,10 @@ func (f *fileFlags) load(command *cobra.Command) (config sandbox.Config, err err
 	return config, nil
 }
 
-// offlineToken is the control token of a server that has no socket.
+// offlineToken is the control token of a server that does not listen on a port.
 const offlineToken = "offline"
 
-// warningsLogger is the log of a command that serves nothing.
+// warningsLogger returns the logger for a command that does not serve requests.
 func warningsLogger() *slog.Logger { return logging.Text(os.Stderr, slog.LevelWarn, false) }
 
 func (f *fileFlags) startOffline(command *cobra.Command) (*sandbox.Server, error) {
@@ -167,7 +171,8 @@ func (f *fileFlags) replaceRoles(config *sandbox.Config) {
 	for _, folder := range append([]string{config.RolesDir}, config.MoreRolesDirs...) {
 		isFolder := func(given string) bool { return filepath.Clean(given) == filepath.Clean(folder) }
 		if folder != "" && !slices.ContainsFunc(f.roles, isFolder) {
-			f.warnings = append(f.warnings, "--roles takes the place of the config's roles, so "+folder+" is not read; to read both, give both")
+			f.warnings = append(f.warnings,
+				"--roles replaces the config's roles, so "+folder+" is not read; to read both folders, pass each with --roles")
 		}
 	}
 	config.RolesDir = f.roles[0]
@@ -181,7 +186,7 @@ func isGiven(command *cobra.Command, name string) bool {
 	return flag.Changed || slices.ContainsFunc(flag.Annotations[environmentAnnotation], isSet)
 }
 
-// fromEnvironment drops the final newline that a value has when it was filled from a file.
+// fromEnvironment reads a variable. It removes the trailing newline that a value has if it was read from a file.
 func fromEnvironment(variable string) string {
 	value := os.Getenv(variable)
 	return cmp.Or(strings.TrimRight(value, "\r\n"), value) // a newline alone must not turn a setting off

@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// localURL returns where a server on this machine that listens on addr is reached.
+// localURL returns the URL of a server on this machine that listens on addr.
 func localURL(addr string, secure bool) string {
 	host, port, err := net.SplitHostPort(addr)
 	if err != nil || port == "0" {
@@ -34,12 +34,13 @@ func trustAuthority(file string) (*tls.Config, error) {
 	}
 	trusted := x509.NewCertPool()
 	if !trusted.AppendCertsFromPEM(text) {
-		return nil, fmt.Errorf("%s holds no PEM certificate", file)
+		return nil, fmt.Errorf("%s contains no PEM certificate", file)
 	}
 	return &tls.Config{RootCAs: trusted, MinVersion: tls.VersionTLS12}, nil
 }
 
-// trustExactly accepts the server's own certificate and no other. Its names are for callers from outside, and are not checked.
+// trustExactly accepts only the server's own certificate. It does not check the host names in the
+// certificate, because those are the names that remote callers use.
 func trustExactly(file string) (*tls.Config, error) {
 	text, err := pemfile.Read(file)
 	if err != nil {
@@ -50,7 +51,7 @@ func trustExactly(file string) (*tls.Config, error) {
 		own, rest = pem.Decode(rest)
 	}
 	if own == nil {
-		return nil, fmt.Errorf("%s holds no PEM certificate", file)
+		return nil, fmt.Errorf("%s contains no PEM certificate", file)
 	}
 	return &tls.Config{
 		MinVersion:         tls.VersionTLS12,

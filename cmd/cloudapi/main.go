@@ -1,4 +1,4 @@
-// Command cloudapi runs a reference server for the auth model of Guidewire's Cloud API, and asks it questions.
+// Command cloudapi runs a reference server for the auth model of Guidewire's Cloud API. It also checks roles and explains calls.
 package main
 
 import (
@@ -16,10 +16,11 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// An error exits 2, for a wrong flag or file, unless it is one of these, which exit 1.
-var errAnsweredNo = errors.New("the answer, already printed, is no")
+// errAnsweredNo makes the program exit with code 1, and so does a failure. Any other error means an
+// invalid flag or file, and the exit code is 2.
+var errAnsweredNo = errors.New("the answer is no, and has already been printed")
 
-// failure is something that went wrong although the command was right.
+// failure wraps an error that is not caused by the command line or its files, such as a port that is in use.
 type failure struct{ error }
 
 // exitCode ends the program with that code, and prints nothing.
@@ -48,7 +49,17 @@ func main() {
 func newRootCommand() *cobra.Command {
 	root := newServeCommand()
 	root.Use, root.Short = "cloudapi", "A reference server and sandbox for the auth model of Guidewire's Cloud API"
-	root.Long = root.Short + ".\nWith no command, it serves."
+	root.Long = root.Short + `.
+With no command, cloudapi starts the server, like "cloudapi serve".
+
+Many flags can also be set with an environment variable. A flag overrides its variable, and both override
+the config file.
+
+Unless a command says otherwise, the exit code is 0 for success, 1 for the answer "no" or a failure such as
+a port in use, and 2 for an invalid flag or file.`
+	root.Example = `  cloudapi demo
+  cloudapi init mine
+  cloudapi --config mine/cloudapi.yaml`
 	root.Args, root.Version = nil, version() // with no Args, cobra suggests a command for a misspelt one
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = func(command *cobra.Command, args []string) error {
@@ -62,20 +73,47 @@ func newRootCommand() *cobra.Command {
 	})
 	root.AddCommand(
 		newServeCommand(), newRunCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
-		newDataCommand(),
-		&cobra.Command{Use: "demo", Short: "Show each auth rule, by real calls to a private server", Args: cobra.NoArgs, RunE: runDemo},
-		&cobra.Command{
-			Use:   "init DIR",
-			Short: "Write a config file, a data file, and roles and their test to edit",
-			Args:  exactly("DIR"),
-			RunE:  runInit,
-		},
-		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { fmt.Println("cloudapi", version()) }},
+		newDataCommand(), newDemoCommand(), newInitCommand(), newVersionCommand(),
 	)
 	return root
 }
 
-// exactly demands one argument for each name.
+func newDemoCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "demo",
+		Short: "Demonstrate each auth rule with real calls to a temporary server",
+		Long: `Demonstrate each auth rule with real calls to a temporary server that uses the sample data. Each line shows
+a caller, a call and its result.
+
+The exit code is 1 if any result is not the expected one.`,
+		Args: cobra.NoArgs,
+		RunE: runDemo,
+	}
+}
+
+func newInitCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init DIR",
+		Short: "Create a starter config file, data file, roles and role test",
+		Long: `Create starter files for you to edit in the folder DIR: a config file, a data file, role files and a role test.
+If any of these files already exists, nothing is written.`,
+		Example: `  cloudapi init mine
+  cloudapi serve --config mine/cloudapi.yaml`,
+		Args: exactly("DIR"),
+		RunE: runInit,
+	}
+}
+
+func newVersionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		Run:   func(*cobra.Command, []string) { fmt.Println("cloudapi", version()) },
+	}
+}
+
+// exactly requires one argument for each name.
 func exactly(names ...string) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
 		if len(args) != len(names) {

@@ -12,12 +12,12 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// refuseFlag is --refuse, the flag form of the config's refuse.
+// refuseFlag is --refuse, which overrides the config's key refuse.
 type refuseFlag struct{ names []string }
 
 func (f *refuseFlag) declare(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.names, "refuse", nil,
-		"the `NAME` of a leniency to refuse, such as short_pattern, or all; repeatable, or a comma list")
+		"the `NAME` of a leniency to refuse, such as short_pattern, or all; repeatable, or a comma-separated list")
 }
 
 func (f *refuseFlag) parse() (lenient.Refused, error) {
@@ -28,7 +28,7 @@ func (f *refuseFlag) parse() (lenient.Refused, error) {
 	return refused, nil
 }
 
-// apply replaces the config's list, and warns if that lets something pass which the config refuses.
+// apply replaces the config's list, and warns if the config refuses a leniency that the flag does not.
 func (f *refuseFlag) apply(config *sandbox.Config) (warnings []string, err error) {
 	if len(f.names) == 0 {
 		return nil, nil
@@ -42,13 +42,14 @@ func (f *refuseFlag) apply(config *sandbox.Config) (warnings []string, err error
 		return nil, fmt.Errorf("the config's refuse: %w", err)
 	}
 	if slices.ContainsFunc(byConfig, func(name lenient.Name) bool { return !byFlag.Has(name) }) {
-		warnings = []string{"--refuse replaces the config's refuse (" + strings.Join(config.Refuse, ",") + "); to refuse both, give both"}
+		warnings = []string{"--refuse replaces the config's refuse (" + strings.Join(config.Refuse, ",") +
+			"); to refuse both lists, pass every name to --refuse"}
 	}
 	config.Refuse = f.names
 	return warnings, nil
 }
 
-// noSamplesFlag is --no-samples, the flag form of the config's samples: false.
+// noSamplesFlag is --no-samples, which is the same as "samples: false" in the config.
 type noSamplesFlag struct{ isSet bool }
 
 func (f *noSamplesFlag) declare(flags *pflag.FlagSet) {

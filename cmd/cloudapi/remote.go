@@ -20,21 +20,21 @@ const (
 	remoteTimeout = 30 * time.Second
 )
 
-// remoteFlags say how to reach a running server.
+// remoteFlags are the flags for connecting to a running server.
 type remoteFlags struct{ url, controlToken, caCert string }
 
 func (f *remoteFlags) addTo(command *cobra.Command, defaultURL string) {
 	withEnvironment(command, func(flags *pflag.FlagSet) {
-		flags.StringVar(&f.url, "url", defaultURL, "the running server's `URL`")
-		flags.StringVar(&f.controlToken, "control-token", "", "its control `token`, if it has one")
-		flags.StringVar(&f.caCert, "ca-cert", "", "a `PEM` certificate to trust for an https URL")
+		flags.StringVar(&f.url, "url", defaultURL, "the `URL` of the running server")
+		flags.StringVar(&f.controlToken, "control-token", "", "the server's control `token`, if it has one")
+		flags.StringVar(&f.caCert, "ca-cert", "", "a PEM `FILE` with a certificate to trust for an https URL")
 	})
 }
 
 func (f *remoteFlags) client(command *cobra.Command) (controlapi.Client, error) {
 	client := controlapi.Client{URL: f.url, Token: f.controlToken, HTTP: &http.Client{Timeout: remoteTimeout}}
 	ownCertificate := ""
-	if !isGiven(command, "url") { // as in a container's health check, which has the server's own variables
+	if !isGiven(command, "url") { // for example in a container's health check, which runs with the server's variables
 		ownCertificate = fromEnvironment("CLOUDAPI_TLS_CERT")
 		client.URL = localURL(fromEnvironment("CLOUDAPI_ADDR"), ownCertificate != "")
 	}
@@ -56,7 +56,7 @@ func (f *remoteFlags) client(command *cobra.Command) (controlapi.Client, error) 
 	return client, err
 }
 
-// ask calls a control route. A 400 is a wrong flag; any other error is a failure.
+// ask calls a control route. A 400 response means that a flag is invalid. Any other error is a failure.
 func ask[Reply, Request any](command *cobra.Command, f *remoteFlags, method, route string, request Request) (reply Reply, err error) {
 	client, err := f.client(command)
 	if err != nil {
@@ -70,12 +70,12 @@ func ask[Reply, Request any](command *cobra.Command, f *remoteFlags, method, rou
 }
 
 func declareCaller(command *cobra.Command, caller *controlapi.TokenRequest) {
-	command.Flags().StringVar(&caller.Client, "client", "", "a registered client's `ID`")
-	command.Flags().StringVar(&caller.User, "user", "", "an internal or external user's `NAME`")
-	command.Flags().StringSliceVar(&caller.Roles, "role", nil, "a `ROLE` of a standalone service; repeatable")
+	command.Flags().StringVar(&caller.Client, "client", "", "act as the registered client with this `ID`")
+	command.Flags().StringVar(&caller.User, "user", "", "act as the internal or external user with this `NAME`")
+	command.Flags().StringSliceVar(&caller.Roles, "role", nil, "act as a standalone service with this `ROLE`; repeatable")
 }
 
-// checkOneOf demands that exactly one of the named flags, which say who calls, is given.
+// checkOneOf requires exactly one of the named flags, which choose the caller.
 func checkOneOf(command *cobra.Command, names ...string) error {
 	given := 0
 	for _, name := range names {
@@ -86,7 +86,7 @@ func checkOneOf(command *cobra.Command, names ...string) error {
 	if given == 1 {
 		return nil
 	}
-	message := "give one of"
+	message := "use exactly one of"
 	for _, name := range names {
 		message += " --" + name
 	}
@@ -100,7 +100,13 @@ func newTokenCommand() *cobra.Command {
 		expires time.Duration
 	)
 	command := &cobra.Command{
-		Use: "token (--client ID | --user NAME | --role ROLE)", Short: "Print a token from a running server", Args: cobra.NoArgs,
+		Use:   "token (--client ID | --user NAME | --role ROLE)",
+		Short: "Print an access token from a running server",
+		Long: `Print an access token from a running server, without a client secret or a password.
+Choose the caller with exactly one of --client, --user and --role.`,
+		Example: `  cloudapi token --client acme_externalbillingapp
+  cloudapi token --user ann --expires-in 5m`,
+		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if err := checkOneOf(command, "client", "user", "role"); err != nil {
 				return err
@@ -116,7 +122,7 @@ func newTokenCommand() *cobra.Command {
 		},
 	}
 	declareCaller(command, &request)
-	command.Flags().DurationVar(&expires, "expires-in", 0, "the token's lifetime, such as 5m; negative for an expired token")
+	command.Flags().DurationVar(&expires, "expires-in", 0, "the token's lifetime, such as 5m; a negative value creates an expired token")
 	server.addTo(command, defaultURL)
 	return command
 }
@@ -124,7 +130,11 @@ func newTokenCommand() *cobra.Command {
 func newHealthCommand() *cobra.Command {
 	var server remoteFlags
 	command := &cobra.Command{
-		Use: "health", Short: "Exit 0 if the server at --url answers", Args: cobra.NoArgs,
+		Use:   "health",
+		Short: "Check that a server is running",
+		Long: `Check that the server at --url is running. If it responds, print "ok" and exit with code 0.
+If it does not respond, exit with code 1.`,
+		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			_, err := ask[controlapi.None](command, &server, http.MethodGet, "health", controlapi.None{})
 			if err == nil {

@@ -17,7 +17,7 @@ func checkReportFormat(format string, known ...string) error {
 		return nil
 	}
 	last := len(known) - 1
-	return fmt.Errorf("--format must be %s or %s, and not %q", strings.Join(known[:last], ", "), known[last], format)
+	return fmt.Errorf("--format must be %s or %s, not %q", strings.Join(known[:last], ", "), known[last], format)
 }
 
 func printReport(report string) error {

@@ -23,14 +23,18 @@ func newDiffCommand() *cobra.Command {
 	var f diffFlags
 	command := &cobra.Command{
 		Use:   "diff OLD NEW",
-		Short: "Say who gains and loses what between two folders of roles",
-		Long: "Say who gains and loses what between two folders of roles. With --config, that includes its clients and users.\n" +
-			"Exits 0; 1 for a gain, with --fail-on-gain; and 2 if it cannot tell.",
-		Args: exactly("OLD", "NEW"),
-		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0], args[1]) },
+		Short: "Show the access that is gained and lost between two folders of roles",
+		Long: `Compare the role files in the folders OLD and NEW, and show the access that each role gains and loses.
+With --config, the report also covers the clients and users in the config file.
+
+The exit code is 0 if the comparison succeeds, and 2 if it cannot be made. With --fail-on-gain, the exit
+code is 1 if any access is gained.`,
+		Example: `  cloudapi roles diff old-roles roles --format markdown --fail-on-gain`,
+		Args:    exactly("OLD", "NEW"),
+		RunE:    func(command *cobra.Command, args []string) error { return f.run(command, args[0], args[1]) },
 	}
-	command.Flags().StringVar(&f.format, "format", "text", "the `format`: text, markdown or json")
-	command.Flags().BoolVar(&f.failOnGain, "fail-on-gain", false, "exit 1 if anything is gained")
+	command.Flags().StringVar(&f.format, "format", "text", "the report's `format`: text, markdown or json")
+	command.Flags().BoolVar(&f.failOnGain, "fail-on-gain", false, "exit with code 1 if any access is gained")
 	withEnvironment(command, f.declare)
 	withEnvironment(command, f.noSamples.declare)
 	return command
@@ -38,7 +42,7 @@ func newDiffCommand() *cobra.Command {
 
 func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 	if !slices.Contains([]string{"text", "markdown", "json"}, f.format) {
-		return fmt.Errorf("--format must be text, markdown or json, and not %q", f.format)
+		return fmt.Errorf("--format must be text, markdown or json, not %q", f.format)
 	}
 	if oldDir == "" || newDir == "" {
 		return errors.New("the name of a folder is empty")
@@ -76,14 +80,18 @@ func newTestCommand() *cobra.Command {
 	var f testFlags
 	command := &cobra.Command{
 		Use:   "test (FILE | DIR)...",
-		Short: "Run tests of who may call what, and who sees which fields",
-		Long: "Run tests of who may call what, and who sees which fields. For a folder, it runs the *.test.yaml files in and below it.\n" +
-			"Exits 1 if a test fails, and 2 if a file does not load or a folder has no test file.",
+		Short: "Run tests of which calls and fields your roles allow",
+		Long: `Run tests of which calls each caller may make, and which fields each caller can see. Each argument is a test
+file or a folder. For a folder, the command runs every *.test.yaml file in the folder and its subfolders.
+
+The exit code is 1 if a test fails, and 2 if a file cannot be loaded or a folder has no test files.`,
+		Example: `  cloudapi roles test tests --roles roles
+  cloudapi roles test mine/tests --config mine/cloudapi.yaml --format junit`,
 		RunE: f.run,
 	}
-	command.Flags().StringVar(&f.format, "format", "text", "the `format`: text, github, json or junit")
+	command.Flags().StringVar(&f.format, "format", "text", "the report's `format`: text, github, json or junit")
 	withEnvironment(command, f.declare)
-	for _, name := range []string{"addr", "issuer", "signing-key"} { // a test's tokens are its own
+	for _, name := range []string{"addr", "issuer", "signing-key"} { // the tests create their own tokens
 		command.Flag(name).Hidden = true
 	}
 	return command
@@ -98,7 +106,7 @@ func (f *testFlags) run(command *cobra.Command, paths []string) error {
 
 func (f *testFlags) test(command *cobra.Command, paths []string) (err error) {
 	if len(paths) == 0 {
-		return errors.New("usage: cloudapi roles test FILE or DIR, or several")
+		return errors.New("usage: cloudapi roles test FILE or DIR; pass one or more test files or folders")
 	}
 	names, warnings, err := testfiles.Find(paths)
 	printWarnings(warnings)

@@ -16,7 +16,10 @@ import (
 
 func newRolesCommand() *cobra.Command {
 	roles := &cobra.Command{
-		Use: "roles", Short: "Check, compare and test role files, or draft one from recorded calls", Args: cobra.NoArgs,
+		Use:   "roles",
+		Short: "Check, compare, test, audit and draft role files",
+		Long:  `Check, compare, test, audit and draft API role files (*.role.yaml). Only "roles suggest" needs a running server.`,
+		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, audit LOG, or suggest --client ID")
 		},
@@ -36,15 +39,21 @@ func newCheckCommand() *cobra.Command {
 	var f checkFlags
 	command := &cobra.Command{
 		Use:   "check DIR",
-		Short: "Lint the role files in a folder",
-		Long:  "Lint the role files in a folder. Exits 1 for an error in a file, and 2 if the folder has no role file.",
-		Args:  exactly("DIR"),
-		RunE:  func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
+		Short: "Check the role files in a folder for mistakes",
+		Long: `Check the role files in the folder DIR for mistakes. The report lists errors, likely typos, and entries that
+are valid but probably unintended.
+
+The exit code is 1 if a file has an error, and 2 if DIR has no role files. Warnings change the exit code
+only with --strict.`,
+		Example: `  cloudapi roles check roles
+  cloudapi roles check roles --definitions definitions --format summary`,
+		Args: exactly("DIR"),
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
 	}
 	withEnvironment(command, f.declare)
 	withEnvironment(command, f.refuse.declare)
-	command.Flags().StringVar(&f.format, "format", "text", "the `format`: text, summary, github or json")
-	command.Flags().BoolVar(&f.strict, "strict", false, "exit 1 on warnings too")
+	command.Flags().StringVar(&f.format, "format", "text", "the report's `format`: text, summary, github or json")
+	command.Flags().BoolVar(&f.strict, "strict", false, "exit with code 1 for warnings too")
 	return command
 }
 
@@ -104,10 +113,15 @@ func newSuggestCommand() *cobra.Command {
 		clientID string
 	)
 	command := &cobra.Command{
-		Use: "suggest --client ID", Short: "Print the smallest role that covers a client's calls", Args: cobra.NoArgs,
+		Use:   "suggest --client ID",
+		Short: "Print the smallest role that allows a client's recorded calls",
+		Long: `Print the smallest role file that allows the calls that a running server has recorded for a client.
+To record calls that the client's roles do not allow yet, start the server with --learn.`,
+		Example: `  cloudapi roles suggest --client acme_externaldocumentmanager`,
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if clientID == "" {
-				return errors.New("give --client ID")
+				return errors.New("--client ID is required")
 			}
 			if err := checkNotEmpty(command, "definitions"); err != nil {
 				return err
@@ -120,21 +134,21 @@ func newSuggestCommand() *cobra.Command {
 			reply, err := ask[controlapi.SuggestReply](command, &server, http.MethodGet, route, controlapi.None{})
 			fmt.Print(reply.Role)
 			if err == nil && config.Definitions != nil {
-				warnOfWhatIsNotDefined(reply.Role, config.Definitions.Catalogue())
+				warnAboutUndefinedNames(reply.Role, config.Definitions.Catalogue())
 			}
 			return err
 		},
 	}
-	command.Flags().StringVar(&clientID, "client", "", "the client's `ID`")
+	command.Flags().StringVar(&clientID, "client", "", "the `ID` of the client whose calls the role must allow")
 	command.Flags().StringVar(&model.definitions, "definitions", "",
-		"a `DIR` of a tenant's definitions, to warn of what the role has and they lack")
-	command.Flags().BoolVar(&model.assumePublic, "assume-public", false, "as for serve")
+		"a `DIR` of a tenant's API definitions; warn about anything in the role that they do not define")
+	command.Flags().BoolVar(&model.assumePublic, "assume-public", false, assumePublicUsage)
 	server.addTo(command, defaultURL)
 	return command
 }
 
-// warnOfWhatIsNotDefined is for a role that was learned from a server with other definitions, or with none.
-func warnOfWhatIsNotDefined(text string, catalogue role.Catalogue) {
+// warnAboutUndefinedNames is for a role that was learned from a server with other definitions, or with none.
+func warnAboutUndefinedNames(text string, catalogue role.Catalogue) {
 	_, problems := role.Check(fstest.MapFS{"suggested.role.yaml": {Data: []byte(text)}}, "", catalogue)
 	for _, problem := range problems {
 		if problem.Severity == role.Unmatched {

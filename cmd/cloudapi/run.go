@@ -21,9 +21,9 @@ import (
 
 const (
 	freeLoopbackAddr = "127.0.0.1:0"
-	// exitNotStarted is a shell's code for a command that it cannot find.
+	// exitNotStarted is the exit code that a shell uses for a command that it cannot find.
 	exitNotStarted = 127
-	// runShutdownGrace is short, because the clients of any open calls have ended.
+	// runShutdownGrace is short, because the clients of any calls in progress have already exited.
 	runShutdownGrace = time.Second
 )
 
@@ -31,9 +31,15 @@ func newRunCommand() *cobra.Command {
 	var f serveFlags
 	command := &cobra.Command{
 		Use:   "run [flags] -- COMMAND [ARG...]",
-		Short: "Run a command, such as your tests, against a server of its own",
-		Long: "Start a server, run COMMAND with CLOUDAPI_URL and CLOUDAPI_TOKEN_URL set, stop the server, and exit with COMMAND's code.\n" +
-			"If COMMAND fails, list the calls that were refused.",
+		Short: "Run a command, such as your tests, against a temporary server",
+		Long: `Start a server on a free port, run COMMAND with its arguments, and stop the server. Put the server's flags
+before the two dashes.
+
+COMMAND finds the server through the environment variables CLOUDAPI_URL and CLOUDAPI_TOKEN_URL.
+If COMMAND fails, the calls that the server refused are listed on standard error.
+
+The exit code is the exit code of COMMAND, or 127 if COMMAND could not be started.`,
+		Example: `  cloudapi run --roles roles --refuse all -- mvn test`,
 		Args: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 || command.ArgsLenAtDash() != 0 {
 				return errors.New("usage: cloudapi run [flags] -- COMMAND [ARG...]")
@@ -44,10 +50,10 @@ func newRunCommand() *cobra.Command {
 	}
 	withEnvironment(command, f.declare)
 
-	// CLOUDAPI_ADDR is the address of a server that keeps running, and its port is likely in use.
+	// Ignore CLOUDAPI_ADDR: it is the address of a long-running server, so its port is probably in use.
 	addr := command.Flag("addr")
 	addr.Annotations = map[string][]string{}
-	addr.Usage = "the server's `host:port`; port 0 picks a free one"
+	addr.Usage = "the `host:port` to listen on; port 0 picks a free port"
 	addr.DefValue = freeLoopbackAddr
 	f.addr = freeLoopbackAddr
 
@@ -61,7 +67,7 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 	if err := checkNotEmpty(command, "addr"); err != nil {
 		return err
 	}
-	// A closed pipe must not end the server. The command would inherit signal.Ignore.
+	// A closed pipe must not stop the server. Use Notify, because the command would inherit the effect of signal.Ignore.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	log := logging.NewBatch(os.Stderr)
 	defer log.Flush()
@@ -102,7 +108,7 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 	return exitCode(code)
 }
 
-// runAgainst runs a command with the variables that lead it to the server, and returns its exit code.
+// runAgainst runs a command with the environment variables that point to the server, and returns its exit code.
 func runAgainst(server *sandbox.Server, config sandbox.Config, args []string) (int, error) {
 	environment := append(os.Environ(), "CLOUDAPI_URL="+server.URL, "CLOUDAPI_TOKEN_URL="+server.TokenURL)
 	if config.ControlToken != "" {

@@ -22,7 +22,7 @@ const (
 	maxMessagesPerRefusal = 5
 )
 
-// refusedCall has what two refused calls must share to be listed as one.
+// refusedCall describes a refused call. Calls with the same description are listed once, with a count.
 type refusedCall struct {
 	method, path, reason, client, user string
 	status                             int
@@ -130,11 +130,11 @@ func (r *refusals) print(out io.Writer, code int) {
 		}
 	}
 	if r.unlisted > 0 {
-		fmt.Fprintf(out, "  and %d more; to see every call, give --log-level info\n", r.unlisted)
+		fmt.Fprintf(out, "  and %d more; to see every call, add --log-level info\n", r.unlisted)
 	}
 }
 
-// recordedCalls asks the server without its socket. It returns nil if the control routes are not available.
+// recordedCalls calls the server in-process. It returns nil if the control routes are not available.
 func recordedCalls(ctx context.Context, server *sandbox.Server, controlToken string) []controlapi.Call {
 	request := httptest.NewRequestWithContext(ctx, http.MethodGet, "http://localhost/sandbox/calls", nil)
 	if controlToken != "" {

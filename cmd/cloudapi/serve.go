@@ -24,7 +24,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// shutdownGrace is how long open calls get to finish.
+// shutdownGrace is how long the server waits for calls in progress when it stops.
 const shutdownGrace = 10 * time.Second
 
 type serveFlags struct {
@@ -39,7 +39,17 @@ type serveFlags struct {
 func newServeCommand() *cobra.Command {
 	var f serveFlags
 	command := &cobra.Command{
-		Use: "serve", Short: "Run the hub and the API", Args: cobra.NoArgs,
+		Use:   "serve",
+		Short: "Start the server: the API and the hub that issues its tokens",
+		Long: `Start the server: the API and the hub that issues its tokens. With no flags, it uses sample roles, clients,
+users and data.
+
+When the server is ready, it prints "listening on URL" on standard output. The log goes to standard error.
+On SIGINT or SIGTERM, the server waits up to ten seconds for calls in progress, and then exits with code 0.`,
+		Example: `  cloudapi serve
+  cloudapi serve --app cc --roles roles --addr 127.0.0.1:9000
+  cloudapi serve --config mine/cloudapi.yaml`,
+		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return f.serve(command) },
 	}
 	withEnvironment(command, f.declare)
@@ -48,19 +58,21 @@ func newServeCommand() *cobra.Command {
 
 func (f *serveFlags) declare(flags *pflag.FlagSet) {
 	f.fileFlags.declare(flags)
-	flags.StringVar(&f.logFormat, "log-format", "text", "the log's `format`: text or json")
+	flags.StringVar(&f.logFormat, "log-format", "text", "the log `format`: text or json")
 	flags.StringVar(&f.logLevel, "log-level", "info", "the lowest `level` to log: debug, info, warn or error")
-	flags.StringVar(&f.tlsCert, "tls-cert", "", "a `PEM` certificate, to serve HTTPS")
-	flags.StringVar(&f.tlsKey, "tls-key", "", "the certificate's `PEM` key")
-	flags.StringSliceVar(&f.corsOrigins, "cors-origin", nil, "an `origin` whose pages may call the hub and the API; repeatable")
-	flags.StringVar(&f.controlToken, "control-token", "", "the `token` that the routes under /sandbox/ need; without it they work on loopback alone")
-	flags.BoolVar(&f.noControl, "no-control", false, "turn the routes under /sandbox/ off, health aside")
-	flags.BoolVar(&f.learn, "learn", false, "let calls past the endpoint and field checks, to suggest a role from them")
+	flags.StringVar(&f.tlsCert, "tls-cert", "", "a PEM `FILE` with the certificate for serving HTTPS; requires --tls-key")
+	flags.StringVar(&f.tlsKey, "tls-key", "", "a PEM `FILE` with the private key for --tls-cert")
+	flags.StringSliceVar(&f.corsOrigins, "cors-origin", nil, "an `origin` whose web pages may call the hub and the API (CORS); repeatable")
+	flags.StringVar(&f.controlToken, "control-token", "",
+		"the `token` that the control routes (/sandbox/) require; without it, they work only on loopback")
+	flags.BoolVar(&f.noControl, "no-control", false, "turn off the control routes (/sandbox/), except the health check")
+	flags.BoolVar(&f.learn, "learn", false,
+		"learn mode: let calls pass the endpoint and field checks, so that a role can be suggested from them")
 }
 
 func (f *serveFlags) serve(command *cobra.Command) error {
 	ctx := command.Context()
-	signal.Ignore(syscall.SIGPIPE) // or a harness that closes the log's pipe would end the server
+	signal.Ignore(syscall.SIGPIPE) // otherwise the server would exit when a test harness closes the log's pipe
 	log := logging.NewBatch(os.Stderr)
 	defer log.Flush()
 	config, err := f.serverConfig(command, log)
@@ -79,7 +91,7 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 		greet(log, server, config)
 	}
 	<-interrupted.Done()
-	restoreSignals() // a second signal ends the process at once
+	restoreSignals() // a second signal ends the process immediately
 
 	ctx, cancel := context.WithTimeout(ctx, shutdownGrace)
 	defer cancel()
@@ -100,7 +112,7 @@ func (f *serveFlags) start(command *cobra.Command, config sandbox.Config) (*sand
 		return nil, err
 	}
 	if config.DataFile != "" || config.DefinitionsDir != "" {
-		debug.FreeOSMemory() // parsing takes several times the memory that the records keep
+		debug.FreeOSMemory() // parsing takes several times as much memory as the loaded records need
 	}
 	return server, nil
 }
@@ -115,10 +127,10 @@ func (f *serveFlags) serverConfig(command *cobra.Command, log *logging.Batch) (s
 
 	var level slog.Level
 	if level.UnmarshalText([]byte(f.logLevel)) != nil {
-		return config, fmt.Errorf("--log-level must be debug, info, warn or error, and not %q", f.logLevel)
+		return config, fmt.Errorf("--log-level must be debug, info, warn or error, not %q", f.logLevel)
 	}
 	if f.logFormat != "text" && f.logFormat != "json" {
-		return config, fmt.Errorf("--log-format must be text or json, and not %q", f.logFormat)
+		return config, fmt.Errorf("--log-format must be text or json, not %q", f.logFormat)
 	}
 	config.Logger = f.newLogger(log, level)
 	log.Notice = func(dropped int) []byte {
@@ -137,11 +149,11 @@ func (f *serveFlags) newLogger(out io.Writer, level slog.Level) *slog.Logger {
 	return logging.Text(out, level, colour)
 }
 
-// greet shows a call that can be pasted. It prints the public sample secret, and never a user's own.
+// greet prints an example call that the user can paste. It prints only the public sample secret, never a secret from the config.
 func greet(out io.Writer, server *sandbox.Server, config sandbox.Config) {
 	sample := "acme_externaldocumentmanager"
 	path := "/documents"
-	refusesAny := config.Strict || len(config.Refuse) > 0 // the call is then one that needs no leniency
+	refusesAny := config.Strict || len(config.Refuse) > 0 // if so, show a call that needs no leniency
 	if refusesAny {
 		sample = "acme_externalbillingapp"
 		path = "/rest/claim/v1/claims"

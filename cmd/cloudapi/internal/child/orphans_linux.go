@@ -17,7 +17,7 @@ func adoptOrphans(attributes *syscall.SysProcAttr) (list func() []int) {
 	attributes.Pdeathsig = syscall.SIGKILL                  // for when this process is killed, and cannot clean up
 	_ = unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) // without it, the process group is still ended
 
-	// A shell that started this program with exec may have left it children, which are not the command's.
+	// A shell that started this program with exec may have passed on its own children. They do not belong to the command.
 	inherited := children()
 	return func() []int {
 		return slices.DeleteFunc(children(), func(pid int) bool { return slices.Contains(inherited, pid) })

@@ -39,7 +39,7 @@ func (t *terminal) lendAtStart(attributes *syscall.SysProcAttr) {
 	}
 }
 
-// handleStop continues a command that stopped for want of the terminal. After Ctrl-Z it first suspends
+// handleStop continues a command that stopped because it needs the terminal. After Ctrl-Z it first suspends
 // this process as well, so that the user's shell gets the terminal back.
 func (t *terminal) handleStop(group int, cause syscall.Signal) {
 	needsTerminal := cause == syscall.SIGTTIN || cause == syscall.SIGTTOU

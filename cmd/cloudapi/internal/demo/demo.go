@@ -1,4 +1,4 @@
-// Package demo shows each auth rule by real HTTP calls to a private server, and checks every outcome.
+// Package demo shows each auth rule with real HTTP calls to a temporary server, and checks every outcome.
 package demo
 
 import (
@@ -28,9 +28,9 @@ func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) 
 	}
 	defer func() { err = errors.Join(err, server.Close(ctx)) }()
 
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // no application listens at the redirect URI
-	r := runner{server: server, client: &http.Client{Transport: &http.Transport{}, CheckRedirect: stay}}
-	calls, surprises := 0, 0
+	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // no application listens at the redirect URI
+	r := runner{server: server, client: &http.Client{Transport: &http.Transport{}, CheckRedirect: noRedirects}}
+	calls, unexpected := 0, 0
 	for _, scene := range script() {
 		fmt.Fprintf(out, "%s\n", scene.rule)
 		for _, step := range scene.steps {
@@ -40,15 +40,15 @@ func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) 
 			}
 			calls++
 			if outcome != step.want {
-				surprises++
+				unexpected++
 				outcome += "   UNEXPECTED: should be " + step.want
 			}
 			fmt.Fprintf(out, "  %-30s %-36s %s\n", step.caller.label, step.call, outcome)
 		}
 		fmt.Fprintln(out)
 	}
-	if surprises > 0 {
-		return fmt.Errorf("%d of %d outcomes were not the expected ones", surprises, calls)
+	if unexpected > 0 {
+		return fmt.Errorf("%d of %d outcomes were not the expected ones", unexpected, calls)
 	}
 	fmt.Fprintf(out, "All %d outcomes were as expected.\n", calls)
 	return nil
@@ -57,13 +57,13 @@ func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) 
 type runner struct {
 	server *sandbox.Server
 	client *http.Client
-	// lastID is the id of the last record in the latest answer, for a later step to act on.
+	// lastID is the id of the last record in the latest response, for a later step to act on.
 	lastID string
-	// anonymousToken is the last one that came with a new account.
+	// anonymousToken is the token that was returned with the most recent new account.
 	anonymousToken string
 }
 
-// answer is an API or hub reply, as far as the demo reads one.
+// answer holds the parts of an API or hub response that the demo reads.
 type answer struct {
 	AccessToken string          `json:"access_token"`
 	Data        json.RawMessage `json:"data"`
@@ -74,7 +74,7 @@ type answer struct {
 	location *url.URL
 }
 
-// parts words how the parts of a call went, if it had any.
+// parts describes the results of the parts of a composite or inclusion request. It returns "" for any other call.
 func (a answer) parts() string {
 	if place, _, _ := strings.Cut(a.UserMessage, ":"); strings.HasPrefix(place, "included.") {
 		return " at " + place
@@ -147,7 +147,7 @@ func (r *runner) send(ctx context.Context, method, url string, header http.Heade
 	return outcome, reply, json.NewDecoder(response.Body).Decode(&reply)
 }
 
-// describe words the attributes to show: of an element as name=value, and of a list's elements as values.
+// describe formats the attributes to show: as name=value for a single record, and as plain values for a list.
 func (r *runner) describe(data json.RawMessage, show string) (string, error) {
 	var words []string
 	if data[0] == '[' {

@@ -23,12 +23,12 @@ func claimRequest(policyNumber string) string {
 
 func intake(service, policyholder caller) scene {
 	wholeIntake := `{"requests":[` + policyRequest + `,` + claimRequest("NEW-1") + `,` + submitRequest + `]}`
-	overreaching := `{"requests":[` + claimRequest("PA-1001") + `,` + closeRequest + `,` + submitRequest + `]}`
-	return scene{"Each part of a call is authorized by itself, and all commit or none.", []step{
+	withForbiddenPart := `{"requests":[` + claimRequest("PA-1001") + `,` + closeRequest + `,` + submitRequest + `]}`
+	return scene{"Each part of a composite or inclusion request is authorized separately. If one fails, nothing is saved.", []step{
 		{policyholder, "POST /claims", noticeOfLoss(reporterEntry), "reporter state", "201 reporter=Okoro state=draft"},
 		{policyholder, "POST /claims/{id}/submit", "", "state", "200 state=open"},
 		{policyholder, "POST /claims", noticeOfLoss(reporterEntry + "," + noteEntry), "", "403 endpoint_not_allowed at included.Note[0]"},
-		{policyholder, "POST /composite", overreaching, "", "400 endpoint_not_allowed, parts: 201 403 skipped"},
+		{policyholder, "POST /composite", withForbiddenPart, "", "400 endpoint_not_allowed, parts: 201 403 skipped"},
 		{policyholder, "GET /claims", "", "state", "200 open closed open"},
 		{service, "POST /composite", wholeIntake, "", "200, parts: 201 201 200"},
 	}}

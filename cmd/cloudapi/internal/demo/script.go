@@ -15,7 +15,7 @@ type step struct {
 	want       string
 }
 
-// allNames shows which attributes an answer has.
+// allNames, as a step's show, prints the names of all attributes in the response.
 const allNames = "*"
 
 type caller struct {
@@ -23,7 +23,7 @@ type caller struct {
 	clientID, secret, scope string
 	minted                  *controlapi.TokenRequest
 	basic, context          string
-	// signsIn is a user name, whose password is secret.
+	// signsIn is the name of a user who signs in. The field secret then holds the password.
 	signsIn   string
 	anonymous bool
 }
@@ -45,9 +45,9 @@ func payment(amount string) string {
 
 func script() []scene {
 	const (
-		document = `"name":"Letter","status":{"code":"final"},"type":{"code":"other"}`
-		annsName = `{"sub":"ann","pc_username":"ann"}`
-		raysName = `{"sub":"ray","groups":["gwa.lower.pc.Insured"],"pc_policyNumbers":["PA-1001"]}`
+		document    = `"name":"Letter","status":{"code":"final"},"type":{"code":"other"}`
+		annsContext = `{"sub":"ann","pc_username":"ann"}`
+		raysContext = `{"sub":"ray","groups":["gwa.lower.pc.Insured"],"pc_policyNumbers":["PA-1001"]}`
 	)
 	var (
 		documents, billing, full, portal = service("acme_externaldocumentmanager"), service("acme_externalbillingapp"), service("acme_fullaccess"), service("acme_portal")
@@ -55,20 +55,20 @@ func script() []scene {
 		ray, pat, vic                    = user("ray", "policyholder"), user("pat", "producer"), user("vic", "vendor")
 
 		wrongSecret = caller{label: "a wrong secret", clientID: full.clientID, secret: "guess"}
-		greedy      = caller{label: "an unregistered scope", clientID: billing.clientID, secret: billing.secret, scope: "pc.service scp.pc.acme_fullaccess"}
+		wrongScope  = caller{label: "an unregistered scope", clientID: billing.clientID, secret: billing.secret, scope: "pc.service scp.pc.acme_fullaccess"}
 		noStrategy  = caller{label: "a token without pc.service", clientID: full.clientID, secret: full.secret, scope: "scp.pc.acme_fullaccess"}
 		expired     = caller{label: "an expired token", minted: &controlapi.TokenRequest{Client: full.clientID, ExpiresIn: new(int64(-1))}}
 		byBasic     = caller{label: "ann, by Basic", basic: "ann:sandbox-secret"}
 	)
 	return []scene{
-		{"A client ID and secret buy a token from the hub.", []step{
+		{"A service exchanges its client ID and secret for a token at the hub.", []step{
 			{documents, "GET /documents", "", "id", "200 cc:201 cc:202 cc:203 cc:204 cc:205"},
 			{wrongSecret, "GET /documents", "", "", "401 invalid_client (at the hub)"},
-			{greedy, "GET /documents", "", "", "400 invalid_scope (at the hub)"},
+			{wrongScope, "GET /documents", "", "", "400 invalid_scope (at the hub)"},
 			{expired, "GET /documents", "", "", "401 token_expired"},
 			{caller{label: "no credentials"}, "GET /documents", "", "", "401 credentials_missing"},
 		}},
-		{"API roles allowlist endpoints, operations and fields.", []step{
+		{"API roles list the endpoints, operations and fields that a caller may use.", []step{
 			{documents, "DELETE /documents", "", "", "403 operation_not_allowed"},
 			{documents, "GET /claims", "", "", "403 endpoint_not_allowed"},
 			{billing, "GET /claims/cc:101", "", allNames, "200 only claimNumber, id, lossDate, policyNumber, state"},
@@ -77,7 +77,7 @@ func script() []scene {
 			{ann, "GET /claims/cc:101", "", "insuredTaxId", "200 insuredTaxId=***-**-6789"},
 			{full, "GET /claims/cc:101", "", "insuredTaxId", "200 insuredTaxId=900-11-6789"},
 		}},
-		{"A resource access strategy decides which records.", []step{
+		{"A resource access strategy decides which records a caller can access.", []step{
 			{full, "GET /claims", "", "id", "200 cc:101 cc:102 cc:103 cc:104 cc:105 cc:106 cc:107"},
 			{ann, "GET /claims", "", "id", "200 cc:101 cc:103 cc:107"},
 			{byBasic, "GET /claims", "", "id", "200 cc:101 cc:103 cc:107"},
@@ -90,19 +90,19 @@ func script() []scene {
 			{ray, "GET /claims/cc:101/documents", "", "id", "200 cc:201"},
 			{vic, "POST /claims/cc:101/documents", document, "", "403 resource_read_only"},
 		}},
-		{"A service can act for a user, and gets what both may do.", []step{
-			{portal.onBehalfOf("ray", raysName), "GET /claims", "", "id", "200 cc:101 cc:102"},
-			{portal.onBehalfOf("ann", annsName), "POST /claims/cc:101/close", "", "", "403 endpoint_not_allowed"},
+		{"A service can act for a user. The service and the user must both be allowed to make the call.", []step{
+			{portal.onBehalfOf("ray", raysContext), "GET /claims", "", "id", "200 cc:101 cc:102"},
+			{portal.onBehalfOf("ann", annsContext), "POST /claims/cc:101/close", "", "", "403 endpoint_not_allowed"},
 			{portal.onBehalfOf("su", `{"sub":"su","pc_username":"su"}`), "GET /claims", "", "", "403 user_context_not_allowed"},
-			{full.onBehalfOf("ann", annsName), "GET /claims", "", "", "403 user_context_not_allowed"},
+			{full.onBehalfOf("ann", annsContext), "GET /claims", "", "", "403 user_context_not_allowed"},
 			{service("acme_reporting"), "GET /claims", "", "id", "200 cc:101 cc:102 cc:103 cc:104"},
 		}},
-		{"The session user, a proxy for all but internal users, is stamped on writes.", []step{
+		{"Audit fields record the session user: an internal user, or a proxy user for any other caller.", []step{
 			{documents, "POST /documents", document, "createUser updateUser", "201 createUser=serviceuser updateUser=serviceuser"},
 			{ray, "POST /claims/cc:101/documents", document, "createUser", "201 createUser=extuser"},
-			{portal.onBehalfOf("ann", annsName), "PATCH /claims/cc:101", `"description":"Hail"`, "createUser updateUser", "200 createUser=defaultuser updateUser=ann"},
+			{portal.onBehalfOf("ann", annsContext), "PATCH /claims/cc:101", `"description":"Hail"`, "createUser updateUser", "200 createUser=defaultuser updateUser=ann"},
 		}},
-		{"Its system permissions and authority limit apply.", []step{
+		{"The session user's system permissions and authority limit apply.", []step{
 			{abe, "POST /claims/cc:104/check-sets", payment("10.00"), "", "403 permission_missing"},
 			{billing, "POST /claims/cc:103/check-sets", payment("10000.00"), "approvalStatus", "201 approvalStatus=approved"},
 			{billing, "POST /claims/cc:103/check-sets", payment("0.01"), "approvalStatus", "201 approvalStatus=unapproved"},
@@ -111,7 +111,7 @@ func script() []scene {
 			{ann, "POST /activities/{id}/approve", "", "", "403 authority_exceeded"},
 			{sam, "POST /activities/{id}/approve", "", "status", "200 status=complete"},
 		}},
-		intake(full, portal.onBehalfOf("ray", raysName)),
+		intake(full, portal.onBehalfOf("ray", raysContext)),
 		policies(full),
 		anonymousUsers(),
 	}

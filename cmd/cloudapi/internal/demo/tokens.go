@@ -10,7 +10,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 )
 
-// token gets a service's token from the hub, as a real one would. A user's is minted, unless the user signs in.
+// token gets a service's token from the hub, as a real service would. A user's token comes from the
+// control routes, unless the user signs in.
 func (r *runner) token(ctx context.Context, c caller) (token, refusal string, err error) {
 	if c.anonymous {
 		return r.anonymousToken, "", nil
@@ -42,7 +43,7 @@ func (r *runner) askHub(ctx context.Context, form url.Values) (token, refusal st
 	return reply.AccessToken, "", err
 }
 
-// signIn runs the code flow with PKCE, and fills the hub's form in for the user.
+// signIn runs the code flow with PKCE, and submits the hub's sign-in form for the user.
 func (r *runner) signIn(ctx context.Context, c caller) (token, refusal string, err error) {
 	verifier := oauth2.GenerateVerifier()
 	application := oauth2.Config{

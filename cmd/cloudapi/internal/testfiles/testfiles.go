@@ -1,4 +1,4 @@
-// Package testfiles finds the files of role tests that the arguments of "roles test" name.
+// Package testfiles expands the arguments of "roles test" into a list of test files.
 package testfiles
 
 import (
@@ -18,7 +18,8 @@ const suffix = ".test.yaml"
 // misnamed matches a name that was probably meant to end in suffix.
 var misnamed = regexp.MustCompile(`(?i)[._-]tests?\.(ya?ml|json)(\.txt)?$`)
 
-// Find returns each file once, with a folder replaced by the test files in and below it. A folder with none is an error.
+// Find returns each file once. It replaces a folder with the test files in it and in its subfolders.
+// A folder with no test files is an error.
 func Find(paths []string) (files, warnings []string, err error) {
 	seen := map[string]bool{}
 	for _, path := range paths {
@@ -37,7 +38,7 @@ func Find(paths []string) (files, warnings []string, err error) {
 		}
 		if len(found) == 0 {
 			return nil, warnings, fmt.Errorf("there is no *%s file in or below %s, so nothing was tested; "+
-				"give the folder that has the test files", suffix, path)
+				"pass the folder that has the test files", suffix, path)
 		}
 		for _, file := range found {
 			if key := realPath(file); !seen[key] {
@@ -50,7 +51,7 @@ func Find(paths []string) (files, warnings []string, err error) {
 }
 
 type search struct {
-	// visited has the real path of each folder, so that a loop of symbolic links ends.
+	// visited has the real path of each folder, so that a loop of symbolic links is not followed forever.
 	visited  map[string]bool
 	files    []string
 	warnings []string
