@@ -48,24 +48,24 @@ func TestAWrongDefinitionGetsTheFileThePlaceAndTheCause(t *testing.T) {
 		manyTypes += fmt.Sprintf(`,"/t%d":{"get":{"x-gw-resourceType":"T%[1]d","responses":{"200":{"$ref":"#/r"}}}}`, i)
 	}
 	for text, want := range map[string]string{
-		"": "defs/a:1: this is no API definition",
+		"": "defs/a:1: this is not an API definition",
 		"<!DOCTYPE html><html><form>Sign in</form>":   "defs/a: this is a web page",
-		`{"status":401,"userMessage":"Unauthorized"}`: `it is an error answer, which says "Unauthorized"`,
+		`{"status":401,"userMessage":"Unauthorized"}`: `it is an error response that says "Unauthorized"`,
 		"HTTP/1.1 200 OK\r\n\r\n{}":                   "starts with HTTP headers",
 		"\x1f\x8b\x08":                                "is compressed",
 		withThing(`"Thing":{}`)[:150]:                 "ends before the JSON value is complete",
 		"{\"swagger\":\"2.0\",\n\"paths\" {}}":        "is not valid JSON at line 2",
-		`{"swagger":"1.2"}`:                           `the version "1.2" is not read`,
+		`{"swagger":"1.2"}`:                           `the version "1.2" is not supported`,
 		`{"openapi":"3.0.0","paths":{}}`:              "servers[0].url is missing",
 		`{"swagger":"2.0","basePath":"/v1"}`:          `basePath is "/v1"`,
 		`{"swagger":"2.0","basePath":"/rest/a/v1"}`:   "paths is missing",
-		withThing(``):                                 `defs/a:2: in GET /things/{id}: the $ref "#/definitions/Thing" names nothing`,
-		withThing(`"Thing":{"properties":{"a":{"$ref":"http://127.0.0.1:9/x.json"}}}`):          "nothing is fetched",
+		withThing(``):                                 `defs/a:2: in GET /things/{id}: the $ref "#/definitions/Thing" points to something that does not exist`,
+		withThing(`"Thing":{"properties":{"a":{"$ref":"http://127.0.0.1:9/x.json"}}}`):          "other files and URLs are not fetched",
 		withThing(`"Thing":{"$ref":"#/definitions/B"},"B":{"$ref":"#/definitions/Thing"}`):      "cycle",
 		withThing(`"Thing":{"oneOf":[{"$ref":"#/definitions/Thing"},{"properties":{"a":{}}}]}`): "cycle",
 		withThing(`"Thing":{"properties":[]}`):                                                  "properties must be an object",
 		withThing(chain):                                                                        "more than 64",
-		withPaths(`"/a/{x}":{"get":{}},"/a/{y}":{"get":{}}`):                                    "is given twice",
+		withPaths(`"/a/{x}":{"get":{}},"/a/{y}":{"get":{}}`):                                    "is defined twice",
 		strings.Repeat(`{"a":`, 300):                                                            "more than 256 levels",
 		strings.Repeat(" ", 32<<20+1):                                                           "limit of 32 MiB",
 		withPaths(manyTypes + `},"r":{"schema":{"properties":{"data":{"properties":{"attributes":{"properties":{` + wide + `}}}}}}`): "far more fields",
@@ -78,7 +78,7 @@ func TestAWrongDefinitionGetsTheFileThePlaceAndTheCause(t *testing.T) {
 	if _, err := load(map[string]string{"a": good, "more/b": good}); err == nil || !strings.Contains(err.Error(), "is also in defs/a") {
 		t.Errorf("an API twice: %v", err)
 	}
-	if _, err := load(map[string]string{".DS_Store": "x"}); err == nil || !strings.Contains(err.Error(), "has no definition") {
+	if _, err := load(map[string]string{".DS_Store": "x"}); err == nil || !strings.Contains(err.Error(), "has no API definition") {
 		t.Errorf("an empty folder: %v", err)
 	}
 }

@@ -94,8 +94,8 @@ func TestOpeningAnAccount(t *testing.T) {
 	for attributes, cause := range map[string]string{
 		`{"producerCodes":[{"id":"P-7"}]}`:                                     "initialAccountHolder is required",
 		strings.Replace(accountOn("P-7"), anywhere, `{"nonSpecific":true}`, 1): "needs a state",
-		strings.Replace(accountOn("P-7"), `{"id":"P-7"}`, "", 1):               "producerCodes at least",
-		and(accountOn("P-7"), `"accountHolder":{"id":"x"}`):                    "send one of the two",
+		strings.Replace(accountOn("P-7"), `{"id":"P-7"}`, "", 1):               "at least one entry in producerCodes",
+		and(accountOn("P-7"), `"accountHolder":{"id":"x"}`):                    "send only one of the two",
 	} {
 		service.do("POST /accounts", attributes).is("400 bad_input").says(cause)
 	}

@@ -32,10 +32,10 @@ func TestABrokenConstraintIsNamedAndOnRequestRefused(t *testing.T) {
 	strict := start(t, api, potRoles(), sandboxtest.WithStrict())
 	refusing := start(t, api, potRoles(), sandboxtest.WithRefuse("constraint"), potData(`{"colour":"green"}`))
 	for attributes, message := range map[string]string{
-		`{"colour":"green"}`: "data.attributes.colour must be one of its enum: red, blue",
+		`{"colour":"green"}`: "data.attributes.colour must be one of the enum values: red, blue",
 		`{"code":"a"}`:       "code must have at least 2 characters (minLength)",
 		`{"code":"abcd"}`:    "code must have at most 3 characters (maxLength)",
-		`{"code":"AB"}`:      "code must match its pattern",
+		`{"code":"AB"}`:      "code must match the pattern",
 		`{"size":0}`:         "size must be at least 1 (minimum)",
 		`{"size":11}`:        "size must be at most 10 (maximum)",
 		`{"ratio":0}`:        "ratio must be more than 0",

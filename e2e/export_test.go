@@ -174,7 +174,7 @@ func TestExportKeepsValuesThatNoAttributeCouldGive(t *testing.T) {
 	for wrong, want := range map[string]string{
 		strings.Replace(exact, `"items":1`, `"items":2`, 1):   "count of items",
 		strings.Replace(exact, `"bytes",`, `"bites",`, 1):     "unknown kind",
-		strings.Replace(exact, `"text":"7"`, `"text":"x"`, 1): "not of the kind integer",
+		strings.Replace(exact, `"text":"7"`, `"text":"x"`, 1): "not valid for the kind integer",
 		`"*state":{"policyId":"p"}`:                           "not a known key",
 	} {
 		_, err := sandbox.New(sandbox.Config{Offline: true, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}, Data: fmt.Appendf(nil, file, wrong)})
@@ -184,7 +184,7 @@ func TestExportKeepsValuesThatNoAttributeCouldGive(t *testing.T) {
 
 func TestDataExportPrintsNothingOfAnIncompleteStream(t *testing.T) {
 	t.Parallel()
-	for body, want := range map[string]string{`{"claims": [{"id":"a"}`: "cut off", ``: "cut off", `{}`: "not as a cloudapi server"} {
+	for body, want := range map[string]string{`{"claims": [{"id":"a"}`: "cut off", ``: "cut off", `{}`: "not from a cloudapi server"} {
 		stub := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte(body)) }))
 		printed, err := exec.CommandContext(t.Context(), binary(), "data", "export", "--url", stub.URL).Output()
 		stub.Close()

@@ -72,19 +72,19 @@ func TestBadValuesNameTheirPlace(t *testing.T) {
 			`{"vehicle":{"year":2019.5}}`:            "vehicle.year must be a whole number",
 			`{"vehicle":{"year":1e400}}`:             "vehicle.year must be a whole number",
 			`{"driver":{"id":"cc:601","refid":"r"}}`: "driver has both an id and a refid",
-			`{"driver":{"refid":"r"}}`:               `driver.refid is "r", which no included entry has`,
+			`{"driver":{"refid":"r"}}`:               `driver.refid is "r", but no included entry has that refid`,
 			`{"driver":"cc:601"}`:                    "driver must be an object",
 		},
 		"PATCH /notes/cc:501": {
 			`{"body":""}`: "body is required", `{"author":{"id":"ann"}}`: "author is read-only",
 			`{"relatedTo":{"id":"cc:101","type":"Clam"}}`:        `did you mean "Claim"`,
 			`{"relatedTo":{"id":"LossCause","type":"TypeList"}}`: "cannot be referred to",
-			`{"relatedTo":{"id":"cc:101","type":"Exposure"}}`:    "relatedTo names no Exposure",
+			`{"relatedTo":{"id":"cc:101","type":"Exposure"}}`:    "relatedTo does not name any Exposure",
 		},
 		"POST /claims/cc:101/exposures": {`{}`: "primaryCoverage is required"},
 		"POST /unverified-policies": {
 			`{"policyNumber":"N"}`: "policyType is required",
-			`{"policyNumber":"N","policyType":{"code":"x"},"effectiveDate":"2025-01-01","expirationDate":"2025-01-01"}`: "not after",
+			`{"policyNumber":"N","policyType":{"code":"x"},"effectiveDate":"2025-01-01","expirationDate":"2025-01-01"}`: "must be after the effectiveDate",
 		},
 		search: {`{}`: "needs at least one of: claimNumber, policyNumber", `{"claimNumber":""}`: "at least one", `{"lastName":"x"}`: "lastName is not a known"},
 	} {
@@ -125,7 +125,7 @@ func TestReferences(t *testing.T) {
 	service.do("PATCH /claims/cc:101/contacts/cc:601", toNote).is("200")
 	holder.do("PATCH /claims/cc:101/contacts/cc:601", toNote).is("200").has("editableRoles.0.relatedTo.displayName", "")
 
-	service.do("DELETE /notes/cc:501").is("400 bad_input").says("another refers to it")
+	service.do("DELETE /notes/cc:501").is("400 bad_input").says("another record refers to it")
 	service.do("DELETE /claims/cc:101/vehicle-incidents/cc:701").is("400 bad_input")
 	service.do("DELETE /claims/cc:101/exposures/cc:801").is("204")
 	service.do("DELETE /claims/cc:101/vehicle-incidents/cc:701").is("204")
@@ -194,7 +194,7 @@ func TestWhoReachesTheIntakeTypes(t *testing.T) {
 	s.service(fullAccess).do("GET /claims/cc:102/contacts/cc:601").is("404 not_found")
 	s.user("ray").do("GET /claims/cc:101/contacts/cc:601").has("lastName", "Insured", "dateOfBirth", "", "taxId", "")
 	why := s.Explain(sandboxtest.ExplainRequest{Token: s.external("wide", "PA-1001").token(), Method: "GET", Path: "/notes/cc:501"})
-	contains(t, asJSON(why), "resource_not_accessible", "This kind of caller reaches no Note")
+	contains(t, asJSON(why), "resource_not_accessible", "This kind of caller cannot access any Note")
 }
 
 func TestTheClaimActionsTakeArguments(t *testing.T) {
@@ -227,7 +227,7 @@ func TestCancelErasesEveryChild(t *testing.T) {
 	note := service.do("POST /claims/cc:107/notes", `{"body":"x","relatedTo":{"type":"ClaimContact","id":"`+contact+`"}}`).is("201").attr("id")
 
 	service.do("PATCH /notes/cc:501", `{"relatedTo":{"type":"Claim","id":"cc:107"}}`).is("200")
-	service.do("POST /claims/cc:107/cancel").is("400 bad_input").says("another refers to it")
+	service.do("POST /claims/cc:107/cancel").is("400 bad_input").says("another record refers to it")
 	service.do("PATCH /notes/cc:501", `{"relatedTo":null}`).is("200")
 
 	s.external("policyNumbers", "PA-3003").do("POST /claims/cc:107/cancel").is("204")

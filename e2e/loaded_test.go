@@ -95,8 +95,8 @@ func TestLoadedCollectionsAndElements(t *testing.T) {
 		}
 		equal(t, "a flat list, sorted", all.do("GET "+kites+"/kites?sort=-span").ids(), []string{second.attr("id"), lastID(kite)})
 		equal(t, "a filter", all.do("GET "+kites+"/kites?filter=span:lt:10").ids(), []string{lastID(kite)})
-		all.do("GET " + kites + "/kites?filter=story:eq:Long").is("400 bad_input").says("offers no filter")
-		all.do("GET " + kites + "/kites?sort=state").is("400 bad_input").says("offers no sort")
+		all.do("GET " + kites + "/kites?filter=story:eq:Long").is("400 bad_input").says("does not allow a filter")
+		all.do("GET " + kites + "/kites?sort=state").is("400 bad_input").says("does not allow a sort")
 		all.do("GET " + hangar + "?asOfDate=2025-01-01").is("400 bad_input")
 		all.do("GET " + strings.TrimPrefix(kite, kites)).is("404 not_found")
 		all.do("GET /pc" + kite).is("200")
@@ -133,7 +133,7 @@ func TestLoadedSingletonsActionsAndTheRest(t *testing.T) {
 		equal(t, "the attributes", dig(launched.parsed, "data.attributes"), dig(before.parsed, "data.attributes"))
 		equal(t, "the same checksum", launched.text("data.checksum") == before.text("data.checksum"), false)
 		calls := s.Calls()
-		contains(t, asJSON(calls[len(calls)-1].Steps), "No business rule ran", "stamped serviceuser")
+		contains(t, asJSON(calls[len(calls)-1].Steps), "No business rule ran", "updateUser is set to serviceuser")
 		all.do("POST " + kite + "/land").is("200")
 		all.do("POST " + kite + "/hand-over").is("400 bad_input").says("is empty")
 		all.do("POST "+kite+"/hand-over", `{}`).is("400 bad_input").says("flyerId is required")
@@ -186,7 +186,7 @@ func TestWritesOnLoadedRoutesAreChecked(t *testing.T) {
 			`{"tail":{}}`: "tail.length is required", `{"tail":{"length":"1","id":"x"}}`: "tail.id is read-only",
 			`{"tail":{"length":"1","fabric":{"code":"wool"}}}`: "tail.fabric cannot change", `{"tassels":[{"label":3}]}`: "tassels[0].label",
 			`{"properties":{"a":{"parts":{"b":{"x":1}}}}}`: "properties.a.parts.b.x", `{"price":{"amount":"1"}}`: "currency is required",
-			`{"twin":{"id":"none"}}`: "names no HangarKite", `{"extras":3}`: "must be an object", `{"relatedTo":{"id":"x"}}`: "type is required",
+			`{"twin":{"id":"none"}}`: "does not name any HangarKite", `{"extras":3}`: "must be an object", `{"relatedTo":{"id":"x"}}`: "type is required",
 		} {
 			all.do("PATCH "+kite, attributes).is("400 bad_input").says(cause)
 		}

@@ -140,7 +140,7 @@ func TestTheWorkflowInTheManualFailsOnAGain(t *testing.T) {
 	t.Parallel()
 	binary()
 	var steps []string
-	for _, step := range regexp.MustCompile(`- run: (.*)`).FindAllStringSubmatch(string(must(os.ReadFile("../docs/roles.md"))), -1) {
+	for _, step := range regexp.MustCompile(`- run: (.*)`).FindAllStringSubmatch(string(must(os.ReadFile("../docs/role-tools.md"))), -1) {
 		steps = append(steps, step[1])
 	}
 	for added, want := range map[string]string{"# a comment": "0 No change", "permissions: [restunmasktaxid]": "1 **Gained by role `my_service`**"} {

@@ -44,9 +44,9 @@ func TestNoYesHidesARefusal(t *testing.T) {
 		{"ray", "PATCH /claims/cc:101", envelope(`{"faultRating":7}`), "", "false 400 bad_input", "refused with field_not_editable"},
 		{"ray", "PATCH /claims/cc:101", envelope(`{"lossDate":7}`), "", "true 400 bad_input", ""},
 		{"ray", "POST /claims", envelope(`{"policyNumber":"HO-2002"}`), "", "false 400 bad_input", "resource_not_accessible"},
-		{"ray", "PATCH /claims/cc:101", envelope(`{"faultRatng":null}`), "", "false 400 bad_input", "before its last checks"},
-		{"ann", "POST /claims/cc:101/activities", envelope(`{"activityPattern":"automated_reviw"}`), "", "false 400 bad_input", "before its last checks"},
-		{"ray", "GET /claims?sort=faultRating&pageSize=0", "", "", "false 400 bad_input", "before its last checks"},
+		{"ray", "PATCH /claims/cc:101", envelope(`{"faultRatng":null}`), "", "false 400 bad_input", "before its last access checks"},
+		{"ann", "POST /claims/cc:101/activities", envelope(`{"activityPattern":"automated_reviw"}`), "", "false 400 bad_input", "before its last access checks"},
+		{"ray", "GET /claims?sort=faultRating&pageSize=0", "", "", "false 400 bad_input", "before its last access checks"},
 		{"ray", "PATCH /claims/cc:101", envelope(`{"faultRating":null}`), "Content-Type: text/plain", "false 415 unsupported_media_type", ""},
 		{"ray", "PATCH /claims/cc:101", envelope(`{"faultRating":null}`), "GW-DoNotCommit: maybe", "false 400 bad_input", ""},
 		{"vic", "POST /claims/cc:106/documents", envelope(letter), "GW-DBTransaction-ID: used", "false 400 already_executed", ""},
@@ -113,7 +113,7 @@ func TestSeveralFoldersOfRoles(t *testing.T) {
 		warnings := slices.DeleteFunc(strings.Split(s.log.String(), "\n"), func(line string) bool { return !strings.Contains(line, "may grant more") })
 		return len(warnings) == 2
 	})
-	contains(t, s.log.String(), `\"Adjuster\" is gone from `+first+", so the built-in one is back", `\"Both\" is gone from `+second)
+	contains(t, s.log.String(), `\"Adjuster\" is gone from `+first+", so the built-in role applies again", `\"Both\" is gone from `+second)
 	s.holding("Both").do("GET /claims").is("200")
 }
 
@@ -121,7 +121,7 @@ func TestMessagesNameTheCause(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	service := s.service(fullAccess)
-	unserved := service.do("GET /rest/billing/v1/accounts").is("404 not_found").says("does not serve it", "the nearest that it does is /rest/", "--definitions")
+	unserved := service.do("GET /rest/billing/v1/accounts").is("404 not_found").says("There is no such path", "The closest path that this sandbox serves is /rest/", "--definitions")
 	lacks(t, unserved.body, "slash")
 	service.do("GET /rest/claim/v1/claims/cc:101/contact").says("is /rest/claim/v1/claims/*/contacts.")
 	service.do("GET /cc/rest/claim/v1/claims").says("--app")
@@ -129,7 +129,7 @@ func TestMessagesNameTheCause(t *testing.T) {
 	service.do("GET /claim/v1/claims").says("starts with /rest")
 
 	for _, zone := range []string{"+0000", "-05"} {
-		service.do("PATCH /claims/cc:101", `{"lossDate":"2025-03-04T10:00:00.000`+zone+`"}`).is("400 bad_input").says("zone without its colon")
+		service.do("PATCH /claims/cc:101", `{"lossDate":"2025-03-04T10:00:00.000`+zone+`"}`).is("400 bad_input").says("time zone offset without a colon")
 	}
 	service.do("GET /claims?filter=lossDate:gt:2025-03-04T10::00::00+02::00").is("400 bad_input").says("%2B")
 	service.do("GET /claims?filter=lossDate:gt:2025-03-04T10::00::00+0200").is("400 bad_input").says("%2B", "colon")
@@ -137,14 +137,14 @@ func TestMessagesNameTheCause(t *testing.T) {
 
 	_, body := multipartBody(metadataPart(letter))
 	service.with("Content-Type", "multipart/form-data").send("POST /documents", body).is("400 bad_input").says("no boundary")
-	service.with("Content-Type", "multipart/form-data; boundary=----=_Part_1").send("POST /documents", body).is("400 bad_input").says("in quotes")
+	service.with("Content-Type", "multipart/form-data; boundary=----=_Part_1").send("POST /documents", body).is("400 bad_input").says("quote a boundary")
 
 	s.anonymous().form(tokenCall, grant+"&client_id=x&client_assertion=a.b.c").is("401 invalid_client").says("client_assertion is not supported")
 	for _, path := range []string{"/oauth/token", "/token", "/connect/token", "/realms/x/protocol/openid-connect/token"} {
 		s.basic(fullAccess, secret).form("POST "+path, grant).is("404 not_found").says("/oauth2/default/v1/token")
 	}
 	service.do("GET /claims/token").is("404 not_found").says("No record")
-	s.claiming(object{"scp": nil, "scope": "pc.service scp.pc." + fullAccess}).do("GET /claims").is("403 endpoint_not_allowed").says("no claim scp")
+	s.claiming(object{"scp": nil, "scope": "pc.service scp.pc." + fullAccess}).do("GET /claims").is("403 endpoint_not_allowed").says("no scp claim")
 
 	equal(t, "a stale checksum", service.with("GW-Checksum", "x").do("PATCH /claims/cc:101", `{}`).text("errorCode"),
 		"gw.api.modules.rest.framework.v1.exceptions.ConcurrentModificationException")

@@ -61,7 +61,7 @@ func TestBuiltInRecordsAndRulesStandBehindATenantsClaimAPI(t *testing.T) {
 		survey := ray.made(on("cc:101"), `{"flownOn":"2025-01-01","pilot":{"id":"cc:601"}}`)
 		ray.do("POST "+on("cc:102"), `{"flownOn":"2025-01-01","pilot":{"id":"cc:601"}}`).is("400 bad_input")
 		ray.do("GET " + on("cc:103")).is("404 not_found")
-		contains(t, asJSON(s.Explain(sandboxtest.ExplainRequest{Token: ray.token(), Method: "GET", Path: survey})), "access files may still hide it")
+		contains(t, asJSON(s.Explain(sandboxtest.ExplainRequest{Token: ray.token(), Method: "GET", Path: survey})), "access files may still hide the record")
 		lacks(t, asJSON(s.Explain(sandboxtest.ExplainRequest{Token: all.token(), Method: "GET", Path: survey})), "access files")
 	})
 }

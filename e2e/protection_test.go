@@ -50,7 +50,7 @@ func TestEveryFormOfASchemaProtectsItsValues(t *testing.T) {
 		"prefixItems":                  {v(`{"type":"array","prefixItems":[` + bankRef + `]}`), "[BANK]", "Pot/properties/v/prefixItems"},
 		"if and then":                  {v(`{"type":"object","if":{"required":["name"]},"then":` + bankRef + `}`), "BANK", "Pot/properties/v/then"},
 		"twelve lists deep":            {deepSchema, deepValue, "the whole property is protected"},
-		"a dangling $ref in a union":   {v(`{"type":["object","string"],"additionalProperties":{"$ref":"#/x"}}`), `{"k":BANK}`, "names nothing"},
+		"a dangling $ref in a union":   {v(`{"type":["object","string"],"additionalProperties":{"$ref":"#/x"}}`), `{"k":BANK}`, "points to something that does not exist"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			value := strings.ReplaceAll(test.value, "BANK", bankValue)

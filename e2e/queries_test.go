@@ -46,9 +46,9 @@ func TestBadQueries(t *testing.T) {
 		"/claims?pagesize=1": `did you mean "pageSize"`, "/claims?pageSize=101": "1 to 100", "/claims?pageSize=0": "1 to 100",
 		"/claims?pageSize=1&pageSize=2": "once", "/claims?pageOffset=-1": "pageOffset", "/claims?includeTotal=yes": "true or false",
 		"/claims?filter=state": "field:operator:value", "/claims?filter=state:is:open": "unknown operator", "/claims?filter=stat:eq:open": `"state"`,
-		"/claims?filter=state:eq:Open": "draft, open, closed", "/claims?filter=id:eq:cc:101": "double it", "/claims?filter=lossDate:sw:2025": "for text",
-		"/claims?filter=state:eq:open&filter=id:eq:%zz": "does not parse", "/claims?filter=state:eq:open;pageSize=1": "does not parse",
-		"/claims?sort=": "no attribute", "/claims?fields=id,nothing": `"nothing"`, "/claims?include=check-sets": "it takes documents",
+		"/claims?filter=state:eq:Open": "draft, open, closed", "/claims?filter=id:eq:cc:101": "double it", "/claims?filter=lossDate:sw:2025": "applies only to text",
+		"/claims?filter=state:eq:open&filter=id:eq:%zz": "cannot be parsed", "/claims?filter=state:eq:open;pageSize=1": "cannot be parsed",
+		"/claims?sort=": "no attribute", "/claims?fields=id,nothing": `"nothing"`, "/claims?include=check-sets": "this path can include documents",
 		"/documents?sort=contents": "cannot be filtered or sorted", "/claims/cc:101/check-sets?filter=checks:eq:1": "cannot be filtered",
 		"/documents?include=documents": "not a query parameter", "/claims/cc:101?filter=state:eq:open": "not a query parameter",
 	} {

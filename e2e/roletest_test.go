@@ -49,10 +49,10 @@ func TestARoleTestCannotPassByASlip(t *testing.T) {
 		"deny: [GET /claims/cc:101/check-set]":                                                                         "/claim/v1/claims/*/check-sets",
 		"deny: [DELETE /documents/cc:2011]":                                                                            `there is no Document "cc:2011"; did you mean "cc:201"?`,
 		"deny: [{call: GET /claims/cc:1/notes, reason: endpoint_not_allowed}]":                                         `there is no Claim "cc:1"`,
-		"deny: [DELETE /claims/cc:101]":                                                                                "This path has no DELETE",
-		"deny: [GET /claims?sort=fault]":                                                                               "no attribute of Claim",
+		"deny: [DELETE /claims/cc:101]":                                                                                "This path does not support DELETE",
+		"deny: [GET /claims?sort=fault]":                                                                               "Claim has no attribute",
 		"deny: " + fmt.Sprintf(patch, "{faultRatin: null}"):                                                            `did you mean "faultRating"?`,
-		"deny: " + fmt.Sprintf(patch, "{reporter: {id: nobody}}"):                                                      "names no ClaimContact",
+		"deny: " + fmt.Sprintf(patch, "{reporter: {id: nobody}}"):                                                      "does not name any ClaimContact",
 		"deny: {call: POST /composite, body: {selections: [{uri: /notes/cc:5}]}}":                                      `selections[0]: there is no Note "cc:5"`,
 		"neverSees: {Claim: [faultRatin]}":                                                                             `did you mean "faultRating"?`,
 		"neverSees: {Claims: [id]}":                                                                                    `did you mean "Claim"?`,
@@ -61,7 +61,7 @@ func TestARoleTestCannotPassByASlip(t *testing.T) {
 		"neverSees: {Claim: []}":                                                                                       "does not load: f:3:",
 		"deny: []":                                                                                                     "does not load: f:2: this test has no expectation",
 		"denies: [GET /claims]":                                                                                        `does not load: f:3: unknown key "denies"`,
-		"allow: [/claims]":                                                                                             "does not load: f:3: a call is a method and a path",
+		"allow: [/claims]":                                                                                             "does not load: f:3: a call must be a method and a path",
 		"allow: [{call: GET /claims, reason: x}]":                                                                      `does not load: f:3: unknown key "reason"`,
 	} {
 		got := outcome("tests:\n- as: {user: ray}\n  " + expectation)
@@ -71,7 +71,7 @@ func TestARoleTestCannotPassByASlip(t *testing.T) {
 	}
 	for as, want := range map[string]string{
 		"{roles: [Vendr]}": `did you mean "Vendor"?`, "{user: rey}": `did you mean "ray"?`, "{client: acme_portal, context: rey}": `did you mean "ray"?`,
-		"{client: acme_fullaccess, context: ray}": "this caller is refused at once", "{user: ray, client: a}": "does not load", "{}": "does not load",
+		"{client: acme_fullaccess, context: ray}": "because this caller fails authentication", "{user: ray, client: a}": "does not load", "{}": "does not load",
 		"{roles: [acme_fullaccess], context: ray}": "[]", "{anonymous: true}": "[]",
 	} {
 		contains(t, outcome("tests: [{as: "+as+", deny: GET /claims/cc:103}]"), want)

@@ -161,14 +161,14 @@ func TestACodeIsBoundAndWorksOnce(t *testing.T) {
 	t.Parallel()
 	s := start(t, withSite)
 	for cause, pairs := range map[string][]string{
-		"another client":          {"client_id", "site", "client_secret", secret},
-		"redirect_uri":            {"redirect_uri", "http://127.0.0.1:4712/callback"},
-		"needs its code_verifier": {"code_verifier", ""},
-		"does not match":          {"code_verifier", verifier + "x"},
+		"another client":               {"client_id", "site", "client_secret", secret},
+		"redirect_uri":                 {"redirect_uri", "http://127.0.0.1:4712/callback"},
+		"requires a code_verifier":     {"code_verifier", ""},
+		"code_verifier does not match": {"code_verifier", verifier + "x"},
 	} {
 		code := s.code()
 		s.exchange(code, pairs...).is("400 invalid_grant").says(cause)
-		s.exchange(code).is("400 invalid_grant").says("has been used")
+		s.exchange(code).is("400 invalid_grant").says("has already been used")
 	}
 	code := s.code()
 	equal(t, "racing exchanges", together(8, func(int) string { return s.exchange(code).outcome() }), map[string]int{"200": 1, "400 invalid_grant": 7})
@@ -202,7 +202,7 @@ func TestARefreshTokenIsBoundAndWorksOnce(t *testing.T) {
 	s.refresh(first, "client_id", "site", "client_secret", secret).is("400 invalid_grant").says("another client")
 	s.refresh(first, "scope", "openid").is("400 invalid_scope")
 	second := s.refresh(first).is("200").text("refresh_token")
-	s.refresh(first).is("400 invalid_grant").says("has been used")
+	s.refresh(first).is("400 invalid_grant").says("has already been used")
 	s.Reset()
 	s.refresh(second).is("400 invalid_grant").says("unknown")
 }

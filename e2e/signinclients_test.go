@@ -87,7 +87,7 @@ func TestReusingACodeEndsItsRefreshTokens(t *testing.T) {
 			token = s.refresh(token).is("200").text("refresh_token")
 			s.AdvanceClock(time.Hour)
 		}
-		s.exchange(code).is("400 invalid_grant").says("has been used")
+		s.exchange(code).is("400 invalid_grant").says("has already been used")
 		s.refresh(token).is("400 invalid_grant").says("used twice")
 	}
 	s.refresh(otherSignIn).is("200")

@@ -114,7 +114,7 @@ func TestUploadsAreReadAsTheyWereMeant(t *testing.T) {
 	}
 	for content, says := range map[string]string{
 		"name=content; filename=my file.txt\r\n\r\nx":                  "Content-Disposition",
-		"name=content\r\nContent-Transfer-Encoding: base64\r\n\r\n!!":  "is not the base64",
+		"name=content\r\nContent-Transfer-Encoding: base64\r\n\r\n!!":  "is not valid base64",
 		"name=content\r\nContent-Transfer-Encoding: uuencode\r\n\r\nx": "Content-Transfer-Encoding",
 	} {
 		service.with("GW-UnknownPropertyHandling", "ignore").send("POST /documents", metadata+disposition+content+"\r\n--b--").is("400 bad_input").says(says)

@@ -110,7 +110,7 @@ func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
 		{"POST /claim/v1/claims", question{Token: reader.Token, Body: jsontext.Value(`{}`)}, "cannot tell", "--definitions"},
 		{"GET /claims/cc:1", scoped("cc.service scp.cc.Short"), "cannot tell", "short paths"},
 		{"GET /rest/claims/cc:1/kites", scoped("cc.service scp.cc.Short"), "cannot tell", "short paths"},
-		{claim, scoped("cc.service scp.cc.Short"), "no: 403", "short spelling"},
+		{claim, scoped("cc.service scp.cc.Short"), "no: 403", "that is a short path"},
 		{claim, scoped("cc.service scp.cc.WithRest"), "no: 403", "leave out /rest"},
 		{claim, scoped("cc.service scp.cc.Lister"), "no: 403", "that is the collection"},
 		{claim, scoped("cc.service scp.cc.Raeder"), "no: 403", "closest file is Reader.role.yaml"},

@@ -28,7 +28,7 @@ func TestCanIReadsAnUnverifiedTokenFromStandardInput(t *testing.T) {
 		{token, "GET /claim/v1/claims --unverified --user-context e30=", 1, "no: 403 user_context_not_allowed"},
 		{token, "POST /claim/v1/claims --unverified --body {}", 2, "cannot tell"},
 		{token, "GET /claim/v1/claims", 1, "no: 401 token_signature"},
-		{token, "GET /claim/v1/claims --user-role Reader", 2, "cloudapi: --user-role needs --unverified"},
+		{token, "GET /claim/v1/claims --user-role Reader", 2, "cloudapi: --user-role requires --unverified"},
 		{"\n", "GET /claim/v1/claims --unverified", 2, "cloudapi: standard input has no token"},
 		{token + token, "GET /claim/v1/claims --unverified", 2, "cloudapi: the token is not a JWT"},
 	} {

@@ -161,7 +161,7 @@ func TestAmbiguousFormsNameTheCauseAndTheFix(t *testing.T) {
 	for _, file := range []string{configFile, dataFile, roleFile} {
 		for text, want := range map[string]string{
 			"a:\n\tb: 1\n":              ":2: a tab is used for indentation; YAML allows only spaces",
-			"a:\n  b: “c”\n":            ":2: curly quotes are not quotes to YAML; use straight ones",
+			"a:\n  b: “c”\n":            ":2: YAML does not treat curly quotes as quotes; use straight quotes",
 			"a: 1\nb: 2\na: 3\n":        `:3: duplicate key "a", first on line 1`,
 			"{\"a\": 1,\n\"a\": 2}":     ":2: a is a duplicate key",
 			"a: 1\n---\nb: 2\n":         ":2: a second YAML document starts here",
@@ -170,9 +170,9 @@ func TestAmbiguousFormsNameTheCauseAndTheFix(t *testing.T) {
 			"a:\n  *:\n    view: id\n":  ":2: YAML reads an unquoted * as an alias",
 			"a:\n\u00a0\u00a0b: 1\n":    ":2: the invisible character U+00A0",
 			"```yaml\na: 1\n```\n":      ":1: ``` is Markdown",
-			"a:\u00a0b\nc: 1\n":         ":2: broken YAML: mapping values are not allowed in this context; line 1 holds a no-break space",
-			"a: 1\n// saved\nb: 2\n":    ":2: broken YAML: could not find expected ':' while scanning a simple key; line 2 is no comment to JSON or YAML",
-			"a: Note: this\n":           `:1: broken YAML: mapping values are not allowed in this context; put a value that holds ": " in quotes`,
+			"a:\u00a0b\nc: 1\n":         ":2: broken YAML: mapping values are not allowed in this context; line 1 contains a no-break space",
+			"a: 1\n// saved\nb: 2\n":    ":2: broken YAML: could not find expected ':' while scanning a simple key; line 2 is not a valid comment in JSON or YAML",
+			"a: Note: this\n":           `:1: broken YAML: mapping values are not allowed in this context; put a value that contains ": " in quotes`,
 			"a: \"open\nb: 2\n":         ":1: broken YAML",
 			"a: &a [*a]\n":              ":1: the file is nested more than 32 levels deep, or an alias refers to itself",
 			"a: é\nb: \xe9\n":           ": the text mixes UTF-8 with another encoding",
@@ -190,7 +190,7 @@ func TestAJavaCommentInJSONIsNeverReadAsData(t *testing.T) {
 			"\n@ {\"a\": 1}", "{\"a\": 1}\n@", "{\"a\": [\"http://b\", http://c, 'd // e',], # // f\n\"g\": @ \"h\"}",
 		} {
 			for _, file := range []string{configFile, dataFile, roleFile} {
-				isRefused(t, files{file: strings.Replace(text, "@", comment, 1)}, filepath.Base(file)+":2: // and /* */ are no comments")
+				isRefused(t, files{file: strings.Replace(text, "@", comment, 1)}, filepath.Base(file)+":2: JSON and YAML do not support // or /* */ comments")
 			}
 		}
 	}
@@ -226,7 +226,7 @@ func TestFileSizeLimits(t *testing.T) {
 		isRefused(t, files{file: bomb}, "YAML aliases expand the file past its limit")
 	}
 	isRefused(t, files{dataFile: bomb}, "YAML aliases expand the file past its limit of 1048576 bytes")
-	isRefused(t, files{configFile: cleanFiles()[configFile] + "maxStoredBytes: 1KiB"}, "data.yaml: stored data would pass the limit of 1 KiB")
+	isRefused(t, files{configFile: cleanFiles()[configFile] + "maxStoredBytes: 1KiB"}, "data.yaml: stored data would exceed the limit of 1 KiB")
 }
 
 func TestErrorsInAConfigFile(t *testing.T) {
@@ -272,7 +272,7 @@ func TestErrorsInADataFile(t *testing.T) {
 		"claims:\n- {policyNumber: PA-2, lossDate: 2025-01-01}":                   `:3: there is no policy "PA-2"; did you mean "PA-1"?`,
 		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, assignedUser: zo}": `did you mean "zoe"?`,
 		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, state: done}":      "the codes are: draft, open, closed",
-		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, id: a/b}":          "could not stand in a path",
+		"claims:\n- {policyNumber: PA-1, lossDate: 2025-01-01, id: a/b}":          "cannot be used in a path",
 		claim + claim[8:]: `:4: another Claim has the id "c1"`,
 		claim + "documents:\n- {claim: c2, name: n, status: final, type: other}": `:5: there is no claim "c2"; did you mean "c1"?`,
 		claim + "serviceRequests:\n- {kind: unmanaged, specialist: v}":           ":5: each ServiceRequest needs a claim",
@@ -281,10 +281,10 @@ func TestErrorsInADataFile(t *testing.T) {
 		claim + "records:\n- {path: /claims/c2/notes, attributes: {body: b}}":                        `:5: there is no Claim "c2"; did you mean "c1"?`,
 		claim + "records:\n- {path: /claims/c1/notes, attributes: {bdy: b}}":                         `:5: bdy is not a known attribute of Note; did you mean "body"?`,
 		claim + "records:\n- {path: /rest/claim/v1/claims/c1/notes, attributes: {}}":                 "must leave out /rest",
-		claim + "records:\n- {path: /notes/n1, attributes: {body: b}}":                               ":5: no record is created at the path",
-		claim + "records:\n- {path: /claims/c1/documents, attributes: {}}":                           ":5: a Document stands in the section documents",
-		claim + "records:\n- {path: /claims/c1/vehicle-incidents, attributes: {driver: p}}":          `:5: driver names nothing: there is no ClaimContact "p"`,
-		claim + "records:\n- {path: /claims/c1/vehicle-incidents, attributes: {driver: {refid: p}}}": ":5: driver has a refid, which is for requests",
+		claim + "records:\n- {path: /notes/n1, attributes: {body: b}}":                               ":5: records cannot be created at the path",
+		claim + "records:\n- {path: /claims/c1/documents, attributes: {}}":                           ":5: a Document belongs in the section documents",
+		claim + "records:\n- {path: /claims/c1/vehicle-incidents, attributes: {driver: p}}":          `:5: driver names a missing record: there is no ClaimContact "p"`,
+		claim + "records:\n- {path: /claims/c1/vehicle-incidents, attributes: {driver: {refid: p}}}": ":5: driver has a refid, which only requests can use",
 		claim + "- {policyNumber: PA-1, lossDate: 2025-01-01, reporter: p}\n" +
 			"records:\n- {path: /claims/c1/contacts, attributes: {id: p, contactSubtype: Person}}": ":4: reporter names a ClaimContact that does not belong with this record",
 	} {

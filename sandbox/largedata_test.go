@@ -27,7 +27,7 @@ func TestAnErrorDeepInAJSONDataFileHasItsLine(t *testing.T) {
 		start + `"policyNumber": "PA-1", "id": "a/b"}`:                            `:1003: the id "a/b"`,
 		start + `"policyNumber": "PA-1", "state": "done"}`:                        ":1003: state",
 		start + `"lossDate": "2025-01-02"}`:                                       ":1003: lossDate is a duplicate key",
-		start + `"policyNumber": "\ud800"}`:                                       ":1003: policyNumber holds invalid UTF-8",
+		start + `"policyNumber": "\ud800"}`:                                       ":1003: policyNumber contains invalid UTF-8",
 		start + `"policyNumber" "PA-1"}`:                                          "claims[1000].policyNumber is not valid JSON at line 1003",
 		start + `"description": "a"}`:                                             ":1002: policyNumber is required",
 		start + `"id":` + strings.Repeat("[", 40) + strings.Repeat("]", 40) + "}": "levels deep",

@@ -206,7 +206,7 @@ func (h *Hub) sendBack(request authorization, outcome Answer, fields map[string]
 	switch request.Get("response_mode") {
 	case inForm:
 		outcome.Status = http.StatusOK
-		outcome.page = handOverPage(uri, values)
+		outcome.page = formPostPage(uri, values)
 	case inFragment:
 		outcome.location = uri + "#" + encodeParameters(values)
 	default:

@@ -55,8 +55,8 @@ func (h *Hub) signInPage(request authorization, username, problem string) *page 
 	return shown
 }
 
-// handOverPage is the page for the response mode form_post.
-func handOverPage(registeredURI string, result url.Values) *page {
+// formPostPage is the page for the response mode form_post.
+func formPostPage(registeredURI string, result url.Values) *page {
 	return &page{Heading: formPostHeading, FormPostAction: registeredURI, FormPostValues: result}
 }
 

@@ -47,7 +47,7 @@ func TestConsoleShowsASignInAndAnAnonymousUser(t *testing.T) {
 	b.inspect("try-sign-in")
 
 	b.press("Anybody opens an account")
-	b.shows("#result", "GW-Access-Token, in the answer")
+	b.shows("#result", "GW-Access-Token, in the response")
 	b.press("An anonymous user's accounts")
 	b.shows("#result", "Caller: anonymous user")
 	b.shows("#response", `"count": 1`)
