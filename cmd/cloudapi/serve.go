@@ -112,7 +112,7 @@ func (f *serveFlags) start(command *cobra.Command, config sandbox.Config) (*sand
 		return nil, err
 	}
 	if config.DataFile != "" || config.DefinitionsDir != "" {
-		debug.FreeOSMemory() // parsing takes several times as much memory as the loaded records need
+		go debug.FreeOSMemory() // parsing takes several times as much memory as the loaded records need
 	}
 	return server, nil
 }

@@ -3,9 +3,13 @@ package memstore
 import (
 	"iter"
 	"strings"
+	"sync"
 
 	"github.com/tidwall/btree"
 )
+
+// batchSize is the number of new entries that are worth inserting on another goroutine.
+const batchSize = 1024
 
 // entry says that the record at a position has a value.
 type entry struct {
@@ -22,37 +26,89 @@ func (a entry) less(b entry) bool {
 
 // index is ordered by value, and then by creation.
 type index struct {
-	*btree.BTreeG[entry]
-	// lastAdded saves most comparisons when values come in order, as they do in a data file.
-	lastAdded btree.PathHint
+	tree *btree.BTreeG[entry]
+	// additions is set only while a transaction adds entries. A committed index has none, so readers change nothing.
+	additions *additions
 }
 
-func newIndex() *index { return &index{BTreeG: newTree(entry.less)} }
+// additions holds new entries until the index is next read. A data file adds many entries to indexes that
+// it never reads, and those are inserted in batches on another goroutine, while the next records are stored.
+type additions struct {
+	pending []entry
+	// batch is being inserted until inserting is done.
+	batch     []entry
+	inserting sync.WaitGroup
+	// hint saves most comparisons when values come in order, as they often do in a data file.
+	hint btree.PathHint
+}
+
+func newIndex() *index { return &index{tree: newTree(entry.less)} }
 
 func copyIndexes[Name comparable](indexes map[Name]*index) map[Name]*index {
 	copied := make(map[Name]*index, len(indexes))
 	for name, x := range indexes {
-		copied[name] = &index{BTreeG: x.Copy()}
+		copied[name] = &index{tree: x.entries().Copy()}
 	}
 	return copied
 }
 
-func (x *index) add(value string, position uint64) { x.SetHint(entry{value, position}, &x.lastAdded) }
+func (x *index) add(value string, position uint64) {
+	if x.additions == nil {
+		x.additions = &additions{}
+	}
+	added := x.additions
+	added.pending = append(added.pending, entry{value, position})
+	if len(added.pending) < batchSize {
+		return
+	}
+	added.inserting.Wait()
+	emptied := added.batch[:0]
+	added.batch = added.pending
+	added.pending = emptied
+	added.inserting.Go(func() { x.insert(added.batch) })
+}
+
+func (x *index) insert(entries []entry) {
+	for _, next := range entries {
+		x.tree.SetHint(next, &x.additions.hint)
+	}
+}
+
+// entries returns the tree, with every added entry in it. All reads and deletions go through this method.
+func (x *index) entries() *btree.BTreeG[entry] {
+	if added := x.additions; added != nil {
+		added.inserting.Wait()
+		x.insert(added.pending)
+		added.pending = added.pending[:0]
+	}
+	return x.tree
+}
+
+// complete inserts the remaining entries at the end of a transaction.
+func (x *index) complete() {
+	x.entries()
+	x.additions = nil
+}
 
 // first returns the position of the oldest record that has a value.
 func (x *index) first(value string) (position uint64, found bool) {
-	x.Ascend(entry{value: value}, func(next entry) bool {
+	var hint *btree.PathHint
+	if x.additions != nil {
+		hint = &x.additions.hint
+	}
+	takeFirst := func(next entry) bool {
 		position = next.position
 		found = next.value == value
 		return false
-	})
+	}
+	x.entries().AscendHint(entry{value: value}, takeFirst, hint)
 	return position, found
 }
 
 // ascending yields every position, from the least value to the greatest.
 func (x *index) ascending() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
-		for next := range x.Scan {
+		for next := range x.entries().Scan {
 			if !yield(next.position) {
 				return
 			}
@@ -60,11 +116,11 @@ func (x *index) ascending() iter.Seq[uint64] {
 	}
 }
 
-// descending takes the values from the greatest to the least, and the records of each from the oldest on.
+// descending yields every position, from the greatest value to the least. Records with equal values come oldest first.
 func (x *index) descending() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
-		backward := x.Iter()
-		forward := x.Iter()
+		backward := x.entries().Iter()
+		forward := x.entries().Iter()
 		for more := backward.Last(); more; more = backward.Prev() {
 			value := backward.Item().value
 			backward.Seek(entry{value: value})

@@ -36,6 +36,17 @@ func (s *state) indexedKeys(record stored) []domain.Key {
 	return s.ownKeys(record)
 }
 
+// addKeys indexes a new record under its indexedKeys. No child has lent it a key yet.
+func (s *state) addKeys(t *table, record stored, own []domain.Key) {
+	t.rekey(record.position, nil, own)
+	if policy := s.policyOf(record.entity); policy != nil {
+		t.rekey(record.position, nil, policy.Keys())
+	}
+	if parent, isChild := s.parentOf(record); isChild && record.kind.Listed {
+		t.rekey(record.position, nil, inherited(record.kind, s.allKeys(parent)))
+	}
+}
+
 // allKeys returns every key that reaches a record.
 func (s *state) allKeys(record stored) []domain.Key {
 	keys := s.ownKeys(record)
@@ -46,7 +57,11 @@ func (s *state) allKeys(record stored) []domain.Key {
 }
 
 func (s *state) ownKeys(record stored) []domain.Key {
-	keys := append(s.policyKeys(record.entity), domain.TraitsOf(record.entity).Keys...)
+	var keys []domain.Key
+	if policy := s.policyOf(record.entity); policy != nil {
+		keys = policy.Keys()
+	}
+	keys = append(keys, domain.TraitsOf(record.entity).Keys...)
 	s.loans.Ascend(loan{borrower: record.position}, func(next loan) bool {
 		if next.borrower != record.position {
 			return false

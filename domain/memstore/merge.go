@@ -32,7 +32,7 @@ func (c *cursor) moveTo(position uint64) bool {
 type union []*cursor
 
 func (u *union) include(x *index, value string) {
-	c := &cursor{at: x.Iter(), value: value}
+	c := &cursor{at: x.entries().Iter(), value: value}
 	if c.at.Seek(entry{value: value}) && c.at.Item().value == value {
 		heap.Push(u, c)
 	}

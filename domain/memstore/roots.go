@@ -48,8 +48,8 @@ func (s *state) noteNumber(written stored) {
 
 func (s *state) nextClaimCount() int { return s.highestClaimCount + 1 }
 
-// policyKeys returns the keys that a claim has from its policy, and none for any other record.
-func (s *state) policyKeys(entity domain.Entity) []domain.Key {
+// policyOf returns the policy of a claim, and nil for any other record. A claim has the keys of its policy.
+func (s *state) policyOf(entity domain.Entity) *domain.Policy {
 	claim, isClaim := entity.(*domain.Claim)
 	if !isClaim {
 		return nil
@@ -58,7 +58,7 @@ func (s *state) policyKeys(entity domain.Entity) []domain.Key {
 	if policy.ref().ID != claim.PolicyID { // a later policy has taken the number
 		policy, _ = s.find(domain.Ref{Table: domain.PolicyTable, ID: claim.PolicyID})
 	}
-	return policy.entity.(*domain.Policy).Keys()
+	return policy.entity.(*domain.Policy)
 }
 
 // admitRoot checks that the scope may create a record that has no parent. It ties a claim to its policy.

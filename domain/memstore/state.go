@@ -76,6 +76,15 @@ func (s *state) writable(kind domain.Kind) *table {
 	return t
 }
 
+// completeIndexes must run before the state is published, because readers take no lock.
+func (s *state) completeIndexes() {
+	for _, t := range s.tables {
+		if t.generation == s.generation {
+			t.completeIndexes()
+		}
+	}
+}
+
 // stored is a row, and the kind of its table.
 type stored struct {
 	row
@@ -122,7 +131,7 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 	} else if t.kind.Audience == domain.ParentOrInternalRoot {
 		t.hasKeyless = true
 	}
-	t.rekey(record.position, nil, s.indexedKeys(record))
+	s.addKeys(t, record, traits.Keys)
 	s.lend(record, nil, traits.ParentKeys)
 	s.refer(record.position, nil, entity)
 	s.noteNumber(record)

@@ -57,7 +57,9 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 	after.maxBytes = s.maxBytes
 	within := func(scope domain.Scope) domain.Tables { return after.within(scope, actor) }
 	tx := domain.NewTx(within, scope, actor, s.users, after.nextClaimCount)
-	if err := change(tx); err != nil {
+	err := change(tx)
+	after.completeIndexes()
+	if err != nil {
 		return err
 	}
 	if err := after.checkStorage(); err != nil {

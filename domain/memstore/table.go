@@ -97,7 +97,7 @@ func (t *table) put(record row) {
 			if old == value {
 				continue
 			}
-			t.byColumn[column.Name].Delete(entry{old, record.position})
+			t.byColumn[column.Name].entries().Delete(entry{old, record.position})
 		}
 		t.byColumn[column.Name].add(value, record.position)
 	}
@@ -106,7 +106,7 @@ func (t *table) put(record row) {
 func (t *table) delete(record row) {
 	t.byPosition.Delete(record)
 	for _, column := range t.columns {
-		t.byColumn[column.Name].Delete(entry{column.Value(record.entity), record.position})
+		t.byColumn[column.Name].entries().Delete(entry{column.Value(record.entity), record.position})
 	}
 }
 
@@ -115,7 +115,7 @@ func (t *table) has(key domain.Key, position uint64) bool {
 	if !exists {
 		return false
 	}
-	_, found := x.Get(entry{key.Value, position})
+	_, found := x.entries().Get(entry{key.Value, position})
 	return found
 }
 
@@ -123,7 +123,7 @@ func (t *table) has(key domain.Key, position uint64) bool {
 func (t *table) rekey(position uint64, removed, added []domain.Key) {
 	for _, key := range removed {
 		if x, exists := t.byKey[key.Index]; exists {
-			x.Delete(entry{key.Value, position})
+			x.entries().Delete(entry{key.Value, position})
 		}
 	}
 	for _, key := range added {
@@ -137,10 +137,19 @@ func (t *table) rekey(position uint64, removed, added []domain.Key) {
 	}
 }
 
+func (t *table) completeIndexes() {
+	for _, x := range t.byKey {
+		x.complete()
+	}
+	for _, x := range t.byColumn {
+		x.complete()
+	}
+}
+
 func (t *table) keyCount() int {
 	count := 0
 	for _, x := range t.byKey {
-		count += x.Len()
+		count += x.entries().Len()
 	}
 	return count
 }

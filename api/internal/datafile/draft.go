@@ -32,7 +32,9 @@ type drafter struct {
 	catalogue *resource.Catalogue
 	users     *domain.Users
 	reader    parsetree.Reader
-	buffer    field.Input
+	// decoder and buffer are reused for each item.
+	decoder field.Decoder
+	buffer  field.Input
 }
 
 // draftOf reads an item of a section.
@@ -47,7 +49,8 @@ func (d *drafter) draftOf(r *resource.Resource, table *field.Table, item *parset
 }
 
 func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *parsetree.Node, parent domain.Ref) draft {
-	decoder := field.Decoder{Users: d.users}
+	d.decoder = field.Decoder{Users: d.users}
+	decoder := &d.decoder
 	given, stateNode := splitState(attributes)
 	d.buffer = decoder.AppendAttributes(d.buffer[:0], table, given, "", stateNode == nil)
 	errs := decoder.Errors
@@ -69,7 +72,7 @@ func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *p
 	d.buffer.Apply(record)
 	var state field.Input
 	if stateNode != nil {
-		if state = d.readState(&decoder, r, stateNode, record); len(decoder.Errors) > 0 {
+		if state = d.readState(decoder, r, stateNode, record); len(decoder.Errors) > 0 {
 			return draft{errs: decoder.Errors}
 		}
 	}
@@ -91,13 +94,18 @@ func (d draft) place(member string) *parsetree.Node {
 func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*parsetree.Node) iter.Seq2[int, draft] {
 	return func(yield func(int, draft) bool) {
 		batches := make(chan []draft, 2)
+		stored := make(chan []draft, 4) // batches to reuse; there are at most two in the channel and one in each goroutine
 		stop := make(chan struct{})
 		go func() {
 			defer close(batches)
 			for items := range slices.Chunk(section, draftBatchSize) {
-				batch := make([]draft, len(items))
-				for i, item := range items {
-					batch[i] = d.draftOf(r, table, item)
+				var batch []draft
+				select {
+				case batch = <-stored:
+				default:
+				}
+				for _, item := range items {
+					batch = append(batch, d.draftOf(r, table, item))
 				}
 				select {
 				case batches <- batch:
@@ -119,6 +127,7 @@ func (d *drafter) draftsOf(r *resource.Resource, table *field.Table, section []*
 				}
 				position++
 			}
+			stored <- batch[:0]
 		}
 	}
 }

@@ -49,7 +49,8 @@ func (p *jsonParser) parse() (*Node, []Error, error) {
 	text := p.text
 	limit := p.limit
 	// The decoder would stop at the first duplicate key or invalid UTF-8. The parser checks these itself, so that it can report them all.
-	p.decoder.Reset(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+	p.input = *bytes.NewBuffer(text)
+	p.decoder.Reset(&p.input, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 
 	root, err := p.value(limit.Except)
 	var syntax *jsontext.SyntacticError
@@ -80,6 +81,7 @@ func (p *jsonParser) addSyntaxError(syntax *jsontext.SyntacticError) {
 type jsonParser struct {
 	text    []byte
 	limit   Limit
+	input   bytes.Buffer // of the decoder
 	decoder *jsontext.Decoder
 	errs    []Error
 	line    int
@@ -151,18 +153,15 @@ func (p *jsonParser) container(open jsontext.Kind, except []string) (*Node, erro
 		node.Kind = Map
 		end = '}'
 	}
-	seen := map[string]bool{}
+	var seen keySet
 	for p.decoder.PeekKind() != end {
 		item, err := p.item(node.Kind, except)
 		if err != nil {
 			return nil, err
 		}
-		if node.Kind == Map {
-			if seen[item.Key] {
-				p.addError("is a duplicate key; use each key only once")
-				continue
-			}
-			seen[item.Key] = true
+		if node.Kind == Map && !seen.add(item.Key) {
+			p.addError("is a duplicate key; use each key only once")
+			continue
 		}
 		node.Items = append(node.Items, item)
 	}
