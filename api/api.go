@@ -15,6 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/effects"
 	"github.com/cloudapi/cloudapi/api/internal/explain"
+	"github.com/cloudapi/cloudapi/api/internal/history"
 	"github.com/cloudapi/cloudapi/api/internal/learn"
 	"github.com/cloudapi/cloudapi/api/internal/openapi"
 	"github.com/cloudapi/cloudapi/api/internal/pipeline"
@@ -60,6 +61,7 @@ type API struct {
 	config    Config
 	pipeline  *pipeline.Pipeline
 	explainer *explain.Server
+	history   *history.History
 	// allPowerfulCaller returns a service whose role grants everything.
 	allPowerfulCaller func() (*auth.Caller, error)
 }
@@ -95,6 +97,7 @@ func newAPI(config Config, model *model) (*API, error) {
 		explainer:         &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
 		allPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
 	}
+	a.history = &history.History{Server: a.explainer}
 	a.pipeline = &pipeline.Pipeline{
 		Authenticator:   authenticator,
 		Sessions:        config.Sessions,

@@ -156,7 +156,7 @@ func TestParentsOfAnyDepth(t *testing.T) {
 
 	a.expect("all", "PATCH /claims/c1/hangars/h1/kites/k1", `{"twin":{"id":"k3"}}`, "200")
 	a.expect("su", "PATCH /claims/c1/hangars/h1/kites/k1", `{"twin":{"id":"k2"}}`, "400")
-	a.expect("all", "DELETE /claims/c1/hangars/h3", "", "400 ...another refers to it")
+	a.expect("all", "DELETE /claims/c1/hangars/h3", "", "400 ...another record refers to it")
 
 	a.expect("public", "GET /spars?fields=id", "", `200 {"count":0`)
 	a.expect("all", "POST /claims/c1/assign", `{"userId":"public"}`, "200")
@@ -193,7 +193,7 @@ func TestNumbersCompareByValueAndTypesShareATable(t *testing.T) {
 	a.expect("all", "GET /kites?sort=span&fields=span", "", `200 ..."9.50"..."10.0"`)
 	a.expect("all", "GET /kites?sort=strings&fields=strings", "", `200 ...:9}...:10}`)
 	a.expect("all", "GET /kites?filter=span:eq:9.5&fields=id", "", `200 {"count":1..."k3"`)
-	a.expect("all", "GET /kites?filter=span:sw:9", "", "400 ...which is for text")
+	a.expect("all", "GET /kites?filter=span:sw:9", "", "400 ...which applies only to text")
 	a.expect("all", "PATCH /kite-summaries/k1", `{"span":"1e9"}`, "400")
 	a.expect("all", "PATCH /kite-summaries/k1", `{"span":"11"}`, "200")
 	a.expect("all", "GET /claims/c1/hangars/h1/kites/k1?fields=span,f79", "", `200 {"data":{"attributes":{"f79":"last","span":"11"}}}`)

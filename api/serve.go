@@ -5,7 +5,6 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/capture"
 	"github.com/cloudapi/cloudapi/api/internal/dryrun"
-	"github.com/cloudapi/cloudapi/api/internal/explain"
 	"github.com/cloudapi/cloudapi/api/internal/findings"
 	"github.com/cloudapi/cloudapi/api/internal/learn"
 	"github.com/cloudapi/cloudapi/api/internal/pipeline"
@@ -25,12 +24,12 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // serveRoute is what Gin calls with the endpoint and the ids that it matched.
 // It runs the pipeline, and around it the sandbox's hooks: faults, learn mode, usage and recording.
 func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Route) {
-	recorded := &explain.Call{Server: a.explainer}
-	found := &recorded.Found
+	found := findings.New()
+	defer found.Release()
 	hooks := &a.config.Hooks
 	var recording *capture.Recording
 	if hooks.Record != nil {
-		recording = capture.Begin(r)
+		r, recording = capture.Begin(r)
 	}
 	call := a.pipeline.Begin(w, r, route, found)
 	defer call.Release()
@@ -52,8 +51,7 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	call.SetHeaders(w.Header())
 	found.End(a.config.Logger, found.Status, found.Reason)
 	if hooks.Record != nil {
-		found.Trim()
-		hooks.Record(recorded, recording.Finish(w, r, route, a.pipeline.Router))
+		hooks.Record(a.history.Entry(found), recording.Finish(w, r, route, a.pipeline.Router))
 	}
 	call.Respond(w)
 }

@@ -75,10 +75,14 @@ func (h *Hub) Register(add func(methods []string, path string, handler func(*htt
 // findRoute lets the hub work without a router. It returns nil for an unknown path.
 func (h *Hub) findRoute(path string) *route {
 	belowIssuer, isBelowIssuer := strings.CutPrefix(path, h.issuerPath)
-	if path == oauthDiscoveryPath+h.issuerPath { // RFC 8414 puts the issuer's path last
+	afterDiscovery, isDiscovery := strings.CutPrefix(path, oauthDiscoveryPath)
+	if isDiscovery && afterDiscovery == h.issuerPath { // RFC 8414 puts the issuer's path last
 		belowIssuer, isBelowIssuer = oauthDiscoveryPath, true
 	}
 	belowOAuth, isBelowOAuth := strings.CutPrefix(path, "/oauth2/")
+	if !isBelowIssuer && !isBelowOAuth {
+		return nil
+	}
 	serverID, belowServerID, _ := strings.Cut(belowOAuth, "/")
 	for i := range h.routes {
 		route := &h.routes[i]

@@ -47,14 +47,15 @@ type Recording struct {
 	isWhole  bool
 }
 
-// Begin starts copying a request's body. It returns nil if there is none.
-func Begin(r *http.Request) *Recording {
+// Begin returns a request whose body is recorded as it is read. The Recording is nil if there is no body.
+func Begin(r *http.Request) (*http.Request, *Recording) {
 	if r.Body == nil || r.Body == http.NoBody {
-		return nil
+		return r, nil
 	}
 	recording := &Recording{ReadCloser: r.Body}
-	r.Body = recording
-	return recording
+	recorded := *r // a copy, because net/http looks at the original's Body when it responds
+	recorded.Body = recording
+	return &recorded, recording
 }
 
 func (rec *Recording) Read(buffer []byte) (int, error) {

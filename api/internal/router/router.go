@@ -3,7 +3,6 @@
 package router
 
 import (
-	"context"
 	"net/http"
 	"slices"
 	"strconv"
@@ -32,8 +31,14 @@ type Route struct {
 // Handler gets every request, matched or not, so that a 401 can come before a 404.
 type Handler func(w http.ResponseWriter, r *http.Request, route Route)
 
-// handlerKey finds a request's Handler in its context.
-type handlerKey struct{}
+// writerWithHandler carries one server's Handler through the shared engine. A context value would cost a copy of each request.
+type writerWithHandler struct {
+	http.ResponseWriter
+	handler Handler
+}
+
+// Unwrap is for http.ResponseController.
+func (w *writerWithHandler) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
 // Router holds no server's state, so servers with the same endpoints can share one.
 type Router struct {
@@ -60,10 +65,9 @@ func New(endpoints []*resource.Endpoint, app auth.App) *Router {
 }
 
 // Serve sends a request through Gin, which calls handler with the route that matched.
-// Servers share the engine, so each passes its own handler (serveRoute, in api/serve.go) in the request's context.
+// Servers share the engine, so each passes its own handler (serveRoute, in api/serve.go) along with the request.
 func (r *Router) Serve(w http.ResponseWriter, request *http.Request, handler Handler) {
-	ctx := context.WithValue(request.Context(), handlerKey{}, handler)
-	r.engine.ServeHTTP(w, request.WithContext(ctx))
+	r.engine.ServeHTTP(&writerWithHandler{w, handler}, request)
 }
 
 // App returns the application whose name may come before /rest.
@@ -93,8 +97,9 @@ func (r *Router) handleNoRoute(c *gin.Context) {
 }
 
 func callHandler(c *gin.Context, route Route) {
-	handler := c.Request.Context().Value(handlerKey{}).(Handler)
-	handler(c.Writer, c.Request, route)
+	ginWriter := c.Writer.(interface{ Unwrap() http.ResponseWriter })
+	served := ginWriter.Unwrap().(*writerWithHandler)
+	served.handler(c.Writer, c.Request, route)
 }
 
 // pathIDs returns the values of the path's parameters. It reports false for a path that a proxy could read differently.

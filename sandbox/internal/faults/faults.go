@@ -137,8 +137,10 @@ func (t *Table) fire(w http.ResponseWriter, r *http.Request, f *fault) trace.Inj
 
 func (t *Table) wait(w http.ResponseWriter, r *http.Request, delay time.Duration) {
 	// net/http notices that a client has disconnected only after the body has been read.
-	held, _ := io.ReadAll(io.LimitReader(r.Body, maxHeldBody)) // the next reader gets the same error
-	r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(held), r.Body))
+	if r.Body != http.NoBody {
+		held, _ := io.ReadAll(io.LimitReader(r.Body, maxHeldBody)) // the next reader gets the same error
+		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(held), r.Body))
+	}
 	connection, deadline := http.NewResponseController(w), time.Now().Add(delay+t.Timeout)
 	_, _ = connection.SetReadDeadline(deadline), connection.SetWriteDeadline(deadline) // fails only if deadlines are unsupported
 
