@@ -1,5 +1,7 @@
-// Command client lists every claim that a service reaches or, with -report, files one. It shows the three
-// things that a Cloud API client must do: keep its token, get a new one once on a 401, and follow the next link.
+// Command client lists every claim that a service can access. With -report, it files a claim instead.
+//
+// It shows three things that a Cloud API client must do: cache its token, retry once with a new token
+// after a 401, and follow the next link to read every page of a list.
 package main
 
 import (
@@ -20,7 +22,7 @@ import (
 )
 
 func main() {
-	url := flag.String("url", "http://127.0.0.1:8080", "the server")
+	url := flag.String("url", "http://127.0.0.1:8080", "the server's base `URL`")
 	policy := flag.String("report", "", "file a claim on the policy with this `number`")
 	note := flag.String("note", "", "with -report, include a note with this `text`")
 	flag.Parse()
@@ -61,13 +63,13 @@ type Client struct {
 	token *oauth2.Token
 }
 
-// Claim has the attributes that this client asks for.
+// Claim holds the attributes that this client requests.
 type Claim struct {
 	ID     string `json:"id"`
 	Number string `json:"claimNumber"`
 }
 
-// Claims reads every page.
+// Claims returns all claims that the service can access. It follows the next link until the last page.
 func (c *Client) Claims(ctx context.Context) ([]Claim, error) {
 	var claims []Claim
 	for next := "/claim/v1/claims?fields=id,claimNumber&pageSize=3"; next != ""; {
@@ -86,13 +88,15 @@ func (c *Client) Claims(ctx context.Context) ([]Claim, error) {
 	return claims, nil
 }
 
-// call takes a path as links give it: with no host and no /rest, so both are put in front of it.
+// call sends a request, and decodes the JSON response into reply. The path has the same form as a link
+// in a response, without the host and /rest, so call adds both.
 func call[Reply any](ctx context.Context, c *Client, method, path string, body []byte, reply *Reply) error {
 	url := c.BaseURL + "/rest" + path
 	response, sent, err := c.send(ctx, method, url, body, nil)
-	// A token can be refused before it expires, as when the hub drops its key. A second 401 is final.
+	// The server can refuse a token before it expires, for example after the signing key is rotated.
+	// Retry once with a new token. A second 401 is returned as an error.
 	if err == nil && response.StatusCode == http.StatusUnauthorized {
-		_ = response.Body.Close() // nothing in it is needed
+		_ = response.Body.Close() // the body of the 401 is not needed
 		response, _, err = c.send(ctx, method, url, body, sent)
 	}
 	if err != nil {
@@ -101,13 +105,14 @@ func call[Reply any](ctx context.Context, c *Client, method, path string, body [
 	defer response.Body.Close()
 	if response.StatusCode >= http.StatusBadRequest {
 		var refusal struct{ UserMessage string }
-		_ = json.NewDecoder(response.Body).Decode(&refusal) // the status alone will do
+		_ = json.NewDecoder(response.Body).Decode(&refusal) // if the body is not JSON, report only the status
 		return fmt.Errorf("%s: %s", response.Status, refusal.UserMessage)
 	}
 	return json.NewDecoder(response.Body).Decode(reply)
 }
 
-// send makes a call with the cached token, unless that has expired or is the refused one.
+// send makes one request, and returns the response and the token that it used. It uses the cached token,
+// unless that token has expired or is the one that the server just refused.
 func (c *Client) send(ctx context.Context, method, url string, body []byte, refused *oauth2.Token) (*http.Response, *oauth2.Token, error) {
 	request, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(body))
 	if err != nil {

@@ -24,7 +24,7 @@ func TestClient(t *testing.T) {
 			statuses = append(statuses, call.Status)
 		}
 		if !slices.Equal(statuses, want) {
-			t.Errorf("the calls were %v, want %v", statuses, want)
+			t.Errorf("the recorded calls have the statuses %v, want %v", statuses, want)
 		}
 		s.Reset()
 	}
@@ -32,19 +32,19 @@ func TestClient(t *testing.T) {
 	if claims, err := client.Claims(t.Context()); err != nil || len(claims) != 7 || claims[6].ID != "cc:107" {
 		t.Fatalf("got %v, %v", claims, err)
 	}
-	expectCalls(200, 200, 200, 200) // one token, three pages
+	expectCalls(200, 200, 200, 200) // one token request, then three pages
 
 	s.RotateKey(false)
 	if _, err := client.Claims(t.Context()); err != nil {
 		t.Error(err)
 	}
-	expectCalls(401, 200, 200, 200, 200)
+	expectCalls(401, 200, 200, 200, 200) // the old token is refused, then one token request and three pages
 
 	s.AddFault(sandboxtest.Fault{Path: "/claims", Status: http.StatusUnauthorized})
 	if _, err := client.Claims(t.Context()); err == nil || !strings.Contains(err.Error(), "401") {
 		t.Errorf("got %v", err)
 	}
-	expectCalls(401, 200, 401) // it retries once
+	expectCalls(401, 200, 401) // the client gets a new token, and retries only once
 }
 
 func TestReport(t *testing.T) {
@@ -57,11 +57,11 @@ func TestReport(t *testing.T) {
 		t.Fatalf("got %v, %v", claim, err)
 	}
 
-	loss.Note = "The portal's role has no notes."
+	loss.Note = "The portal's role does not allow creating notes."
 	if _, err := client.Report(t.Context(), loss); err == nil || !strings.Contains(err.Error(), "403 Forbidden: included.Note[0]") {
 		t.Errorf("got %v", err)
 	}
 	if claims, err := client.Claims(t.Context()); err != nil || len(claims) != 8 {
-		t.Errorf("the refused report left a draft: %v, %v", claims, err)
+		t.Errorf("want 8 claims, because a refused report must not create a draft; got %v, %v", claims, err)
 	}
 }

@@ -12,9 +12,10 @@ import (
 type Loss struct {
 	PolicyNumber string
 	Date         time.Time
-	// Reporter is a person's last name. Note is optional.
+	// Reporter is the last name of the person who reports the loss.
 	Reporter string
-	Note     string
+	// Note is the text of an optional note on the claim.
+	Note string
 }
 
 type newClaim struct {
@@ -37,8 +38,8 @@ type includedEntry struct {
 	Attributes map[string]string `json:"attributes"`
 }
 
-// Report creates a draft claim together with its reporter, and submits it. The service's roles must
-// allow each included entry as if it were a call of its own. If they refuse one, there is no draft either.
+// Report creates a draft claim together with its reporter, and then submits the claim. The service's roles must
+// allow each included resource as if it were a separate call. If one is refused, the draft is not created either.
 func (c *Client) Report(ctx context.Context, loss Loss) (Claim, error) {
 	body, err := json.Marshal(loss.request())
 	if err != nil {
@@ -53,7 +54,8 @@ func (c *Client) Report(ctx context.Context, loss Loss) (Claim, error) {
 	return reply.Data.Attributes, err
 }
 
-// request links the claim to its reporter by a refid, and the entries to the claim by "this": neither has an id yet.
+// request builds the body that creates the claim. The claim and the reporter have no ids yet, so the claim
+// refers to the reporter by a refid, and the included resources refer to the claim as "this".
 func (loss Loss) request() newClaim {
 	var claim newClaim
 	claim.Data.Attributes = claimAttributes{

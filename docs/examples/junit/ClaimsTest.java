@@ -1,5 +1,5 @@
-// cloudapi run --refuse all -- mvn test
-// It needs only Java 11 and JUnit 5. In your own tests, read the responses with your JSON library.
+// Run this test with: cloudapi run --refuse all -- mvn test
+// It requires only Java 11 and JUnit 5. In your own tests, parse the responses with your JSON library.
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -17,8 +17,9 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class ClaimsTest {
-    static final String URL = Objects.requireNonNull(System.getenv("CLOUDAPI_URL"), "start this test with cloudapi run");
-    static final String CONTROL_TOKEN = System.getenv("CLOUDAPI_CONTROL_TOKEN"); // null unless the server has one
+    static final String URL = Objects.requireNonNull(System.getenv("CLOUDAPI_URL"),
+            "CLOUDAPI_URL is not set; start this test with cloudapi run");
+    static final String CONTROL_TOKEN = System.getenv("CLOUDAPI_CONTROL_TOKEN"); // null if the server has no control token
     static final HttpClient HTTP = HttpClient.newHttpClient();
 
     @Test
@@ -61,10 +62,10 @@ class ClaimsTest {
         return response.body();
     }
 
-    /** Returns the first string member of that name, at any depth. */
+    /** Returns the value of the first string property with this name, at any depth of the JSON. */
     static String member(String json, String name) {
         Matcher matcher = Pattern.compile("\"" + name + "\":\"([^\"]*)\"").matcher(json);
-        assertTrue(matcher.find(), "no " + name + " in " + json);
+        assertTrue(matcher.find(), "the response has no property " + name + ": " + json);
         return matcher.group(1);
     }
 }

@@ -1,4 +1,4 @@
-// cloudapi run --refuse all -- node --test claims.test.mjs
+// Run this test with: cloudapi run --refuse all -- node --test claims.test.mjs
 import assert from "node:assert/strict";
 import { afterEach, test } from "node:test";
 
@@ -15,6 +15,7 @@ async function getToken() {
   return (await response.json()).access_token;
 }
 
+// Calls one of the sandbox's control routes, which are under /sandbox/.
 async function control(method, route) {
   const headers = CLOUDAPI_CONTROL_TOKEN ? { Authorization: `Bearer ${CLOUDAPI_CONTROL_TOKEN}` } : {};
   const response = await fetch(`${CLOUDAPI_URL}/sandbox/${route}`, { method, headers });

@@ -1,4 +1,5 @@
-// Command service is a small API of your own, guarded as Cloud API is: by a hub's tokens and a role file.
+// Command service shows how to protect your own API in the same way as Cloud API: it verifies the tokens
+// of an OAuth server (the hub), and checks each call against a role file.
 package main
 
 import (
@@ -20,8 +21,8 @@ var roleFiles embed.FS
 const quotePath = "/quotes/{id}"
 
 func main() {
-	addr := flag.String("addr", "127.0.0.1:8081", "where to listen")
-	issuer := flag.String("issuer", "http://127.0.0.1:8080/oauth2/default", "the hub")
+	addr := flag.String("addr", "127.0.0.1:8081", "the `host:port` to listen on")
+	issuer := flag.String("issuer", "http://127.0.0.1:8080/oauth2/default", "the issuer `URL` of the hub whose tokens are accepted")
 	flag.Parse()
 	handler, err := newHandler(*issuer)
 	if err != nil {
@@ -31,7 +32,7 @@ func main() {
 }
 
 func newHandler(issuer string) (http.Handler, error) {
-	// The catalogue says what there is for roles to grant.
+	// The catalogue lists the endpoints, types and fields that roles can grant.
 	quote := role.Type{Name: "Quote", Fields: []role.Field{{Name: "premium"}, {Name: "margin", Level: role.Internal}}}
 	roles, _, err := role.Load(roleFiles, "roles", role.Catalogue{Endpoints: []role.Endpoint{{Path: quotePath}}, Types: []role.Type{quote}})
 	if err != nil {
@@ -53,7 +54,8 @@ func newHandler(issuer string) (http.Handler, error) {
 		if !admitted {
 			return
 		}
-		// Roles decide on endpoints and fields, and records are yours to decide on. These are for services alone.
+		// Roles control access to endpoints and fields. Your own code controls access to records.
+		// In this example, only standalone services can access quotes.
 		record := quotes[r.PathValue("id")]
 		if record == nil || caller.Kind != auth.StandaloneService {
 			http.NotFound(w, r)
@@ -66,12 +68,13 @@ func newHandler(issuer string) (http.Handler, error) {
 			}
 		}
 		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(answer) // fails only if the client has left
+		_ = json.NewEncoder(w).Encode(answer) // fails only if the client has disconnected
 	})
 	return mux, nil
 }
 
-// admit authenticates a call and authorizes the route that it matched, or answers it with a refusal.
+// admit authenticates the caller, and checks that the caller's roles allow the endpoint and the method.
+// If either check fails, admit writes the error response and returns false.
 func admit(authenticator *auth.Authenticator, w http.ResponseWriter, r *http.Request) (*auth.Caller, bool) {
 	caller, err := authenticator.Authenticate(r)
 	decision := auth.Authorize(caller, auth.Request{Method: r.Method, Endpoint: quotePath, IDs: []string{r.PathValue("id")}})

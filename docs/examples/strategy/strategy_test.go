@@ -1,4 +1,4 @@
-// Package strategy_test adds a resource access strategy to a server.
+// Package strategy_test shows how to add a custom resource access strategy to a server.
 package strategy_test
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
-// auditor reads all that belongs to some accounts, sensitive documents too, and changes nothing.
+// auditor is a strategy that gives read-only access to all records of some accounts, including sensitive documents.
 type auditor struct{}
 
 func (auditor) Name() string { return "auditedAccounts" }
@@ -43,7 +43,7 @@ func TestAuditor(t *testing.T) {
 			t.Fatal(err)
 		}
 		if response.Body.Close(); response.StatusCode != call.want {
-			t.Errorf("%s %s is %d, want %d", call.method, call.path, response.StatusCode, call.want)
+			t.Errorf("%s %s returned %d, want %d", call.method, call.path, response.StatusCode, call.want)
 		}
 	}
 }
