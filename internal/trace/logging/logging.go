@@ -19,7 +19,7 @@ func Text(out io.Writer, level slog.Level, colour bool) *slog.Logger {
 
 // JSON returns a logger of one JSON object per line.
 func JSON(out io.Writer, level slog.Level) *slog.Logger {
-	return slog.New(slog.NewJSONHandler(out, &slog.HandlerOptions{Level: level}))
+	return slog.New(newPlainJSONHandler(out, level))
 }
 
 // keepAsText stops a caller's text from steering the terminal. In a string, tint passes escape
