@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -31,6 +32,11 @@ type Comparable interface {
 
 // AppendString writes text as a JSON string.
 func AppendString(out []byte, text string) []byte {
+	if safetext.IsPlainInJSON(text) {
+		out = append(out, '"')
+		out = append(out, text...)
+		return append(out, '"')
+	}
 	out, _ = jsontext.AppendQuote(out, text) // invalid UTF-8, its only error, is written as U+FFFD
 	return out
 }

@@ -4,6 +4,7 @@ package render
 
 import (
 	"cmp"
+	"net/http"
 	"strconv"
 	"strings"
 
@@ -151,8 +152,21 @@ func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string, re
 		}
 		if w.Linker.May(endpoint, operation, ids) {
 			w.next()
-			w.text(strings.ToLower(operation.Method))
+			w.text(lowerCase(operation.Method))
 		}
 	}
 	w.raw("]}")
+}
+
+// lowerCase allocates nothing for the methods that nearly every link has.
+func lowerCase(method string) string {
+	switch method {
+	case http.MethodGet:
+		return "get"
+	case http.MethodPatch:
+		return "patch"
+	case http.MethodDelete:
+		return "delete"
+	}
+	return strings.ToLower(method)
 }

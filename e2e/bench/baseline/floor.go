@@ -7,13 +7,13 @@ import (
 	"time"
 
 	"github.com/gin-gonic/gin"
+	"github.com/google/uuid"
 
-	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/trace/logging"
 )
 
-// The floor does what cloudapi must do for any request, and checks nothing: the timeouts, two headers and the log line.
-// It logs with cloudapi's own code, so the difference between the two servers is the checks, the rendering and the recording.
+// The floor is Gin with cloudapi's timeouts, two of its headers and its log line. It checks nothing, and sends constant bytes.
+// It uses slog and uuid in the ordinary way, so that tuning cloudapi does not move the floor.
 
 // setTimeouts uses the values in sandbox/listener.go.
 func setTimeouts(server *http.Server) {
@@ -24,16 +24,24 @@ func setTimeouts(server *http.Server) {
 }
 
 func floor(body []byte) gin.HandlerFunc {
-	logger := logging.JSON(logging.NewBatch(os.Stderr), slog.LevelInfo)
+	output := logging.NewBatch(os.Stderr) // as in cloudapi, a line does not cost a system call
+	handler := slog.NewJSONHandler(output, nil)
 	return func(c *gin.Context) {
-		call := trace.Begin(c.Request)
-		call.Sub = "acme_fullaccess"
-		call.ClientID = "acme_fullaccess"
-		call.SessionUser = "serviceuser"
-		call.PathTemplate = "/claim/v1/claims/{claimId}"
-		c.Header(trace.CorrelationHeader, call.CorrelationID)
+		began := time.Now()
+		correlationID := uuid.NewString()
+		c.Header("X-Correlation-Id", correlationID)
 		c.Header("X-Content-Type-Options", "nosniff")
-		call.End(logger, http.StatusOK, "")
+
+		ended := time.Now()
+		elapsedMs := float64(ended.Sub(began).Microseconds()) / 1000
+		line := slog.NewRecord(ended, slog.LevelInfo, "request", 0)
+		line.AddAttrs(
+			slog.String("sub", "acme_fullaccess"), slog.String("clientId", "acme_fullaccess"), slog.String("user", ""),
+			slog.String("sessionUser", "serviceuser"), slog.String("method", c.Request.Method), slog.String("path", c.Request.URL.Path),
+			slog.String("pathTemplate", "/claim/v1/claims/{claimId}"), slog.Int("status", http.StatusOK), slog.String("reason", ""),
+			slog.Float64("elapsedTimeMs", elapsedMs), slog.String("correlationId", correlationID),
+		)
+		_ = handler.Handle(c, line) // a failing log has nowhere to report to
 		c.Data(http.StatusOK, "application/json", body)
 	}
 }
