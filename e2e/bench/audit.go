@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -66,26 +65,11 @@ func timeReading(log string) float64 {
 	return milliseconds(began)
 }
 
-// audit takes the peak from /proc while the process runs, because the one in its exit status includes this process's memory.
 func (b *bench) audit(log string, lines int) (elapsedMs, peakMiB float64) {
 	var report strings.Builder
 	command := b.command(b.folder, "./cloudapi", "roles", "audit", log, "--roles", "audited")
 	command.Stdout = &report
-	began := time.Now()
-	must(0, command.Start())
-	done := make(chan error)
-	go func() { done <- command.Wait() }()
-	for {
-		select {
-		case err := <-done:
-			must(0, err)
-			find(fmt.Sprintf(`calls: (%d),`, lines), report.String())
-			return milliseconds(began), peakMiB
-		case <-time.After(10 * time.Millisecond):
-			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", command.Process.Pid)) // the process may just have ended
-			if strings.Contains(string(status), "VmHWM") {
-				peakMiB = must(strconv.ParseFloat(find(`VmHWM:\s*(\d+)`, string(status)), 64)) / 1024
-			}
-		}
-	}
+	elapsedMs, peakMiB = runAndWatchMemory(command)
+	find(fmt.Sprintf(`calls: (%d),`, lines), report.String())
+	return elapsedMs, peakMiB
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 )
@@ -21,6 +22,9 @@ func (b *bench) writeTenant(apis, roles int) (definitionsDir, rolesDir string, m
 	return definitionsDir, rolesDir, megabytes
 }
 
+// settlingTime lets a server return the memory that it needed only for loading, which it does in the background.
+const settlingTime = 500 * time.Millisecond
+
 // compareDefinitions starts servers with no definitions, with a real tenant's amount, and with ten times that.
 func (b *bench) compareDefinitions() {
 	lines := []string{product}
@@ -37,6 +41,7 @@ func (b *bench) compareDefinitions() {
 		for i, line := range lines {
 			s := b.start(line, authorizes)
 			starts[i] = append(starts[i], s.startMs)
+			time.Sleep(settlingTime)
 			held[i] = append(held[i], s.miB("VmRSS"))
 			peaks[i] = append(peaks[i], s.miB("VmHWM"))
 			s.stop()
@@ -45,7 +50,7 @@ func (b *bench) compareDefinitions() {
 	results := b.table("Starting on a tenant's definitions")
 	for i, name := range names {
 		results.note(name, "start ms", starts[i]...)
-		results.note(name, "MiB when ready", held[i]...)
+		results.note(name, "MiB once started", held[i]...)
 		results.note(name, "MiB at the peak", peaks[i]...)
 	}
 	b.compareLoadedRead(lines[1])

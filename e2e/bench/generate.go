@@ -3,10 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"strconv"
-	"strings"
-	"time"
 )
 
 // watchGenerate shows that time is linear in --count, and that memory does not depend on it.
@@ -31,24 +28,8 @@ func (s *outputSize) Write(text []byte) (int, error) {
 	return len(text), nil
 }
 
-// generate takes the peak from /proc while the process runs, as audit does.
 func (b *bench) generate(claims int, output *outputSize) (elapsedMs, peakMiB float64) {
 	command := b.command(b.folder, "./cloudapi", "data", "generate", "--count", strconv.Itoa(claims))
 	command.Stdout = output
-	began := time.Now()
-	must(0, command.Start())
-	done := make(chan error)
-	go func() { done <- command.Wait() }()
-	for {
-		select {
-		case err := <-done:
-			must(0, err)
-			return milliseconds(began), peakMiB
-		case <-time.After(10 * time.Millisecond):
-			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", command.Process.Pid)) // the process may just have ended
-			if strings.Contains(string(status), "VmHWM") {
-				peakMiB = must(strconv.ParseFloat(find(`VmHWM:\s*(\d+)`, string(status)), 64)) / 1024
-			}
-		}
-	}
+	return runAndWatchMemory(command)
 }

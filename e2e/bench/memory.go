@@ -1,6 +1,13 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"time"
+)
 
 // watchMemory makes a million calls with 10,000 distinct tokens.
 func (b *bench) watchMemory() {
@@ -23,4 +30,25 @@ func (b *bench) watchMemory() {
 	results := b.table("Over a million calls, with 10,000 tokens")
 	results.note("memory, MiB", "after the first load", held[0])
 	results.note("memory, MiB", "at the end", held[len(held)-1])
+}
+
+// runAndWatchMemory reads the peak from /proc while the command runs, because the peak in the command's exit status
+// includes the memory of this process.
+func runAndWatchMemory(command *exec.Cmd) (elapsedMs, peakMiB float64) {
+	began := time.Now()
+	must(0, command.Start())
+	done := make(chan error)
+	go func() { done <- command.Wait() }()
+	for {
+		select {
+		case err := <-done:
+			must(0, err)
+			return milliseconds(began), peakMiB
+		case <-time.After(10 * time.Millisecond):
+			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", command.Process.Pid)) // the process may just have ended
+			if strings.Contains(string(status), "VmHWM") {
+				peakMiB = must(strconv.ParseFloat(find(`VmHWM:\s*(\d+)`, string(status)), 64)) / 1024
+			}
+		}
+	}
 }

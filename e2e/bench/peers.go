@@ -35,9 +35,10 @@ func (b *bench) comparePeers() {
 	body := must(source.call(claimPath, token, ""))
 	source.stop()
 
-	answers := func(s *server) error { _, err := s.call(claimPath, token, ""); return err }
-	baseline := "./baseline -addr 127.0.0.1:PORT -body " + b.write("claim.json", body)
+	answers := respondsTo(token)
+	baseline := b.baselineWith(body)
 	peers := []peer{
+		{name: "the floor", line: baseline + " -floor", ready: answers},
 		{name: "bare Gin", line: baseline, ready: answers},
 		{name: "cloudapi", line: product, ready: authorizes},
 		{name: "Gin, verifying on each call", line: baseline + " -key hub.pem", ready: answers},
@@ -65,12 +66,17 @@ func (b *bench) comparePeers() {
 	for i, w := range workloads {
 		results.note(w.name, "requests/s", w.rates...)
 		if peers[i].tokenPath == "" {
-			results.note(w.name, "of bare Gin", ratios(w.rates, workloads[0].rates)...)
+			results.note(w.name, "of the floor", ratios(w.rates, workloads[0].rates)...)
 		}
 		results.note(w.name, "p99 ms", w.p99s...)
 		results.note(w.name, "start ms", starts[i]...)
 		results.note(w.name, "memory MiB", w.server.miB("VmRSS"))
 	}
+}
+
+// baselineWith returns the command line of a Gin server that returns this body.
+func (b *bench) baselineWith(body []byte) string {
+	return "./baseline -addr 127.0.0.1:PORT -body " + b.write("claim.json", body)
 }
 
 func (b *bench) prepare(p peer, token string) *workload {

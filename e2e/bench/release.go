@@ -21,17 +21,11 @@ func (b *bench) releaseFolder() string {
 	return source
 }
 
-// compareRelease takes turns with the release, on the same read and on starting a server within a test.
+// compareRelease compares the read rate, the memory, the binary's size and the start of a test server with those of the release.
 func (b *bench) compareRelease() {
 	source := b.releaseFolder()
-	var workloads []*workload
-	for _, line := range []string{released, product} {
-		s := b.start(line, authorizes)
-		workloads = append(workloads, get(line, s, claimPath, must(s.token(tokenPath, tokenForm))))
-	}
-	b.interleave(workloads)
-	b.stopAll()
-	b.noteAgainstRelease("reads/s", workloads[1].rates, workloads[0].rates)
+	b.compareReadWithRelease()
+	b.noteAgainstRelease("the binary, MB", fileMB(filepath.Join(b.folder, "cloudapi")), fileMB(filepath.Join(source, "cloudapi")))
 
 	var ours, theirs []float64
 	for range b.rounds {
@@ -41,6 +35,28 @@ func (b *bench) compareRelease() {
 	b.noteAgainstRelease("sandboxtest.Start after the first, with its close, ms", ours, theirs)
 }
 
+// compareReadWithRelease alternates between the release, this checkout and the floor.
+func (b *bench) compareReadWithRelease() {
+	defer b.stopAll()
+	releaseServer := b.start(released, authorizes)
+	theirs := get("the release", releaseServer, claimPath, must(releaseServer.token(tokenPath, tokenForm)))
+	ourServer := b.start(product, authorizes)
+	token := must(ourServer.token(tokenPath, tokenForm))
+	ours := get("cloudapi", ourServer, claimPath, token)
+	body := must(ourServer.call(claimPath, token, ""))
+	floorServer := b.start(b.baselineWith(body)+" -floor", respondsTo(token))
+	floor := get("the floor", floorServer, claimPath, token)
+
+	b.interleave([]*workload{theirs, ours, floor})
+	b.noteAgainstRelease("reads/s", ours.rates, theirs.rates)
+	b.noteAgainstRelease("reads, of the floor", ratios(ours.rates, floor.rates), ratios(theirs.rates, floor.rates))
+	b.noteAgainstRelease("memory after the reads, MiB", []float64{ourServer.miB("VmRSS")}, []float64{releaseServer.miB("VmRSS")})
+}
+
+func fileMB(path string) []float64 {
+	return []float64{float64(must(os.Stat(path)).Size()) / 1e6}
+}
+
 func (b *bench) noteAgainstRelease(work string, ours, theirs []float64) {
 	results := b.table("Beside release " + b.release)
 	results.note(work, "now", ours...)
@@ -48,7 +64,7 @@ func (b *bench) noteAgainstRelease(work string, ours, theirs []float64) {
 	results.note(work, "ratio", ratios(ours, theirs)...)
 }
 
-// compareLoading starts on large data files. The release gets the smaller ones alone: it takes 3 GiB for a million claims.
+// compareLoading starts the release and this checkout on large data files.
 func (b *bench) compareLoading() {
 	b.releaseFolder()
 	const size = 100_000

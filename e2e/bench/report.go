@@ -81,6 +81,8 @@ func rounded(value float64) string {
 	switch {
 	case value < 10:
 		return fmt.Sprintf("%.2f", value)
+	case value < 100:
+		return fmt.Sprintf("%.1f", value)
 	case value < 1000:
 		return fmt.Sprintf("%.0f", value)
 	}

@@ -113,6 +113,14 @@ func authorizes(s *server) error {
 	return err
 }
 
+// respondsTo returns the check that another server is ready: it returns the claim to a caller with this token.
+func respondsTo(token string) func(*server) error {
+	return func(s *server) error {
+		_, err := s.call(claimPath, token, "")
+		return err
+	}
+}
+
 // miB reads VmRSS, the resident memory, or VmHWM, its peak.
 func (s *server) miB(key string) float64 {
 	status := must(os.ReadFile(fmt.Sprintf("/proc/%d/status", s.command.Process.Pid)))
