@@ -3,7 +3,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -o /cloudapi ./cmd/cloudapi
+RUN CGO_ENABLED=0 go build -trimpath -tags nomsgpack -o /cloudapi ./cmd/cloudapi
 
 FROM scratch
 # The root certificates are for the keys of trusted issuers.

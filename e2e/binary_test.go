@@ -50,6 +50,15 @@ func TestAnInstalledBinaryNeedsNoCheckout(t *testing.T) {
 	contains(t, rig.RunIn(t.TempDir(), nil, filepath.Join(bin, "cloudapi"), "demo"), "outcomes were as expected")
 }
 
+// Executing a template can call any method by its name, so the linker then keeps every exported method: about 11 MB more.
+func TestTheBinaryExecutesNoTemplate(t *testing.T) {
+	t.Parallel()
+	program := string(must(os.ReadFile(binary())))
+	hasFunction := func(name string) bool { return strings.Contains(program, name) }
+	equal(t, "the binary has the names of its functions", hasFunction("net/http.(*conn).serve"), true)
+	equal(t, "the binary can execute a template", hasFunction("text/template.(*state).evalField"), false)
+}
+
 func TestASignalLetsOpenCallsFinish(t *testing.T) {
 	t.Parallel()
 	server := rig.Launch(t, exec.Command(binary(), "serve", "--log-format", "json"))

@@ -114,7 +114,7 @@ func TestBadInclusions(t *testing.T) {
 		service.send("POST /claims", body).is("400 bad_input").says(says)
 	}
 	for body, says := range map[string]string{
-		including(`{}`, "ClaimContact", entry(newContact, person)):                              `has "this"`,
+		including(`{}`, "ClaimContact", entry(newContact, person)):                              `contains "this"`,
 		including(`{}`, "ClaimContact", entry("post /claims/cc:103/contacts", person)):          "not the path of a child of the record",
 		including(`{}`, "ClaimContact", entry("delete /claims/cc:101/contacts/cc:601", person)): "must be post or patch",
 		including(`{}`, "Note", entry("patch /notes/"+otherNote, `{"body":"y"}`)):               "not the path of a child of the record",

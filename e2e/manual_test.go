@@ -126,6 +126,38 @@ func TestLinksInTheManualLeadSomewhere(t *testing.T) {
 	}
 }
 
+func TestTheIndexListsEveryPageOfTheManual(t *testing.T) {
+	t.Parallel()
+	index := readPage("docs/README.md")
+	for _, page := range manualPages(t) {
+		name, isInDocs := strings.CutPrefix(page, "docs/")
+		if isInDocs && name != "README.md" && name != "examples/curl.md" {
+			contains(t, index, "]("+name+")")
+		}
+	}
+}
+
+// A shell block runs as a test. A Go block must be copied from an example, which runs as a test too.
+func TestEveryGuideRunsAsATest(t *testing.T) {
+	t.Parallel()
+	goBlock := regexp.MustCompile("(?s)```go\n(.*?)```")
+	for _, guide := range must(fs.Glob(os.DirFS(moduleRoot), "docs/guides/*.md")) {
+		checked := 0
+		for _, block := range commandBlock.FindAllStringSubmatch(readPage(guide), -1) {
+			if !notFollowed.MatchString(block[1]) && block[2] != "" {
+				checked++
+			}
+		}
+		for _, block := range goBlock.FindAllStringSubmatch(readPage(guide), -1) {
+			contains(t, readPage("docs/examples/gotest/claims_test.go"), block[1])
+			checked++
+		}
+		if checked == 0 {
+			t.Errorf("%s shows no output that a test checks", guide)
+		}
+	}
+}
+
 func TestEveryReasonIsInTroubleshooting(t *testing.T) {
 	t.Parallel()
 	page := string(must(os.ReadFile("../docs/troubleshooting.md")))

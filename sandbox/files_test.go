@@ -168,7 +168,7 @@ func TestAmbiguousFormsNameTheCauseAndTheFix(t *testing.T) {
 			"a:\n  view: *\n":           `:2: YAML reads an unquoted * as an alias; put it in quotes: "*"`,
 			"a:\n  view: [id, *public]": `:2: YAML reads an unquoted *public as an alias; put it in quotes: "*public"`,
 			"a:\n  *:\n    view: id\n":  ":2: YAML reads an unquoted * as an alias",
-			"a:\n\u00a0\u00a0b: 1\n":    ":2: the invisible character U+00A0",
+			"a:\n\u00a0\u00a0b: 1\n":    ":2: found the invisible character U+00A0",
 			"```yaml\na: 1\n```\n":      ":1: ``` is Markdown",
 			"a:\u00a0b\nc: 1\n":         ":2: broken YAML: mapping values are not allowed in this context; line 1 contains a no-break space",
 			"a: 1\n// saved\nb: 2\n":    ":2: broken YAML: could not find expected ':' while scanning a simple key; line 2 is not a valid comment in JSON or YAML",

@@ -10,7 +10,7 @@ import (
 
 // A page is built as a tree of nodes, and html.Render escapes every text and attribute value in the tree.
 // Only the contents of style and script are not escaped, and those are constants.
-// html/template is not used because it stops the linker from removing unused methods, which adds a quarter to the binary.
+// html/template is not used because it stops the linker from removing unused methods, which adds about 11 MB to the binary.
 
 //go:embed page.css
 var pageStyle string
