@@ -30,7 +30,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// Config is what the API is made from. Auth, Sessions, Store, Logger and TokenURL are required.
+// Config holds the API's settings and dependencies. Auth, Sessions, Store, Logger and TokenURL are required.
 type Config struct {
 	Auth     auth.Config
 	Sessions *session.Manager
@@ -38,19 +38,19 @@ type Config struct {
 	Logger   *slog.Logger
 	// TokenURL is where the API definitions tell clients to get a token.
 	TokenURL string
-	// SignInURL, if given, is where they send a person to sign in.
+	// SignInURL, if set, is where the API definitions send a user to sign in.
 	SignInURL string
-	// AnonymousIssuer is the iss of the tokens that PolicyCenter gives to callers who open an account with no
-	// credentials. Without one, nobody can. AnonymousLifetime defaults to an hour.
+	// AnonymousIssuer is the iss claim of the tokens that PolicyCenter issues to callers who open an account without
+	// credentials. If it is empty, accounts cannot be opened anonymously. AnonymousLifetime defaults to an hour.
 	AnonymousIssuer   string
 	AnonymousLifetime time.Duration
-	// Definitions, if not nil, are served beside the built-in APIs. Roles must be compiled against their Catalogue.
+	// Definitions, if not nil, are served in addition to the built-in APIs. Roles must be compiled against their Catalogue.
 	Definitions *Definitions
-	// Typelists adds codes to typelists, by their name. It closes one in which any code would pass.
+	// Typelists adds codes to typelists, by typelist name. A typelist that accepted any code then accepts only these codes.
 	Typelists map[string][]domain.Typekey
-	// Strict refuses what passes here otherwise, and what a tenant would likely refuse.
+	// Strict refuses requests that this server otherwise accepts, but that a tenant would probably refuse.
 	Strict bool
-	// Refuse names further leniencies to refuse, or "all". See docs/fidelity.md.
+	// Refuse names additional leniencies to refuse, or "all". See docs/fidelity.md.
 	Refuse []string
 	// Hooks is for package sandbox.
 	Hooks trace.Hooks
@@ -148,7 +148,7 @@ func newAnonymousIssuer(config Config) *anonymous.Issuer {
 	return issuer
 }
 
-// buildDefinitions offers a service's scopes only if the hub requires them: Swagger UI then gets no token without them.
+// buildDefinitions lists a service's scopes only if the hub requires them, because Swagger UI cannot then get a token without them.
 func (a *API) buildDefinitions() (map[string][][]byte, error) {
 	config := a.config.Auth
 	hub := openapi.Hub{TokenURL: a.config.TokenURL, SignInURL: a.config.SignInURL}
@@ -167,7 +167,7 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 	return openapi.Build(builtin.Catalogue(a.config.Typelists), a.config.Definitions.loaded(), hub)
 }
 
-// warnOfMisspeltTypelists lets any other unused typelist pass: a client may only want to read it.
+// warnOfMisspeltTypelists warns only about likely typos. Other unused typelists are fine, because a client may just read them.
 func (a *API) warnOfMisspeltTypelists() {
 	for name := range a.config.Typelists {
 		if nearest, isTypo := suggest.Nearest(name, a.pipeline.Catalogue.Typelists.Used()); isTypo && nearest != name {

@@ -13,28 +13,29 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
 
-// Definitions is a tenant's API definitions, read. It never changes, so any number of servers can share one.
-// The nil Definitions has the built-in APIs alone.
+// Definitions holds a tenant's parsed API definitions. It is immutable, so any number of servers can share it.
+// A nil Definitions has only the built-in APIs.
 type Definitions struct {
 	apis         []*definition.API
 	assumePublic bool
-	// model serves every server whose config has no typelists.
+	// model is shared by every server whose config has no typelists.
 	model    *model
 	forRoles role.Catalogue
 	summary  string
 	warnings []string
 }
 
-// DefinitionOptions say how definitions are read.
+// DefinitionOptions control how definitions are read.
 type DefinitionOptions struct {
 	// Folder is the name of the files' folder in messages.
 	Folder string
-	// AssumePublic takes every field of an OpenAPI 3 file that has no security levels for public.
-	// Otherwise no level grants such a field.
+	// AssumePublic treats every field as public in an OpenAPI 3 file that has no security levels.
+	// Otherwise no security level in a role grants such a field.
 	AssumePublic bool
 }
 
-// LoadDefinitions reads every file in and below files. Each is what a tenant serves at /rest/<api>/v1/swagger.json or openapi.json.
+// LoadDefinitions reads all files, including those in subfolders. Each must be an API definition as a tenant serves it
+// at /rest/<api>/v1/swagger.json or openapi.json.
 func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, error) {
 	apis, warnings, err := definition.ReadFolder(files, options.Folder)
 	if err != nil {
@@ -57,22 +58,22 @@ func LoadDefinitions(files fs.FS, options DefinitionOptions) (*Definitions, erro
 
 func (d *Definitions) describe(summary binding.Summary) {
 	var basePaths []string
-	var unmarked []string
+	var withoutLevels []string
 	for _, api := range d.apis {
 		basePaths = append(basePaths, api.BasePath)
 		if !api.SaysLevels && !d.assumePublic {
-			unmarked = append(unmarked, api.BasePath)
+			withoutLevels = append(withoutLevels, api.BasePath)
 		}
 	}
 	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
 		safetext.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
 	d.warnOf("operations that were not understood are not served", summary.Puzzling)
 	d.warnOf("paths in which a parameter is only a part of a segment are skipped, because another path has the same route", summary.SkippedPaths)
-	d.warnOf("some properties have a protected value inside that cannot be handled by itself, so the whole property is protected",
+	d.warnOf("some properties contain a protected value that cannot be handled separately, so the whole property is protected",
 		summary.ProtectedWhole)
 	d.warnOfSchemas()
-	if len(unmarked) > 0 {
-		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant nothing in "+strings.Join(unmarked, ", ")+": "+suggest.NoLevels)
+	if len(withoutLevels) > 0 {
+		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant no fields in "+strings.Join(withoutLevels, ", ")+": "+suggest.NoLevels)
 	}
 }
 
@@ -110,7 +111,7 @@ func (d *Definitions) warnOfSchemas() {
 	}
 }
 
-// Summary says in one line what was loaded, and Warnings what of it may not work as on the tenant.
+// Summary returns a one-line description of what was loaded, and warnings about what may work differently on the tenant.
 func (d *Definitions) Summary() (summary string, warnings []string) {
 	if d == nil {
 		return "", nil
@@ -118,7 +119,7 @@ func (d *Definitions) Summary() (summary string, warnings []string) {
 	return d.summary, slices.Clone(d.warnings)
 }
 
-// Catalogue is the function Catalogue for a server with these definitions. Its lists are shared, and must not be changed.
+// Catalogue is like the function Catalogue, but includes these definitions. Its lists are shared, and must not be changed.
 func (d *Definitions) Catalogue() role.Catalogue {
 	if d == nil {
 		return Catalogue()

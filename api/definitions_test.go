@@ -37,7 +37,7 @@ func withPaths(paths string) string {
 	return `{"swagger":"2.0","basePath":"/rest/thing/v1","paths":{` + paths + `}}`
 }
 
-func TestAWrongDefinitionGetsTheFileThePlaceAndTheCause(t *testing.T) {
+func TestADefinitionErrorNamesTheFileThePlaceAndTheCause(t *testing.T) {
 	chain := `"Thing":{"allOf":[{"$ref":"#/definitions/S0"},{}]},"S3000":{}`
 	for i := range 3000 {
 		chain += fmt.Sprintf(`,"S%d":{"allOf":[{"$ref":"#/definitions/S%d"},{"properties":{"p%[1]d":{}}}]}`, i, i+1)
@@ -94,7 +94,7 @@ func TestWhatIsNotUnderstoodGetsOneWarning(t *testing.T) {
 	}
 }
 
-func TestADefinitionReadsAlikeHoweverItWasSaved(t *testing.T) {
+func TestADefinitionLoadsTheSameHoweverItWasSaved(t *testing.T) {
 	clean, _ := os.ReadFile(fixtures + "swagger/kite.json")
 	want, err := load(map[string]string{"a": string(clean)})
 	if err != nil {
@@ -110,7 +110,7 @@ func TestADefinitionReadsAlikeHoweverItWasSaved(t *testing.T) {
 	} {
 		got, err := load(map[string]string{name: text, "swagger.json_files/a.css": "x", "Thumbs.db": "x"})
 		if err != nil || !reflect.DeepEqual(got.Catalogue(), want.Catalogue()) {
-			t.Errorf("%s reads otherwise: %v", name, err)
+			t.Errorf("%s is read differently: %v", name, err)
 		}
 	}
 }
@@ -149,7 +149,7 @@ func TestALevelWithinAnyBranchCounts(t *testing.T) {
 	}
 }
 
-// FuzzDefinition demands an error, or a model that the router takes and that can be served.
+// FuzzDefinition requires either an error, or a model that the router accepts and can serve.
 func FuzzDefinition(f *testing.F) {
 	example, _ := os.ReadFile("../docs/examples/definitions/boat.json")
 	f.Add(string(example))

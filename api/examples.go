@@ -8,10 +8,10 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// noRecord is used in a path where there is no record to name.
+// noRecord is the id used in an example path when no suitable record exists.
 const noRecord = "cc:0"
 
-// ExamplePaths returns, for each endpoint's template, a path that names records which exist, as far as any do.
+// ExamplePaths returns, for each endpoint's template, a path with the ids of existing records where possible.
 // It is for package sandbox.
 func (a *API) ExamplePaths() map[string]string {
 	tables := a.config.Store.Read(domain.Everything())

@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile/datawriter"
 )
 
-// ExportData writes one snapshot of the store as a JSON data file. It blocks no writer. It is for package sandbox.
+// ExportData writes one snapshot of the store as a JSON data file. It does not block writes. It is for package sandbox.
 func (a *API) ExportData(out io.Writer) error {
 	return datafile.Export(datawriter.New(out, datawriter.JSON), datafile.Source{
 		Catalogue: a.pipeline.Catalogue,

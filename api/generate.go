@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile/datawriter"
 )
 
-// GenerateData writes the records of the file that the API has loaded, which may be nil, and invented ones that may name
+// GenerateData writes the records of the loaded data file, which may be nil, and then generated records that may refer to
 // these users. It is for package sandbox.
 func (a *API) GenerateData(out *datawriter.Writer, loaded *userfile.File, usernames []string, count int, seed int64) error {
 	source := generate.Source{

@@ -20,7 +20,7 @@ type model struct {
 	routers map[auth.App]*router.Router
 }
 
-// builtInModel is a constant that is built when it is first needed.
+// builtInModel is immutable, and is built on first use.
 var builtInModel = sync.OnceValue(func() *model { return &model{catalogue: builtin.Catalogue(nil)} })
 
 func (m *model) router(app auth.App) *router.Router {

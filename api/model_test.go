@@ -23,7 +23,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// These tests declare what no built-in resource has, to show that the model carries it.
+// These tests declare features that no built-in resource has, to show that the model supports them.
 
 func route(path string, kinds ...resource.Kind) resource.Route {
 	r := resource.Route{API: "/kite/v1", Path: path}
@@ -33,7 +33,7 @@ func route(path string, kinds ...resource.Kind) resource.Route {
 	return r
 }
 
-// kites has three levels below a claim. A kite has 80 further fields, and marked ones within its tail.
+// kites has three levels below a claim. A kite has 80 more fields, and protected fields within its tail.
 func kites() *resource.Catalogue {
 	const claim = "/claims/{claimId}"
 	const hangar, kite = claim + "/hangars/{hangarId}", claim + "/hangars/{hangarId}/kites/{kiteId}"
@@ -87,7 +87,7 @@ type testAPI struct {
 	t *testing.T
 }
 
-// startAPI has a user for each role. "all" and "public" reach their own claims, and the others every record.
+// startAPI has a user for each role. "all" and "public" can access their own claims, and the others can access every record.
 func startAPI(t *testing.T, catalogue *resource.Catalogue, wrap func(domain.Store) domain.Store, data string) testAPI {
 	files, accounts := fstest.MapFS{}, map[string]auth.Account{}
 	var users []*domain.User

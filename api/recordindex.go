@@ -5,7 +5,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 )
 
-// RecordIndex says which records exist now, and at which paths. It is for package sandbox.
+// RecordIndex returns an index of the existing records and their paths. It is for package sandbox.
 func (a *API) RecordIndex() (controlapi.RecordIndex, error) {
 	index, err := browse.New(a.pipeline.Catalogue, a.config.Store)
 	if err != nil {

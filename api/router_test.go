@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// It walks Gin's own table, so a route that is added later, in whatever way, cannot be left open.
+// This test walks Gin's route table, so that no new route can be left unprotected, however it is added.
 func TestEveryRouteRefusesACallerWithNoRole(t *testing.T) {
 	roles, _, err := role.Load(fstest.MapFS{}, "roles", Catalogue())
 	if err != nil {

@@ -22,12 +22,12 @@ import (
 
 // The methods in this file are for package sandbox: dry runs, role reviews and the data file.
 
-// Review is a dry run whose explanation is written only if it is asked for.
+// Review is a dry run whose explanation is built only on demand.
 type Review interface {
 	trace.Explainer
 	// Verdict returns the Explanation's Allowed and Reason.
 	Verdict() (allowed bool, reason string)
-	// Granting returns the role entries that let the call and its parts through.
+	// Granting returns the role entries that allowed the call and its parts.
 	Granting() []*role.Entry
 }
 
@@ -46,7 +46,7 @@ func (a *API) dryRun(r *http.Request, caller *auth.Caller) *explain.Call {
 	return result
 }
 
-// ExplainFields asks a caller's roles about a request's fields alone. It makes no call and reads no record.
+// ExplainFields checks only a request's fields against a caller's roles. It makes no call and reads no record.
 // The result has no step if the fields could not be checked, and its Message then says why. It is for package sandbox.
 func (a *API) ExplainFields(r *http.Request, caller *auth.Caller) trace.Explanation {
 	result := &explain.Call{Server: a.explainer}
@@ -55,12 +55,12 @@ func (a *API) ExplainFields(r *http.Request, caller *auth.Caller) trace.Explanat
 	return fieldcheck.Run(call, result, caller, r.Body != http.NoBody)
 }
 
-// Authenticate returns who a request's credentials are. It is for package sandbox.
+// Authenticate returns the caller that a request's credentials identify. It is for package sandbox.
 func (a *API) Authenticate(r *http.Request) (*auth.Caller, error) {
 	return a.pipeline.Authenticator.Authenticate(r)
 }
 
-// WhyNobodyCould runs a call as a service that has every right. If even that is refused, because a path, a record or a
+// WhyNobodyCould runs a call as a service with full access. If even that call is refused, because a path, a record or a
 // field does not exist, it returns the reason and the cause. It is for package sandbox.
 func (a *API) WhyNobodyCould(r *http.Request) (reason, cause string) {
 	allPowerful, err := a.allPowerfulCaller()
@@ -94,13 +94,13 @@ func (a *API) describeMistake(p *findings.Part) string {
 	return cause
 }
 
-// Router returns the server's own lookup of a path without /rest, in its full or its short spelling. That gives
-// the route's template and its ids, or "" for an unknown path. It is for package sandbox.
+// Router returns the server's function for matching a full or short path without /rest. The function returns
+// the route's template and ids, or "" for an unknown path. It is for package sandbox.
 func (d *Definitions) Router() func(path string) (template string, ids []string) {
 	model, _ := d.modelWith(nil) // it can fail only with typelists
 	routes := model.router(auth.PolicyCenter)
 	return func(path string) (string, []string) {
-		route, _ := routes.FindURI(path) // a path in error has no route
+		route, _ := routes.FindURI(path) // an invalid path has no route
 		if route.Endpoint == nil {
 			return "", nil
 		}
@@ -108,7 +108,7 @@ func (d *Definitions) Router() func(path string) (template string, ids []string)
 	}
 }
 
-// LoadData stores the records of a data file, all of them or none. Those that name no author get this one.
+// LoadData stores the records of a data file, all of them or none. author is used for the records that name no author.
 // It is for package sandbox.
 func (a *API) LoadData(file *userfile.File, author string) error {
 	sessions := *a.config.Sessions
@@ -126,7 +126,7 @@ func (a *API) LoadData(file *userfile.File, author string) error {
 	})
 }
 
-// findInFile also knows the built-in paths that a definition lacks, so that a data file opens with definitions as it does without.
+// findInFile also matches the built-in paths that a definition lacks, so that a data file loads with or without definitions.
 func (a *API) findInFile() func(path string) (router.Route, error) {
 	replaced := sync.OnceValue(func() *router.Router { return router.New(a.pipeline.Catalogue.Replaced, a.config.Auth.App) })
 	return func(path string) (router.Route, error) {

@@ -15,7 +15,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
 
-// ServeHTTP answers a request, and logs one line whatever the outcome.
+// ServeHTTP handles a request, and logs one line whatever the outcome.
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w, r = drain.Before(w, r)
 	a.pipeline.Router.Serve(w, r, a.serveRoute)
@@ -56,7 +56,7 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	call.Respond(w)
 }
 
-// injectFault lets a fault that a test has set up delay the call, or answer it.
+// injectFault lets a fault that a test has set up delay the call, or make it fail.
 func (a *API) injectFault(w http.ResponseWriter, r *http.Request, call *pipeline.Call) error {
 	intercept := a.config.Hooks.Intercept
 	if intercept == nil {
@@ -72,10 +72,10 @@ func (a *API) injectFault(w http.ResponseWriter, r *http.Request, call *pipeline
 	if injection.Status == 0 {
 		return nil
 	}
-	_ = call.Authenticate() // the fault answers any caller; this only puts the caller's name in the log
+	_ = call.Authenticate() // the fault applies to any caller; this only puts the caller's name in the log
 	found.Root.Stage = trace.InjectedFault
 	return problem.New(injection.Status, trace.InjectedReason,
-		"This failure was injected by a fault; DELETE /sandbox/faults removes them all.")
+		"This failure was injected by a fault; DELETE /sandbox/faults removes all faults.")
 }
 
 func (a *API) reportUsage(found *findings.Call) {

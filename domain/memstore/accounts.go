@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// A policy is on an account, and is no child of it. So no key of an account reaches a policy.
+// A policy belongs to an account, but is not its child. An account's keys therefore give no access to its policies.
 
 func accountKind() domain.Kind { return domain.TraitsOf(&domain.Account{}).Kind }
 
@@ -56,7 +56,7 @@ func (v *view) insertPolicy(kind domain.Kind, policy *domain.Policy) {
 		return
 	}
 	s := v.state
-	// What follows from a policy does not count against the limit: the file that has it fits as it is.
+	// The account and keys derived from a policy do not count against the storage limit, so that they cannot make a data file too large.
 	bytesBefore := s.storedBytes()
 	account, exists := s.accountNumbered(policy.AccountNumber)
 	if !exists {
@@ -64,12 +64,12 @@ func (v *view) insertPolicy(kind domain.Kind, policy *domain.Policy) {
 	}
 	policy.AccountID = account.ref().ID
 	s.replace(account, account.entity.(*domain.Account).WithPolicy(policy))
-	lender, _ := s.find(domain.Ref{Table: kind.Table, ID: policy.ID})
-	s.lendTo(account, lender, nil, domain.Keys(domain.ByProducerCode, policy.ProducerCode))
+	child, _ := s.find(domain.Ref{Table: kind.Table, ID: policy.ID})
+	s.updateKeysFromChild(account, child, nil, domain.Keys(domain.ByProducerCode, policy.ProducerCode))
 	s.bytes -= s.storedBytes() - bytesBefore
 }
 
-// implyAccount stores the account that a policy names. Its id is the same at each start, and does not tell its number.
+// implyAccount stores the account that a policy names. Its id is the same at each start, and does not reveal its number.
 func (s *state) implyAccount(policy *domain.Policy) stored {
 	account := &domain.Account{Record: policy.Record, Number: policy.AccountNumber, Implied: true}
 	account.Attributes = nil
@@ -85,7 +85,7 @@ func (s *state) implyAccount(policy *domain.Policy) stored {
 	return implied
 }
 
-// keepAccount keeps what a changed account is found by.
+// keepAccount stops an update from changing an account's number and producer codes, which are its access keys.
 func keepAccount(before, after domain.Entity) {
 	if account, isAccount := after.(*domain.Account); isAccount {
 		account.Number = before.(*domain.Account).Number

@@ -22,7 +22,7 @@ func (r records) Count() int {
 	return t.byPosition.Len()
 }
 
-// ListFrom is List that starts at a position, and yields each record's position. The earlier records cost nothing.
+// ListFrom is List that starts at a position, and yields each record's position. It does not scan the earlier records.
 func (r records) ListFrom(parent domain.Ref, start uint64) iter.Seq2[uint64, domain.Entity] {
 	return func(yield func(uint64, domain.Entity) bool) {
 		t, isOpen := r.wholeTable()
@@ -55,7 +55,7 @@ func (t *table) positionsUnder(owner stored, start uint64) iter.Seq[uint64] {
 			}
 			return
 		}
-		t.byParent.Ascend(descent{owner.position, start}, func(child descent) bool {
+		t.byParent.Ascend(parentLink{owner.position, start}, func(child parentLink) bool {
 			return child.parent == owner.position && yield(child.position)
 		})
 	}

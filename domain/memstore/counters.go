@@ -6,7 +6,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Counters is for domain.Tables. They tell of every record, so only a scope that can access all gets them.
+// Counters is for domain.Tables. They reveal information about all records, so they require a scope with full access.
 func (v *view) Counters() (domain.Counters, error) {
 	if !v.scope.All {
 		return domain.Counters{}, domain.ErrHidden

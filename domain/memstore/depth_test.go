@@ -9,8 +9,8 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Whatever is written, a list by the index has the records that Get reaches, and those are the ones that the rule gives.
-func TestRecordsAreReachedThroughTheirParents(t *testing.T) {
+// After any writes, an indexed list has the same records that Get can access, and both agree with the access rule.
+func TestAccessToARecordFollowsItsParents(t *testing.T) {
 	rapid.Check(t, func(run *rapid.T) {
 		f := newFixture(t)
 		pick := func(from ...string) string { return rapid.SampledFrom(from).Draw(run, "choice") }
@@ -46,19 +46,19 @@ func TestRecordsAreReachedThroughTheirParents(t *testing.T) {
 			} {
 				within := f.Read(scope)
 				_, _, err := within.Claims.Get("c")
-				reached := err == nil
+				allowed := err == nil
 				for _, kind := range []domain.Kind{middle, leaf} {
-					reached = reached && (kind.Audience != domain.InternalOnly || scope.Internal) &&
+					allowed = allowed && (kind.Audience != domain.InternalOnly || scope.Internal) &&
 						(kind.Audience != domain.NoVendor || scope.Keys[0].Index != domain.ByVendor)
 					var want []domain.Entity
 					for record := range all.Of(kind).List(domain.Ref{}) {
 						if _, _, err := all.Of(domain.Kind{Table: record.Meta().Parent().Table}).Get(record.Meta().Parent().ID); err != nil {
 							run.Fatalf("a record of %s has lost its parent", kind.Table)
 						}
-						if _, _, err := within.Of(kind).Get(record.Meta().ID); (err == nil) != reached {
+						if _, _, err := within.Of(kind).Get(record.Meta().ID); (err == nil) != allowed {
 							run.Fatalf("%v gets a record of %v with %v", scope, kind, err)
 						}
-						if reached {
+						if allowed {
 							want = append(want, record)
 						}
 					}

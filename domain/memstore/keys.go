@@ -6,29 +6,29 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// A record is indexed under its own keys, and under those that its children lend it. One of a listed
-// kind is also indexed under its parents' keys, so that a page of all that a scope reaches needs no scan.
+// A record is indexed under its own access keys, and under the keys that it gets from its children. A record of a Listed
+// kind is also indexed under its parents' keys, so that listing the records that a scope can access needs no scan.
 
-// loan says that a child lends a key to the record at a position, as a request lends its vendor to the claim.
-type loan struct {
-	borrower uint64
-	key      domain.Key
-	lender   uint64
+// childKey is a key that a parent gets from a child. For example, a claim gets the vendor of each of its service requests.
+type childKey struct {
+	parent uint64
+	key    domain.Key
+	child  uint64
 }
 
-func (a loan) less(b loan) bool {
+func (a childKey) less(b childKey) bool {
 	switch {
-	case a.borrower != b.borrower:
-		return a.borrower < b.borrower
+	case a.parent != b.parent:
+		return a.parent < b.parent
 	case a.key.Value != b.key.Value:
 		return a.key.Value < b.key.Value
 	case a.key.Index != b.key.Index:
 		return a.key.Index < b.key.Index
 	}
-	return a.lender < b.lender
+	return a.child < b.child
 }
 
-// indexedKeys returns the keys under which a record stands in its table's index.
+// indexedKeys returns the keys under which a record is indexed in its table.
 func (s *state) indexedKeys(record stored) []domain.Key {
 	if record.kind.Listed {
 		return s.allKeys(record)
@@ -36,7 +36,7 @@ func (s *state) indexedKeys(record stored) []domain.Key {
 	return s.ownKeys(record)
 }
 
-// addKeys indexes a new record under its indexedKeys. No child has lent it a key yet.
+// addKeys indexes a new record under its indexedKeys. It has no keys from children yet.
 func (s *state) addKeys(t *table, record stored, own []domain.Key) {
 	t.rekey(record.position, nil, own)
 	if policy := s.policyOf(record.entity); policy != nil {
@@ -47,7 +47,7 @@ func (s *state) addKeys(t *table, record stored, own []domain.Key) {
 	}
 }
 
-// allKeys returns every key that reaches a record.
+// allKeys returns every key that gives access to a record.
 func (s *state) allKeys(record stored) []domain.Key {
 	keys := s.ownKeys(record)
 	if parent, isChild := s.parentOf(record); isChild {
@@ -62,8 +62,8 @@ func (s *state) ownKeys(record stored) []domain.Key {
 		keys = policy.Keys()
 	}
 	keys = append(keys, domain.TraitsOf(record.entity).Keys...)
-	s.loans.Ascend(loan{borrower: record.position}, func(next loan) bool {
-		if next.borrower != record.position {
+	s.childKeys.Ascend(childKey{parent: record.position}, func(next childKey) bool {
+		if next.parent != record.position {
 			return false
 		}
 		keys = append(keys, next.key)
@@ -72,7 +72,7 @@ func (s *state) ownKeys(record stored) []domain.Key {
 	return keys
 }
 
-// inherited returns those of a parent's keys that reach its children of one kind.
+// inherited returns the keys of a parent that also give access to its children of one kind.
 func inherited(kind domain.Kind, keys []domain.Key) []domain.Key {
 	if vendorsInherit(kind) {
 		return keys
@@ -92,11 +92,11 @@ func (s *state) rekey(record stored, removed, added []domain.Key) {
 		return
 	}
 	s.writable(record.kind).rekey(record.position, removed, added)
-	s.handDown(record.position, removed, added)
+	s.rekeyDescendants(record.position, removed, added)
 }
 
-// handDown makes the listed records below a parent follow a change of its keys.
-func (s *state) handDown(parent uint64, parentLoses, parentGains []domain.Key) {
+// rekeyDescendants applies a change of a parent's keys to its descendants of Listed kinds.
+func (s *state) rekeyDescendants(parent uint64, parentLoses, parentGains []domain.Key) {
 	for _, t := range s.tables {
 		removed := inherited(t.kind, parentLoses)
 		added := inherited(t.kind, parentGains)
@@ -107,40 +107,40 @@ func (s *state) handDown(parent uint64, parentLoses, parentGains []domain.Key) {
 			if t.kind.Listed {
 				s.writable(t.kind).rekey(child.position, removed, added)
 			}
-			s.handDown(child.position, removed, added)
+			s.rekeyDescendants(child.position, removed, added)
 		}
 	}
 }
 
-// lend changes the keys that a record lends its parent. The parent has a key while any child lends it.
-func (s *state) lend(lender stored, removed, added []domain.Key) {
+// updateParentKeys changes the keys that a record gives its parent. The parent keeps a key while any child provides it.
+func (s *state) updateParentKeys(child stored, removed, added []domain.Key) {
 	if len(removed) == 0 && len(added) == 0 {
 		return
 	}
-	if parent, isChild := s.parentOf(lender); isChild {
-		s.lendTo(parent, lender, removed, added)
+	if parent, isChild := s.parentOf(child); isChild {
+		s.updateKeysFromChild(parent, child, removed, added)
 	}
 }
 
-func (s *state) lendTo(borrower, lender stored, removed, added []domain.Key) {
+func (s *state) updateKeysFromChild(parent, child stored, removed, added []domain.Key) {
 	for _, key := range removed {
-		s.loans.Delete(loan{borrower.position, key, lender.position})
-		if !s.borrows(borrower.position, key) {
-			s.rekey(borrower, []domain.Key{key}, nil)
+		s.childKeys.Delete(childKey{parent.position, key, child.position})
+		if !s.hasKeyFromChild(parent.position, key) {
+			s.rekey(parent, []domain.Key{key}, nil)
 		}
 	}
 	for _, key := range added {
-		if !s.borrows(borrower.position, key) {
-			s.rekey(borrower, nil, []domain.Key{key})
+		if !s.hasKeyFromChild(parent.position, key) {
+			s.rekey(parent, nil, []domain.Key{key})
 		}
-		s.loans.Set(loan{borrower.position, key, lender.position})
+		s.childKeys.Set(childKey{parent.position, key, child.position})
 	}
 }
 
-func (s *state) borrows(borrower uint64, key domain.Key) bool {
+func (s *state) hasKeyFromChild(parent uint64, key domain.Key) bool {
 	found := false
-	s.loans.Ascend(loan{borrower: borrower, key: key}, func(first loan) bool {
-		found = first.borrower == borrower && first.key == key
+	s.childKeys.Ascend(childKey{parent: parent, key: key}, func(first childKey) bool {
+		found = first.parent == parent && first.key == key
 		return false
 	})
 	return found

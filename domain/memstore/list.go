@@ -6,7 +6,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Whichever way a list finds its rows, they leave through reached.
+// However a list finds its rows, it returns them through yieldAccessible, which checks access.
 
 func (r records) List(parent domain.Ref) iter.Seq[domain.Entity] {
 	return func(yield func(domain.Entity) bool) {
@@ -14,11 +14,11 @@ func (r records) List(parent domain.Ref) iter.Seq[domain.Entity] {
 		switch {
 		case !exists:
 		case parent != domain.Ref{}:
-			r.reached(t, r.under(parent, t), false, yield)
+			r.yieldAccessible(t, r.under(parent, t), false, yield)
 		case r.needsKey(t):
-			r.reached(t, t.withAny(r.scope.Keys), true, yield)
+			r.yieldAccessible(t, t.withAny(r.scope.Keys), true, yield)
 		default:
-			r.reached(t, t.byPosition.Scan, false, yield)
+			r.yieldAccessible(t, t.byPosition.Scan, false, yield)
 		}
 	}
 }
@@ -46,11 +46,11 @@ func (r records) Matching(matches []domain.Match) (iter.Seq[domain.Entity], bool
 		if r.needsKey(t) {
 			unions = append(unions, t.anyKey(r.scope.Keys))
 		}
-		r.reached(t, t.at(inAll(unions...)), r.needsKey(t), yield)
+		r.yieldAccessible(t, t.at(inAll(unions...)), r.needsKey(t), yield)
 	}, true
 }
 
-// Sorted implements domain.Indexed. A scope that needs a key is better off sorting its own few records.
+// Sorted implements domain.Indexed. A scope that needs a key can access few records, so it is faster to sort those.
 func (r records) Sorted(column string, descending bool) (iter.Seq[domain.Entity], bool) {
 	t, exists := r.state.tables[r.kind.Table]
 	if !exists || r.needsKey(t) {
@@ -64,13 +64,13 @@ func (r records) Sorted(column string, descending bool) (iter.Seq[domain.Entity]
 	if descending {
 		positions = x.descending()
 	}
-	return func(yield func(domain.Entity) bool) { r.reached(t, t.at(positions), false, yield) }, true
+	return func(yield func(domain.Entity) bool) { r.yieldAccessible(t, t.at(positions), false, yield) }, true
 }
 
-// needsKey reports whether all that the scope reaches of a table stands in its index under the scope's keys.
+// needsKey reports whether every record of a table that the scope can access is indexed under one of the scope's keys.
 func (r records) needsKey(t *table) bool {
-	reachesWithoutKey := r.reachesAll(t.kind) || r.scope.Internal && t.hasKeyless || r.scope.Created != (domain.Ref{})
-	return t.kind.Listed && !reachesWithoutKey
+	canAccessWithoutKey := r.canAccessAll(t.kind) || r.scope.Internal && t.hasKeyless || r.scope.Created != (domain.Ref{})
+	return t.kind.Listed && !canAccessWithoutKey
 }
 
 func (r records) under(parent domain.Ref, t *table) iter.Seq[row] {
@@ -81,8 +81,8 @@ func (r records) under(parent domain.Ref, t *table) iter.Seq[row] {
 	return t.childrenOf(found.position)
 }
 
-// reached yields those rows that the scope reaches. haveKey says that they were found by the scope's own keys.
-func (r records) reached(t *table, rows iter.Seq[row], haveKey bool, yield func(domain.Entity) bool) {
+// yieldAccessible yields the rows that the scope can access. haveKey is set if the rows were found by the scope's own keys.
+func (r records) yieldAccessible(t *table, rows iter.Seq[row], haveKey bool, yield func(domain.Entity) bool) {
 	for candidate := range rows {
 		if r.lists(stored{candidate, t.kind}, haveKey) && !yield(candidate.entity) {
 			return
@@ -94,6 +94,6 @@ func (r records) lists(record stored, hasKey bool) bool {
 	if hasKey {
 		return r.checkAudience(record) == nil
 	}
-	_, err := r.reach(record)
+	_, err := r.checkAccess(record)
 	return err == nil
 }

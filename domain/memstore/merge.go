@@ -7,7 +7,7 @@ import (
 	"github.com/tidwall/btree"
 )
 
-// Positions are merged as they are asked for, so a page costs the same however many records follow it.
+// Positions are merged lazily, so a page costs the same however many records follow it.
 
 // cursor walks over the records that have one value in one index.
 type cursor struct {
@@ -17,7 +17,7 @@ type cursor struct {
 
 func (c *cursor) position() uint64 { return c.at.Item().position }
 
-// moveTo goes on to the first record at or after a position. It reports false if there is none.
+// moveTo advances to the first record at or after a position. It reports false if there is none.
 func (c *cursor) moveTo(position uint64) bool {
 	if !c.at.Next() || c.at.Item().value != c.value {
 		return false
@@ -65,8 +65,8 @@ func (u *union) Pop() any {
 	return last
 }
 
-// inAll yields the positions that every union has, in creation order, and uses the unions up.
-// Each leaps to where the others stand, so the smallest decides the cost.
+// inAll yields the positions that every union has, in creation order, and consumes the unions.
+// Each union skips ahead to the position of the others, so the smallest union determines the cost.
 func inAll(unions ...*union) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		for position := uint64(0); ; {

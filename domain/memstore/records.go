@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// records is a domain.Records: one table within a view. It asks the view about every record.
+// records is a domain.Records: one table within a view. The view checks access to every record.
 type records struct {
 	*view
 	kind domain.Kind
@@ -41,7 +41,7 @@ func (r records) Put(record domain.Entity) (domain.Entity, error) {
 
 func (r records) create(record domain.Entity) error {
 	if r.kind.Table == domain.ClaimTable || r.kind.Table == domain.AccountTable {
-		record.Meta().SetParent(domain.Ref{}) // or the keys of another record would reach it
+		record.Meta().SetParent(domain.Ref{}) // otherwise another record's keys would give access to it
 	}
 	parent := record.Meta().Parent()
 	err := r.admit(r.kind, parent)
@@ -75,19 +75,19 @@ func (r records) change(before stored, record domain.Entity) error {
 	keepPolicy(before.entity, record)
 	keepAccount(before.entity, record)
 
-	r.stamp(meta)
+	r.setVersionAndAuditFields(meta)
 	r.state.replace(before, record)
 	return nil
 }
 
 func (v *view) insert(kind domain.Kind, record domain.Entity) {
 	record.Meta().Version = 0
-	v.stamp(record.Meta())
+	v.setVersionAndAuditFields(record.Meta())
 	v.state.insert(kind, record)
 }
 
-// stamp is on both ways into a table, so no write can miss it.
-func (v *view) stamp(meta *domain.Record) {
+// setVersionAndAuditFields is called for both inserts and updates, so no write can skip it.
+func (v *view) setVersionAndAuditFields(meta *domain.Record) {
 	meta.Version++
 	meta.Checksum = rand.Text()
 	v.actor.Stamp(meta)
@@ -101,11 +101,11 @@ func (r records) Delete(id string) error {
 	if err != nil {
 		return err
 	}
-	family := r.state.family(record)
-	if r.state.referredToFromOutside(family) {
+	subtree := r.state.subtree(record)
+	if r.state.referredToFromOutside(subtree) {
 		return domain.ErrReferenced
 	}
-	for _, member := range family {
+	for _, member := range subtree {
 		r.state.remove(member)
 	}
 	return nil

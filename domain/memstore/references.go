@@ -27,8 +27,8 @@ func (a reference) less(b reference) bool {
 	return a.position < b.position
 }
 
-// refer swaps the references of the record before for those of the record after. Either may be nil.
-func (s *state) refer(position uint64, before, after domain.Entity) {
+// updateReferences replaces the references of the old record with those of the new record. Either record may be nil.
+func (s *state) updateReferences(position uint64, before, after domain.Entity) {
 	for _, target := range targetsOf(before) {
 		s.references.Delete(reference{target: target, position: position})
 	}
@@ -54,9 +54,9 @@ func (s *state) claimOf(record row) uint64 {
 	return s.claimOf(parent.row)
 }
 
-// means reports whether a reference is to this record, which has the target's id. A claim's records cannot refer to
-// a child of another claim. Such a reference is to their own claim's insured, whose id a stored contact may have too.
-func (s *state) means(from reference, record stored) bool {
+// pointsTo reports whether a reference points to this record, which has the target's id. A claim's records cannot refer to
+// a child of another claim. Such a reference points to their own claim's insured, whose id a stored contact may also have.
+func (s *state) pointsTo(from reference, record stored) bool {
 	if from.claim == noClaim || record.kind.Table == domain.ClaimTable {
 		return true
 	}
@@ -71,11 +71,11 @@ func targetsOf(record domain.Entity) []domain.Ref {
 	return record.Meta().Attributes.References()
 }
 
-// referredToFromOutside reports whether erasing these records would leave a reference dangling.
+// referredToFromOutside reports whether deleting these records would leave a reference dangling.
 func (s *state) referredToFromOutside(records []stored) bool {
-	erased := map[uint64]bool{}
+	deleted := map[uint64]bool{}
 	for _, record := range records {
-		erased[record.position] = true
+		deleted[record.position] = true
 	}
 	dangling := false
 	for _, record := range records {
@@ -84,7 +84,7 @@ func (s *state) referredToFromOutside(records []stored) bool {
 			if next.target != target {
 				return false
 			}
-			dangling = dangling || !erased[next.position] && s.means(next, record)
+			dangling = dangling || !deleted[next.position] && s.pointsTo(next, record)
 			return !dangling
 		})
 	}

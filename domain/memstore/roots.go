@@ -8,7 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// The store knows the types of the roots: they have numbers, and a claim has its policy's keys. See accounts.go too.
+// The store has special cases for the root types: they have numbers, and a claim has its policy's keys. See also accounts.go.
 
 // numberedPolicy can hold the row itself, since a policy never changes.
 type numberedPolicy struct {
@@ -80,13 +80,13 @@ func (v *view) admitRoot(kind domain.Kind, entity domain.Entity) error {
 			return v.admitVerified(record)
 		}
 	}
-	if !v.reachesRoots(kind) {
+	if !v.canAccessRoots(kind) {
 		return domain.ErrHidden
 	}
 	return nil
 }
 
-// namesItsPolicy reports whether a new claim says which of the policies with its number it is on, as one in an export may.
+// namesItsPolicy reports whether a new claim has the id of a policy with its policy number, as an exported claim may.
 func (v *view) namesItsPolicy(claim *domain.Claim) bool {
 	if !v.scope.All || claim.PolicyID == "" {
 		return false
@@ -105,7 +105,7 @@ func (v *view) admitVerified(policy *domain.Policy) error {
 	return nil
 }
 
-// keepPolicy keeps a changed claim on its policy.
+// keepPolicy stops an update from moving a claim to another policy.
 func keepPolicy(before, after domain.Entity) {
 	if claim, isClaim := after.(*domain.Claim); isClaim {
 		claim.PolicyNumber = before.(*domain.Claim).PolicyNumber

@@ -10,7 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// What things cost beyond their text. They are estimates for the storage limit.
+// Estimates of the bytes that each item uses in addition to its text, for the storage limit.
 const (
 	recordOverhead        = 450
 	keyOverhead           = 56
@@ -21,11 +21,11 @@ const (
 type state struct {
 	generation uint64
 	tables     map[string]*table
-	// columns has those that a new table indexes.
+	// columns has the columns that a new table indexes.
 	columns []domain.Column
-	// policies has, for each policy number, the policy that a new claim takes.
+	// policies has, for each policy number, the policy that a new claim uses.
 	policies       *btree.BTreeG[numberedPolicy]
-	loans          *btree.BTreeG[loan]
+	childKeys      *btree.BTreeG[childKey]
 	references     *btree.BTreeG[reference]
 	transactionIDs *btree.BTreeG[string]
 	// sequences has the last number of each counter. Earlier states share the map, so it is replaced and never changed.
@@ -42,7 +42,7 @@ func newState() *state {
 	return &state{
 		tables:         map[string]*table{},
 		policies:       newTree(numberedPolicy.less),
-		loans:          newTree(loan.less),
+		childKeys:      newTree(childKey.less),
 		references:     newTree(reference.less),
 		transactionIDs: newTree(func(a, b string) bool { return a < b }),
 	}
@@ -54,7 +54,7 @@ func (s *state) copy() *state {
 	copied.generation++
 	copied.tables = maps.Clone(s.tables)
 	copied.policies = s.policies.Copy()
-	copied.loans = s.loans.Copy()
+	copied.childKeys = s.childKeys.Copy()
 	copied.references = s.references.Copy()
 	copied.transactionIDs = s.transactionIDs.Copy()
 	return &copied
@@ -93,7 +93,7 @@ type stored struct {
 
 func (r stored) ref() domain.Ref { return domain.Ref{Table: r.kind.Table, ID: r.entity.Meta().ID} }
 
-// find looks a record up, whoever may reach it.
+// find looks up a record without checking access.
 func (s *state) find(ref domain.Ref) (stored, bool) {
 	t, exists := s.tables[ref.Table]
 	if !exists {
@@ -105,15 +105,15 @@ func (s *state) find(ref domain.Ref) (stored, bool) {
 
 func (s *state) parentOf(record stored) (stored, bool) { return s.find(record.entity.Meta().Parent()) }
 
-// family returns a record and all below it, children before their parents.
-func (s *state) family(record stored) []stored {
-	var family []stored
+// subtree returns a record and all its descendants, children before their parents.
+func (s *state) subtree(record stored) []stored {
+	var subtree []stored
 	for _, t := range s.tables {
 		for child := range t.childrenOf(record.position) {
-			family = append(family, s.family(stored{child, t.kind})...)
+			subtree = append(subtree, s.subtree(stored{child, t.kind})...)
 		}
 	}
-	return append(family, record)
+	return append(subtree, record)
 }
 
 func (s *state) insert(kind domain.Kind, entity domain.Entity) {
@@ -124,7 +124,7 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 
 	t.put(record.row)
 	if parent, isChild := s.parentOf(record); isChild {
-		t.byParent.Set(descent{parent.position, record.position})
+		t.byParent.Set(parentLink{parent.position, record.position})
 		if parent.kind.Audience.HasAllInternal() || s.tables[parent.kind.Table].hasKeyless {
 			t.hasKeyless = true
 		}
@@ -132,8 +132,8 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 		t.hasKeyless = true
 	}
 	s.addKeys(t, record, traits.Keys)
-	s.lend(record, nil, traits.ParentKeys)
-	s.refer(record.position, nil, entity)
+	s.updateParentKeys(record, nil, traits.ParentKeys)
+	s.updateReferences(record.position, nil, entity)
 	s.noteNumber(record)
 	s.bytes += recordOverhead + int64(traits.Size)
 }
@@ -145,23 +145,23 @@ func (s *state) replace(before stored, entity domain.Entity) {
 
 	s.writable(record.kind).put(record.row)
 	s.rekey(record, without(old.Keys, traits.Keys), without(traits.Keys, old.Keys))
-	s.lend(record, without(old.ParentKeys, traits.ParentKeys), without(traits.ParentKeys, old.ParentKeys))
-	s.refer(record.position, before.entity, entity)
+	s.updateParentKeys(record, without(old.ParentKeys, traits.ParentKeys), without(traits.ParentKeys, old.ParentKeys))
+	s.updateReferences(record.position, before.entity, entity)
 	s.noteNumber(record)
 	s.bytes += int64(traits.Size - old.Size)
 }
 
-// remove takes out a record that has no children left.
+// remove deletes a record that has no children left.
 func (s *state) remove(record stored) {
 	traits := domain.TraitsOf(record.entity)
 	t := s.writable(record.kind)
 	t.rekey(record.position, s.indexedKeys(record), nil)
 	if parent, isChild := s.parentOf(record); isChild {
-		t.byParent.Delete(descent{parent.position, record.position})
+		t.byParent.Delete(parentLink{parent.position, record.position})
 	}
 	t.delete(record.row)
-	s.lend(record, traits.ParentKeys, nil)
-	s.refer(record.position, record.entity, nil)
+	s.updateParentKeys(record, traits.ParentKeys, nil)
+	s.updateReferences(record.position, record.entity, nil)
 	s.bytes -= recordOverhead + int64(traits.Size)
 }
 
@@ -174,7 +174,7 @@ func (s *state) checkStorage() error {
 
 // storedBytes counts the keys too: a listed child has an entry for each vendor of its claim.
 func (s *state) storedBytes() int64 {
-	entries := s.loans.Len() + s.references.Len()
+	entries := s.childKeys.Len() + s.references.Len()
 	for _, t := range s.tables {
 		if t.kind.Table != domain.PolicyTable { // a policy has few keys, and recordOverhead covers them
 			entries += t.keyCount()

@@ -18,7 +18,7 @@ type Store struct {
 
 	writing sync.Mutex
 	marked  *state
-	columns *[]domain.Column // a pointer, since a Store is comparable to the programs that use it
+	columns *[]domain.Column // a pointer, so that Store stays a comparable type
 }
 
 // New returns an empty store that holds about maxBytes at most.

@@ -44,7 +44,7 @@ func put[T any](table domain.Table[T], record T) error {
 	return err
 }
 
-func TestTheZeroScopeReachesNothing(t *testing.T) {
+func TestTheZeroScopeCanAccessNothing(t *testing.T) {
 	f := newFixture(t)
 	for _, scope := range []domain.Scope{{}, {Keys: domain.Keys(domain.ByProducerCode, "")}} {
 		claims := f.Read(scope).Claims
@@ -69,7 +69,7 @@ func TestTheZeroScopeReachesNothing(t *testing.T) {
 	}
 }
 
-func TestAWriteCannotSetItsOwnStampsOrChangeASnapshot(t *testing.T) {
+func TestAWriteCannotSetItsOwnAuditFieldsOrChangeASnapshot(t *testing.T) {
 	f := newFixture(t)
 	snapshot, forged := f.Read(domain.Everything()), &domain.User{Username: "forged"}
 	if err := f.write("abe", domain.Everything(), func(tx *domain.Tx) error {
@@ -78,7 +78,7 @@ func TestAWriteCannotSetItsOwnStampsOrChangeASnapshot(t *testing.T) {
 		t.Fatal(err)
 	}
 	if claim, _, _ := f.Read(domain.Everything()).Claims.Get("c"); claim.CreateUser.Username != "ann" || claim.UpdateUser.Username != "abe" {
-		t.Errorf("stamped %+v and %+v", claim.CreateUser, claim.UpdateUser)
+		t.Errorf("the audit fields are %+v and %+v", claim.CreateUser, claim.UpdateUser)
 	}
 	if claim, _, _ := snapshot.Claims.Get("c"); claim.Description != "" {
 		t.Error("an earlier snapshot changed")
@@ -92,7 +92,7 @@ func TestAFailedWriteKeepsNothing(t *testing.T) {
 	f, broken := newFixture(t), errors.New("broken")
 	err := f.write("abe", domain.Everything(), func(tx *domain.Tx) error { return errors.Join(tx.Claims.Delete("c"), broken) })
 	if _, _, lost := f.Read(domain.Everything()).Claims.Get("c"); !errors.Is(err, broken) || lost != nil {
-		t.Errorf("the write gave %v, and the claim %v", err, lost)
+		t.Errorf("the write returned %v, and the claim %v", err, lost)
 	}
 }
 
@@ -103,7 +103,7 @@ func TestTheIndexesFollowEveryWrite(t *testing.T) {
 		pick := func(from ...string) string { return rapid.SampledFrom(from).Draw(run, "choice") }
 		for range 30 {
 			record, vendor, owner := domain.Record{ID: pick("1", "2", "3"), ClaimID: pick("c", "d")}, pick("v", "w"), pick("ann", "abe")
-			_ = f.write("ann", domain.Everything(), map[string]func(*domain.Tx) error{ // one on a missing record fails, and that is fine
+			_ = f.write("ann", domain.Everything(), map[string]func(*domain.Tx) error{ // a write to a missing record fails, and that is fine
 				"claim": func(tx *domain.Tx) error {
 					return put(tx.Claims, domain.Claim{Record: domain.Record{ID: record.ClaimID}, PolicyNumber: "p", AssignedUser: &domain.User{Username: owner}})
 				},

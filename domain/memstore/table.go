@@ -20,19 +20,19 @@ type row struct {
 	sensitive bool
 }
 
-// descent says that the record at a position is a child of that at another.
-type descent struct{ parent, position uint64 }
+// parentLink says that the record at position is a child of the record at parent.
+type parentLink struct{ parent, position uint64 }
 
-// table holds the records of one kind, and their indexes. Changing a record copies a path of byPosition alone.
+// table holds the records of one kind, and their indexes. Changing a record copies only one path of the byPosition tree.
 type table struct {
 	kind domain.Kind
-	// generation is that of the one state which may change the table.
+	// generation identifies the only state that may change the table.
 	generation uint64
-	// hasKeyless is set once the table has a record that internal scopes reach without a key, though not by its Kind alone.
+	// hasKeyless is set once the table has a record that internal scopes can access without a key, although its Kind does not say so.
 	hasKeyless bool
 	byPosition *btree.BTreeG[row]
-	byParent   *btree.BTreeG[descent]
-	// byKey decides who reaches a record. byColumn only makes filters and sorts quick, and has byID too.
+	byParent   *btree.BTreeG[parentLink]
+	// byKey decides who can access a record. byColumn only speeds up filters and sorts, and includes byID.
 	byKey    map[domain.Index]*index
 	byColumn map[string]*index
 	byID     *index
@@ -43,7 +43,7 @@ func newTable(kind domain.Kind, allColumns []domain.Column) *table {
 	t := &table{
 		kind:       kind,
 		byPosition: newTree(func(a, b row) bool { return a.position < b.position }),
-		byParent:   newTree(descent.less),
+		byParent:   newTree(parentLink.less),
 		byKey:      map[domain.Index]*index{},
 		byColumn:   map[string]*index{},
 		columns:    []domain.Column{{Table: kind.Table, Name: domain.IDColumn, Value: idOf}},
@@ -62,7 +62,7 @@ func newTable(kind domain.Kind, allColumns []domain.Column) *table {
 
 func idOf(record domain.Entity) string { return record.Meta().ID }
 
-func (a descent) less(b descent) bool {
+func (a parentLink) less(b parentLink) bool {
 	if a.parent != b.parent {
 		return a.parent < b.parent
 	}
@@ -157,7 +157,7 @@ func (t *table) keyCount() int {
 // childrenOf yields the table's records that belong to the record at a position, in creation order.
 func (t *table) childrenOf(parent uint64) iter.Seq[row] {
 	return func(yield func(row) bool) {
-		t.byParent.Ascend(descent{parent: parent}, func(child descent) bool {
+		t.byParent.Ascend(parentLink{parent: parent}, func(child parentLink) bool {
 			if child.parent != parent {
 				return false
 			}

@@ -2,7 +2,7 @@ package memstore
 
 import "github.com/cloudapi/cloudapi/domain"
 
-// view is a state as one scope sees it. This file decides resource access; records.go and list.go ask it.
+// view is a state as one scope sees it. This file decides resource access; records.go and list.go call it.
 type view struct {
 	state *state
 	scope domain.Scope
@@ -22,20 +22,20 @@ func (v *view) Records(kind domain.Kind) domain.Records { return records{v, kind
 // CheckStorage is the optional method of a domain.View that domain.Tx.CheckStorage calls.
 func (v *view) CheckStorage() error { return v.state.checkStorage() }
 
-// reach returns the key through which the scope reaches a record, or why it does not. A record is
-// reached through its stored parents, up to its root, whatever path names it.
-func (v *view) reach(record stored) (domain.Key, error) {
+// checkAccess returns the key that gives the scope access to a record, or the reason why it has no access.
+// Access follows the record's stored parents up to its root, whichever path the request used.
+func (v *view) checkAccess(record stored) (domain.Key, error) {
 	if err := v.checkAudience(record); err != nil {
 		return domain.Key{}, err
 	}
-	key, reached := v.keyTo(record, true)
-	if !reached {
+	key, allowed := v.keyTo(record, true)
+	if !allowed {
 		return domain.Key{}, domain.ErrHidden
 	}
 	return key, nil
 }
 
-// checkAudience refuses a record that no key could open, because it or a parent is not for such a scope.
+// checkAudience refuses a record that this kind of scope cannot access with any key, because it or a parent is sensitive or internal.
 func (v *view) checkAudience(record stored) error {
 	if v.scope.Sensitive && v.scope.Internal {
 		return nil
@@ -53,8 +53,8 @@ func (v *view) checkAudience(record stored) error {
 }
 
 // keyTo finds one of the scope's keys on a record, or else on its parents.
-func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, reached bool) {
-	if v.reachesAll(record.kind) || record.ref() == v.scope.Created {
+func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, allowed bool) {
+	if v.canAccessAll(record.kind) || record.ref() == v.scope.Created {
 		return domain.Key{}, true
 	}
 	if key, found := v.ownKey(record, vendorsCount); found {
@@ -62,18 +62,18 @@ func (v *view) keyTo(record stored, vendorsCount bool) (key domain.Key, reached 
 	}
 	parent, isChild := v.state.parentOf(record)
 	if !isChild {
-		return domain.Key{}, v.reachesRoots(record.kind)
+		return domain.Key{}, v.canAccessRoots(record.kind)
 	}
 	return v.keyTo(parent, vendorsCount && vendorsInherit(record.kind))
 }
 
-func (v *view) reachesAll(kind domain.Kind) bool {
+func (v *view) canAccessAll(kind domain.Kind) bool {
 	return v.scope.All || v.scope.Internal && kind.Audience.HasAllInternal()
 }
 
-// reachesRoots reports whether the scope reaches every record of a kind that has no parent.
-func (v *view) reachesRoots(kind domain.Kind) bool {
-	return v.reachesAll(kind) || v.scope.Internal && kind.Audience == domain.ParentOrInternalRoot
+// canAccessRoots reports whether the scope can access every record of a kind that has no parent.
+func (v *view) canAccessRoots(kind domain.Kind) bool {
+	return v.canAccessAll(kind) || v.scope.Internal && kind.Audience == domain.ParentOrInternalRoot
 }
 
 func (v *view) ownKey(record stored, vendorsCount bool) (domain.Key, bool) {
@@ -86,7 +86,7 @@ func (v *view) ownKey(record stored, vendorsCount bool) (domain.Key, bool) {
 	return domain.Key{}, false
 }
 
-// admit refuses a scope that is never of the audience for a new record of this kind under this parent.
+// admit refuses a scope that is not in the audience of a new record of this kind under this parent.
 func (v *view) admit(kind domain.Kind, parent domain.Ref) error {
 	switch kind.Audience {
 	case domain.InternalOnly, domain.AllInternal:
@@ -102,20 +102,20 @@ func (v *view) admit(kind domain.Kind, parent domain.Ref) error {
 		if !exists {
 			return domain.ErrNotFound
 		}
-		if _, reached := v.keyTo(record, false); !reached {
+		if _, allowed := v.keyTo(record, false); !allowed {
 			return domain.ErrAudience
 		}
 	}
 	return nil
 }
 
-// get returns a record that the scope reaches.
+// get returns a record that the scope can access.
 func (v *view) get(ref domain.Ref) (stored, domain.Key, error) {
 	record, exists := v.state.find(ref)
 	if !exists {
 		return stored{}, domain.Key{}, domain.ErrNotFound
 	}
-	key, err := v.reach(record)
+	key, err := v.checkAccess(record)
 	if err != nil {
 		return stored{}, domain.Key{}, err
 	}

@@ -20,7 +20,7 @@ var logForms = []struct{ name, line string }{
 		`clientId="%[1]s", sub="%[1]s", user="", status=200, elapsedTimeMs=12, error=null}`},
 }
 
-// compareAudit times roles audit beside its own reader alone, and compares its peak memory on a short and a long log.
+// compareAudit compares the time of roles audit with that of only reading the log, and compares its peak memory on a short and a long log.
 func (b *bench) compareAudit() {
 	const clients = 20
 	for number := range clients {

@@ -11,7 +11,7 @@ const (
 	noteBody  = `{"data":{"attributes":{"body":"Called the insured."}}}`
 )
 
-// compareComposite times composites that create notes, beside the same calls one by one.
+// compareComposite times composites that create notes, and the same calls sent one by one.
 func (b *bench) compareComposite() {
 	s := b.start(product, authorizes)
 	token := must(s.token(tokenPath, tokenForm))
@@ -26,7 +26,7 @@ func (b *bench) compareComposite() {
 	}
 }
 
-// compareWays takes turns, on one connection and from the same state.
+// compareWays alternates between the composite and the separate calls, on one connection and from the same state.
 func (b *bench) compareWays(work string, s *server, token, composite string, oneByOne func()) {
 	timed := func(calls func()) float64 {
 		must(s.call("/sandbox/reset", "", "{}"))

@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 )
 
-// compareStartOnDefinitions takes turns with the release, on a real tenant's amount of definitions.
+// compareStartOnDefinitions alternates with the release, on definitions as large as a real tenant's.
 func (b *bench) compareStartOnDefinitions() {
 	b.releaseFolder()
 	definitions, roles, megabytes := b.writeTenant(10, 100)
@@ -22,7 +22,7 @@ func (b *bench) compareStartOnDefinitions() {
 	b.noteAgainstRelease("peak "+work+", MiB", ours.peaks, theirs.peaks)
 }
 
-// compareConstraints measures a PATCH of 20 strings that each have two length limits and a pattern. It takes turns
+// compareConstraints measures a PATCH of 20 strings that each have two length limits and a pattern. It alternates
 // with the release, which checks no limit.
 func (b *bench) compareConstraints() {
 	b.releaseFolder()

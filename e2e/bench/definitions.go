@@ -56,7 +56,7 @@ func (b *bench) compareDefinitions() {
 	b.compareLoadedRead(lines[1])
 }
 
-// compareLoadedRead takes turns on a built-in record and a loaded one of like size, on one server.
+// compareLoadedRead alternates between a built-in record and a loaded record of similar size, on one server.
 func (b *bench) compareLoadedRead(line string) {
 	var attributes []string
 	for i := 0; i < 57; i += 3 {

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// step is one call of a first notice of loss. Later ones use its record's id as ${keeps}.
+// step is one call of a first notice of loss. Later steps use its record's id as ${keeps}.
 type step struct{ method, uri, attributes, keeps string }
 
 func noticeOfLoss() []step {
@@ -26,7 +26,7 @@ func noticeOfLoss() []step {
 
 func (s step) body() string { return `{"data":{"attributes":` + s.attributes + `}}` }
 
-// compareIntake files a claim, from an unverified policy to an exposure, both ways.
+// compareIntake files a claim, from an unverified policy to an exposure, as a composite and as separate calls.
 func (b *bench) compareIntake() {
 	s := b.start(product, authorizes)
 	token := must(s.token(tokenPath, tokenForm))

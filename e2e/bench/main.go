@@ -1,4 +1,4 @@
-// Command bench measures the product beside three Gin baselines and three mock servers, and prints
+// Command bench compares the product with three Gin baselines and three mock servers, and prints
 // tables of medians and ranges over several whole runs. Run it from the module's root, on an idle Linux machine: go run ./e2e/bench
 //
 // It needs wrk and git; for the mock servers, also Node.js 20, npm and Java 17. Every server listens on

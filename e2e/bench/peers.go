@@ -27,7 +27,7 @@ type peer struct {
 	warmUp    int
 }
 
-// comparePeers has every server give the same answer, which is the product's, to the same request.
+// comparePeers makes every server return the product's response to the same request.
 func (b *bench) comparePeers() {
 	key := x509.MarshalPKCS1PrivateKey(must(rsa.GenerateKey(rand.Reader, 2048)))
 	source := b.start(product+" --signing-key "+b.write("hub.pem", pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: key})), authorizes)

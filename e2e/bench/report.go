@@ -30,7 +30,7 @@ func (b *bench) table(title string) *table {
 	return added
 }
 
-// note takes the median of one run's rounds as that run's figure.
+// note records the median of one run's rounds as that run's figure.
 func (t *table) note(row, column string, rounds ...float64) {
 	if !slices.Contains(t.rows, row) {
 		t.rows = append(t.rows, row)
@@ -69,7 +69,7 @@ func ratios(dividends, divisors []float64) []float64 {
 	return quotients
 }
 
-// spread gives the median, the least and the most.
+// spread returns the median, the minimum and the maximum.
 func spread(values []float64) string {
 	if len(values) == 0 {
 		return ""

@@ -9,14 +9,14 @@ import (
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 )
 
-// compareReview times roles diff and roles test beside roles check, on 200 role files of 100 entries and 650 paths.
+// compareReview times roles diff and roles test against roles check, on 200 role files of 100 entries and 650 paths.
 func (b *bench) compareReview() {
 	const apis = 10
 	const roles = 200
 	definitions, before, _ := b.writeTenant(apis, roles)
 	tests := []byte("tests:\n")
 	for number := range roles {
-		// Every file changes: twenty of its entries widen.
+		// Every file changes: twenty of its entries grant more.
 		b.write(fmt.Sprintf("after/R%d.role.yaml", number), bytes.ReplaceAll(rig.LargeRole(number, apis), []byte("/*/close"), []byte("/**")))
 		tests = append(tests, rig.LargeRoleTest(number, apis)...)
 	}

@@ -15,7 +15,7 @@ type sizedWork struct {
 	// path and body are Lua expressions, in which n is the number of a claim.
 	path string
 	body string
-	// count is how many records a list must have, so that an empty answer cannot pass for a quick one.
+	// count is how many records a list must have, so that an empty response is not mistaken for a fast one.
 	count int
 	asRay bool
 }

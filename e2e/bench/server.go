@@ -68,7 +68,7 @@ func (s *server) call(path, token, body string) ([]byte, error) {
 	return s.send(http.MethodPost, path, token, body)
 }
 
-// send takes any status but 200 and 201 for an error.
+// send treats any status other than 200 and 201 as an error.
 func (s *server) send(method, path, token, body string) ([]byte, error) {
 	request := must(http.NewRequest(method, s.url+path, strings.NewReader(body)))
 	if token != "" {
@@ -104,7 +104,7 @@ func (s *server) token(path, body string) (string, error) {
 	return reply.Token, err
 }
 
-// authorizes is how the product is found to be ready: it issues a token, and accepts it.
+// authorizes checks that the product is ready: it issues a token, and accepts it.
 func authorizes(s *server) error {
 	token, err := s.token(tokenPath, tokenForm)
 	if err == nil {
@@ -135,7 +135,7 @@ func find(pattern, text string) string {
 	return match[1]
 }
 
-// workload is one kind of request to one server, and how its runs went.
+// workload is one kind of request to one server, and the results of its runs.
 type workload struct {
 	name        string
 	server      *server
@@ -161,7 +161,7 @@ func (b *bench) load(w *workload, seconds int) (rate, p99 float64, requests int)
 		must(strconv.Atoi(find(`(\d+) requests in`, report)))
 }
 
-// interleave takes the workloads in turn, round after round, so that a noisy minute hits them alike.
+// interleave runs the workloads in turn, round after round, so that noise affects them equally.
 // The first round only warms them up.
 func (b *bench) interleave(workloads []*workload) {
 	for round := range b.rounds + 1 {

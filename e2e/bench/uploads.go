@@ -16,7 +16,7 @@ const (
 	letter      = `"name":"Scan","status":{"code":"final"},"type":{"code":"other"}`
 )
 
-// watchUploads has a new server store 32 files of 24 MiB at once, while small reads go on.
+// watchUploads has a new server store 32 files of 24 MiB concurrently, while small reads continue.
 func (b *bench) watchUploads() {
 	file := bytes.Repeat([]byte("x"), uploadBytes)
 	multipart := fmt.Appendf(nil, "--b\r\nContent-Disposition: form-data; name=metadata\r\n\r\n"+`{"data":{"attributes":{%s}}}`+

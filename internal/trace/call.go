@@ -13,16 +13,16 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// Headers that every reply may have, as net/http spells them.
+// Headers that any response may have, in net/http's canonical form.
 const (
 	CorrelationHeader = "X-Correlation-Id"
 	ReasonHeader      = "X-Sandbox-Reason"
 )
 
-// maxText bounds each text of a Call, whose length would otherwise be the caller's choice.
+// maxText limits the length of each string in a Call, which the caller would otherwise control.
 const maxText = 1024
 
-// Call is one hub or API call, under the keys of its log line.
+// Call is one hub or API call. Its JSON keys are the keys of the log line.
 type Call struct {
 	Time time.Time `json:"time"`
 	// Sub is the token's subject, and ClientID its client. User is the calling user, and is empty for a standalone service.
@@ -42,15 +42,15 @@ type Call struct {
 	Parts int `json:"parts,omitzero"`
 	// Ignored names the scopes, roles and unknown input that had no effect.
 	Ignored string `json:"ignored,omitempty"`
-	// Learn says what learn mode let through.
+	// Learn lists what was allowed only because of learn mode.
 	Learn string `json:"learn,omitempty"`
-	// Injected is set when a fault changed or delayed the answer.
+	// Injected is set when a fault changed or delayed the response.
 	Injected bool `json:"injected,omitzero"`
-	// Error is the cause of a 500 or of unavailable keys, which the caller is not told.
+	// Error is the cause of a 500, or the reason why signing keys are unavailable. It is not sent to the caller.
 	Error string `json:"error,omitempty"`
 }
 
-// Begin starts the record of a request. The query string is left out: it may hold anything.
+// Begin starts the record of a request. The query string is left out, because it may contain secrets.
 func Begin(r *http.Request) Call {
 	correlationID := Keep(r.Header.Get(CorrelationHeader))
 	if correlationID == "" {
@@ -59,7 +59,7 @@ func Begin(r *http.Request) Call {
 	return Call{Time: time.Now(), Method: KeepMethod(r.Method), Path: Keep(r.URL.EscapedPath()), CorrelationID: correlationID}
 }
 
-// Keep returns a short copy of a caller's text, which does not hold on to the request that it came from.
+// Keep returns a truncated copy of a caller's string, so that the request that it came from can be garbage collected.
 func Keep(text string) string { return strings.Clone(safetext.Clip(text, maxText)) }
 
 // KeepMethod is Keep for a method. The most common method needs no copy.
@@ -107,5 +107,5 @@ func (c *Call) End(logger *slog.Logger, status int, reason string) {
 	if c.Injected {
 		line.AddAttrs(slog.Bool("injected", true))
 	}
-	_ = logger.Handler().Handle(ctx, line) // a failing log has nowhere to report to
+	_ = logger.Handler().Handle(ctx, line) // there is nowhere to report a logging error
 }

@@ -15,13 +15,13 @@ const (
 	FieldsOut      Stage = "fieldsOut"
 )
 
-// Stages that stand outside the pipeline.
+// Stages that are outside the pipeline.
 const (
 	InjectedFault Stage = "fault"
 	Hub           Stage = "hub"
 )
 
-// Outcome is how a stage went.
+// Outcome is the result of a stage.
 type Outcome string
 
 // The outcomes.
@@ -34,22 +34,22 @@ const (
 	NotChecked Outcome = "notChecked"
 )
 
-// Explanation says why a call went as it did, or how it would go.
+// Explanation says why a call was allowed or refused, or why it would be.
 type Explanation struct {
-	// Allowed is false if the call is refused for who makes it or for what it addresses, or if it fails
-	// before every check of that was made. A call that is allowed can still break a business rule, as Status shows.
+	// Allowed is false if the call is refused because of its caller or its target, or if it fails before all
+	// access checks have run. A call that is allowed can still break a business rule, as Status shows.
 	Allowed bool `json:"allowed"`
-	// Unverified is set for the diagnosis of a token that was not verified. Allowed then speaks for the roles alone.
+	// Unverified is set for the diagnosis of a token that was not verified. Allowed then reflects only the roles.
 	Unverified bool `json:"unverified,omitzero"`
 	// CannotTell is set, and Allowed is false, if that diagnosis has no answer. Message says why.
 	CannotTell bool `json:"cannotTell,omitzero"`
 	// Status is 0 when it depends on a body that was not given.
 	Status int `json:"status,omitzero"`
-	// Reason is the log's: it tells a hidden record from a missing one.
+	// Reason is the reason code in the log, which distinguishes a hidden record from a missing record.
 	Reason  string `json:"reason"`
 	Message string `json:"message,omitempty"`
 	Steps   []Step `json:"steps"`
-	// Hints name the likely slips behind a refusal.
+	// Hints name the mistakes that probably caused a refusal.
 	Hints []string `json:"hints,omitempty"`
 	// Grant has the lines of a role file that would allow the call.
 	Grant        string   `json:"grant,omitempty"`
@@ -63,7 +63,7 @@ type Explanation struct {
 
 // Part explains one of a composite's requests or selections, or one included entry.
 type Part struct {
-	// Place is where it stands in the body, such as requests[2] or included.ClaimContact[0].
+	// Place is the part's position in the body, such as requests[2] or included.ClaimContact[0].
 	Place  string `json:"place"`
 	Method string `json:"method"`
 	URI    string `json:"uri"`
@@ -79,7 +79,7 @@ type Step struct {
 	Details []string `json:"details,omitempty"`
 }
 
-// Explainer holds the facts of a call, and words them only when it is asked.
+// Explainer holds the facts of a call, and builds the explanation only on demand.
 type Explainer interface {
 	Logged() *Call
 	Explain() Explanation

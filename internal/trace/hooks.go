@@ -7,23 +7,23 @@ import (
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
-// Hooks lets a sandbox watch and steer the API. The zero Hooks does nothing.
+// Hooks lets a sandbox observe and control the API. The zero Hooks does nothing.
 type Hooks struct {
 	// Learn relaxes the endpoint and field checks of authenticated callers.
 	Learn bool
-	// Intercept may delay a call, and may return a status to answer it with.
+	// Intercept may delay a call, and may return a status for its response.
 	Intercept func(w http.ResponseWriter, r *http.Request, target Target) Injection
-	// Record gets every call before its answer is sent.
+	// Record gets every call before its response is sent.
 	Record func(Explainer, CapturedRequest)
-	// Use gets what a role must grant for a client's call to go as it did. It must not keep uses.
+	// Use gets the operations, fields and permissions that a client's call needed. It must not keep the slice.
 	Use func(clientID string, uses []Use)
-	// Effects say what writes set and require.
+	// Effects are the configured rules for the values that a write sets or requires.
 	Effects []effectconfig.Effect
-	// KeyGeneration returns a number that changes whenever all earlier tokens must end, including anonymous users' tokens.
+	// KeyGeneration returns a number that changes whenever all earlier tokens must become invalid, including anonymous users' tokens.
 	KeyGeneration func() uint64
 }
 
-// Target is what a request addresses: each spelling of its route, and the ids in its path.
+// Target is what a request addresses: each form of its route, and the ids in its path.
 type Target struct {
 	Templates []string
 	IDs       []string
@@ -32,10 +32,10 @@ type Target struct {
 // Injection is what a fault did to a call.
 type Injection struct {
 	Fired  bool
-	Status int // 0 lets the call go on
+	Status int // 0 lets the call continue
 }
 
-// InjectedReason is the reason of an answer that a fault made.
+// InjectedReason is the reason code of a response that a fault caused.
 const InjectedReason = "fault_injected"
 
 // Use is one operation, with the fields and special permissions that it needed.

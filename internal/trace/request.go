@@ -12,7 +12,7 @@ type Request struct {
 	BodyBytes int64          `json:"bodyBytes,omitzero"`
 }
 
-// CapturedRequest keeps a request compactly, and turns it into a Request only when it is asked.
+// CapturedRequest keeps a request compactly, and turns it into a Request only on demand.
 type CapturedRequest interface {
 	// Size estimates the bytes that it holds.
 	Size() int

@@ -20,16 +20,16 @@ import (
 const (
 	// maxBody is the longest body that is kept.
 	maxBody = 16 << 10
-	// overhead estimates what a Request takes beside its texts.
+	// overhead estimates what a Request uses in addition to its strings.
 	overhead = 160
 )
 
 // Request is a trace.CapturedRequest.
 type Request struct {
-	// query and headers are redacted at once. headers has a name and a value on alternate lines.
+	// query and headers are redacted immediately. headers has a name and a value on alternate lines.
 	query   string
 	headers string
-	// body is redacted when it is asked for, because that needs a second parse, and most bodies never are.
+	// body is redacted on demand, because redaction needs a second parse and most bodies are never viewed.
 	body      []byte
 	bodyBytes int64
 	charset   string
@@ -71,7 +71,7 @@ func (rec *Recording) Read(buffer []byte) (int, error) {
 	return count, err
 }
 
-// Finish returns the captured request. It reads a body that the pipeline has not, as after a 403. rec may be nil.
+// Finish returns the captured request. It reads the body if the pipeline did not, such as after a 403. rec may be nil.
 func (rec *Recording) Finish(w http.ResponseWriter, r *http.Request, route router.Route, routes *router.Router) *Request {
 	captured := &Request{query: redactQuery(r.URL.RawQuery), headers: redactHeaders(r.Header)}
 	if rec == nil {

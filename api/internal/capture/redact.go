@@ -25,7 +25,7 @@ func containsAny(name string, words []string) bool {
 
 var percentEncoded = regexp.MustCompile(`%[0-9A-Fa-f]{2}`)
 
-// isSecretParameter decodes each escape by itself, so that one invalid escape cannot hide the rest of a name.
+// isSecretParameter decodes each escape separately, so that one invalid escape cannot hide the rest of a name.
 func isSecretParameter(name string) bool {
 	if strings.Contains(name, "%") {
 		name = percentEncoded.ReplaceAllStringFunc(name, func(escape string) string {
@@ -64,7 +64,7 @@ func redactQuery(query string) string {
 	return strings.Clone(strings.Join(pairs, "&"))
 }
 
-// redactPair also looks behind each semicolon, which some clients use as a separator.
+// redactPair also looks after each semicolon, which some clients use as a separator.
 func redactPair(pair string) string {
 	offset := 0
 	for part := range strings.SplitSeq(pair, ";") {

@@ -45,13 +45,13 @@ func (c *Call) Release() {
 
 // Part is the findings of one part.
 type Part struct {
-	// Place is where an inner part is in the body, such as requests[2], and URI its path as it was given.
+	// Place is an inner part's position in the body, such as requests[2]. URI is its path as it was sent.
 	Place  string
 	Method string
 	URI    string
 	router.Route
 
-	// Stage is the last one that began, if any did. Failure, if not nil, is how it ended.
+	// Stage is the last stage that started, if any. Failure, if not nil, is the error that ended that stage.
 	Stage   trace.Stage
 	Failure *problem.Error
 
@@ -60,20 +60,20 @@ type Part struct {
 	Lookup    Lookup
 	Needs     Needs
 	Fields    FieldVerdict
-	// AccessChecked is set once no check of access is left. A failure before that may hide a refusal.
+	// AccessChecked is set once all access checks have run. An earlier failure may hide a refusal.
 	AccessChecked bool
-	// Corrected is how a write would go if its invalid body were fixed. It is nil if that was not tried.
+	// Corrected has the findings that a write would have if its invalid body were fixed. It is nil if that was not tried.
 	Corrected *Part
-	// Lenient has what passes here, and what a tenant would likely refuse.
+	// Lenient lists the leniencies used: what this server accepts, but a tenant would probably refuse.
 	Lenient []lenient.Name
 	// Effects describes each effect that ran.
 	Effects []string
 	// Violations says which limits of the API definition the input breaks.
 	Violations string
-	// Shown has the part's own records first, and then each kind that it includes.
+	// Shown has the part's own records first, and then each type that it includes.
 	Shown []render.Shown
 
-	// Relaxed has the stages that learn mode let pass, and BodyOmitted is set in a dry run with no body.
+	// Relaxed has the stages whose refusal learn mode ignored. BodyOmitted is set in a dry run with no body.
 	Relaxed     []trace.Stage
 	BodyOmitted bool
 }
@@ -86,18 +86,18 @@ type Lookup struct {
 
 // Needs is what a part's query and body need from the caller's roles.
 type Needs struct {
-	// Sent must be editable, and so must each level in Nested.
+	// The fields in Sent, and each security level in Nested, must be editable.
 	Sent   bitset.Set
 	Nested []NestedLevel
-	// Compared, which is filtered or sorted on, must be viewable. Named is only asked for.
+	// The fields in Compared are used in a filter or a sort, and must be viewable. The fields in Named are only requested.
 	Compared bitset.Set
 	Named    bitset.Set
 	// Revealed, if not nil, is a field of another type that a search compares. It must be viewable too.
 	Revealed *resource.TypeField
-	// ToSend and ToCompare are the special permissions that some of those need.
+	// ToSend and ToCompare are the special permissions that some of the sent and compared fields need.
 	ToSend    []Special
 	ToCompare []Special
-	// Includes each need GET.
+	// Includes has the included endpoints. The roles must allow GET on each.
 	Includes []*resource.Endpoint
 }
 
@@ -110,12 +110,12 @@ type NestedLevel struct {
 // Special is a special permission, and the field that needs it.
 type Special struct{ Permission, Field string }
 
-// FieldVerdict is what the roles say to Needs.
+// FieldVerdict is the result of checking Needs against the roles.
 type FieldVerdict struct {
 	Viewable role.Allowlist
 	// Relied has the viewable fields that the part asked for, whether or not they had a value.
 	Relied bitset.Set
-	// Includes has what the roles say to each of Needs.Includes.
+	// Includes has the roles' decision for each of Needs.Includes.
 	Includes []auth.Decision
 	// Missing is empty if the roles grant everything.
 	Missing []MissingGrant
@@ -135,7 +135,7 @@ type MissingGrant struct {
 // IsVendor reports whether the caller has the vendor strategy.
 func (c *Call) IsVendor() bool { return c.Caller.Strategy.Name() == access.VendorName }
 
-// Add notes an inner part that has yet to run.
+// Add records an inner part that has not run yet.
 func (c *Call) Add(place, method, uri string) *Part {
 	part := &Part{Place: place, Method: method, URI: uri}
 	c.Inner = append(c.Inner, part)

@@ -9,13 +9,13 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
-// These bound each list whose length a caller chooses, and each text in one.
+// These limit the length of each list that a caller controls, and of each string in such a list.
 const (
 	maxListed     = 32
 	maxListedText = 128
 )
 
-// Trim cuts what a caller can make large, before the findings are kept among thousands.
+// Trim truncates the values that a caller can make large, because the server keeps the findings of thousands of calls.
 func (c *Call) Trim() {
 	c.User = trace.Keep(c.User)
 	c.trimCaller()

@@ -7,19 +7,19 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/problem"
 )
 
-// Composite builds the answer to a composite, one entry for each of its parts.
+// Composite builds the response to a composite request, with one entry for each of its parts.
 type Composite struct{ w Writer }
 
 // Begin starts the list of the requests' responses.
 func (c *Composite) Begin() { c.w.raw(`{"responses":[`) }
 
-// BeginSelections ends that list, and starts the selections'.
+// BeginSelections ends the list of responses, and starts the list of selections.
 func (c *Composite) BeginSelections() { c.w.raw(`],"selections":[`) }
 
 // Size returns how many bytes have been written.
 func (c *Composite) Size() int { return len(c.w.Out) }
 
-// Response adds the answer to a part. body is empty for a 204.
+// Response adds the response to a part. body is empty for a 204.
 func (c *Composite) Response(status int, headers map[string]string, body []byte) {
 	w := &c.w
 	w.next()
@@ -44,7 +44,7 @@ func (c *Composite) Withheld() {
 	c.w.raw(`{"responseIncluded":false}`)
 }
 
-// Failed adds a part that failed, with the error body that it would have got as a call.
+// Failed adds a part that failed, with the error body that it would have returned as a separate call.
 func (c *Composite) Failed(failure *problem.Error) {
 	w := &c.w
 	w.next()
@@ -61,7 +61,7 @@ func (c *Composite) Skipped() {
 	c.w.raw(`{"skipped":true}`)
 }
 
-// End returns the answer.
+// End returns the response body.
 func (c *Composite) End(requestFailed bool) []byte {
 	c.w.raw("]")
 	if requestFailed {

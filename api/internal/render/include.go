@@ -7,10 +7,10 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Children is one included endpoint, under its own View.
+// Children is one included endpoint, with its own View.
 type Children struct {
 	View
-	// Owner, if not nil, is the record that the children belong to, in place of the one that is rendered.
+	// Owner, if not nil, is the record that the children belong to, instead of the record that is being written.
 	Owner domain.Entity
 	found []child
 }
@@ -20,7 +20,7 @@ type child struct {
 	parentID string
 }
 
-// related writes which children a record has, up to a full page of each kind, and keeps them for included.
+// related writes the ids of a record's children, up to one full page of each type, and saves the children for included.
 func (w *Writer) related(parent domain.Entity) {
 	if len(w.Children) == 0 {
 		return
@@ -104,7 +104,7 @@ func (w *Writer) includedOfOneType(name string, parents *View) {
 	w.raw("]")
 }
 
-// pathIDs returns nil unless the parent's id is all that the path of its children has.
+// pathIDs returns nil unless the parent's id is the only id in the children's path.
 func (c *Children) pathIDs(found child) []string {
 	if len(c.Endpoint.Parents) != 1 || c.Endpoint.OwnerIndex() != 0 {
 		return nil

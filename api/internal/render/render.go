@@ -14,23 +14,23 @@ import (
 	"github.com/cloudapi/cloudapi/domain"
 )
 
-// Linker says which methods a link offers, and what a reference may show of its target.
+// Linker decides which methods a link lists, and which fields of its target a reference may show.
 type Linker interface {
 	May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool
 	CanView(f *resource.TypeField) bool
 }
 
-// Writer builds one answer.
+// Writer builds one response body.
 type Writer struct {
 	Out       []byte
 	Catalogue *resource.Catalogue
-	// Tables is what the caller reaches.
+	// Tables has the records that the caller can access.
 	Tables domain.Tables
 	Linker Linker
 	// Children are the endpoints to include.
 	Children []*Children
 
-	// record, of the type of, is the one whose field is being read.
+	// record is the record whose field is being read, and of is its type.
 	of     *resource.Resource
 	record domain.Entity
 }
@@ -52,7 +52,7 @@ func (w *Writer) key(name string) {
 	w.raw(":")
 }
 
-// Element writes the answer for one record, which the caller named or made at the path with these ids.
+// Element writes the response for one record, which the caller requested or created at the path with these ids.
 func (w *Writer) Element(view *View, ids []string, record domain.Entity) {
 	w.raw(`{"data":{`)
 	w.element(view, ids, record, true)
@@ -90,12 +90,12 @@ func (w *Writer) Collection(view *View, ids []string, page query.Page) {
 	w.raw("}")
 }
 
-// Content writes a document's file, which is its field contents.
+// Content writes a document's file, which is stored in the field contents.
 func (w *Writer) Content(view *View, ids []string, document domain.Entity) {
 	of := view.Endpoint.Resource
 	w.raw(`{"data":{"attributes":{`)
 	contents := *of.File
-	contents.Flags &^= field.WriteOnly // which keeps the file out of every other response
+	contents.Flags &^= field.WriteOnly // WriteOnly keeps the file out of every other response
 	if file := w.read(view, &contents, document); file.Valid {
 		mimeType := w.read(view, of.Field("mimeType"), document)
 		w.key(of.File.Name)
@@ -125,7 +125,7 @@ func (w *Writer) element(view *View, pathIDs []string, record domain.Entity, lin
 		}
 	}
 	w.raw("}")
-	if view.Bare {
+	if view.NamedOnly {
 		return
 	}
 	if meta.Checksum != "" {

@@ -11,10 +11,10 @@ import (
 // View is how one caller sees the records of one endpoint. The zero View shows nothing.
 type View struct {
 	field.Viewer
-	// Bare shows the fields in Named alone, and no checksum or links.
-	Bare  bool
-	Named bitset.Set
-	// Omit is as in a query.Query.
+	// NamedOnly shows only the fields in Named, with no checksum or links.
+	NamedOnly bool
+	Named     bitset.Set
+	// Omit has the same meaning as in query.Query.
 	Omit field.Flag
 
 	Endpoint *resource.Endpoint
@@ -22,17 +22,17 @@ type View struct {
 	Written bitset.Set
 }
 
-// Shown is what a View has let out.
+// Shown describes the fields that a View has written to the response.
 type Shown struct {
 	Endpoint *resource.Endpoint
 	// Written has the fields that had a value, and Masked those in which some value was masked.
 	Written bitset.Set
 	Masked  bitset.Set
-	// Unmasked has the special permissions by which a value was shown whole.
+	// Unmasked has the special permissions that caused a value to be shown unmasked.
 	Unmasked []string
 }
 
-// Shown returns what the View has let out so far.
+// Shown returns what the View has written so far.
 func (v *View) Shown() Shown {
 	return Shown{Endpoint: v.Endpoint, Written: v.Written, Masked: v.Masked, Unmasked: v.Unmasked}
 }
@@ -44,11 +44,11 @@ func (v *View) showsIDs() bool {
 }
 
 func (v *View) isAskedFor(f *field.Field) bool {
-	isOmitted := v.Bare || v.Omit != 0 && f.Flags&v.Omit == v.Omit
+	isOmitted := v.NamedOnly || v.Omit != 0 && f.Flags&v.Omit == v.Omit
 	return !isOmitted || v.Named.Has(f.Index)
 }
 
-// read is the one place where a value leaves a record for a response.
+// read is the only place where a record's value is read for a response.
 func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Value {
 	if !view.CanView(f) || !view.isAskedFor(f) {
 		return field.Value{}
@@ -75,7 +75,7 @@ func (w *Writer) DisplayName(target *field.Target) string {
 	return w.Catalogue.Resource(target.Type).DisplayName(found)
 }
 
-// showsAccountNumbers is true only for a loaded record. The number is a field of Account, which a role may hide.
+// showsAccountNumbers is true only for a type from a loaded definition. The number is a field of Account, which a role may hide.
 func (w *Writer) showsAccountNumbers() bool {
 	number := w.Catalogue.AccountNumber
 	return w.of.Loaded != nil && number != nil && w.Linker.CanView(number)

@@ -16,13 +16,13 @@ func (r *Router) Find(target *url.URL) Route {
 }
 
 // FindURI is Find for a path inside a body or a file, which has neither a host nor /rest.
-// The error starts with a verb, so that it can follow the name of the path's place.
+// The error starts with a verb, because it is printed after the path's location.
 func (r *Router) FindURI(uri string) (Route, error) {
 	if !strings.HasPrefix(uri, "/") || strings.HasPrefix(uri, "//") {
 		return Route{}, errors.New("must be a path such as /claim/v1/claims, with no scheme or host")
 	}
 	if strings.ContainsAny(uri, "?#") {
-		return Route{}, errors.New("must be a path alone, with no ? or #; a composite takes a query under parameters")
+		return Route{}, errors.New("must be only a path, with no ? or #; in a composite request, put the query under parameters")
 	}
 	target, err := url.Parse(uri)
 	if err != nil {

@@ -24,7 +24,7 @@ var routedMethods = []string{
 type Route struct {
 	Endpoint *resource.Endpoint
 	IDs      []string
-	// Short is set if the path was a short one, such as /claims.
+	// Short is set if the request used a short path, such as /claims.
 	Short bool
 }
 

@@ -27,7 +27,7 @@ func drawEndpoints(t *rapid.T) []*resource.Endpoint {
 	return endpoints
 }
 
-func TestRequestsAndPartsResolveAPathAlike(t *testing.T) {
+func TestRequestsAndPartsResolveAPathTheSameWay(t *testing.T) {
 	matched := 0
 	rapid.Check(t, func(t *rapid.T) {
 		routes := New(drawEndpoints(t), auth.PolicyCenter)

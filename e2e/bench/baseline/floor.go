@@ -41,7 +41,7 @@ func floor(body []byte) gin.HandlerFunc {
 			slog.String("pathTemplate", "/claim/v1/claims/{claimId}"), slog.Int("status", http.StatusOK), slog.String("reason", ""),
 			slog.Float64("elapsedTimeMs", elapsedMs), slog.String("correlationId", correlationID),
 		)
-		_ = handler.Handle(c, line) // a failing log has nowhere to report to
+		_ = handler.Handle(c, line) // there is nowhere to report a logging error
 		c.Data(http.StatusOK, "application/json", body)
 	}
 }

@@ -1,5 +1,5 @@
 // Package rig has the helpers that the e2e suite shares with the nested module in e2e/tools.
-// It uses the standard library alone, so that it adds nothing to go.mod.
+// It uses only the standard library, so that it adds nothing to go.mod.
 package rig
 
 import (
@@ -26,7 +26,7 @@ func Must[T any](value T, err error) T {
 	return value
 }
 
-// Equal reports a difference from the place at which it begins. A nil list or map equals an empty one.
+// Equal fails the test if two values differ, and shows where the difference begins. A nil list or map equals an empty one.
 func Equal[T any](t Tester, what string, got, want T) {
 	t.Helper()
 	if same(reflect.ValueOf(&got), reflect.ValueOf(&want)) {
@@ -69,7 +69,7 @@ func all(count int, holds func(i int) bool) bool {
 	return true
 }
 
-// Contains demands each part in a text.
+// Contains fails the test unless the text contains each part.
 func Contains(t Tester, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -79,7 +79,7 @@ func Contains(t Tester, text string, parts ...string) {
 	}
 }
 
-// Eventually waits until done says so.
+// Eventually waits until done returns true.
 func Eventually(t Tester, what string, done func() bool) {
 	t.Helper()
 	deadline := time.Now().Add(30 * time.Second)
@@ -91,7 +91,7 @@ func Eventually(t Tester, what string, done func() bool) {
 	}
 }
 
-// WriteFile makes the file's folder too, and returns its path.
+// WriteFile writes a file, creates its folder if necessary, and returns the file's path.
 func WriteFile(path, text string) string {
 	Must(0, os.MkdirAll(filepath.Dir(path), 0o700))
 	Must(0, os.WriteFile(path, []byte(text), 0o600))

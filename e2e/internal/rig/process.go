@@ -53,7 +53,7 @@ type Process struct {
 	stdout  *bufio.Reader
 }
 
-// Launch runs a command that serves, on a free port, until it says that it listens.
+// Launch starts a server command on a free port, and waits until it prints that it is listening.
 func Launch(t Tester, command *exec.Cmd) *Process {
 	t.Helper()
 	p := &Process{command: command, stdout: bufio.NewReader(Must(command.StdoutPipe()))}

@@ -31,9 +31,9 @@ func NewSwagger(basePath string) *Swagger {
 
 func ref(name string) Object { return Object{"$ref": "#/definitions/" + name} }
 
-// Text is a string that may be null, with marks such as securityLevel.
-func Text(marks Object) Object {
-	return Object{"type": "string", "x-gw-nullable": true, "x-gw-extensions": marks}
+// Text is a string that may be null, with extensions such as securityLevel.
+func Text(extensions Object) Object {
+	return Object{"type": "string", "x-gw-nullable": true, "x-gw-extensions": extensions}
 }
 
 // Reference is a reference to a type.
@@ -53,12 +53,12 @@ func (s *Swagger) Type(name string, properties Object) *Swagger {
 
 // Collection adds some of GET and POST.
 func (s *Swagger) Collection(path, name string, methods ...string) *Swagger {
-	marks := Object{"resourceType": name + "s", "childResourceType": name}
+	extensions := Object{"resourceType": name + "s", "childResourceType": name}
 	for _, method := range methods {
 		if method == "get" {
-			s.add(path, method, marks, "", "200", name+"List")
+			s.add(path, method, extensions, "", "200", name+"List")
 		} else {
-			s.add(path, method, marks, name+"Envelope", "201", name+"Envelope")
+			s.add(path, method, extensions, name+"Envelope", "201", name+"Envelope")
 		}
 	}
 	return s
@@ -66,10 +66,10 @@ func (s *Swagger) Collection(path, name string, methods ...string) *Swagger {
 
 // Element adds GET, PATCH and DELETE.
 func (s *Swagger) Element(path, name string) *Swagger {
-	marks := Object{"resourceType": name}
-	s.add(path, "get", marks, "", "200", name+"Envelope")
-	s.add(path, "patch", marks, name+"Envelope", "200", name+"Envelope")
-	s.add(path, "delete", marks, "", "204", "")
+	extensions := Object{"resourceType": name}
+	s.add(path, "get", extensions, "", "200", name+"Envelope")
+	s.add(path, "patch", extensions, name+"Envelope", "200", name+"Envelope")
+	s.add(path, "delete", extensions, "", "204", "")
 	return s
 }
 
@@ -79,13 +79,13 @@ func (s *Swagger) Action(path, name string) *Swagger {
 	return s
 }
 
-// Maker adds a POST that takes one type, and creates another.
+// Maker adds a POST that accepts one type, and creates another.
 func (s *Swagger) Maker(path, takes, makes string) *Swagger {
 	s.add(path, "post", Object{"childResourceType": makes}, takes+"Envelope", "201", makes+"Envelope")
 	return s
 }
 
-func (s *Swagger) add(path, method string, marks Object, body, status, answer string) {
+func (s *Swagger) add(path, method string, extensions Object, body, status, answer string) {
 	parameters := []Object{}
 	for _, match := range regexp.MustCompile(`\{(\w+)\}`).FindAllStringSubmatch(path, -1) {
 		parameters = append(parameters, Object{"name": match[1], "in": "path", "required": true, "type": "string"})
@@ -100,7 +100,7 @@ func (s *Swagger) add(path, method string, marks Object, body, status, answer st
 	if s.paths[path] == nil {
 		s.paths[path] = Object{}
 	}
-	s.paths[path][method] = Object{"x-gw-extensions": marks, "parameters": parameters, "responses": Object{status: response}}
+	s.paths[path][method] = Object{"x-gw-extensions": extensions, "parameters": parameters, "responses": Object{status: response}}
 }
 
 // JSON returns the definition.
@@ -167,7 +167,7 @@ func LargeRole(number, apis int) []byte {
 	return append(endpoints, fields...)
 }
 
-// LargeRoleTest returns an item of a test file, with five calls that hold for a LargeRole.
+// LargeRoleTest returns an item of a test file, with five expectations that pass for a LargeRole.
 func LargeRoleTest(number, apis int) []byte {
 	list := func(offset int) string {
 		place := (number*7 + offset) % (apis * groupsInAPI)

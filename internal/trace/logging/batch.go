@@ -10,24 +10,24 @@ import (
 const (
 	batchDelay = 5 * time.Millisecond
 	batchBytes = 64 << 10
-	// pieceBytes is written at a time. It is a page of a pipe, so a slow reader is seen to make progress.
+	// pieceBytes is the size of one write. It is one page of a pipe, so that the progress of a slow reader is noticed.
 	pieceBytes = 4 << 10
-	// maxStall is how long the output may take nothing before lines are dropped.
+	// maxStall is how long the output may be blocked before lines are dropped.
 	maxStall = 2 * time.Second
 )
 
-// Batch gathers lines and writes them together, which saves a system call on each request.
-// While the output is slow, writers wait and nothing is lost. Once it has stalled, as a pipe does that
-// nobody reads, lines are dropped and counted until it moves again.
+// Batch collects lines and writes them together, which saves a system call on each request.
+// While the output is slow, writers wait and nothing is lost. If the output stalls, such as a pipe that
+// is never read, lines are dropped and counted until the output accepts data again.
 type Batch struct {
 	out io.Writer
-	// Notice words the line that says how many were dropped. Set it before the first Write.
+	// Notice formats the line that says how many lines were dropped. Set it before the first Write.
 	Notice func(dropped int) []byte
 
 	mu      sync.Mutex
 	pending []byte
 	spare   []byte
-	// writing is set while a goroutine empties pending. moved is closed at its next progress, which it last made at movedAt.
+	// writing is set while a goroutine empties pending. moved is closed when it next makes progress, and movedAt is when it last did.
 	writing bool
 	moved   chan struct{}
 	movedAt time.Time
@@ -36,7 +36,7 @@ type Batch struct {
 	dropped int
 }
 
-// NewBatch returns a Batch in front of out. Call Flush before the process exits.
+// NewBatch returns a Batch that writes to out. Call Flush before the process exits.
 func NewBatch(out io.Writer) *Batch {
 	return &Batch{out: out, moved: make(chan struct{})}
 }
@@ -71,13 +71,13 @@ func (b *Batch) Flush() {
 	}
 }
 
-// awaitProgress gives the lock up while it waits. It reports false if the output has stalled.
+// awaitProgress releases the lock while it waits. It reports false if the output has stalled.
 func (b *Batch) awaitProgress() bool {
 	patience := maxStall - time.Since(b.movedAt)
 	if patience <= 0 {
 		return false
 	}
-	if b.delay.Stop() { // somebody waits, so there is no more to gather
+	if b.delay.Stop() { // a goroutine is waiting, so write the batch immediately
 		go b.writePending()
 	}
 	moved := b.moved
@@ -90,7 +90,7 @@ func (b *Batch) awaitProgress() bool {
 	return true
 }
 
-// writePending writes one batch, and comes back for the next if there is one.
+// writePending writes one batch, and schedules the next batch if there is one.
 func (b *Batch) writePending() {
 	b.mu.Lock()
 	batch := b.pending
@@ -100,7 +100,7 @@ func (b *Batch) writePending() {
 
 	for rest := batch; len(rest) > 0; {
 		piece := firstLines(rest)
-		_, _ = b.out.Write(piece) // a failing log has nowhere to report to
+		_, _ = b.out.Write(piece) // there is nowhere to report a logging error
 		rest = rest[len(piece):]
 		b.mu.Lock()
 		b.noteProgress()

@@ -22,8 +22,8 @@ func JSON(out io.Writer, level slog.Level) *slog.Logger {
 	return slog.New(newPlainJSONHandler(out, level))
 }
 
-// keepAsText stops a caller's text from steering the terminal. In a string, tint passes escape
-// sequences through (even a spelled-out \x1b) or cuts at invalid UTF-8; a byte slice it only quotes.
+// keepAsText stops a caller's text from controlling the terminal. In a string, tint passes escape sequences
+// through (even the four characters \x1b) or truncates at invalid UTF-8. It only quotes a byte slice.
 func keepAsText(_ []string, attr slog.Attr) slog.Attr {
 	if attr.Value.Kind() != slog.KindString {
 		return attr

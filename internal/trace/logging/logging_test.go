@@ -48,17 +48,17 @@ func TestBatchLosesNoLine(t *testing.T) {
 	}
 }
 
-// slowly takes a page in a second.
-type slowly struct{ strings.Builder }
+// slowWriter accepts one page per second.
+type slowWriter struct{ strings.Builder }
 
-func (s *slowly) Write(p []byte) (int, error) {
+func (s *slowWriter) Write(p []byte) (int, error) {
 	time.Sleep(time.Duration(len(p)) * time.Second / 4096)
 	return s.Builder.Write(p)
 }
 
 func TestASlowReaderLosesNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		out := &slowly{}
+		out := &slowWriter{}
 		batch := NewBatch(out)
 		for range 3000 {
 			fmt.Fprintln(batch, strings.Repeat("x", 99))

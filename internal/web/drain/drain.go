@@ -12,7 +12,7 @@ import (
 const (
 	// MaxBody is a little over the largest file as base64. A longer body is not worth waiting for.
 	MaxBody = 36 << 20
-	// maxPause and maxWait end the wait for a client that has stopped sending, or that only trickles.
+	// maxPause and maxWait limit the wait for a client that has stopped sending, or that sends very slowly.
 	maxPause = 2 * time.Second
 	maxWait  = time.Minute
 )
@@ -31,9 +31,9 @@ func (b *body) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// Before returns a request and a writer that drain the body just before the answer's first byte.
+// Before returns a request and a writer that drain the body just before the response's first byte.
 func Before(w http.ResponseWriter, r *http.Request) (http.ResponseWriter, *http.Request) {
-	// HTTP/2 ends one stream without harm to the answer.
+	// HTTP/2 can close one stream without losing the response.
 	if r.Body == nil || r.Body == http.NoBody || r.ProtoMajor > 1 || r.ContentLength > MaxBody {
 		return w, r
 	}
@@ -41,7 +41,7 @@ func Before(w http.ResponseWriter, r *http.Request) (http.ResponseWriter, *http.
 		return w, r
 	}
 	counted := &body{ReadCloser: r.Body}
-	r = r.WithContext(r.Context()) // a copy: net/http looks at the original's Body when it answers
+	r = r.WithContext(r.Context()) // a copy: net/http looks at the original's Body when it responds
 	r.Body = counted
 	waitsForContinue := strings.EqualFold(r.Header.Get("Expect"), "100-continue")
 	return &writer{ResponseWriter: w, body: counted, waitsForContinue: waitsForContinue}, r
@@ -75,7 +75,7 @@ func (w *writer) drain() {
 	b.done = true
 }
 
-// Discard reads up to limit bytes of a body. It gives up on a client that has stopped sending, or that only trickles.
+// Discard reads up to limit bytes of a body. It gives up on a client that has stopped sending, or that sends very slowly.
 func Discard(w http.ResponseWriter, body io.Reader, limit int64) {
 	connection := http.NewResponseController(w)
 	giveUp := time.Now().Add(maxWait)

@@ -16,7 +16,7 @@ var leaveDebugMode = sync.OnceFunc(func() {
 	}
 })
 
-// New returns an engine with no middleware. It never redirects, so every path gets its answer from a handler.
+// New returns an engine with no middleware. It never redirects, so every path gets its response from a handler.
 func New() *gin.Engine {
 	leaveDebugMode()
 	engine := gin.New()

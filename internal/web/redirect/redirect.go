@@ -1,4 +1,4 @@
-// Package redirect holds the rules on OAuth redirect URIs.
+// Package redirect validates and compares OAuth redirect URIs.
 package redirect
 
 import (
@@ -18,11 +18,11 @@ func Check(uri string) error {
 	case err != nil || parsed.Scheme == "" || parsed.Opaque != "" || isWeb(parsed) && parsed.Hostname() == "":
 		return errors.New("must be absolute, such as http://localhost:3000/callback")
 	case slices.Contains([]string{"javascript", "data", "vbscript", "file"}, parsed.Scheme):
-		return errors.New("has a scheme to which no browser may be sent")
+		return errors.New("has a scheme that is not safe for a browser redirect")
 	case strings.Contains(uri, "#") || parsed.User != nil:
-		return errors.New("may have no fragment, user or password")
+		return errors.New("must not have a fragment, user or password")
 	case strings.Contains(uri, "*"):
-		return errors.New("has a *, and a redirect URI is matched exactly; list each one")
+		return errors.New("has a *, but redirect URIs are matched exactly; list each URI")
 	case strings.ContainsFunc(uri, func(r rune) bool { return r <= ' ' || r >= unicode.MaxASCII }):
 		return errors.New("has a space, or a character that is not ASCII; percent-encode it, and write several URIs as a list")
 	}
@@ -34,8 +34,8 @@ func isWeb(uri *url.URL) bool { return uri.Scheme == "http" || uri.Scheme == "ht
 // Equal compares two URIs as text, except that an empty path equals "/" (RFC 3986 section 6.2.3).
 func Equal(a, b string) bool { return withRootPath(a) == withRootPath(b) }
 
-// Matches is Equal, except that the port of a loopback address may differ: a native
-// application takes whichever is free (RFC 8252 section 7.3).
+// Matches is Equal, except that the port of a loopback address may differ, because a native
+// application uses any free port (RFC 8252 section 7.3).
 func Matches(registered, given string) bool {
 	return Equal(withoutLoopbackPort(registered), withoutLoopbackPort(given))
 }
@@ -67,8 +67,8 @@ func withRootPath(uri string) string {
 	return scheme + "://" + rest[:end] + "/" + rest[end:]
 }
 
-// withoutLoopbackPort works on the text, so that no parser's reading of an odd URI decides. The name
-// localhost is no address: a resolver could send it elsewhere.
+// withoutLoopbackPort works on the text, so that the result does not depend on how a parser reads a malformed URI.
+// The name localhost does not count as loopback, because a resolver could map it to another address.
 func withoutLoopbackPort(uri string) string {
 	rest, isHTTP := strings.CutPrefix(uri, "http://")
 	end := strings.IndexAny(rest+"/", "/?")

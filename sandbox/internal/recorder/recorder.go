@@ -12,11 +12,11 @@ const (
 	maxCalls = 10_000
 	// maxParts limits the parts within those calls, each of which takes about as much memory as a call.
 	maxParts = 50_000
-	// maxRequestBytes limits the requests of those calls together.
+	// maxRequestBytes limits the total size of those calls' requests.
 	maxRequestBytes = 32 << 20
 )
 
-// Recorder is a queue of calls. The zero Recorder is ready.
+// Recorder is a queue of calls. The zero Recorder is ready to use.
 type Recorder struct {
 	mu    sync.Mutex
 	calls []Recorded
@@ -83,7 +83,7 @@ func (r *Recorder) Calls() []Recorded {
 	return slices.Clone(r.calls)
 }
 
-// Reset forgets every call.
+// Reset removes every call.
 func (r *Recorder) Reset() {
 	r.mu.Lock()
 	defer r.mu.Unlock()

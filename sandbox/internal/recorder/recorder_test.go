@@ -12,7 +12,7 @@ type call struct{ trace.Call }
 func (c *call) Logged() *trace.Call      { return &c.Call }
 func (*call) Explain() trace.Explanation { return trace.Explanation{} }
 
-func TestCallsWithManyPartsTakeThePlaceOfMany(t *testing.T) {
+func TestACallWithManyPartsEvictsManyCalls(t *testing.T) {
 	var r Recorder
 	for i := range 600 {
 		r.Record(&call{trace.Call{Parts: 100, Status: i}})
