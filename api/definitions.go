@@ -61,13 +61,13 @@ func (d *Definitions) describe(summary binding.Summary) {
 	var withoutLevels []string
 	for _, api := range d.apis {
 		basePaths = append(basePaths, api.BasePath)
-		if !api.SaysLevels && !d.assumePublic {
+		if !api.HasSecurityLevels && !d.assumePublic {
 			withoutLevels = append(withoutLevels, api.BasePath)
 		}
 	}
 	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
 		safetext.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
-	d.warnOf("operations that were not understood are not served", summary.Puzzling)
+	d.warnOf("operations that were not understood are not served", summary.Unrecognized)
 	d.warnOf("paths in which a parameter is only a part of a segment are skipped, because another path has the same route", summary.SkippedPaths)
 	d.warnOf("some properties contain a protected value that cannot be handled separately, so the whole property is protected",
 		summary.ProtectedWhole)

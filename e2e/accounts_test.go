@@ -13,7 +13,7 @@ func accountOn(code string) string {
 	return `{"initialAccountHolder":` + person + `,"initialPrimaryLocation":` + anywhere + `,"producerCodes":[{"id":"` + code + `"}]}`
 }
 
-func TestWhatEachStrategyReachesOfAccountsAndPolicies(t *testing.T) {
+func TestAccountsAndPoliciesThatEachStrategyCanAccess(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	const all = "pc:a1 pc:a2 pc:a3"

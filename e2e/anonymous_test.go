@@ -16,7 +16,7 @@ func (s *server) openAccount() (caller, string) {
 	return s.bearer(opened.header.Get(accessToken)), opened.attr("id")
 }
 
-func TestAnAnonymousUserReachesOneAccount(t *testing.T) {
+func TestAnAnonymousUserCanAccessOneAccount(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	first, firstID := s.openAccount()
@@ -43,7 +43,7 @@ func TestAnAnonymousUserReachesOneAccount(t *testing.T) {
 	first.do("GET /accounts").is("401 token_expired")
 }
 
-func TestOnlyACommittedAccountWithNoCredentialsGivesAToken(t *testing.T) {
+func TestOnlyACommittedAccountWithNoCredentialsReturnsAToken(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	for _, r := range []*reply{
@@ -63,7 +63,7 @@ func TestOnlyACommittedAccountWithNoCredentialsGivesAToken(t *testing.T) {
 	lacks(t, s.log.String()+asJSON(s.Calls()), opened.header.Get(accessToken))
 }
 
-func TestTheHubCannotSpeakForTheApplication(t *testing.T) {
+func TestTheHubCannotIssueTheApplicationsTokens(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	anonymous, _ := s.openAccount()

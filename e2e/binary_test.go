@@ -39,7 +39,7 @@ func TestAnInstalledBinaryNeedsNoCheckout(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	origin, clone, bin := filepath.Join(folder, "origin"), filepath.Join(folder, "clone"), filepath.Join(folder, "bin")
-	// The origin is made from the files as they stand, so that the test holds before a commit too.
+	// The origin is made from the files as they are on disk, so that the test also passes before a commit.
 	git := []string{"GIT_DIR=" + origin, "GIT_WORK_TREE=" + moduleRoot, "GIT_INDEX_FILE=" + filepath.Join(folder, "index"), "GIT_CONFIG_GLOBAL=" + os.DevNull}
 	rig.RunIn(moduleRoot, git, "git", "init", "--quiet")
 	rig.RunIn(moduleRoot, git, "git", "add", "--all")
@@ -122,7 +122,7 @@ func TestExplainCanIAndTheRealCallAgree(t *testing.T) {
 
 var refusal = regexp.MustCompile(`"status":40[1345]`)
 
-// The harness here is one that starts the server with its standard error on a pipe, and never reads it.
+// This test starts the server with its standard error on a pipe, and never reads it.
 func TestALogThatNobodyReadsStopsNothing(t *testing.T) {
 	t.Parallel()
 	for _, harness := range []string{"never reads", "reads late", "closes the pipe"} {

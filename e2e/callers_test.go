@@ -63,9 +63,9 @@ func TestStrategyInATokenNeverFallsBack(t *testing.T) {
 func TestAccountMappingIsForTheClientsOwnToken(t *testing.T) {
 	t.Parallel()
 	s := start(t)
-	wide := s.claiming(object{"sub": reporting, "cid": reporting})
-	wide.do("GET /claims").lists("101 102 103 104")
-	wide.do("POST /documents", letter).is("403 operation_not_allowed")
+	serviceAccount := s.claiming(object{"sub": reporting, "cid": reporting})
+	serviceAccount.do("GET /claims").lists("101 102 103 104")
+	serviceAccount.do("POST /documents", letter).is("403 operation_not_allowed")
 	s.claiming(object{"sub": "another", "cid": reporting}).do("GET /claims").is("200").logs("sessionUser", "serviceuser")
 	s.claiming(object{"sub": reporting, "cid": reporting, "scp": "pc_username", "pc_username": "abe"}).do("GET /claims").lists("102 104 105")
 }

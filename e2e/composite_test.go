@@ -25,7 +25,7 @@ func selection(uri string, more ...string) string {
 	return "{" + strings.Join(append([]string{`"uri":` + asJSON(uri)}, more...), ",") + "}"
 }
 
-// keeping declares variables, given as a name and an attribute in turn.
+// keeping declares variables, given as pairs of a name and an attribute.
 func keeping(pairs ...string) string {
 	var vars []string
 	for pair := range slices.Chunk(pairs, 2) {
@@ -43,7 +43,7 @@ func (c caller) composite(requests []string, selections ...string) *reply {
 	return c.send(compositeCall, compositeOf(requests, selections...))
 }
 
-// goes checks how each request, and then each selection, went: "201 403 skipped | skipped".
+// goes checks the outcome of each request, and then of each selection: "201 403 skipped | skipped".
 func (r *reply) goes(want string) *reply {
 	r.t.Helper()
 	var words []string
@@ -115,7 +115,7 @@ func TestAFailedRequestKeepsNothing(t *testing.T) {
 	equal(t, "the state", s.state(), before)
 }
 
-func TestTheHeadersHoldForAWholeComposite(t *testing.T) {
+func TestTheHeadersApplyToAWholeComposite(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	service, before := s.service(fullAccess), s.state()
@@ -268,7 +268,7 @@ func TestCompositeLimits(t *testing.T) {
 	service.composite([]string{subrequest("patch /claims/cc:101", `{}`, keeping(many[:300]...))}).is("200")
 	service.composite([]string{subrequest("patch /claims/cc:101", `{}`, keeping(many...))}).is("400 payload_too_large")
 
-	// Each answer for this claim has a little under 1 MiB.
+	// Each response for this claim has a little under 1 MiB.
 	s.service(fullAccess).send("PATCH /claims/cc:101", described(miB-4*kiB)).is("200")
 	reads := slices.Repeat([]string{selection("/claims/cc:101")}, 41)
 	full := service.composite(nil, append(reads, selection("/claims/cc:103"))...).is("200").goes("| " + strings.Repeat("200 ", 40) + "413 200")
@@ -288,7 +288,7 @@ func TestACompositeIsExplainedPartByPart(t *testing.T) {
 		{compositeOf([]string{draft, subrequest("patch /claims/cc:103", `{}`)}, selection("/claims")),
 			[]string{"false 400 resource_not_accessible", "requests[0] true 201", "requests[1] false 404 resource_not_accessible", "selections[0] skipped"}},
 		{compositeOf([]string{subrequest("post /claims/cc:101/submit", "")}), []string{"true 400 bad_input", "requests[0] true 400 bad_input"}},
-		// The second part would be refused, so the first one's 400 must not leave a yes.
+		// The second part would be refused, so the first one's 400 must not be reported as allowed.
 		{compositeOf([]string{subrequest("post /claims/cc:101/submit", ""), subrequest("post /claims/cc:101/close", "")}),
 			[]string{"false 400 bad_input", "requests[0] true 400 bad_input", "requests[1] skipped"}},
 		{compositeOf(nil, selection("/claims/cc:101/notes"), selection("/claims")),

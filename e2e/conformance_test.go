@@ -14,17 +14,17 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// definedRoute is one operation of the API definitions, with the schema of each of its answers by status.
+// definedRoute is one operation of the API definitions, with the schema of each of its responses by status.
 type definedRoute struct {
 	method    string
-	spellings *regexp.Regexp
+	pathForms *regexp.Regexp
 	answers   map[string]*jsonschema.Schema
 }
 
 // definedRoutes has the API definitions of a server with no config.
 var definedRoutes = sync.OnceValue(func() []definedRoute { return routesDefinedBy(sandbox.Config{}) })
 
-// routesDefinedBy reads the API definitions from a server of its own. No answer has a null, so
+// routesDefinedBy reads the API definitions from a server of its own. No response has a null, so
 // OpenAPI's nullable is not missed, and its schemas can be read as those of draft 4.
 func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 	source := must(sandbox.New(sandbox.Config{Offline: true, NoSamples: true, Definitions: config.Definitions, Typelists: config.Typelists, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
@@ -62,7 +62,7 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 	return routes
 }
 
-// loosen takes from a tenant's definition what no answer can hold to, since a role may hide any field.
+// loosen removes the constraints of a tenant's definition that a response cannot meet, because a role may hide any field.
 func loosen(value any) {
 	members, _ := value.(object)
 	if _, isList := members["required"].([]any); isList {
@@ -79,7 +79,7 @@ func loosen(value any) {
 
 var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|(oauth/|connect/|realms/.*/)?token$|\.well-known/|resources/swagger-ui)`)
 
-// checkConformance holds every API reply of the whole suite against the API definitions.
+// checkConformance validates every API response of the whole suite against the API definitions.
 func checkConformance(r *reply, request *http.Request) {
 	r.t.Helper()
 	path := request.URL.Path
@@ -109,7 +109,7 @@ func checkConformance(r *reply, request *http.Request) {
 		routes = definedRoutes()
 	}
 	for _, route := range routes {
-		if route.method != request.Method || strings.HasSuffix(path, ".json") || !route.spellings.MatchString(path) {
+		if route.method != request.Method || strings.HasSuffix(path, ".json") || !route.pathForms.MatchString(path) {
 			continue
 		}
 		if schema := route.answers[strconv.Itoa(r.status)]; schema == nil {

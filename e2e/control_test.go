@@ -147,7 +147,7 @@ func TestRecordedCalls(t *testing.T) {
 	lacks(t, besideTheQuery+s.log.String(), "private", secret, "eyJ")
 }
 
-func TestARealClientRidesOutExpiryRotationAndOutages(t *testing.T) {
+func TestARealClientSurvivesExpiryRotationAndOutages(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	client := s.Client(documentManager)

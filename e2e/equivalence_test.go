@@ -161,7 +161,7 @@ var (
 	checksumOrNow = regexp.MustCompile(`"[A-Z2-7]{26}"|"20(2[6-9]|[3-8]\d)-[^"]*Z"`)
 )
 
-// comparableText numbers the new ids in the order in which they stand, and blanks checksums and the time of the test.
+// comparableText numbers the new ids in the order in which they appear, and blanks checksums and the time of the test.
 func comparableText(text string) string {
 	var seen []string
 	text = newID.ReplaceAllStringFunc(text, func(id string) string {

@@ -11,7 +11,7 @@ import (
 func TestExplanations(t *testing.T) {
 	t.Parallel()
 	s := start(t, withRoles(map[string]string{
-		"Slips": "endpoints:\n  - {endpoint: /claims/*, methods: GET}\n  - {endpoint: /rest/common/v1/documents, methods: GET}\n",
+		"Typos": "endpoints:\n  - {endpoint: /claims/*, methods: GET}\n  - {endpoint: /rest/common/v1/documents, methods: GET}\n",
 	}))
 	before, calls := s.state(), len(s.Calls())
 	for name, test := range map[string]struct {
@@ -25,7 +25,7 @@ func TestExplanations(t *testing.T) {
 		"a missing endpoint": {`"client":"acme_externaldocumentmanager"`, "GET /claims/cc:101", "endpoint", []string{
 			`- endpoint: /claim/v1/claims/*\n    methods: [GET]`,
 		}},
-		"a record reached":   {`"user":"ray"`, "GET /claims/cc:101", "", []string{"can access this record through policyNumber PA-1001"}},
+		"accessible record":  {`"user":"ray"`, "GET /claims/cc:101", "", []string{"can access this record through policyNumber PA-1001"}},
 		"a hidden record":    {`"user":"ray"`, "GET /claims/cc:103", "resource", []string{"The record exists", "resource_not_accessible"}},
 		"a sensitive one":    {`"user":"ray"`, "GET /documents/cc:202", "resource", []string{"is sensitive"}},
 		"a refused field":    {`"user":"ray","body":` + envelope(`{"faultRating":null}`), "PATCH /claims/cc:101", "fieldsIn", []string{"edit: [faultRating]"}},
@@ -44,8 +44,8 @@ func TestExplanations(t *testing.T) {
 		"no such method":     {`"user":"ray"`, "DELETE /claims/cc:101", "endpoint", []string{"does not support this method either"}},
 		"nowhere to write":   {`"roles":[],"claims":{"scp":["scp.pc.Adjuster"]}`, "POST /documents", "rules", []string{"lacks pc.service"}},
 		"a name's case":      {`"roles":["adjuster"]`, "GET /claims", "endpoint", []string{"Not found: adjuster", "only by case from the file Adjuster.role.yaml"}},
-		"/claims/*":          {`"roles":["Slips"]`, "GET /claims", "endpoint", []string{"Slips.role.yaml:2 has /claims/*", "that path needs its own entry"}},
-		"/rest":              {`"roles":["Slips"]`, "GET /documents", "endpoint", []string{"Slips.role.yaml:3", "do not include /rest"}},
+		"/claims/*":          {`"roles":["Typos"]`, "GET /claims", "endpoint", []string{"Typos.role.yaml:2 has /claims/*", "that path needs its own entry"}},
+		"/rest":              {`"roles":["Typos"]`, "GET /documents", "endpoint", []string{"Typos.role.yaml:3", "do not include /rest"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			method, path, _ := strings.Cut(test.call, " ")

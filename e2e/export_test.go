@@ -49,7 +49,7 @@ func existingPaths(su caller, template string, lists map[string][]string) []stri
 
 var exportVaries = regexp.MustCompile(`"(checksum|correlationId)": ?"[^"]*"`)
 
-// checkRoundTrip returns a server that has started on the export of another, and answers as that does.
+// checkRoundTrip returns a server that has started on the export of another, and returns the same responses.
 func checkRoundTrip(t *testing.T, before *server, options ...sandboxtest.Option) *server {
 	exported := before.Export()
 	equal(t, "a second export", before.Export(), exported)
@@ -105,7 +105,7 @@ func TestExportRoundTripsAfterRandomCalls(t *testing.T) {
 						writers[rapid.IntRange(0, len(writers)-1).Draw(rt, "writer")].send(method+" "+path, endpoint.Bodies[method])
 					}
 				}
-				passed := t.Run("restart", func(t *testing.T) { // a subtest, so that the second server is closed at once
+				passed := t.Run("restart", func(t *testing.T) { // a subtest, so that the second server is closed immediately
 					after := checkRoundTrip(t, s.in(t), options...)
 					if options != nil {
 						next := func(s *server) string {

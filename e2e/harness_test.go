@@ -228,7 +228,7 @@ func (c caller) stream(call string, body io.Reader) *reply {
 	}
 	defer response.Body.Close()
 	r.status, r.header, r.body = response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))
-	_ = json.Unmarshal([]byte(r.body), &r.parsed) // checkConformance objects where JSON is due
+	_ = json.Unmarshal([]byte(r.body), &r.parsed) // checkConformance fails if the body should have been JSON
 	checkConformance(r, request)
 	return r
 }
@@ -290,7 +290,7 @@ func textOf(value any) string {
 func (r *reply) text(path string) string { return textOf(dig(r.parsed, path)) }
 func (r *reply) attr(path string) string { return r.text("data.attributes." + path) }
 
-// has checks attributes, given as path and value in turn. An absent one is "".
+// has checks attributes, given as pairs of a path and a value. An absent attribute is "".
 func (r *reply) has(pairs ...string) *reply {
 	r.t.Helper()
 	for pair := range slices.Chunk(pairs, 2) {
@@ -344,7 +344,7 @@ func (r *reply) logLine() object {
 	return found[0]
 }
 
-// logs checks the log line, given as key and value in turn. Each key must be present.
+// logs checks the log line, given as pairs of a key and a value. Each key must be present.
 func (r *reply) logs(pairs ...string) *reply {
 	r.t.Helper()
 	line := r.logLine()
@@ -370,7 +370,7 @@ func payment(amounts ...string) string {
 	return `{"primaryCheckToWrite":{"payTo":"Garage","paymentsToWrite":[{"lineItems":[` + strings.Join(items, ",") + `]}]}}`
 }
 
-// together runs a function in several goroutines that start at once, and counts each result.
+// together runs a function in several goroutines that start simultaneously, and counts each result.
 func together(count int, run func(i int) string) map[string]int {
 	var (
 		running sync.WaitGroup

@@ -49,7 +49,7 @@ func TestAClaimIsFiledWithItsChildren(t *testing.T) {
 	equal(t, "what the refids became",
 		[]string{claim.attr("reporter.id"), of("Exposure.0", "claimant.id"), of("Exposure.0", "vehicleIncident.id"), of("Note.0", "relatedTo.id"), of("Note.1", "relatedTo.id")},
 		[]string{of("ClaimContact.0", "id"), of("ClaimContact.0", "id"), of("VehicleIncident.0", "id"), of("ServiceRequest.0", "id"), claim.attr("id")})
-	equal(t, "an entry's stamp", of("ClaimContact.0", "createUser.id"), "default_data:serviceuser")
+	equal(t, "an entry's createUser", of("ClaimContact.0", "createUser.id"), "default_data:serviceuser")
 	equal(t, "the checksum", claim.text("data.checksum"), created.header.Get("GW-Checksum"))
 	s.user("vic").do("GET /claims/" + claim.attr("id")).is("200")
 }
@@ -74,7 +74,7 @@ func TestEntriesUnderAPatchOrAnAction(t *testing.T) {
 	ann.with("GW-DoNotCommit", "true").send("PATCH /claims/cc:101", including(`{}`, "Note", entry("patch /notes/cc:501", `{"body":"x"}`))).is("200")
 	equal(t, "the state", s.state(), before)
 
-	// The hand-over puts the claim out of her reach, and her note is on it all the same.
+	// After the reassignment she can no longer access the claim, but her note is still added to it.
 	ann.send("POST /claims/cc:103/assign", including(`{"userId":"abe"}`, "Note", entry("post /claims/cc:103/notes", `{"body":"Yours"}`))).is("200")
 	ann.send("POST /claims/cc:107/submit", `{"included":{"Note":[`+entry("post /claims/cc:107/notes", `{"body":"x"}`)+`]}}`).is("200")
 	equal(t, "the note", s.user("abe").do("GET /claims/cc:103/notes").each("data", "attributes.author.id"), []string{"ann"})
@@ -131,7 +131,7 @@ func TestEachEntryIsAuthorizedAsACallOfItsOwn(t *testing.T) {
 	t.Parallel()
 	const claims = "{endpoint: /claims, methods: POST}, {endpoint: /claims/*, methods: PATCH}"
 	const fields = `accessibleFields: {Claim: {edit: "*"}, ClaimContact: {edit: "*public"}}`
-	s := start(t, withWideStrategy, withRoles(map[string]string{
+	s := start(t, withBroadStrategy, withRoles(map[string]string{
 		"NoContacts": "endpoints: [" + claims + "]\n" + fields,
 		"ReadOnly":   "endpoints: [" + claims + ", {endpoint: /claims/*/contacts, methods: GET}]\n" + fields,
 		"LiteralIDs": "endpoints: [" + claims + ", {endpoint: /claims/this/contacts, methods: POST}, {endpoint: '/claims/cc:101/contacts', methods: POST}]\n" + fields,
@@ -158,7 +158,7 @@ func TestEachEntryIsAuthorizedAsACallOfItsOwn(t *testing.T) {
 	s.holding("Contacts").send("POST /claims", filed).is("201")
 	s.holding("LiteralIDs").send("PATCH /claims/cc:101", including(`{}`, "ClaimContact", entry("post /claims/cc:101/contacts", person))).is("200")
 
-	// This caller may open a claim on any policy, and reaches it only for the entries that come with it.
+	// This caller may open a claim on any policy, and can access it only for the entries that come with it.
 	anywhere := s.external("wide", "PA-1001")
 	id := anywhere.send("POST /claims", including(and(lossOn("HO-2002"), `"reporter":{"refid":"r"}`), "ClaimContact", reporterEntry)).is("201").attr("id")
 	anywhere.do("GET /claims/" + id + "/contacts").is("404 not_found")
@@ -195,7 +195,7 @@ func TestAnInclusionIsExplainedEntryByEntry(t *testing.T) {
 	equal(t, "the recorded call's parts", calls[len(calls)-1].ByPart, why.ByPart)
 }
 
-// verdicts words an explanation, and then each of its parts.
+// verdicts summarizes an explanation, and then each of its parts.
 func verdicts(why sandboxtest.Explanation) []string {
 	word := func(why sandboxtest.Explanation) string {
 		return strings.TrimSpace(fmt.Sprint(why.Allowed, " ", why.Status, " ", why.Reason))

@@ -119,7 +119,7 @@ func TestReferences(t *testing.T) {
 	vendor := s.external("gwabuid", "ab:900").do("GET /claims/cc:101?include=vehicle-incidents,contacts,policy,notes").is("200").has("reporter.id", "cc:601")
 	lacks(t, vendor.body, "Raymond", "accountNumber", "photos")
 
-	// A reference that the caller can read may be sent back, though its target is out of reach. It may not be made anew.
+	// A reference that the caller can read may be sent back, even if the caller cannot access its target. It may not be newly set.
 	toNote := `{"editableRoles":[{"relatedTo":{"id":"cc:501","type":"Note"}}]}`
 	holder.do("PATCH /claims/cc:101/contacts/cc:601", toNote).is("400 bad_input")
 	service.do("PATCH /claims/cc:101/contacts/cc:601", toNote).is("200")
@@ -144,20 +144,20 @@ func TestAGuessAtAReferenceThatIsNotViewableTellsNothing(t *testing.T) {
 	blind.do("PATCH /claims/cc:101/contacts/cc:601", toNote).is("400 bad_input")
 }
 
-// wide is an external strategy that sets every flag which it could before there were internal types.
-type wide struct{}
+// broadStrategy is an external strategy that sets every Scope flag that is older than the internal types.
+type broadStrategy struct{}
 
-func (wide) Name() string { return "wide" }
-func (wide) OneID() bool  { return false }
-func (wide) Scope(ids []string, _ *domain.User) domain.Scope {
+func (broadStrategy) Name() string { return "wide" }
+func (broadStrategy) OneID() bool  { return false }
+func (broadStrategy) Scope(ids []string, _ *domain.User) domain.Scope {
 	return domain.Scope{Keys: domain.Keys(domain.ByPolicyNumber, ids...), Sensitive: true, AnyPolicy: true}
 }
 
-func withWideStrategy(c *sandbox.Config) { c.Strategies = append(c.Strategies, wide{}) }
+func withBroadStrategy(c *sandbox.Config) { c.Strategies = append(c.Strategies, broadStrategy{}) }
 
-func TestWhoReachesTheIntakeTypes(t *testing.T) {
+func TestWhoCanAccessTheIntakeTypes(t *testing.T) {
 	t.Parallel()
-	s := start(t, withWideStrategy)
+	s := start(t, withBroadStrategy)
 	calls := [][2]string{
 		{"GET /claims/cc:101/contacts"}, {"GET /claims/cc:101/contacts/cc:601"}, {"POST /claims/cc:101/contacts", person},
 		{"GET /claims/cc:101/notes"}, {"GET /notes/cc:501"}, {"POST /claims/cc:101/notes", `{"body":"x"}`}, {"DELETE /notes/cc:501"},

@@ -73,7 +73,7 @@ func allocatedMiB(work func()) uint64 {
 
 func TestWorkGrowsWithTheInputAndNoFaster(t *testing.T) {
 	service := start(t).service(fullAccess)
-	service.do("GET /claims").is("200") // the first call compiles the schemas that answers are checked against
+	service.do("GET /claims").is("200") // the first call compiles the schemas that responses are checked against
 	longKeyManyValues := `{"` + strings.Repeat("k", 25*kiB) + `":[""` + strings.Repeat(`,""`, 8000) + `]}`
 	manyVendors := "policies: [{policyNumber: p}]\nclaims: [{id: c, policyNumber: p, lossDate: 2025-01-01}]\nserviceRequests:\n"
 	for i := range 1000 {
@@ -252,7 +252,7 @@ func uploadStart(length int) string {
 func TestAnUploadThatIsCutOffStoresNothing(t *testing.T) {
 	s := start(t)
 	before := s.state()
-	connection := dial(t, s, uploadStart(len(envelope(letter))+1)+envelope(letter)) // whole JSON, and yet a byte short
+	connection := dial(t, s, uploadStart(len(envelope(letter))+1)+envelope(letter)) // complete JSON, but one byte less than the declared length
 	must(0, connection.CloseWrite())
 	response, err := http.ReadResponse(bufio.NewReader(connection), nil)
 	must(0, err)

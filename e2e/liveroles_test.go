@@ -9,7 +9,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-func TestARoleEditReachesATokenInUse(t *testing.T) {
+func TestARoleEditAppliesToATokenInUse(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	granting := func(path string) string { return "endpoints:\n  - endpoint: " + path + "\n    methods: [GET]\n" }

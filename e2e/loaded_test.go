@@ -234,7 +234,7 @@ func TestSecurityLevelsOfLoadedFields(t *testing.T) {
 
 	s = startTenant(t, openAPI())
 	equal(t, "OpenAPI 3", []string{sees(s, "All"), sees(s, "Levels")}, []string{"kros1", ""})
-	contains(t, s.log.String(), "grant nothing in /claim/v1", "swagger.json", "--assume-public")
+	contains(t, s.log.String(), "grant no fields in /claim/v1", "swagger.json", "--assume-public")
 	contains(t, asJSON(s.Explain(sandboxtest.ExplainRequest{User: "ray", Method: "GET", Path: "/claims"}).Hints), "swagger.json", "--assume-public")
 	equal(t, "assumed public", sees(startTenant(t, definitionsIn("openapi", true)()), "Public"), "kros1")
 	equal(t, "both forms", sees(startTenant(t, definitionsIn("", false)()), "Public"), "k")
@@ -287,6 +287,6 @@ func TestLoadedDefinitionsAreOfferedWithoutTheTenant(t *testing.T) {
 		contains(t, served.body, `"/rest/kite/v1"`, `"tokenUrl": "`+strings.TrimPrefix(s.TokenURL, s.URL), "/hangars/{hangarId}")
 		contains(t, s.log.String(), "definitions loaded for /claim/v1, /common/v1, /kite/v1: ", "4 not served")
 		lacks(t, s.log.String(), "not understood", "built-in")
-		contains(t, s.log.String(), "(1 in all;", `type \"Kite\"`) // a schema's name is no type
+		contains(t, s.log.String(), "(1 in all;", `type \"Kite\"`) // a schema's name is not a type
 	})
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
-func TestNoYesHidesARefusal(t *testing.T) {
+func TestAnAllowedExplanationNeverHidesARefusal(t *testing.T) {
 	t.Parallel()
 	s := start(t, withRoles(map[string]string{
 		"NoEdit":  allEndpoints + `accessibleFields: {"*": {view: id}}`,
@@ -73,8 +73,8 @@ func TestNoYesHidesARefusal(t *testing.T) {
 	}
 }
 
-// With no body or a spoiled one, the answer is yes exactly when the least good body gets past the checks of access.
-func TestAMissingOrBadBodyIsJudgedAsTheLeastGoodOne(t *testing.T) {
+// With a missing or invalid body, the answer is yes exactly when the smallest valid body passes the access checks.
+func TestAMissingOrBadBodyIsCheckedAsTheSmallestValidBody(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(run *rapid.T) {
 		s, from := drawCaller(t, run)

@@ -91,11 +91,11 @@ func (c modelCaller) mayCall(method, path string) bool {
 	return c.mayCallFull(method, path, api+path)
 }
 
-func (c modelCaller) mayCallFull(method string, spellings ...string) bool {
+func (c modelCaller) mayCallFull(method string, pathForms ...string) bool {
 	return c.everyParty(func(r modelRole) bool {
 		return slices.ContainsFunc(r.entries, func(e modelEntry) bool {
 			fits := func(path string) bool { return matches(strings.Split(e.Endpoint, "/"), strings.Split(path, "/")) }
-			return slices.ContainsFunc(spellings, fits) && (slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
+			return slices.ContainsFunc(pathForms, fits) && (slices.Contains(e.Methods, method) || slices.Contains(e.Methods, "*"))
 		})
 	})
 }
@@ -108,7 +108,7 @@ func (c modelCaller) mayUse(field string, list func(modelRole) []string) bool {
 	})
 }
 
-func (c modelCaller) reaches(claim modelClaim) bool {
+func (c modelCaller) canAccess(claim modelClaim) bool {
 	values := map[string][]string{
 		"username": {claim.adjuster, claim.underwriter}, "policyNumbers": {claim.policy}, "producerCodes": {claim.producer}, "gwabuid": {claim.vendor},
 		"accountNumbers": {claim.account}, "contactAuthorizationIds": {claim.insured},
@@ -116,7 +116,7 @@ func (c modelCaller) reaches(claim modelClaim) bool {
 	return c.strategy == "service" || slices.ContainsFunc(values, func(value string) bool { return slices.Contains(c.ids, value) })
 }
 
-// abilities lists all that the model lets a caller do, as observe words it.
+// abilities lists all that the model lets a caller do, in the format that observe uses.
 func (c modelCaller) abilities(data modelData) (can []string) {
 	add := func(allowed bool, ability string) bool {
 		if allowed {
@@ -127,15 +127,15 @@ func (c modelCaller) abilities(data modelData) (can []string) {
 	c.addRoots(add, data.policies)
 	lists := add(c.mayCall("GET", "/claims"), "list")
 	for _, claim := range data.claims {
-		path, reached := "/claims/"+claim.id, c.reaches(claim)
+		path, accessible := "/claims/"+claim.id, c.canAccess(claim)
 		viewable := func(field string) bool { return c.mayUse(field, func(r modelRole) []string { return r.view }) }
-		add(lists && reached && viewable("id"), "list "+claim.id)
-		add(c.mayCall("GET", path+"/documents") && reached, "documents "+claim.id)
+		add(lists && accessible && viewable("id"), "list "+claim.id)
+		add(c.mayCall("GET", path+"/documents") && accessible, "documents "+claim.id)
 		c.addIntake(add, claim)
-		reads := add(c.mayCall("GET", path) && reached, "read "+claim.id)
+		reads := add(c.mayCall("GET", path) && accessible, "read "+claim.id)
 		for field := range fieldLevels {
 			add(reads && viewable(field), "view "+claim.id+" "+field)
-			add(field != "id" && c.mayCall("PATCH", path) && reached && c.strategy != "gwabuid" &&
+			add(field != "id" && c.mayCall("PATCH", path) && accessible && c.strategy != "gwabuid" &&
 				c.mayUse(field, func(r modelRole) []string { return r.edit }), "edit "+claim.id+" "+field)
 		}
 	}
@@ -145,20 +145,20 @@ func (c modelCaller) abilities(data modelData) (can []string) {
 
 // addIntake has the other ways to a claim and its children. Each claim has one contact and one note.
 func (c modelCaller) addIntake(add func(bool, string) bool, claim modelClaim) {
-	path, reached := "/claims/"+claim.id, c.reaches(claim)
+	path, accessible := "/claims/"+claim.id, c.canAccess(claim)
 	internal, vendor := c.strategy == "service" || c.strategy == "username", c.strategy == "gwabuid"
-	contacts := add(c.mayCall("GET", path+"/contacts") && reached && !vendor, "contacts "+claim.id)
+	contacts := add(c.mayCall("GET", path+"/contacts") && accessible && !vendor, "contacts "+claim.id)
 	add(contacts && c.mayCall("GET", path), "included contacts "+claim.id)
 	add(contacts && c.mayCall("POST", "/composite"), "selected contacts "+claim.id)
-	add(c.mayCall("GET", path) && reached && !vendor && c.mayUse("reporter", func(r modelRole) []string { return r.view }), "reporter's name "+claim.id)
-	add(c.mayCall("GET", path+"/policy") && reached && !vendor, "policy "+claim.id)
-	add(c.mayCall("GET", "/notes/n"+claim.id) && reached && internal, "note "+claim.id)
-	writesNotes := add(c.mayCall("POST", path+"/notes") && reached && internal, "new note "+claim.id)
+	add(c.mayCall("GET", path) && accessible && !vendor && c.mayUse("reporter", func(r modelRole) []string { return r.view }), "reporter's name "+claim.id)
+	add(c.mayCall("GET", path+"/policy") && accessible && !vendor, "policy "+claim.id)
+	add(c.mayCall("GET", "/notes/n"+claim.id) && accessible && internal, "note "+claim.id)
+	writesNotes := add(c.mayCall("POST", path+"/notes") && accessible && internal, "new note "+claim.id)
 	add(writesNotes && c.mayCall("PATCH", path), "included note "+claim.id)
-	add(c.mayCall("GET", "/claim-infos") && reached, "info "+claim.id)
-	add(c.mayCall("GET", "/claim-infos") && reached, "filtered "+claim.id)
-	add(c.mayCall("GET", "/claim-infos") && reached, "sorted "+claim.id)
-	add(c.mayCall("POST", "/search/claims-v2") && reached, "found "+claim.id)
+	add(c.mayCall("GET", "/claim-infos") && accessible, "info "+claim.id)
+	add(c.mayCall("GET", "/claim-infos") && accessible, "filtered "+claim.id)
+	add(c.mayCall("GET", "/claim-infos") && accessible, "sorted "+claim.id)
+	add(c.mayCall("POST", "/search/claims-v2") && accessible, "found "+claim.id)
 }
 
 func observeIntake(c caller, claim modelClaim) (can []string) {

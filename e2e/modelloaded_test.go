@@ -13,7 +13,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
-// The naive model on loaded routes. A Wide has 80 fields, and stands under a claim; a Job has a policy; a Shed has neither.
+// The naive model on loaded routes. A Wide has 80 fields, and is under a claim; a Job has a policy; a Shed has neither.
 
 const wideAPI = "/wide/v1"
 
@@ -35,10 +35,10 @@ func drawWideAPI(t *rapid.T) (levels map[string]string, definition []byte) {
 		Collection("/jobs", "Job", "get", "post").Collection("/sheds", "Shed", "get", "post").JSON()
 }
 
-// probe is one call, with the model's answer to whether it shows or does its thing.
+// probe is one call, with the model's prediction of whether the call returns its value or has its effect.
 type probe struct {
 	call, attributes string
-	// shows, if given, is a text that the answer has if the caller is able.
+	// shows, if given, is a text that the response contains if the caller has access.
 	shows string
 	able  bool
 }
@@ -70,26 +70,26 @@ func (c modelCaller) probesOfLoaded(data modelData, levels map[string]string) (p
 	}
 	view, edit := func(r modelRole) []string { return r.view }, func(r modelRole) []string { return r.edit }
 	for _, claim := range data.claims {
-		reached, wide := c.reaches(claim), "/wides/w"+claim.id
-		add("GET /wides", "", `"w`+claim.id+`"`, reached && may("id", view))
-		add("GET /claims/"+claim.id+"/wides", "", `"count":1`, reached)
-		add("POST "+wide+"/poke", "", "", reached)
-		add("POST "+wide+"/poke", "", "set by an effect", reached && may("f64", view))
-		add("PATCH "+wide+"/lid", "{}", "", reached)
-		add("DELETE "+wide, "", "", reached)
-		add("POST "+wide+"/prod", "", "current f65", reached)
-		add("POST "+wide+"/prod", "", "f65"+claim.id, reached && may("f65", view))
+		accessible, wide := c.canAccess(claim), "/wides/w"+claim.id
+		add("GET /wides", "", `"w`+claim.id+`"`, accessible && may("id", view))
+		add("GET /claims/"+claim.id+"/wides", "", `"count":1`, accessible)
+		add("POST "+wide+"/poke", "", "", accessible)
+		add("POST "+wide+"/poke", "", "set by an effect", accessible && may("f64", view))
+		add("PATCH "+wide+"/lid", "{}", "", accessible)
+		add("DELETE "+wide, "", "", accessible)
+		add("POST "+wide+"/prod", "", "current f65", accessible)
+		add("POST "+wide+"/prod", "", "f65"+claim.id, accessible && may("f65", view))
 		for _, name := range watchedFields {
 			value := name + claim.id
-			add("GET "+wide, "", value, reached && may(name, view))
-			add("GET /wides?filter="+name+":eq:"+value, "", `"count":1`, reached && may(name, view))
-			add("PATCH "+wide, `{"`+name+`":null}`, "", reached && may(name, edit))
-			add("POST /claims/"+claim.id+"/wides", `{"`+name+`":"x"}`, "", reached && may(name, edit))
+			add("GET "+wide, "", value, accessible && may(name, view))
+			add("GET /wides?filter="+name+":eq:"+value, "", `"count":1`, accessible && may(name, view))
+			add("PATCH "+wide, `{"`+name+`":null}`, "", accessible && may(name, edit))
+			add("POST /claims/"+claim.id+"/wides", `{"`+name+`":"x"}`, "", accessible && may(name, edit))
 		}
 	}
 	for _, p := range data.policies {
-		add("GET /jobs", "", `"j`+p.number+`"`, c.reachesPolicy(p))
-		add("POST /jobs", `{"policy":{"id":"`+p.number+`"}}`, "", c.reachesPolicy(p))
+		add("GET /jobs", "", `"j`+p.number+`"`, c.canAccessPolicy(p))
+		add("POST /jobs", `{"policy":{"id":"`+p.number+`"}}`, "", c.canAccessPolicy(p))
 	}
 	add("GET /sheds", "", `"count":1`, c.isInternal())
 	add("POST /sheds", "{}", "", c.isInternal())

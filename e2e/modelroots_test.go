@@ -9,39 +9,39 @@ import (
 
 func (c modelCaller) isInternal() bool { return c.strategy == "service" || c.strategy == "username" }
 
-func (c modelCaller) reachesPolicy(p modelPolicy) bool {
+func (c modelCaller) canAccessPolicy(p modelPolicy) bool {
 	key, has := map[string]string{
 		"policyNumbers": p.number, "accountNumbers": p.account, "producerCodes": p.producer, "contactAuthorizationIds": p.insured,
 	}[c.strategy]
 	return c.isInternal() || has && slices.Contains(c.ids, key)
 }
 
-func (c modelCaller) reachesAccount(number string, policies []modelPolicy) bool {
+func (c modelCaller) canAccessAccount(number string, policies []modelPolicy) bool {
 	switch c.strategy {
 	case "accountNumbers":
 		return slices.Contains(c.ids, number)
 	case "producerCodes":
 		return number == "k1" && slices.Contains(c.ids, "own") ||
-			slices.ContainsFunc(policies, func(p modelPolicy) bool { return p.account == number && c.reachesPolicy(p) })
+			slices.ContainsFunc(policies, func(p modelPolicy) bool { return p.account == number && c.canAccessPolicy(p) })
 	}
 	return c.isInternal()
 }
 
 func (c modelCaller) addRoots(add func(bool, string) bool, policies []modelPolicy) {
 	for _, p := range policies {
-		reached := c.reachesPolicy(p)
-		add(reached && c.mayCall("GET", "/policies"), "list "+p.number)
-		add(reached && c.mayCall("GET", "/policies/"+p.number), "read "+p.number)
-		add(reached && c.mayCall("POST", "/search/policies"), "found "+p.number)
-		add(reached && c.reachesAccount(p.account, policies) && c.mayCall("GET", "/accounts/"+p.account+"/policies"), "under its account "+p.number)
+		accessible := c.canAccessPolicy(p)
+		add(accessible && c.mayCall("GET", "/policies"), "list "+p.number)
+		add(accessible && c.mayCall("GET", "/policies/"+p.number), "read "+p.number)
+		add(accessible && c.mayCall("POST", "/search/policies"), "found "+p.number)
+		add(accessible && c.canAccessAccount(p.account, policies) && c.mayCall("GET", "/accounts/"+p.account+"/policies"), "under its account "+p.number)
 	}
 	for _, number := range []string{"k0", "k1"} {
-		path, reached := "/accounts/"+number, c.reachesAccount(number, policies)
-		add(reached && c.mayCall("GET", "/accounts"), "list "+number)
-		add(reached && c.mayCall("GET", path), "read "+number)
-		add(reached && c.mayCall("PATCH", path), "change "+number)
-		add(reached && c.mayCall("GET", path+"/contacts"), "contacts "+number)
-		add(reached && c.mayCall("POST", "/search/accounts"), "found "+number)
+		path, accessible := "/accounts/"+number, c.canAccessAccount(number, policies)
+		add(accessible && c.mayCall("GET", "/accounts"), "list "+number)
+		add(accessible && c.mayCall("GET", path), "read "+number)
+		add(accessible && c.mayCall("PATCH", path), "change "+number)
+		add(accessible && c.mayCall("GET", path+"/contacts"), "contacts "+number)
+		add(accessible && c.mayCall("POST", "/search/accounts"), "found "+number)
 	}
 	add(c.mayCall("POST", "/accounts") && (c.isInternal() || c.strategy == "producerCodes" && slices.Contains(c.ids, "a")), "open an account")
 }

@@ -14,7 +14,7 @@ func (s *server) outsider(strategy string, ids any) caller {
 	return s.claiming(object{"sub": "x", "scp": "pc_" + strategy, "pc_" + strategy: ids, "groups": "gwa.lower.pc.All"})
 }
 
-func TestBuiltInRecordsAndRulesStandBehindATenantsClaimAPI(t *testing.T) {
+func TestBuiltInRecordsAndRulesServeATenantsClaimAPI(t *testing.T) {
 	inBothForms(t, func(t *testing.T, s *server, all caller) {
 		ray := s.outsider("policyNumbers", "PA-1001")
 		ray.do("GET /claims").lists("101 102")
@@ -97,7 +97,7 @@ func jobsAPI() []byte {
 		Element("/policies/{id}", "Policy").Element("/payments/{id}", "CheckSet").JSON()
 }
 
-func TestARecordWithAPolicyOrAnAccountIsReachedWithThat(t *testing.T) {
+func TestARecordWithAPolicyOrAnAccountInheritsItsAccess(t *testing.T) {
 	t.Parallel()
 	s := start(t, definitionsOf(jobsAPI()), withRoles(tenantRoles), func(c *sandbox.Config) {
 		c.Users = []sandbox.User{{Username: "kim", Roles: []string{"All"}}}

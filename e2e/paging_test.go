@@ -25,7 +25,7 @@ func TestPagingReturnsEachVisibleRecordOnce(t *testing.T) {
 		policies := []object{{"policyNumber": "A"}, {"policyNumber": "B"}, {"policyNumber": "C"}}
 		s := start(propertyTB{t, run}, sandboxtest.WithData(asJSON(object{"policies": policies, "claims": claims})))
 
-		reached, sortField, descending := some(run, 1, "A", "B", "C"), pick(run, "description", "state", "policyNumber"), pick(run, "", "-")
+		accessible, sortField, descending := some(run, 1, "A", "B", "C"), pick(run, "description", "state", "policyNumber"), pick(run, "", "-")
 		filters := map[string]func(object) bool{
 			"*none":                func(object) bool { return true },
 			"state:eq:open":        func(claim object) bool { return claim["state"] == "open" },
@@ -34,7 +34,7 @@ func TestPagingReturnsEachVisibleRecordOnce(t *testing.T) {
 		}
 		first, second := pick(run, "*none", "state:eq:open"), pick(run, "*none", "description:ne:a%26b", "description:cn:%2B")
 		visible := slices.DeleteFunc(claims, func(claim object) bool {
-			return !slices.Contains(reached, textOf(claim["policyNumber"])) || !filters[first](claim) || !filters[second](claim)
+			return !slices.Contains(accessible, textOf(claim["policyNumber"])) || !filters[first](claim) || !filters[second](claim)
 		})
 		slices.SortStableFunc(visible, func(a, b object) int {
 			if descending != "" {
@@ -47,7 +47,7 @@ func TestPagingReturnsEachVisibleRecordOnce(t *testing.T) {
 			want = append(want, textOf(claim["id"]))
 		}
 
-		holder := s.external("policyNumbers", reached)
+		holder := s.external("policyNumbers", accessible)
 		total := pick(run, "", strconv.Itoa(len(want)))
 		next := fmt.Sprintf("/claim/v1/claims?includeTotal=%t&filter=%s&filter=%s&sort=%s%s&pageSize=%d", total != "", first, second, descending, sortField, pick(run, 1, 2, 3, 7))
 		for pages := 0; next != "" && pages <= 40; pages++ {

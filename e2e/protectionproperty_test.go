@@ -14,7 +14,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
-// valueModel says what a value is and how it is protected. The tests write it as a schema in many ways, and judge by the model.
+// valueModel says what a value is and how it is protected. The tests write it as a schema in many ways, and check the results against the model.
 type valueModel struct {
 	kind       string // text, object, reference, list or map
 	protection string // "", or a key of protectionKeywords

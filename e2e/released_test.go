@@ -204,7 +204,7 @@ func TestEveryRoleTestKeyOf80946c6Runs(t *testing.T) {
 	})
 }
 
-// apidiff does not look through an alias into an internal package, so these names are held here.
+// apidiff does not look through an alias into an internal package, so this test checks these names.
 func TestNamesBehindAliasesStay(t *testing.T) {
 	t.Parallel()
 	s := start(t)

@@ -99,7 +99,7 @@ func TestAHiddenRecordLooksLikeAMissingOne(t *testing.T) {
 		equal(t, test.call, []any{hidden.status, hidden.header, hidden.body}, []any{missing.status, missing.header, missing.body})
 		equal(t, test.call+": the log's reasons", []string{hiddenCall.Reason, missingCall.Reason}, []string{"resource_not_accessible", missing.reason()})
 	}
-	equal(t, "a reachable child under the wrong parent",
+	equal(t, "an accessible child under the wrong parent",
 		holder.do("GET /claims/cc:102/documents/cc:201").is("404 not_found").body, holder.do("GET /claims/cc:102/documents/cc:999").body)
 	equal(t, "the state after refusals", s.state(), before)
 }
@@ -127,7 +127,7 @@ func TestWhoMayOpenAClaim(t *testing.T) {
 	s.user("su").do("POST /documents", letter).is("201")
 }
 
-func TestAccessFollowsTheDataAtOnce(t *testing.T) {
+func TestAccessFollowsTheDataImmediately(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	service, ann, abe, ray, vic := s.service(fullAccess), s.user("ann"), s.user("abe"), s.user("ray"), s.user("vic")

@@ -60,8 +60,8 @@ func TestRolesAuditAgreesWithTheServerAboutTheEndpoint(t *testing.T) {
 		file := "endpoints:\n"
 		for range rapid.IntRange(1, 6).Draw(r, "entries") {
 			pattern := drawPath(r, "*", "*", "cc:101", "0")
-			spellings := []string{pattern, pattern + "/**", shortened(pattern), "/rest" + pattern, strings.Replace(pattern, "v1", "*", 1)}
-			file += fmt.Sprintf("- {endpoint: %q, methods: [%s]}\n", rapid.SampledFrom(spellings).Draw(r, "spelling"),
+			pathForms := []string{pattern, pattern + "/**", shortened(pattern), "/rest" + pattern, strings.Replace(pattern, "v1", "*", 1)}
+			file += fmt.Sprintf("- {endpoint: %q, methods: [%s]}\n", rapid.SampledFrom(pathForms).Draw(r, "form"),
 				rapid.SampledFrom([]string{"GET", "POST, PATCH", "HEAD", `"*"`}).Draw(r, "methods"))
 		}
 		folder := folderOf(t, map[string]string{"acme": file})
@@ -75,7 +75,7 @@ func TestRolesAuditAgreesWithTheServerAboutTheEndpoint(t *testing.T) {
 			s.log.Clear()
 			reason := service.do(method + " " + path).reason()
 			isRefused := reason == "endpoint_not_allowed" || reason == "operation_not_allowed" || reason == "strict"
-			// A call that is logged as 403 is not judged, so the log must not give the answer away.
+			// A call that is logged as 403 is not checked, so the log must not give the answer away.
 			refused, _ := auditOf(folder, status.ReplaceAllString(s.log.String(), `"status":200`))
 			if isRefused != (len(refused) > 0) {
 				r.Fatalf("%s %s: the server says %q, and the audit refuses %v, with\n%s", method, path, reason, refused, file)

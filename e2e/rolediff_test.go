@@ -23,7 +23,7 @@ func folderOf(t testing.TB, roles map[string]string) string {
 	return folder
 }
 
-// changesOf words each change as "holder way kind what".
+// changesOf formats each change as "holder way kind what".
 func changesOf(t *testing.T, config sandbox.Config, before, after map[string]string) (changes []string) {
 	t.Helper()
 	for _, c := range must(sandbox.DiffRoles(config, folderOf(t, before), folderOf(t, after), config.Clients != nil)).Changes {
@@ -112,13 +112,13 @@ type bruteForce struct {
 	paths    [][][]string
 }
 
-// spellings returns the ways to write a call: a known route's, with its ids, or else the path alone. An open route has none.
-func (b *bruteForce) spellings(path []string) [][]string {
+// pathForms returns the ways to write a call: a known route's, with its ids, or else the path alone. An open route has none.
+func (b *bruteForce) pathForms(path []string) [][]string {
 	best, bestRank := [][]string{path}, ""
 	for _, endpoint := range b.config.Definitions.Catalogue().Endpoints {
 		templates := append([]string{endpoint.Path}, endpoint.Aliases...)
 		for which, template := range templates {
-			rank, ids := fmt.Sprint(2-which), []string{} // the full spelling wins, and then the earlier literal
+			rank, ids := fmt.Sprint(2-which), []string{} // the full path wins, and then the earlier literal
 			for i, part := range strings.Split(template, "/")[1:] {
 				switch {
 				case strings.Count(template, "/") != len(path):
@@ -133,9 +133,9 @@ func (b *bruteForce) spellings(path []string) [][]string {
 			}
 			if rank > bestRank {
 				best, bestRank = nil, rank
-				for _, spelling := range templates {
+				for _, form := range templates {
 					if !endpoint.Open {
-						best = append(best, filledIn(spelling, ids))
+						best = append(best, filledIn(form, ids))
 					}
 				}
 			}
@@ -157,16 +157,16 @@ func filledIn(template string, ids []string) (path []string) {
 func (b *bruteForce) fill(prefix []string) {
 	for _, segment := range append(b.alphabet, "other") {
 		path := append(slices.Clone(prefix), segment)
-		b.paths = append(b.paths, b.spellings(path))
+		b.paths = append(b.paths, b.pathForms(path))
 		if len(path) < 5 {
 			b.fill(path)
 		}
 	}
 }
 
-func anyMatches(patterns [][]string, spellings [][]string) bool {
+func anyMatches(patterns [][]string, pathForms [][]string) bool {
 	return slices.ContainsFunc(patterns, func(pattern []string) bool {
-		return slices.ContainsFunc(spellings, func(path []string) bool { return matches(pattern, path) })
+		return slices.ContainsFunc(pathForms, func(path []string) bool { return matches(pattern, path) })
 	})
 }
 
@@ -216,7 +216,7 @@ func TestRolesDiffAgreesWithBruteForce(t *testing.T) {
 			reported := map[string][][]string{}
 			for _, c := range must(sandbox.DiffRoles(config, folder+"/0", folder+"/1", true)).Changes {
 				holder, having := c.Role+c.Client, map[string]int{"lost": 0, "gained": 1}[c.Change]
-				pattern, example := strings.Split(c.What, "/")[1:], b.spellings(strings.Split(c.Example, "/")[1:])
+				pattern, example := strings.Split(c.What, "/")[1:], b.pathForms(strings.Split(c.Example, "/")[1:])
 				reported[fmt.Sprint(holder, having)] = append(reported[fmt.Sprint(holder, having)], pattern)
 				if !anyMatches([][]string{pattern}, example) || !anyMatches(sides[having][holder], example) || anyMatches(sides[1-having][holder], example) {
 					run.Fatalf("%+v is not true", c)

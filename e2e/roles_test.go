@@ -92,7 +92,7 @@ func TestViewableFields(t *testing.T) {
 	}
 }
 
-func TestAHiddenFieldShowsByNoOtherWay(t *testing.T) {
+func TestAHiddenFieldIsNotRevealedIndirectly(t *testing.T) {
 	t.Parallel()
 	s := start(t, withRoles(map[string]string{
 		"NoIDs":    allEndpoints + `accessibleFields: {Claim: {view: state, edit: "*"}, Document: {view: [name, claim]}}`,
@@ -155,7 +155,7 @@ func TestOwnRolesReplaceBuiltInOnes(t *testing.T) {
 	s.service(documentManager).do("GET /activities").is("200")
 	s.service(billingApp).do("GET /claims").is("200")
 
-	// Its role allows everything, and its strategy still reaches nothing.
+	// Its role allows everything, and its strategy still gives access to nothing.
 	s.anonymous().do("GET /claims").lists("").logs("sessionUser", "uauser", "user", "")
 	s.anonymous().do("GET /claims/cc:101").is("404 not_found")
 	s.anonymous().do("POST /documents", letter).is("400 bad_input")

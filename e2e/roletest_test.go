@@ -26,7 +26,7 @@ func TestWhatInitWritesPassesItsOwnTest(t *testing.T) {
 	start(t, sandboxtest.WithConfig(config), sandboxtest.WithStrict()).TestRoles(t, os.DirFS(folder+"/tests"))
 }
 
-func TestARoleTestCannotPassByASlip(t *testing.T) {
+func TestARoleTestCannotPassBecauseOfATypo(t *testing.T) {
 	t.Parallel()
 	server := must(sandbox.New(sandbox.Config{Offline: true, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
 	outcome := func(text string) string {

@@ -18,24 +18,24 @@ func TestOrderOfChecks(t *testing.T) {
 		from             caller
 		call, body, want string
 	}{
-		"credentials before the route":      {bad, "GET /nowhere", "", "401 credentials_malformed"},
-		"credentials on an open path":       {bad, "GET /rest/apis", "", "401 credentials_malformed"},
-		"credentials on a trailing slash":   {bad, "GET /claims/", "", "401 credentials_malformed"},
-		"credentials before the method":     {bad, "PROPFIND /claims", "", "401 credentials_malformed"},
-		"an open path":                      {nobody, "GET /rest/apis", "", "200"},
-		"the route before the roles":        {nobody, "GET /nowhere", "", "404 not_found"},
-		"no credentials before the method":  {nobody, "PUT /claims", "", "401 credentials_missing"},
-		"the roles before the method":       {documents, "DELETE /documents", "", "403 operation_not_allowed"},
-		"the roles before an odd method":    {documents, "PROPFIND /documents", "", "403 operation_not_allowed"},
-		"a method that the path lacks":      {everything, "DELETE /documents", "", "405 method_not_allowed"},
-		"an odd method":                     {everything, "TRACE /documents", "", "405 method_not_allowed"},
-		"a write to an open path":           {nobody, "POST /rest/apis", "", "405 method_not_allowed"},
-		"the roles before the record":       {documents, "GET /claims/cc:999", "", "403 endpoint_not_allowed"},
-		"the record before the body":        {ray, "PATCH /claims/cc:103", `{"x":`, "404 not_found"},
-		"the record before the fields":      {ray, "PATCH /claims/cc:103", notEditable, "404 not_found"},
-		"the body's form before its fields": {ray, "PATCH /claims/cc:101", `{"faultRating":{"code":"nofault"},"x":1}`, "400 bad_input"},
-		"the fields before the rules":       {ray, "PATCH /claims/cc:101", `{"faultRating":null,"lossDate":"1999-01-01"}`, "403 field_not_editable"},
-		"the rules":                         {ray, "PATCH /claims/cc:101", `{"lossDate":"1999-01-01"}`, "400 bad_input"},
+		"credentials before the route":       {bad, "GET /nowhere", "", "401 credentials_malformed"},
+		"credentials on an open path":        {bad, "GET /rest/apis", "", "401 credentials_malformed"},
+		"credentials on a trailing slash":    {bad, "GET /claims/", "", "401 credentials_malformed"},
+		"credentials before the method":      {bad, "PROPFIND /claims", "", "401 credentials_malformed"},
+		"an open path":                       {nobody, "GET /rest/apis", "", "200"},
+		"the route before the roles":         {nobody, "GET /nowhere", "", "404 not_found"},
+		"no credentials before the method":   {nobody, "PUT /claims", "", "401 credentials_missing"},
+		"the roles before the method":        {documents, "DELETE /documents", "", "403 operation_not_allowed"},
+		"the roles before an unusual method": {documents, "PROPFIND /documents", "", "403 operation_not_allowed"},
+		"a method that the path lacks":       {everything, "DELETE /documents", "", "405 method_not_allowed"},
+		"an unusual method":                  {everything, "TRACE /documents", "", "405 method_not_allowed"},
+		"a write to an open path":            {nobody, "POST /rest/apis", "", "405 method_not_allowed"},
+		"the roles before the record":        {documents, "GET /claims/cc:999", "", "403 endpoint_not_allowed"},
+		"the record before the body":         {ray, "PATCH /claims/cc:103", `{"x":`, "404 not_found"},
+		"the record before the fields":       {ray, "PATCH /claims/cc:103", notEditable, "404 not_found"},
+		"the body's form before its fields":  {ray, "PATCH /claims/cc:101", `{"faultRating":{"code":"nofault"},"x":1}`, "400 bad_input"},
+		"the fields before the rules":        {ray, "PATCH /claims/cc:101", `{"faultRating":null,"lossDate":"1999-01-01"}`, "403 field_not_editable"},
+		"the rules":                          {ray, "PATCH /claims/cc:101", `{"lossDate":"1999-01-01"}`, "400 bad_input"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := test.from.in(t).do(test.call, test.body).is(test.want)
@@ -47,7 +47,7 @@ func TestOrderOfChecks(t *testing.T) {
 	equal(t, "errorCode", nobody.do("GET /nowhere").text("errorCode"), "gw.api.rest.exceptions.NotFoundException")
 }
 
-func TestSpellingsOfAPath(t *testing.T) {
+func TestFormsOfAPath(t *testing.T) {
 	t.Parallel()
 	everything := start(t).service(fullAccess)
 	want := everything.do("GET /claims/cc:101").is("200").body

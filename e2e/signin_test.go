@@ -25,7 +25,7 @@ func withSite(c *sandbox.Config) {
 	c.ExternalUsers = append(c.ExternalUsers, sandbox.ExternalUser{Username: "mute", Strategy: "policyNumbers", IDs: []string{"x"}})
 }
 
-// changed encodes values with some replaced, given as name and value in turn. An empty value is left out.
+// changed encodes values with some replaced, given as pairs of a name and a value. An empty value is left out.
 func changed(values url.Values, pairs ...string) string {
 	for i := 0; i < len(pairs); i += 2 {
 		if values.Set(pairs[i], pairs[i+1]); pairs[i+1] == "" {
@@ -120,7 +120,7 @@ func TestNoRedirectUnlessClientAndURIAreKnown(t *testing.T) {
 	refused("redirect_uri_invalid", "client_id", "site", "redirect_uri", "https://site.example:8443/cb")
 }
 
-func TestOtherFaultsOfASignInGoBackToTheClient(t *testing.T) {
+func TestOtherSignInErrorsGoBackToTheClient(t *testing.T) {
 	t.Parallel()
 	s := start(t)
 	for _, row := range [][]string{
@@ -207,7 +207,7 @@ func TestARefreshTokenIsBoundAndWorksOnce(t *testing.T) {
 	s.refresh(second).is("400 invalid_grant").says("unknown")
 }
 
-func TestAnIDTokenOpensNothing(t *testing.T) {
+func TestAnIDTokenGrantsNoAccess(t *testing.T) {
 	t.Parallel()
 	s := start(t, func(c *sandbox.Config) {
 		c.Clients = []sandbox.Client{{ID: "cloudapi", RedirectURIs: []string{callback}}}

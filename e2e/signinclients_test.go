@@ -43,13 +43,13 @@ func TestTheEmailScopeAddsTheEmailClaims(t *testing.T) {
 
 func TestARedirectURIWithAnEmptyPathEqualsOneWithASlash(t *testing.T) {
 	t.Parallel()
-	spellings := []string{"http://localhost:3000", "http://localhost:3000/"}
-	for _, registered := range spellings {
+	pathForms := []string{"http://localhost:3000", "http://localhost:3000/"}
+	for _, registered := range pathForms {
 		s := start(t, func(c *sandbox.Config) {
 			c.Clients = []sandbox.Client{{ID: webApp, RedirectURIs: []string{registered}}}
 		})
-		for _, atSignIn := range spellings {
-			for _, atExchange := range spellings {
+		for _, atSignIn := range pathForms {
+			for _, atExchange := range pathForms {
 				s.exchange(s.signIn("ray", "redirect_uri", atSignIn).is("303").sentBack("code"), "redirect_uri", atExchange).is("200")
 			}
 		}

@@ -35,7 +35,7 @@ func TestSoakOfReadsWritesAndResets(t *testing.T) {
 			case 7:
 				ray.do("GET /claims?include=documents").lists("101 102")
 			default:
-				// One answer is one state: a write shows whole, and a claim's documents move with it.
+				// A response shows one snapshot: a write is visible entirely or not at all, and a claim's documents change with it.
 				r := ann.do("GET /claims?include=documents").is("200")
 				equal(t, "two attributes of one write", r.text("included.Document.0.attributes.author"), r.text("included.Document.0.attributes.description"))
 				equal(t, "documents for these claims", len(r.each("included.Document", "attributes.id")), len(r.ids()))

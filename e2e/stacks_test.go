@@ -63,7 +63,7 @@ func TestLargeUploadsTakeTurnsWhileSmallCallsGoOn(t *testing.T) {
 	body := "--b\r\nContent-Disposition: form-data; name=metadata\r\n\r\n" + envelope(letter) +
 		"\r\n--b\r\nContent-Disposition: form-data; name=content\r\n\r\n" + strings.Repeat("x", 24*miB) + "\r\n--b--\r\n"
 	begin := startOfUpload("/documents", su, len(body), "GW-DoNotCommit: true\r\n")
-	for range 20 { // a header alone takes no turn
+	for range 20 { // a request that has sent only its headers does not block others
 		dial(t, s, begin)
 	}
 	var holders []io.ReadWriter
@@ -179,7 +179,7 @@ func TestATokenLastsAtLeastItsExpiresIn(t *testing.T) {
 	}
 }
 
-func TestAnOddKeyIsPassedOverAlone(t *testing.T) {
+func TestOnlyTheMalformedKeyIsSkipped(t *testing.T) {
 	t.Parallel()
 	key := func(id, more string) string {
 		return fmt.Sprintf(`{"kty":"RSA","e":"AQAB","n":%q,"kid":%q%s}`, base64.RawURLEncoding.EncodeToString(hubKey().N.Bytes()), id, more)

@@ -69,7 +69,7 @@ func TestEachLeniencyIsNamedAndUnderStrictRefused(t *testing.T) {
 	}
 }
 
-func TestWhatATenantTakesPassesUnderStrict(t *testing.T) {
+func TestWhatATenantAcceptsPassesUnderStrict(t *testing.T) {
 	t.Parallel()
 	s := start(t, sandboxtest.WithStrict())
 	service := s.bearer(s.basic(fullAccess, secret).form(tokenCall, grant+allScopes).is("200").text("access_token"))

@@ -62,7 +62,7 @@ func granting(patterns ...string) string {
 	return text
 }
 
-func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
+func TestAnUnverifiedTokenIsCheckedAgainstTheUsersOwnRoles(t *testing.T) {
 	t.Parallel()
 	s := start(t, withRoles(map[string]string{
 		"Reader":   granting("/claim/v1/claims", "/claim/v1/claims/*", "/admin/v1/users/*"),
@@ -110,9 +110,9 @@ func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
 		{"POST /claim/v1/claims", question{Token: reader.Token, Body: jsontext.Value(`{}`)}, "cannot tell", "--definitions"},
 		{"GET /claims/cc:1", scoped("cc.service scp.cc.Short"), "cannot tell", "short paths"},
 		{"GET /rest/claims/cc:1/kites", scoped("cc.service scp.cc.Short"), "cannot tell", "short paths"},
-		{claim, scoped("cc.service scp.cc.Short"), "no: 403", "that is a short path"},
-		{claim, scoped("cc.service scp.cc.WithRest"), "no: 403", "leave out /rest"},
-		{claim, scoped("cc.service scp.cc.Lister"), "no: 403", "that is the collection"},
+		{claim, scoped("cc.service scp.cc.Short"), "no: 403", "the pattern is a short path"},
+		{claim, scoped("cc.service scp.cc.WithRest"), "no: 403", "do not include /rest"},
+		{claim, scoped("cc.service scp.cc.Lister"), "no: 403", "the pattern matches only the collection"},
 		{claim, scoped("cc.service scp.cc.Raeder"), "no: 403", "closest file is Reader.role.yaml"},
 		{claim, scoped("cc.service scp.cc.reader"), "no: 403", "only by case"},
 		{claim, scoped("cc.service scp.pc.Reader"), "no: 403", "wrong prefix"},
@@ -148,7 +148,7 @@ func TestAnUnverifiedTokenIsJudgedByTheUsersOwnRoles(t *testing.T) {
 	contains(t, start(t).diagnosisText(claim, scoped("pc.service scp.pc."+fullAccess)), "cannot tell", "--roles")
 }
 
-func TestAnUnverifiedTokensFieldsAreJudgedForALoadedAPI(t *testing.T) {
+func TestAnUnverifiedTokensFieldsAreCheckedForALoadedAPI(t *testing.T) {
 	t.Parallel()
 	kites := rig.NewSwagger("/kite/v1").
 		Type("Kite", object{"name": rig.Text(object{}), "price": rig.Text(object{})}).
@@ -253,7 +253,7 @@ func TestTheUnverifiedDiagnosisAgreesWithTheServerAboutTheEndpoint(t *testing.T)
 		target := rapid.SampledFrom(targets)
 		entry := rapid.Custom(func(rt *rapid.T) string {
 			endpoint := target.Draw(rt, "endpoint")
-			template := rapid.SampledFrom(append([]string{endpoint.Path, endpoint.Path}, endpoint.Aliases...)).Draw(rt, "spelling")
+			template := rapid.SampledFrom(append([]string{endpoint.Path, endpoint.Path}, endpoint.Aliases...)).Draw(rt, "form")
 			pattern := pathpattern.For(template)
 			if rapid.IntRange(0, 3).Draw(rt, "with literal ids") == 0 {
 				pattern = pathpattern.Fill(template, ids.Draw(rt, "ids"))

@@ -46,7 +46,7 @@ tests:
     deny: [PATCH /claims/cc:101, GET /claims/cc:105]
     neverSees: {Claim: [insuredTaxId]}
 
-  - name: a policyholder reports a loss, and reaches his own alone
+  - name: a policyholder reports a loss, and can access only his own claims
     as: {user: ray}
     allow: [POST /claims, POST /claims/cc:101/documents, GET /policies/pc:1]
     deny: [GET /claims/cc:103, GET /documents/cc:202, GET /claims/cc:101/notes, GET /policies/pc:2, GET /accounts/pc:a1]

@@ -96,7 +96,7 @@ func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan str
 	if len(folders) == 0 {
 		return nil, nil
 	}
-	return s.roles.Follow(folders)
+	return s.roles.Watch(folders)
 }
 
 // Scopes returns every scope that a service is registered for. In strict mode, the hub requires a service to request its scopes.

@@ -57,9 +57,9 @@ func (n unmatchedName) advice(suggestion string) string {
 	case n.isFieldList():
 		return "; write several fields as a list: [a, b]"
 	case hasRest && suggestion == "":
-		return "; write the endpoint without /rest"
+		return "; patterns do not include /rest"
 	case hasRest:
-		return "; write the endpoint without /rest: " + question
+		return "; patterns do not include /rest: " + question
 	case suggestion != "":
 		return "; " + question
 	}

@@ -31,7 +31,7 @@ type browser struct {
 	ctx context.Context
 }
 
-// browse opens a page in a browser that can reach loopback alone.
+// browse opens a page in a browser that can connect only to loopback.
 func browse(t *testing.T, url string) browser {
 	var program string
 	for _, name := range []string{"google-chrome", "chromium-browser", "chromium"} {
@@ -40,7 +40,7 @@ func browse(t *testing.T, url string) browser {
 		}
 	}
 	if program == "" && os.Getenv("CLOUDAPI_TEST_NEEDS_BROWSER") != "" {
-		t.Fatal("there is no chromium on PATH, and CLOUDAPI_TEST_NEEDS_BROWSER demands one")
+		t.Fatal("there is no chromium on PATH, and CLOUDAPI_TEST_NEEDS_BROWSER requires it")
 	} else if program == "" {
 		t.Skip("there is no chromium or google-chrome on PATH")
 	}
@@ -102,7 +102,7 @@ func (b browser) press(label string) {
 	b.do(chromedp.KeyEvent(kb.Enter))
 }
 
-// inspect checks what every view must hold to, in both colour schemes.
+// inspect checks the rules that apply to every view, in both colour schemes.
 func (b browser) inspect(view string) {
 	b.t.Helper()
 	equal(b.t, view+": markup ran, or became an element", b.eval(`window.ran || document.querySelectorAll('img[src=x]').length`), "0")

@@ -44,7 +44,7 @@ func start(t *testing.T, options ...sandboxtest.Option) server {
 	return server{sandboxtest.Start(t, options...), t}
 }
 
-// call makes a call such as "GET /claims" with a token, which may be empty, and demands a status.
+// call makes a call such as "GET /claims" with a token, which may be empty, and requires a status.
 func (s server) call(token, call, body string, status int) string {
 	s.t.Helper()
 	method, path, _ := strings.Cut(call, " ")

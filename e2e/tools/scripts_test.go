@@ -70,7 +70,7 @@ func serveCommand(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Setenv("ADDR", server.URL[strings.LastIndexByte(server.URL, '/')+1:])
 }
 
-// stopCommand is `stop INT|TERM`. It demands the exit code 0, and leaves the server's output for stdout and stderr.
+// stopCommand is `stop INT|TERM`. It requires the exit code 0, and leaves the server's output for stdout and stderr.
 func stopCommand(ts *testscript.TestScript, _ bool, args []string) {
 	server := scriptOf(ts).server
 	stdout, code := server.Stop(map[string]syscall.Signal{"INT": syscall.SIGINT, "TERM": syscall.SIGTERM}[args[0]])

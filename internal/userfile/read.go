@@ -179,7 +179,7 @@ func parse(text []byte, limit parsetree.Limit) (*parsetree.Node, []parsetree.Err
 	if errs := javaComment(text); errs != nil {
 		return nil, errs
 	}
-	if jsonErrors[len(jsonErrors)-1].Message == parsetree.CutShort {
+	if jsonErrors[len(jsonErrors)-1].Message == parsetree.Truncated {
 		return nil, jsonErrors
 	}
 	root, yamlErrors := parsetree.ParseYAML(text, limit)

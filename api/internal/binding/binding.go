@@ -27,9 +27,9 @@ type Options struct {
 type Summary struct {
 	Paths      int
 	Operations int
-	// Unserved counts the operations that return 501. Puzzling lists those that were not recognized as a known kind, such as a search.
-	Unserved int
-	Puzzling []string
+	// Unserved counts the operations that return 501. Unrecognized lists those that were not recognized as a known kind, such as a search.
+	Unserved     int
+	Unrecognized []string
 	// SkippedPaths has the paths that the router could not distinguish from another path.
 	SkippedPaths []string
 	// ProtectedWhole has the names of the properties that got the strictest protection of the values inside them.

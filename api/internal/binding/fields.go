@@ -18,7 +18,7 @@ func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field
 	var fields []*field.Field
 	for _, property := range b.propertiesOf(v) {
 		f := b.types.field(property.Property)
-		if b.isUnmarked(v.first.api) {
+		if b.hasNoSecurityLevels(v.first.api) {
 			f.Flags |= field.Restricted
 		}
 		if property.isWriteOnly {

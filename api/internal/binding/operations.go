@@ -66,7 +66,7 @@ func unserved(r *route, given *definition.Operation, why cause) *resource.Operat
 func (b *builder) noteUnserved(operation string, why cause) {
 	b.summary.Unserved++
 	if !why.isUsual {
-		b.summary.Puzzling = append(b.summary.Puzzling, safetext.Quote(operation)+": "+why.text)
+		b.summary.Unrecognized = append(b.summary.Unrecognized, safetext.Quote(operation)+": "+why.text)
 	}
 }
 

@@ -164,7 +164,7 @@ func (b *builder) addResources(routes []*route) error {
 			declared.Audience = from.Audience
 			declared.NoInclusion = declared.NoInclusion || from.NoInclusion
 		}
-		loaded := &resource.Loaded{Base: v.base, IsView: v.use != forRecords, Unmarked: b.isUnmarked(v.first.api)}
+		loaded := &resource.Loaded{Base: v.base, IsView: v.use != forRecords, HasNoSecurityLevels: b.hasNoSecurityLevels(v.first.api)}
 		loaded.Constraints = &constraint.Operation{Body: v.schema}
 		if v.base == nil && v.use == forRecords {
 			loaded.Anchors = v.present(anchors[v.table])
@@ -184,7 +184,9 @@ func (b *builder) addResources(routes []*route) error {
 	return nil
 }
 
-func (b *builder) isUnmarked(api *definition.API) bool { return !api.SaysLevels && !b.AssumePublic }
+func (b *builder) hasNoSecurityLevels(api *definition.API) bool {
+	return !api.HasSecurityLevels && !b.AssumePublic
+}
 
 // anchorsByTable returns the references that can link a record to its root, for each table whose records may have no parent in
 // their path. If any path puts a type under a claim, the type can belong only to claims.

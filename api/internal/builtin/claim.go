@@ -56,7 +56,7 @@ func claimFields(lists *field.Typelists) []*field.Field {
 	assignmentStatuses := lists.Closed("AssignmentStatus", field.Codes{{"assigned", "Assigned"}, {"unassigned", "Unassigned"}})
 	policyNumber := field.Text("policyNumber", field.Required|field.CreateOnly|field.Indexed, func(c claim) *string { return &c.PolicyNumber })
 	policyNumber.Example = `"PA-1001"`
-	taxID := field.Of("insuredTaxId", field.Unmasked{}, field.Sensitive|field.Own, func(c claim) *string { return &c.InsuredTaxID })
+	taxID := field.Of("insuredTaxId", field.Unmasked{}, field.Sensitive|field.SandboxOnly, func(c claim) *string { return &c.InsuredTaxID })
 	taxID.MaskedUnless = UnmaskTaxID
 
 	return []*field.Field{

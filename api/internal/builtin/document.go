@@ -65,8 +65,8 @@ func documentFields(lists *field.Typelists) []*field.Field {
 		field.Text("docUID", 0, func(d document) *string { return &d.DocUID }),
 		field.Of("securityType", securityTypes, 0, func(d document) *string { return &d.SecurityType }),
 		field.Time("dateModified", field.ReadOnly, func(d document) *time.Time { return &d.DateModified }),
-		field.Claim(field.CreateOnly | field.Own),
-		{Name: "contents", Type: field.Base64{}, Flags: field.WriteOnly | field.Own, Get: getContents, Set: setContents},
+		field.Claim(field.CreateOnly | field.SandboxOnly),
+		{Name: "contents", Type: field.Base64{}, Flags: field.WriteOnly | field.SandboxOnly, Get: getContents, Set: setContents},
 	}
 }
 

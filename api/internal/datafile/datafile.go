@@ -39,7 +39,7 @@ func (keepAuditFields) Stamp(*domain.Record) {}
 // entry is an item of "records": attributes, and the collection that they belong in.
 type entry struct {
 	router.Route
-	// item may be unparsed (parsetree.Unread). It is then parsed again when the entry is stored.
+	// item may be parsetree.Unparsed. It is then parsed again when the entry is stored.
 	item     *parsetree.Node
 	line     int // of the path
 	position int // in "records"

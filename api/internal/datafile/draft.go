@@ -57,7 +57,7 @@ func (d *drafter) decode(r *resource.Resource, table *field.Table, attributes *p
 	for _, link := range decoder.Links {
 		if link.RefID != "" {
 			errs = append(errs, errorAt(link, "has a refid, which only requests can use; give the target an id, and refer to that id"))
-		} else if err := d.catalogue.Aim(link.Target); err != nil {
+		} else if err := d.catalogue.ResolveTarget(link.Target); err != nil {
 			errs = append(errs, errorAt(link, err.Error()))
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // typedEntry is an item of "records" that has a type and a parent instead of a path. An export writes this form, because some
 // records have no path at which they could be created.
 type typedEntry struct {
-	item     *parsetree.Node // may be unparsed (parsetree.Unread)
+	item     *parsetree.Node // may be parsetree.Unparsed
 	position int
 	parent   domain.Ref
 }

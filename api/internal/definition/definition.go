@@ -20,9 +20,9 @@ type API struct {
 	Title       string
 	Description string
 	IsSwagger   bool
-	// SaysLevels is false for an OpenAPI 3 file that contains no security level. A tenant leaves the levels out of that format.
-	SaysLevels bool
-	Paths      []Path
+	// HasSecurityLevels is false for an OpenAPI 3 file that contains no security level. A tenant leaves the levels out of that format.
+	HasSecurityLevels bool
+	Paths             []Path
 	// Approximated describes each place whose schema could not be read exactly, and that got a stricter protection instead.
 	Approximated []string
 	// Unenforced has the validation keywords that the file uses and that are not checked, in alphabetical order.

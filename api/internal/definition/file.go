@@ -82,7 +82,7 @@ func (r *reader) api() *API {
 	info := r.member(root, "info")
 	api.Title = cmp.Or(r.text(info, "title"), api.BasePath)
 	api.Description = r.text(info, "description")
-	api.SaysLevels = api.IsSwagger || hasLevel(root)
+	api.HasSecurityLevels = api.IsSwagger || hasLevel(root)
 	api.Paths = r.paths()
 	r.fillShapes()
 	r.addWarnings(api)

@@ -50,7 +50,7 @@ func (e *Effect) decodeValue(f *field.Field, node *parsetree.Node) (field.Value,
 		if link.RefID != "" {
 			return field.Value{}, nil, errors.New(link.Path + " has a refid, which is allowed only in requests; use the record's id")
 		}
-		if err := e.catalogue.Aim(link.Target); err != nil {
+		if err := e.catalogue.ResolveTarget(link.Target); err != nil {
 			return field.Value{}, nil, errors.New(link.Path + " " + err.Error())
 		}
 	}

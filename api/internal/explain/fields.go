@@ -132,7 +132,7 @@ func (p part) levelHints() []string {
 		return nil
 	}
 	missesFields := len(p.Fields.Missing) > 0 || p.showsRecords() && len(p.hiddenFields()) > 0
-	if !missesFields || !p.Endpoint.Resource.IsUnmarked() {
+	if !missesFields || !p.Endpoint.Resource.HasNoSecurityLevels() {
 		return nil
 	}
 	return []string{"*public, *internal and *sensitive grant no fields of " + p.Endpoint.Resource.Name + ": " + suggest.NoLevels + "."}

@@ -264,7 +264,7 @@ func (p part) auditFields() []string {
 		return []string{"The rest depends on the body."}
 	case !p.Operation.Writes():
 		return nil
-	case p.Operation.Bare() && len(p.Effects) == 0:
+	case p.Operation.IsActionWithoutRule() && len(p.Effects) == 0:
 		return []string{"No business rule ran, so no attribute changed. updateUser is set to " + p.call.SessionUser + "."}
 	case p.Operation.Kind == resource.Create:
 		return []string{"createUser and updateUser are set to " + p.call.SessionUser + "."}

@@ -23,9 +23,9 @@ type Decoder struct {
 	File []byte
 
 	Errors []parsetree.Error
-	// Harmless counts the Errors whose fix could not change an access decision, such as a missing attribute.
-	Harmless int
-	Skipped  []string
+	// AccessNeutralErrors counts the Errors whose fix could not change an access decision, such as a missing attribute.
+	AccessNeutralErrors int
+	Skipped             []string
 	// Links has every reference to a stored record, at any depth.
 	Links []SentLink
 	// Declared has a second copy of each built-in value whose members a tenant's definition protects. See Field.Declared.
@@ -148,7 +148,7 @@ func (d *Decoder) AppendAttributes(input Input, table *Table, object *parsetree.
 			d.Unknown(member, path, "attribute of "+table.Name, table.Names())
 		case f.Is(ReadOnly) && !d.FromFile():
 			d.Fail(member, join(path, f.Name), "is read-only; leave it out")
-			d.Harmless++
+			d.AccessNeutralErrors++
 		default:
 			f = d.fieldThatReads(f, member)
 			input = append(input, Attribute{f, d.value(f, member, join(path, safetext.Clip(f.Name, 100)), create)})
@@ -174,7 +174,7 @@ func (d *Decoder) failMissing(f *Field, object *parsetree.Node, path string) {
 		return
 	}
 	d.Fail(object, path, "is required")
-	d.Harmless++
+	d.AccessNeutralErrors++
 }
 
 func (d *Decoder) warn(warning parsetree.Error) {
@@ -193,7 +193,7 @@ func (d *Decoder) requireOneOfTwo(f *Field, object *parsetree.Node, path string)
 		d.Fail(object, join(path, f.Name), "cannot be sent together with %s; send only one of the two", f.Instead)
 	case !isSent(f.Name) && !isSent(f.Instead):
 		d.Fail(object, join(path, f.Name), "is required, unless %s has the refid of an included entry", f.Instead)
-		d.Harmless++
+		d.AccessNeutralErrors++
 	}
 }
 
@@ -245,7 +245,7 @@ func (d *Decoder) value(f *Field, node *parsetree.Node, path string, create bool
 		return keepMismatched(f, node)
 	}
 	if !f.valueDecidesAccess() {
-		d.Harmless += len(d.Errors) - errorsBefore
+		d.AccessNeutralErrors += len(d.Errors) - errorsBefore
 	}
 	return Value{}
 }

@@ -18,17 +18,17 @@ type Flag uint32
 
 // The flags. A field with none is public, optional and editable.
 const (
-	Required   Flag = 1 << iota // required to create a record; cannot be cleared later
-	ReadOnly                    // only a data file may set it
-	WriteOnly                   // never returned in a response
-	CreateOnly                  // can be set only when the record is created
-	Internal                    // security level
-	Sensitive                   // security level
-	Restricted                  // has a security level that no role can name
-	Own                         // exists only in this project, not on a tenant
-	NotNull                     // null may not be sent
-	Clearable                   // may be cleared later, even though it is Required
-	ServerSets                  // read-only in the built-in resource, not just in a definition
+	Required    Flag = 1 << iota // required to create a record; cannot be cleared later
+	ReadOnly                     // only a data file may set it
+	WriteOnly                    // never returned in a response
+	CreateOnly                   // can be set only when the record is created
+	Internal                     // security level
+	Sensitive                    // security level
+	Restricted                   // has a security level that no role can name
+	SandboxOnly                  // exists only in this project, not on a tenant
+	NotNull                      // null may not be sent
+	Clearable                    // may be cleared later, even though it is Required
+	ServerSets                   // read-only in the built-in resource, not just in a definition
 	NoFilter
 	NoSort
 	NotInSummary // left out of lists unless the request asks for it

@@ -113,8 +113,8 @@ type Special struct{ Permission, Field string }
 // FieldVerdict is the result of checking Needs against the roles.
 type FieldVerdict struct {
 	Viewable role.Allowlist
-	// Relied has the viewable fields that the part asked for, whether or not they had a value.
-	Relied bitset.Set
+	// Requested has the viewable fields that the part asked for, whether or not they had a value.
+	Requested bitset.Set
 	// Includes has the roles' decision for each of Needs.Includes.
 	Includes []auth.Decision
 	// Missing is empty if the roles grant everything.

@@ -43,7 +43,7 @@ func samePart(a, b *Part) bool {
 		errors.Is(a.Lookup.Err, b.Lookup.Err) && errors.Is(b.Lookup.Err, a.Lookup.Err) &&
 		sameNeeds(&a.Needs, &b.Needs) &&
 		a.Fields.Viewable == b.Fields.Viewable &&
-		a.Fields.Relied == b.Fields.Relied &&
+		a.Fields.Requested == b.Fields.Requested &&
 		slices.EqualFunc(a.Fields.Includes, b.Fields.Includes, sameDecision) &&
 		a.AccessChecked == b.AccessChecked &&
 		slices.Equal(a.Lenient, b.Lenient) &&

@@ -56,7 +56,7 @@ func (c *Call) applyEditRules(p *part, record domain.Entity) error {
 			return problem.Bad(edit.CreateOnlyPath, "cannot change after creation; leave it out")
 		}
 		if sent.Field.Is(field.CreateOnly) {
-			p.Fields.Relied = p.Fields.Relied.With(sent.Field.Index)
+			p.Fields.Requested = p.Fields.Requested.With(sent.Field.Index)
 		}
 		p.body.Input[i].Value = edit.Value
 	}

@@ -39,8 +39,8 @@ func AuthorizeEndpoint(caller *auth.Caller, method string, route router.Route) a
 	return auth.Authorize(caller, auth.Request{Method: method, Endpoint: route.Endpoint.Path, IDs: route.IDs})
 }
 
-// May reports whether the caller is allowed to use an operation. The links in a response list only the methods for which it is true.
-func (c *Call) May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
+// Allows reports whether the caller is allowed to use an operation. The links in a response list only the methods for which it is true.
+func (c *Call) Allows(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool {
 	if operation.WouldWrite() && c.findings.Scope.ReadOnly && !c.vendorMay(endpoint, operation, ids) {
 		return false
 	}

@@ -83,7 +83,7 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 	// Requesting a field that is not viewable is not an error. The response omits the field.
 	asked := needs.Named.Union(needs.Compared)
 	askedAndViewable := asked.Without(resourceType.NotGranted(asked, access.View))
-	return findings.FieldVerdict{Viewable: access.View, Relied: askedAndViewable, Includes: includes, Missing: missing}
+	return findings.FieldVerdict{Viewable: access.View, Requested: askedAndViewable, Includes: includes, Missing: missing}
 }
 
 // notEditable returns the sent fields that the allowlist does not cover. A field is also refused if it contains a nested value
@@ -102,7 +102,7 @@ func notEditable(of *resource.Resource, needs findings.Needs, edit role.Allowlis
 // decision does not depend on which records are on the page.
 func authorizeInclude(roles *auth.Caller, route router.Route, child *resource.Endpoint) auth.Decision {
 	ids := make([]string, child.IDCount)
-	if route.Endpoint.OnBranch {
+	if route.Endpoint.SharesPathWithElement {
 		copy(ids, route.IDs)
 	}
 	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: ids})

@@ -24,7 +24,7 @@ func (c *Call) render(p *part) error {
 	}
 
 	view := c.viewOf(p.Endpoint, p.Fields.Viewable)
-	view.Bare = p.query.NamedOnly
+	view.NamedOnly = p.query.NamedOnly
 	view.Named = p.query.Named
 	view.Omit = p.query.Omit
 	for _, child := range p.query.Includes {

@@ -93,7 +93,7 @@ func hasFutureDate(claim field.Input, now time.Time) bool {
 func sendsOwnAttribute(p *part) bool {
 	for _, sent := range p.body.Input {
 		isUpload := p.body.Uploaded && sent.Field == p.Endpoint.Resource.File
-		if sent.Field.Is(field.Own) && !isUpload {
+		if sent.Field.Is(field.SandboxOnly) && !isUpload {
 			return true
 		}
 	}

@@ -21,7 +21,7 @@ func (c *Call) resolveLinks(p *part, known refIDs) error {
 		if err := known.resolve(link); err != nil {
 			return err
 		}
-		if err := c.pipeline.Catalogue.Aim(link.Target); err != nil {
+		if err := c.pipeline.Catalogue.ResolveTarget(link.Target); err != nil {
 			return problem.Bad(link.Path, "%v", err)
 		}
 		if !kept[link.Ref] {

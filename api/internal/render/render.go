@@ -16,7 +16,7 @@ import (
 
 // Linker decides which methods a link lists, and which fields of its target a reference may show.
 type Linker interface {
-	May(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool
+	Allows(endpoint *resource.Endpoint, operation *resource.Operation, ids []string) bool
 	CanView(f *resource.TypeField) bool
 }
 
@@ -150,7 +150,7 @@ func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string, re
 		if operation.Kind != resource.Read && resource.IsInsured(record) {
 			continue
 		}
-		if w.Linker.May(endpoint, operation, ids) {
+		if w.Linker.Allows(endpoint, operation, ids) {
 			w.next()
 			w.text(lowerCase(operation.Method))
 		}

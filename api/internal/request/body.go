@@ -83,9 +83,9 @@ func newBodyReader(expected Expected) *bodyReader {
 func (b *bodyReader) finish() (Body, error) {
 	b.body.Links = b.Links
 	b.body.Declared = b.Declared
-	b.body.Input = b.expected.Operation.Carry(b.body.Input, b.expected.Resource)
+	b.body.Input = b.expected.Operation.ArgumentsToFields(b.body.Input, b.expected.Resource)
 	if len(b.Errors) > 0 {
-		b.body.Correctable = b.Harmless == len(b.Errors) && len(b.body.Included) == 0
+		b.body.Correctable = b.AccessNeutralErrors == len(b.Errors) && len(b.body.Included) == 0
 		return b.body, problem.BadBody(b.Errors)
 	}
 	b.body.Skipped = b.Skipped
@@ -128,7 +128,7 @@ func (b *bodyReader) member(parent *parsetree.Node, path, key string) *parsetree
 		return nil
 	}
 	if parent.Member(key) == nil {
-		b.Harmless++
+		b.AccessNeutralErrors++
 	}
 	return b.Require(parent, path, key)
 }

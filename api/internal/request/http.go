@@ -138,7 +138,7 @@ func (b *bodyReader) readJSON(h HTTP, from turn, mediaType, charsetName string) 
 	limit := parsetree.Limit{Bytes: MaxJSON}
 	if b.inlineFile {
 		limit.Except = []string{"data", "attributes", b.file.Name}
-		limit.Aside = &b.File
+		limit.ExceptedText = &b.File
 	}
 	data, err := readAtMost(from.buffer, from.body, b.maxJSON())
 	switch {

@@ -40,8 +40,8 @@ type Endpoint struct {
 	Includes []*Endpoint
 	// IDCount is how many ids the path has.
 	IDCount int
-	// OnBranch is set if the Element's path starts with this endpoint's path, or the other way round.
-	OnBranch bool
+	// SharesPathWithElement is set if the Element's path starts with this endpoint's path, or the other way round.
+	SharesPathWithElement bool
 	// through has the intermediate tables between a root and those listed records that are not its direct children.
 	through []string
 }

@@ -106,8 +106,8 @@ func (c *Catalogue) findElements() map[string][]*Endpoint {
 			continue
 		}
 		endpoint.Element = readerOnBranch(endpoint, readers)
-		endpoint.OnBranch = endpoint.Element != nil
-		if all := readersByType[endpoint.Resource.Name]; !endpoint.OnBranch && endpoint.Find == nil && len(all) > 0 {
+		endpoint.SharesPathWithElement = endpoint.Element != nil
+		if all := readersByType[endpoint.Resource.Name]; !endpoint.SharesPathWithElement && endpoint.Find == nil && len(all) > 0 {
 			endpoint.Element = all[0]
 		}
 	}
@@ -141,7 +141,7 @@ func (c *Catalogue) offerIncludes(readersByType map[string][]*Endpoint) {
 	}
 	for _, endpoint := range c.Endpoints {
 		reads := endpoint.Has(List) || endpoint.Has(Read)
-		if reads && endpoint.Element != nil && (endpoint.OnBranch || len(readersByType[endpoint.Resource.Name]) == 1) {
+		if reads && endpoint.Element != nil && (endpoint.SharesPathWithElement || len(readersByType[endpoint.Resource.Name]) == 1) {
 			endpoint.Includes = children[endpoint.Element.Pattern]
 		}
 	}

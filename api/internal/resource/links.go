@@ -16,8 +16,8 @@ var ErrOtherRoot = errors.New("the record belongs to another root")
 // MaxLabel limits the length of a display name, which a response may repeat for thousands of references.
 const MaxLabel = 255
 
-// Aim fills in the table of a reference. The error message starts with a verb, because it is printed after the reference's path.
-func (c *Catalogue) Aim(target *field.Target) error {
+// ResolveTarget fills in the table of a reference. The error message starts with a verb, because it is printed after the reference's path.
+func (c *Catalogue) ResolveTarget(target *field.Target) error {
 	if to := c.Resource(target.Type); to != nil && to.canBeReferredTo() {
 		target.Table = to.Kind.Table
 		return nil

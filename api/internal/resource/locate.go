@@ -105,7 +105,7 @@ func (e *Endpoint) ElementIDs(tables domain.Tables, record domain.Entity, pathID
 	switch {
 	case e.Element == nil:
 		return nil, false
-	case !e.OnBranch || len(pathIDs) != e.IDCount:
+	case !e.SharesPathWithElement || len(pathIDs) != e.IDCount:
 		return e.Element.idsFromParents(tables, record)
 	case e.NamesRecord:
 		return pathIDs, true

@@ -118,8 +118,8 @@ func (o *Operation) Sendable(of *Resource) *field.Table {
 	return o.Arguments
 }
 
-// Carry converts the Arguments of a Create to fields of the new record. It keeps only the arguments that the record also has.
-func (o *Operation) Carry(sent field.Input, of *Resource) field.Input {
+// ArgumentsToFields converts the Arguments of a Create to fields of the new record. It keeps only the arguments that the record also has.
+func (o *Operation) ArgumentsToFields(sent field.Input, of *Resource) field.Input {
 	if o.Kind != Create || o.Arguments == nil {
 		return sent
 	}
@@ -132,8 +132,8 @@ func (o *Operation) Carry(sent field.Input, of *Resource) field.Input {
 	return carried
 }
 
-// Bare reports whether the operation is an action for which this server has no business rule.
-func (o *Operation) Bare() bool { return o.Kind == Action && o.Rule == nil }
+// IsActionWithoutRule reports whether the operation is an action for which this server has no business rule.
+func (o *Operation) IsActionWithoutRule() bool { return o.Kind == Action && o.Rule == nil }
 
 // complete sets the defaults for anything that the declaration leaves out.
 func (o *Operation) complete() {

@@ -136,8 +136,8 @@ type Loaded struct {
 	Base *Resource
 	// Anchors are reference fields. If a new record has no parent, the first anchor that is set provides the parent.
 	Anchors []Anchor
-	// Unmarked is set if the definition has no security levels for the fields.
-	Unmarked bool
+	// HasNoSecurityLevels is set if the definition has no security levels for the fields.
+	HasNoSecurityLevels bool
 	// IsView is set for a type that only an action or a download returns.
 	IsView bool
 	// Constraints checks the records of a data file, for warnings.
@@ -184,8 +184,8 @@ func (r *Resource) Takes(name string, kind field.Kind) *field.Field {
 	return own
 }
 
-// IsUnmarked reports whether the type's definition has no security levels, so that a level in a role grants none of its fields.
-func (r *Resource) IsUnmarked() bool { return r.Loaded != nil && r.Loaded.Unmarked }
+// HasNoSecurityLevels reports whether the type's definition has no security levels, so that a level in a role grants none of its fields.
+func (r *Resource) HasNoSecurityLevels() bool { return r.Loaded != nil && r.Loaded.HasNoSecurityLevels }
 
 // FileIsField reports whether the file is an ordinary attribute, which can be sent in JSON and which a role must grant.
 func (r *Resource) FileIsField() bool { return r.File != nil && r.Loaded == nil }

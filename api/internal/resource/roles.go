@@ -24,7 +24,7 @@ func (c *Catalogue) ForRoles() role.Catalogue {
 		if !served[r] && r.Loaded == nil {
 			continue
 		}
-		described := role.Type{Name: r.Name, Key: r.Key, Unmarked: r.IsUnmarked(), Recent: !r.Declared.Original}
+		described := role.Type{Name: r.Name, Key: r.Key, Unmarked: r.HasNoSecurityLevels(), Recent: !r.Declared.Original}
 		for _, f := range r.Fields {
 			described.Fields = append(described.Fields, role.Field{
 				Name:      f.Name,

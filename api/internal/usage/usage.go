@@ -27,7 +27,7 @@ func appendUses(uses []trace.Use, p *findings.Part) []trace.Use {
 		return uses
 	}
 	own := trace.Use{Method: p.Operation.Method, Endpoint: p.Endpoint.Path, Edit: p.Needs.Sent}
-	own.View = p.Fields.Relied
+	own.View = p.Fields.Requested
 	if of := p.Endpoint.Resource; of != nil {
 		own.Type = of.Key
 	}

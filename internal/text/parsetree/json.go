@@ -26,10 +26,10 @@ type Limit struct {
 	Depth int
 	// Except is the path, as a list of keys, of one string that does not count towards Bytes.
 	Except []string
-	// Aside, if not nil, receives the Except string as a slice of the text, unless the string contains an escape.
+	// ExceptedText, if not nil, receives the Except string as a slice of the text, unless the string contains an escape.
 	// The string's node is then empty. This avoids two copies of a large file.
-	Aside *[]byte
-	// Outline leaves the objects in the root's lists unparsed (Unread), because the tree of a large file uses many times the file's size.
+	ExceptedText *[]byte
+	// Outline leaves the objects in the root's lists as Unparsed nodes, because the tree of a large file uses many times the file's size.
 	Outline bool
 }
 
@@ -60,7 +60,7 @@ func (p *jsonParser) parse() (*Node, []Error, error) {
 	case errors.Is(err, errTooDeep):
 		p.addError(limit.tooDeep())
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		p.addError(CutShort)
+		p.addError(Truncated)
 	case errors.As(err, &syntax):
 		p.addSyntaxError(syntax)
 	case err != nil:
@@ -121,9 +121,9 @@ func (p *jsonParser) value(except []string) (*Node, error) {
 	if err := p.advance(); err != nil {
 		return nil, err
 	}
-	if isExcepted && p.limit.Aside != nil && !bytes.ContainsRune(raw, '\\') {
+	if isExcepted && p.limit.ExceptedText != nil && !bytes.ContainsRune(raw, '\\') {
 		end := int(p.decoder.InputOffset())
-		*p.limit.Aside = p.text[end-len(raw)+1 : end-1]
+		*p.limit.ExceptedText = p.text[end-len(raw)+1 : end-1]
 		return p.node(String, ""), nil
 	}
 	switch raw.Kind() {

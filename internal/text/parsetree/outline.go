@@ -20,20 +20,20 @@ func (p *jsonParser) unread() (*Node, error) {
 	if err := p.advance(); err != nil {
 		return nil, err
 	}
-	return &Node{Kind: Unread, Line: p.line - bytes.Count(raw, []byte("\n")), Text: string(raw)}, nil
+	return &Node{Kind: Unparsed, Line: p.line - bytes.Count(raw, []byte("\n")), Text: string(raw)}, nil
 }
 
-// Reader parses Unread nodes one at a time, and reuses the same memory for each. A new Reader is ready to use.
+// Reader parses Unparsed nodes one at a time, and reuses the same memory for each. A new Reader is ready to use.
 type Reader struct {
 	decoder jsontext.Decoder
 	parser  jsonParser
 	last    *Node
 }
 
-// Read parses an Unread node, and returns any other node unchanged. The tree is valid only until the next Read.
+// Read parses an Unparsed node, and returns any other node unchanged. The tree is valid only until the next Read.
 // It is nil if there is an error.
 func (r *Reader) Read(n *Node) (*Node, []Error) {
-	if n.Kind != Unread {
+	if n.Kind != Unparsed {
 		return n, nil
 	}
 	r.parser = jsonParser{
@@ -63,9 +63,9 @@ func appendNodes(nodes []*Node, root *Node) []*Node {
 	return append(nodes, root)
 }
 
-// MayHave returns false only if an object certainly has no member with this name. It does not need to parse an Unread object.
+// MayHave returns false only if an object certainly has no member with this name. It does not need to parse an Unparsed object.
 func (n *Node) MayHave(key string) bool {
-	if n.Kind != Unread {
+	if n.Kind != Unparsed {
 		return n.Member(key) != nil
 	}
 	return strings.Contains(n.Text, key) || strings.Contains(n.Text, `\u`)

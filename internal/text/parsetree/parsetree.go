@@ -13,8 +13,8 @@ const (
 	Bool
 	List
 	Map
-	// Unread is an object whose Text is still JSON. See Limit.Outline.
-	Unread
+	// Unparsed is an object whose Text is still JSON. See Limit.Outline.
+	Unparsed
 )
 
 // String returns the name of the kind for use in a message.
@@ -25,8 +25,8 @@ func (k Kind) String() string {
 // DefaultDepth is how deep lists and objects may nest, unless a Limit says otherwise.
 const DefaultDepth = 32
 
-// CutShort is the Message for JSON whose only error is that it ends too early.
-const CutShort = "ends before the JSON value is complete"
+// Truncated is the Message for JSON whose only error is that it ends too early.
+const Truncated = "ends before the JSON value is complete"
 
 // Node is one value. A scalar keeps its text as written, so 00123 stays "00123".
 type Node struct {

@@ -46,8 +46,8 @@ func (h *Handler) tokenOf(persona Persona) (string, error) {
 	return "", nil
 }
 
-// Setting is what the console needs to make and to explain calls.
-type Setting struct {
+// ConsoleInfo is what the console needs to make and to explain calls.
+type ConsoleInfo struct {
 	Personas []Persona `json:"personas"`
 	App      string    `json:"app"`
 	// FullPaths is kept only for compatibility. See deprecated.go.
@@ -57,8 +57,8 @@ type Setting struct {
 }
 
 // Personas returns the callers that the console offers.
-func (h *Handler) Personas(*http.Request) (Setting, error) {
-	reply := Setting{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
+func (h *Handler) Personas(*http.Request) (ConsoleInfo, error) {
+	reply := ConsoleInfo{Personas: h.Backend.Personas(), App: h.App, Leniencies: map[lenient.Name]string{}}
 	reply.FullPaths = h.fullPaths()
 	for _, rule := range lenient.Rules() {
 		reply.Leniencies[rule.Name] = rule.Advice

@@ -12,8 +12,8 @@ import (
 // The folders are polled, because file events can miss a save by rename, a replaced symlink, or a change in a container's mount.
 const pollInterval = 200 * time.Millisecond
 
-// Follow loads the folders. It returns a function that reloads them after every change, until stop is closed.
-func (r *Roles) Follow(folders []string) (watch func(stop <-chan struct{}), err error) {
+// Watch loads the folders. It returns a function that reloads them after every change, until stop is closed.
+func (r *Roles) Watch(folders []string) (watch func(stop <-chan struct{}), err error) {
 	applied := listAll(folders) // before the load, so that an edit during the load is not missed
 	if err := r.Load(OnDisk(folders)...); err != nil {
 		return nil, err

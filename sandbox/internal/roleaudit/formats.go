@@ -62,7 +62,7 @@ func (s style) clientHeading(c Client) string {
 	}
 	holds := "roles: " + strings.Join(roles, ", ")
 	switch {
-	case c.NotJudged != "":
+	case c.NotChecked != "":
 		holds = "roles unknown"
 	case c.Unrestricted:
 		holds = "unrestricted"
@@ -73,8 +73,8 @@ func (s style) clientHeading(c Client) string {
 }
 
 func (s style) clientItems(c Client) string {
-	if c.NotJudged != "" {
-		return fmt.Sprintf(s.item, "not checked: "+s.quote(c.NotJudged))
+	if c.NotChecked != "" {
+		return fmt.Sprintf(s.item, "not checked: "+s.quote(c.NotChecked))
 	}
 	if len(c.Refused) == 0 {
 		return fmt.Sprintf(s.item, "no call would be refused")

@@ -45,10 +45,10 @@ type Client struct {
 	ClientID     string   `json:"clientId"`
 	Roles        []string `json:"roles"`
 	Unrestricted bool     `json:"unrestricted,omitzero"`
-	// NotJudged says why the client's roles are unknown. Refused is then empty.
-	NotJudged string    `json:"notChecked,omitempty"`
-	Calls     int       `json:"calls"`
-	Refused   []Refusal `json:"refused"`
+	// NotChecked says why the client's roles are unknown. Refused is then empty.
+	NotChecked string    `json:"notChecked,omitempty"`
+	Calls      int       `json:"calls"`
+	Refused    []Refusal `json:"refused"`
 }
 
 // Refusal counts the refused calls of one method and endpoint.
@@ -78,11 +78,11 @@ func (a *Audit) Report() Report {
 	report.Skipped = skipped.NotACall + skipped.HubCall + skipped.Unreadable
 	for _, id := range slices.Sorted(maps.Keys(a.clients)) {
 		caller := a.clients[id]
-		item := Client{ClientID: id, Unrestricted: caller.access.Unrestricted, NotJudged: caller.access.Unknown, Calls: caller.calls}
+		item := Client{ClientID: id, Unrestricted: caller.access.Unrestricted, NotChecked: caller.access.Unknown, Calls: caller.calls}
 		for _, held := range caller.access.Roles {
 			item.Roles = append(item.Roles, held.Name)
 		}
-		if item.NotJudged == "" {
+		if item.NotChecked == "" {
 			item.Refused = a.refusals(caller)
 		}
 		report.Calls += caller.calls
@@ -139,12 +139,12 @@ func (r Report) Err() error {
 		}
 		return fmt.Errorf("no call was checked (%s)", strings.Join(reasons, "; "))
 	}
-	unknown := slices.DeleteFunc(slices.Clone(r.Clients), func(c Client) bool { return c.NotJudged == "" })
+	unknown := slices.DeleteFunc(slices.Clone(r.Clients), func(c Client) bool { return c.NotChecked == "" })
 	if len(unknown) == 0 {
 		return nil
 	}
 	return fmt.Errorf("the roles of %s are unknown, so those calls were not checked; for %s, %s",
-		counted(len(unknown), "client"), safetext.Quote(unknown[0].ClientID), unknown[0].NotJudged)
+		counted(len(unknown), "client"), safetext.Quote(unknown[0].ClientID), unknown[0].NotChecked)
 }
 
 // notChecked describes the lines that belong to no client.

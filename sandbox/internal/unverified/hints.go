@@ -27,14 +27,15 @@ func (d *diagnosis) hintAtScopes() {
 		if strings.EqualFold(scope, intended) {
 			mistake = "case"
 		}
-		d.hint("The scope %s has the wrong %s, and grants nothing in %s. Use %s.", safetext.Clip(scope, 200), mistake, d.app,
+		d.hint("The scope %s has the wrong %s, and grants nothing on a %s server. Use %s.", safetext.Clip(scope, 200), mistake, d.app,
 			safetext.Clip(intended, 200))
 	}
 	if len(d.caller.Scopes) == 0 {
-		d.hint("The token has no scopes in the claim scp, from which roles and strategy are read. A claim named scope is not read.")
+		d.hint("The token has no scopes in the claim scp, which supplies the roles and the strategy. A claim named scope is ignored.")
 	}
 	if d.caller.Kind == auth.NoStrategy {
-		d.hint("The token lacks %s, so it names no strategy and can access no record. A service asks for that scope with its roles. "+
+		d.hint("The token lacks %s, so it has no resource access strategy and cannot access any record. "+
+			"A service must request that scope in addition to its roles. "+
 			"If the tenant maps this client to a service account, set its serviceAccount in the config.", d.app.ServiceScope())
 	}
 }
@@ -82,7 +83,7 @@ func (d *diagnosis) hintAtRoles() {
 	form := d.app.Group("<planet class>", "<Role>")
 	for _, ignored := range d.caller.Ignored {
 		if !slices.Contains(d.caller.Scopes, ignored) {
-			d.hint("The group %s names no role of this application and planet class. The form is %s.", safetext.Quote(ignored), form)
+			d.hint("The group %s does not name a role of this application and planet class. The form is %s.", safetext.Quote(ignored), form)
 		}
 	}
 	if d.caller.Internal {
@@ -108,21 +109,21 @@ func (d *diagnosis) patternMistake(written string, path tenantmatch.Path) string
 	needed := pathpattern.For(d.templateOf(path))
 	switch {
 	case withoutRest != trimmed && fits(withoutRest):
-		return "patterns leave out /rest, so write " + withoutRest
+		return "patterns do not include /rest, so write " + withoutRest
 	case withoutRest != trimmed && fits(withoutRest+"/*"):
-		return "patterns leave out /rest, and an element needs an entry of its own, so write " + withoutRest + "/*"
+		return "patterns do not include /rest, and an element needs its own entry, so write " + withoutRest + "/*"
 	case parent == trimmed && fits(trimmed+"/*") && strings.HasSuffix(needed, "*"):
-		return "that is the collection, and its elements need an entry of their own, " + trimmed + "/*"
+		return "the pattern matches only the collection, so its elements need their own entry, " + trimmed + "/*"
 	case parent != trimmed && fits(parent):
-		return "that matches only paths below " + parent + ", which needs an entry of its own"
+		return "the pattern matches only paths below " + parent + ", so that path needs its own entry"
 	case fits("/" + trimmed):
 		return "a pattern must start with a slash"
 	case isVersioned(strings.Split(strings.TrimPrefix(trimmed, "/"), "/")):
 		return ""
 	case fits(inFull):
-		return "that is a short path, which grants nothing on a tenant; write " + inFull
+		return "the pattern is a short path, which grants nothing on a tenant; write " + inFull
 	case parent == trimmed && fits(inFull+"/*"), d.coversShortPath(written, path):
-		return "that is a short path, which grants nothing on a tenant; this call needs " + needed
+		return "the pattern is a short path, which grants nothing on a tenant; this call needs " + needed
 	}
 	return ""
 }
