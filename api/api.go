@@ -171,7 +171,8 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 func (a *API) warnOfMisspeltTypelists() {
 	for name := range a.config.Typelists {
 		if nearest, isTypo := suggest.Nearest(name, a.pipeline.Catalogue.Typelists.Used()); isTypo && nearest != name {
-			a.config.Logger.Warn("no attribute has the typelist " + safetext.Quote(name) + "; did you mean " + safetext.Quote(nearest) + "?")
+			a.config.Logger.Warn("no attribute has the typelist " + safetext.Quote(name) +
+				"; did you mean " + safetext.Quote(nearest) + "?")
 		}
 	}
 }

@@ -68,12 +68,14 @@ func (d *Definitions) describe(summary binding.Summary) {
 	d.summary = fmt.Sprintf("definitions loaded for %s: %d paths and %d operations, of which %d not served",
 		safetext.Clip(strings.Join(basePaths, ", "), 300), summary.Paths, summary.Operations, summary.Unserved)
 	d.warnOf("operations that were not understood are not served", summary.Unrecognized)
-	d.warnOf("paths in which a parameter is only a part of a segment are skipped, because another path has the same route", summary.SkippedPaths)
+	d.warnOf("paths in which a parameter is only a part of a segment are skipped, because another path has the same route",
+		summary.SkippedPaths)
 	d.warnOf("some properties contain a protected value that cannot be handled separately, so the whole property is protected",
 		summary.ProtectedWhole)
 	d.warnOfSchemas()
 	if len(withoutLevels) > 0 {
-		d.warnings = append(d.warnings, "*public, *internal and *sensitive grant no fields in "+strings.Join(withoutLevels, ", ")+": "+suggest.NoLevels)
+		d.warnings = append(d.warnings,
+			"*public, *internal and *sensitive grant no fields in "+strings.Join(withoutLevels, ", ")+": "+suggest.NoLevels)
 	}
 }
 
@@ -104,7 +106,8 @@ func (d *Definitions) warnOfSchemas() {
 	}
 	if patterns = slices.Compact(slices.Sorted(slices.Values(patterns))); len(patterns) > 0 {
 		listed := strings.Join(patterns[:min(len(patterns), maxPatterns)], ", ")
-		unenforced = append(unenforced, fmt.Sprintf("patterns that Go cannot compile are not enforced (%d in all): %s", len(patterns), listed))
+		unenforced = append(unenforced,
+			fmt.Sprintf("patterns that Go cannot compile are not enforced (%d in all): %s", len(patterns), listed))
 	}
 	if len(unenforced) > 0 {
 		d.warnings = append(d.warnings, strings.Join(unenforced, "; "))

@@ -128,7 +128,8 @@ func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, erro
 	)
 	parsed, err := v.parser.ParseWithClaims(raw, claims, func(unverified *jwt.Token) (any, error) {
 		if _, critical := unverified.Header["crit"]; critical {
-			return nil, refuse(TokenSignature, "The token's header has a crit entry, but this server does not support any header extension.")
+			return nil, refuse(TokenSignature,
+				"The token's header has a crit entry, but this server does not support any header extension.")
 		}
 		// The unverified iss only selects among the configured keys. For an unknown iss, try the keys of the first issuer: if that
 		// hub did sign the token, the error then reports the wrong issuer instead of a bad signature.
@@ -190,7 +191,8 @@ func (v *verifier) checkClaims(t *token) error {
 	case err == nil:
 		return checkDeployment(v.deployment, t.scopes)
 	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
-		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.", safetext.Quote(t.registered.Issuer), t.issuer.URL)
+		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.",
+			safetext.Quote(t.registered.Issuer), t.issuer.URL)
 	case errors.Is(err, jwt.ErrTokenInvalidAudience):
 		return refuse(TokenAudience, "The token is for another audience: its aud must contain %q.", t.issuer.Audience)
 	case errors.Is(err, jwt.ErrTokenExpired) && t.issuer.Anonymous:

@@ -18,7 +18,7 @@ import (
 type definedRoute struct {
 	method    string
 	pathForms *regexp.Regexp
-	answers   map[string]*jsonschema.Schema
+	responses map[string]*jsonschema.Schema
 }
 
 // definedRoutes has the API definitions of a server with no config.
@@ -49,7 +49,7 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 					for key, place := range map[string]string{"content": "content/application~1json/schema", "schema": "schema"} {
 						if dig(response, key) != nil {
 							pointer := strings.Join([]string{"#/paths", strings.ReplaceAll(path, "/", "~1"), method, "responses", status, place}, "/")
-							route.answers[status] = compiler.MustCompile("urn:definition" + pointer)
+							route.responses[status] = compiler.MustCompile("urn:definition" + pointer)
 						}
 					}
 				}
@@ -95,8 +95,8 @@ func checkConformance(r *reply, request *http.Request) {
 		return
 	}
 	if r.status >= http.StatusBadRequest && r.text("requestFailed") == "" {
-		if err := definedRoutes()[0].answers["default"].Validate(r.parsed); err != nil || r.reason() == "" {
-			r.t.Errorf("%.200s: the refusal has no reason, or is no Error: %v", r.call, err)
+		if err := definedRoutes()[0].responses["default"].Validate(r.parsed); err != nil || r.reason() == "" {
+			r.t.Errorf("%.200s: the refusal has no reason, or is not an Error: %v", r.call, err)
 		}
 		equal(r.t, r.call+": the status in the body", r.text("status"), strconv.Itoa(r.status))
 		return
@@ -112,7 +112,7 @@ func checkConformance(r *reply, request *http.Request) {
 		if route.method != request.Method || strings.HasSuffix(path, ".json") || !route.pathForms.MatchString(path) {
 			continue
 		}
-		if schema := route.answers[strconv.Itoa(r.status)]; schema == nil {
+		if schema := route.responses[strconv.Itoa(r.status)]; schema == nil {
 			r.t.Errorf("%.200s: the API definition has no status %d", r.call, r.status)
 		} else if err := schema.Validate(r.parsed); err != nil {
 			r.t.Errorf("%.200s: the reply breaks the API definition: %.1000v", r.call, err)

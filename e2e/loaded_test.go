@@ -215,15 +215,15 @@ func TestAConfiguredTypelistClosesALoadedOne(t *testing.T) {
 
 func TestSecurityLevelsOfLoadedFields(t *testing.T) {
 	t.Parallel()
-	const marked = `"remark":"r","ownerTaxId":"o","secretKnot":"s","tail":{"length":"1","cost":{"amount":"1","currency":"usd"}}`
+	const protected = `"remark":"r","ownerTaxId":"o","secretKnot":"s","tail":{"length":"1","cost":{"amount":"1","currency":"usd"}}`
 	sees := func(s *server, role string) string {
-		_, kite := s.holding("All").madeKite(and(plainKite, marked))
+		_, kite := s.holding("All").madeKite(and(plainKite, protected))
 		r := s.holding(role).do("GET " + kite).is("200")
 		return r.attr("tag") + r.attr("remark") + r.attr("ownerTaxId") + r.attr("secretKnot") + r.attr("tail.cost.amount")
 	}
 	s := startTenant(t, swagger())
 	equal(t, "Swagger 2", []string{sees(s, "All"), sees(s, "Levels"), sees(s, "Public"), sees(s, "Photos")}, []string{"kros1", "kro1", "k", ""})
-	_, kite := s.holding("All").madeKite(and(plainKite, marked))
+	_, kite := s.holding("All").madeKite(and(plainKite, protected))
 	s.holding("Public").do("PATCH "+kite, `{"tail":{"length":"2"}}`).is("200")
 	s.holding("All").do("GET "+kite).has("tail.length", "2", "tail.cost.amount", "1")
 	s.holding("All").do("PATCH "+kite, `{"tail":{"length":"3"}}`).has("tail.cost.amount", "")

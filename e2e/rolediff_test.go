@@ -59,7 +59,7 @@ func TestRolesDiffReportsMeaningAndNotText(t *testing.T) {
 	} {
 		equal(t, row[1], strings.Join(changesOf(t, sandbox.Config{}, map[string]string{"r": row[0]}, map[string]string{"r": row[1]}), "; "), strings.Join(row[2:], "; "))
 	}
-	equal(t, "a marked value within a field", changesOf(t, sandbox.Config{Definitions: swagger()},
+	equal(t, "a protected value within a field", changesOf(t, sandbox.Config{Definitions: swagger()},
 		map[string]string{"r": viewing(`HangarKite="*public"`)}, map[string]string{"r": viewing(`HangarKite=["*public", tag, tail]`)}),
 		[]string{"r gained view HangarKite.tail"})
 	contains(t, strings.Join(changesOf(t, sandbox.Config{}, map[string]string{"Vendor": ""}, nil), ";"), "Vendor gained endpoint GET /claim/v1/claims/*")

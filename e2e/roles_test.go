@@ -108,7 +108,7 @@ func TestAHiddenFieldIsNotRevealedIndirectly(t *testing.T) {
 	lacks(t, s.holding("ChildIDs").do("GET /claims?include=documents").is("200").body, "cc:101")
 	equal(t, "a file that is not viewable", noIDs.do("GET /documents/cc:201/content").is("200").keys("data.attributes"), nil)
 	right, wrong := noIDs.do("PATCH /claims/cc:101", `{"policyNumber":"PA-1001"}`), noIDs.do("PATCH /claims/cc:101", `{"policyNumber":"HO-2002"}`)
-	equal(t, "a right guess at a fixed field", right.is("400 bad_input").body, wrong.body)
+	equal(t, "a right guess at a create-only field", right.is("400 bad_input").body, wrong.body)
 	lacks(t, noIDs.do("PATCH /claims/cc:106", `{"lossDate":"2030-01-01"}`).is("400 bad_input").body, "CP-4004", "2025")
 }
 

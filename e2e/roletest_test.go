@@ -66,7 +66,7 @@ func TestARoleTestCannotPassBecauseOfATypo(t *testing.T) {
 	} {
 		got := outcome("tests:\n- as: {user: ray}\n  " + expectation)
 		if !strings.Contains(got, want) || want == "[]" && got != want {
-			t.Errorf("%s gives %s, want %s", expectation, got, want)
+			t.Errorf("%s returns %s, want %s", expectation, got, want)
 		}
 	}
 	for as, want := range map[string]string{

@@ -179,7 +179,7 @@ func TestATokenLastsAtLeastItsExpiresIn(t *testing.T) {
 	}
 }
 
-func TestOnlyTheMalformedKeyIsSkipped(t *testing.T) {
+func TestUnusableKeysAreSkippedAndOtherKeysStillWork(t *testing.T) {
 	t.Parallel()
 	key := func(id, more string) string {
 		return fmt.Sprintf(`{"kty":"RSA","e":"AQAB","n":%q,"kid":%q%s}`, base64.RawURLEncoding.EncodeToString(hubKey().N.Bytes()), id, more)

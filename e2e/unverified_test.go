@@ -293,7 +293,7 @@ func TestTheUnverifiedDiagnosisAgreesWithTheServerAboutTheEndpoint(t *testing.T)
 				answer.outcome() == "403 strict"
 			why := must(s.diagnose(question))
 			if why.CannotTell || why.Allowed == isRefused {
-				rt.Fatalf("%s %s: the server answers %s, and the diagnosis is %+v", method, path, answer.outcome(), why)
+				rt.Fatalf("%s %s: the server returns %s, and the diagnosis is %+v", method, path, answer.outcome(), why)
 			}
 		}
 	})

@@ -104,7 +104,8 @@ func (b backend) userPersonas() []control.Persona {
 	var personas []control.Persona
 	addUser := func(username, description string, unrestricted bool) {
 		header, _ := b.userContextOf(username) // the user exists
-		personas = append(personas, control.Persona{User: username, Description: description, UserContext: header, Unrestricted: unrestricted})
+		personas = append(personas,
+			control.Persona{User: username, Description: description, UserContext: header, Unrestricted: unrestricted})
 	}
 	for _, user := range b.directory.users {
 		switch {

@@ -188,7 +188,8 @@ func (d *directory) checkUsers(roles *role.Set) {
 		}
 		for _, permission := range given.Permissions {
 			if !slices.Contains(known, permission) {
-				d.fail(given.origin.at("permissions", permission), "%s (special permissions go in a role file)", suggest.Unknown("system permission", permission, slices.Values(known)))
+				d.fail(given.origin.at("permissions", permission), "%s (special permissions go in a role file)",
+					suggest.Unknown("system permission", permission, slices.Values(known)))
 			}
 			user.Permissions = append(user.Permissions, domain.Permission(permission))
 		}
@@ -211,7 +212,8 @@ func (d *directory) checkClients(roles *role.Set) {
 		case client.Secret == "":
 			d.checkPublic(client)
 		case spaced >= 0:
-			d.fail(client.origin.at("roles"), "the role %s has a space, which is not allowed in a scope; rename the role file", safetext.Quote(client.Roles[spaced]))
+			d.fail(client.origin.at("roles"), "the role %s has a space, which is not allowed in a scope; rename the role file",
+				safetext.Quote(client.Roles[spaced]))
 		case client.ServiceAccount != "":
 			d.checkUser(client.origin.at("serviceAccount"), client.ServiceAccount)
 		}
@@ -253,7 +255,8 @@ func (d *directory) checkExternals(app auth.App, roles *role.Set) {
 		case nil:
 			d.fail(persona.origin.at("strategy"), "%s", suggest.Unknown("strategy", persona.Strategy, d.strategies.Names()))
 		case access.Username{}:
-			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users", safetext.Quote(persona.Username))
+			d.fail(persona.origin.at("strategy"), "the strategy username is for internal users; list %s under users",
+				safetext.Quote(persona.Username))
 		}
 	}
 }

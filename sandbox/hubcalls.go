@@ -36,7 +36,8 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 	// A fault that is set on a standard path of a route applies to every form of that route's path.
 	for _, last := range []string{"/token", "/keys", "/authorize", "/userinfo", "/revoke", "/logout"} {
 		if strings.HasSuffix(r.URL.Path, last) {
-			pathForms = append(pathForms, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last, "/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
+			pathForms = append(pathForms, "/oauth2"+last, "/oauth2/v1"+last, "/oauth2/default/v1"+last,
+				"/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
 	}
 	injection := s.control.Faults.OnHub(w, r, pathForms)

@@ -56,7 +56,8 @@ func (b backend) grant(request controlapi.TokenRequest) (hub.Grant, error) {
 	var ids []string
 	for _, client := range b.directory.clients {
 		if client.ID == request.Client && client.isPublic() {
-			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; specify a user instead", safetext.Quote(client.ID))
+			return hub.Grant{}, fmt.Errorf("the client %s is public, and has no token of its own; specify a user instead",
+				safetext.Quote(client.ID))
 		}
 		if client.ID == request.Client {
 			return b.hub.ClientGrant(client.registration()), nil

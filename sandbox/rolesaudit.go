@@ -31,7 +31,8 @@ func (c Config) AuditRoles(clientRoles map[string][]string) (*roleaudit.Audit, e
 	if holders.callers, err = gatherCallers(c); err != nil {
 		return nil, err
 	}
-	server := roleaudit.Server{Catalogue: definitions.Catalogue(), Route: definitions.Router(), Roles: holders.roles, Access: holders.access}
+	server := roleaudit.Server{Catalogue: definitions.Catalogue(), Route: definitions.Router(),
+		Roles: holders.roles, Access: holders.access}
 	return roleaudit.New(server), nil
 }
 
@@ -81,7 +82,8 @@ func (a auditedClients) accessByConfig(client Client) roleaudit.Access {
 	}
 	account, isListed := a.callers.accounts()[client.ServiceAccount]
 	if !isListed {
-		reason := fmt.Sprintf("it is mapped to the user %s, whom the config does not list; add that user", safetext.Quote(client.ServiceAccount))
+		reason := fmt.Sprintf("it is mapped to the user %s, whom the config does not list; add that user",
+			safetext.Quote(client.ServiceAccount))
 		return roleaudit.Access{Unknown: reason}
 	}
 	access := a.accessWithRoles(account.Roles, a.roles.ForUser)

@@ -86,7 +86,8 @@ func checkSomethingToCompare(oldDir, newDir string) error {
 		return err
 	}
 	if !oldHasRoles && !newHasRoles {
-		return fmt.Errorf("there is no *.role.yaml file in %s or in %s, so nothing was compared; specify the folders that contain the role files",
+		return fmt.Errorf("there is no *.role.yaml file in %s or in %s, so nothing was compared; "+
+			"specify the folders that contain the role files",
 			oldDir, newDir)
 	}
 	return nil
@@ -102,7 +103,8 @@ func (c Config) foldersAround(oldDir, newDir string) (earlier, later []string) {
 	isCompared := func(folder string) bool { return isSameFolder(folder, oldDir) || isSameFolder(folder, newDir) }
 	i := slices.IndexFunc(folders, isCompared)
 	if i < 0 || slices.ContainsFunc(folders[i+1:], isCompared) {
-		c.Logger.Warn("the config has several folders of roles, and it is not clear which one is being compared, so none of them is read; " +
+		c.Logger.Warn("the config has several folders of roles, and it is not clear which one is being compared, " +
+			"so none of them is read; " +
 			"to include them, pass exactly one of them as OLD or NEW")
 		return nil, nil
 	}

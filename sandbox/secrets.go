@@ -65,7 +65,8 @@ var looksLikeVariable = regexp.MustCompile(`^(\$\{.+\}|\$[A-Z_][A-Z0-9_]*|%[A-Z_
 func (s *Server) warnOfUnexpandedSecrets() {
 	warn := func(from origin, key, owner, secret string) {
 		if looksLikeVariable.MatchString(secret) {
-			warning := from.at(key).Errorf("the %s of %s looks like a variable, but is used literally; to read an environment variable, use %sEnv: NAME",
+			warning := from.at(key).Errorf("the %s of %s looks like a variable, but is used literally; "+
+				"to read an environment variable, use %sEnv: NAME",
 				key, safetext.Quote(owner), key)
 			s.config.Logger.Warn(warning.Error())
 		}

@@ -45,7 +45,8 @@ func (c Config) withDefaults() (Config, error) {
 	}
 	for _, origin := range c.CORSOrigins {
 		if parsed, _ := url.Parse(origin); !isBaseURL(origin) || parsed.Path != "" || strings.Contains(origin, "*") {
-			return c, fmt.Errorf("a CORS origin must be a scheme and a host with no path or wildcard, such as http://localhost:3000, and not %s", safetext.Quote(origin))
+			return c, fmt.Errorf("a CORS origin must be a scheme and a host with no path or wildcard, "+
+				"such as http://localhost:3000, and not %s", safetext.Quote(origin))
 		}
 	}
 	return c, c.checkTypelists()
@@ -86,7 +87,8 @@ func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 		case !isURL(trusted.JWKSURL):
 			return nil, trusted.origin.at("jwksUrl").Errorf("a trusted issuer needs a jwksUrl that is an http or https URL")
 		case slices.ContainsFunc(issuers, func(other auth.Issuer) bool { return other.URL == trusted.Issuer }):
-			return nil, trusted.origin.at("issuer").Errorf("the issuer %s is listed twice, or is the embedded hub's own issuer", safetext.Quote(trusted.Issuer))
+			return nil, trusted.origin.at("issuer").Errorf("the issuer %s is listed twice, or is the embedded hub's own issuer",
+				safetext.Quote(trusted.Issuer))
 		}
 		issuers = append(issuers, auth.Issuer{URL: trusted.Issuer, Audience: cmp.Or(trusted.Audience, embedded.Audience), Keys: auth.RemoteKeys(trusted.JWKSURL)})
 	}

@@ -143,7 +143,8 @@ func (h *Hub) checkAuthorization(request authorization) Answer {
 		return strictRefusal(lenient.ScopeOmitted, invalidScope)
 	}
 	if slices.Contains(strings.Fields(request.Get("prompt")), "none") {
-		return Answer{Reason: "login_required", Message: "The hub keeps no session, so it does not support prompt=none. Show the sign-in page."}
+		return Answer{Reason: "login_required",
+			Message: "The hub keeps no session, so it does not support prompt=none. Show the sign-in page."}
 	}
 	return Answer{}
 }

@@ -29,7 +29,8 @@ func (h *Hub) revokeRefreshToken(client Client, form url.Values) Answer {
 		return Answer{Status: http.StatusOK}
 	}
 	if signedIn.clientID != client.ID {
-		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token was issued to another client. Only that client can revoke it.")
+		return refusal(http.StatusBadRequest, invalidGrant,
+			"The refresh token was issued to another client. Only that client can revoke it.")
 	}
 	signedIn.revoked.Store(true)
 	return Answer{Status: http.StatusOK, User: signedIn.username}

@@ -25,7 +25,8 @@ func (h *Hub) grantAuthorizationCode(client Client, form url.Values) Answer {
 	}
 	signedIn, known := h.codes.find(code)
 	if !known {
-		return refusal(http.StatusBadRequest, invalidGrant, "The code is unknown. A reset or a restart invalidates all codes. Sign in again.")
+		return refusal(http.StatusBadRequest, invalidGrant,
+			"The code is unknown. A reset or a restart invalidates all codes. Sign in again.")
 	}
 	// Even a failed attempt uses up the code: a caller who has the code but not the other values has probably stolen it.
 	if !h.codes.spend(code) {
@@ -89,7 +90,8 @@ func (h *Hub) grantRefreshToken(client Client, form url.Values) Answer {
 		return refusal(http.StatusBadRequest, invalidGrant, "The refresh token has been revoked. Sign in again.")
 	case signedIn.codeReused.Load():
 		return refusal(http.StatusBadRequest, invalidGrant,
-			"The refresh token is no longer valid, because the code of its sign-in was used twice. Sign in again, and exchange the code once.")
+			"The refresh token is no longer valid, because the code of its sign-in was used twice. "+
+				"Sign in again, and exchange the code once.")
 	}
 	scopes := strings.Fields(form.Get("scope"))
 	for _, scope := range scopes {

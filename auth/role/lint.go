@@ -38,7 +38,8 @@ func (p *parser) lintEntry(entry *Entry, pattern pathpattern.Pattern, matched []
 
 func (p *parser) lintLevel(item *parsetree.Node, types []Type) {
 	if i := slices.IndexFunc(types, func(t Type) bool { return t.Unmarked }); i >= 0 {
-		p.report(Warning, item.Line, fmt.Sprintf("%s grants no fields of %s: %s", item.Text, safetext.Plain(types[i].Name), suggest.NoLevels))
+		p.report(Warning, item.Line,
+			fmt.Sprintf("%s grants no fields of %s: %s", item.Text, safetext.Plain(types[i].Name), suggest.NoLevels))
 	}
 }
 

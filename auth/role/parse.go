@@ -98,7 +98,8 @@ func (p *parser) compile(entry *Entry, pattern pathpattern.Pattern) {
 		endpoint := p.catalogue.Endpoints[number]
 		for _, form := range endpoint.pathForms() {
 			if ids, fits := pattern.Bind(form); fits {
-				bound := rule{entry: entry, ids: ids, byAlias: form != endpoint.Path, explicit: p.lint && pattern.WildcardsOnlyParameters(form)}
+				explicit := p.lint && pattern.HasWildcardsOnlyForParameters(form)
+				bound := rule{entry: entry, ids: ids, byAlias: form != endpoint.Path, explicit: explicit}
 				p.compiled.rules[endpoint.Path] = append(p.compiled.rules[endpoint.Path], bound)
 				matched = append(matched, endpoint)
 			}

@@ -48,7 +48,7 @@ var problems = []struct {
 	{"endpoints: [{endpoint: /orders, methods: PUT}]", role.Warning, `1: endpoint "/orders" has no PUT operation`},
 	{"endpoints: [{endpoint: /orders}]", role.Warning, `1: endpoint "/orders" has no methods`},
 	{strings.Replace(entry, "/orders", "/order", 1), role.Unmatched, `2: endpoint "/order" matches nothing on this server; did you mean "/orders"?`},
-	{strings.Replace(entry, "/orders", "/rest/shop/v1/orders", 1), role.Unmatched, `2: endpoint "/rest/shop/v1/orders" matches nothing on this server; write the endpoint without /rest`},
+	{strings.Replace(entry, "/orders", "/rest/shop/v1/orders", 1), role.Unmatched, `2: endpoint "/rest/shop/v1/orders" matches nothing on this server; patterns do not include /rest`},
 	{"accessibleFields: {order: {view: total}}", role.Unmatched, `1: type "order" matches nothing on this server; did you mean "Order"?`},
 	{"accessibleFields: {Order: {edit: totl}}", role.Unmatched, `1: field "totl" matches nothing on this server; did you mean "total"?`},
 	{"permissions: [refnd]", role.Unmatched, `1: permission "refnd" matches nothing on this server; did you mean "refund"?`},

@@ -57,7 +57,7 @@ func (n unmatchedName) advice(suggestion string) string {
 	case n.isFieldList():
 		return "; write several fields as a list: [a, b]"
 	case hasRest && suggestion == "":
-		return "; patterns do not include /rest"
+		return "; patterns do not include /rest, so remove that prefix"
 	case hasRest:
 		return "; patterns do not include /rest: " + question
 	case suggestion != "":

@@ -29,7 +29,8 @@ output to the --data file, because the shell empties that file first.`,
 	command.Flag("addr").Usage = "the server's `host:port`, as for serve; this command does not listen on it [$CLOUDAPI_ADDR]"
 	flags := command.Flags()
 	flags.IntVar(&options.Count, "count", 5,
-		"the `number` of new records of each root type, such as accounts, policies and claims; at most "+strconv.Itoa(sandbox.MaxGenerateCount))
+		"the `number` of new records of each root type, such as accounts, policies and claims; "+
+			"at most "+strconv.Itoa(sandbox.MaxGenerateCount))
 	flags.Int64Var(&options.Seed, "seed", 1, "the random seed, a `number`; the same seed and inputs produce the same file")
 	flags.StringVar(&options.Format, "format", "json", "the file's `format`: json or yaml")
 	return command

@@ -121,7 +121,7 @@ func TestTheIndexesFollowEveryWrite(t *testing.T) {
 
 			all := f.Read(domain.Everything())
 			for _, key := range []domain.Key{{Index: domain.ByVendor, Value: "v"}, {Index: domain.ByAssignedUser, Value: "ann"}} {
-				reaches := func(claimID string) bool {
+				canAccess := func(claimID string) bool {
 					if key.Index == domain.ByVendor {
 						return len(where(all.ServiceRequests, func(r *domain.ServiceRequest) bool { return r.ClaimID == claimID && r.Specialist.ID == "v" })) > 0
 					}
@@ -129,10 +129,10 @@ func TestTheIndexesFollowEveryWrite(t *testing.T) {
 					return claim.AssignedUser != nil && claim.AssignedUser.Username == "ann"
 				}
 				within := f.Read(domain.Scope{Keys: []domain.Key{key}})
-				if !slices.Equal(slices.Collect(within.Claims.List("")), where(all.Claims, func(c *domain.Claim) bool { return reaches(c.ID) })) ||
-					!slices.Equal(slices.Collect(within.Documents.List("")), where(all.Documents, func(d *domain.Document) bool { return reaches(d.ClaimID) })) ||
+				if !slices.Equal(slices.Collect(within.Claims.List("")), where(all.Claims, func(c *domain.Claim) bool { return canAccess(c.ID) })) ||
+					!slices.Equal(slices.Collect(within.Documents.List("")), where(all.Documents, func(d *domain.Document) bool { return canAccess(d.ClaimID) })) ||
 					!slices.Equal(slices.Collect(within.ServiceRequests.List("")), where(all.ServiceRequests, func(r *domain.ServiceRequest) bool {
-						return reaches(r.ClaimID) && (key.Index != domain.ByVendor || r.Specialist.ID == "v")
+						return canAccess(r.ClaimID) && (key.Index != domain.ByVendor || r.Specialist.ID == "v")
 					})) {
 					run.Fatalf("the index of %v differs from a scan", key)
 				}

@@ -33,9 +33,11 @@ func (b *bench) compareConstraints() {
 		properties[name] = rig.Object{"type": "string", "minLength": 1, "maxLength": 255, "pattern": `\S`}
 		attributes[name] = "An invented value"
 	}
-	api := rig.NewSwagger("/api/v1").Type("Thing", properties).Collection("/things", "Thing", "get", "post").Element("/things/{id}", "Thing")
+	api := rig.NewSwagger("/api/v1").Type("Thing", properties).
+		Collection("/things", "Thing", "get", "post").Element("/things/{id}", "Thing")
 	b.write("limited/api.json", api.JSON())
-	b.write("writer/Writer.role.yaml", []byte(`{endpoints: [{endpoint: /**, methods: "*"}], accessibleFields: {"*": {view: "*", edit: "*"}}}`))
+	b.write("writer/Writer.role.yaml",
+		[]byte(`{endpoints: [{endpoint: /**, methods: "*"}], accessibleFields: {"*": {view: "*", edit: "*"}}}`))
 	data := b.write("thing.yaml", []byte("records: [{path: /api/v1/things, attributes: {id: t}}]"))
 	body := must(json.Marshal(rig.Object{"data": rig.Object{"attributes": attributes}}))
 

@@ -18,7 +18,7 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// A proxy answers for the export, so that it can cut the first one off.
+// A proxy serves the export, so that it can truncate the first download.
 func TestConsoleDownloadsOnlyAWholeExport(t *testing.T) {
 	const export = `{"claims": []}`
 	s := start(t, func(c *sandbox.Config) { c.ControlToken = "t0ken" })

@@ -93,5 +93,6 @@ func (c Client) send(ctx context.Context, method, route string, body []byte, isR
 	case json.Unmarshal(body, &refusal) == nil && refusal.Message != "":
 		return nil, &refusal
 	}
-	return nil, fmt.Errorf("%s returned status %d, but the response is not from a cloudapi server", outgoing.URL.Redacted(), response.StatusCode)
+	return nil, fmt.Errorf("%s returned status %d, but the response is not from a cloudapi server",
+		outgoing.URL.Redacted(), response.StatusCode)
 }

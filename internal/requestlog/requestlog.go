@@ -19,7 +19,8 @@ const (
 	maxRecord  = 16 << 20
 )
 
-var errRecordTooLong = errors.New("a line or record is longer than 16 MiB; check that this is a request log, and that its quotes are closed")
+var errRecordTooLong = errors.New("a line or record is longer than 16 MiB; " +
+	"check that this is a request log, and that its quotes are closed")
 
 // jsonDocument matches the start of an array of objects, or of an object that is spread over several lines.
 var jsonDocument = regexp.MustCompile(`^\s*(\[\s*(\{\s*"|\]\s*$)|\{[ \t]*\n)`)

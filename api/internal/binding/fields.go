@@ -216,7 +216,8 @@ func isNamedFor(f *field.Field, typeName string) bool {
 // labelOf returns the field that a reference shows for its target. Anyone who can view the reference sees it, so it must be public.
 func labelOf(r *resource.Resource) *field.Field {
 	label := r.Field("displayName")
-	if label == nil || label.Get == nil || label.Level() != role.Public || label.Is(field.WriteOnly) || label.Type.Kind() != field.TextKind {
+	if label == nil || label.Get == nil || label.Level() != role.Public ||
+		label.Is(field.WriteOnly) || label.Type.Kind() != field.TextKind {
 		return nil
 	}
 	return label

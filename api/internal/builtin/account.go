@@ -202,7 +202,8 @@ func updateAccount(tx *domain.Tx, account domain.Account, sent field.Input) (*do
 	for _, attribute := range sent {
 		name := attribute.Field.Name
 		if !attribute.Value.Valid && (name == "accountHolder" || name == "primaryLocation") {
-			return nil, &domain.RuleError{Attribute: name, Message: "the " + name + " cannot be cleared; set another value, or leave it out"}
+			return nil, &domain.RuleError{Attribute: name,
+				Message: "the " + name + " cannot be cleared; set another value, or leave it out"}
 		}
 	}
 	return &account, putAccount(tx.Tables, &account)

@@ -13,7 +13,8 @@ func accountContacts(lists *field.Typelists) resource.Declaration {
 		Label:  "displayName",
 		Routes: []resource.Route{
 			at(AccountAPI, accountPath+"/contacts", list("List account contacts"), create("Create an account contact")),
-			at(AccountAPI, accountPath+"/contacts/{accountContactId}", read("Read an account contact"), update("Change an account contact")),
+			at(AccountAPI, accountPath+"/contacts/{accountContactId}",
+				read("Read an account contact"), update("Change an account contact")),
 		},
 	}
 }

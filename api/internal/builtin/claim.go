@@ -22,7 +22,8 @@ func claims(lists *field.Typelists) resource.Declaration {
 		Routes: []resource.Route{
 			at(ClaimAPI, claimPath, read("Read a claim"), update("Change a claim").WithRule(rule((*domain.Tx).UpdateClaim))),
 			at(ClaimAPI, "/claims",
-				list("List claims"), create("Create a draft claim").WithRule(rule((*domain.Tx).CreateClaim)).WithGuard(resource.GuardsFirst)),
+				list("List claims"),
+				create("Create a draft claim").WithRule(rule((*domain.Tx).CreateClaim)).WithGuard(resource.GuardsFirst)),
 			at(ClaimAPI, claimPath+"/submit", submitClaim()),
 			at(ClaimAPI, claimPath+"/assign",
 				action("Assign a claim").WithArguments(assignmentArguments("ClaimAssignment")).WithRule(ruleWith(assignClaim))),
@@ -54,7 +55,8 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		{"otherobjcoll", "Collision with another object"}, {"FallingObject", "Falling object"},
 	})
 	assignmentStatuses := lists.Closed("AssignmentStatus", field.Codes{{"assigned", "Assigned"}, {"unassigned", "Unassigned"}})
-	policyNumber := field.Text("policyNumber", field.Required|field.CreateOnly|field.Indexed, func(c claim) *string { return &c.PolicyNumber })
+	policyNumber := field.Text("policyNumber", field.Required|field.CreateOnly|field.Indexed,
+		func(c claim) *string { return &c.PolicyNumber })
 	policyNumber.Example = `"PA-1001"`
 	taxID := field.Of("insuredTaxId", field.Unmasked{}, field.Sensitive|field.SandboxOnly, func(c claim) *string { return &c.InsuredTaxID })
 	taxID.MaskedUnless = UnmaskTaxID

@@ -13,7 +13,8 @@ func unverifiedPolicies(lists *field.Typelists) resource.Declaration {
 		Typed:  resource.TypeOf[domain.Policy](),
 		Fields: policyFields(lists, field.Required),
 		Routes: []resource.Route{
-			at(ClaimAPI, "/unverified-policies", create("Create an unverified policy").WithRule(createUnverifiedPolicy)).Where(isUnverified),
+			at(ClaimAPI, "/unverified-policies",
+				create("Create an unverified policy").WithRule(createUnverifiedPolicy)).Where(isUnverified),
 		},
 		Complete: completeUnverifiedPolicy,
 	}

@@ -60,7 +60,8 @@ func checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.N
 			return describe(limit, "must have", " items")
 		}
 	case "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum":
-		isNumeric := node.Kind == parsetree.Number || kind == definition.Decimal || kind == definition.BigInteger || kind == definition.Money
+		isNumeric := node.Kind == parsetree.Number || kind == definition.Decimal ||
+			kind == definition.BigInteger || kind == definition.Money
 		if number, isNumber := definition.ParseNumber(node.Text); isNumeric && isNumber && isOutside(limit, number) {
 			return describe(limit, "must be", "")
 		}

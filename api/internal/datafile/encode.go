@@ -143,7 +143,8 @@ func (e *recordEncoder) readsBack(text []byte, stored field.Attribute, isColumn 
 		return false
 	}
 	for _, link := range decoder.Links {
-		if link.RefID != "" || e.Catalogue.ResolveTarget(link.Target) != nil || e.Catalogue.CheckTarget(e.Snapshot, e.of, e.record, link.Target) != nil {
+		if link.RefID != "" || e.Catalogue.ResolveTarget(link.Target) != nil ||
+			e.Catalogue.CheckTarget(e.Snapshot, e.of, e.record, link.Target) != nil {
 			return false
 		}
 	}

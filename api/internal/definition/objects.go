@@ -125,7 +125,8 @@ func (r *reader) property(name string, object unfilled, declarations []declarati
 		listed.filterable = listed.filterable || declared.listed.filterable
 		listed.sortable = listed.sortable || declared.listed.sortable
 		isRequiredInPlace = isRequiredInPlace && (declared.isRequiredInPlace || requiresItself)
-		isReadOnlyEverywhere = isReadOnlyEverywhere && slices.ContainsFunc(slices.Concat(own...), func(k *keywords) bool { return k.ReadOnly })
+		isReadOnlyEverywhere = isReadOnlyEverywhere &&
+			slices.ContainsFunc(slices.Concat(own...), func(k *keywords) bool { return k.ReadOnly })
 	}
 	schema = append(schema, r.schemasAsOtherProperty(name, object.schema, declarations)...)
 

@@ -166,7 +166,8 @@ func (r *reader) addSubtypes(object unfilled, declarations map[string][]declarat
 	object.shape.Discriminator = name
 	object.shape.Subtypes = map[string]*Shape{}
 	for _, value := range slices.Sorted(maps.Keys(chosen)) {
-		object.shape.Subtypes[value] = r.sharedShape(unfilled{schema: r.withoutDuplicates(chosen[value]), isRecord: object.isRecord}, Object)
+		subtype := unfilled{schema: r.withoutDuplicates(chosen[value]), isRecord: object.isRecord}
+		object.shape.Subtypes[value] = r.sharedShape(subtype, Object)
 	}
 }
 

@@ -36,7 +36,8 @@ type placeholders struct {
 
 // decode reads an assignment's value as the data file would, with its placeholders filled in.
 func (e *Effect) decode(assigned assignment, values placeholders) (field.Value, []field.SentLink, error) {
-	replacer := strings.NewReplacer(sequencePlaceholder, strconv.Itoa(values.sequence), nowPlaceholder, values.now.Format(assigned.timeLayout))
+	replacer := strings.NewReplacer(sequencePlaceholder, strconv.Itoa(values.sequence),
+		nowPlaceholder, values.now.Format(assigned.timeLayout))
 	return e.decodeValue(assigned.field, fill(assigned.template, replacer))
 }
 

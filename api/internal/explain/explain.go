@@ -84,7 +84,8 @@ func (p part) allowedDespiteFailure() (allowed bool, hint string) {
 	}
 	switch {
 	case checked.Failure != nil && checked.refusedAccess():
-		return false, "If the body were fixed, the call would be refused with " + checked.Failure.LogReason() + ". " + checked.Failure.Message
+		return false, "If the body were fixed, the call would be refused with " +
+			checked.Failure.LogReason() + ". " + checked.Failure.Message
 	case checked.Failure != nil && !checked.AccessChecked:
 		return false, "The call fails before its last access checks, so it is not known to be allowed. Fix the error and try again."
 	}

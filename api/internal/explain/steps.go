@@ -231,7 +231,8 @@ func (p part) resource() []string {
 		details = append(details, "The caller can access this record through "+describeKey(p.Lookup.Via)+".")
 	}
 	if !p.call.Scope.Internal && p.call.Caller.User != "" && p.addressesChildOfClaim() {
-		details = append(details, "A tenant's access files may still hide the record: they hide many of a claim's children from external users.")
+		details = append(details,
+			"A tenant's access files may still hide the record: they hide many of a claim's children from external users.")
 	}
 	return details
 }

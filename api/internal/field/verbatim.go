@@ -61,7 +61,8 @@ func keepMismatched(f *Field, node *parsetree.Node) Value {
 		if next := fields[i]; !seen[next] {
 			seen[next] = true
 			known := byName[next.Name]
-			byName[next.Name] = Field{Flags: known.Flags | next.Flags&protections, MaskedUnless: cmp.Or(known.MaskedUnless, next.MaskedUnless)}
+			byName[next.Name] = Field{Flags: known.Flags | next.Flags&protections,
+				MaskedUnless: cmp.Or(known.MaskedUnless, next.MaskedUnless)}
 			fields = append(fields, next.Children()...)
 		}
 	}

@@ -47,7 +47,8 @@ func (v *values) link(typeName string, s slot) *parsetree.Node {
 	if typeName == "" { // the reference can point to any type
 		root := v.record.root()
 		typeName = root.of.endpoint.Resource.Name
-		if root.of.isSingleton() || v.Catalogue.ResolveTarget(&field.Target{Type: typeName}) != nil || s.name != "relatedTo" && !s.isRequired {
+		if root.of.isSingleton() || v.Catalogue.ResolveTarget(&field.Target{Type: typeName}) != nil ||
+			s.name != "relatedTo" && !s.isRequired {
 			return nil
 		}
 		return v.object(named("id", v.text(root.id)), named("type", v.text(typeName)))

@@ -100,7 +100,8 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
 		case !p.full():
-			p.fail(safetext.Clip(name, 100), "is not a query parameter of this operation%s", p.unknownParameterAdvice(name, known, operation))
+			p.fail(safetext.Clip(name, 100), "is not a query parameter of this operation%s",
+				p.unknownParameterAdvice(name, known, operation))
 		}
 	}
 	if len(p.errs) > 0 {

@@ -126,7 +126,8 @@ func (u *upload) readDecoded(part *multipart.Part, limit int64, subject string) 
 	case "base64":
 		source = base64.NewDecoder(base64.StdEncoding, part)
 	default:
-		return nil, problem.Bad("Content-Transfer-Encoding", "of a part is %s; use binary, base64 or quoted-printable", safetext.Quote(encoding))
+		return nil, problem.Bad("Content-Transfer-Encoding", "of a part is %s; use binary, base64 or quoted-printable",
+			safetext.Quote(encoding))
 	}
 	data, err := readAtMost(u.buffer, source, limit)
 	switch {

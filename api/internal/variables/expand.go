@@ -154,7 +154,8 @@ func (e *expansion) parameter(parameter Parameter) (string, error) {
 	_, rest, _ := strings.Cut(filter, ":")
 	takesList := strings.HasPrefix(rest, "in:") || strings.HasPrefix(rest, "ni:")
 	if hasComma && takesList {
-		return "", problem.Bad(place, "has a variable whose value contains a comma, which the operators in and ni cannot escape; use eq or ne")
+		return "", problem.Bad(place,
+			"has a variable whose value contains a comma, which the operators in and ni cannot escape; use eq or ne")
 	}
 	return filter, err
 }

@@ -73,8 +73,8 @@ func (p Pattern) Bind(template string) (ids []string, fits bool) {
 	return ids, true
 }
 
-// WildcardsOnlyParameters reports whether a pattern that matches a template uses wildcards only for the template's parameters.
-func (p Pattern) WildcardsOnlyParameters(template string) bool {
+// HasWildcardsOnlyForParameters reports whether a pattern that matches a template uses wildcards only for the template's parameters.
+func (p Pattern) HasWildcardsOnlyForParameters(template string) bool {
 	for i, part := range strings.Split(strings.TrimPrefix(template, "/"), "/") {
 		isWildcard := i >= len(p.segments) || p.segments[i].wildcard
 		if isWildcard && !strings.HasPrefix(part, "{") {

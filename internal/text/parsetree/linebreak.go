@@ -31,8 +31,9 @@ func hiddenLineBreak(text []byte, root *Node, limit Limit) (Error, bool) {
 	}
 	character, _ := utf8.DecodeRune(text[cause:])
 	return Error{
-		Line:    bytes.Count(text[:cause], []byte("\n")) + 1,
-		Message: fmt.Sprintf("the invisible character %U ends this comment, so YAML would read the rest as data; retype the line", character),
+		Line: bytes.Count(text[:cause], []byte("\n")) + 1,
+		Message: fmt.Sprintf("the invisible character %U ends this comment, so YAML would read the rest as data; retype the line",
+			character),
 	}, true
 }
 

@@ -57,7 +57,8 @@ func parseYAML(text []byte, limit Limit) (*Node, []Error) {
 			return nil, []Error{yamlSyntaxError(text, err)}
 		case len(document.Content) == 0 || document.Content[0].ShortTag() == "!!null":
 		case content != nil:
-			return nil, []Error{{Line: document.Line, Message: "a second YAML document starts here; remove the --- line, or split the file"}}
+			return nil, []Error{{Line: document.Line,
+				Message: "a second YAML document starts here; remove the --- line, or split the file"}}
 		default:
 			content = document.Content[0]
 		}
@@ -175,7 +176,8 @@ func (c *yamlConverter) mapping(node *Node, from *yaml.Node, depth int) {
 		case !key.IsScalar():
 			c.addError(key.Line, "a key must be text, not %v", key.Kind)
 		case duplicate:
-			c.addError(key.Line, "duplicate key %s, first on line %d; merge the two entries, or remove one", safetext.Quote(key.Text), first)
+			c.addError(key.Line, "duplicate key %s, first on line %d; merge the two entries, or remove one",
+				safetext.Quote(key.Text), first)
 		default:
 			member.Key, member.Line, lines[key.Text] = key.Text, key.Line, key.Line
 			node.Items = append(node.Items, member)

@@ -51,7 +51,8 @@ func Rules() []Rule {
 		{NoReporter, http.StatusBadRequest,
 			"A claim needs a reporter before it is submitted."},
 		{QueryNotOffered, http.StatusBadRequest,
-			"A tenant filters claims only by claimNumber, lossDate and state, and sorts them only by assignedUser, claimNumber and lossDate."},
+			"A tenant filters claims only by claimNumber, lossDate and state, " +
+				"and sorts them only by assignedUser, claimNumber and lossDate."},
 		{OwnAttribute, http.StatusBadRequest,
 			"A claim's insuredTaxId, and a document's claim and contents, exist only in this project. Send a file as multipart/form-data."},
 		{Constraint, http.StatusBadRequest,

@@ -72,7 +72,8 @@ func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
 		return callFilter{}, fmt.Errorf("path: %w", err)
 	}
 	if !strings.HasPrefix(path, "/") || strings.ContainsAny(path, "{?") || restPrefix.MatchString(path) {
-		return callFilter{}, errors.New("path must be a pattern as in a role file, such as /claim/v1/claims/*: without /rest, and with * for an id")
+		return callFilter{}, errors.New("path must be a pattern as in a role file, " +
+			"such as /claim/v1/claims/*: without /rest, and with * for an id")
 	}
 	for _, endpoint := range h.Catalogue.Endpoints {
 		filter.pathForms[endpoint.Path] = append([]string{endpoint.Path}, endpoint.Aliases...)

@@ -100,7 +100,8 @@ func parameters(r *http.Request, known ...string) (url.Values, error) {
 	}
 	for name := range values {
 		if !slices.Contains(known, name) || len(values[name]) > 1 {
-			return nil, fmt.Errorf("the parameter %s is unknown or repeated; this route accepts %s", safetext.Quote(name), strings.Join(known, ", "))
+			return nil, fmt.Errorf("the parameter %s is unknown or repeated; this route accepts %s",
+				safetext.Quote(name), strings.Join(known, ", "))
 		}
 	}
 	return values, nil

@@ -81,7 +81,8 @@ func (s style) clientItems(c Client) string {
 	}
 	var text strings.Builder
 	for _, refusal := range c.Refused {
-		fmt.Fprintf(&text, s.item, fmt.Sprintf("refused: %s (%s)", s.quote(refusal.Method+" "+refusal.Endpoint), counted(refusal.Count, "call")))
+		fmt.Fprintf(&text, s.item,
+			fmt.Sprintf("refused: %s (%s)", s.quote(refusal.Method+" "+refusal.Endpoint), counted(refusal.Count, "call")))
 		fmt.Fprintf(&text, s.detail, "to grant it, add: "+s.quote(refusal.Grant))
 	}
 	return text.String()

@@ -28,7 +28,8 @@ func (a *Audit) Suggest(clientID string) (string, error) {
 	for called, found := range needs {
 		switch {
 		case grantingMethod(called.method) == "*":
-			warnings = append(warnings, fmt.Sprintf("# Left out, because only the method \"*\" grants it: %s %s\n", called.method, called.endpoint))
+			warnings = append(warnings,
+				fmt.Sprintf("# Left out, because only the method \"*\" grants it: %s %s\n", called.method, called.endpoint))
 		case !isCovered(called, needs):
 			file.Allow(called.endpoint, called.method)
 			if found.isGuessed {

@@ -33,7 +33,8 @@ func HasRoles(folder string) (bool, error) {
 		return false, fmt.Errorf("%s has no *%s file, and %s is ignored because of its name; rename it so that it ends in %s",
 			folder, suffix, ignored, suffix)
 	}
-	return false, fmt.Errorf("%s has role files only in a subfolder, where they are ignored; specify the subfolder %s, or move its files up",
+	return false, fmt.Errorf("%s has role files only in a subfolder, where they are ignored; "+
+		"specify the subfolder %s, or move its files up",
 		folder, filepath.Dir(ignored))
 }
 

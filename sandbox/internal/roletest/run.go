@@ -261,7 +261,8 @@ func (r *runner) checkField(field expectedField, caller *auth.Caller) string {
 			case t.Unmarked:
 				return what + " is not seen, and should be. No security level grants it: " + suggest.NoLevels
 			default:
-				return what + " is not seen, and should be; add it to a role's view list (with a user context, for both the service and the user)"
+				return what + " is not seen, and should be; " +
+					"add it to a role's view list (with a user context, for both the service and the user)"
 			}
 		}
 	}

@@ -39,7 +39,8 @@ func ServeFile(c *gin.Context) {
 	}
 	c.Header("Content-Type", mime.TypeByExtension(path.Ext(name)))
 	c.Header("X-Content-Type-Options", "nosniff")
-	c.Header("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
+	c.Header("Content-Security-Policy",
+		"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
 	_, _ = c.Writer.Write(content) // fails only if the client has disconnected
 	c.Abort()
 }

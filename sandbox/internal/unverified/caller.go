@@ -112,7 +112,8 @@ func (d *diagnosis) whyUnknown(refusal *auth.Refusal) string {
 			"Pass each role with --user-role NAME (userRoles in JSON), or list the user in the config."
 	}
 	if d.mayBeAnonymous() {
-		return "The token has account numbers and no role in groups, so it may belong to an anonymous user. Only the issuer could confirm that."
+		return "The token has account numbers and no role in groups, so it may belong to an anonymous user. " +
+			"Only the issuer could confirm that."
 	}
 	for _, scope := range d.caller.Scopes {
 		name, isStrategy := strings.CutPrefix(scope, d.app.StrategyClaim(""))

@@ -34,7 +34,8 @@ func readClaims(question controlapi.ExplainRequest) (claims, error) {
 	var payload claims
 	text, err := base64.RawURLEncoding.DecodeString(strings.NewReplacer("+", "-", "/", "_", "=", "").Replace(parts[1]))
 	if err != nil || json.Unmarshal(text, &payload) != nil || payload == nil {
-		return nil, errors.New("the token is not a JWT: its second part must be base64 of one JSON object with no duplicate keys; copy it again")
+		return nil, errors.New("the token is not a JWT: its second part must be base64 of one JSON object with no duplicate keys; " +
+			"copy it again")
 	}
 	// An explanation quotes these values, so they must not contain the token.
 	quoted := append([]string{question.Path, string(question.Body), string(question.UserContext)}, question.UserRoles...)

@@ -53,7 +53,8 @@ func (d *diagnosis) checkIncludes() bool {
 		}
 		child := tenantmatch.Path{Segments: slices.Concat(parent, []string{name})}
 		if d.endpointOf(child) == nil && !d.allAllow(http.MethodGet, child) {
-			d.cannotTell("The roles allow the endpoint, but this server does not know what include=" + safetext.Clip(name, 100) + " needs. " +
+			d.cannotTell("The roles allow the endpoint, but this server does not know what include=" +
+				safetext.Clip(name, 100) + " needs. " +
 				"Pass the tenant's API definitions with --definitions, or ask without include.")
 			return false
 		}

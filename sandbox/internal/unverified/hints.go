@@ -77,7 +77,8 @@ func (d *diagnosis) hintAtRoles() {
 			if strings.EqualFold(closest, name) {
 				note = " It differs only by case, and names must match exactly."
 			}
-			d.hint("The role %s has no file, so it grants nothing. The closest file is %s.role.yaml.%s", safetext.Quote(name), closest, note)
+			d.hint("The role %s has no file, so it grants nothing. The closest file is %s.role.yaml.%s",
+				safetext.Quote(name), closest, note)
 		}
 	}
 	form := d.app.Group("<planet class>", "<Role>")

@@ -17,8 +17,8 @@ const suspendDelay = 200 * time.Millisecond
 // terminal lends the controlling terminal to the command, as a shell does: only its foreground process group may read it.
 type terminal struct {
 	// file is nil if there is no controlling terminal.
-	file *os.File
-	lent bool
+	file         *os.File
+	givenToChild bool
 }
 
 func openTerminal() *terminal {
@@ -35,7 +35,7 @@ func (t *terminal) lendAtStart(attributes *syscall.SysProcAttr) {
 	if t.isOurs() && term.IsTerminal(syscall.Stdin) && term.IsTerminal(syscall.Stdout) {
 		attributes.Foreground = true
 		attributes.Ctty = int(t.file.Fd())
-		t.lent = true
+		t.givenToChild = true
 	}
 }
 
@@ -43,7 +43,7 @@ func (t *terminal) lendAtStart(attributes *syscall.SysProcAttr) {
 // this process as well, so that the user's shell gets the terminal back.
 func (t *terminal) handleStop(group int, cause syscall.Signal) {
 	needsTerminal := cause == syscall.SIGTTIN || cause == syscall.SIGTTOU
-	if t.file == nil || !needsTerminal && !t.lent {
+	if t.file == nil || !needsTerminal && !t.givenToChild {
 		return // whoever stopped the command will continue it
 	}
 	if !needsTerminal || !t.isOurs() {
@@ -53,7 +53,7 @@ func (t *terminal) handleStop(group int, cause syscall.Signal) {
 	}
 	if t.isOurs() {
 		t.setForeground(group)
-		t.lent = true
+		t.givenToChild = true
 	}
 	send(-group, syscall.SIGCONT)
 }
@@ -66,9 +66,9 @@ func (t *terminal) close() {
 }
 
 func (t *terminal) takeBack() {
-	if t.lent {
+	if t.givenToChild {
 		t.setForeground(syscall.Getpgrp())
-		t.lent = false
+		t.givenToChild = false
 	}
 }
 

@@ -28,7 +28,8 @@ func Run(ctx context.Context, out io.Writer, config sandbox.Config) (err error) 
 	}
 	defer func() { err = errors.Join(err, server.Close(ctx)) }()
 
-	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // no application listens at the redirect URI
+	// no application listens at the redirect URI
+	noRedirects := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	r := runner{server: server, client: &http.Client{Transport: &http.Transport{}, CheckRedirect: noRedirects}}
 	calls, unexpected := 0, 0
 	for _, scene := range script() {

@@ -55,10 +55,12 @@ func script() []scene {
 		ray, pat, vic                    = user("ray", "policyholder"), user("pat", "producer"), user("vic", "vendor")
 
 		wrongSecret = caller{label: "a wrong secret", clientID: full.clientID, secret: "guess"}
-		wrongScope  = caller{label: "an unregistered scope", clientID: billing.clientID, secret: billing.secret, scope: "pc.service scp.pc.acme_fullaccess"}
-		noStrategy  = caller{label: "a token without pc.service", clientID: full.clientID, secret: full.secret, scope: "scp.pc.acme_fullaccess"}
-		expired     = caller{label: "an expired token", minted: &controlapi.TokenRequest{Client: full.clientID, ExpiresIn: new(int64(-1))}}
-		byBasic     = caller{label: "ann, by Basic", basic: "ann:sandbox-secret"}
+		wrongScope  = caller{label: "an unregistered scope",
+			clientID: billing.clientID, secret: billing.secret, scope: "pc.service scp.pc.acme_fullaccess"}
+		noStrategy = caller{label: "a token without pc.service",
+			clientID: full.clientID, secret: full.secret, scope: "scp.pc.acme_fullaccess"}
+		expired = caller{label: "an expired token", minted: &controlapi.TokenRequest{Client: full.clientID, ExpiresIn: new(int64(-1))}}
+		byBasic = caller{label: "ann, by Basic", basic: "ann:sandbox-secret"}
 	)
 	return []scene{
 		{"A service exchanges its client ID and secret for a token at the hub.", []step{
@@ -100,7 +102,8 @@ func script() []scene {
 		{"Audit fields record the session user: an internal user, or a proxy user for any other caller.", []step{
 			{documents, "POST /documents", document, "createUser updateUser", "201 createUser=serviceuser updateUser=serviceuser"},
 			{ray, "POST /claims/cc:101/documents", document, "createUser", "201 createUser=extuser"},
-			{portal.onBehalfOf("ann", annsContext), "PATCH /claims/cc:101", `"description":"Hail"`, "createUser updateUser", "200 createUser=defaultuser updateUser=ann"},
+			{portal.onBehalfOf("ann", annsContext), "PATCH /claims/cc:101",
+				`"description":"Hail"`, "createUser updateUser", "200 createUser=defaultuser updateUser=ann"},
 		}},
 		{"The session user's system permissions and authority limit apply.", []step{
 			{abe, "POST /claims/cc:104/check-sets", payment("10.00"), "", "403 permission_missing"},

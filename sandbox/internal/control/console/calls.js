@@ -42,7 +42,8 @@ function row(call) {
   return h("tr", { click, "data-search": searched.join(" ").toLowerCase(), "data-failed": call.status >= 400 },
     h("td", { class: "faint code" }, new Date(call.time).toLocaleTimeString("en-GB")),
     h("td", {}, badge(call), call.lenient && h("span", { class: "faint", title: call.lenient.join(", ") }, " lenient")),
-    h("td", { class: "code call" }, h("button", { type: "button" }, breakable(title)), call.parts && h("span", { class: "faint" }, ` (${call.parts} ${call.parts === 1 ? "part" : "parts"})`)),
+    h("td", { class: "code call" }, h("button", { type: "button" }, breakable(title)),
+      call.parts && h("span", { class: "faint" }, ` (${call.parts} ${call.parts === 1 ? "part" : "parts"})`)),
     [call.clientId, call.user, call.sessionUser].map((name) => h("td", {}, name || "–")),
     h("td", { class: "number faint" }, call.elapsedTimeMs.toFixed(1)));
 }
