@@ -109,7 +109,7 @@ func TestBadInclusions(t *testing.T) {
 		contact("post /claims/cc:101/contacts"):                                                                        `with "this" as the new record's id`,
 		contact("post /rest/claim/v1/claims/this/contacts"):                                                            "must leave out /rest",
 		contact("post http://host/claims/this/contacts"):                                                               "no scheme or host",
-		contact("post /claims/this/contacts?fields=id"):                                                                "a path alone",
+		contact("post /claims/this/contacts?fields=id"):                                                                "must be only a path",
 	} {
 		service.send("POST /claims", body).is("400 bad_input").says(says)
 	}

@@ -14,7 +14,7 @@ import (
 // suspendDelay is long enough for a stop signal that this process sends itself to take effect.
 const suspendDelay = 200 * time.Millisecond
 
-// terminal lends the controlling terminal to the command, as a shell does: only its foreground process group may read it.
+// terminal hands the controlling terminal to the command, as a shell does, because only the foreground process group may read it.
 type terminal struct {
 	// file is nil if there is no controlling terminal.
 	file         *os.File
