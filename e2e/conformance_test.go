@@ -14,17 +14,17 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
-// definedRoute is one operation of the API definitions, with the schema of each of its answers by status.
+// definedRoute is one operation of the API definitions, with the schema of each of its responses by status.
 type definedRoute struct {
 	method    string
-	spellings *regexp.Regexp
-	answers   map[string]*jsonschema.Schema
+	pathForms *regexp.Regexp
+	responses map[string]*jsonschema.Schema
 }
 
 // definedRoutes has the API definitions of a server with no config.
 var definedRoutes = sync.OnceValue(func() []definedRoute { return routesDefinedBy(sandbox.Config{}) })
 
-// routesDefinedBy reads the API definitions from a server of its own. No answer has a null, so
+// routesDefinedBy reads the API definitions from a server of its own. No response has a null, so
 // OpenAPI's nullable is not missed, and its schemas can be read as those of draft 4.
 func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 	source := must(sandbox.New(sandbox.Config{Offline: true, NoSamples: true, Definitions: config.Definitions, Typelists: config.Typelists, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
@@ -49,7 +49,7 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 					for key, place := range map[string]string{"content": "content/application~1json/schema", "schema": "schema"} {
 						if dig(response, key) != nil {
 							pointer := strings.Join([]string{"#/paths", strings.ReplaceAll(path, "/", "~1"), method, "responses", status, place}, "/")
-							route.answers[status] = compiler.MustCompile("urn:definition" + pointer)
+							route.responses[status] = compiler.MustCompile("urn:definition" + pointer)
 						}
 					}
 				}
@@ -62,7 +62,7 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 	return routes
 }
 
-// loosen takes from a tenant's definition what no answer can hold to, since a role may hide any field.
+// loosen removes the constraints of a tenant's definition that a response cannot meet, because a role may hide any field.
 func loosen(value any) {
 	members, _ := value.(object)
 	if _, isList := members["required"].([]any); isList {
@@ -79,7 +79,7 @@ func loosen(value any) {
 
 var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|(oauth/|connect/|realms/.*/)?token$|\.well-known/|resources/swagger-ui)`)
 
-// checkConformance holds every API reply of the whole suite against the API definitions.
+// checkConformance validates every API response of the whole suite against the API definitions.
 func checkConformance(r *reply, request *http.Request) {
 	r.t.Helper()
 	path := request.URL.Path
@@ -95,8 +95,8 @@ func checkConformance(r *reply, request *http.Request) {
 		return
 	}
 	if r.status >= http.StatusBadRequest && r.text("requestFailed") == "" {
-		if err := definedRoutes()[0].answers["default"].Validate(r.parsed); err != nil || r.reason() == "" {
-			r.t.Errorf("%.200s: the refusal has no reason, or is no Error: %v", r.call, err)
+		if err := definedRoutes()[0].responses["default"].Validate(r.parsed); err != nil || r.reason() == "" {
+			r.t.Errorf("%.200s: the refusal has no reason, or is not an Error: %v", r.call, err)
 		}
 		equal(r.t, r.call+": the status in the body", r.text("status"), strconv.Itoa(r.status))
 		return
@@ -109,10 +109,10 @@ func checkConformance(r *reply, request *http.Request) {
 		routes = definedRoutes()
 	}
 	for _, route := range routes {
-		if route.method != request.Method || strings.HasSuffix(path, ".json") || !route.spellings.MatchString(path) {
+		if route.method != request.Method || strings.HasSuffix(path, ".json") || !route.pathForms.MatchString(path) {
 			continue
 		}
-		if schema := route.answers[strconv.Itoa(r.status)]; schema == nil {
+		if schema := route.responses[strconv.Itoa(r.status)]; schema == nil {
 			r.t.Errorf("%.200s: the API definition has no status %d", r.call, r.status)
 		} else if err := schema.Validate(r.parsed); err != nil {
 			r.t.Errorf("%.200s: the reply breaks the API definition: %.1000v", r.call, err)

@@ -215,15 +215,15 @@ func TestAConfiguredTypelistClosesALoadedOne(t *testing.T) {
 
 func TestSecurityLevelsOfLoadedFields(t *testing.T) {
 	t.Parallel()
-	const marked = `"remark":"r","ownerTaxId":"o","secretKnot":"s","tail":{"length":"1","cost":{"amount":"1","currency":"usd"}}`
+	const protected = `"remark":"r","ownerTaxId":"o","secretKnot":"s","tail":{"length":"1","cost":{"amount":"1","currency":"usd"}}`
 	sees := func(s *server, role string) string {
-		_, kite := s.holding("All").madeKite(and(plainKite, marked))
+		_, kite := s.holding("All").madeKite(and(plainKite, protected))
 		r := s.holding(role).do("GET " + kite).is("200")
 		return r.attr("tag") + r.attr("remark") + r.attr("ownerTaxId") + r.attr("secretKnot") + r.attr("tail.cost.amount")
 	}
 	s := startTenant(t, swagger())
 	equal(t, "Swagger 2", []string{sees(s, "All"), sees(s, "Levels"), sees(s, "Public"), sees(s, "Photos")}, []string{"kros1", "kro1", "k", ""})
-	_, kite := s.holding("All").madeKite(and(plainKite, marked))
+	_, kite := s.holding("All").madeKite(and(plainKite, protected))
 	s.holding("Public").do("PATCH "+kite, `{"tail":{"length":"2"}}`).is("200")
 	s.holding("All").do("GET "+kite).has("tail.length", "2", "tail.cost.amount", "1")
 	s.holding("All").do("PATCH "+kite, `{"tail":{"length":"3"}}`).has("tail.cost.amount", "")
@@ -234,7 +234,7 @@ func TestSecurityLevelsOfLoadedFields(t *testing.T) {
 
 	s = startTenant(t, openAPI())
 	equal(t, "OpenAPI 3", []string{sees(s, "All"), sees(s, "Levels")}, []string{"kros1", ""})
-	contains(t, s.log.String(), "grant nothing in /claim/v1", "swagger.json", "--assume-public")
+	contains(t, s.log.String(), "grant no fields in /claim/v1", "swagger.json", "--assume-public")
 	contains(t, asJSON(s.Explain(sandboxtest.ExplainRequest{User: "ray", Method: "GET", Path: "/claims"}).Hints), "swagger.json", "--assume-public")
 	equal(t, "assumed public", sees(startTenant(t, definitionsIn("openapi", true)()), "Public"), "kros1")
 	equal(t, "both forms", sees(startTenant(t, definitionsIn("", false)()), "Public"), "k")
@@ -287,6 +287,6 @@ func TestLoadedDefinitionsAreOfferedWithoutTheTenant(t *testing.T) {
 		contains(t, served.body, `"/rest/kite/v1"`, `"tokenUrl": "`+strings.TrimPrefix(s.TokenURL, s.URL), "/hangars/{hangarId}")
 		contains(t, s.log.String(), "definitions loaded for /claim/v1, /common/v1, /kite/v1: ", "4 not served")
 		lacks(t, s.log.String(), "not understood", "built-in")
-		contains(t, s.log.String(), "(1 in all;", `type \"Kite\"`) // a schema's name is no type
+		contains(t, s.log.String(), "(1 in all;", `type \"Kite\"`) // a schema's name is not a type
 	})
 }

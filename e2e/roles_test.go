@@ -92,7 +92,7 @@ func TestViewableFields(t *testing.T) {
 	}
 }
 
-func TestAHiddenFieldShowsByNoOtherWay(t *testing.T) {
+func TestAHiddenFieldIsNotRevealedIndirectly(t *testing.T) {
 	t.Parallel()
 	s := start(t, withRoles(map[string]string{
 		"NoIDs":    allEndpoints + `accessibleFields: {Claim: {view: state, edit: "*"}, Document: {view: [name, claim]}}`,
@@ -108,7 +108,7 @@ func TestAHiddenFieldShowsByNoOtherWay(t *testing.T) {
 	lacks(t, s.holding("ChildIDs").do("GET /claims?include=documents").is("200").body, "cc:101")
 	equal(t, "a file that is not viewable", noIDs.do("GET /documents/cc:201/content").is("200").keys("data.attributes"), nil)
 	right, wrong := noIDs.do("PATCH /claims/cc:101", `{"policyNumber":"PA-1001"}`), noIDs.do("PATCH /claims/cc:101", `{"policyNumber":"HO-2002"}`)
-	equal(t, "a right guess at a fixed field", right.is("400 bad_input").body, wrong.body)
+	equal(t, "a right guess at a create-only field", right.is("400 bad_input").body, wrong.body)
 	lacks(t, noIDs.do("PATCH /claims/cc:106", `{"lossDate":"2030-01-01"}`).is("400 bad_input").body, "CP-4004", "2025")
 }
 
@@ -155,7 +155,7 @@ func TestOwnRolesReplaceBuiltInOnes(t *testing.T) {
 	s.service(documentManager).do("GET /activities").is("200")
 	s.service(billingApp).do("GET /claims").is("200")
 
-	// Its role allows everything, and its strategy still reaches nothing.
+	// Its role allows everything, and its strategy still gives access to nothing.
 	s.anonymous().do("GET /claims").lists("").logs("sessionUser", "uauser", "user", "")
 	s.anonymous().do("GET /claims/cc:101").is("404 not_found")
 	s.anonymous().do("POST /documents", letter).is("400 bad_input")

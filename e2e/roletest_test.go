@@ -26,7 +26,7 @@ func TestWhatInitWritesPassesItsOwnTest(t *testing.T) {
 	start(t, sandboxtest.WithConfig(config), sandboxtest.WithStrict()).TestRoles(t, os.DirFS(folder+"/tests"))
 }
 
-func TestARoleTestCannotPassByASlip(t *testing.T) {
+func TestARoleTestCannotPassBecauseOfATypo(t *testing.T) {
 	t.Parallel()
 	server := must(sandbox.New(sandbox.Config{Offline: true, Hub: sandbox.Hub{SigningKey: hubKeyPEM()}}))
 	outcome := func(text string) string {
@@ -66,7 +66,7 @@ func TestARoleTestCannotPassByASlip(t *testing.T) {
 	} {
 		got := outcome("tests:\n- as: {user: ray}\n  " + expectation)
 		if !strings.Contains(got, want) || want == "[]" && got != want {
-			t.Errorf("%s gives %s, want %s", expectation, got, want)
+			t.Errorf("%s returns %s, want %s", expectation, got, want)
 		}
 	}
 	for as, want := range map[string]string{

@@ -7,7 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
 )
 
-// compareStartOnDefinitions takes turns with the release, on a real tenant's amount of definitions.
+// compareStartOnDefinitions alternates with the release, on definitions as large as a real tenant's.
 func (b *bench) compareStartOnDefinitions() {
 	b.releaseFolder()
 	definitions, roles, megabytes := b.writeTenant(10, 100)
@@ -22,7 +22,7 @@ func (b *bench) compareStartOnDefinitions() {
 	b.noteAgainstRelease("peak "+work+", MiB", ours.peaks, theirs.peaks)
 }
 
-// compareConstraints measures a PATCH of 20 strings that each have two length limits and a pattern. It takes turns
+// compareConstraints measures a PATCH of 20 strings that each have two length limits and a pattern. It alternates
 // with the release, which checks no limit.
 func (b *bench) compareConstraints() {
 	b.releaseFolder()
@@ -33,9 +33,11 @@ func (b *bench) compareConstraints() {
 		properties[name] = rig.Object{"type": "string", "minLength": 1, "maxLength": 255, "pattern": `\S`}
 		attributes[name] = "An invented value"
 	}
-	api := rig.NewSwagger("/api/v1").Type("Thing", properties).Collection("/things", "Thing", "get", "post").Element("/things/{id}", "Thing")
+	api := rig.NewSwagger("/api/v1").Type("Thing", properties).
+		Collection("/things", "Thing", "get", "post").Element("/things/{id}", "Thing")
 	b.write("limited/api.json", api.JSON())
-	b.write("writer/Writer.role.yaml", []byte(`{endpoints: [{endpoint: /**, methods: "*"}], accessibleFields: {"*": {view: "*", edit: "*"}}}`))
+	b.write("writer/Writer.role.yaml",
+		[]byte(`{endpoints: [{endpoint: /**, methods: "*"}], accessibleFields: {"*": {view: "*", edit: "*"}}}`))
 	data := b.write("thing.yaml", []byte("records: [{path: /api/v1/things, attributes: {id: t}}]"))
 	body := must(json.Marshal(rig.Object{"data": rig.Object{"attributes": attributes}}))
 

@@ -36,7 +36,8 @@ type placeholders struct {
 
 // decode reads an assignment's value as the data file would, with its placeholders filled in.
 func (e *Effect) decode(assigned assignment, values placeholders) (field.Value, []field.SentLink, error) {
-	replacer := strings.NewReplacer(sequencePlaceholder, strconv.Itoa(values.sequence), nowPlaceholder, values.now.Format(assigned.timeLayout))
+	replacer := strings.NewReplacer(sequencePlaceholder, strconv.Itoa(values.sequence),
+		nowPlaceholder, values.now.Format(assigned.timeLayout))
 	return e.decodeValue(assigned.field, fill(assigned.template, replacer))
 }
 
@@ -50,7 +51,7 @@ func (e *Effect) decodeValue(f *field.Field, node *parsetree.Node) (field.Value,
 		if link.RefID != "" {
 			return field.Value{}, nil, errors.New(link.Path + " has a refid, which is allowed only in requests; use the record's id")
 		}
-		if err := e.catalogue.Aim(link.Target); err != nil {
+		if err := e.catalogue.ResolveTarget(link.Target); err != nil {
 			return field.Value{}, nil, errors.New(link.Path + " " + err.Error())
 		}
 	}

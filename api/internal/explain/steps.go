@@ -231,7 +231,8 @@ func (p part) resource() []string {
 		details = append(details, "The caller can access this record through "+describeKey(p.Lookup.Via)+".")
 	}
 	if !p.call.Scope.Internal && p.call.Caller.User != "" && p.addressesChildOfClaim() {
-		details = append(details, "A tenant's access files may still hide the record: they hide many of a claim's children from external users.")
+		details = append(details,
+			"A tenant's access files may still hide the record: they hide many of a claim's children from external users.")
 	}
 	return details
 }
@@ -264,7 +265,7 @@ func (p part) auditFields() []string {
 		return []string{"The rest depends on the body."}
 	case !p.Operation.Writes():
 		return nil
-	case p.Operation.Bare() && len(p.Effects) == 0:
+	case p.Operation.IsActionWithoutRule() && len(p.Effects) == 0:
 		return []string{"No business rule ran, so no attribute changed. updateUser is set to " + p.call.SessionUser + "."}
 	case p.Operation.Kind == resource.Create:
 		return []string{"createUser and updateUser are set to " + p.call.SessionUser + "."}
