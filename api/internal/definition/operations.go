@@ -121,7 +121,7 @@ func (r *reader) schemaOfPart(parameter *parsetree.Node) *parsetree.Node {
 }
 
 func (r *reader) readRequestBody(operation *Operation, body *parsetree.Node) {
-	isRequired := r.text(body, "required") == "true"
+	isRequired := strings.EqualFold(r.text(body, "required"), "true")
 	if form := r.member(r.member(body, "content"), "multipart/form-data"); form != nil {
 		parts := r.expand(r.member(form, "schema"))
 		for _, name := range slices.Sorted(maps.Keys(r.declarationsIn(parts))) {
