@@ -43,7 +43,7 @@ func (r *callerBuilder) userContext(headers []string) error {
 	usernames, _ := claims.texts(usernameClaim)
 	switch {
 	case strategy == nil || strategy == access.Service{} || !readable:
-		return refuse(UserContextInvalid, "GW-User-Context must name a user's strategy, with a claim such as %s or %s.",
+		return refuse(UserContextInvalid, "GW-User-Context must name a user's strategy, with a key such as %s or %s.",
 			usernameClaim, r.App.StrategyClaim("policyNumbers"))
 	case subject == "":
 		return refuse(UserContextInvalid, "GW-User-Context must have a sub that is a string.")

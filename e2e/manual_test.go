@@ -158,6 +158,17 @@ func TestEveryGuideRunsAsATest(t *testing.T) {
 	}
 }
 
+func TestTheCallsInTheHelpOfCanIAreAllowed(t *testing.T) {
+	t.Parallel()
+	help := rig.RunIn(t.TempDir(), nil, binary(), "can-i", "--help")
+	examples := regexp.MustCompile(`(?m)^  cloudapi (can-i GET \S+ --(?:client|user) \S+)$`).FindAllStringSubmatch(help, -1)
+	equal(t, "the examples that need no file", len(examples), 2)
+	for _, example := range examples {
+		output := rig.RunIn(t.TempDir(), nil, binary(), strings.Fields(example[1])...)
+		equal(t, example[1], strings.HasPrefix(output, "yes\n"), true)
+	}
+}
+
 func TestEveryReasonIsInTroubleshooting(t *testing.T) {
 	t.Parallel()
 	page := string(must(os.ReadFile("../docs/troubleshooting.md")))

@@ -41,9 +41,9 @@ To diagnose a 403 from a real tenant, pass the tenant's token with --token and -
 is not verified, and the call is checked only against your own role files.
 
 The exit code is 0 if the call is allowed, 1 if it is refused, and 2 if the answer cannot be determined.`,
-		Example: `  cloudapi can-i GET /claim/v1/claims --client acme_externalbillingapp
-  cloudapi can-i GET /claim/v1/claims/cc:101 --user ray
-  cloudapi can-i GET /claim/v1/claims --token - --unverified --roles roles < token.txt`,
+		Example: `  cloudapi can-i GET /rest/claim/v1/claims --client acme_externalbillingapp
+  cloudapi can-i GET /rest/claim/v1/claims/cc:101 --user ray
+  cloudapi can-i GET /rest/claim/v1/claims --token - --unverified --roles roles < token.txt`,
 		Args: exactly("METHOD", "PATH"),
 		RunE: func(command *cobra.Command, args []string) error {
 			f.question.Method, f.question.Path = args[0], args[1]
@@ -119,6 +119,8 @@ func (f *canIFlags) readCredentials(command *cobra.Command) (err error) {
 	}
 	if f.question.Token == "-" {
 		f.question.Token, err = readToken(command.InOrStdin())
+	} else if _, statErr := os.Stat(f.question.Token); statErr == nil {
+		return errors.New("--token takes the token itself, not a file; to read a file, use --token - < FILE")
 	}
 	return err
 }
@@ -175,7 +177,8 @@ func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, e
 	}
 	if why.Reason == "token_signature" && f.files.signingKey == "" {
 		why.Hints = append(why.Hints,
-			"No server was asked, so the signing key is unknown. Pass --url, or the server's --signing-key.")
+			"No server was asked, so the signing key is unknown. Pass --url, or the server's --signing-key. "+
+				"For a token from your tenant, pass --unverified.")
 	}
 	return why, errors.Join(err, server.Close(ctx))
 }

@@ -17,7 +17,8 @@ type refuseFlag struct{ names []string }
 
 func (f *refuseFlag) declare(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.names, "refuse", nil,
-		"the `NAME` of a leniency to refuse, such as short_pattern, or all; repeatable, or a comma-separated list")
+		"refuse a kind of call that a tenant would likely refuse, by its `NAME` (such as short_path) or all; "+
+			"repeatable, or a comma-separated list")
 }
 
 func (f *refuseFlag) parse() (lenient.Refused, error) {

@@ -24,7 +24,7 @@ var update = flag.Bool("update", false, "rewrite docs/commands.md")
 func TestCommandReferenceIsCurrent(t *testing.T) {
 	want := renderReference(newRootCommand())
 	if *update {
-		if err := os.WriteFile(referenceFile, []byte(want), 0o644); err != nil { //nolint:gosec // a page of the manual
+		if err := os.WriteFile(referenceFile, []byte(want), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}

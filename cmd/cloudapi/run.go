@@ -49,6 +49,9 @@ The exit code is the exit code of COMMAND, or 127 if COMMAND could not be starte
 		RunE: f.run,
 	}
 	withEnvironment(command, f.declare)
+	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		return fmt.Errorf("%w; put -- before your own command, as in cloudapi run -- mvn -q test; see cloudapi run --help", err)
+	})
 
 	// Ignore CLOUDAPI_ADDR: it is the address of a long-running server, so its port is probably in use.
 	addr := command.Flag("addr")

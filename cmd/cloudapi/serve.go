@@ -72,7 +72,8 @@ func (f *serveFlags) declare(flags *pflag.FlagSet) {
 
 func (f *serveFlags) serve(command *cobra.Command) error {
 	ctx := command.Context()
-	tuneProcess()
+	releaseTuning := tuneProcess()
+	defer releaseTuning()
 	signal.Ignore(syscall.SIGPIPE) // otherwise the server would exit when a test harness closes the log's pipe
 	log := logging.NewBatch(os.Stderr)
 	defer log.Flush()

@@ -79,7 +79,7 @@ func (c Client) send(ctx context.Context, method, route string, body []byte, isR
 	}
 	response, err := c.HTTP.Do(outgoing)
 	if err != nil {
-		return nil, fmt.Errorf("cannot reach the server: %w", err)
+		return nil, fmt.Errorf("cannot reach the server (start one with `cloudapi serve`, or check its URL): %w", err)
 	}
 	defer response.Body.Close()
 	if body, err = io.ReadAll(response.Body); err != nil {

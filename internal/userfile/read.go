@@ -11,6 +11,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"syscall"
 
 	"github.com/cloudapi/cloudapi/internal/text/charset"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
@@ -92,7 +93,15 @@ func Unreadable(name string, err error) *File {
 	if errors.As(err, &pathError) {
 		err = pathError.Err
 	}
+	if errors.Is(err, syscall.ENOTDIR) && isRegularFile(name) {
+		err = errors.New("this is a file; specify the folder that contains it")
+	}
 	return &File{Name: name, Root: &parsetree.Node{}, Errors: []*Error{{Place{File: name}, err.Error()}}}
+}
+
+func isRegularFile(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // Read parses a YAML or JSON file of at most limit bytes.

@@ -34,6 +34,9 @@ func EndpointRefusal(decision auth.Decision, caller *auth.Caller, method string,
 	switch {
 	case caller.Kind == auth.NoStrategy && len(caller.Scopes) == 0:
 		fix = "The token has no scp claim, which supplies the roles and the strategy; a claim named scope is ignored"
+	case hasNoRoles && len(caller.Ignored) > 0:
+		fix = "It has no API roles on this server. A role's scope must have the form scp.<application>.<role>, and its group " +
+			"gwa.<planet class>.<application>.<role>. The log lists the ones that do not match this server under \"ignored\""
 	case hasNoRoles:
 		fix = "It has no API roles on this server: check that its scopes, groups or user roles match the names of the role files"
 	case endpoint.Operation(method) == nil:

@@ -161,7 +161,7 @@ func (p part) endpoint() []string {
 			details = append(details, fmt.Sprintf("Refused to %s. Closest match: %s has %s with %v only.",
 				who, entry.Place(), entry.Endpoint, entry.Methods))
 		default:
-			details = append(details, fmt.Sprintf("Refused to %s: no entry matches the path.%s", who, p.nearestEntry(p.call.Caller.Parties[i])))
+			details = append(details, fmt.Sprintf("Refused to %s: no role entry matches the path.%s", who, p.nearestEntry(p.call.Caller.Parties[i])))
 		}
 	}
 	return details

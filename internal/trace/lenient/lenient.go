@@ -37,11 +37,12 @@ type Rule struct {
 func Rules() []Rule {
 	return []Rule{
 		{ShortPath, http.StatusNotFound,
-			"A tenant has no short paths. Use the full path, such as /rest/claim/v1/claims. In a part of a request, use /claim/v1/claims."},
+			"A tenant likely has no short paths. Use the full path, such as /rest/claim/v1/claims, or /claim/v1/claims inside a body."},
 		{DocumentsCollection, http.StatusNotFound,
 			"A tenant lists and creates documents only under their claim, at /claim/v1/claims/{id}/documents."},
 		{ScopeOmitted, http.StatusBadRequest,
-			"A tenant's hub requires a scope. Request the service scope and the scopes of the client's roles."},
+			"A tenant's hub likely requires the scope parameter. A service requests its service scope and the scopes of its roles, " +
+				"and a sign-in requests openid."},
 		{TwoClientCredentials, http.StatusBadRequest,
 			"RFC 6749 allows only one way to authenticate in a request. With Basic, leave client_id and client_secret out of the form."},
 		{FutureDate, http.StatusBadRequest,
@@ -76,5 +77,5 @@ func (n Name) Rule() Rule {
 
 // Refusal returns the error message for a request that is refused because of this leniency.
 func (n Name) Refusal() string {
-	return "This server is strict, and refuses " + string(n) + ". " + n.Rule().Advice
+	return "This server was started with --strict or --refuse, and refuses " + string(n) + ". " + n.Rule().Advice
 }

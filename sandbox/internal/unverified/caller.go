@@ -177,9 +177,9 @@ func (d *diagnosis) describeResourceAccess() string {
 	name := d.caller.Strategy.Name()
 	switch d.caller.Kind {
 	case auth.NoStrategy:
-		return notChecked + "The token names no strategy, so the tenant will apply " + name + ", which allows access to no records."
+		return notChecked + "The token names no strategy, so the tenant should apply " + name + ", which allows access to no records."
 	case auth.StandaloneService:
-		return notChecked + "The tenant will apply the strategy " + d.app.ServiceScope() + ", which has no IDs."
+		return notChecked + "The tenant should apply the strategy " + d.app.ServiceScope() + ", which is not limited to a list of IDs."
 	}
-	return notChecked + "The tenant will apply the strategy " + d.app.StrategyClaim(name) + ", with the IDs " + list(d.caller.IDs) + "."
+	return notChecked + "The tenant should apply the strategy " + d.app.StrategyClaim(name) + ", with the IDs " + list(d.caller.IDs) + "."
 }

@@ -24,7 +24,7 @@ func (d *diagnosis) checkEndpoint() bool {
 	case endpoint != nil:
 		d.add(trace.Route, trace.Passed, "Matched "+endpoint.Path+".")
 	case d.isShortPath():
-		d.cannotTell("The path does not name its API, and a tenant has no short paths. Use the full path, as in /rest/claim/v1/claims.")
+		d.cannotTell("The path does not name its API, and a tenant likely has no short paths. Use the full path, as in /rest/claim/v1/claims.")
 		return false
 	default:
 		d.add(trace.Route, trace.NotChecked, "This server does not have the path, so it is matched against the role patterns as written.")
@@ -142,7 +142,7 @@ func describeVerdict(who string, verdict auth.Verdict) string {
 	case entry != nil:
 		return fmt.Sprintf("Refused to %s: %s has %s with %v only.", who, entry.Place(), entry.Endpoint, entry.Methods)
 	}
-	return fmt.Sprintf("Refused to %s: no entry matches the path.", who)
+	return fmt.Sprintf("Refused to %s: no role entry matches the path.", who)
 }
 
 var version = regexp.MustCompile(`^v\d`)
