@@ -41,6 +41,13 @@ func auditOf(folder, log string) (refused, unused []string) {
 	return refused, unused
 }
 
+func TestTheJSONReportSaysWhyAClientWasNotChecked(t *testing.T) {
+	t.Parallel()
+	audit := must(sandbox.Config{RolesDir: "../docs/examples/review/after"}.AuditRoles(nil))
+	must(0, requestlog.Read(strings.NewReader(loggedCalls("GET /rest/claim/v1/claims")), audit.Add))
+	contains(t, asJSON(audit.Report().Clients), `"notJudged":"`)
+}
+
 func TestRolesAuditAgreesWithTheServerAboutTheEndpoint(t *testing.T) {
 	t.Parallel()
 	routes := []string{

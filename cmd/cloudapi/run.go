@@ -50,7 +50,7 @@ The exit code is the exit code of COMMAND, or 127 if COMMAND could not be starte
 	}
 	withEnvironment(command, f.declare)
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
-		return fmt.Errorf("%w; put -- before your own command, as in cloudapi run -- mvn -q test; see cloudapi run --help", err)
+		return fmt.Errorf("%w; see cloudapi run --help; if the flag belongs to your own command, put -- before that command", err)
 	})
 
 	// Ignore CLOUDAPI_ADDR: it is the address of a long-running server, so its port is probably in use.

@@ -25,16 +25,21 @@ func EndpointRefusal(decision auth.Decision, caller *auth.Caller, method string,
 	}
 	var refusing []string
 	hasNoRoles := false
+	hasMissingRole := false
 	for i, verdict := range decision.Verdicts {
-		if !verdict.Allowed {
-			refusing, hasNoRoles = append(refusing, partyName(caller, i)), hasNoRoles || len(caller.Parties[i].Roles) == 0
+		if verdict.Allowed {
+			continue
 		}
+		party := caller.Parties[i]
+		refusing = append(refusing, partyName(caller, i))
+		hasNoRoles = hasNoRoles || len(party.Roles) == 0
+		hasMissingRole = hasMissingRole || len(party.Missing) > 0
 	}
 	fix := "Add that endpoint and method to one of its role files"
 	switch {
 	case caller.Kind == auth.NoStrategy && len(caller.Scopes) == 0:
 		fix = "The token has no scp claim, which supplies the roles and the strategy; a claim named scope is ignored"
-	case hasNoRoles && len(caller.Ignored) > 0:
+	case hasNoRoles && !hasMissingRole && len(caller.Ignored) > 0:
 		fix = "It has no API roles on this server. A role's scope must have the form scp.<application>.<role>, and its group " +
 			"gwa.<planet class>.<application>.<role>. The log lists the ones that do not match this server under \"ignored\""
 	case hasNoRoles:

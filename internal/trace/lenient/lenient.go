@@ -77,5 +77,5 @@ func (n Name) Rule() Rule {
 
 // Refusal returns the error message for a request that is refused because of this leniency.
 func (n Name) Refusal() string {
-	return "This server was started with --strict or --refuse, and refuses " + string(n) + ". " + n.Rule().Advice
+	return "This server refuses " + string(n) + ", because of its strict or refuse setting. " + n.Rule().Advice
 }

@@ -46,7 +46,7 @@ type Client struct {
 	Roles        []string `json:"roles"`
 	Unrestricted bool     `json:"unrestricted,omitzero"`
 	// NotChecked says why the client's roles are unknown. Refused is then empty.
-	NotChecked string    `json:"notChecked,omitempty"`
+	NotChecked string    `json:"notJudged,omitempty"`
 	Calls      int       `json:"calls"`
 	Refused    []Refusal `json:"refused"`
 }
