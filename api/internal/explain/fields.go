@@ -35,7 +35,8 @@ func FieldRefusal(missing findings.MissingGrant, caller *auth.Caller, of *resour
 		cause = "Not viewable, so not allowed in a filter, sort or search"
 	}
 	names := of.NamesOf(missing.Fields)
-	refusal := problem.Refused(missing.Reason, "%s: %s. Remove these fields from the request, or add them to accessibleFields.%s.%s in a role.",
+	refusal := problem.Refused(missing.Reason,
+		"%s: %s. Remove these fields from the request, or add them to accessibleFields.%s.%s in a role.",
 		cause, strings.Join(names, ", "), of.Name, listKey(missing))
 	for _, name := range names {
 		properties := map[string]string{"type": of.Name, "field": name}

@@ -45,7 +45,8 @@ func (r Report) write(s style) string {
 		add(s.clientHeading(c), s.clientItems(c))
 	}
 	add("Unused", s.unusedItems(r.Unused, false))
-	add("Uncertain (no logged call needed these, but a log does not show included resources or composite parts)", s.unusedItems(r.Unused, true))
+	add("Uncertain (no logged call needed these, but a log does not show included resources or composite parts)",
+		s.unusedItems(r.Unused, true))
 	var notChecked strings.Builder
 	for _, reason := range r.notChecked() {
 		fmt.Fprintf(&notChecked, s.item, reason)
