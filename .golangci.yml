@@ -98,7 +98,7 @@ linters:
           list-mode: lax
           files:
             - $all
-            - "!**/api/internal/router/**"
+            - "!**/api/internal/serving/router/**"
             - "!**/internal/web/ginengine/**"
             - "!**/sandbox/*.go"
             - "!**/sandbox/internal/control/**"

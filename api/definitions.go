@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/api/internal/binding"
-	"github.com/cloudapi/cloudapi/api/internal/definition"
+	"github.com/cloudapi/cloudapi/api/internal/model/binding"
+	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"

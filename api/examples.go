@@ -3,8 +3,8 @@ package api
 import (
 	"slices"
 
-	"github.com/cloudapi/cloudapi/api/internal/openapi"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
+	"github.com/cloudapi/cloudapi/api/internal/model/openapi"
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/domain"
 )
 

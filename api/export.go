@@ -3,7 +3,7 @@ package api
 import (
 	"io"
 
-	"github.com/cloudapi/cloudapi/api/internal/datafile"
+	"github.com/cloudapi/cloudapi/api/internal/features/datafile"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/userfile/datawriter"
 )

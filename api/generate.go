@@ -1,7 +1,7 @@
 package api
 
 import (
-	"github.com/cloudapi/cloudapi/api/internal/generate"
+	"github.com/cloudapi/cloudapi/api/internal/features/generate"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	"github.com/cloudapi/cloudapi/internal/userfile/datawriter"

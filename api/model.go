@@ -3,10 +3,10 @@ package api
 import (
 	"sync"
 
-	"github.com/cloudapi/cloudapi/api/internal/binding"
-	"github.com/cloudapi/cloudapi/api/internal/builtin"
-	"github.com/cloudapi/cloudapi/api/internal/resource"
-	"github.com/cloudapi/cloudapi/api/internal/router"
+	"github.com/cloudapi/cloudapi/api/internal/model/binding"
+	"github.com/cloudapi/cloudapi/api/internal/model/builtin"
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/api/internal/serving/router"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 )

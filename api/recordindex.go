@@ -1,7 +1,7 @@
 package api
 
 import (
-	"github.com/cloudapi/cloudapi/api/internal/browse"
+	"github.com/cloudapi/cloudapi/api/internal/features/browse"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 )
 

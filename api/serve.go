@@ -3,14 +3,14 @@ package api
 import (
 	"net/http"
 
-	"github.com/cloudapi/cloudapi/api/internal/capture"
-	"github.com/cloudapi/cloudapi/api/internal/dryrun"
-	"github.com/cloudapi/cloudapi/api/internal/findings"
-	"github.com/cloudapi/cloudapi/api/internal/learn"
-	"github.com/cloudapi/cloudapi/api/internal/pipeline"
-	"github.com/cloudapi/cloudapi/api/internal/problem"
-	"github.com/cloudapi/cloudapi/api/internal/router"
-	"github.com/cloudapi/cloudapi/api/internal/usage"
+	"github.com/cloudapi/cloudapi/api/internal/features/capture"
+	"github.com/cloudapi/cloudapi/api/internal/features/dryrun"
+	"github.com/cloudapi/cloudapi/api/internal/features/learn"
+	"github.com/cloudapi/cloudapi/api/internal/features/usage"
+	"github.com/cloudapi/cloudapi/api/internal/serving/findings"
+	"github.com/cloudapi/cloudapi/api/internal/serving/pipeline"
+	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
+	"github.com/cloudapi/cloudapi/api/internal/serving/router"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/web/drain"
 )

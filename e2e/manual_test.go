@@ -172,7 +172,7 @@ func TestTheCallsInTheHelpOfCanIAreAllowed(t *testing.T) {
 func TestEveryReasonIsInTroubleshooting(t *testing.T) {
 	t.Parallel()
 	page := string(must(os.ReadFile("../docs/troubleshooting.md")))
-	for _, source := range []string{"../auth/refusal.go", "../api/internal/problem/problem.go"} {
+	for _, source := range []string{"../auth/refusal.go", "../api/internal/serving/problem/problem.go"} {
 		for _, reason := range regexp.MustCompile(`= "([a-z]+(?:_[a-z]+)+)"`).FindAllStringSubmatch(string(must(os.ReadFile(source))), -1) {
 			contains(t, page, "`"+reason[1]+"`")
 		}

@@ -69,7 +69,7 @@ func (s byPolicy) Scope(ids []string, _ *domain.User) domain.Scope {
 const VendorName = "gwabuid"
 
 // vendor can read, but not change, the claims on which it has a service request. Its Scope is ReadOnly.
-// The API makes one exception, for the vendor's own service requests: see api/internal/pipeline/vendor.go.
+// The API makes one exception, for the vendor's own service requests: see api/internal/serving/pipeline/vendor.go.
 type vendor struct{}
 
 func (vendor) Name() string { return VendorName }

@@ -1,0 +1,53 @@
+package builtin
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/model/field"
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/domain"
+)
+
+// typelistRecord is a typelist in the form that a response shows. It is not stored, so no resource access strategy restricts it.
+type typelistRecord struct {
+	domain.Record
+	list *field.Typelist
+}
+
+func typelists(lists *field.Typelists) resource.Declaration {
+	key := field.Nested{Table: field.NewTable("TypeKey",
+		&field.Field{Name: "code", Type: field.String{}},
+		&field.Field{Name: "name", Type: field.String{}},
+	)}
+	keys := field.ListOf(key)
+	typeKeys := func(record *typelistRecord) field.Value {
+		value := field.Value{Valid: true}
+		for _, code := range record.list.Codes {
+			members := field.Input{
+				{Field: key.Field("code"), Value: field.TextValue(code)},
+				{Field: key.Field("name"), Value: field.TextValue(record.list.NameOf(code))},
+			}
+			value.Items = append(value.Items, field.Attribute{Field: keys.Item, Value: field.Value{Valid: true, Items: members}})
+		}
+		return value
+	}
+	find := func(_ domain.Tables, _ domain.Entity, name string) (domain.Entity, error) {
+		list := lists.Find(name)
+		if list == nil {
+			return nil, domain.ErrNotFound
+		}
+		return &typelistRecord{Record: domain.Record{ID: list.Name}, list: list}, nil
+	}
+	return resource.Declaration{
+		Name:  "TypeList",
+		Typed: resource.TypeOf[typelistRecord](),
+		Fields: []*field.Field{
+			field.Text("name", field.ReadOnly, func(r *typelistRecord) *string { return &r.ID }),
+			field.Derived("typeKeys", keys, typeKeys),
+		},
+		Routes: []resource.Route{{
+			API:        CommonAPI,
+			Path:       "/typelists/{typelistName}",
+			Operations: []*resource.Operation{read("Read a typelist")},
+			Find:       find,
+		}},
+	}
+}

@@ -1,0 +1,111 @@
+package constraint
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/cloudapi/cloudapi/api/internal/model/definition"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/shopspring/decimal"
+)
+
+// brokenLimit describes the limit of a property that a value breaks, or returns "". The message is printed after the value's path.
+func brokenLimit(property *definition.Property, node *parsetree.Node) string {
+	if property.Limits == nil {
+		return ""
+	}
+	// The limits on a money property apply to its amount, and the limits on a typekey apply to its code.
+	switch property.Shape.Kind {
+	case definition.Money:
+		node = cmp.Or(node.Member("amount"), node)
+	case definition.Typekey:
+		node = cmp.Or(node.Member("code"), node)
+	}
+	first := ""
+	for _, limits := range property.Limits.Alternatives {
+		message := ""
+		for i := 0; i < len(limits) && message == ""; i++ {
+			message = checkLimit(&limits[i], property.Shape.Kind, node)
+		}
+		if message == "" {
+			return ""
+		}
+		first = cmp.Or(first, message)
+	}
+	return first
+}
+
+func checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.Node) string {
+	isString := node.Kind == parsetree.String
+	isList := node.Kind == parsetree.List
+	switch limit.Keyword {
+	case "enum":
+		if !slices.Contains(limit.Values, definition.EnumText(node)) {
+			return "must be one of the enum values: " + listOf(limit.Values)
+		}
+	case "pattern":
+		if isString && !limit.Pattern.Matches(node.Text) {
+			return "must match the pattern " + safetext.Quote(limit.Pattern.Text)
+		}
+	case "minLength", "maxLength":
+		if isString && isWrongCount(limit, utf8.RuneCountInString(node.Text)) {
+			return describe(limit, "must have", " characters")
+		}
+	case "minItems", "maxItems":
+		if isList && isWrongCount(limit, len(node.Items)) {
+			return describe(limit, "must have", " items")
+		}
+	case "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum":
+		isNumeric := node.Kind == parsetree.Number || kind == definition.Decimal ||
+			kind == definition.BigInteger || kind == definition.Money
+		if number, isNumber := definition.ParseNumber(node.Text); isNumeric && isNumber && isOutside(limit, number) {
+			return describe(limit, "must be", "")
+		}
+	}
+	return ""
+}
+
+// relation returns how a value must compare with a limit.
+func relation(limit *definition.Limit) string {
+	switch {
+	case limit.Keyword == "exclusiveMinimum":
+		return "more than"
+	case limit.Keyword == "exclusiveMaximum":
+		return "less than"
+	case strings.HasPrefix(limit.Keyword, "min"):
+		return "at least"
+	}
+	return "at most"
+}
+
+func isWrongCount(limit *definition.Limit, count int) bool {
+	if strings.HasPrefix(limit.Keyword, "min") {
+		return float64(count) < limit.Count
+	}
+	return float64(count) > limit.Count
+}
+
+func isOutside(limit *definition.Limit, number decimal.Decimal) bool {
+	switch relation(limit) {
+	case "more than":
+		return number.LessThanOrEqual(limit.Number)
+	case "less than":
+		return number.GreaterThanOrEqual(limit.Number)
+	case "at least":
+		return number.LessThan(limit.Number)
+	}
+	return number.GreaterThan(limit.Number)
+}
+
+func describe(limit *definition.Limit, verb, unit string) string {
+	return fmt.Sprintf("%s %s %s%s (%s)", verb, relation(limit), limit.Number, unit, limit.Keyword)
+}
+
+func listOf(values []string) string {
+	const maxListed = 40
+	return safetext.Plain(safetext.Clip(strings.Join(values[:min(len(values), maxListed)], ", "), 400))
+}

@@ -1,0 +1,60 @@
+package pipeline
+
+import (
+	"net/http"
+
+	"github.com/cloudapi/cloudapi/api/internal/model/field"
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/api/internal/serving/query"
+	"github.com/cloudapi/cloudapi/api/internal/serving/render"
+	"github.com/cloudapi/cloudapi/auth/role"
+)
+
+// render is the fieldsOut stage. It writes a part's response through a View, which omits every field that the caller's roles do
+// not allow it to view.
+func (c *Call) render(p *part) error {
+	w := &c.response
+	*w = render.Writer{Out: w.Out[:0], Catalogue: c.pipeline.Catalogue, Tables: c.tables, Linker: c}
+	if p.Operation.Kind == resource.Definition {
+		definitions, err := c.pipeline.Documents()
+		for _, piece := range definitions[p.Endpoint.Path] {
+			w.Out = append(w.Out, piece...)
+		}
+		return err
+	}
+
+	view := c.viewOf(p.Endpoint, p.Fields.Viewable)
+	view.NamedOnly = p.query.NamedOnly
+	view.Named = p.query.Named
+	view.Omit = p.query.Omit
+	for _, child := range p.query.Includes {
+		childView := c.viewOf(child, c.roles.FieldAccess(child.Resource.Key).View)
+		childView.Omit = query.DefaultView(!child.NamesRecord)
+		children := &render.Children{View: childView}
+		if len(child.Parents) == len(p.Endpoint.Parents) && p.Endpoint.Find != nil {
+			children.Owner = p.location.Owner // for example, the children of a claim's policy belong to the claim
+		}
+		w.Children = append(w.Children, children)
+	}
+
+	switch {
+	case p.Operation.Lists():
+		records := resource.Collection{Endpoint: p.Endpoint, Tables: c.tables, Parent: p.location.Parent}
+		w.Collection(&view, p.IDs, p.query.Page(records))
+	case p.Operation.Kind == resource.Content:
+		w.Content(&view, p.IDs, p.record)
+	case p.Operation.Status != http.StatusNoContent && p.record != nil:
+		w.Element(&view, p.IDs, p.record)
+	}
+
+	p.Shown = []render.Shown{view.Shown()}
+	for _, children := range w.Children {
+		p.Shown = append(p.Shown, children.Shown())
+	}
+	return nil
+}
+
+func (c *Call) viewOf(endpoint *resource.Endpoint, viewable role.Allowlist) render.View {
+	viewer := field.Viewer{Viewable: viewable, Caller: c.findings.Caller, Labels: &c.response}
+	return render.View{Viewer: viewer, Endpoint: endpoint}
+}

@@ -1,0 +1,82 @@
+package render
+
+import (
+	"github.com/cloudapi/cloudapi/api/internal/model/field"
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
+	"github.com/cloudapi/cloudapi/internal/text/safetext"
+)
+
+// View is how one caller sees the records of one endpoint. The zero View shows nothing.
+type View struct {
+	field.Viewer
+	// NamedOnly shows only the fields in Named, with no checksum or links.
+	NamedOnly bool
+	Named     bitset.Set
+	// Omit has the same meaning as in query.Query.
+	Omit field.Flag
+
+	Endpoint *resource.Endpoint
+	// Written collects the fields that had a value.
+	Written bitset.Set
+}
+
+// Shown describes the fields that a View has written to the response.
+type Shown struct {
+	Endpoint *resource.Endpoint
+	// Written has the fields that had a value, and Masked those in which some value was masked.
+	Written bitset.Set
+	Masked  bitset.Set
+	// Unmasked has the special permissions that caused a value to be shown unmasked.
+	Unmasked []string
+}
+
+// Shown returns what the View has written so far.
+func (v *View) Shown() Shown {
+	return Shown{Endpoint: v.Endpoint, Written: v.Written, Masked: v.Masked, Unmasked: v.Unmasked}
+}
+
+// showsIDs reports whether the records in a list may have links, which hold their ids.
+func (v *View) showsIDs() bool {
+	id := v.Endpoint.Resource.ID
+	return id != nil && v.CanView(id)
+}
+
+func (v *View) isAskedFor(f *field.Field) bool {
+	isOmitted := v.NamedOnly || v.Omit != 0 && f.Flags&v.Omit == v.Omit
+	return !isOmitted || v.Named.Has(f.Index)
+}
+
+// read is the only place where a record's value is read for a response.
+func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Value {
+	if !view.CanView(f) || !view.isAskedFor(f) {
+		return field.Value{}
+	}
+	value := f.Read(w.Tables, record)
+	if !value.Valid {
+		return value
+	}
+	view.Written = view.Written.With(f.Index)
+	w.of = view.Endpoint.Resource
+	w.record = record
+	return view.View(f, value)
+}
+
+// DisplayName returns what a reference shows of its target, or "" if the caller cannot access the target.
+func (w *Writer) DisplayName(target *field.Target) string {
+	found := w.Catalogue.FindTarget(w.Tables, w.of, w.record, target)
+	if found == nil {
+		return ""
+	}
+	if account, isAccount := found.(*domain.Account); isAccount && w.showsAccountNumbers() {
+		return safetext.Clip(account.Number, resource.MaxLabel)
+	}
+	return w.Catalogue.Resource(target.Type).DisplayName(found)
+}
+
+// showsAccountNumbers is true only for a type from a loaded definition. The number is a field of Account, which a role may hide.
+func (w *Writer) showsAccountNumbers() bool {
+	number := w.Catalogue.AccountNumber
+	return w.of.Loaded != nil && number != nil && w.Linker.CanView(number)
+}
