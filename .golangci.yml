@@ -90,10 +90,33 @@ linters:
             - github.com/cloudapi/cloudapi/internal
         leaves:
           list-mode: lax
-          files: ["**/auth/role/*.go", "**/domain/*.go", "**/rolesdata/*.go", "${base-path}/internal/**", "!$test"]
+          files: ["**/auth/role/*.go", "**/domain/*.go", "**/rolesdata/*.go", "${base-path}/internal/**",
+            "!${base-path}/internal/tools/**", "!${base-path}/internal/rolefolder/**", "!$test"]
           deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
           allow:
             - github.com/cloudapi/cloudapi/internal
+        rolefolder:
+          list-mode: lax
+          files: ["${base-path}/internal/rolefolder/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: imports run one way}]
+          allow:
+            - github.com/cloudapi/cloudapi/auth/role$
+            - github.com/cloudapi/cloudapi/internal
+        tools:
+          list-mode: lax
+          files: ["${base-path}/internal/tools/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi, desc: a tool takes the tenant value and knows no sandbox or store}]
+          allow:
+            - github.com/cloudapi/cloudapi/api$
+            - github.com/cloudapi/cloudapi/auth$
+            - github.com/cloudapi/cloudapi/auth/role$
+            - github.com/cloudapi/cloudapi/auth/access$
+            - github.com/cloudapi/cloudapi/internal
+        no-tools-in-the-server:
+          list-mode: lax
+          files: ["**/api/**", "**/auth/**", "**/session/**", "**/domain/**", "${base-path}/internal/**",
+            "!${base-path}/internal/tools/**", "!$test"]
+          deny: [{pkg: github.com/cloudapi/cloudapi/internal/tools, desc: the tools stay out of the pipeline}]
         gin:
           list-mode: lax
           files:

@@ -1,5 +1,5 @@
-// Package api serves Cloud API. Gin matches each request (internal/router), and every request, also one for an
-// unknown path or method, goes through the checks in internal/pipeline. The package knows neither the hub nor the
+// Package api serves Cloud API. Gin matches each request (internal/serving/router), and every request, also one for an
+// unknown path or method, goes through the checks in internal/serving/pipeline. The package knows neither the hub nor the
 // sandbox's control routes, and would run unchanged behind a real hub.
 package api
 
@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cloudapi/cloudapi/api/internal/features/history"
+	"github.com/cloudapi/cloudapi/api/internal/features/capture"
 	"github.com/cloudapi/cloudapi/api/internal/features/learn"
 	"github.com/cloudapi/cloudapi/api/internal/model/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/model/openapi"
@@ -61,7 +61,7 @@ type API struct {
 	config    Config
 	pipeline  *pipeline.Pipeline
 	explainer *explain.Server
-	history   *history.History
+	history   *capture.History
 	// allPowerfulCaller returns a service whose role grants everything.
 	allPowerfulCaller func() (*auth.Caller, error)
 }
@@ -97,7 +97,7 @@ func newAPI(config Config, model *model) (*API, error) {
 		explainer:         &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
 		allPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
 	}
-	a.history = &history.History{Server: a.explainer}
+	a.history = &capture.History{Server: a.explainer}
 	a.pipeline = &pipeline.Pipeline{
 		Authenticator:   authenticator,
 		Sessions:        config.Sessions,

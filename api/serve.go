@@ -6,7 +6,6 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/features/capture"
 	"github.com/cloudapi/cloudapi/api/internal/features/dryrun"
 	"github.com/cloudapi/cloudapi/api/internal/features/learn"
-	"github.com/cloudapi/cloudapi/api/internal/features/usage"
 	"github.com/cloudapi/cloudapi/api/internal/serving/findings"
 	"github.com/cloudapi/cloudapi/api/internal/serving/pipeline"
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
@@ -79,7 +78,7 @@ func (a *API) injectFault(w http.ResponseWriter, r *http.Request, call *pipeline
 }
 
 func (a *API) reportUsage(found *findings.Call) {
-	if uses := usage.Of(found); len(uses) > 0 {
+	if uses := learn.Uses(found); len(uses) > 0 {
 		a.config.Hooks.Use(found.ClientID, uses)
 	}
 }

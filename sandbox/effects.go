@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/cloudapi/cloudapi/internal/effectconfig"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -41,10 +41,10 @@ func (r configReader) attributes(target *map[string]any) func(*parsetree.Node) {
 	}
 }
 
-func (c Config) declaredEffects() ([]effectconfig.Effect, error) {
-	var declared []effectconfig.Effect
+func (c Config) declaredEffects() ([]trace.Effect, error) {
+	var declared []trace.Effect
 	for i, given := range c.Effects {
-		effect := effectconfig.Effect{Call: given.Call, Place: given.origin.at("call")}
+		effect := trace.Effect{Call: given.Call, Place: given.origin.at("call")}
 		effect.Name = fmt.Sprintf("effect %d (%s)", i+1, safetext.Plain(given.Call))
 		if effect.Place.File != "" {
 			effect.Name += fmt.Sprintf(" at %s:%d", safetext.Plain(filepath.Base(effect.Place.File)), effect.Place.Line)
@@ -61,8 +61,8 @@ func (c Config) declaredEffects() ([]effectconfig.Effect, error) {
 	return declared, nil
 }
 
-func (e Effect) declaredAttributes(key string, values map[string]any) ([]effectconfig.Attribute, error) {
-	var attributes []effectconfig.Attribute
+func (e Effect) declaredAttributes(key string, values map[string]any) ([]trace.EffectAttribute, error) {
+	var attributes []trace.EffectAttribute
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		text, err := json.Marshal(values[name])
 		if err != nil {
@@ -73,7 +73,7 @@ func (e Effect) declaredAttributes(key string, values map[string]any) ([]effectc
 			return nil, fmt.Errorf("the value of %s is nested too deeply", safetext.Quote(name))
 		}
 		value.Key = name
-		attributes = append(attributes, effectconfig.Attribute{Value: value, Place: e.origin.at(key, name)})
+		attributes = append(attributes, trace.EffectAttribute{Value: value, Place: e.origin.at(key, name)})
 	}
 	return attributes, nil
 }

@@ -6,17 +6,18 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/rolefolder"
+	"github.com/cloudapi/cloudapi/internal/tools/roletest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
-	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
-	"github.com/cloudapi/cloudapi/sandbox/internal/roletest"
+	released "github.com/cloudapi/cloudapi/sandbox/internal/roletest"
 )
 
 // TestRoles runs role test files without changing any data. It is meant for the cloudapi command and for sandboxtest.
-func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (roletest.Report, error) {
+func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (released.Report, error) {
 	for _, folder := range s.config.roleFolders() {
 		hasRoles, err := rolefolder.HasRoles(folder)
 		if err != nil { // otherwise the tests could pass by using built-in roles of the same names
-			return roletest.Report{}, err
+			return released.Report{}, err
 		}
 		if !hasRoles {
 			s.config.Logger.Warn("this folder has no *.role.yaml file, so no test uses a role from it", "folder", folder)
@@ -30,7 +31,8 @@ func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (roletes
 			server.Own = append(server.Own, own)
 		}
 	}
-	return roletest.Run(ctx, server, files)
+	report, err := roletest.Run(ctx, server, files)
+	return released.Report{Report: report}, err
 }
 
 func (b backend) credentials(caller roletest.Caller) (http.Header, error) {

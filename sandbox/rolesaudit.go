@@ -5,16 +5,16 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/rolefolder"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
-	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
-	"github.com/cloudapi/cloudapi/sandbox/internal/roleaudit"
-	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
+	"github.com/cloudapi/cloudapi/internal/tools/roleaudit"
+	released "github.com/cloudapi/cloudapi/sandbox/internal/roleaudit"
 )
 
 // AuditRoles starts an audit of the config's own roles against a tenant's request log. It ignores the sample roles, clients and users.
 // clientRoles maps client IDs to role names, and overrides the config. It is meant for the cloudapi command.
-func (c Config) AuditRoles(clientRoles map[string][]string) (*roleaudit.Audit, error) {
+func (c Config) AuditRoles(clientRoles map[string][]string) (*released.Audit, error) {
 	c.NoSamples = true
 	c, err := c.withDefaults()
 	if err != nil {
@@ -33,12 +33,12 @@ func (c Config) AuditRoles(clientRoles map[string][]string) (*roleaudit.Audit, e
 	}
 	server := roleaudit.Server{Catalogue: definitions.Catalogue(), Route: definitions.Router(),
 		Roles: holders.roles, Access: holders.access}
-	return roleaudit.New(server), nil
+	return &released.Audit{Audit: roleaudit.New(server)}, nil
 }
 
 func (c Config) rolesToAudit(catalogue role.Catalogue) (*role.Set, error) {
 	roles := &role.Set{}
-	for i, folder := range liveroles.OnDisk(c.roleFolders()) {
+	for i, folder := range rolefolder.OnDisk(c.roleFolders()) {
 		if _, err := rolefolder.HasRoles(folder.Name); err != nil {
 			return nil, err
 		}

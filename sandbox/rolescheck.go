@@ -6,8 +6,9 @@ import (
 
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/tools/rolecheck"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
-	"github.com/cloudapi/cloudapi/sandbox/internal/rolecheck"
+	released "github.com/cloudapi/cloudapi/sandbox/internal/rolecheck"
 )
 
 // CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns the number of files.
@@ -24,14 +25,15 @@ func (c Config) CheckRoles(folder string) (problems []role.Problem, files int, e
 }
 
 // ReportOnRoles is CheckRoles with a result that can be printed in several formats. It is meant for the cloudapi command.
-func (c Config) ReportOnRoles(folder string) (rolecheck.Report, error) {
+func (c Config) ReportOnRoles(folder string) (released.Report, error) {
 	refused, err := c.refusedLeniencies()
 	if err != nil {
-		return rolecheck.Report{}, err
+		return released.Report{}, err
 	}
 	definitions, err := c.LoadDefinitions()
 	if err != nil {
-		return rolecheck.Report{}, err
+		return released.Report{}, err
 	}
-	return rolecheck.Run(folder, definitions.Catalogue(), refused.Has(lenient.ShortPattern))
+	report, err := rolecheck.Run(folder, definitions.Catalogue(), refused.Has(lenient.ShortPattern))
+	return released.Report{Report: report}, err
 }

@@ -8,25 +8,25 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/rolefolder"
+	"github.com/cloudapi/cloudapi/internal/tools/rolediff"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
-	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
-	"github.com/cloudapi/cloudapi/sandbox/internal/rolediff"
-	"github.com/cloudapi/cloudapi/sandbox/internal/rolefolder"
+	released "github.com/cloudapi/cloudapi/sandbox/internal/rolediff"
 )
 
 // DiffRoles compares two folders of roles. It loads each folder as a server with this config would load its own roles folder. If
 // withCallers is set, it also compares the config's clients and users. It is meant for the cloudapi command.
-func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (rolediff.Report, error) {
+func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (released.Report, error) {
 	config, err := config.withDefaults()
 	if err != nil {
-		return rolediff.Report{}, err
+		return released.Report{}, err
 	}
 	refused, err := config.refusedLeniencies()
 	if err != nil {
-		return rolediff.Report{}, err
+		return released.Report{}, err
 	}
 	if config.Definitions, err = config.LoadDefinitions(); err != nil {
-		return rolediff.Report{}, err
+		return released.Report{}, err
 	}
 	server := rolediff.Server{Catalogue: config.Definitions.Catalogue(), Route: config.Definitions.Router()}
 	if refused.Has(lenient.ShortPattern) { // a short pattern then grants nothing, so writing it in full adds access
@@ -34,17 +34,18 @@ func DiffRoles(config Config, oldDir, newDir string, withCallers bool) (rolediff
 	}
 	both, err := config.loadComparison(server.Catalogue, oldDir, newDir)
 	if err != nil {
-		return rolediff.Report{}, err
+		return released.Report{}, err
 	}
 	both.addRoles()
 	if withCallers {
 		callers, err := gatherCallers(config)
 		if err != nil {
-			return rolediff.Report{}, err
+			return released.Report{}, err
 		}
 		both.addCallers(callers)
 	}
-	return rolediff.Compare(server, both.subjects)
+	report, err := rolediff.Compare(server, both.subjects)
+	return released.Report{Report: report}, err
 }
 
 func withoutShortPaths(catalogue role.Catalogue) role.Catalogue {
@@ -66,8 +67,8 @@ func (c Config) loadComparison(catalogue role.Catalogue, oldDir, newDir string) 
 	earlier, later := c.foldersAround(oldDir, newDir)
 	var sides []*role.Set
 	for _, folder := range []string{oldDir, newDir} {
-		roles := &liveroles.Roles{BuiltIn: builtIn, Catalogue: catalogue, Logger: c.Logger}
-		if err := roles.Load(liveroles.OnDisk(slices.Concat(earlier, []string{folder}, later))...); err != nil {
+		roles := &rolefolder.Roles{BuiltIn: builtIn, Catalogue: catalogue, Logger: c.Logger}
+		if err := roles.Load(rolefolder.OnDisk(slices.Concat(earlier, []string{folder}, later))...); err != nil {
 			return nil, err
 		}
 		sides = append(sides, roles.Current())

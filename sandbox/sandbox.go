@@ -11,9 +11,9 @@ import (
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain/memstore"
+	"github.com/cloudapi/cloudapi/internal/rolefolder"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
-	"github.com/cloudapi/cloudapi/sandbox/internal/liveroles"
 )
 
 // Server is a running sandbox. Servers share nothing, so one process can run many.
@@ -28,7 +28,7 @@ type Server struct {
 	refused   lenient.Refused
 	directory *directory
 	people    []hub.User
-	roles     *liveroles.Roles
+	roles     *rolefolder.Roles
 	store     *memstore.Store
 	hub       *hub.Hub
 	api       *api.API
@@ -84,13 +84,13 @@ func New(config Config) (*Server, error) {
 }
 
 func (s *Server) loadRoles(catalogue role.Catalogue) (watch func(stop <-chan struct{}), err error) {
-	s.roles = &liveroles.Roles{Catalogue: catalogue, Logger: s.config.Logger}
+	s.roles = &rolefolder.Roles{Catalogue: catalogue, Logger: s.config.Logger}
 	s.roles.BuiltIn, err = s.config.builtInRoles(s.config.Definitions)
 	if err != nil {
 		return nil, err
 	}
 	if s.config.RolesFS != nil {
-		return nil, s.roles.Load(liveroles.Folder{Name: "roles", Files: s.config.RolesFS})
+		return nil, s.roles.Load(rolefolder.Folder{Name: "roles", Files: s.config.RolesFS})
 	}
 	folders := s.config.roleFolders()
 	if len(folders) == 0 {

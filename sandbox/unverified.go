@@ -11,8 +11,8 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/tools/unverified"
 	"github.com/cloudapi/cloudapi/internal/trace"
-	"github.com/cloudapi/cloudapi/sandbox/internal/unverified"
 )
 
 // explainUnverified predicts what a real tenant would do, so it leaves out the sample roles, clients and users.

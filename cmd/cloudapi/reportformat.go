@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cloudapi/cloudapi/internal/cireport"
+	"github.com/cloudapi/cloudapi/internal/tools/reportformat"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -46,13 +46,13 @@ func reportIfNotRun(command *cobra.Command, format string, err error) error {
 	switch format {
 	case "github":
 		title := name + " did not run"
-		fmt.Print(cireport.Annotation{Level: "error", File: place.File, Line: place.Line, Title: title, Message: err.Error()})
+		fmt.Print(reportformat.Annotation{Level: "error", File: place.File, Line: place.Line, Title: title, Message: err.Error()})
 	case "json":
-		fmt.Print(cireport.JSON(notRunReport{Error: err.Error()}))
+		fmt.Print(reportformat.JSON(notRunReport{Error: err.Error()}))
 	case "junit":
-		outcome := &cireport.Outcome{Message: err.Error(), Details: err.Error()}
-		test := cireport.TestCase{Name: "load the files", Suite: name, File: place.File, Line: place.Line, Error: outcome}
-		fmt.Print(cireport.JUnit([]cireport.TestCase{test}))
+		outcome := &reportformat.Outcome{Message: err.Error(), Details: err.Error()}
+		test := reportformat.TestCase{Name: "load the files", Suite: name, File: place.File, Line: place.Line, Error: outcome}
+		fmt.Print(reportformat.JUnit([]reportformat.TestCase{test}))
 	}
 	return err
 }

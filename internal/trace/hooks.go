@@ -3,7 +3,6 @@ package trace
 import (
 	"net/http"
 
-	"github.com/cloudapi/cloudapi/internal/effectconfig"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
@@ -18,7 +17,7 @@ type Hooks struct {
 	// Use gets the operations, fields and permissions that a client's call needed. It must not keep the slice.
 	Use func(clientID string, uses []Use)
 	// Effects are the configured rules for the values that a write sets or requires.
-	Effects []effectconfig.Effect
+	Effects []Effect
 	// KeyGeneration returns a number that changes whenever all earlier tokens must become invalid, including anonymous users' tokens.
 	KeyGeneration func() uint64
 }

@@ -12,9 +12,9 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/sandbox/internal/recorder"
-	"github.com/cloudapi/cloudapi/sandbox/internal/tenantmatch"
 )
 
 // Calls returns the recorded calls that match the filters in the query.
@@ -109,7 +109,7 @@ func (f callFilter) passes(call *trace.Call) bool {
 // matchesPath matches a call to a known route by its full or short path, as a role does. It matches any other call by the path that
 // was sent.
 func (f callFilter) matchesPath(call *trace.Call) bool {
-	sent, err := tenantmatch.ParsePath(call.Path)
+	sent, err := tenant.ParsePath(call.Path)
 	if err != nil {
 		return false
 	}

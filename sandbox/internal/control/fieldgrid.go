@@ -7,7 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/sandbox/internal/fieldgrants"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
 
 // fieldRow shows which callers can view and edit one field.
@@ -47,7 +47,7 @@ func (h *Handler) fieldRows(typeName string) []fieldRow {
 
 func (r *fieldRow) addCell(caller *auth.Caller) {
 	r.Cells = append(r.Cells, fieldCell{
-		View: strings.Join(fieldgrants.Places(caller, r.of, r.index, role.View), ", "),
-		Edit: strings.Join(fieldgrants.Places(caller, r.of, r.index, role.Edit), ", "),
+		View: strings.Join(tenant.FieldGrants(caller, r.of, r.index, role.View), ", "),
+		Edit: strings.Join(tenant.FieldGrants(caller, r.of, r.index, role.Edit), ", "),
 	})
 }

@@ -11,16 +11,16 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/effectconfig"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 // Compile checks each effect against every operation that it matches. An error names the effect's file and line.
-func Compile(declared []effectconfig.Effect, catalogue *resource.Catalogue, users *domain.Users) (Effects, error) {
+func Compile(declared []trace.Effect, catalogue *resource.Catalogue, users *domain.Users) (Effects, error) {
 	if len(declared) == 0 {
 		return nil, nil
 	}
@@ -44,7 +44,7 @@ func Compile(declared []effectconfig.Effect, catalogue *resource.Catalogue, user
 }
 
 // failAt returns an error with a file and line. An effect that was configured in Go has no file, so the error names the effect.
-func failAt(given effectconfig.Effect, place userfile.Place, format string, args ...any) error {
+func failAt(given trace.Effect, place userfile.Place, format string, args ...any) error {
 	if place.File == "" {
 		return errors.New(given.Name + ": " + fmt.Sprintf(format, args...))
 	}
@@ -59,7 +59,7 @@ type matchedOperation struct {
 
 func (m matchedOperation) String() string { return m.operation.Method + " " + m.endpoint.Pattern }
 
-func matchingOperations(given effectconfig.Effect, catalogue *resource.Catalogue) ([]matchedOperation, error) {
+func matchingOperations(given trace.Effect, catalogue *resource.Catalogue) ([]matchedOperation, error) {
 	words := strings.Fields(given.Call)
 	if len(words) != 2 {
 		return nil, failAt(given, given.Place, "an effect needs a call with a method and a path, such as: POST /boat/v1/boats/*/launch")
@@ -105,7 +105,7 @@ func bind(pattern pathpattern.Pattern, endpoint *resource.Endpoint) (ids []strin
 
 // compiler compiles one effect for one operation.
 type compiler struct {
-	given    effectconfig.Effect
+	given    trace.Effect
 	matched  matchedOperation
 	sequence string
 	effect   *Effect

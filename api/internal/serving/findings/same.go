@@ -12,7 +12,7 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
-// This file compares findings, so that package history can share them. A test fails if it misses a field.
+// This file compares findings, so that capture.History can share them. A test fails if it misses a field.
 
 // CanBeShared reports whether the call has a single part, and no findings about a corrected body or a missing grant.
 func (c *Call) CanBeShared() bool {

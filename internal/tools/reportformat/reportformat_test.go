@@ -1,0 +1,31 @@
+package reportformat
+
+import (
+	"encoding/xml"
+	"testing"
+)
+
+func TestPropertiesAndMessagesHaveTheirOwnEscapes(t *testing.T) {
+	got := Annotation{Level: "error", File: "./a,b:c%.yaml", Line: 3, Title: "x\r\n::y", Message: "a,b:c%0A\r\n::stop\x1b"}.String()
+	want := "::error file=a%2Cb%3Ac%25.yaml,line=3,title=x%0D%0A%3A%3Ay::a,b:c%250A%0D%0A::stop\uFFFD\n"
+	if got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if got := (Annotation{Level: "notice", Message: "m"}).String(); got != "::notice::m\n" {
+		t.Errorf("without properties: %q", got)
+	}
+}
+
+func TestJUnitStaysWellFormed(t *testing.T) {
+	const text = "<a b=\"c\">&]]>\x00\x1b\xff\uFFFE\n"
+	const want = "<a b=\"c\">&]]>\uFFFD\uFFFD\uFFFD\uFFFD\n"
+	document := JUnit([]TestCase{{Name: text, Suite: text, Failure: &Outcome{Message: text, Details: text}}})
+	var parsed testSuites
+	if err := xml.Unmarshal([]byte(document), &parsed); err != nil {
+		t.Fatal(err)
+	}
+	test := parsed.Suites[0].Cases[0]
+	if test.Name != want || *test.Failure != (Outcome{Message: want, Details: want}) || parsed.Failures != 1 {
+		t.Errorf("got %s", document)
+	}
+}
