@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cloudapi/cloudapi/api/internal/features"
 	"github.com/cloudapi/cloudapi/api/internal/features/capture"
 	"github.com/cloudapi/cloudapi/api/internal/features/learn"
 	"github.com/cloudapi/cloudapi/api/internal/model/builtin"
@@ -62,8 +63,7 @@ type API struct {
 	pipeline  *pipeline.Pipeline
 	explainer *explain.Server
 	history   *capture.History
-	// allPowerfulCaller returns a service whose role grants everything.
-	allPowerfulCaller func() (*auth.Caller, error)
+	features  *features.Server
 }
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
@@ -93,9 +93,8 @@ func newAPI(config Config, model *model) (*API, error) {
 	}
 	catalogue := model.catalogue
 	a := &API{
-		config:            config,
-		explainer:         &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
-		allPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
+		config:    config,
+		explainer: &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
 	}
 	a.history = &capture.History{Server: a.explainer}
 	a.pipeline = &pipeline.Pipeline{
@@ -111,6 +110,11 @@ func newAPI(config Config, model *model) (*API, error) {
 		HasDefinitions:  config.Definitions != nil,
 		Refused:         refused,
 	}
+	a.features = &features.Server{
+		Pipeline:          a.pipeline,
+		Explainer:         a.explainer,
+		AllPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
+	}
 	a.pipeline.Effects, err = effects.Compile(config.Hooks.Effects, catalogue, config.Sessions.Users)
 	if err != nil {
 		return nil, err
@@ -120,7 +124,7 @@ func newAPI(config Config, model *model) (*API, error) {
 		store.Index(catalogue.Columns())
 	}
 	if config.Hooks.Learn {
-		allPowerful, err := a.allPowerfulCaller()
+		allPowerful, err := a.features.AllPowerfulCaller()
 		if err != nil {
 			return nil, err
 		}
@@ -128,6 +132,9 @@ func newAPI(config Config, model *model) (*API, error) {
 	}
 	return a, nil
 }
+
+// Features is how package sandbox reaches dry runs, the data file and examples. Its result is internal, and changes between releases.
+func (a *API) Features() *features.Server { return a.features }
 
 // newAnonymousIssuer returns nil for an application that has no anonymous users.
 func newAnonymousIssuer(config Config) *anonymous.Issuer {

@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/features/offline"
 	"github.com/cloudapi/cloudapi/api/internal/model/binding"
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
@@ -128,6 +130,15 @@ func (d *Definitions) Catalogue() role.Catalogue {
 		return Catalogue()
 	}
 	return d.forRoles
+}
+
+// Offline is how the offline tools ask about routes and fields. Its result is internal, and changes between releases.
+func (d *Definitions) Offline() offline.Model {
+	shared := builtInModel()
+	if d != nil {
+		shared = d.model
+	}
+	return offline.New(shared.catalogue, shared.router(auth.PolicyCenter)) // the application changes only a prefix that the tools remove
 }
 
 func (d *Definitions) loaded() []*definition.API {

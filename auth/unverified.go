@@ -4,14 +4,24 @@ import (
 	"maps"
 
 	"github.com/cloudapi/cloudapi/auth/access"
-	"github.com/cloudapi/cloudapi/internal/authhook"
 )
 
-func init() { authhook.Identify = identifyUnverified }
+// Unverified is the claims of a token whose signature was not checked, with what a server would know about that token.
+type Unverified struct {
+	Claims map[string]any
+	// UserContext has the values of the header GW-User-Context.
+	UserContext []string
+	// ServiceAccounts is as in Issuer.
+	ServiceAccounts map[string]string
+	// UserRoles, if not empty, are the roles of whichever internal user the claims or the user context name.
+	UserRoles []string
+}
 
-// identifyUnverified builds a Caller from claims that have not been verified. The sandbox uses it to diagnose a tenant's token.
-// It is never used to authenticate a request. The Caller that is returned with an error has no roles.
-func identifyUnverified(config Config, credentials authhook.Credentials) (*Caller, error) {
+// IdentifyUnverified returns the Caller that Authenticate would return if the token's signature, issuer, audience and times
+// were valid. It needs the config's App, Roles and Strategies. An error is a *Refusal, and the Caller then has no roles.
+//
+// WARNING: anyone can write any claims. Use it only to diagnose a token, and never to authenticate a request.
+func IdentifyUnverified(config Config, credentials Unverified) (*Caller, error) {
 	t := newToken(credentials.Claims)
 	t.issuer = &trustedIssuer{Issuer: Issuer{ServiceAccounts: credentials.ServiceAccounts}}
 	if len(credentials.UserRoles) > 0 {
@@ -19,7 +29,11 @@ func identifyUnverified(config Config, credentials authhook.Credentials) (*Calle
 	}
 	named := Caller{Subject: t.registered.Subject, ClientID: t.clientID, Scopes: t.scopes}
 	r := callerBuilder{Config: &config, roles: config.Roles(), caller: new(named)}
+
 	err := t.malformed
+	if err == nil && config.Deployment.Tenant != "" { // a planet class alone only selects the groups that count
+		err = checkDeployment(config.Deployment.Scopes(), t.scopes)
+	}
 	if err == nil {
 		err = r.tokenHolder(t)
 	}
@@ -33,7 +47,7 @@ func identifyUnverified(config Config, credentials authhook.Credentials) (*Calle
 }
 
 // accountsWithUserRoles returns a copy of the accounts, in which each internal user that the credentials might name has the UserRoles.
-func accountsWithUserRoles(config Config, t *token, credentials authhook.Credentials) map[string]Account {
+func accountsWithUserRoles(config Config, t *token, credentials Unverified) map[string]Account {
 	usernames, _ := t.custom.texts(config.App.StrategyClaim(access.Username{}.Name()))
 	if mapped, isMapped := credentials.ServiceAccounts[t.clientID]; isMapped {
 		usernames = append(usernames, mapped)

@@ -175,7 +175,7 @@ func TestAnUnverifiedTokensFieldsAreCheckedForALoadedAPI(t *testing.T) {
 		{"Namer", "GET" + kite + "?include=tails", "", "no: 403 endpoint_not_allowed", "/kite/v1/kites/*/tails"},
 		{"NoFields", "GET" + kite + "?include=tails", "", yesForRoles, "rules NOT CHECKED"},
 		{"NoFields", "PUT" + kite, "", "no: 403 operation_not_allowed", "PUT"},
-		{"NoFields", "POST" + kite, envelope(`{}`), "cannot tell", "405"},
+		{"NoFields", "POST" + kite, envelope(`{}`), "no: 405 method_not_allowed", "It supports GET, PATCH, DELETE"},
 	} {
 		question := controlapi.ExplainRequest{Token: tenantToken("pc.service scp.pc."+c.role, nil)}
 		if c.body != "" {

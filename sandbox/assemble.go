@@ -124,7 +124,7 @@ func (s *Server) loadData() error {
 	if data == nil {
 		return nil
 	}
-	if err := s.api.LoadData(data, s.directory.proxies.Default); err != nil {
+	if err := s.api.Features().LoadData(data, s.directory.proxies.Default); err != nil {
 		return err
 	}
 	for _, warning := range data.Warnings {

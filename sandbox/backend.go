@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -34,7 +35,7 @@ func (b backend) RotateKey(keepOld bool) (string, error) {
 // Explain builds the request that the caller would send, and passes it to the API as a dry run.
 func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest) (trace.Explanation, error) {
 	if question.Unverified {
-		return b.explainUnverified(ctx, question)
+		return b.explainUnverified(question)
 	}
 	if question.UserRoles != nil || question.App != "" {
 		return trace.Explanation{}, errors.New("userRoles and app are only for an unverified token; set unverified, or leave them out")
@@ -63,7 +64,7 @@ func (b backend) Explain(ctx context.Context, question controlapi.ExplainRequest
 		}
 		request.Header.Set("GW-User-Context", header)
 	}
-	return b.api.Explain(request), nil
+	return b.api.Features().DryRun(request).Explain(), nil
 }
 
 func dryRunRequest(ctx context.Context, question controlapi.ExplainRequest) (*http.Request, error) {
@@ -91,12 +92,14 @@ func (b backend) ClaimIDs(limit int) []string {
 	return ids
 }
 
-func (b backend) ExamplePaths() map[string]string { return b.api.ExamplePaths() }
+func (b backend) Roles() *role.Set { return b.roles.Current() }
+
+func (b backend) ExamplePaths() map[string]string { return b.api.Features().ExamplePaths() }
 
 func (b backend) Caller(token string) (*auth.Caller, error) {
 	request := &http.Request{Header: http.Header{}}
 	if token != "" {
 		request.Header.Set("Authorization", "Bearer "+token)
 	}
-	return b.api.Authenticate(request)
+	return b.api.Features().Authenticate(request)
 }

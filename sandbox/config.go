@@ -78,6 +78,8 @@ type Config struct {
 	Logger *slog.Logger
 
 	origin origin
+	// appIsDefault is set if withDefaults chose the App.
+	appIsDefault bool
 }
 
 // Hub configures the embedded hub.

@@ -12,9 +12,11 @@ import (
 
 // The methods in this file tell the console what this server has loaded.
 
-func (b backend) ExampleBodies() map[string]map[string]string { return b.api.ExampleBodies() }
+func (b backend) ExampleBodies() map[string]map[string]string {
+	return b.api.Features().ExampleBodies()
+}
 
-func (b backend) RecordIndex() (controlapi.RecordIndex, error) { return b.api.RecordIndex() }
+func (b backend) RecordIndex() (controlapi.RecordIndex, error) { return b.api.Features().RecordIndex() }
 
 // Personas lists the user's own roles, the user's own callers, the sample callers, and the unauthenticated caller, in that order.
 func (b backend) Personas() []control.Persona {

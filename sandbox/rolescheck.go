@@ -8,7 +8,6 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/tools/rolecheck"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
-	released "github.com/cloudapi/cloudapi/sandbox/internal/rolecheck"
 )
 
 // CheckRoles lints the role files in a folder against this server's endpoints and fields. It also returns the number of files.
@@ -20,20 +19,18 @@ func CheckRoles(folder string) (problems []role.Problem, files int) {
 // CheckRoles lints a folder against the config's definitions, and also reports patterns that use a short path.
 // A folder with no role file is an error.
 func (c Config) CheckRoles(folder string) (problems []role.Problem, files int, err error) {
-	report, err := c.ReportOnRoles(folder)
+	report, err := c.reportOnRoles(folder)
 	return report.Problems, report.Files, err
 }
 
-// ReportOnRoles is CheckRoles with a result that can be printed in several formats. It is meant for the cloudapi command.
-func (c Config) ReportOnRoles(folder string) (released.Report, error) {
+func (c Config) reportOnRoles(folder string) (rolecheck.Report, error) {
 	refused, err := c.refusedLeniencies()
 	if err != nil {
-		return released.Report{}, err
+		return rolecheck.Report{}, err
 	}
 	definitions, err := c.LoadDefinitions()
 	if err != nil {
-		return released.Report{}, err
+		return rolecheck.Report{}, err
 	}
-	report, err := rolecheck.Run(folder, definitions.Catalogue(), refused.Has(lenient.ShortPattern))
-	return released.Report{Report: report}, err
+	return rolecheck.Run(folder, definitions.Catalogue(), refused.Has(lenient.ShortPattern))
 }

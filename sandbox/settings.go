@@ -18,6 +18,9 @@ import (
 
 // withDefaults fills in the defaults, and checks the settings that do not depend on other files.
 func (c Config) withDefaults() (Config, error) {
+	if c.App == "" {
+		c.appIsDefault = true
+	}
 	c.Addr, c.App, c.MaxStoredBytes = cmp.Or(c.Addr, DefaultAddr), cmp.Or(c.App, string(auth.PolicyCenter)), cmp.Or(c.MaxStoredBytes, 1<<30)
 	c.Hub.ServerID, c.Hub.Audience = cmp.Or(c.Hub.ServerID, "default"), cmp.Or(c.Hub.Audience, "cloudapi")
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))

@@ -14,6 +14,8 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/requestlog"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/tools/roleaudit"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -34,7 +36,8 @@ func newAuditCommand() *cobra.Command {
 role entries that no call needed. Each LOG is a log file, or - for standard input.
 
 The exit code is 0 if the audit succeeds, and 2 if no call could be checked or a client's roles are unknown.
-With --fail-on-refused, the exit code is 1 if the roles would refuse a logged call.`,
+With --fail-on-refused, the exit code is 1 if the roles would refuse a logged call, and otherwise 2 if a call
+is uncertain.`,
 		Example: `  cloudapi roles audit requests.log --roles roles
   cloudapi roles audit requests.log --suggest billing`,
 		RunE: f.run,
@@ -84,10 +87,15 @@ func (f *auditFlags) run(command *cobra.Command, logs []string) error {
 		f.files.replaceRoles(&config)
 		printWarnings(f.files.warnings)
 	}
-	audit, err := config.AuditRoles(clientRoles)
+	description, err := config.Tenant()
 	if err != nil {
 		return err
 	}
+	loaded, _, err := tenant.Load(description) // the warnings are for "roles check" to report
+	if err != nil {
+		return err
+	}
+	audit := roleaudit.New(loaded, clientRoles)
 	for _, name := range logs {
 		if err := readLog(name, audit.Add); err != nil {
 			return err
@@ -118,6 +126,9 @@ func (f *auditFlags) run(command *cobra.Command, logs []string) error {
 	}
 	if f.failOnRefused && report.HasRefusal() {
 		return errAnsweredNo
+	}
+	if f.failOnRefused && report.HasUncertain() {
+		return errors.New("cannot tell whether some calls would be refused; the report lists them as uncertain, and says why")
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/spf13/cobra"
@@ -14,6 +15,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/text/charset"
 	"github.com/cloudapi/cloudapi/internal/text/pasted"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
+	"github.com/cloudapi/cloudapi/internal/tools/unverified"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/trace/explaintext"
 )
@@ -154,6 +157,8 @@ func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err erro
 	case fromFiles && command.Flags().Changed("url"):
 		return why, errors.New("--url asks a running server, which has its own files and settings; " +
 			"remove either --url or the flags that name files or change settings")
+	case (fromFiles || f.server.url == "") && f.question.Unverified:
+		return f.askTenant(command)
 	case fromFiles || f.server.url == "":
 		return f.askOffline(command)
 	}
@@ -164,6 +169,37 @@ func (f *canIFlags) ask(command *cobra.Command) (why trace.Explanation, err erro
 	return controlapi.Do[trace.Explanation](command.Context(), client, http.MethodPost, "explain", f.question)
 }
 
+// askTenant diagnoses an unverified token from the user's own files. It needs no server.
+func (f *canIFlags) askTenant(command *cobra.Command) (why trace.Explanation, err error) {
+	config, err := f.files.load(command)
+	if err != nil {
+		return why, err
+	}
+	description, err := config.Tenant()
+	if err != nil {
+		return why, err
+	}
+	loaded, roleWarnings, err := tenant.Load(description)
+	if err != nil {
+		return why, err
+	}
+	_, definitionWarnings := description.Definitions.Summary()
+	logger := warningsLogger()
+	for _, warning := range slices.Concat(f.files.warnings, definitionWarnings, roleWarnings) {
+		logger.Warn(warning)
+	}
+
+	// A misspelt role in the config is an error here too, and not a reason to answer no.
+	additions, err := description.Sandbox()
+	if err != nil {
+		return why, err
+	}
+	if err := additions.CheckCallers(loaded.Roles); err != nil {
+		return why, err
+	}
+	return unverified.Explain(loaded, f.question, time.Now())
+}
+
 // askOffline asks an in-process server, which does not listen on a port.
 func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, err error) {
 	ctx := command.Context()
@@ -172,7 +208,7 @@ func (f *canIFlags) askOffline(command *cobra.Command) (why trace.Explanation, e
 		return why, err
 	}
 	why, err = controlapi.Do[trace.Explanation](ctx, controlapi.InProcess(server, offlineToken), http.MethodPost, "explain", f.question)
-	if err != nil && !f.question.Unverified && f.files.config == "" && !f.files.noSamples.isSet {
+	if err != nil && f.files.config == "" && !f.files.noSamples.isSet {
 		err = fmt.Errorf("%w (the samples were used; pass --config to use your own files, or --url to ask a running server)", err)
 	}
 	if why.Reason == "token_signature" && f.files.signingKey == "" {

@@ -116,6 +116,7 @@ Choose the caller with exactly one of --client, --user and --role.`,
 			}
 			reply, err := ask[controlapi.TokenReply](command, &server, http.MethodPost, "tokens", request)
 			if err == nil {
+				printWarnings(reply.Warnings)
 				fmt.Println(reply.AccessToken)
 			}
 			return err

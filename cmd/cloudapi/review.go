@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cloudapi/cloudapi/cmd/cloudapi/internal/testfiles"
+	"github.com/cloudapi/cloudapi/internal/tools/rolediff"
 	"github.com/cloudapi/cloudapi/internal/userfile"
-	"github.com/cloudapi/cloudapi/sandbox"
 )
 
 type diffFlags struct {
@@ -52,8 +52,12 @@ func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 		return err
 	}
 	f.noSamples.apply(command, &config)
-	config.Logger = warningsLogger()
-	report, err := sandbox.DiffRoles(config, oldDir, newDir, f.config != "")
+	description, err := config.Tenant()
+	if err != nil {
+		return err
+	}
+	options := rolediff.Options{OldDir: oldDir, NewDir: newDir, WithCallers: f.config != "", Logger: warningsLogger()}
+	report, err := rolediff.Folders(description, options)
 	if err != nil {
 		return err
 	}
@@ -85,7 +89,7 @@ func newTestCommand() *cobra.Command {
 file or a folder. For a folder, the command runs every *.test.yaml file in the folder and its subfolders.
 
 The exit code is 1 if a test fails, and 2 if a file cannot be loaded or a folder has no test files.`,
-		Example: `  cloudapi roles test tests --roles roles
+		Example: `  cloudapi roles test tests --roles roles --no-samples
   cloudapi roles test mine/tests --config mine/cloudapi.yaml --format junit`,
 		RunE: f.run,
 	}

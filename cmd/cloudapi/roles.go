@@ -12,6 +12,9 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/tools/rolecheck"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
+	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 func newRolesCommand() *cobra.Command {
@@ -77,7 +80,11 @@ func (f *checkFlags) check(command *cobra.Command, folder string) error {
 		return err
 	}
 	printWarnings(warnings)
-	report, err := config.ReportOnRoles(folder)
+	refused, err := lenient.NewRefused(config.Strict, config.Refuse)
+	if err != nil { // the flag's names have been checked
+		return userfile.Place{File: f.config}.Errorf("%v", err)
+	}
+	report, err := rolecheck.Run(folder, config.Definitions.Catalogue(), refused.Has(lenient.ShortPattern))
 	if err != nil {
 		return err
 	}

@@ -26,6 +26,8 @@ type TokenRequest struct {
 // TokenReply is the response to a TokenRequest.
 type TokenReply struct {
 	AccessToken string `json:"access_token"`
+	// Warnings name the requested roles that the server does not have.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // ExplainRequest describes a caller and a request. If none of Token, Client, User and Roles is set, the caller is unauthenticated.

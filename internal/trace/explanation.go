@@ -51,6 +51,8 @@ type Explanation struct {
 	Steps   []Step `json:"steps"`
 	// Hints name the mistakes that probably caused a refusal.
 	Hints []string `json:"hints,omitempty"`
+	// Warnings repeat the hints that change what the answer for an unverified token is worth, such as that the token has expired.
+	Warnings []string `json:"warnings,omitempty"`
 	// Grant has the lines of a role file that would allow the call.
 	Grant        string   `json:"grant,omitempty"`
 	HiddenFields []string `json:"hiddenFields,omitempty"`

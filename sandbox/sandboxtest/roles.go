@@ -31,6 +31,9 @@ func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 			for _, failure := range result.Failures {
 				t.Error(failure)
 			}
+			for _, warning := range result.Warnings {
+				t.Log("warning:", warning)
+			}
 		})
 	}
 	for _, entry := range report.Unused {

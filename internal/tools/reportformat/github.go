@@ -1,4 +1,4 @@
-// Package reportformat writes the formats that CI systems read, and escapes users' text for each.
+// Package reportformat writes the tools' reports for people and for CI systems, and escapes users' text for each format.
 package reportformat
 
 import (

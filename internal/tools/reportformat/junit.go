@@ -10,6 +10,7 @@ type TestCase struct {
 	Line    int      `xml:"line,attr,omitempty"`
 	Failure *Outcome `xml:"failure"`
 	Error   *Outcome `xml:"error"`
+	Output  string   `xml:"system-out,omitempty"`
 }
 
 // Outcome says why a test did not pass.

@@ -4,62 +4,43 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
-
-	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/tools/reportformat"
 )
 
-// style defines how an output format writes a heading, an item, an item's detail, and text from a log or a role file.
-type style struct {
-	heading string
-	item    string
-	detail  string
-	quote   func(string) string
-}
-
 // Text returns the report for a terminal.
-func (r Report) Text() string {
-	return r.write(style{heading: "%s:\n", item: "  %s\n", detail: "      %s\n", quote: safetext.Plain})
-}
+func (r Report) Text() string { return r.write(reportformat.Text()) }
 
 // Markdown returns the report for a pull request.
-func (r Report) Markdown() string {
-	return r.write(style{heading: "**%s**\n\n", item: "- %s\n", detail: "  - %s\n", quote: safetext.CodeSpan})
-}
+func (r Report) Markdown() string { return r.write(reportformat.Markdown()) }
 
 // JSON returns the report for a program.
-func (r Report) JSON() string {
-	text, _ := json.Marshal(r, jsontext.WithIndent("  "), jsontext.AllowInvalidUTF8(true)) // strings and numbers always encode
-	return string(text) + "\n"
-}
+func (r Report) JSON() string { return reportformat.JSON(r) }
 
-func (r Report) write(s style) string {
-	var sections []string
-	add := func(heading, items string) {
-		if items != "" {
-			sections = append(sections, fmt.Sprintf(s.heading, heading)+items)
-		}
-	}
+func (r Report) write(style reportformat.Style) string {
+	var sections []reportformat.Section
 	for _, c := range r.Clients {
-		add(s.clientHeading(c), s.clientItems(c))
+		sections = append(sections, reportformat.Section{Heading: c.heading(style), Items: c.items(style)})
 	}
-	add("Unused", s.unusedItems(r.Unused, false))
-	add("Uncertain (no logged call needed these, but a log does not show included resources or composite parts)",
-		s.unusedItems(r.Unused, true))
-	var notChecked strings.Builder
+	const uncertain = "Uncertain (no logged call needed these, but a log does not show included resources or composite parts)"
+	sections = append(sections, reportformat.Section{Heading: "Unused", Items: r.unusedItems(style, false)})
+	sections = append(sections, reportformat.Section{Heading: uncertain, Items: r.unusedItems(style, true)})
+	notChecked := reportformat.Section{Heading: "Not checked"}
 	for _, reason := range r.notChecked() {
-		fmt.Fprintf(&notChecked, s.item, reason)
+		notChecked.Items = append(notChecked.Items, reportformat.Item{Text: reason})
 	}
-	add("Not checked", notChecked.String())
-	sections = append(sections, r.Note+"\n", fmt.Sprintf("calls: %d, clients: %d, skipped: %d\n", r.Calls, len(r.Clients), r.Skipped))
-	return strings.Join(sections, "\n")
+	sections = append(sections, notChecked)
+
+	text := style.Write(sections)
+	if text != "" {
+		text += "\n"
+	}
+	return text + fmt.Sprintf("%s\n\ncalls: %d, clients: %d, skipped: %d\n", r.Note, r.Calls, len(r.Clients), r.Skipped)
 }
 
-func (s style) clientHeading(c Client) string {
+func (c Client) heading(style reportformat.Style) string {
 	var roles []string
 	for _, name := range c.Roles {
-		roles = append(roles, s.quote(name))
+		roles = append(roles, style.Quote(name))
 	}
 	holds := "roles: " + strings.Join(roles, ", ")
 	switch {
@@ -70,35 +51,47 @@ func (s style) clientHeading(c Client) string {
 	case len(roles) == 0:
 		holds = "no roles"
 	}
-	return fmt.Sprintf("Client %s (%s; %s)", s.quote(c.ClientID), counted(c.Calls, "call"), holds)
+	return fmt.Sprintf("Client %s (%s; %s)", style.Quote(c.ClientID), counted(c.Calls, "call"), holds)
 }
 
-func (s style) clientItems(c Client) string {
+func (c Client) items(style reportformat.Style) []reportformat.Item {
 	if c.NotChecked != "" {
-		return fmt.Sprintf(s.item, "not checked: "+s.quote(c.NotChecked))
+		return []reportformat.Item{{Text: "not checked: " + style.Quote(c.NotChecked)}}
 	}
-	if len(c.Refused) == 0 {
-		return fmt.Sprintf(s.item, "no call would be refused")
-	}
-	var text strings.Builder
+	var items []reportformat.Item
 	for _, refusal := range c.Refused {
-		fmt.Fprintf(&text, s.item,
-			fmt.Sprintf("refused: %s (%s)", s.quote(refusal.Method+" "+refusal.Endpoint), counted(refusal.Count, "call")))
-		fmt.Fprintf(&text, s.detail, "to grant it, add: "+s.quote(refusal.Grant))
+		text := fmt.Sprintf("refused: %s (%s)", style.Quote(refusal.Method+" "+refusal.Endpoint), counted(refusal.Count, "call"))
+		detail := "to grant it, add: " + style.Quote(refusal.Grant)
+		if refusal.Cause != "" {
+			detail = style.Quote(refusal.Cause)
+		}
+		items = append(items, reportformat.Item{Text: text, Details: []string{detail}})
 	}
-	return text.String()
+	for _, uncertain := range c.Uncertain {
+		call := uncertain.Method + " " + uncertain.Endpoint
+		if uncertain.Include != "" {
+			call += "?include=" + uncertain.Include
+		}
+		text := fmt.Sprintf("uncertain: %s (%s)", style.Quote(call), counted(uncertain.Count, "call"))
+		items = append(items, reportformat.Item{Text: text, Details: []string{style.Quote(uncertain.Cause)}})
+	}
+	if len(items) == 0 {
+		return []reportformat.Item{{Text: "no call would be refused"}}
+	}
+	return items
 }
 
-func (s style) unusedItems(unused []Unused, uncertain bool) string {
-	var text strings.Builder
-	for _, u := range unused {
+func (r Report) unusedItems(style reportformat.Style, uncertain bool) []reportformat.Item {
+	var items []reportformat.Item
+	for _, u := range r.Unused {
 		if u.Uncertain != uncertain {
 			continue
 		}
-		fmt.Fprintf(&text, s.item, s.quote(u.Source)+": "+s.quote(strings.Join(u.Methods, ", ")+" "+u.Endpoint))
+		item := reportformat.Item{Text: style.Quote(u.Source) + ": " + style.Quote(strings.Join(u.Methods, ", ")+" "+u.Endpoint)}
 		if u.GrantsNothing {
-			fmt.Fprintf(&text, s.detail, "this pattern grants nothing on a tenant; start it with the API's name, as in /claim/v1/claims")
+			item.Details = []string{"this pattern grants nothing on a tenant; start it with the API's name, as in /claim/v1/claims"}
 		}
+		items = append(items, item)
 	}
-	return text.String()
+	return items
 }

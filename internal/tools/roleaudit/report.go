@@ -45,10 +45,11 @@ type Client struct {
 	ClientID     string   `json:"clientId"`
 	Roles        []string `json:"roles"`
 	Unrestricted bool     `json:"unrestricted,omitzero"`
-	// NotChecked says why the client's roles are unknown. Refused is then empty.
-	NotChecked string    `json:"notJudged,omitempty"`
-	Calls      int       `json:"calls"`
-	Refused    []Refusal `json:"refused"`
+	// NotChecked says why the client's roles are unknown. Refused and Uncertain are then empty.
+	NotChecked string      `json:"notJudged,omitempty"`
+	Calls      int         `json:"calls"`
+	Refused    []Refusal   `json:"refused"`
+	Uncertain  []Uncertain `json:"uncertain"`
 }
 
 // Refusal counts the refused calls of one method and endpoint.
@@ -56,8 +57,20 @@ type Refusal struct {
 	Method   string `json:"method"`
 	Endpoint string `json:"endpoint"`
 	Count    int    `json:"count"`
-	// Grant is the line of a role file that would allow the calls.
+	// Grant is the line of a role file that would allow the calls. If the API definition lacks the path or the method, there is
+	// no such line, and Cause says so.
 	Grant string `json:"grant"`
+	Cause string `json:"cause,omitempty"`
+}
+
+// Uncertain counts the calls of one method and endpoint that may or may not be allowed.
+type Uncertain struct {
+	Method   string `json:"method"`
+	Endpoint string `json:"endpoint"`
+	// Include is the name in the include parameter that makes the calls uncertain, if it is one.
+	Include string `json:"include,omitempty"`
+	Count   int    `json:"count"`
+	Cause   string `json:"cause"`
 }
 
 // Unused lists the methods of one entry that no logged call needed.
@@ -78,12 +91,13 @@ func (a *Audit) Report() Report {
 	report.Skipped = skipped.NotACall + skipped.HubCall + skipped.Unreadable
 	for _, id := range slices.Sorted(maps.Keys(a.clients)) {
 		caller := a.clients[id]
-		item := Client{ClientID: id, Unrestricted: caller.access.Unrestricted, NotChecked: caller.access.Unknown, Calls: caller.calls}
-		for _, held := range caller.access.Roles {
+		item := Client{ClientID: id, Unrestricted: caller.held.Unrestricted, NotChecked: caller.held.Unknown, Calls: caller.calls}
+		for _, held := range caller.held.Roles {
 			item.Roles = append(item.Roles, held.Name)
 		}
 		if item.NotChecked == "" {
 			item.Refused = a.refusals(caller)
+			item.Uncertain = a.uncertainCalls(caller)
 		}
 		report.Calls += caller.calls
 		report.Clients = append(report.Clients, item)
@@ -96,9 +110,13 @@ func (a *Audit) mergedNeeds(caller *client) map[operation]need {
 	merged := map[operation]need{}
 	for called, found := range caller.needs {
 		if !found.isKnown {
-			called.endpoint = a.paths.generalize(split(called.endpoint))
+			called.endpoint = a.paths.generalize(called.endpoint)
 		}
-		merged[called] = need{refused: merged[called].refused + found.refused, isGuessed: merged[called].isGuessed || found.isGuessed}
+		sum := merged[called]
+		sum.refused += found.refused
+		sum.isGuessed = sum.isGuessed || found.isGuessed
+		sum.undefined = max(sum.undefined, found.undefined) // the same one, whatever the order of the map
+		merged[called] = sum
 	}
 	return merged
 }
@@ -106,15 +124,45 @@ func (a *Audit) mergedNeeds(caller *client) map[operation]need {
 func (a *Audit) refusals(caller *client) []Refusal {
 	var refusals []Refusal
 	for called, found := range a.mergedNeeds(caller) {
-		if found.refused > 0 {
-			line := rolefile.EntryLine(called.endpoint, grantingMethod(called.method))
-			refusals = append(refusals, Refusal{Method: called.method, Endpoint: called.endpoint, Count: found.refused, Grant: line})
+		if found.refused == 0 {
+			continue
 		}
+		refusal := Refusal{Method: called.method, Endpoint: called.endpoint, Count: found.refused, Cause: found.undefined}
+		if found.undefined == "" {
+			refusal.Grant = rolefile.EntryLine(called.endpoint, grantingMethod(called.method))
+		}
+		refusals = append(refusals, refusal)
 	}
 	slices.SortFunc(refusals, func(a, b Refusal) int {
 		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Endpoint, b.Endpoint), cmp.Compare(a.Method, b.Method))
 	})
 	return refusals
+}
+
+// uncertainCalls merges as mergedNeeds does.
+func (a *Audit) uncertainCalls(caller *client) []Uncertain {
+	merged := map[question]Uncertain{}
+	for asked, found := range caller.doubts {
+		if _, isKnown := a.paths.endpoints[asked.endpoint]; !isKnown {
+			asked.endpoint = a.paths.generalize(asked.endpoint)
+		}
+		earlier := merged[asked]
+		merged[asked] = Uncertain{
+			Method:   asked.method,
+			Endpoint: asked.endpoint,
+			Include:  asked.include,
+			Count:    earlier.Count + found.count,
+			Cause:    max(earlier.Cause, found.cause),
+		}
+	}
+	return slices.SortedFunc(maps.Values(merged), func(a, b Uncertain) int {
+		return cmp.Or(
+			cmp.Compare(b.Count, a.Count),
+			cmp.Compare(a.Endpoint, b.Endpoint),
+			cmp.Compare(a.Method, b.Method),
+			cmp.Compare(a.Include, b.Include),
+		)
+	})
 }
 
 // grantingMethod returns "*" for a method that a role file cannot name.
@@ -128,6 +176,11 @@ func grantingMethod(method string) string {
 // HasRefusal reports whether the roles would refuse a logged call.
 func (r Report) HasRefusal() bool {
 	return slices.ContainsFunc(r.Clients, func(c Client) bool { return len(c.Refused) > 0 })
+}
+
+// HasUncertain reports whether some logged call may or may not be allowed.
+func (r Report) HasUncertain() bool {
+	return slices.ContainsFunc(r.Clients, func(c Client) bool { return len(c.Uncertain) > 0 })
 }
 
 // Err returns an error that says why the report is incomplete, or nil.

@@ -5,8 +5,6 @@ package roleaudit
 import (
 	"fmt"
 	"net/http"
-	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -27,52 +25,34 @@ const (
 var errLogTooLarge = fmt.Errorf("the log has more than %d clients or %d different endpoints; "+
 	"audit fewer clients at a time, or pass --definitions so that ids are recognized", maxClients, maxNeeds)
 
-// Server is what the audit knows about a tenant.
-type Server struct {
-	Catalogue role.Catalogue
-	// Route finds the template and the ids of a path. The template is empty for an unknown path.
-	Route func(path string) (template string, ids []string)
-	// Roles are the user's own roles.
-	Roles *role.Set
-	// Access returns the roles of a client.
-	Access func(clientID string) Access
-}
-
-// Access describes the roles of a client.
-type Access struct {
-	Roles        []*role.Role
-	Unrestricted bool
-	// Unknown says why the client's roles are not all known. It is empty if they are.
-	Unknown string
-}
-
 // Audit adds up the calls of one or more logs. It is not safe for concurrent use.
 type Audit struct {
-	server  Server
-	paths   *paths
-	matcher tenant.Matcher
+	tenant *tenant.Tenant
+	// clientRoles has the role names that the user gave for some client IDs. They override the config.
+	clientRoles map[string][]string
+	paths       *paths
 
 	totals  Totals
 	clients map[string]*client
 	used    map[grant]bool
 	needs   int
-
-	// cache has the verdict for each client, method and generic path. It is emptied when it is full.
-	cache map[string]verdict
+	// cache has the counters that a call adds to, by its client, method, generic path and includes. It is emptied when it is full.
+	cache map[string][]*int
 	key   []byte
 }
 
 type client struct {
 	id     string
-	access Access
+	held   tenant.Held
 	calls  int
 	needs  map[operation]*need
+	doubts map[question]*doubt
 }
 
 // operation is a method on an endpoint, which is written as a role pattern.
 type operation struct{ method, endpoint string }
 
-// need counts one client's calls of one operation.
+// need counts one client's refused calls of one operation.
 type need struct {
 	refused int
 	// isKnown is set if the server has the endpoint, and isGuessed if nothing says which of its segments are ids.
@@ -80,6 +60,22 @@ type need struct {
 	isGuessed bool
 	// lacksIDs is set if a call was logged with only its path template.
 	lacksIDs bool
+	// undefined is set if the API definition lacks the path or the method. It is the message of the refusal.
+	undefined string
+}
+
+// question is an operation with the include, if any, that makes it uncertain.
+type question struct {
+	operation
+	include string
+}
+
+// doubt counts one client's uncertain calls of one question.
+type doubt struct {
+	count int
+	cause string
+	// openMethod, if set, is a method that the calls may need on any path.
+	openMethod string
 }
 
 // grant is one method of an entry.
@@ -88,20 +84,15 @@ type grant struct {
 	method string
 }
 
-// verdict is the result of checking a call. Its need is nil for an endpoint that is open to every caller.
-type verdict struct {
-	need      *need
-	isAllowed bool
-}
-
-// New starts an audit with no calls.
-func New(server Server) *Audit {
+// New starts an audit with no calls. clientRoles maps client IDs to role names, and overrides the tenant's clients.
+func New(t *tenant.Tenant, clientRoles map[string][]string) *Audit {
 	return &Audit{
-		server:  server,
-		paths:   newPaths(server),
-		clients: map[string]*client{},
-		used:    map[grant]bool{},
-		cache:   map[string]verdict{},
+		tenant:      t,
+		clientRoles: clientRoles,
+		paths:       newPaths(t),
+		clients:     map[string]*client{},
+		used:        map[grant]bool{},
+		cache:       map[string][]*int{},
 	}
 }
 
@@ -116,7 +107,7 @@ func (a *Audit) Add(call *requestlog.Call) error {
 	switch {
 	case !isMethod || !isPath || len(call.ClientID) > maxText:
 		a.totals.SkippedBecause.Unreadable++
-	case isHubPath(target.segments):
+	case isHubPath(target.Segments):
 		a.totals.SkippedBecause.HubCall++
 	case call.Sub != "" && call.Sub != call.ClientID:
 		a.totals.ByPeople++
@@ -155,85 +146,104 @@ func (a *Audit) addCall(call *requestlog.Call, method string, target target) err
 	caller := a.clients[call.ClientID]
 	if caller == nil {
 		id := strings.Clone(call.ClientID)
-		caller = &client{id: id, access: a.server.Access(id), needs: map[operation]*need{}}
+		caller = &client{id: id, held: a.rolesOf(id), needs: map[operation]*need{}, doubts: map[question]*doubt{}}
 		a.clients[id] = caller
 	}
 	caller.calls++
+
 	a.paths.makeGeneric(&target)
-	a.count(caller, method, target)
-	for _, name := range includedNames(target.query) {
-		a.count(caller, http.MethodGet, a.paths.child(target, name))
+	a.key = append(a.key[:0], method...)
+	a.key = target.appendKey(a.key)
+	a.key = append(a.key, caller.id...)
+	counters, isCached := a.cache[string(a.key)]
+	if !isCached {
+		if len(a.cache) >= maxCached {
+			clear(a.cache)
+		}
+		counters = a.check(caller, strings.Clone(method), target)
+		a.cache[string(a.key)] = counters
 	}
+	for _, counter := range counters {
+		*counter++
+	}
+
 	if len(a.clients) > maxClients || a.needs > maxNeeds {
 		return errLogTooLarge
 	}
 	return nil
 }
 
-// includedNames returns each child that a query's include names, once.
-func includedNames(query string) []string {
-	if !strings.Contains(query, "include") {
-		return nil
+// rolesOf falls back on the role that is named after the client, which is how services' roles are usually named.
+func (a *Audit) rolesOf(clientID string) tenant.Held {
+	if names, isGiven := a.clientRoles[clientID]; isGiven {
+		return a.tenant.RolesOfService(names)
 	}
-	var names []string
-	for parameter := range strings.SplitSeq(strings.TrimPrefix(query, "?"), "&") {
-		list, isInclude := strings.CutPrefix(parameter, "include=")
-		if !isInclude {
+	if listed, isListed := a.tenant.Callers.Client(clientID); isListed {
+		return a.tenant.RolesOfClient(listed)
+	}
+	held := a.tenant.RolesOfService([]string{clientID})
+	if held.Unknown != "" {
+		held.Unknown = "its roles are not listed in --client-roles CLIENT=ROLE or in the config, and " + held.Unknown
+	}
+	return held
+}
+
+// check asks the tenant about a call, and returns the counters that such a call adds to.
+// It counts every entry that may grant the call as used, so that all unused entries can safely be removed together.
+func (a *Audit) check(caller *client, method string, target target) []*int {
+	access := a.tenant.CheckEndpoints(caller.held.Caller(), method, target.Path)
+	var counters []*int
+	for _, decision := range access.Decisions() {
+		for _, entry := range decision.Entries() {
+			a.used[grant{entry, decision.Method}] = true
+		}
+		if decision.Endpoint.Route.Open && decision.Answer == tenant.Allowed {
 			continue
 		}
-		if decoded, err := url.QueryUnescape(list); err == nil {
-			list = decoded
+		found := a.needOf(caller, decision, target)
+		if decision.Answer == tenant.Refused {
+			counters = append(counters, &found.refused)
 		}
-		for name := range strings.SplitSeq(list, ",") {
-			name = strings.TrimSpace(name)
-			if name != "" && name != "*none" && len(name) <= maxText {
-				names = append(names, name)
-			}
+		if access.Answer == tenant.CannotTell && decision.Answer == tenant.CannotTell {
+			counters = append(counters, &a.doubtOf(caller, access.Own, decision).count)
 		}
 	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	return counters
 }
 
-func (a *Audit) count(caller *client, method string, target target) {
-	a.key = append(a.key[:0], method...)
-	a.key = target.appendKey(a.key)
-	a.key = append(a.key, caller.id...)
-	found, isCached := a.cache[string(a.key)]
-	if !isCached {
-		if len(a.cache) >= maxCached {
-			clear(a.cache)
+func (a *Audit) needOf(caller *client, decision tenant.Decision, target target) *need {
+	called := a.operationOf(decision)
+	found := caller.needs[called]
+	if found == nil {
+		isKnown := decision.Endpoint.Kind == tenant.KnownRoute
+		found = &need{isKnown: isKnown, isGuessed: !isKnown && !target.HasTemplate}
+		if decision.IsUndefined {
+			found.undefined = decision.Message
 		}
-		found = a.check(caller, method, target)
-		a.cache[string(a.key)] = found
-	}
-	if !found.isAllowed {
-		found.need.refused++
-	}
-}
-
-// check evaluates a call against the client's roles. It counts every entry that grants the call as used, so that all unused entries
-// can safely be removed together.
-func (a *Audit) check(caller *client, method string, target target) verdict {
-	resolved := a.paths.resolve(target)
-	if resolved.isOpen {
-		return verdict{isAllowed: true}
-	}
-	called := operation{method: strings.Clone(method), endpoint: resolved.endpoint}
-	found := verdict{need: caller.needs[called], isAllowed: caller.access.Unrestricted}
-	if found.need == nil {
-		found.need = &need{isKnown: resolved.isKnown, isGuessed: !resolved.isKnown && !target.hasTemplate}
-		caller.needs[called] = found.need
+		caller.needs[called] = found
 		a.needs++
 	}
-	found.need.lacksIDs = found.need.lacksIDs || target.lacksIDs
-	for _, held := range caller.access.Roles {
-		for _, entry := range held.Entries {
-			if a.matcher.Grants(entry, method, resolved.path) && !a.paths.grantsNothing(entry) {
-				found.isAllowed = true
-				a.used[grant{entry, called.method}] = true
-			}
+	found.lacksIDs = found.lacksIDs || target.lacksIDs
+	return found
+}
+
+func (a *Audit) doubtOf(caller *client, own, uncertain tenant.Decision) *doubt {
+	asked := question{operation: a.operationOf(own), include: strings.Clone(uncertain.Include)}
+	found := caller.doubts[asked]
+	if found == nil {
+		found = &doubt{cause: uncertain.Message}
+		if own.Endpoint.Kind != tenant.UnknownPath { // otherwise there are only two readings, and their entries count as used
+			found.openMethod = uncertain.Method
 		}
+		caller.doubts[asked] = found
+		a.needs++
 	}
 	return found
+}
+
+func (a *Audit) operationOf(decision tenant.Decision) operation {
+	if decision.Endpoint.Kind == tenant.KnownRoute {
+		return operation{decision.Method, decision.Endpoint.Pattern}
+	}
+	return operation{decision.Method, a.paths.generalize(decision.Endpoint.Pattern)}
 }

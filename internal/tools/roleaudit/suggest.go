@@ -27,6 +27,8 @@ func (a *Audit) Suggest(clientID string) (string, error) {
 	needs := a.mergedNeeds(caller)
 	for called, found := range needs {
 		switch {
+		case found.undefined != "":
+			warnings = append(warnings, fmt.Sprintf("# Left out, because the API definition lacks it: %s %s\n", called.method, called.endpoint))
 		case grantingMethod(called.method) == "*":
 			warnings = append(warnings,
 				fmt.Sprintf("# Left out, because only the method \"*\" grants it: %s %s\n", called.method, called.endpoint))
@@ -52,6 +54,9 @@ func (a *Audit) Suggest(clientID string) (string, error) {
 func isCovered(called operation, needs map[operation]need) bool {
 	template := strings.ReplaceAll(called.endpoint, "*", "{}")
 	for other := range needs {
+		if needs[other].undefined != "" {
+			continue
+		}
 		if other == called || other.method != called.method || strings.Count(other.endpoint, "/") != strings.Count(template, "/") {
 			continue
 		}

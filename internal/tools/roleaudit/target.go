@@ -3,43 +3,40 @@ package roleaudit
 import (
 	"cmp"
 	"encoding/binary"
+	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/internal/requestlog"
 	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
 
-// maxSegments is the number of bits in target.ids, less two for the path of an included child.
+// maxSegments is the number of bits in tenant.Path.TemplateIDs, less two for the path of an included child.
 const maxSegments = 62
 
 // target is the path of a logged call.
 type target struct {
-	segments []string
-	query    string
-	// ids has a bit for each segment that is an id. If hasTemplate is set, the bits come from the log. Otherwise they are a guess.
-	ids         uint64
-	hasTemplate bool
-	lacksIDs    bool
+	tenant.Path
+	includes []string
+	// lacksIDs is set if the log has only the path's template.
+	lacksIDs bool
 }
-
-func (t *target) isID(position int) bool { return t.ids&(1<<position) != 0 }
 
 // targetOf reads a call's path, or else its template.
 func targetOf(call *requestlog.Call) (t target, isReadable bool) {
-	path, isReadable := parsePath(call.Path)
-	if !isReadable {
-		if path, isReadable = parsePath(call.PathTemplate); !isReadable {
+	if t.Path, isReadable = parsePath(call.Path); !isReadable {
+		if t.Path, isReadable = parsePath(call.PathTemplate); !isReadable {
 			return target{}, false
 		}
 		t.lacksIDs = true
 	}
-	t.segments = path.Segments
 	_, query, _ := strings.Cut(call.Path, "?")
-	t.query = cmp.Or(path.RawQuery, query, call.Query)
+	t.RawQuery = cmp.Or(t.RawQuery, query, strings.TrimPrefix(call.Query, "?"))
 	if call.PathTemplate != "" {
-		t.ids, t.hasTemplate = idsByTemplate(t.segments, call.PathTemplate)
+		t.TemplateIDs, t.HasTemplate = idsByTemplate(t.Segments, call.PathTemplate)
 	}
-	return t, true
+	t.includes = tenant.IncludedNames(t.RawQuery)
+	isTooLong := func(name string) bool { return len(name) > maxText }
+	return t, !slices.ContainsFunc(t.includes, isTooLong)
 }
 
 func parsePath(text string) (path tenant.Path, isReadable bool) {
@@ -70,14 +67,19 @@ func idsByTemplate(segments []string, template string) (ids uint64, fits bool) {
 	return ids, true
 }
 
-// appendKey writes everything that a verdict depends on. No segment has a slash, so two slashes end the list.
+// appendKey writes everything that the answer depends on. No segment has a slash, and no include has a comma.
 func (t *target) appendKey(key []byte) []byte {
-	for _, segment := range t.segments {
+	for _, segment := range t.Segments {
 		key = append(key, '/')
 		key = append(key, segment...)
 	}
-	key = append(key, '/', '/', asByte(t.hasTemplate), asByte(t.lacksIDs))
-	return binary.LittleEndian.AppendUint64(key, t.ids)
+	key = append(key, '/', '/', asByte(t.HasTemplate), asByte(t.lacksIDs), asByte(t.Prefix != ""))
+	key = binary.LittleEndian.AppendUint64(key, t.TemplateIDs)
+	for _, name := range t.includes {
+		key = append(key, name...)
+		key = append(key, ',')
+	}
+	return append(key, ',')
 }
 
 func asByte(flag bool) byte {
@@ -85,22 +87,4 @@ func asByte(flag bool) byte {
 		return 1
 	}
 	return 0
-}
-
-// looksLikeName accepts claims, v1, claims-v2 and boats_Ext, and refuses cc:101, 4711 and PA-1001.
-func looksLikeName(segment string) bool {
-	if segment[0] < 'a' || segment[0] > 'z' {
-		return false
-	}
-	withoutNumber := strings.TrimRight(segment, "0123456789")
-	if withoutNumber != segment && withoutNumber != "v" && !strings.HasSuffix(withoutNumber, "-v") {
-		return false
-	}
-	for _, r := range strings.TrimSuffix(withoutNumber, ".json") {
-		isLetter := 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
-		if !isLetter && r != '-' && r != '_' {
-			return false
-		}
-	}
-	return true
 }

@@ -20,6 +20,8 @@ var rareMethods = []string{http.MethodOptions, http.MethodTrace, http.MethodConn
 type hiddenCalls struct {
 	// anything is set if the log has a composite request, which can contain any call.
 	anything bool
+	// anyPathWith has the methods that an uncertain call may need on any path.
+	anyPathWith map[string]bool
 	// patterns has the endpoints by method.
 	patterns map[string]map[string]bool
 }
@@ -82,7 +84,7 @@ func (p *paths) childElements(record string) []string {
 }
 
 func (h *hiddenCalls) mayUse(entry *role.Entry, method string) bool {
-	if h.anything {
+	if h.anything || h.anyPathWith[method] || method == "*" && len(h.anyPathWith) > 0 {
 		return true
 	}
 	granted, _ := pathpattern.Parse(entry.Endpoint) // it was already parsed when the role was loaded
@@ -103,19 +105,24 @@ func (h *hiddenCalls) mayUse(entry *role.Entry, method string) bool {
 func (a *Audit) unused() []Unused {
 	holders := map[string][]*client{}
 	for _, caller := range a.clients {
-		for _, held := range caller.access.Roles {
+		for _, held := range caller.held.Roles {
 			holders[held.Name] = append(holders[held.Name], caller)
 		}
 	}
 	var unused []Unused
 	for _, name := range slices.Sorted(maps.Keys(holders)) {
-		hidden := &hiddenCalls{patterns: map[string]map[string]bool{}}
+		hidden := &hiddenCalls{anyPathWith: map[string]bool{}, patterns: map[string]map[string]bool{}}
 		for _, caller := range holders[name] {
 			for called, found := range caller.needs {
 				a.addHiddenCalls(hidden, called, found.lacksIDs)
 			}
+			for _, found := range caller.doubts {
+				if found.openMethod != "" {
+					hidden.anyPathWith[found.openMethod] = true
+				}
+			}
 		}
-		for _, entry := range a.server.Roles.Get(name).Entries {
+		for _, entry := range a.tenant.Roles.Get(name).Entries {
 			unused = append(unused, a.unusedOf(name, entry, hidden)...)
 		}
 	}
@@ -124,7 +131,8 @@ func (a *Audit) unused() []Unused {
 
 // unusedOf returns up to two items, because only some of an entry's methods may be uncertain.
 func (a *Audit) unusedOf(roleName string, entry *role.Entry, hidden *hiddenCalls) []Unused {
-	certain := Unused{Role: roleName, Endpoint: entry.Endpoint, Source: entry.Place(), GrantsNothing: a.paths.grantsNothing(entry)}
+	certain := Unused{Role: roleName, Endpoint: entry.Endpoint, Source: entry.Place()}
+	certain.GrantsNothing = a.tenant.LooksShortOrPrefixed(entry.Endpoint) && !a.isUsed(entry)
 	uncertain := certain
 	uncertain.Uncertain = true
 	for _, method := range a.unusedMethods(entry) {
@@ -137,11 +145,16 @@ func (a *Audit) unusedOf(roleName string, entry *role.Entry, hidden *hiddenCalls
 	return slices.DeleteFunc([]Unused{certain, uncertain}, func(u Unused) bool { return len(u.Methods) == 0 })
 }
 
+func (a *Audit) isUsed(entry *role.Entry) bool {
+	methods := slices.Concat(roleMethods, rareMethods)
+	return slices.ContainsFunc(methods, func(method string) bool { return a.used[grant{entry, method}] })
+}
+
 func (a *Audit) unusedMethods(entry *role.Entry) []string {
 	isUsed := func(method string) bool { return a.used[grant{entry, method}] }
 	methods := entry.Methods
 	if slices.Contains(methods, "*") {
-		if !slices.ContainsFunc(roleMethods, isUsed) && !slices.ContainsFunc(rareMethods, isUsed) {
+		if !a.isUsed(entry) {
 			return []string{"*"}
 		}
 		methods = roleMethods

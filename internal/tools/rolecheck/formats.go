@@ -52,7 +52,7 @@ type jsonReport struct {
 type jsonProblem struct {
 	Severity   string `json:"severity"`
 	File       string `json:"file"`
-	Line       int    `json:"line,omitempty"`
+	Line       int    `json:"line,omitzero"`
 	Message    string `json:"message"`
 	Suggestion string `json:"suggestion,omitempty"`
 }
@@ -67,7 +67,6 @@ func (r Report) JSON(strict bool) string {
 		Notices:         r.count(noticeLevel),
 		Entries:         r.entries,
 		MatchingEntries: r.matchingEntries(),
-		Problems:        []jsonProblem{},
 	}
 	for _, problem := range r.Problems {
 		report.Problems = append(report.Problems, jsonProblem{

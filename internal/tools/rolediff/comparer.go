@@ -7,6 +7,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
 
 // These constants limit the steps of a comparison. A step takes a few nanoseconds. The work grows with the square of the number of
@@ -18,8 +19,10 @@ const (
 
 // comparer holds the state that all the comparisons of one run share.
 type comparer struct {
-	Server
-	routes pathpattern.Index
+	// tenant finds the routes, which are the same on both sides. catalogue is what the roles were compiled against.
+	tenant    *tenant.Tenant
+	catalogue role.Catalogue
+	routes    pathpattern.Index
 	// patterns has the parsed pattern of each entry.
 	patterns map[*role.Entry]pathpattern.Pattern
 	// fresh is a segment that no pattern and no route has. It represents every other such segment.
@@ -31,10 +34,16 @@ type comparer struct {
 	budget     int
 }
 
-func newComparer(server Server, subjects []Subject) *comparer {
-	c := &comparer{Server: server, patterns: map[*role.Entry]pathpattern.Pattern{}, fieldNames: map[[2]string]bool{}, budget: baseSteps}
+func newComparer(t *tenant.Tenant, catalogue role.Catalogue, subjects []subject) *comparer {
+	c := &comparer{
+		tenant:     t,
+		catalogue:  catalogue,
+		patterns:   map[*role.Entry]pathpattern.Pattern{},
+		fieldNames: map[[2]string]bool{},
+		budget:     baseSteps,
+	}
 	literals := map[string]bool{}
-	for i, endpoint := range server.Catalogue.Endpoints {
+	for i, endpoint := range catalogue.Endpoints {
 		for _, template := range pathForms(endpoint) {
 			c.routes.Add(template, i)
 			segments := strings.Split(template, "/")[1:]
@@ -46,15 +55,15 @@ func newComparer(server Server, subjects []Subject) *comparer {
 	}
 	for _, subject := range subjects {
 		if subject.Role != "" { // clients and users hold these same roles
-			c.parse(subject.Old, literals)
-			c.parse(subject.New, literals)
+			c.parse(subject.before.Roles, literals)
+			c.parse(subject.after.Roles, literals)
 		}
 	}
 	c.fresh = "x"
 	for number := 1; literals[c.fresh]; number++ {
 		c.fresh = "x" + strconv.Itoa(number)
 	}
-	for _, t := range server.Catalogue.Types {
+	for _, t := range catalogue.Types {
 		for _, field := range t.Fields {
 			c.fieldNames[[2]string{t.Name, field.Name}] = true
 			c.fieldNames[[2]string{"*", field.Name}] = true

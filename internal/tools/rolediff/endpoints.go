@@ -132,7 +132,7 @@ func (c *comparer) try(entry *role.Entry, against *side) candidate {
 func (c *comparer) refusedOnKnownRoutes(pattern pathpattern.Pattern, against *side) []call {
 	var refused []call
 	for _, number := range c.routes.Find(pattern) {
-		route := &c.Catalogue.Endpoints[number]
+		route := &c.catalogue.Endpoints[number]
 		templates := pathForms(*route)
 		for _, template := range templates {
 			ids, fits := pattern.Bind(template)
@@ -155,7 +155,7 @@ func (c *comparer) refusedOnKnownRoutes(pattern pathpattern.Pattern, against *si
 func (c *comparer) pathTo(route *role.Endpoint, ids []string) string {
 	for _, template := range pathForms(*route) {
 		path := pathpattern.Fill(template, ids)
-		if matched, _ := c.Route(path); matched == route.Path {
+		if c.tenant.TemplateOf(path) == route.Path {
 			return path
 		}
 	}
@@ -185,7 +185,7 @@ func (c *comparer) refusedOnOtherPaths(pattern pathpattern.Pattern, against *sid
 		template := strings.Repeat("/{}", length)
 		other := call{templates: []string{template}, ids: c.withFresh(segments)}
 		other.path = pathpattern.Fill(template, other.ids)
-		if known, _ := c.Route(other.path); known == "" && !slices.ContainsFunc(against.patterns, other.isMatchedBy) {
+		if c.tenant.TemplateOf(other.path) == "" && !slices.ContainsFunc(against.patterns, other.isMatchedBy) {
 			refused = append(refused, other)
 		}
 	}

@@ -38,7 +38,7 @@ func (c *comparer) fieldsBeyond(having, lacking auth.Party) []Change {
 		switch {
 		case g.Right == role.Permission:
 			change.width = wide
-			change.Unknown = !slices.Contains(c.Catalogue.Permissions, g.Item)
+			change.Unknown = !slices.Contains(c.catalogue.Permissions, g.Item)
 		case g.IsWildcard() && g.Type == "*":
 			change.width = unbounded + count[[2]string{change.Kind, change.cause}]
 		case g.IsWildcard():
@@ -105,7 +105,7 @@ func (g granted) breadth() int {
 func (c *comparer) knownFieldsBeyond(having, lacking auth.Party, grants []granted) []Change {
 	var changes []Change
 	reported := map[[2]string]bool{} // a type may have several schemas
-	for _, t := range c.Catalogue.Types {
+	for _, t := range c.catalogue.Types {
 		more := having.FieldAccess(t.Key)
 		less := lacking.FieldAccess(t.Key)
 		if more == less {

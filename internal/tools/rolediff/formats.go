@@ -2,11 +2,8 @@ package rolediff
 
 import (
 	"fmt"
-	"strings"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
-	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/tools/reportformat"
 )
 
 const (
@@ -20,20 +17,8 @@ func (r Report) Text() string {
 	if len(r.Changes) == 0 {
 		return noChange
 	}
-	var paragraphs []string
-	for _, s := range r.sections() {
-		var text strings.Builder
-		fmt.Fprintf(&text, "%s:\n", s.heading(safetext.Plain))
-		sign := map[string]string{gained: "+", lost: "-"}[s.direction]
-		for _, i := range s.items {
-			fmt.Fprintf(&text, "  %s %s\n", sign, i.title(safetext.Plain))
-			for _, line := range i.details(s.direction, safetext.Plain) {
-				fmt.Fprintf(&text, "      %s\n", line)
-			}
-		}
-		paragraphs = append(paragraphs, text.String())
-	}
-	return strings.Join(paragraphs, "\n")
+	style := reportformat.Text()
+	return style.Write(r.describe(style, map[string]string{gained: "+ ", lost: "- "}))
 }
 
 // Markdown returns the report for a comment on a pull request.
@@ -41,32 +26,27 @@ func (r Report) Markdown() string {
 	if len(r.Changes) == 0 {
 		return noChange
 	}
-	var text strings.Builder
-	left := 0
-	for _, s := range r.sections() {
-		heading := "**" + s.heading(safetext.CodeSpan) + "**\n\n"
-		if text.Len() > 0 {
-			heading = "\n" + heading
-		}
-		for _, i := range s.items {
-			lines := append([]string{i.title(safetext.CodeSpan)}, i.details(s.direction, safetext.CodeSpan)...)
-			entry := heading + "- " + strings.Join(lines, "\n  - ") + "\n"
-			if left > 0 || text.Len()+len(entry) > maxComment {
-				left++
-				continue
-			}
-			text.WriteString(entry)
-			heading = ""
-		}
+	style := reportformat.Markdown()
+	text, leftOut := style.WriteAtMost(r.describe(style, nil), maxComment)
+	if leftOut > 0 {
+		text += fmt.Sprintf("\n**%d more changes do not fit here.** The other formats have them all.\n", leftOut)
 	}
-	if left > 0 {
-		fmt.Fprintf(&text, "\n**%d more changes do not fit here.** The other formats have them all.\n", left)
-	}
-	return text.String()
+	return text
 }
 
 // JSON returns the report for a program.
-func (r Report) JSON() string {
-	text, _ := json.Marshal(r, jsontext.WithIndent("  "), jsontext.AllowInvalidUTF8(true)) // strings and booleans always encode
-	return string(text) + "\n"
+func (r Report) JSON() string { return reportformat.JSON(r) }
+
+// describe starts each item with the sign of its direction.
+func (r Report) describe(style reportformat.Style, signs map[string]string) []reportformat.Section {
+	var sections []reportformat.Section
+	for _, s := range r.sections() {
+		described := reportformat.Section{Heading: s.heading(style.Quote)}
+		for _, i := range s.items {
+			title := signs[s.direction] + i.title(style.Quote)
+			described.Items = append(described.Items, reportformat.Item{Text: title, Details: i.details(s.direction, style.Quote)})
+		}
+		sections = append(sections, described)
+	}
+	return sections
 }

@@ -7,15 +7,7 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/auth/role"
 )
-
-// Server is what the roles were compiled against.
-type Server struct {
-	Catalogue role.Catalogue
-	// Route returns the template and the ids of a path, or "" for an unknown one.
-	Route func(path string) (template string, ids []string)
-}
 
 // Holder is a role, a client or a user: exactly one of the three is set.
 type Holder struct {
@@ -24,13 +16,11 @@ type Holder struct {
 	User   string `json:"user,omitzero"`
 }
 
-// Subject is a Holder, with its roles on each side. Several subjects may have the same Holder.
-type Subject struct {
+// subject is a Holder, with its roles on each side. Several subjects may have the same Holder.
+type subject struct {
 	Holder
-	Old []*role.Role
-	New []*role.Role
-	// Unrestricted is set if the holder has every endpoint and field on both sides, so that only its permissions can change.
-	Unrestricted bool
+	before auth.Party
+	after  auth.Party
 }
 
 // The two directions of a Change, and the only kind of Change that is not a role.Right.
@@ -77,15 +67,12 @@ func (r Report) HasGain() bool {
 	return slices.ContainsFunc(r.Changes, func(c Change) bool { return c.Change == gained })
 }
 
-// Compare returns what each subject gains and loses.
-func Compare(server Server, subjects []Subject) (Report, error) {
-	c := newComparer(server, subjects)
+// compare returns what each subject gains and loses.
+func (c *comparer) compare(subjects []subject) (Report, error) {
 	var report Report
 	for _, subject := range subjects {
-		before := auth.Party{Roles: subject.Old, Unrestricted: subject.Unrestricted}
-		after := auth.Party{Roles: subject.New, Unrestricted: subject.Unrestricted}
-		report.add(subject.Holder, gained, c.beyond(after, before))
-		report.add(subject.Holder, lost, c.beyond(before, after))
+		report.add(subject.Holder, gained, c.beyond(subject.after, subject.before))
+		report.add(subject.Holder, lost, c.beyond(subject.before, subject.after))
 		if c.budget < 0 {
 			return Report{}, c.errTooComplex(subject.Holder)
 		}

@@ -9,6 +9,7 @@ type jsonReport struct {
 	Failures     int          `json:"failures"`
 	Results      []jsonResult `json:"results"`
 	Unused       []jsonEntry  `json:"unused"`
+	Warnings     []string     `json:"warnings,omitempty"`
 }
 
 type jsonResult struct {
@@ -31,15 +32,15 @@ type jsonEntry struct {
 	Line     int      `json:"line"`
 	Endpoint string   `json:"endpoint"`
 	Methods  []string `json:"methods"`
-	BuiltIn  bool     `json:"builtIn,omitempty"`
+	BuiltIn  bool     `json:"builtIn,omitzero"`
 }
 
 // JSON returns the whole report. An empty list is [], and never null.
 func (r Report) JSON() string {
-	report := jsonReport{Passed: r.Passed(), Tests: len(r.Results), Results: []jsonResult{}, Unused: []jsonEntry{}}
+	report := jsonReport{Passed: r.Passed(), Tests: len(r.Results), Warnings: r.warningMessages()}
 	report.Expectations, report.Failures = r.counts()
 	for _, result := range r.Results {
-		failures := []jsonFailure{}
+		var failures []jsonFailure
 		for _, failure := range result.Failures {
 			failures = append(failures, jsonFailure{
 				File: failure.Place.File, Line: failure.Place.Line, Message: failure.Message, Explanation: failure.explanation(),
@@ -50,9 +51,8 @@ func (r Report) JSON() string {
 		})
 	}
 	for _, entry := range r.Unused {
-		methods := append([]string{}, entry.Methods...)
 		report.Unused = append(report.Unused, jsonEntry{
-			File: r.pathOf(entry), Line: entry.Line, Endpoint: entry.Endpoint, Methods: methods, BuiltIn: entry.BuiltIn,
+			File: r.pathOf(entry), Line: entry.Line, Endpoint: entry.Endpoint, Methods: entry.Methods, BuiltIn: entry.BuiltIn,
 		})
 	}
 	return reportformat.JSON(report)

@@ -31,13 +31,27 @@ func (r Report) countLine() string {
 	return fmt.Sprintf("tests: %d, expectations: %d, failures: %d\n", len(r.Results), expectations, failures)
 }
 
-// Text returns the failures, the unused entries and the counts.
+// warningMessages returns each warning after the file and line of its test.
+func (r Report) warningMessages() []string {
+	var messages []string
+	for _, result := range r.Results {
+		for _, warning := range result.Warnings {
+			messages = append(messages, result.Place.Errorf("%s", warning).Error())
+		}
+	}
+	return messages
+}
+
+// Text returns the failures, the warnings, the unused entries and the counts.
 func (r Report) Text() string {
 	var out strings.Builder
 	for _, result := range r.Results {
 		for _, failure := range result.Failures {
 			fmt.Fprintf(&out, "FAIL %s\n  %s\n\n", safetext.Plain(result.Name), failure)
 		}
+	}
+	for _, message := range r.warningMessages() {
+		fmt.Fprintln(&out, "warning:", message)
 	}
 	if len(r.Unused) > 0 {
 		out.WriteString("No allow case uses these entries:\n")
@@ -48,7 +62,8 @@ func (r Report) Text() string {
 	return out.String() + r.countLine()
 }
 
-// GitHub returns an error annotation for each failure, a notice for each unused entry of the user's files, and the counts.
+// GitHub returns an error annotation for each failure, the warnings, a notice for each unused entry of the user's files,
+// and the counts.
 func (r Report) GitHub() string {
 	var out strings.Builder
 	for _, result := range r.Results {
@@ -57,6 +72,10 @@ func (r Report) GitHub() string {
 			annotation := reportformat.Annotation{
 				Level: "error", File: failure.Place.File, Line: failure.Place.Line, Title: result.Name, Message: message,
 			}
+			out.WriteString(annotation.String())
+		}
+		for _, warning := range result.Warnings {
+			annotation := reportformat.Annotation{Level: "warning", File: result.Place.File, Line: result.Place.Line, Message: warning}
 			out.WriteString(annotation.String())
 		}
 	}
@@ -93,6 +112,9 @@ func (r Report) JUnit() string {
 		}
 		if len(details) > 0 { // many readers show only the first failure element of a case
 			test.Failure = &reportformat.Outcome{Message: result.Failures[0].Message, Details: strings.Join(details, "\n\n")}
+		}
+		for _, warning := range result.Warnings {
+			test.Output += "warning: " + warning + "\n"
 		}
 		tests = append(tests, test)
 	}

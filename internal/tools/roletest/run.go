@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
@@ -21,17 +20,27 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Server is what the tests run against.
+// Server is the sandbox that the tests run against.
 type Server struct {
-	API       *api.API
-	Catalogue role.Catalogue
-	Roles     *role.Set
+	// Tenant answers as this sandbox would.
+	Tenant *tenant.Tenant
+	App    auth.App
 	// Own has the roles that are in the user's files.
-	Own []*role.Role
-	// Folders are where those files are. If two files have the same name, the later folder wins.
-	Folders []string
+	Own *role.Set
 	// Credentials returns the headers that authenticate a caller.
-	Credentials func(Caller) (http.Header, error)
+	Credentials  func(Caller) (http.Header, error)
+	Authenticate func(*http.Request) (*auth.Caller, error)
+	DryRun       func(*http.Request) DryRun
+	// WhyNobodyCould returns the reason and the cause if even a service with full access would be refused.
+	WhyNobodyCould func(*http.Request) (reason, cause string)
+}
+
+// DryRun is the result of a call that was rolled back.
+type DryRun interface {
+	Verdict() (allowed bool, reason string)
+	// Granting returns the role entries that allowed the call and its parts.
+	Granting() []*role.Entry
+	Explain() trace.Explanation
 }
 
 // Report is the result of running test files.
@@ -49,6 +58,8 @@ type Result struct {
 	Place        userfile.Place
 	Expectations int
 	Failures     []Failure
+	// Warnings name the sample roles that this test is the first to use.
+	Warnings []string
 }
 
 // Failure is an expectation that does not hold.
@@ -111,16 +122,16 @@ func Run(ctx context.Context, server Server, files []*userfile.File) (Report, er
 		held:        map[*role.Role]bool{},
 		used:        map[*role.Entry]bool{},
 	}
-	for _, t := range server.Catalogue.Types {
+	for _, t := range server.Tenant.Catalogue.Types {
 		r.types[t.Name] = append(r.types[t.Name], t)
 	}
-	for _, endpoint := range server.Catalogue.Endpoints {
+	for _, endpoint := range server.Tenant.Catalogue.Endpoints {
 		r.apis[firstSegments(endpoint.Path)] = true
 	}
-	for _, own := range server.Own {
-		r.held[own] = true
+	for name := range server.Own.Names() {
+		r.held[server.Own.Get(name)] = true
 	}
-	report := Report{folders: server.Folders}
+	report := Report{folders: server.Tenant.RoleFolders}
 	for _, t := range tests {
 		report.Results = append(report.Results, r.run(t))
 	}
@@ -143,17 +154,26 @@ func (r *runner) run(t test) Result {
 		fail(t.place, err.Error(), nil)
 		return result
 	}
-	caller, authenticationErr := r.API.Authenticate(&http.Request{Header: header})
+	caller, authenticationErr := r.Authenticate(&http.Request{Header: header})
 	for _, party := range caller.Parties {
 		if party.Unrestricted { // its calls use no entry, so they say nothing about its roles
 			continue
 		}
 		for _, held := range party.Roles {
+			if !r.held[held] && len(held.Entries)+len(held.Grants) > 0 { // the user's own roles are all in held
+				result.Warnings = append(result.Warnings, sampleRoleWarning(held.Name))
+			}
 			r.held[held] = true
 		}
 	}
 	for _, call := range t.calls {
-		message, why := r.checkCall(call, header, authenticationErr)
+		var message string
+		var why *trace.Explanation
+		if path, hasAnyID := pathWithAnyID(call); hasAnyID {
+			message = r.checkForAnyID(call, path, caller, authenticationErr)
+		} else {
+			message, why = r.checkCall(call, header, authenticationErr)
+		}
 		if message != "" {
 			message = safetext.Plain(call.method+" "+call.path) + " " + message
 		}
@@ -169,11 +189,16 @@ func (r *runner) run(t test) Result {
 	return result
 }
 
+func sampleRoleWarning(name string) string {
+	return fmt.Sprintf("the sample role %s was used, because your roles have no file %s.role.yaml; "+
+		"to test only your own roles, pass --no-samples", safetext.Quote(name), safetext.Plain(name))
+}
+
 // credentialsOf signs only one token for each caller, because signing is much slower than a call.
 func (r *runner) credentialsOf(caller Caller) (http.Header, error) {
 	for _, name := range caller.Roles {
-		if r.Roles.Get(name) == nil {
-			return nil, errors.New(suggest.Unknown("role", name, r.Roles.Names()))
+		if r.Tenant.Roles.Get(name) == nil {
+			return nil, errors.New(suggest.Unknown("role", name, r.Tenant.Roles.Names()))
 		}
 	}
 	key := fmt.Sprintf("%#v", caller)
@@ -193,7 +218,7 @@ func (r *runner) checkCall(call expectedCall, header http.Header, authentication
 	if err != nil {
 		return "is not a valid HTTP request; percent-encode each % in its path", nil
 	}
-	review := r.API.Review(request)
+	review := r.DryRun(request)
 	allowed, reason := review.Verdict()
 	switch {
 	case allowed && call.allowed:
@@ -206,7 +231,7 @@ func (r *runner) checkCall(call expectedCall, header http.Header, authentication
 	}
 
 	again, _ := r.request(call, header) // the first request's body has been read
-	mistakeReason, mistake := r.API.WhyNobodyCould(again)
+	mistakeReason, mistake := r.WhyNobodyCould(again)
 	isIntended := mistakeReason == "method_not_allowed" && call.reason != ""
 	isHidden := reason == "resource_not_accessible" && call.reason == "not_found" // which is what the caller is told
 	switch {

@@ -2,28 +2,29 @@ package unverified
 
 import (
 	"cmp"
+	"encoding/base64"
 	"errors"
 	"fmt"
-	"regexp"
+	"path"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/authhook"
 	"github.com/cloudapi/cloudapi/internal/text/pasted"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
 const userContextHeader = "GW-User-Context"
 
-var appInPath = regexp.MustCompile(`^(?:\w+://[^/]*)?/(pc|cc|bc)/rest/`)
-
 // checkCaller identifies the caller, and reports whether the diagnosis can continue.
 func (d *diagnosis) checkCaller() bool {
-	d.app = d.DefaultApp
+	d.app = auth.PolicyCenter
 	d.caller, _ = d.identify("") // this only reads the scopes, which are the same for every application
 	details := []string{
 		fmt.Sprintf("Token: sub %s, cid %s.", safetext.Quote(d.caller.Subject), safetext.Quote(d.caller.ClientID)),
@@ -37,7 +38,7 @@ func (d *diagnosis) checkCaller() bool {
 	details = append(details, "Application: "+string(d.app)+".")
 
 	var err error
-	d.caller, err = d.identify(cmp.Or(planetClassOf(d.caller.Scopes), d.PlanetClass))
+	d.caller, err = d.identify(cmp.Or(d.tenant.Deployment.PlanetClass, planetClassOf(d.caller.Scopes)))
 	if err == nil {
 		details = append(details, d.describeCaller()...)
 	}
@@ -58,45 +59,59 @@ func (d *diagnosis) checkCaller() bool {
 	return true
 }
 
-// identify runs the code that identifies the server's own callers. Its error is an *auth.Refusal.
+// identify returns the caller for d.app. Its error is an *auth.Refusal.
 func (d *diagnosis) identify(planetClass string) (*auth.Caller, error) {
-	credentials := authhook.Credentials{Claims: d.claims, ServiceAccounts: d.ServiceAccounts, UserRoles: d.question.UserRoles}
-	for _, value := range d.request.Header.Values(userContextHeader) {
+	credentials := auth.Unverified{Claims: d.claims, UserRoles: d.question.UserRoles}
+	for _, value := range d.call.Header.Values(userContextHeader) {
 		credentials.UserContext = append(credentials.UserContext, pasted.HeaderValue(userContextHeader, value))
 	}
-	if d.userContext != nil {
-		credentials.UserContext = append(credentials.UserContext, d.userContext(d.app, planetClass))
+	if d.question.UserContext != nil {
+		credentials.UserContext = append(credentials.UserContext, base64.StdEncoding.EncodeToString(d.userContext(planetClass)))
 	}
-	config := auth.Config{
-		App:        d.app,
-		Deployment: auth.Deployment{PlanetClass: planetClass},
-		Roles:      func() *role.Set { return d.Roles },
-		Accounts:   d.Accounts,
-		Strategies: d.Strategies,
-	}
-	identify := authhook.Identify.(func(auth.Config, authhook.Credentials) (*auth.Caller, error))
-	return identify(config, credentials)
+	return d.tenant.Identify(d.app, planetClass, credentials)
 }
 
+// userContext returns the question's user context as JSON. A name that is not one of the tenant's external users is an internal user's.
+func (d *diagnosis) userContext(planetClass string) []byte {
+	if d.contextUser == nil {
+		return d.question.UserContext
+	}
+	username := *d.contextUser
+	context := claims{"sub": username, d.app.StrategyClaim("username"): username}
+	if user, isExternal := d.tenant.Callers.ExternalUser(username); isExternal {
+		var groups []string
+		for _, name := range user.Roles {
+			groups = append(groups, d.app.Group(cmp.Or(planetClass, "prod"), name))
+		}
+		context = claims{"sub": username, d.app.StrategyClaim(user.Strategy): user.IDs, "groups": groups}
+	}
+	text, _ := json.Marshal(context, jsontext.AllowInvalidUTF8(true)) // strings always encode
+	return text
+}
+
+// chooseApp takes the application from the question, the config, the scopes or the path, in this order.
 func (d *diagnosis) chooseApp() bool {
 	apps := appsOf(d.caller.Scopes)
-	inPath := ""
-	if match := appInPath.FindStringSubmatch(d.question.Path); match != nil {
-		inPath = match[1]
-	}
+	inPath := auth.App(path.Base(strings.TrimSuffix(d.call.Path.Prefix, "/rest")))
 	switch {
 	case d.question.App != "":
 		d.app = auth.App(d.question.App)
+	case d.tenant.App != "":
+		d.app = d.tenant.App
+		if len(apps) > 0 && !slices.Contains(apps, string(d.app)) {
+			d.warn("The token's scopes are for %s, but the configured application is %s. Pass --app %s if that is the one that is called.",
+				list(apps), d.app, apps[0])
+		}
 	case len(apps) == 1:
 		d.app = auth.App(apps[0])
-	case inPath != "":
-		d.app = auth.App(inPath)
+	case inPath.Valid():
+		d.app = inPath
 	case len(apps) > 1:
 		d.cannotTell("The scopes name several applications: " + list(apps) + ". Pass --app to choose the application that is called.")
 		return false
 	}
-	if inPath != "" && inPath != string(d.app) {
-		d.hint("The path is for %s, but this answer is for %s, whose scopes grant nothing there. Pass --app %s to check that.",
+	if inPath.Valid() && inPath != d.app {
+		d.warn("The path is for %s, but this answer is for %s, whose scopes grant nothing there. Pass --app %s to check that.",
 			inPath, d.app, inPath)
 	}
 	return true
@@ -104,7 +119,10 @@ func (d *diagnosis) chooseApp() bool {
 
 // whyUnknown returns the reason why the caller's roles cannot be determined, or "". refusal may be nil.
 func (d *diagnosis) whyUnknown(refusal *auth.Refusal) string {
-	if len(slices.Collect(d.Roles.Names())) == 0 {
+	if refusal != nil && refusal.Reason == auth.TokenDeployment { // no role or strategy could change this
+		return ""
+	}
+	if len(slices.Collect(d.tenant.Roles.Names())) == 0 {
 		return "No role files of your own are loaded, and the sample roles do not count. Pass your tenant's roles with --roles DIR."
 	}
 	if refusal != nil && refusal.Reason == auth.UserUnknown {
@@ -117,7 +135,7 @@ func (d *diagnosis) whyUnknown(refusal *auth.Refusal) string {
 	}
 	for _, scope := range d.caller.Scopes {
 		name, isStrategy := strings.CutPrefix(scope, d.app.StrategyClaim(""))
-		if isStrategy && d.claims[scope] != nil && d.Strategies.Get(name) == nil {
+		if isStrategy && d.claims[scope] != nil && d.tenant.Strategies.Get(name) == nil {
 			return "The token names the resource access strategy " + safetext.Quote(scope) + ", which this server does not have."
 		}
 	}
@@ -135,11 +153,11 @@ func (d *diagnosis) mayBeAnonymous() bool {
 }
 
 func (d *diagnosis) warnOfTokenTimes() {
-	if expiry, isSet := d.claims.time("exp"); isSet && !d.Now.Before(expiry) {
-		d.hint("The token expired at %s, so a tenant would now return 401. Get a new token.", expiry.Format(time.RFC3339))
+	if expiry, isSet := d.claims.time("exp"); isSet && !d.now.Before(expiry) {
+		d.warn("The token expired at %s, so a tenant would now return 401. Get a new token.", expiry.Format(time.RFC3339))
 	}
-	if start, isSet := d.claims.time("nbf"); isSet && d.Now.Before(start) {
-		d.hint("The token is not valid before %s, so a tenant would now return 401.", start.Format(time.RFC3339))
+	if start, isSet := d.claims.time("nbf"); isSet && d.now.Before(start) {
+		d.warn("The token is not valid before %s, so a tenant would now return 401.", start.Format(time.RFC3339))
 	}
 }
 
@@ -153,23 +171,13 @@ func (d *diagnosis) describeCaller() []string {
 		for _, held := range party.Roles {
 			names = append(names, held.Name)
 		}
-		line := "Roles of " + d.partyName(i) + ": " + list(names) + "."
+		line := "Roles of " + tenant.PartyName(d.caller, i) + ": " + list(names) + "."
 		if len(party.Missing) > 0 {
 			line += " Not found: " + list(party.Missing) + "."
 		}
 		details = append(details, line)
 	}
 	return details
-}
-
-func (d *diagnosis) partyName(index int) string {
-	switch {
-	case len(d.caller.Parties) < 2:
-		return "the caller"
-	case index == 0:
-		return "the service"
-	}
-	return "the context user"
 }
 
 func (d *diagnosis) describeResourceAccess() string {

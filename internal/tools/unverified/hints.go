@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
@@ -34,7 +33,7 @@ func (d *diagnosis) hintAtScopes() {
 		d.hint("The token has no scopes in the claim scp, which supplies the roles and the strategy. A claim named scope is ignored.")
 	}
 	if d.caller.Kind == auth.NoStrategy {
-		d.hint("The token lacks %s, so it has no resource access strategy and cannot access any record. "+
+		d.warn("The token lacks %s, so it has no resource access strategy and cannot access any record. "+
 			"A service must request that scope in addition to its roles. "+
 			"If the tenant maps this client to a service account, set its serviceAccount in the config.", d.app.ServiceScope())
 	}
@@ -48,7 +47,7 @@ func (d *diagnosis) intendedScope(scope string) string {
 	}
 	hasScp, hasApp, name := parts[1] != "", parts[2] != "", parts[3]
 	switch {
-	case hasScp && hasApp && d.Roles.Get(name) != nil:
+	case hasScp && hasApp && d.tenant.Roles.Get(name) != nil:
 		return d.app.RoleScope(name)
 	case hasApp && strings.EqualFold(name, "service"):
 		return d.app.ServiceScope()
@@ -56,11 +55,11 @@ func (d *diagnosis) intendedScope(scope string) string {
 		return d.app.UserContextScope()
 	case hasScp && hasApp:
 		return d.app.RoleScope(name)
-	case !hasScp && d.Strategies.Get(name) != nil:
+	case !hasScp && d.tenant.Strategies.Get(name) != nil:
 		return ""
 	}
 	afterLastDot := name[strings.LastIndexByte(name, '.')+1:]
-	for _, known := range slices.Sorted(d.Roles.Names()) {
+	for _, known := range slices.Sorted(d.tenant.Roles.Names()) {
 		if strings.EqualFold(known, afterLastDot) && !auth.IsDeploymentScope(scope) {
 			return d.app.RoleScope(known)
 		}
@@ -72,13 +71,7 @@ func (d *diagnosis) intendedScope(scope string) string {
 func (d *diagnosis) hintAtRoles() {
 	for _, party := range d.caller.Parties {
 		for _, name := range party.Missing {
-			closest, _ := suggest.Nearest(name, d.Roles.Names())
-			note := ""
-			if strings.EqualFold(closest, name) {
-				note = " It differs only by case, and names must match exactly."
-			}
-			d.hint("The role %s has no file, so it grants nothing. The closest file is %s.role.yaml.%s",
-				safetext.Quote(name), closest, note)
+			d.hint("The role %s has no file, so it grants nothing.%s", safetext.Quote(name), d.describeClosestRole(name))
 		}
 	}
 	form := d.app.Group("<planet class>", "<Role>")
@@ -98,16 +91,45 @@ func (d *diagnosis) hintAtRoles() {
 	}
 }
 
+func (d *diagnosis) describeClosestRole(name string) string {
+	closest, isTypo := suggest.Typo(name, d.tenant.Roles.Names())
+	if !isTypo {
+		return ""
+	}
+	sentence := " The closest file is " + closest + ".role.yaml."
+	if strings.EqualFold(closest, name) {
+		return sentence + " It differs only by case, and names must match exactly."
+	}
+	return sentence
+}
+
+// hintAtPatterns describes the entries that were probably meant to match, for each party that has no entry for the path.
+func (d *diagnosis) hintAtPatterns(decision tenant.Decision) {
+	for i, verdict := range decision.Verdicts {
+		if verdict.Allows() || verdict.Nearest != nil {
+			continue
+		}
+		for _, held := range d.caller.Parties[i].Roles {
+			for _, entry := range held.Entries {
+				if mistake := d.patternMistake(entry.Endpoint, decision.Endpoint); mistake != "" {
+					d.hint("%s has %s: %s.", entry.Place(), entry.Endpoint, mistake)
+				}
+			}
+		}
+	}
+}
+
 var restInPattern = regexp.MustCompile(`^.*?/?\brest/`)
 
 // patternMistake describes the likely mistake in a pattern that does not match a path, or returns "".
-func (d *diagnosis) patternMistake(written string, path tenant.Path) string {
-	fits := func(pattern string) bool { return d.matcher.Covers(&role.Entry{Endpoint: pattern}, path) }
+func (d *diagnosis) patternMistake(written string, endpoint tenant.Endpoint) string {
+	path := endpoint.Path
+	fits := func(pattern string) bool { return d.tenant.Matches(pattern, endpoint) }
 	trimmed := strings.TrimSuffix(written, "/")
 	parent := strings.TrimSuffix(strings.TrimRight(trimmed, "*"), "/")
 	withoutRest := restInPattern.ReplaceAllString(trimmed, "/")
 	inFull := "/" + strings.Join(path.Segments[:min(2, len(path.Segments))], "/") + trimmed
-	needed := pathpattern.For(d.templateOf(path))
+	needed := endpoint.Pattern
 	switch {
 	case withoutRest != trimmed && fits(withoutRest):
 		return "patterns do not include /rest, so write " + withoutRest
@@ -119,23 +141,19 @@ func (d *diagnosis) patternMistake(written string, path tenant.Path) string {
 		return "the pattern matches only paths below " + parent + ", so that path needs its own entry"
 	case fits("/" + trimmed):
 		return "a pattern must start with a slash"
-	case isVersioned(strings.Split(strings.TrimPrefix(trimmed, "/"), "/")):
+	case tenant.Path{Segments: strings.Split(strings.TrimPrefix(trimmed, "/"), "/")}.NamesAPI():
 		return ""
 	case fits(inFull):
 		return "the pattern is a short path, which grants nothing on a tenant; write " + inFull
-	case parent == trimmed && fits(inFull+"/*"), d.coversShortPath(written, path):
+	case parent == trimmed && fits(inFull+"/*"), coversShortPath(written, endpoint):
 		return "the pattern is a short path, which grants nothing on a tenant; this call needs " + needed
 	}
 	return ""
 }
 
-func (d *diagnosis) coversShortPath(written string, path tenant.Path) bool {
-	endpoint := d.endpointOf(path)
-	if endpoint == nil {
-		return false
-	}
+func coversShortPath(written string, endpoint tenant.Endpoint) bool {
 	pattern, _ := pathpattern.Parse(written) // it was already parsed when the role was loaded
-	return slices.ContainsFunc(endpoint.Aliases, func(alias string) bool {
+	return slices.ContainsFunc(endpoint.Route.Aliases, func(alias string) bool {
 		_, fits := pattern.Bind(alias)
 		return fits
 	})

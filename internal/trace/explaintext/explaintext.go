@@ -16,6 +16,9 @@ import (
 // Write prints the verdict, each step, and how to fix a refusal.
 func Write(out io.Writer, why trace.Explanation) {
 	fmt.Fprintln(out, verdict(why))
+	if len(why.Warnings) > 0 {
+		fmt.Fprintln(out, "warning:", safetext.Plain(strings.Join(why.Warnings, " ")))
+	}
 	if why.Unverified {
 		fmt.Fprintln(out, "The token is unverified: its signature, issuer, audience and times were not checked.")
 	}
@@ -32,10 +35,13 @@ func Write(out io.Writer, why trace.Explanation) {
 		fmt.Fprintf(out, "\nlenient: %s. %s\n", safetext.Plain(name), lenient.Name(name).Rule().Advice)
 	}
 	for _, hint := range why.Hints {
-		fmt.Fprintln(out, "\nhint:", safetext.Plain(hint))
+		if !slices.Contains(why.Warnings, hint) {
+			fmt.Fprintln(out, "\nhint:", safetext.Plain(hint))
+		}
 	}
 	if why.Grant != "" {
 		fmt.Fprintf(out, "\nThese lines in a role file would grant it:\n\n")
+		fmt.Fprintln(out, "# If the file already has a key below, add the lines under the existing key. A duplicate key is an error.")
 		for line := range strings.Lines(why.Grant) {
 			fmt.Fprintln(out, safetext.Plain(strings.TrimSuffix(line, "\n")))
 		}

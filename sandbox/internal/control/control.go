@@ -30,6 +30,8 @@ type Backend interface {
 	RotateKey(keepOld bool) (keyID string, err error)
 	ResetData()
 	Personas() []Persona
+	// Roles returns the roles that are in force.
+	Roles() *role.Set
 	// OwnRolesGrant reports whether one of the user's own roles grants a method on an endpoint, for any IDs.
 	OwnRolesGrant(method, template string) bool
 	// RecordIndex says which records exist now, and at which paths.

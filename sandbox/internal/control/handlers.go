@@ -12,6 +12,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -28,7 +29,18 @@ func (*Handler) Health(*http.Request) (Done, error) { return done() }
 // Mint returns a token for any caller.
 func (h *Handler) Mint(_ context.Context, request controlapi.TokenRequest) (controlapi.TokenReply, error) {
 	token, err := h.Backend.Mint(request)
-	return controlapi.TokenReply{AccessToken: token}, err
+	if err != nil {
+		return controlapi.TokenReply{}, err
+	}
+	reply := controlapi.TokenReply{AccessToken: token}
+	roles := h.Backend.Roles()
+	for _, name := range request.Roles {
+		if roles.Get(name) == nil {
+			warning := "the server has no role " + safetext.Quote(name) + ", so that role grants nothing"
+			reply.Warnings = append(reply.Warnings, warning+suggest.DidYouMean(name, roles.Names()))
+		}
+	}
+	return reply, nil
 }
 
 // Explain runs a call as a dry run.

@@ -171,8 +171,8 @@ func (p part) patternMistake(written string) string {
 	return ""
 }
 
-// grant returns the lines to add to a role file so that the roles allow everything that they refused, in any part.
-func (c *Call) grant() string {
+// MissingGrants returns what to add to a role file so that the roles allow everything that they refused, in any part.
+func (c *Call) MissingGrants() *rolefile.Role {
 	var lines rolefile.Role
 	for _, p := range c.Found.All() {
 		refused := len(p.Decision.Verdicts) > 0 && !p.Decision.Allowed
@@ -188,7 +188,7 @@ func (c *Call) grant() string {
 			addMissingGrant(&lines, missing, cmp.Or(missing.Of, p.Endpoint.Resource))
 		}
 	}
-	return lines.String()
+	return &lines
 }
 
 func addMissingGrant(lines *rolefile.Role, missing findings.MissingGrant, of *resource.Resource) {

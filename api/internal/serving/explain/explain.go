@@ -34,7 +34,7 @@ func (c *Call) Explain() trace.Explanation {
 	root := c.part(&c.Found.Root)
 	why := root.explain()
 	why.Hints = append(c.callerHints(), why.Hints...)
-	why.Grant = c.grant()
+	why.Grant = c.MissingGrants().String()
 	why.Allowed, why.Reason = c.Verdict()
 	c.addParts(&why)
 	return why

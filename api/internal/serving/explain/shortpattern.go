@@ -20,7 +20,7 @@ type shortGrant struct {
 }
 
 func isRefusedForShortPattern(p *findings.Part) bool {
-	return p.Failure != nil && p.Failure.Message == lenient.ShortPattern.Refusal()
+	return p.Failure != nil && p.RefusedLeniency == lenient.ShortPattern
 }
 
 // refusedShortGrants returns the role entries that caused a part to be refused with short_pattern, including the entries for

@@ -66,6 +66,8 @@ type Part struct {
 	Corrected *Part
 	// Lenient lists the leniencies used: what this server accepts, but a tenant would probably refuse.
 	Lenient []lenient.Name
+	// RefusedLeniency is the one that caused the Failure, if the server was told to refuse it.
+	RefusedLeniency lenient.Name
 	// Effects describes each effect that ran.
 	Effects []string
 	// Violations says which limits of the API definition the input breaks.

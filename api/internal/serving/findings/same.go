@@ -47,6 +47,7 @@ func samePart(a, b *Part) bool {
 		slices.EqualFunc(a.Fields.Includes, b.Fields.Includes, sameDecision) &&
 		a.AccessChecked == b.AccessChecked &&
 		slices.Equal(a.Lenient, b.Lenient) &&
+		a.RefusedLeniency == b.RefusedLeniency &&
 		slices.Equal(a.Effects, b.Effects) &&
 		a.Violations == b.Violations &&
 		slices.EqualFunc(a.Shown, b.Shown, sameShown) &&

@@ -98,12 +98,17 @@ func notEditable(of *resource.Resource, needs findings.Needs, edit role.Allowlis
 	return refused
 }
 
-// authorizeInclude requires GET on the child endpoint. For a list, the roles must grant GET for every parent id, so that the
-// decision does not depend on which records are on the page.
+// authorizeInclude requires GET on the child endpoint.
 func authorizeInclude(roles *auth.Caller, route router.Route, child *resource.Endpoint) auth.Decision {
+	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: IncludedIDs(route, child)})
+}
+
+// IncludedIDs returns the ids for which the roles must grant an included child. An empty id stands for every id: a list needs
+// the child of every parent, so that the decision does not depend on which records are on the page.
+func IncludedIDs(route router.Route, child *resource.Endpoint) []string {
 	ids := make([]string, child.IDCount)
 	if route.Endpoint.SharesPathWithElement {
 		copy(ids, route.IDs)
 	}
-	return auth.Authorize(roles, auth.Request{Method: http.MethodGet, Endpoint: child.Path, IDs: ids})
+	return ids
 }

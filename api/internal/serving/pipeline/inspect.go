@@ -59,16 +59,27 @@ func (c *Call) Fail(found *findings.Part, err error) { _ = c.fail(&part{Part: fo
 
 // ReadNeeds parses the request's query and body, and returns the grants that they require from a caller's roles.
 // It does not run a stage or read a record. It uses an empty record in place of the record that the path names.
-// The route must have a resource and must support the method.
+// The route must support the method.
 func (c *Call) ReadNeeds(caller *auth.Caller) (needs findings.Needs, err error) {
 	c.findings.Caller = caller
 	c.roles = caller
-	c.tables = c.pipeline.Store.Read(domain.Scope{}) // an empty Scope can access nothing
 	c.root.Operation = c.root.Endpoint.Operation(c.root.Method)
-	c.root.record = c.root.Endpoint.Resource.New()
+	if of := c.root.Endpoint.Resource; of != nil {
+		c.root.record = of.New()
+	}
 	err = c.catchPanic(func() error {
 		needs, err = c.readInput(&c.root)
 		return err
 	})
 	return needs, err
+}
+
+// CheckEntries refuses a body that ReadNeeds has read, if it includes an entry that cannot be a child of the request's record.
+// It does not read a record either.
+func (c *Call) CheckEntries() error {
+	if ids := c.root.IDs; len(ids) > 0 && c.root.Endpoint.NamesRecord {
+		c.root.record.Meta().ID = ids[len(ids)-1]
+	}
+	in := inclusion{Call: c, refIDs: refIDs{}}
+	return c.catchPanic(in.plan)
 }

@@ -24,6 +24,7 @@ func (c *Call) checkLeniencies(p *part, names []lenient.Name) error {
 	}
 	for _, name := range names {
 		if c.pipeline.Refused.Has(name) {
+			p.RefusedLeniency = name
 			return problem.New(name.Rule().Status, lenient.Reason, "%s", name.Refusal())
 		}
 	}

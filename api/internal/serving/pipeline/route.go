@@ -6,6 +6,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
@@ -41,7 +42,7 @@ func (c *Call) pathAdvice(p *part) string {
 	prefix, within, hasRest := strings.Cut(p.path, "/rest/")
 	switch {
 	case !hasRest:
-		return "A full path starts with /rest, and an id cannot contain a slash. The closest path is /rest" + c.nearestPath(p.path) + "."
+		return "A full path starts with /rest, and an id cannot contain a slash. The closest path is /rest" + NearestPath(c.pipeline.Catalogue, p.path) + "."
 	case prefix != "" && prefix != "/"+app:
 		return "This server simulates " + app + " (see --app), so a path starts with /rest or /" + app + "/rest."
 	}
@@ -53,12 +54,12 @@ func (c *Call) notServed(root, given string) string {
 	if c.pipeline.HasDefinitions {
 		advice = "The requested path is not in a built-in API or in a file loaded with --definitions."
 	}
-	return "The closest path that this sandbox serves is " + root + c.nearestPath(given) + ". " + advice
+	return "The closest path that this sandbox serves is " + root + NearestPath(c.pipeline.Catalogue, given) + ". " + advice
 }
 
-// nearestPath returns the served path that is most similar to the given path.
+// NearestPath returns the served path that is most similar to the given path.
 // Ids are replaced with * before the comparison, so that a long id does not affect the result.
-func (c *Call) nearestPath(given string) string {
+func NearestPath(catalogue *resource.Catalogue, given string) string {
 	segments := strings.Split(safetext.Clip(given, 200), "/")
 	for i, segment := range segments {
 		if strings.Contains(segment, ":") {
@@ -67,7 +68,7 @@ func (c *Call) nearestPath(given string) string {
 	}
 	byForm := map[string]string{}
 	ofSameAPI := map[string]string{}
-	for _, endpoint := range c.pipeline.Catalogue.Endpoints {
+	for _, endpoint := range catalogue.Endpoints {
 		if endpoint.ServedInstead != "" {
 			continue
 		}

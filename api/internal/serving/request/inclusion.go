@@ -32,6 +32,16 @@ func (e Entry) Read(expected Expected) (Body, error) {
 	return b.finish()
 }
 
+// AsBody returns the JSON body of a separate request with the entry's attributes.
+func (e Entry) AsBody() []byte {
+	attributes := e.node.Member("attributes")
+	if attributes == nil {
+		return []byte(`{"data":{}}`)
+	}
+	body := parsetree.AppendJSON([]byte(`{"data":{"attributes":`), attributes, nil)
+	return append(body, "}}"...)
+}
+
 // included reads everything in each entry except its attributes, which are read after the entry's access has been checked.
 func (b *bodyReader) included(included *parsetree.Node) {
 	if included.Kind == parsetree.Null || !b.Object(included, "included", "an object with a list for each type") {

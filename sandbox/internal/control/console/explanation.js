@@ -27,15 +27,21 @@ function step({ stage, outcome, details = [] }) {
       : h("p", { class: "faint" }, withoutDetails[outcome] ?? "Nothing to check.")));
 }
 
+function partBadge(why) {
+  if (why.skipped) return h("span", { class: "badge faint" }, "not checked");
+  if (why.cannotTell) return h("span", { class: "badge undecided" }, "cannot tell");
+  return badge(why);
+}
+
 // part shows the steps of one part of a composite or inclusion request. They are collapsed unless the part failed.
 function part(why) {
   const summary = h("summary", {},
     h("b", {}, why.place), h("code", {}, `${why.method} ${why.uri}`),
-    why.skipped ? h("span", { class: "badge faint" }, "not checked") : badge(why));
+    partBadge(why));
   const steps = why.skipped
     ? h("p", { class: "faint" }, "The call ended before this part.")
-    : h("ol", { class: "steps" }, why.steps.map(step));
-  return h("details", { class: "part", "data-place": why.place, ...(why.reason && { open: "" }) }, summary, steps);
+    : h("ol", { class: "steps" }, (why.steps ?? []).map(step));
+  return h("details", { class: "part", "data-place": why.place, ...((why.reason || why.cannotTell) && { open: "" }) }, summary, steps);
 }
 
 export function explanation(why, verdict = badge(why)) {
@@ -44,8 +50,9 @@ export function explanation(why, verdict = badge(why)) {
     h("ol", { class: "steps" }, why.steps.map(step)),
     why.byPart && [h("h3", {}, "Parts"), ...why.byPart.map(part)],
     (why.lenient ?? []).map((name) => h("p", { class: "hint lenient" }, h("b", {}, `Lenient, ${name}: `), setting.leniencies[name])),
-    (why.hints ?? []).map((hint) => h("p", { class: "hint" }, h("b", {}, "Hint: "), hint)),
-    why.grant && [h("h3", {}, "These lines in a role file would grant it"), block(why.grant)]);
+    (why.hints ?? []).filter((hint) => !why.warnings?.includes(hint)).map((hint) => h("p", { class: "hint" }, h("b", {}, "Hint: "), hint)),
+    why.grant && [h("h3", {}, "These lines in a role file would grant it"),
+      h("p", { class: "faint" }, "If the file already has one of these keys, add the lines under the existing key."), block(why.grant)]);
 }
 
 export function logLine(call) {

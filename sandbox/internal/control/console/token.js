@@ -67,6 +67,7 @@ async function answer() {
   const why = await control("explain", question());
   if (!why.unverified) throw new Error("The server did not treat the token as unverified, so its answer is not shown.");
   const verdict = h("div", { id: "token-verdict" }, verdictBadge(why),
+    (why.warnings ?? []).map((warning) => h("p", { class: "hint" }, h("b", {}, "Warning: "), warning)),
     h("p", { class: "faint" }, "The token was not verified: its signature, issuer, audience and times were not checked."),
     why.message && h("p", {}, why.message));
   return explanation(why, verdict);

@@ -4,10 +4,12 @@ import (
 	"context"
 	"net/http"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/rolefolder"
 	"github.com/cloudapi/cloudapi/internal/tools/roletest"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 	released "github.com/cloudapi/cloudapi/sandbox/internal/roletest"
 )
@@ -23,13 +25,23 @@ func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (release
 			s.config.Logger.Warn("this folder has no *.role.yaml file, so no test uses a role from it", "folder", folder)
 		}
 	}
-	roles := s.roles.Current()
-	server := roletest.Server{API: s.api, Catalogue: s.control.Catalogue, Roles: roles, Credentials: backend{s}.credentials}
-	server.Folders = s.config.roleFolders()
-	for name := range roles.Names() {
-		if own := roles.Get(name); own != s.roles.BuiltIn.Get(name) {
-			server.Own = append(server.Own, own)
-		}
+	description, err := s.config.Tenant()
+	if err != nil {
+		return released.Report{}, err
+	}
+	additions, err := description.Sandbox()
+	if err != nil {
+		return released.Report{}, err
+	}
+	features := s.api.Features()
+	server := roletest.Server{
+		Tenant:         tenant.NewSandbox(description, additions, s.roles.Current()),
+		App:            auth.App(s.config.App),
+		Own:            s.roles.Own(),
+		Credentials:    backend{s}.credentials,
+		Authenticate:   features.Authenticate,
+		DryRun:         func(r *http.Request) roletest.DryRun { return features.DryRun(r) },
+		WhyNobodyCould: features.WhyNobodyCould,
 	}
 	report, err := roletest.Run(ctx, server, files)
 	return released.Report{Report: report}, err

@@ -1,4 +1,4 @@
-package api
+package features
 
 import (
 	"slices"
@@ -12,11 +12,10 @@ import (
 const noRecord = "cc:0"
 
 // ExamplePaths returns, for each endpoint's template, a path with the ids of existing records where possible.
-// It is for package sandbox.
-func (a *API) ExamplePaths() map[string]string {
-	tables := a.config.Store.Read(domain.Everything())
+func (s *Server) ExamplePaths() map[string]string {
+	tables := s.allRecords()
 	paths := map[string]string{}
-	for _, endpoint := range a.pipeline.Catalogue.Endpoints {
+	for _, endpoint := range s.Pipeline.Catalogue.Endpoints {
 		ids := exampleIDs(endpoint, tables)
 		for len(ids) < endpoint.IDCount {
 			ids = append(ids, noRecord)
@@ -27,10 +26,9 @@ func (a *API) ExamplePaths() map[string]string {
 }
 
 // ExampleBodies returns JSON bodies with the required fields, by endpoint template and then by method.
-// It is for package sandbox.
-func (a *API) ExampleBodies() map[string]map[string]string {
+func (s *Server) ExampleBodies() map[string]map[string]string {
 	bodies := map[string]map[string]string{}
-	for _, endpoint := range a.pipeline.Catalogue.Endpoints {
+	for _, endpoint := range s.Pipeline.Catalogue.Endpoints {
 		byMethod := map[string]string{}
 		for _, operation := range endpoint.Operations {
 			if body := openapi.ExampleBody(endpoint.Resource, operation); body != nil {

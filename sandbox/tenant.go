@@ -1,0 +1,82 @@
+package sandbox
+
+import (
+	"strings"
+
+	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
+	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
+	"github.com/cloudapi/cloudapi/internal/tools/unverified"
+	"github.com/cloudapi/cloudapi/internal/trace"
+)
+
+// Tenant is how the offline tools get what the config says about the user's tenant. Its result is internal, and changes between releases.
+func (c Config) Tenant() (tenant.Description, error) {
+	c, err := c.withDefaults()
+	if err != nil {
+		return tenant.Description{}, err
+	}
+	if c.Definitions, err = c.LoadDefinitions(); err != nil {
+		return tenant.Description{}, err
+	}
+	callers, err := gatherCallers(c)
+	if err != nil {
+		return tenant.Description{}, err
+	}
+	description := tenant.Description{
+		Deployment:  c.Deployment,
+		Definitions: c.Definitions,
+		Callers:     c.describeCallers(c.Clients, c.Users, c.ExternalUsers),
+		RoleFolders: c.roleFolders(),
+		Sandbox:     func() (tenant.Sandbox, error) { return c.describeSandbox(callers) },
+	}
+	if !c.appIsDefault {
+		description.App = auth.App(c.App)
+	}
+	description.Strategies, err = access.NewRegistry(c.Strategies...)
+	return description, err
+}
+
+func (c Config) describeSandbox(callers *directory) (tenant.Sandbox, error) {
+	refused, err := c.refusedLeniencies()
+	if err != nil {
+		return tenant.Sandbox{}, err
+	}
+	builtIn, err := c.builtInRoles(c.Definitions)
+	if err != nil {
+		return tenant.Sandbox{}, err
+	}
+	checkCallers := func(own *role.Set) error {
+		_, err := newDirectory(c, builtIn.With(own))
+		return err
+	}
+	described := c.describeCallers(callers.clients, callers.users, callers.externals)
+	return tenant.Sandbox{Roles: builtIn, Callers: described, Refused: refused, CheckCallers: checkCallers}, nil
+}
+
+func (c Config) describeCallers(clients []Client, users []User, externals []ExternalUser) tenant.Callers {
+	var callers tenant.Callers
+	for _, client := range clients {
+		callers.Clients = append(callers.Clients, tenant.Client{ID: client.ID, Roles: client.Roles, ServiceAccount: client.ServiceAccount})
+	}
+	for _, user := range users {
+		callers.Users = append(callers.Users, tenant.User{Username: user.Username, Roles: user.Roles, Unrestricted: user.Unrestricted})
+	}
+	for _, user := range externals {
+		strategy := strings.TrimPrefix(user.Strategy, auth.App(c.App).StrategyClaim(""))
+		described := tenant.User{Username: user.Username, Roles: user.Roles, IsExternal: true, Strategy: strategy, IDs: user.IDs}
+		callers.Users = append(callers.Users, described)
+	}
+	return callers
+}
+
+// explainUnverified predicts what a real tenant would do, so it leaves out the sample roles, clients and users.
+func (b backend) explainUnverified(question controlapi.ExplainRequest) (trace.Explanation, error) {
+	description, err := b.config.Tenant()
+	if err != nil {
+		return trace.Explanation{}, err
+	}
+	return unverified.Explain(tenant.New(description, b.roles.Own()), question, b.control.Clock.Now())
+}
