@@ -14,7 +14,7 @@ import (
 )
 
 // Effect declares which fields a write sets and which values it requires, to simulate a tenant's business rule. See
-// docs/definitions.md.
+// "Effects" in docs/definitions.md.
 type Effect struct {
 	// Call is a method and a pattern as in role files, such as "POST /boat/v1/boats/*/launch".
 	Call string

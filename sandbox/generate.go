@@ -28,7 +28,7 @@ type GenerateOptions struct {
 	Format string
 }
 
-// GenerateData writes a data file with the records that config loads, plus generated records. See docs/generate.md.
+// GenerateData writes a data file with the records that config loads, plus generated records. See docs/data.md.
 // It writes nothing if the config or its data is not valid.
 func GenerateData(out io.Writer, config Config, options GenerateOptions) (err error) {
 	if options.Count < 0 || options.Count > MaxGenerateCount {

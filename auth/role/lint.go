@@ -48,7 +48,7 @@ func (p *parser) lintViewableFields() {
 	rulesByType := p.rulesByReturnedType()
 	for _, t := range p.catalogue.Types {
 		rules := rulesByType[t.Name]
-		if len(rules) == 0 || len(t.Fields) == 0 || p.viewsAnyOf(t.Name) {
+		if len(rules) == 0 || len(t.Fields) == 0 || p.viewsAnyOf(t.Name) || p.onlyWrites(t.Name, rules) {
 			continue
 		}
 		delete(rulesByType, t.Name)
@@ -71,6 +71,13 @@ func (p *parser) lintViewableFields() {
 func (p *parser) viewsAnyOf(typeName string) bool {
 	isViewed := func(t Type) bool { return !p.compiled.fields[t.key()].View.fields.Empty() }
 	return slices.ContainsFunc(p.catalogue.typesByName[typeName], isViewed)
+}
+
+// onlyWrites reports whether the role is for a client that sends a type's fields and never reads them.
+func (p *parser) onlyWrites(typeName string, rules []rule) bool {
+	reads := func(bound rule) bool { return bound.entry.allows("GET") }
+	isEdited := func(t Type) bool { return !p.compiled.fields[t.key()].Edit.fields.Empty() }
+	return !slices.ContainsFunc(rules, reads) && slices.ContainsFunc(p.catalogue.typesByName[typeName], isEdited)
 }
 
 func (p *parser) rulesByReturnedType() map[string][]rule {

@@ -111,7 +111,8 @@ func (s *Set) Names() iter.Seq[string] { return maps.Keys(s.byName) }
 
 // With returns the roles of both sets. If both have a role with the same name, the role from other is used.
 func (s *Set) With(other *Set) *Set {
-	both := maps.Clone(s.byName)
+	both := map[string]*Role{}
+	maps.Copy(both, s.byName)
 	maps.Copy(both, other.byName)
 	return &Set{both}
 }

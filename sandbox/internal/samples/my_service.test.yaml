@@ -4,10 +4,10 @@ tests:
     as: {client: my_service}       # or user: NAME, or roles: [ROLE]; add context: USER to send a user context
     allow:
       - GET /claim/v1/claims
-      - GET /claim/v1/claims/cc:101
+      - GET /claim/v1/claims/*     # * is every id; write an id to test one record
     deny:
-      - GET /claim/v1/claims/cc:101/check-sets
-      - call: PATCH /claim/v1/claims/cc:101
+      - GET /claim/v1/claims/*/check-sets
+      - call: PATCH /claim/v1/claims/*
         body: {data: {attributes: {description: Changed}}}
         reason: operation_not_allowed
     sees: {Claim: [id, claimNumber]}

@@ -5,6 +5,7 @@ package usage
 import (
 	"cmp"
 	"fmt"
+	"net/http"
 	"slices"
 	"sync"
 
@@ -26,7 +27,22 @@ type Tally struct {
 
 type operation struct{ method, endpoint string }
 
-type usedFields struct{ view, edit bitset.Set }
+type usedFields struct {
+	view, edit bitset.Set
+	// isRead is set by a GET of the type, and isReturned by any call that can return it, even if the response had no record.
+	isRead, isReturned bool
+}
+
+// viewed adds the id if no response had a field to show, such as when every list was empty. Otherwise the same calls would
+// later return records with no attributes.
+func (u usedFields) viewed(of role.Type) bitset.Set {
+	isWriteOnly := !u.isRead && !u.edit.Empty()
+	id := slices.IndexFunc(of.Fields, func(f role.Field) bool { return f.Name == "id" })
+	if !u.view.Empty() || !u.isReturned || isWriteOnly || id < 0 {
+		return u.view
+	}
+	return u.view.With(id)
+}
 
 type needs struct {
 	operations  []operation
@@ -54,6 +70,8 @@ func (t *Tally) Add(clientID string, uses []trace.Use) {
 		fields := client.fields[use.Type]
 		fields.view = fields.view.Union(use.View)
 		fields.edit = fields.edit.Union(use.Edit)
+		fields.isRead = fields.isRead || use.Method == http.MethodGet
+		fields.isReturned = fields.isReturned || use.Method != http.MethodDelete
 		client.fields[use.Type] = fields
 		for _, permission := range use.Permissions {
 			client.permissions = addOnce(client.permissions, permission)
@@ -87,7 +105,9 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 	}
 	comments := fieldComments{}
 	for _, described := range catalogue.Types {
-		if fields := client.fields[cmp.Or(described.Key, described.Name)]; fields != (usedFields{}) {
+		fields := client.fields[cmp.Or(described.Key, described.Name)]
+		fields.view = fields.viewed(described)
+		if !fields.view.Empty() || !fields.edit.Empty() {
 			granted := rolefile.Type{Name: described.Name, View: names(described, fields.view), Edit: names(described, fields.edit)}
 			granted.Comments = comments.add(described, fields.view.Union(fields.edit))
 			draft.Grant(granted)

@@ -10,7 +10,6 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
 	"github.com/cloudapi/cloudapi/api/internal/serving/request"
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
@@ -48,22 +47,12 @@ func (d dryRun) checkSomeFieldIsEditable(of *resource.Resource) error {
 	editable := d.call.Roles().FieldAccess(of.Key).Edit
 	for _, f := range of.Fields {
 		isChangeable := !f.Is(unchangeable) && !d.call.StrategyLocks(f)
-		if isChangeable && editable.Has(f.Index) && canSendSomeValue(f, editable) {
+		if isChangeable && f.CanSendSomeValue(editable) {
 			return nil
 		}
 	}
 	return problem.Refused(auth.FieldNotEditable,
 		"The caller may not edit any field of %s that a PATCH can change. Add fields to accessibleFields.%[1]s.edit in a role.", of.Name)
-}
-
-// canSendSomeValue returns false for an object that cannot be null and has a required member that the caller cannot edit.
-func canSendSomeValue(f *field.Field, editable role.Allowlist) bool {
-	for member := range f.SmallestValue().Items.AtAnyDepth() {
-		if member.Field.HasOwnLevel() && !editable.HasNested(f.Index, member.Field.Level()) {
-			return !f.Is(field.NotNull | field.Required)
-		}
-	}
-	return true
 }
 
 // ignoreMissingAttribute ignores a business rule's error about a missing attribute, such as the record's policy or claim, if
@@ -104,29 +93,10 @@ func (d dryRun) checkRequiredReferences(expected request.Expected) error {
 }
 
 // withRequired adds a placeholder for each required attribute that was not sent.
-// If either of two attributes satisfies the requirement, it adds the attribute that the caller can edit.
 func (d dryRun) withRequired(input field.Input, expected request.Expected) field.Input {
 	of := expected.Resource
-	sent := input.Sent()
 	editable := d.call.Roles().FieldAccess(of.Key).Edit
-	for _, sendable := range expected.Operation.Sendable(of).Fields {
-		f := of.Field(sendable.Name)
-		if f == nil || f.Type.Kind() != sendable.Type.Kind() {
-			continue
-		}
-		var other *field.Field
-		if f.Instead != "" {
-			other = of.Field(f.Instead)
-		}
-		switch {
-		case sent.Has(f.Index), other != nil && sent.Has(other.Index):
-		case other != nil && !editable.Has(f.Index) && editable.Has(other.Index):
-			input = append(input, field.Attribute{Field: other, Value: other.SmallestValue()})
-		case other != nil || sendable.Is(field.Required):
-			input = append(input, field.Attribute{Field: f, Value: f.SmallestValue()})
-		}
-	}
-	return input
+	return of.WithNeeded(input, expected.Operation.Sendable(of), editable)
 }
 
 // oneCriterion returns one search criterion, preferring a criterion whose field the caller can view.

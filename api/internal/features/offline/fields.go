@@ -71,21 +71,21 @@ func (m Model) readComposite(call *pipeline.Call, caller *auth.Caller) offlineap
 func checkFields(call *pipeline.Call, result *explain.Call, caller *auth.Caller, hasBody bool) offlineapi.Fields {
 	root := &result.Found.Root
 	if !hasBody {
-		call.ReplaceBody(replacementBody{})
+		call.ReplaceBody(replacementBody{caller: caller})
 		root.BodyOmitted = true
 	}
 	needs, err := call.ReadNeeds(caller)
 	bodyError := ""
 	if sent := call.Body(); err != nil && sent.Correctable && root.Operation.SetsFields() {
 		bodyError = err.Error()
-		call.ReplaceBody(replacementBody{Input: sent.Input, Declared: sent.Declared})
+		call.ReplaceBody(replacementBody{valid: request.Body{Input: sent.Input, Declared: sent.Declared}, caller: caller})
 		needs, err = call.ReadNeeds(caller)
 	}
 	if err != nil {
 		return invalid(err)
 	}
-	if !hasBody || bodyError != "" {
-		needs.Sent = needs.Sent.Union(minimumFieldsSent(root, caller))
+	if root.Operation.Kind == resource.Update && (!hasBody || bodyError != "") {
+		needs.Sent = needs.Sent.Union(writableIfNoneIsEditable(root.Endpoint.Resource, caller))
 	}
 	root.Needs = needs
 	root.Fields = pipeline.AuthorizeFields(caller, root.Route, needs)
@@ -117,23 +117,26 @@ func isNotFound(err error) bool {
 	return isProblem && failure.Status == http.StatusNotFound
 }
 
-// replacementBody is used when no body was given, in which case it is empty, or when the body is invalid, in which case it has
-// the valid attributes.
-type replacementBody request.Body
+// replacementBody is used when no body was given, or when the body is invalid. It has the valid attributes, and those that every
+// body needs.
+type replacementBody struct {
+	valid  request.Body
+	caller *auth.Caller
+}
 
-func (b replacementBody) Read(request.Expected) (request.Body, error) { return request.Body(b), nil }
+func (b replacementBody) Read(expected request.Expected) (request.Body, error) {
+	body := b.valid
+	if expected.Operation.Kind == resource.Create {
+		of := expected.Resource
+		editable := b.caller.FieldAccess(of.Key).Edit
+		body.Input = of.WithNeeded(body.Input, expected.Operation.Sendable(of), editable)
+	}
+	return body, nil
+}
 
-// minimumFieldsSent returns the fields that a write needs whatever its body is. For a POST, these are the required fields.
-// A PATCH needs at least one editable field, so if the caller has none, every writable field is returned.
-func minimumFieldsSent(root *findings.Part, caller *auth.Caller) bitset.Set {
-	of := root.Endpoint.Resource
-	if root.Operation.Kind == resource.Create && root.Operation.Arguments == nil {
-		return of.Where(func(f *field.Field) bool { return f.Is(field.Required) && !f.Is(field.ReadOnly) })
-	}
-	if root.Operation.Kind != resource.Update {
-		return bitset.Set{}
-	}
-	writable := of.Where(func(f *field.Field) bool { return !f.Is(field.ReadOnly) && !f.Is(field.CreateOnly) })
+// writableIfNoneIsEditable returns the fields that a PATCH can change, if the caller can edit none of them. A PATCH needs at least one.
+func writableIfNoneIsEditable(of *resource.Resource, caller *auth.Caller) bitset.Set {
+	writable := of.Where(func(f *field.Field) bool { return !f.Is(field.ReadOnly | field.CreateOnly) })
 	refused := of.NotGranted(writable, caller.FieldAccess(of.Key).Edit)
 	if writable.Without(refused).Empty() {
 		return writable

@@ -125,31 +125,3 @@ func (f *Field) declaredJSON(text []byte) Value {
 	}
 	return keepVerbatimAs(f.Declared, node)
 }
-
-// SmallestValue returns the members that every value of a field must have, each without a value.
-// A dry run without a body sends these members.
-func (f *Field) SmallestValue() Value { return smallestValue(f, nil) }
-
-func smallestValue(f *Field, parents []*Table) Value {
-	const maxDepth = 8
-	if f.Declared != nil && f.Example != "" {
-		return Value{Items: f.declaredJSON([]byte(f.Example)).Items}
-	}
-	var table *Table
-	switch container := f.Type.(type) {
-	case Nested:
-		table = container.Table
-	case AnyReference:
-		table = container.Members.Table
-	}
-	if table == nil || len(parents) == maxDepth || slices.Contains(parents, table) {
-		return Value{}
-	}
-	var value Value
-	for _, member := range table.Fields {
-		if member.Is(Required) {
-			value.Items = append(value.Items, Attribute{member, smallestValue(member, append(parents, table))})
-		}
-	}
-	return value
-}

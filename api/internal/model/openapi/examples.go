@@ -50,15 +50,12 @@ func example(r *resource.Resource, declared *resource.Operation) jsontext.Value 
 
 // exampleObject returns a JSON object with the required fields of a table. table may be nil.
 func exampleObject(table *field.Table, depth int) string {
-	if table == nil || depth > maxExampleDepth {
+	if depth > maxExampleDepth {
 		return "{}"
 	}
 	var members []string
-	for _, f := range table.Fields {
-		isNeeded := f.Is(field.Required) || f.Instead != ""
-		if isNeeded && !f.Is(field.ReadOnly) {
-			members = append(members, f.Key+exampleOf(f, depth))
-		}
+	for _, f := range table.Needed() {
+		members = append(members, f.Key+exampleOf(f, depth))
 	}
 	return "{" + strings.Join(members, ",") + "}"
 }
