@@ -2,7 +2,7 @@ tests:
   - name: billing reads claims, and changes none
     as: {roles: [billing]}
     allow:
-      - GET /claim/v1/claims/cc:101
+      - GET /claim/v1/claims/*
     deny:
-      - call: PATCH /claim/v1/claims/cc:101
+      - call: PATCH /claim/v1/claims/*
         body: {data: {attributes: {description: Changed}}}
