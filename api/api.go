@@ -115,9 +115,13 @@ func newAPI(config Config, model *model) (*API, error) {
 		Explainer:         a.explainer,
 		AllPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
 	}
-	a.pipeline.Effects, err = effects.Compile(config.Hooks.Effects, catalogue, config.Sessions.Users)
+	var warnings []string
+	a.pipeline.Effects, warnings, err = effects.Compile(config.Hooks.Effects, catalogue, config.Sessions.Users)
 	if err != nil {
 		return nil, err
+	}
+	for _, warning := range warnings {
+		a.pipeline.Logger.Warn(warning)
 	}
 	a.warnOfMisspeltTypelists()
 	if store, keepsIndexes := config.Store.(domain.Indexer); keepsIndexes {

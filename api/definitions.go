@@ -74,6 +74,8 @@ func (d *Definitions) describe(summary binding.Summary) {
 		summary.SkippedPaths)
 	d.warnOf("some properties contain a protected value that cannot be handled separately, so the whole property is protected",
 		summary.ProtectedWhole)
+	d.warnOf("some properties have different types in two schemas of one record, so a value may be refused, or missing from a response",
+		summary.Mismatched)
 	d.warnOfSchemas()
 	if len(withoutLevels) > 0 {
 		d.warnings = append(d.warnings,

@@ -32,9 +32,21 @@ type Target struct {
 }
 
 // keepAuditFields is an Actor that does not overwrite the audit fields that the loader has set.
-type keepAuditFields struct{ domain.Actor }
+type keepAuditFields struct {
+	domain.Actor
+	// replacing has the audit fields of a record that replaces an empty singleton. The store would keep the singleton's.
+	replacing *domain.Record
+}
 
-func (keepAuditFields) Stamp(*domain.Record) {}
+func (k *keepAuditFields) Stamp(meta *domain.Record) {
+	if given := k.replacing; given != nil && given.ID == meta.ID {
+		meta.CreateUser = given.CreateUser
+		meta.CreateTime = given.CreateTime
+		meta.UpdateUser = given.UpdateUser
+		meta.UpdateTime = given.UpdateTime
+		k.replacing = nil
+	}
+}
 
 // entry is an item of "records": attributes, and the collection that they belong in.
 type entry struct {
@@ -50,6 +62,9 @@ type entry struct {
 // Load stores every record of a file. If the file has an error, Load stores nothing.
 func Load(file *userfile.File, into Target) error {
 	l := loader{Target: into, file: file, sections: map[string][]*parsetree.Node{}, entries: map[*resource.Resource][]entry{}}
+	l.actor.Actor = into.Author
+	l.held = map[domain.Ref][]heldEntry{}
+	l.implied = map[domain.Ref]bool{}
 	l.drafter = drafter{catalogue: into.Catalogue, users: into.Users}
 	keys := userfile.Keys{recordsKey: l.readEntries, countersKey: l.readCounters, transactionsKey: l.readTransactionIDs}
 	for _, r := range into.Catalogue.Resources {
@@ -59,7 +74,7 @@ func Load(file *userfile.File, into Target) error {
 	}
 	file.Object(file.Root, keys)
 
-	err := into.Store.Write(domain.Everything(), keepAuditFields{into.Author}, domain.Commit{}, func(tx *domain.Tx) error {
+	err := into.Store.Write(domain.Everything(), &l.actor, domain.Commit{}, func(tx *domain.Tx) error {
 		l.tables = tx.Tables
 		l.loadAll()
 		if l.hasCounters {
@@ -176,8 +191,7 @@ func (l *loader) loadAll() {
 	}
 	clear(l.entries)
 	l.loadChildren(children)
-	l.loadQueues()
-	l.failWaitingQueues()
+	l.failHeldEntries()
 	l.checkLinks()
 }
 
@@ -213,13 +227,14 @@ func (l *loader) loadChildren(waiting []entry) {
 		l.loadQueues()
 		before := len(waiting)
 		waiting = slices.DeleteFunc(waiting, l.loadEntry)
-		if len(waiting) == before {
+		if len(waiting) == before && !l.stopWaitingInOrder() {
 			break
 		}
 	}
 	for _, e := range waiting {
 		if !l.hasEnoughErrors() {
-			l.file.Failf(&parsetree.Node{Line: e.line}, "%s", e.Endpoint.WhatIsMissing(l.tables, e.IDs))
+			path := safetext.Quote(e.Endpoint.Href(e.IDs))
+			l.file.Failf(&parsetree.Node{Line: e.line}, "%s (in the path %s)", e.Endpoint.WhatIsMissing(l.tables, e.IDs), path)
 		}
 	}
 }

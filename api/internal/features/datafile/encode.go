@@ -21,6 +21,8 @@ type recordEncoder struct {
 	table    *field.Table
 	columns  []*field.Field
 	required []string
+	// policiesByNumber is built for the first claim.
+	policiesByNumber map[string]int
 
 	// The remaining fields are for the current record. They are reused, because garbage would raise the server's peak memory.
 	record          domain.Entity
@@ -183,14 +185,34 @@ func (e *recordEncoder) appendState(out []byte) ([]byte, error) {
 }
 
 // followsFromPolicyNumber reports whether f is a claim's policyId and the loader can derive it from the policy number.
-// The loader cannot derive it if a later unverified policy has the same number.
+// If several policies have that number, the result would depend on their order in the file.
 func (e *recordEncoder) followsFromPolicyNumber(f *field.Field) bool {
 	claim, isClaim := e.record.(*domain.Claim)
 	if !isClaim || f.Name != "policyId" {
 		return false
 	}
-	policy, err := e.Snapshot.Policies.Get(claim.PolicyNumber)
-	return err == nil && policy.ID == claim.PolicyID
+	if e.policiesByNumber == nil {
+		e.policiesByNumber = countSharedNumbers(e.Snapshot)
+	}
+	return e.policiesByNumber[claim.PolicyNumber] <= 1
+}
+
+// countSharedNumbers counts the policies that have the number of an unverified policy. No other number can repeat.
+func countSharedNumbers(tables domain.Tables) map[string]int {
+	policies := tables.Of(domain.Kind{Table: domain.PolicyTable})
+	counts := map[string]int{}
+	for record := range policies.List(domain.Ref{}) {
+		if policy := record.(*domain.Policy); policy.Unverified {
+			counts[policy.Number] = 0
+		}
+	}
+	for record := range policies.List(domain.Ref{}) {
+		number := record.(*domain.Policy).Number
+		if count, isUnverified := counts[number]; isUnverified {
+			counts[number] = count + 1
+		}
+	}
+	return counts
 }
 
 func appendExact(out []byte, key string, values []field.Exact) ([]byte, error) {

@@ -21,11 +21,17 @@ type loader struct {
 	entries    map[*resource.Resource][]entry
 	entryLabel label
 	queues     []*queue
+	// held has the typed entries that wait for a parent, by that parent. released has those whose parent has since been stored.
+	held     map[domain.Ref][]heldEntry
+	released []heldEntry
+	// implied has the singletons that were stored empty for a child's sake. The file may give their attributes later.
+	implied map[domain.Ref]bool
 	// byTable is built when the first typed entry is read.
 	byTable     map[string]*resource.Resource
 	counters    domain.Counters
 	hasCounters bool
 
+	actor   keepAuditFields
 	drafter drafter
 	tables  domain.Tables
 	// pendingLinks has the references that are checked after all records have been stored.
@@ -62,7 +68,7 @@ func (l *loader) checkAndStore(r *resource.Resource, next draft, at resource.Loc
 
 	_, _, lookupErr := r.In(l.tables).Get(meta.ID)
 	switch {
-	case lookupErr == nil:
+	case lookupErr == nil && !l.implied[r.Ref(meta.ID)]:
 		l.file.Failf(next.place("id"), "another %s has the id %s", r.Name, safetext.Quote(meta.ID))
 	case strings.Contains(meta.ID, "/") || meta.ID == "." || meta.ID == "..":
 		l.file.Failf(next.place("id"), "the id %s cannot be used in a path", safetext.Quote(meta.ID))
@@ -71,9 +77,16 @@ func (l *loader) checkAndStore(r *resource.Resource, next draft, at resource.Loc
 	case meta.Parent().ID == "" && needsClaim(r) && !next.isWithoutParent:
 		l.file.Failf(next.item, "each %s needs a claim", r.Name)
 	default:
+		if lookupErr == nil {
+			l.actor.replacing = new(*meta)
+		}
 		if err := l.store(r, next, at.Implied); err != nil {
 			l.reportStoreError(next, err)
-		} else if len(next.links) > 0 {
+			return
+		}
+		delete(l.implied, r.Ref(meta.ID))
+		l.release(r.Ref(meta.ID))
+		if len(next.links) > 0 {
 			l.pendingLinks = append(l.pendingLinks, pendingLinks{r, next.record, next.links})
 		}
 	}
@@ -134,6 +147,8 @@ func (l *loader) store(r *resource.Resource, next draft, singletons []resource.I
 	record := next.record
 	for _, singleton := range singletons {
 		l.fillIn(singleton.Record)
+		l.implied[singleton.Resource.Ref(singleton.Record.ID)] = true
+		l.release(singleton.Resource.Ref(singleton.Record.ID))
 	}
 	if err := resource.Store(l.tables, singletons); err != nil {
 		return err

@@ -97,6 +97,7 @@ func (l *loader) readParent(node *parsetree.Node) domain.Ref {
 func (l *loader) loadQueues() {
 	for hasStored := true; hasStored; {
 		hasStored = false
+		l.loadReleased()
 		for _, q := range l.queues {
 			for len(q.entries) > 0 && !l.hasEnoughErrors() && l.exists(q.entries[0].parent) {
 				l.loadTyped(q, q.entries[0])
@@ -105,6 +106,42 @@ func (l *loader) loadQueues() {
 			}
 		}
 	}
+}
+
+// heldEntry is a typed entry that has left its queue, because its parent comes after it in the file.
+type heldEntry struct {
+	typedEntry
+	queue *queue
+}
+
+// stopWaitingInOrder empties the queues when none can go on. Each entry is then stored as soon as its parent is, so the children of
+// one parent keep their order. It returns false if the queues were already empty.
+func (l *loader) stopWaitingInOrder() (hadEntries bool) {
+	for _, q := range l.queues {
+		for _, e := range q.entries {
+			hadEntries = true
+			if l.exists(e.parent) {
+				l.released = append(l.released, heldEntry{e, q})
+			} else {
+				l.held[e.parent] = append(l.held[e.parent], heldEntry{e, q})
+			}
+		}
+		q.entries = nil
+	}
+	return hadEntries
+}
+
+// release is called for each record that has been stored.
+func (l *loader) release(parent domain.Ref) {
+	l.released = append(l.released, l.held[parent]...)
+	delete(l.held, parent)
+}
+
+func (l *loader) loadReleased() {
+	for i := 0; i < len(l.released) && !l.hasEnoughErrors(); i++ { // storing an entry may release more
+		l.loadTyped(l.released[i].queue, l.released[i].typedEntry)
+	}
+	l.released = nil
 }
 
 func (l *loader) exists(parent domain.Ref) bool {
@@ -128,12 +165,17 @@ func (l *loader) loadTyped(q *queue, e typedEntry) {
 	*e.item = parsetree.Node{}
 }
 
-func (l *loader) failWaitingQueues() {
-	for _, q := range l.queues {
-		if len(q.entries) > 0 && !l.hasEnoughErrors() {
-			e := q.entries[0]
+// failHeldEntries reports the first entry that is still waiting for each missing parent.
+func (l *loader) failHeldEntries() {
+	var orphans []heldEntry
+	for _, entries := range l.held {
+		orphans = append(orphans, entries[0])
+	}
+	slices.SortFunc(orphans, func(a, b heldEntry) int { return a.position - b.position })
+	for _, e := range orphans {
+		if !l.hasEnoughErrors() {
 			unknown := suggest.Unknown(e.parent.Table, e.parent.ID, resource.IDsIn(l.tables, e.parent.Table))
-			l.file.Failf(e.item, "the parent of this %s is missing, or comes after it: %s", q.of.Name, unknown)
+			l.file.Failf(e.item, "the parent of this %s is missing: %s", e.queue.of.Name, unknown)
 		}
 	}
 }

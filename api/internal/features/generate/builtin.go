@@ -31,7 +31,7 @@ func fieldsToFill(r *resource.Resource, inFile *field.Table) []*field.Field {
 		if f == nil && (read.Is(field.Required) || read.Name == "contents") {
 			f = read
 		}
-		if f == nil || slices.Contains(skipped, f.Name) || f.Set == nil || f.Instead != "" {
+		if f == nil || slices.Contains(skipped, f.Name) || f.Set == nil || f.Instead != "" || f.Summary != nil {
 			continue
 		}
 		own := *f

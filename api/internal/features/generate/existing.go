@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
@@ -30,15 +31,17 @@ type existing struct {
 	otherKeys []*parsetree.Node
 	hash      uint64
 
-	roots      map[string][]existingRoot // by table
+	roots      map[string][]existingRoot // by kindOfRoot
 	children   map[place][]string
 	singletons map[string]bool
 	// lastNumber has, for each prefix, the highest number that an existing root uses.
 	lastNumber map[string]int
 
-	accountIDs       map[string]string // by number
+	accounts         map[string]*family // by number
 	policies         map[string]*family
 	policiesOfClaims map[string]bool
+	// storedIDs maps the id of a root in the output to its id in the store. They differ if the input had no id.
+	storedIDs map[string]string
 }
 
 type existingRoot struct {
@@ -55,7 +58,8 @@ type place struct {
 func readExisting(source Source) (*existing, error) {
 	e := &existing{
 		items: map[string][][]byte{}, roots: map[string][]existingRoot{}, children: map[place][]string{}, singletons: map[string]bool{},
-		lastNumber: map[string]int{}, accountIDs: map[string]string{}, policies: map[string]*family{}, policiesOfClaims: map[string]bool{},
+		lastNumber: map[string]int{}, accounts: map[string]*family{}, policies: map[string]*family{}, policiesOfClaims: map[string]bool{},
+		storedIDs: map[string]string{},
 	}
 	if source.File == nil {
 		return e, nil
@@ -118,7 +122,7 @@ func (e *existing) noteItem(source Source, table string, item *parsetree.Node, i
 	case domain.AccountTable:
 		e.addAccount(textOf(item, "accountNumber"), id)
 	case domain.PolicyTable:
-		e.addPolicy(source, item, id)
+		e.addPolicy(source, item, id, false)
 	case domain.ClaimTable:
 		e.addClaim(source, item, id)
 	default:
@@ -167,7 +171,9 @@ func (e *existing) noteRecord(source Source, under place, attributes *parsetree.
 	switch table := under.table; {
 	case under.parent != domain.Ref{}:
 		e.children[under] = append(e.children[under], ensureID(attributes, idIfNone))
-	case table == domain.AccountTable || table == domain.PolicyTable || table == domain.ClaimTable:
+	case table == domain.PolicyTable: // a verified policy belongs in its section
+		e.addPolicy(source, attributes, ensureID(attributes, idIfNone), true)
+	case table == domain.AccountTable || table == domain.ClaimTable:
 		e.noteItem(source, table, attributes, idIfNone)
 	default:
 		e.addRoot(table, ensureID(attributes, idIfNone), &family{index: -1, rootIDs: map[string]string{}})
@@ -181,25 +187,59 @@ func (e *existing) addRoot(table, id string, of *family) {
 
 func (e *existing) addAccount(number, id string) {
 	e.noteNumber(accountPrefix, number)
-	e.accountIDs[number] = id
-	e.addRoot(domain.AccountTable, id, &family{index: -1, rootIDs: map[string]string{}})
+	e.accounts[number] = &family{index: -1, rootIDs: map[string]string{}}
+	e.addRoot(domain.AccountTable, id, e.accounts[number])
 }
 
 // addPolicy also adds the account that exists only because the policy has its number.
-func (e *existing) addPolicy(source Source, item *parsetree.Node, id string) {
+func (e *existing) addPolicy(source Source, item *parsetree.Node, id string, isUnverified bool) {
 	number := textOf(item, "policyNumber")
 	e.noteNumber(policyPrefix, number)
 	own := &family{index: -1, rootIDs: map[string]string{}}
 	e.policies[number] = own
-	stored, err := source.Tables.Policies.Get(number)
-	if err != nil || stored.Unverified {
+	if isUnverified || strings.EqualFold(textOf(item, "verifiedPolicy"), "false") {
+		kind := kindOfRoot(domain.PolicyTable, true)
+		e.roots[kind] = append(e.roots[kind], existingRoot{id, own})
 		return
 	}
-	if stored.AccountID != "" && e.accountIDs[stored.AccountNumber] == "" {
-		e.addAccount(stored.AccountNumber, stored.AccountID)
-	}
-	own.rootIDs[domain.AccountTable] = e.accountIDs[stored.AccountNumber]
 	e.addRoot(domain.PolicyTable, id, own)
+	stored := verifiedPolicy(source.Tables, id, number)
+	if stored == nil {
+		return
+	}
+	e.storedIDs[id] = stored.ID
+	if stored.AccountID == "" {
+		return
+	}
+	if e.accounts[stored.AccountNumber] == nil {
+		e.addImpliedAccount(stored)
+	}
+	account := e.accounts[stored.AccountNumber]
+	own.rootIDs[domain.AccountTable] = account.rootIDs[domain.AccountTable]
+	e.storedIDs[account.rootIDs[domain.AccountTable]] = stored.AccountID
+	if account.rootIDs[domain.PolicyTable] == "" {
+		account.rootIDs[domain.PolicyTable] = id
+	}
+}
+
+// verifiedPolicy looks for the number if the file had no id. It returns nil if an unverified policy with that number hides it.
+func verifiedPolicy(tables domain.Tables, id, number string) *domain.Policy {
+	if found, _, err := tables.Of(domain.Kind{Table: domain.PolicyTable}).Get(id); err == nil {
+		return found.(*domain.Policy)
+	}
+	if found, err := tables.Policies.Get(number); err == nil && !found.Unverified {
+		return found
+	}
+	return nil
+}
+
+// addImpliedAccount writes the account as an export does. Otherwise its id would depend on the order of the policies.
+func (e *existing) addImpliedAccount(policy *domain.Policy) {
+	e.addAccount(policy.AccountNumber, policy.AccountID)
+	item := field.AppendString([]byte(`{"id":`), policy.AccountID)
+	item = field.AppendString(append(item, `,"accountNumber":`...), policy.AccountNumber)
+	item = append(item, `,"*state":{"implied":true}}`...)
+	e.items["accounts"] = append(e.items["accounts"], item)
 }
 
 func (e *existing) addClaim(source Source, item *parsetree.Node, id string) {

@@ -40,12 +40,15 @@ type generator struct {
 	existing *existing
 	values   *values
 	line     []byte
+	// unknownFormats has the string formats for which a value was invented anyway.
+	unknownFormats map[string]bool
 }
 
 // Write writes the source's records, count new records of each root type, and children for all of them.
-// It returns a warning for each collection that it had to leave empty.
+// It returns a warning for each collection that it had to leave empty, and for each format that it does not know.
 func Write(out *datawriter.Writer, source Source, count int, seed int64) (warnings []string, err error) {
-	g := &generator{Source: source, count: count, roots: planRoots(source.Catalogue)}
+	g := &generator{Source: source, count: count, roots: planRoots(source.Catalogue), unknownFormats: map[string]bool{}}
+	planRepeats(g.roots)
 	g.values = &values{generator: g}
 	if g.existing, err = readExisting(source); err != nil {
 		return nil, err
@@ -63,7 +66,7 @@ func Write(out *datawriter.Writer, source Source, count int, seed int64) (warnin
 			return warnings, err
 		}
 	}
-	return warnings, out.Close()
+	return append(warnings, g.warnOfUnknownFormats()...), out.Close()
 }
 
 func sectionsOf(catalogue *resource.Catalogue) []string {
@@ -139,7 +142,7 @@ func (g *generator) dropImpossibleCollections() (warnings []string) {
 			}
 		}
 		if len(warnings) == warningsBefore {
-			return warnings
+			return slices.Compact(slices.Sorted(slices.Values(warnings))) // one path can be at several places in the tree
 		}
 	}
 }

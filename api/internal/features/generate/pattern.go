@@ -8,7 +8,7 @@ func (v *values) matching(pattern string, minLength int) string {
 	if err != nil {
 		return ""
 	}
-	return string(v.appendMatch(nil, parsed, min(max(minLength, 1+v.randomInt(4)), maxNodes)))
+	return string(v.appendMatch(nil, parsed, min(max(minLength, 1+v.randomInt(4)), maxLength)))
 }
 
 // appendMatch appends text that matches a pattern. repeats is the count to use for a repetition that has no upper limit.

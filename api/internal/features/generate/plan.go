@@ -24,8 +24,21 @@ type collection struct {
 	shape    *definition.Shape
 	parent   *collection
 	children []*collection
+	// repeats names the fields that take their value from a record above. repeatedBelow has the fields that give theirs.
+	repeats       []string
+	repeatedBelow map[string]*field.Field
+	// isUnverified is set for the root that has the existing unverified policies. It gets no new records.
+	isUnverified bool
 	// isDropped is set if no valid record can be generated.
 	isDropped bool
+}
+
+// kindOfRoot groups the existing roots.
+func kindOfRoot(table string, isUnverified bool) string {
+	if isUnverified {
+		return "unverified " + table
+	}
+	return table
 }
 
 func (c *collection) isSingleton() bool { return c.endpoint.Find != nil }
@@ -74,6 +87,12 @@ func planRoots(catalogue *resource.Catalogue) []*collection {
 		}
 	}
 	dropRepeatedPolicyChildren(roots)
+	if policies := rootOfTable(roots, domain.PolicyTable); policies != nil {
+		unverified := p.newCollection(policies.endpoint, nil)
+		unverified.isUnverified = true
+		p.addChildren(unverified)
+		roots = append(roots, unverified)
+	}
 	return roots
 }
 
@@ -143,6 +162,9 @@ func (p *planner) addChildren(parent *collection) {
 func isBelow(endpoint *resource.Endpoint, c *collection) bool {
 	for _, step := range slices.Backward(endpoint.Parents) {
 		if c == nil || c.table != step.Resource.Kind.Table || c.isSingleton() != (step.Find != nil) {
+			return false
+		}
+		if c.table == domain.PolicyTable && !step.Admits(&domain.Policy{Unverified: c.isUnverified}) {
 			return false
 		}
 		if c.isSingleton() && !strings.Contains(endpoint.Pattern, "/"+c.endpoint.LastSegment()+"/") {

@@ -1,11 +1,15 @@
 package generate
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
@@ -40,8 +44,39 @@ func (v *values) loadedReference(kind field.AnyReference, s slot) *parsetree.Nod
 		}
 		reference.Items = append(reference.Items, named(f.Name, value))
 	}
+	if kind.To != "" && !kind.IsStored(kind.To) && kind.Members.Field("type") != nil && reference.Member("type") == nil {
+		reference.Items = append(reference.Items, named("type", v.text(kind.To)))
+	}
 	return reference
 }
+
+// describeTarget corrects an object that has the members of a reference, such as a product, but is not marked as one.
+func (v *values) describeTarget(object *parsetree.Node, members *field.Table, s slot) {
+	const mostMembers = 5 // id, displayName, type, uri and refid
+	if members.Field("id") == nil || members.Field("displayName") == nil || len(members.Fields) > mostMembers || s.property == nil || s.name == "" {
+		return
+	}
+	typeName := cmp.Or(s.property.Target, strings.ToUpper(s.name[:1])+strings.TrimSuffix(s.name[1:], "_Ext"))
+	for name, text := range map[string]string{"type": typeName, "displayName": v.nameFor(typeName)} {
+		member := object.Member(name)
+		if member != nil && member.Kind == parsetree.String && v.obeysLimits(slot{property: s.property.Shape.Property(name)}, v.text(text)) {
+			member.Text = text
+		}
+	}
+}
+
+// nameFor returns a display name that fits a type, such as "Cedar product".
+func (v *values) nameFor(typeName string) string {
+	switch lower := strings.ToLower(typeName); {
+	case containsAny(lower, "organization", "company", "agency", "vendor"):
+		return v.pick(lastNames) + " " + v.pick(trades)
+	case typeName == "" || containsAny(lower, "contact", "person", "user", "insured", "driver", "holder"):
+		return v.newPerson().fullName()
+	}
+	return v.pick(streets) + " " + strings.ToLower(wordStart.ReplaceAllString(typeName, "$1 $2"))
+}
+
+var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
 
 func (v *values) link(typeName string, s slot) *parsetree.Node {
 	if typeName == "" { // the reference can point to any type
@@ -82,7 +117,22 @@ func (v *values) targetID(to *resource.Resource, s slot) string {
 		}
 		return ""
 	}
+	if !to.IsRoot() && s.isRequired && root.of.table != domain.ClaimTable && root.of.table != domain.AccountTable {
+		return v.idBelowAccount(table)
+	}
 	return v.otherRootID(to)
+}
+
+// idBelowAccount returns a record of the account that the current record belongs with, such as one of its contacts.
+func (v *values) idBelowAccount(table string) string {
+	account := v.rootOfFamily(v.record, domain.AccountTable)
+	if account == nil {
+		return ""
+	}
+	if account.children == nil {
+		v.grow(account)
+	}
+	return v.pick(account.appendIDs(nil, table, nil))
 }
 
 func (v *values) otherRootID(to *resource.Resource) string {
@@ -114,7 +164,7 @@ func (v *values) outsideReference(typeName string) *parsetree.Node {
 	case "ProducerCode":
 		return v.object(named("id", v.text(v.producerCode())))
 	}
-	return v.object(named("id", v.text("ext:"+v.digits(8))), named("displayName", v.text(v.newPerson().fullName())))
+	return v.object(named("id", v.text("ext:"+v.digits(8))), named("displayName", v.text(v.nameFor(typeName))))
 }
 
 // producerCode is the same for an account and its policy.

@@ -3,7 +3,6 @@ package generate
 import (
 	"cmp"
 	"encoding/base64"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,21 +20,32 @@ func (v *values) scalar(s slot) *parsetree.Node {
 	if s.property == nil || s.property.Limits == nil {
 		return v.wrap(s.kind, v.plausible(s))
 	}
-	alone := *s.property
-	alone.Name = "value"
-	shape := &definition.Shape{Kind: definition.Object, Properties: []definition.Property{alone}}
 	const attempts = 8
 	for attempt := range attempts {
 		text := v.withinLimits(s, attempt)
-		if text == "" || !isReadable(s.kind, text) {
+		_, most := s.property.CountLimits("minLength", "maxLength")
+		mustBeEmpty := most == 0 && s.isRequired && s.kind.Kind() == field.TextKind
+		if text == "" && !mustBeEmpty || !isReadable(s.kind, text) {
 			continue
 		}
-		if value := v.wrap(s.kind, text); v.check(shape, v.object(named(alone.Name, value))) == nil {
-			value.Key = ""
+		if value := v.wrap(s.kind, text); v.obeysLimits(s, value) {
 			return value
 		}
 	}
 	return nil
+}
+
+// obeysLimits checks one value against its slot's schema.
+func (v *values) obeysLimits(s slot, value *parsetree.Node) bool {
+	if s.property == nil {
+		return true
+	}
+	alone := *s.property
+	alone.Name = "value"
+	shape := &definition.Shape{Kind: definition.Object, Properties: []definition.Property{alone}}
+	member := v.node(value.Kind, value.Text)
+	member.Items = append(member.Items, value.Items...)
+	return v.check(shape, v.object(named(alone.Name, member))) == nil
 }
 
 // isReadable reports whether a type accepts a text that came from an enum or a pattern.
@@ -65,6 +75,9 @@ func (v *values) wrap(kind field.Type, text string) *parsetree.Node {
 	}
 	if open, isJSON := kind.(field.JSON); isJSON && open.IsObject {
 		return v.object()
+	}
+	if kind.Kind() == field.JSONKind { // a schema with only a const or an enum can have values of any type
+		return cmp.Or(v.parsed(text), v.text(text))
 	}
 	return v.code(kind, text)
 }
@@ -155,6 +168,11 @@ func (v *values) withinLimits(s slot, attempt int) string {
 		}
 		return v.pick(enum)
 	}
+	if text, isKnown := v.inFormat(s); isKnown {
+		if pattern := s.property.Limit("pattern"); pattern == nil || attempt <= 2 {
+			return text
+		}
+	}
 	text := v.plausible(s)
 	switch kind := s.kind.Kind(); {
 	case attempt == 0:
@@ -166,20 +184,20 @@ func (v *values) withinLimits(s slot, attempt int) string {
 	case isPersonal(s) && !s.isRequired: // any other value might belong to a real person
 		return ""
 	}
-	least, most := countLimits(s.property, "minLength", "maxLength")
-	if pattern := limitOf(s.property, "pattern"); pattern != nil && attempt > 2 {
+	least, most := s.property.CountLimits("minLength", "maxLength")
+	if pattern := s.property.Limit("pattern"); pattern != nil && attempt > 2 {
 		return v.matching(pattern.Pattern.Text, least)
 	}
-	for len(text) < min(least, maxNodes) {
-		text += v.pick(nouns)
+	padded := []byte(text) // the words are ASCII, so a byte is a character
+	for len(padded) < min(least, maxLength) {
+		padded = append(padded, v.pick(nouns)...)
 	}
-	runes := []rune(text)
-	return strings.TrimSpace(string(runes[:min(len(runes), most)]))
+	return strings.TrimSpace(string(padded[:min(len(padded), most)]))
 }
 
 func (v *values) withinBounds(s slot, attempt int) string {
-	lower := cmp.Or(limitOf(s.property, "exclusiveMinimum"), limitOf(s.property, "minimum"))
-	upper := cmp.Or(limitOf(s.property, "exclusiveMaximum"), limitOf(s.property, "maximum"))
+	lower := cmp.Or(s.property.Limit("exclusiveMinimum"), s.property.Limit("minimum"))
+	upper := cmp.Or(s.property.Limit("exclusiveMaximum"), s.property.Limit("maximum"))
 	low, span := decimal.Zero, decimal.NewFromInt(100)
 	switch {
 	case lower != nil && upper != nil:
@@ -193,7 +211,9 @@ func (v *values) withinBounds(s slot, attempt int) string {
 		low = upper.Number.Sub(span)
 	}
 	number := low.Add(span.Mul(decimal.New(int64(1+v.randomInt(99)), -2)))
-	switch {
+	switch step := s.property.Limit("multipleOf"); {
+	case step != nil && step.Number.IsPositive():
+		return multipleNear(number, step.Number, isWhole(s.kind), attempt).String()
 	case isWhole(s.kind):
 		return number.Round(0).String()
 	case attempt < 4:
@@ -202,34 +222,23 @@ func (v *values) withinBounds(s slot, attempt int) string {
 	return number.String()
 }
 
-// limitOf returns the first limit with a keyword in the first alternative, or nil.
-func limitOf(p *definition.Property, keyword string) *definition.Limit {
-	if p == nil || p.Limits == nil {
-		return nil
+// multipleNear returns the multiple of step below a number, or above it on every other attempt. One of the two is within the bounds.
+func multipleNear(number, step decimal.Decimal, mustBeWhole bool, attempt int) decimal.Decimal {
+	unit := step
+	for i := 0; mustBeWhole && !unit.IsInteger() && i < 10_000; i++ {
+		unit = unit.Add(step)
 	}
-	limits := p.Limits.Alternatives[0]
-	for i := range limits {
-		if limits[i].Keyword == keyword {
-			return &limits[i]
-		}
+	count := number.Div(unit).Floor()
+	if attempt%2 == 1 {
+		count = count.Add(decimal.NewFromInt(1))
 	}
-	return nil
+	return count.Mul(unit)
 }
 
+// enumOf returns the values of a property's const or enum, or nil.
 func enumOf(p *definition.Property) []string {
-	if enum := limitOf(p, "enum"); enum != nil {
-		return enum.Values
+	if only := cmp.Or(p.Limit("const"), p.Limit("enum")); only != nil {
+		return only.Values
 	}
 	return nil
-}
-
-func countLimits(p *definition.Property, minKeyword, maxKeyword string) (least, most int) {
-	most = math.MaxInt32
-	if limit := limitOf(p, minKeyword); limit != nil {
-		least = int(min(max(limit.Count, 0), math.MaxInt32))
-	}
-	if limit := limitOf(p, maxKeyword); limit != nil {
-		most = int(min(max(limit.Count, 0), math.MaxInt32))
-	}
-	return least, most
 }

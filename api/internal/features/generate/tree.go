@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 // maxChildren is the size up to which a collection is filled.
@@ -42,6 +43,8 @@ type record struct {
 	parent   *record
 	children []*record
 	family   *family
+	// values has the values that records below this one repeat. It is nil until they are known.
+	values map[string]*parsetree.Node
 }
 
 // family has the roots that belong together: a claim, its policy, and that policy's account.
@@ -52,6 +55,8 @@ type family struct {
 	rootIDs map[string]string
 	// storedPolicyID is set for the first existing claim on each policy.
 	storedPolicyID string
+	// roots has the policy and the account, by table, once a record has needed their values.
+	roots map[string]*record
 }
 
 func (g *generator) rootKey(table string, index int) key { return g.key.withText(table).at(index) }
@@ -68,20 +73,29 @@ func (g *generator) rootsOf(of *collection, count int) iter.Seq[*record] {
 			}
 			return
 		}
-		for _, known := range g.existing.roots[of.table] {
-			root := &record{of: of, key: g.key.withText(of.table).withText(known.id), id: known.id, family: known.family}
+		for _, known := range g.existing.roots[kindOfRoot(of.table, of.isUnverified)] {
+			root := g.existingRoot(of, known.id, known.family)
 			if g.grow(root); !yield(root) {
 				return
 			}
 		}
-		for i := 0; i < count && !of.isDropped; i++ {
-			own := g.rootKey(of.table, i)
-			root := &record{of: of, key: own, id: own.id(), isNew: true, family: &family{index: i}}
+		for i := 0; i < count && !of.isDropped && !of.isUnverified; i++ {
+			root := g.newRoot(of, &family{index: i})
+			root.family.roots = map[string]*record{of.table: root}
 			if g.grow(root); !yield(root) {
 				return
 			}
 		}
 	}
+}
+
+func (g *generator) existingRoot(of *collection, id string, in *family) *record {
+	return &record{of: of, key: g.key.withText(of.table).withText(id), id: id, family: in}
+}
+
+func (g *generator) newRoot(of *collection, in *family) *record {
+	own := g.rootKey(of.table, in.index)
+	return &record{of: of, key: own, id: own.id(), isNew: true, family: in}
 }
 
 // grow adds a record's descendants.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
@@ -20,6 +21,8 @@ const (
 	maxAttempts = 40
 	// maxNodes limits the values of one record, for schemas that require many objects inside each other.
 	maxNodes = 100_000
+	// maxLength is the largest minLength that a generated text can meet.
+	maxLength = 1 << 20
 )
 
 // values generates the attributes of one record at a time.
@@ -29,6 +32,8 @@ type values struct {
 	record       *record
 	person       person
 	onlyRequired bool
+	// repeated has the values that the record takes from other records, by name. A nil value means that the field is left out.
+	repeated map[string]*parsetree.Node
 	// missing is the last required field for which there was no value.
 	missing string
 	// nodes are reused for each record.
@@ -47,7 +52,9 @@ type slot struct {
 
 // attributesOf returns a tree that is valid until the next call.
 func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error) {
+	repeated := v.repeatedBy(r) // first, because it may generate other records
 	v.record = r
+	v.repeated = repeated
 	v.random.Seed(uint64(r.key), 0)
 	for attempt := range maxAttempts {
 		v.used = 0
@@ -60,6 +67,7 @@ func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error)
 		}
 		attributes.Items = slices.Insert(attributes.Items, 0, v.ownMembers(r)...)
 		if err = v.check(r.of.shape, attributes); err == nil {
+			r.keepRepeatedValues(attributes)
 			return attributes, nil
 		}
 	}
@@ -69,7 +77,7 @@ func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error)
 // check returns the first constraint of a definition that an object breaks.
 func (v *values) check(shape *definition.Shape, object *parsetree.Node) error {
 	operation := constraint.Operation{Body: shape}
-	errs, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users})
+	errs, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users, EveryKeyword: true})
 	if all := slices.Concat(errs, violations); len(all) > 0 {
 		return errors.New(all[0].Path + " " + all[0].Message)
 	}
@@ -79,6 +87,7 @@ func (v *values) check(shape *definition.Shape, object *parsetree.Node) error {
 // members returns an object with values for these fields, or nil if a required field has no valid value. shape may be nil.
 func (v *values) members(fields []*field.Field, shape *definition.Shape, of slot) *parsetree.Node {
 	subtype, discriminator := v.chooseSubtype(fields, shape)
+	least, most := of.property.CountLimits("minProperties", "maxProperties")
 	object := v.object()
 	for _, f := range fields {
 		next := slot{name: f.Name, holder: of.name, kind: f.Type, property: shape.Property(f.Name), depth: of.depth + 1}
@@ -87,7 +96,19 @@ func (v *values) members(fields []*field.Field, shape *definition.Shape, of slot
 			object.Items = append(object.Items, named(f.Name, v.code(f.Type, subtype)))
 			continue
 		}
-		if !next.narrowTo(shape, subtype) || !next.isRequired && v.leavesOut(f, next) {
+		if !next.narrowTo(shape, subtype) {
+			continue
+		}
+		if same, isRepeated := v.repeated[f.Name]; isRepeated && of.depth == 0 {
+			if same != nil && v.fits(f, next, same) {
+				object.Items = append(object.Items, same)
+				continue
+			}
+			if !next.isRequired {
+				continue
+			}
+		}
+		if !next.isRequired && (len(object.Items) >= most || len(object.Items) >= least && v.leavesOut(f, next)) {
 			continue
 		}
 		if value := v.value(next); value != nil {
@@ -117,6 +138,9 @@ func (v *values) value(s slot) *parsetree.Node {
 	if s.depth > maxDepth || v.used > maxNodes {
 		return nil
 	}
+	if only := enumOf(s.property); len(only) > 0 && isStructured(s.property.Shape.Kind) {
+		return v.parsed(v.pick(only))
+	}
 	if s.name == "primaryCheckToWrite" && s.kind.Kind() == field.MoneyKind {
 		s.kind = checkType(s.property)
 	}
@@ -126,15 +150,15 @@ func (v *values) value(s slot) *parsetree.Node {
 	case field.List:
 		return v.list(kind, s)
 	case field.Map:
-		if entry := v.value(s.item(kind.Item.Type)); entry != nil {
-			return v.object(named(v.pick(nouns), entry))
-		}
-		return v.object()
+		return v.addEntries(v.object(), kind.Item.Type, s, 1)
 	case *field.Union:
 		return v.alternative(kind, s)
 	}
 	if s.kind.Kind() == field.ReferenceKind {
 		return v.reference(s)
+	}
+	if open, isJSON := s.kind.(field.JSON); isJSON && open.IsObject && s.property.Limit("minProperties") != nil {
+		return v.addEntries(v.object(), field.String{}, s, 0)
 	}
 	return v.scalar(s)
 }
@@ -154,22 +178,64 @@ func (v *values) nested(kind field.Nested, s slot) *parsetree.Node {
 		shape = s.property.Shape
 	}
 	object := v.members(kind.Fields, shape, s)
-	if object != nil && len(object.Items) == 0 && !s.isRequired {
+	if object != nil && kind.Other != nil {
+		object = v.addEntries(object, kind.Other.Type, s, 0)
+	}
+	if object == nil || len(object.Items) == 0 && !s.isRequired {
+		return nil
+	}
+	v.describeTarget(object, kind.Table, s)
+	return object
+}
+
+// addEntries adds keys of any name to an object, until it has the usual number or its minProperties.
+func (v *values) addEntries(object *parsetree.Node, kind field.Type, s slot, usual int) *parsetree.Node {
+	least, most := s.property.CountLimits("minProperties", "maxProperties")
+	for i := 0; len(object.Items) < min(max(least, usual), most); i++ {
+		entry := v.value(s.item(kind))
+		if entry == nil {
+			break
+		}
+		name := v.pick(nouns)
+		if i > 0 || object.Member(name) != nil {
+			name += strconv.Itoa(i + 1)
+		}
+		object.Items = append(object.Items, named(name, entry))
+	}
+	if len(object.Items) < least {
 		return nil
 	}
 	return object
 }
 
+// isStructured reports whether an enum or a const of this kind has whole JSON values, and not codes or amounts.
+func isStructured(kind definition.Kind) bool {
+	return kind == definition.Object || kind == definition.AnyObject || kind == definition.Map || kind == definition.List
+}
+
+// parsed returns nil if the text is not JSON.
+func (v *values) parsed(text string) *parsetree.Node {
+	node, _, _ := parsetree.ParseJSON([]byte(text), parsetree.Limit{Bytes: len(text)})
+	return node
+}
+
 func (v *values) list(kind field.List, s slot) *parsetree.Node {
-	least, most := countLimits(s.property, "minItems", "maxItems")
+	const spareAttempts = 200
+	least, most := s.property.CountLimits("minItems", "maxItems")
+	wanted := min(max(1+v.randomInt(2), least), most)
+	isUnique := s.property.Limit("uniqueItems") != nil
 	list := v.node(parsetree.List, "")
-	for range min(max(1+v.randomInt(2), least), most) {
+	seen := map[string]bool{}
+	for attempt := 0; attempt < wanted || len(list.Items) < least && attempt < 2*least+spareAttempts; attempt++ {
 		item := v.value(s.item(kind.Item.Type))
 		if item == nil {
 			break
 		}
-		isSame := func(other *parsetree.Node) bool { return isEqual(item, other) }
-		if len(list.Items) < least || !slices.ContainsFunc(list.Items, isSame) {
+		if isUnique && seen[textOfValue(item)] {
+			item = v.variedFrom(item, s.item(kind.Item.Type), attempt)
+		}
+		if text := textOfValue(item); !seen[text] || !isUnique && len(list.Items) < least {
+			seen[text] = true
 			list.Items = append(list.Items, item)
 		}
 	}
@@ -179,8 +245,21 @@ func (v *values) list(kind field.List, s slot) *parsetree.Node {
 	return list
 }
 
-func isEqual(a, b *parsetree.Node) bool {
-	return a.Key == b.Key && a.Text == b.Text && slices.EqualFunc(a.Items, b.Items, isEqual)
+func textOfValue(value *parsetree.Node) string { return string(parsetree.AppendJSON(nil, value, nil)) }
+
+// variedFrom returns a text or a number that differs from an item of a list, because there are few plausible values. It returns
+// the item itself if that would break a limit.
+func (v *values) variedFrom(item *parsetree.Node, s slot, position int) *parsetree.Node {
+	varied := v.node(item.Kind, strconv.Itoa(position))
+	if item.Kind == parsetree.String && s.kind.Kind() == field.TextKind {
+		varied.Text = item.Text + " " + varied.Text
+	} else if item.Kind != parsetree.Number {
+		return item
+	}
+	if s.property.Limit("format") != nil && item.Kind == parsetree.String || !isReadable(s.kind, varied.Text) || !v.obeysLimits(s, varied) {
+		return item
+	}
+	return varied
 }
 
 func (v *values) alternative(union *field.Union, s slot) *parsetree.Node {

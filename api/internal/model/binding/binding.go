@@ -32,6 +32,8 @@ type Summary struct {
 	Unrecognized []string
 	// SkippedPaths has the paths that the router could not distinguish from another path.
 	SkippedPaths []string
+	// Mismatched has the properties whose type in one schema cannot hold the values of another schema of the same record.
+	Mismatched []string
 	// ProtectedWhole has the names of the properties that got the strictest protection of the values inside them.
 	ProtectedWhole []string
 }
@@ -107,6 +109,7 @@ func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summar
 		}
 	}
 	b.types.fillTables()
+	b.noteMismatchedSchemas()
 	b.summary.ProtectedWhole = slices.Compact(slices.Sorted(slices.Values(b.types.protectedWhole)))
 	c.Join()
 	b.setAudiences()

@@ -34,10 +34,23 @@ func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field
 			b.makeAnchor(f, anchors[anchor])
 		case f.Is(field.ReadOnly):
 			b.showParent(f)
+			f.Summary = summaryOf(property.Property, v.schema)
 		}
 		fields = append(fields, f)
 	}
 	return fields
+}
+
+// summaryOf returns nil unless a property is a text such as bodySummary, and its schema has a text body.
+func summaryOf(p definition.Property, schema *definition.Shape) *field.Summary {
+	const defaultLength = 255
+	name, isSummary := strings.CutSuffix(p.Name, "Summary")
+	whole := schema.Property(name)
+	if !isSummary || whole == nil || whole.Shape.Kind != definition.Text || p.Shape.Kind != definition.Text {
+		return nil
+	}
+	_, most := p.CountLimits("minLength", "maxLength")
+	return &field.Summary{Of: name, Length: min(most, defaultLength)}
 }
 
 type property struct {

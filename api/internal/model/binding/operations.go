@@ -70,6 +70,10 @@ func (b *builder) noteUnserved(operation string, why cause) {
 	}
 }
 
+func (b *builder) noteMismatch(typeName, property, where string) {
+	b.summary.Mismatched = append(b.summary.Mismatched, safetext.Plain(typeName+"."+property+" in "+where))
+}
+
 func stepsTo(r *route) []resource.Step {
 	if r == nil {
 		return nil
@@ -215,9 +219,14 @@ func (b *builder) arguments(r *route, given *definition.Operation) *field.Table 
 			p.RequiredToCreate = false
 		}
 		f := b.types.field(p)
-		if own := r.of.resource.Takes(f.Name, f.Type.Kind()); own != nil && r.shape == factory {
+		own := r.of.resource.FieldForArgument(f.Name)
+		switch {
+		case own == nil || r.shape != factory:
+		case own.Type.Kind() == f.Type.Kind():
 			f.Type = own.Type
 			f.Declared = own.Declared
+		case !field.AlwaysConverts(f.Type, own.Type):
+			b.noteMismatch(r.of.name, f.Name, "POST "+r.path)
 		}
 		fields = append(fields, f)
 	}

@@ -77,6 +77,9 @@ func (r *reader) readKeyword(k *keywords, keyword *parsetree.Node) {
 		k.readTypes(keyword)
 	case "format":
 		k.format = keyword.Text
+		if kindOfFormat(k.format) == Text {
+			k.limits = append(k.limits, keyword)
+		}
 	case "readOnly":
 		k.ReadOnly = k.ReadOnly || isTrue(keyword)
 	case "writeOnly":
@@ -85,8 +88,10 @@ func (r *reader) readKeyword(k *keywords, keyword *parsetree.Node) {
 		k.allowsNull = k.allowsNull || isTrue(keyword)
 	case "enum", "minLength", "maxLength", "pattern", "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "minItems", "maxItems":
 		k.limits = append(k.limits, keyword)
-	case "const", "multipleOf", "uniqueItems", "minProperties", "maxProperties",
-		"propertyNames", "dependentRequired", "minContains", "maxContains":
+	case "const", "multipleOf", "uniqueItems", "minProperties", "maxProperties":
+		k.limits = append(k.limits, keyword)
+		r.noteUnenforced(keyword)
+	case "propertyNames", "dependentRequired", "minContains", "maxContains":
 		r.noteUnenforced(keyword)
 	case "required":
 		k.required = keyword

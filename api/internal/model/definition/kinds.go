@@ -93,18 +93,25 @@ func (a allOf) kinds() []Kind {
 
 func (a allOf) kindOfString() Kind {
 	for _, k := range a {
-		switch k.format {
-		case "date":
-			return Date
-		case "date-time":
-			return DateTime
-		case "gw-bigdecimal":
-			return Decimal
-		case "gw-biginteger":
-			return BigInteger
-		case "byte":
-			return Bytes
+		if kind := kindOfFormat(k.format); kind != Text {
+			return kind
 		}
+	}
+	return Text
+}
+
+func kindOfFormat(format string) Kind {
+	switch format {
+	case "date":
+		return Date
+	case "date-time":
+		return DateTime
+	case "gw-bigdecimal":
+		return Decimal
+	case "gw-biginteger":
+		return BigInteger
+	case "byte":
+		return Bytes
 	}
 	return Text
 }

@@ -2,6 +2,7 @@ package definition
 
 import (
 	"cmp"
+	"math"
 	"regexp"
 	"regexp/syntax"
 	"strings"
@@ -20,9 +21,35 @@ type Limit struct {
 	// Number is a length, a count or a bound. Count is the same as a float, which is faster to compare with a length.
 	Number decimal.Decimal
 	Count  float64
-	// Values are the values of an enum: the text of each scalar, and the JSON of anything else.
+	// Values are the values of an enum or a const: the text of each scalar, and the JSON of anything else. For a format, it is the name.
 	Values  []string
 	Pattern *Pattern
+}
+
+// Limit returns the first limit with a keyword in the property's first alternative, or nil. The property may be nil.
+func (p *Property) Limit(keyword string) *Limit {
+	if p == nil || p.Limits == nil {
+		return nil
+	}
+	limits := p.Limits.Alternatives[0]
+	for i := range limits {
+		if limits[i].Keyword == keyword {
+			return &limits[i]
+		}
+	}
+	return nil
+}
+
+// CountLimits returns the limits of a length or a count, such as minItems and maxItems.
+func (p *Property) CountLimits(minKeyword, maxKeyword string) (least, most int) {
+	most = math.MaxInt32
+	if limit := p.Limit(minKeyword); limit != nil {
+		least = int(min(max(limit.Count, 0), math.MaxInt32))
+	}
+	if limit := p.Limit(maxKeyword); limit != nil {
+		most = int(min(max(limit.Count, 0), math.MaxInt32))
+	}
+	return least, most
 }
 
 // Pattern is a regular expression that Go can compile. It is compiled on first use, because most are never used.
@@ -91,6 +118,14 @@ func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsab
 			limit.Values = append(limit.Values, strings.Clone(EnumText(value)))
 		}
 		isUsable = len(limit.Values) > 0
+	case "const":
+		limit.Values = []string{strings.Clone(EnumText(keyword))}
+		return limit, true
+	case "format":
+		limit.Values = []string{strings.Clone(keyword.Text)}
+		return limit, true
+	case "uniqueItems":
+		return limit, isTrue(keyword)
 	case "pattern":
 		limit.Pattern = r.pattern(keyword.Text)
 		return limit, limit.Pattern != nil

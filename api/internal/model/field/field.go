@@ -61,6 +61,9 @@ type Field struct {
 	Compute func(domain.Tables, domain.Entity) Value
 	// Default returns the value to show while a field that is stored in the Attributes has no value. It may be nil.
 	Default func(domain.Entity) Value
+	// Summary is set if the field shows the start of another field while it has no value of its own.
+	Summary *Summary
+
 	// MaskedUnless is the special permission that unmasks the value. Without it, a caller sees only the last four digits.
 	MaskedUnless string
 	// Needs returns the special permission that is required to send a value, or "". It may be nil.
@@ -110,7 +113,7 @@ func (f *Field) InIndex(record domain.Entity) string {
 
 // Unset is a fast check that reads no value. If it returns true, the record has no value for the field.
 func (f *Field) Unset(record *domain.Record) bool {
-	return f.inAttributes && f.Default == nil && record.Attributes == nil
+	return f.inAttributes && f.Default == nil && f.Summary == nil && record.Attributes == nil
 }
 
 // Level returns the field's security level.

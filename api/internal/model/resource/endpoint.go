@@ -53,6 +53,10 @@ type Step struct {
 	Only     func(domain.Entity) bool
 }
 
+// Admits reports whether a record of the step's table can be at this place in a path. For example, a verified policy cannot be
+// below /unverified-policies.
+func (s Step) Admits(record domain.Entity) bool { return s.Only == nil || s.Only(record) }
+
 // Owner returns the step for the direct parent of the endpoint's records. It returns the zero Step if there is no parent.
 func (e *Endpoint) Owner() Step {
 	if len(e.Parents) == 0 {

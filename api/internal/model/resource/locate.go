@@ -66,7 +66,7 @@ func (at *Location) step(tables domain.Tables, to Step, id string) (err error) {
 		return err
 	case at.Owner != nil && !belongsTo(tables, at.Record, at.Parent):
 		return ErrOtherParent
-	case to.Only != nil && !to.Only(at.Record):
+	case !to.Admits(at.Record):
 		return domain.ErrNotFound
 	}
 	return nil

@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"errors"
 	"iter"
 	"slices"
 
@@ -14,21 +15,41 @@ import (
 func (e *Endpoint) WhatIsMissing(tables domain.Tables, ids []string) string {
 	steps := slices.Clone(e.Parents)
 	if e.NamesRecord {
-		steps = append(steps, Step{Resource: e.Resource, Find: e.Find})
+		steps = append(steps, Step{Resource: e.Resource, Find: e.Find, Only: e.Only})
 	}
+	var at Location
 	for _, step := range steps {
-		if step.Find != nil {
-			continue
+		id := ""
+		if step.Find == nil {
+			id = ids[0]
+			ids = ids[1:]
+		} else if step.Resource.Kind.Table == "" && len(ids) > 0 { // a typelist, which is found by its name
+			id = ids[0]
 		}
-		if _, _, err := step.Resource.In(tables).Get(ids[0]); err != nil {
-			return suggest.Unknown(step.Resource.Name, ids[0], IDsIn(tables, step.Resource.Kind.Table))
+		if err := at.step(tables, step, id); err != nil {
+			return step.describeMissing(tables, id, at.Parent, err)
 		}
-		ids = ids[1:]
+		at.Parent = step.Resource.Ref(at.Record.Meta().ID)
+		at.Owner = at.Record
 	}
-	if len(ids) > 0 && e.NamesRecord {
-		return "there is no " + e.Resource.Name + " " + safetext.Quote(ids[0])
+	return "a record in this path is missing"
+}
+
+func (s Step) describeMissing(tables domain.Tables, id string, parent domain.Ref, cause error) string {
+	named := s.Resource.Name + " " + safetext.Quote(id)
+	switch {
+	case s.Find != nil && id == "":
+		return "the " + parent.Table + " " + safetext.Quote(parent.ID) + " has no " + s.Resource.Name
+	case s.Find != nil:
+		return "there is no " + named
+	case errors.Is(cause, ErrOtherParent):
+		return "the " + named + " does not belong to the " + parent.Table + " " + safetext.Quote(parent.ID)
 	}
-	return "a record in this path does not belong to the parent record before it"
+	if _, _, err := s.Resource.In(tables).Get(id); err == nil {
+		return "the " + s.Resource.Kind.Table + " " + safetext.Quote(id) + " exists, but this path does not serve it; " +
+			"verified and unverified policies have different paths"
+	}
+	return suggest.Unknown(s.Resource.Name, id, IDsIn(tables, s.Resource.Kind.Table))
 }
 
 // IDsIn yields the id of each record of a table.

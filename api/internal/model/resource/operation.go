@@ -119,17 +119,28 @@ func (o *Operation) Sendable(of *Resource) *field.Table {
 }
 
 // ArgumentsToFields converts the Arguments of a Create to fields of the new record. It keeps only the arguments that the record also has.
-func (o *Operation) ArgumentsToFields(sent field.Input, of *Resource) field.Input {
+// converted has those whose field is of another kind, and lost names those that such a field cannot hold.
+func (o *Operation) ArgumentsToFields(sent field.Input, of *Resource) (carried, converted field.Input, lost []string) {
 	if o.Kind != Create || o.Arguments == nil {
-		return sent
+		return sent, nil, nil
 	}
-	var carried field.Input
 	for _, argument := range sent {
-		if own := of.Takes(argument.Field.Name, argument.Field.Type.Kind()); own != nil {
+		own := of.FieldForArgument(argument.Field.Name)
+		if own == nil {
+			continue
+		}
+		if own.Type.Kind() == argument.Field.Type.Kind() {
 			carried = append(carried, field.Attribute{Field: own, Value: argument.Value})
+			continue
+		}
+		value, isPossible := field.Convert(argument.Value, argument.Field.Type, own.Type)
+		if isPossible && value.Valid {
+			converted = append(converted, field.Attribute{Field: own, Value: value})
+		} else if argument.Value.Valid {
+			lost = append(lost, own.Name)
 		}
 	}
-	return carried
+	return carried, converted, lost
 }
 
 // IsActionWithoutRule reports whether the operation is an action for which this server has no business rule.

@@ -174,11 +174,11 @@ func (r *Resource) IsChildOfTable(table string) bool { return slices.Contains(r.
 // IsRoot reports whether the records never have a parent.
 func (r *Resource) IsRoot() bool { return len(r.parents) == 0 }
 
-// Takes returns the field that can store an argument with this name and kind, or nil. The field may be read-only in a tenant's
+// FieldForArgument returns the field that can store an argument with this name, or nil. The field may be read-only in a tenant's
 // definition, but it cannot be a field that a built-in rule relies on.
-func (r *Resource) Takes(name string, kind field.Kind) *field.Field {
+func (r *Resource) FieldForArgument(name string) *field.Field {
 	own := r.Field(name)
-	if own == nil || own.Set == nil || own.Type.Kind() != kind || own.Is(field.ServerSets) {
+	if own == nil || own.Set == nil || own.Is(field.ServerSets) {
 		return nil
 	}
 	return own

@@ -19,6 +19,7 @@ type checker struct {
 	steps        []step
 	users        *domain.Users
 	hasOwnSchema bool
+	everyKeyword bool
 
 	errors     []parsetree.Error
 	violations []parsetree.Error
@@ -68,7 +69,7 @@ func (c *checker) checkValue(declared, accepted *definition.Property, node *pars
 	if !isChecked && !c.checkType(declared.Shape.Kind, node) {
 		return
 	}
-	if message := brokenLimit(declared, node); message != "" {
+	if message := c.brokenLimit(declared, node); message != "" {
 		c.violate(node, message)
 	}
 	acceptedShape := shapeFor(accepted, node)
@@ -95,7 +96,7 @@ func (c *checker) checkAlternatives(union, accepted *definition.Property, node *
 	}
 	for _, candidate := range candidates[1:] {
 		scratch := checker{users: c.users}
-		if node.IsScalar() && scratch.checkType(candidate.Shape.Kind, node) && brokenLimit(candidate, node) == "" {
+		if node.IsScalar() && scratch.checkType(candidate.Shape.Kind, node) && c.brokenLimit(candidate, node) == "" {
 			return
 		}
 	}

@@ -35,6 +35,8 @@ type Body struct {
 	IsNew bool
 	// StoredSubtype is used if the attributes have no discriminator.
 	StoredSubtype string
+	// EveryKeyword also checks the keywords that a request may break without notice, such as multipleOf. Generated data obeys them.
+	EveryKeyword bool
 	// Users is set only for a data file, as in a field.Decoder.
 	Users *domain.Users
 }
@@ -53,6 +55,7 @@ func (o *Operation) CheckBody(body Body) (errors, violations []parsetree.Error) 
 		return nil, nil
 	}
 	c := checker{root: body.Path, users: body.Users, hasOwnSchema: o.HasOwnSchema, steps: make([]step, 0, 8)}
+	c.everyKeyword = body.EveryKeyword
 	c.checkObject(o.Body, o.Body, body.Attributes, body.IsNew, body.StoredSubtype)
 	return c.errors, c.violations
 }

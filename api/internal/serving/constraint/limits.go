@@ -14,7 +14,7 @@ import (
 )
 
 // brokenLimit describes the limit of a property that a value breaks, or returns "". The message is printed after the value's path.
-func brokenLimit(property *definition.Property, node *parsetree.Node) string {
+func (c *checker) brokenLimit(property *definition.Property, node *parsetree.Node) string {
 	if property.Limits == nil {
 		return ""
 	}
@@ -30,6 +30,9 @@ func brokenLimit(property *definition.Property, node *parsetree.Node) string {
 		message := ""
 		for i := 0; i < len(limits) && message == ""; i++ {
 			message = checkLimit(&limits[i], property.Shape.Kind, node)
+			if message == "" && c.everyKeyword && breaksUnenforced(&limits[i], node) {
+				message = "does not obey " + limits[i].Keyword
+			}
 		}
 		if message == "" {
 			return ""
@@ -67,6 +70,26 @@ func checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.N
 		}
 	}
 	return ""
+}
+
+// breaksUnenforced checks the keywords that are not checked in a request.
+func breaksUnenforced(limit *definition.Limit, node *parsetree.Node) bool {
+	switch limit.Keyword {
+	case "const":
+		return definition.EnumText(node) != limit.Values[0]
+	case "multipleOf":
+		number, isNumber := definition.ParseNumber(node.Text)
+		return isNumber && limit.Number.IsPositive() && !number.Mod(limit.Number).IsZero()
+	case "minProperties", "maxProperties":
+		return node.Kind == parsetree.Map && isWrongCount(limit, len(node.Items))
+	case "uniqueItems":
+		distinct := map[string]bool{}
+		for _, item := range node.Items {
+			distinct[string(parsetree.AppendJSON(nil, item, nil))] = true
+		}
+		return node.Kind == parsetree.List && len(distinct) < len(node.Items)
+	}
+	return false
 }
 
 // relation returns how a value must compare with a limit.

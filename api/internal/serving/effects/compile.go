@@ -19,28 +19,29 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// Compile checks each effect against every operation that it matches. An error names the effect's file and line.
-func Compile(declared []trace.Effect, catalogue *resource.Catalogue, users *domain.Users) (Effects, error) {
+// Compile checks each effect against every operation that it matches. An error or a warning names the effect's file and line.
+func Compile(declared []trace.Effect, catalogue *resource.Catalogue, users *domain.Users) (effects Effects, warnings []string, err error) {
 	if len(declared) == 0 {
-		return nil, nil
+		return nil, nil, nil
 	}
-	effects := Effects{}
+	effects = Effects{}
 	for i, given := range declared {
 		operations, err := matchingOperations(given, catalogue)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for _, matched := range operations {
 			c := compiler{given: given, matched: matched, sequence: strconv.Itoa(i + 1)}
 			c.effect = &Effect{Name: given.Name, ids: matched.ids, catalogue: catalogue, users: users}
 			if err := c.compile(); err != nil {
-				return nil, err
+				return nil, nil, err
 			}
+			warnings = append(warnings, c.warnings...)
 			key := operationKey{matched.endpoint, matched.operation.Method}
 			effects[key] = append(effects[key], c.effect)
 		}
 	}
-	return effects, nil
+	return effects, slices.Compact(warnings), nil
 }
 
 // failAt returns an error with a file and line. An effect that was configured in Go has no file, so the error names the effect.
@@ -109,6 +110,7 @@ type compiler struct {
 	matched  matchedOperation
 	sequence string
 	effect   *Effect
+	warnings []string
 }
 
 func (c *compiler) compile() error {
@@ -130,6 +132,10 @@ func (c *compiler) compile() error {
 	for _, assigned := range given.Set {
 		if err := c.addAssignment(assigned.Value); err != nil {
 			return failAt(given, assigned.Place, "in set: %v", err)
+		}
+		if sequence, err := c.firstInvalidSequence(); err != nil {
+			warning := failAt(given, assigned.Place, "in set: when {sequence} is %d, %v; that call will get a 400", sequence, err)
+			c.warnings = append(c.warnings, warning.Error())
 		}
 	}
 	return nil
@@ -192,6 +198,25 @@ func (c *compiler) addAssignment(node *parsetree.Node) error {
 	}
 	c.effect.assignments = append(c.effect.assignments, assigned)
 	return nil
+}
+
+// firstInvalidSequence tries the latest assignment with the numbers at which a date, a code or a number is likely to become invalid.
+func (c *compiler) firstInvalidSequence() (sequence int, err error) {
+	if c.effect.sequence == "" {
+		return 0, nil
+	}
+	assigned := c.effect.assignments[len(c.effect.assignments)-1]
+	for sequence = 2; sequence <= 1_000_000; {
+		if _, _, err := c.effect.decode(assigned, placeholders{sequence: sequence, now: time.Unix(0, 0).UTC()}); err != nil {
+			return sequence, err
+		}
+		if sequence < 100 {
+			sequence++
+		} else {
+			sequence *= 10
+		}
+	}
+	return 0, nil
 }
 
 // typesOfRecord returns the resource types that read the operation's record, with the operation's own type first. There can be

@@ -104,7 +104,8 @@ func (r requirement) describe(visible field.Value) string {
 	return safetext.Clip(string(r.field.AppendJSON(nil, visible)), 200)
 }
 
-// Apply sets the effect's values on a record that is about to be stored.
+// Apply sets the effect's values on a record that is about to be stored. If a placeholder makes a value invalid, the error is
+// a *problem.Error.
 func (e *Effect) Apply(tx *domain.Tx, record domain.Entity, now time.Time) ([]Link, error) {
 	values := placeholders{now: now}
 	if e.sequence != "" {
@@ -117,7 +118,10 @@ func (e *Effect) Apply(tx *domain.Tx, record domain.Entity, now time.Time) ([]Li
 	for _, assigned := range e.assignments {
 		value, targets, err := e.decode(assigned, values)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", e.Name, err)
+			// The cause is left out, because it has the value, which the caller may not be allowed to view.
+			return nil, problem.New(http.StatusBadRequest, problem.BadInput,
+				"The server's config has an effect (%s) whose value for %s is not valid with the current {sequence} or {now}. "+
+					"Correct the effect, or reset the server.", e.Name, assigned.field.Name)
 		}
 		assigned.field.Set(record, value)
 		for _, target := range targets {

@@ -17,7 +17,7 @@ import (
 // appliedEffects holds the checks that remain after a part's effects have been applied.
 type appliedEffects struct {
 	part *part
-	// unmet is the first requirement that the record did not meet, or nil.
+	// unmet is the first requirement that the record did not meet, or the first value that was invalid, or nil.
 	unmet *problem.Error
 	links []effects.Link
 }
@@ -37,6 +37,10 @@ func (c *Call) applyEffects(p *part, record domain.Entity) error {
 			break
 		}
 		links, err := effect.Apply(c.tx, record, c.findings.Session.Now())
+		if invalid, isInvalid := errors.AsType[*problem.Error](err); isInvalid {
+			applied.unmet = invalid
+			break
+		}
 		if err != nil {
 			return err
 		}

@@ -39,6 +39,7 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 	var needs findings.Needs
 	switch {
 	case p.Operation.SetsFields():
+		c.addConvertedArguments(p)
 		needs = needsOfBody(&p.body)
 		if p.Operation.Kind == resource.Update {
 			needs.Nested = append(needs.Nested, c.droppedLevels(p)...)
@@ -48,6 +49,21 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 	}
 	addNeedsOfQuery(&needs, &p.query, of)
 	return needs, nil
+}
+
+// addConvertedArguments stores an argument of another kind, such as a date for a date-time, only if the caller may edit its field.
+// Otherwise it ignores the argument, so that a role that never needed that field keeps working.
+func (c *Call) addConvertedArguments(p *part) {
+	for _, converted := range p.body.Converted {
+		if c.roles.FieldAccess(p.Endpoint.Resource.Key).Edit.Has(converted.Field.Index) {
+			p.body.Input = append(p.body.Input, converted)
+		} else {
+			c.findings.NoteIgnored("property " + converted.Field.Name + ", which the caller may not edit")
+		}
+	}
+	for _, name := range p.body.Lost {
+		c.findings.NoteIgnored("property " + name + ", whose value the new record cannot hold")
+	}
 }
 
 // needsOfUnserved parses as much as it can of the body of a write that the sandbox does not implement.

@@ -107,6 +107,7 @@ func (c *Call) setFields(p *part, record domain.Entity) error {
 		return err
 	}
 	p.body.Input.Apply(record)
+	p.Endpoint.Resource.ClearSummaries(p.body.Input).Apply(record)
 	if p.body.File.Valid {
 		p.Endpoint.Resource.File.Set(record, p.body.File)
 	}

@@ -54,6 +54,9 @@ func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Va
 		return field.Value{}
 	}
 	value := f.Read(w.Tables, record)
+	if !value.Valid && f.Summary != nil {
+		value = w.summarize(view, f.Summary, record)
+	}
 	if !value.Valid {
 		return value
 	}
@@ -61,6 +64,19 @@ func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Va
 	w.of = view.Endpoint.Resource
 	w.record = record
 	return view.View(f, value)
+}
+
+// summarize returns the start of what the caller may see of another field.
+func (w *Writer) summarize(view *View, summary *field.Summary, record domain.Entity) field.Value {
+	whole := view.Endpoint.Resource.Field(summary.Of)
+	if whole == nil || whole.Get == nil {
+		return field.Value{}
+	}
+	visible := view.View(whole, whole.Get(record))
+	if visible.Valid {
+		view.Written = view.Written.With(whole.Index)
+	}
+	return summary.Shorten(visible)
 }
 
 // DisplayName returns what a reference shows of its target, or "" if the caller cannot access the target.

@@ -36,6 +36,9 @@ type Expected struct {
 type Body struct {
 	// Input has the record's attributes, or the operation's arguments.
 	Input field.Input
+	// Converted has the arguments whose field in the new record is of another kind. Lost names those that could not be converted.
+	Converted field.Input
+	Lost      []string
 	// Declared is copied from field.Decoder.Declared.
 	Declared field.Input
 	// Violations has the limits of the API definition that the body breaks.
@@ -83,7 +86,7 @@ func newBodyReader(expected Expected) *bodyReader {
 func (b *bodyReader) finish() (Body, error) {
 	b.body.Links = b.Links
 	b.body.Declared = b.Declared
-	b.body.Input = b.expected.Operation.ArgumentsToFields(b.body.Input, b.expected.Resource)
+	b.body.Input, b.body.Converted, b.body.Lost = b.expected.Operation.ArgumentsToFields(b.body.Input, b.expected.Resource)
 	if len(b.Errors) > 0 {
 		b.body.Correctable = b.AccessNeutralErrors == len(b.Errors) && len(b.body.Included) == 0
 		return b.body, problem.BadBody(b.Errors)
