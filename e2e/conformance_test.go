@@ -46,8 +46,9 @@ func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {
 				route := definedRoute{strings.ToUpper(method), regexp.MustCompile(pattern), map[string]*jsonschema.Schema{}}
 				responses, _ := dig(operation, "responses").(object)
 				for status, response := range responses {
-					for key, place := range map[string]string{"content": "content/application~1json/schema", "schema": "schema"} {
-						if dig(response, key) != nil {
+					for _, place := range []string{"content.*/*.schema", "content.application/json.schema", "schema"} {
+						if dig(response, place) != nil {
+							place = strings.NewReplacer("/", "~1", ".", "/").Replace(place)
 							pointer := strings.Join([]string{"#/paths", strings.ReplaceAll(path, "/", "~1"), method, "responses", status, place}, "/")
 							route.responses[status] = compiler.MustCompile("urn:definition" + pointer)
 						}
@@ -68,6 +69,7 @@ func loosen(value any) {
 	if _, isList := members["required"].([]any); isList {
 		delete(members, "required")
 	}
+	delete(members, "maxItems") // a sample account has two producer codes, and a tenant may allow only one
 	if members["oneOf"] != nil {
 		members["anyOf"] = members["oneOf"]
 		delete(members, "oneOf")

@@ -16,6 +16,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/santhosh-tekuri/jsonschema/v6"
+
 	"github.com/cloudapi/cloudapi/sandbox"
 )
 
@@ -250,4 +252,39 @@ func TestGenerateBuildsOnAnExport(t *testing.T) {
 	if exported.Code != http.StatusOK || len(more) <= exported.Body.Len() || strings.Contains(log.String(), "WARN") {
 		t.Errorf("an export of %d bytes (status %d) grew to %d: %s", exported.Body.Len(), exported.Code, len(more), log)
 	}
+}
+
+func TestGeneratedValuesObeyFormatsAndTheKeywordsThatAreNotEnforced(t *testing.T) {
+	properties := `
+		"a":{"type":"string","format":"uuid"}, "b":{"type":"string","format":"ipv4"}, "c":{"type":"string","format":"hostname"},
+		"d":{"type":"string","const":"fixed"}, "e":{"const":7}, "f":{"type":"integer","multipleOf":250,"minimum":1},
+		"g":{"type":"number","multipleOf":0.25,"minimum":1.1,"maximum":1.3}, "h":{"type":"string","maxLength":0},
+		"i":{"type":"array","minItems":2,"uniqueItems":true,"items":{"type":"boolean"}},
+		"j":{"type":"array","minItems":30,"uniqueItems":true,"items":{"type":"integer"}},
+		"k":{"type":"object","minProperties":3,"additionalProperties":{"type":"integer"}}, "l":{"type":"object","minProperties":1},
+		"m":{"type":"object","minProperties":2,"properties":{"x":{"type":"boolean"},"y":{"type":"boolean"}}},
+		"n":{"type":"string","minLength":200000}, "o":{"type":"string","format":"postcode"}, "p":{"type":"array","const":[1,2]}`
+	required := `"` + strings.Join(strings.Split("abcdefghijklmnop", ""), `","`) + `"`
+	config, warnings := quietConfig(t, crateDefinition(t, required, properties))
+	data := generated(t, config, sandbox.GenerateOptions{Count: 5})
+	if !strings.Contains(warnings.String(), "postcode") || strings.Contains(warnings.String(), "gets no records") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	compiler := jsonschema.NewCompiler()
+	compiler.AssertFormat()
+	schema, err := jsonschema.UnmarshalJSON(strings.NewReader(`{"required":[` + required + `],"properties":{` + properties + `}}`))
+	if err = errors.Join(err, compiler.AddResource("urn:crate", schema)); err != nil {
+		t.Fatal(err)
+	}
+	crates := regexp.MustCompile(`/crates","attributes":(.*)\},?\n`).FindAllSubmatch(data, -1)
+	if len(crates) != 5 {
+		t.Fatalf("there are %d crates", len(crates))
+	}
+	for _, crate := range crates {
+		value, err := jsonschema.UnmarshalJSON(bytes.NewReader(crate[1]))
+		if err = errors.Join(err, compiler.MustCompile("urn:crate").Validate(value)); err != nil {
+			t.Errorf("%.2000v", err)
+		}
+	}
+	serverOn(t, config, data)
 }

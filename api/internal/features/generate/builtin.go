@@ -36,6 +36,9 @@ func fieldsToFill(r *resource.Resource, inFile *field.Table) []*field.Field {
 		}
 		own := *f
 		own.Flags |= read.Flags & field.Required
+		if f.Type.Kind() == read.Type.Kind() && len(knownCodes(f.Type)) == 0 && len(knownCodes(read.Type)) > 0 {
+			own.Type = read.Type // a built-in API may show the record too
+		}
 		fields = append(fields, &own)
 	}
 	return fields

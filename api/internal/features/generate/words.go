@@ -70,8 +70,12 @@ func containsAny(text string, parts ...string) bool {
 
 func (v *values) openCode(s slot) string {
 	list, _ := s.kind.(*field.Typelist)
+	name := strings.ToLower(s.name)
+	isUnnamed := list != nil && list.Name == "" // an OpenAPI 3 file may not name the typelist
 	switch {
-	case list != nil && (list.Name == "State" || list.Name == "Jurisdiction"):
+	case isUnnamed && strings.HasSuffix(name, "currency"):
+		return domain.Currency
+	case list != nil && (list.Name == "State" || list.Name == "Jurisdiction"), isUnnamed && containsAny(name, "basestate", "jurisdiction"):
 		return v.person.town.state
 	case list != nil && openCodes[list.Name] != nil:
 		return v.pick(openCodes[list.Name])

@@ -63,7 +63,8 @@ func flagsOf(p definition.Property) field.Flag {
 			flags |= flag
 		}
 	}
-	set(field.Required, p.IsRequired())
+	_, maxLength := p.CountLimits("minLength", "maxLength")
+	set(field.Required, p.IsRequired() && maxLength > 0) // an empty string is stored as no value
 	set(field.Clearable, p.Nullable)
 	set(field.NotNull, !p.Nullable)
 	set(field.NoFilter, !p.Filterable)

@@ -1,6 +1,8 @@
 package render
 
 import (
+	"slices"
+
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/domain"
@@ -37,10 +39,15 @@ func (v *View) Shown() Shown {
 	return Shown{Endpoint: v.Endpoint, Written: v.Written, Masked: v.Masked, Unmasked: v.Unmasked}
 }
 
-// showsIDs reports whether the records in a list may have links, which hold their ids.
+// showsIDs reports whether the records in a list may have links, which hold their ids. If a type has no id attribute, its links are
+// the only way to its records, so a caller who can view all of its attributes gets them.
 func (v *View) showsIDs() bool {
-	id := v.Endpoint.Resource.ID
-	return id != nil && v.CanView(id)
+	of := v.Endpoint.Resource
+	if of.ID != nil {
+		return v.CanView(of.ID)
+	}
+	isHidden := func(f *field.Field) bool { return !v.Viewable.Has(f.Index) }
+	return of.Loaded != nil && len(of.Fields) > 0 && v.Endpoint.SharesPathWithElement && !slices.ContainsFunc(of.Fields, isHidden)
 }
 
 func (v *View) isAskedFor(f *field.Field) bool {
