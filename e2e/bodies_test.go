@@ -117,3 +117,11 @@ func TestWhatPublicClientsSend(t *testing.T) {
 	client.upload("POST /rest/claim/v1/claims/cc:101/documents", contentPart("x"), metadataPart(letter)).is("201")
 	client.do("GET /claims?claimNumber=000-00-000003&pageSize=1").is("400 bad_input").says("filter=claimNumber:eq:")
 }
+
+func TestOnCreateANullIsNotSent(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	s.service(fullAccess).do("POST /claims/cc:101/documents", and(letter, `"claim":null,"contents":null`)).is("201").has("claim.id", "cc:101")
+	s.user("ray").do("POST /claims", and(lossOn("PA-1001"), `"reporter":null`)).is("201")
+	s.user("ray").do("POST /claims", and(lossOn("PA-1001"), `"insuredTaxId":null`)).is("403 field_not_editable")
+}

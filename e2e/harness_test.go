@@ -82,7 +82,7 @@ type server struct {
 	http *http.Client
 	// routes is set if the config changes the API definitions.
 	routes []definedRoute
-	// hasPots is set for the API of pots_test.go. Its tests store values that break their schemas, on purpose.
+	// hasPots is set for the API of protection_definitions_test.go. Its tests store values that break their schemas, on purpose.
 	hasPots bool
 }
 

@@ -3,6 +3,7 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,4 +35,29 @@ func TestARoleEditAppliesToATokenInUse(t *testing.T) {
 
 	must(0, os.Remove(file))
 	becomes("GET /activities", "403 endpoint_not_allowed")
+}
+
+func TestSeveralFoldersOfRoles(t *testing.T) {
+	t.Parallel()
+	first, second := t.TempDir(), t.TempDir()
+	granting := func(path string) string { return "endpoints: [{endpoint: " + path + ", methods: GET}]" }
+	writeFile(filepath.Join(first, "OnlyFirst.role.yaml"), granting("/claims"))
+	writeFile(filepath.Join(first, "Both.role.yaml"), granting("/claims"))
+	later := writeFile(filepath.Join(second, "Both.role.yaml"), granting("/documents"))
+	narrowed := writeFile(filepath.Join(first, "Adjuster.role.yaml"), granting("/documents"))
+	writeFile(filepath.Join(first, "Claims Supervisor.role.yaml"), "")
+	s := start(t, func(c *sandbox.Config) { c.RolesDir, c.MoreRolesDirs = first, []string{second} })
+	s.holding("OnlyFirst").do("GET /claims").is("200")
+	s.holding("Both").do("GET /claims").is("403 endpoint_not_allowed")
+	s.user("ann").do("GET /claims").is("403 endpoint_not_allowed")
+	contains(t, s.log.String(), "does not replace the built-in role Claims_Supervisor")
+
+	must(0, os.Remove(later))
+	must(0, os.Remove(narrowed))
+	eventually(t, "both are announced", func() bool {
+		warnings := slices.DeleteFunc(strings.Split(s.log.String(), "\n"), func(line string) bool { return !strings.Contains(line, "may grant more") })
+		return len(warnings) == 2
+	})
+	contains(t, s.log.String(), `\"Adjuster\" is gone from `+first+", so the built-in role applies again", `\"Both\" is gone from `+second)
+	s.holding("Both").do("GET /claims").is("200")
 }
