@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
@@ -230,6 +231,9 @@ func TestACompositeAgreesWithItsCallsOneByOne(t *testing.T) {
 			compare(run, s, from)
 		}
 	})
+	if !propertytest.IsFullRun() {
+		return
+	}
 	for _, outcome := range []string{
 		"responses 201", "responses 204", "responses 400 bad_input", "responses 403 endpoint_not_allowed", "responses 403 operation_not_allowed",
 		"responses 403 field_not_editable", "responses 403 permission_missing", "responses 403 resource_read_only", "responses 404 not_found",

@@ -24,6 +24,7 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )

@@ -3,7 +3,6 @@ package e2e
 import (
 	"cmp"
 	"encoding/json"
-	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,12 +14,6 @@ import (
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 	"github.com/cloudapi/cloudapi/session"
 )
-
-// The properties are seeded, so that a run repeats. -rapid.seed=0 -rapid.checks=5000 searches further.
-func init() {
-	must(0, flag.Set("rapid.seed", "1"))
-	must(0, flag.Set("rapid.nofailfile", "true"))
-}
 
 // propertyTB ends a server with the one case of a property that started it.
 type propertyTB struct {

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
+	"github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
@@ -150,5 +151,7 @@ func TestLoadedRoutesAgreeWithTheNaiveModel(t *testing.T) {
 			outcomes[p.able]++
 		}
 	})
-	equal(t, "both outcomes are common", outcomes[true] > outcomes[false]/20, true)
+	if propertytest.IsFullRun() {
+		equal(t, "both outcomes are common", outcomes[true] > outcomes[false]/20, true)
+	}
 }

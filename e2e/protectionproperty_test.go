@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
 
@@ -266,7 +267,9 @@ func TestHiddenValuesChangeNoResponse(t *testing.T) {
 			}
 		}
 	})
-	equal(t, "some sorts were allowed", sorted > 0, true)
+	if propertytest.IsFullRun() {
+		equal(t, "some sorts were allowed", sorted > 0, true)
+	}
 }
 
 // drawPatch draws what the public role might send: never a sensitive or read-only member, and sometimes null.
@@ -339,5 +342,7 @@ func TestAnAcceptedPatchChangesNothingThatItsCallerCannotEdit(t *testing.T) {
 			before = after
 		}
 	})
-	equal(t, fmt.Sprint("the statuses ", outcomes), slices.Sorted(maps.Keys(outcomes)), []int{200, 400, 403})
+	if propertytest.IsFullRun() {
+		equal(t, fmt.Sprint("the statuses ", outcomes), slices.Sorted(maps.Keys(outcomes)), []int{200, 400, 403})
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/domain/memstore"
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/session"
 )
 

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 )
 
 func TestSetsOfAnyWidthBehaveAsLists(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 )
 
 func TestJSONLinesAreExactlyThoseOfSlog(t *testing.T) {

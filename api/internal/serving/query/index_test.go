@@ -2,7 +2,6 @@ package query
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"iter"
 	"net/url"
@@ -19,13 +18,9 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/domain/memstore"
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/session"
 )
-
-func init() {
-	must(0, flag.Set("rapid.seed", "1"))
-	must(0, flag.Set("rapid.nofailfile", "true"))
-}
 
 var (
 	numbers = []string{"", "n", "n1", "n10", "n2", "N"}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/auth"
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 )
 
 var everyMethod = []string{"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "CONNECT", "PROPFIND", "get"}
