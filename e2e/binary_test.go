@@ -35,6 +35,9 @@ func TestMain(m *testing.M) {
 
 var binary = sync.OnceValue(func() string { return rig.Build(moduleRoot, binDir) })
 
+// hubKeyFile saves a command the time that it takes to generate a key.
+var hubKeyFile = sync.OnceValue(func() string { return writeFile(filepath.Join(binDir, "hub.pem"), string(hubKeyPEM())) })
+
 func TestAnInstalledBinaryNeedsNoCheckout(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
@@ -45,9 +48,10 @@ func TestAnInstalledBinaryNeedsNoCheckout(t *testing.T) {
 	rig.RunIn(moduleRoot, git, "git", "add", "--all")
 	rig.RunIn(moduleRoot, git, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "--quiet", "--message=all")
 	rig.RunIn(folder, nil, "git", "clone", "--quiet", "file://"+origin, clone)
-	rig.RunIn(clone, []string{"GOBIN=" + bin}, "go", "install", "./cmd/cloudapi")
+	binary() // fills the build cache, so that two builds do not compile the same packages at once
+	installed := rig.Build(clone, bin)
 	must(0, os.RemoveAll(clone))
-	contains(t, rig.RunIn(t.TempDir(), nil, filepath.Join(bin, "cloudapi"), "demo"), "outcomes were as expected")
+	contains(t, rig.RunIn(t.TempDir(), nil, installed, "demo"), "outcomes were as expected")
 }
 
 // Executing a template can call any method by its name, so the linker then keeps every exported method: about 11 MB more.
@@ -112,7 +116,7 @@ func TestExplainCanIAndTheRealCallAgree(t *testing.T) {
 			run.Errorf("allowed is %v, and the call is %s: %s", why.Allowed, r.outcome(), r.body)
 		}
 
-		where := pick(run, "--url="+s.URL, "--signing-key="+writeFile(filepath.Join(binDir, "agree.pem"), string(hubKeyPEM())))
+		where := pick(run, "--url="+s.URL, "--signing-key="+hubKeyFile())
 		output, err := exec.Command(binary(), append(args, "--body", body, where)...).Output()
 		if strings.HasPrefix(string(output), "yes") != why.Allowed || (rig.ExitCode(err) == 0) != why.Allowed {
 			run.Errorf("%v exits %d with %s, and the call is %s", args, rig.ExitCode(err), output, r.outcome())

@@ -24,6 +24,21 @@ type definedRoute struct {
 // definedRoutes has the API definitions of a server with no config.
 var definedRoutes = sync.OnceValue(func() []definedRoute { return routesDefinedBy(sandbox.Config{}) })
 
+// sharedRoutes has a func() []definedRoute for each *sandbox.Definitions that many tests use, so that its schemas are compiled once.
+var sharedRoutes sync.Map
+
+func shareRoutesOf(definitions *sandbox.Definitions) {
+	config := sandbox.Config{Definitions: definitions}
+	sharedRoutes.Store(definitions, sync.OnceValue(func() []definedRoute { return routesDefinedBy(config) }))
+}
+
+func routesFor(config sandbox.Config) []definedRoute {
+	if routes, isShared := sharedRoutes.Load(config.Definitions); isShared && config.Typelists == nil {
+		return routes.(func() []definedRoute)()
+	}
+	return routesDefinedBy(config)
+}
+
 // routesDefinedBy reads the API definitions from a server of its own. No response has a null, so
 // OpenAPI's nullable is not missed, and its schemas can be read as those of draft 4.
 func routesDefinedBy(config sandbox.Config) (routes []definedRoute) {

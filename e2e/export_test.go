@@ -75,11 +75,10 @@ func checkRoundTrip(t *testing.T, before *server, options ...sandboxtest.Option)
 
 func TestExportRoundTripsAfterRandomCalls(t *testing.T) {
 	t.Parallel()
-	definitions := must(sandbox.Config{DefinitionsDir: "testdata/definitions/swagger"}.LoadDefinitions())
 	numbering := sandbox.Effect{Call: "POST /kite/v1/hangars", Set: object{"name": "H-{sequence}"}}
 	for name, options := range map[string][]sandboxtest.Option{
 		"built-in": nil,
-		"loaded":   {sandboxtest.WithDefinitions(definitions), sandboxtest.WithEffects(numbering)},
+		"loaded":   {sandboxtest.WithDefinitions(swagger()), sandboxtest.WithEffects(numbering)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

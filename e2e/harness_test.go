@@ -97,7 +97,7 @@ func start(t testing.TB, options ...sandboxtest.Option) *server {
 		c.Logger, c.Hub.SigningKey = slog.New(slog.NewJSONHandler(s.log, nil)), hubKeyPEM()
 		s.hasPots = isPotAPI(c.Definitions)
 		if !s.hasPots && (c.Typelists != nil || c.Definitions != nil) {
-			s.routes = routesDefinedBy(*c)
+			s.routes = routesFor(*c)
 		}
 	})...)
 	t.Cleanup(transport.CloseIdleConnections)

@@ -262,7 +262,6 @@ func TestAnUploadThatIsCutOffStoresNothing(t *testing.T) {
 }
 
 func TestSlowClientsStarveNobodyAndAreDropped(t *testing.T) {
-	t.Parallel()
 	s := start(t)
 	silent := dial(t, s, "GET /claims HTTP/1.1\r\n")
 	for range 100 {
@@ -270,6 +269,7 @@ func TestSlowClientsStarveNobodyAndAreDropped(t *testing.T) {
 	}
 	s.service(fullAccess).do("POST /documents", letter).is("201")
 	s.Reset()
+	t.Parallel() // only now, so that the server's timeout for headers passes while other tests run
 	if _, err := io.ReadAll(silent); err != nil { // returns when the server closes the connection
 		t.Error(err)
 	}

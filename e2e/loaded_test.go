@@ -14,7 +14,10 @@ import (
 
 func definitionsIn(folder string, assumePublic bool) func() *sandbox.Definitions {
 	return sync.OnceValue(func() *sandbox.Definitions {
-		return must(sandbox.LoadDefinitions(os.DirFS("testdata/definitions/"+folder), sandbox.DefinitionOptions{AssumePublic: assumePublic}))
+		files := os.DirFS("testdata/definitions/" + folder)
+		definitions := must(sandbox.LoadDefinitions(files, sandbox.DefinitionOptions{AssumePublic: assumePublic}))
+		shareRoutesOf(definitions)
+		return definitions
 	})
 }
 

@@ -49,6 +49,7 @@ func TestEveryCommandInTheManualPrintsWhatItsPageShows(t *testing.T) {
 	binary()
 	for _, page := range manualPages(t) {
 		t.Run(strings.ReplaceAll(page, "/", "_"), func(t *testing.T) {
+			t.Parallel()
 			follow(t, filepath.Join(moduleRoot, page), t.TempDir())
 		})
 	}
@@ -83,7 +84,11 @@ func follow(t tester, page, folder string) {
 			server = rig.Launch(t, shell("cloudapi serve"))
 		}
 		here := strings.NewReplacer("http://127.0.0.1:8080", server.URL)
-		output, err := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.URL + "; trap '{ export -p | grep -v PWD=; declare -f; } >\"$STATE\"' EXIT\n" + here.Replace(commands)).CombinedOutput()
+		command := shell(`. "$STATE"; set -a; CLOUDAPI_URL=` + server.URL +
+			"; trap '{ export -p | grep -v PWD=; declare -f; } >\"$STATE\"' EXIT\n" + here.Replace(commands))
+		// A server does not get this key, because its tokens would then outlive a restart, and a reader's do not.
+		command.Env = append(command.Env, "CLOUDAPI_SIGNING_KEY="+hubKeyFile())
+		output, err := command.CombinedOutput()
 		want := "(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(here.Replace(shown))), `\.\.\.`, ".*") + "$"
 		// Commands whose output is shown may answer no, as can-i does.
 		if shown == "" && err != nil || shown != "" && !regexp.MustCompile(want).MatchString(strings.TrimSpace(strings.ReplaceAll(string(output), "\r", ""))) {

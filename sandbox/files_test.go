@@ -34,6 +34,8 @@ func pemOf(kind string, der []byte) string {
 	return string(pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
 }
 
+func testKeyPEM() string { return pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(testKey())) }
+
 type files map[string]string
 
 const (
@@ -57,7 +59,7 @@ const wantClaim = `{"data":{"attributes":{"assignedUser":{"displayName":"Zoë M�
 // open starts an offline server with cleanFiles. The files in changed replace those of the same name.
 func open(t *testing.T, changed files) (server *sandbox.Server, log string, err error) {
 	folder := t.TempDir()
-	for _, set := range []files{{"key.pem": pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(testKey()))}, cleanFiles(), changed} {
+	for _, set := range []files{{"key.pem": testKeyPEM()}, cleanFiles(), changed} {
 		for name, text := range set {
 			must(0, os.MkdirAll(filepath.Dir(filepath.Join(folder, name)), 0o755))
 			must(0, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o644))
@@ -98,6 +100,7 @@ func isRefused(t *testing.T, changed files, want string) {
 }
 
 func TestEncodingsAndLineEndings(t *testing.T) {
+	t.Parallel()
 	encoded := func(as encoding.Encoding) func(string) string {
 		return func(text string) string { return must(as.NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))) }
 	}
@@ -130,6 +133,7 @@ func TestEncodingsAndLineEndings(t *testing.T) {
 }
 
 func TestEquivalentFormsOfAFile(t *testing.T) {
+	t.Parallel()
 	clean := cleanFiles()
 	for name, changed := range map[string]files{
 		"anchors": {
@@ -158,6 +162,7 @@ func TestEquivalentFormsOfAFile(t *testing.T) {
 }
 
 func TestAmbiguousFormsNameTheCauseAndTheFix(t *testing.T) {
+	t.Parallel()
 	for _, file := range []string{configFile, dataFile, roleFile} {
 		for text, want := range map[string]string{
 			"a:\n\tb: 1\n":              ":2: a tab is used for indentation; YAML allows only spaces",
@@ -183,6 +188,7 @@ func TestAmbiguousFormsNameTheCauseAndTheFix(t *testing.T) {
 }
 
 func TestAJavaCommentInJSONIsNeverReadAsData(t *testing.T) {
+	t.Parallel()
 	for _, comment := range []string{"// note\n", "//note\n", "/* note */", "/*note*/", "/**\n note\n */"} {
 		for _, text := range []string{
 			"{\n@ \"a\": 1}", "{\"a\":\n@ \"b\"}", "{\"a\": [\"b\",\n@ \"c\"]}", "{\"a\":\n1 @}",
@@ -201,6 +207,7 @@ func TestAJavaCommentInJSONIsNeverReadAsData(t *testing.T) {
 }
 
 func TestAnErrorInDataOnOneLineNamesItsItem(t *testing.T) {
+	t.Parallel()
 	const good = `{"id": "c", "policyNumber": "1", "lossDate": "2025-03-04"}`
 	const note = `{"path": "/claims/c/notes", "attributes": {"body": "x"}}`
 	for rest, want := range map[string]string{
@@ -214,6 +221,7 @@ func TestAnErrorInDataOnOneLineNamesItsItem(t *testing.T) {
 }
 
 func TestFileSizeLimits(t *testing.T) {
+	t.Parallel()
 	bomb := "a0: &a0 [" + strings.Repeat("x", 100) + "]\n"
 	for _, level := range "123456789" {
 		bomb += "a" + string(level) + ": &a" + string(level) + " [" + strings.Repeat("*a"+string(level-1)+",", 9) + "]\n"
@@ -230,6 +238,7 @@ func TestFileSizeLimits(t *testing.T) {
 }
 
 func TestErrorsInAConfigFile(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]string{
 		"clints: []":                 `:2: unknown key "clints"; did you mean "clients"?`,
 		"hub:\n  lifetime: 1h":       `:3: unknown key "lifetime"`,
@@ -264,6 +273,7 @@ func TestErrorsInAConfigFile(t *testing.T) {
 }
 
 func TestErrorsInADataFile(t *testing.T) {
+	t.Parallel()
 	const claim = "claims:\n- {id: c1, policyNumber: PA-1, lossDate: 2025-01-01}\n"
 	for text, want := range map[string]string{
 		"claim: []": `:2: unknown key "claim"; did you mean "claims"?`,
@@ -294,18 +304,21 @@ func TestErrorsInADataFile(t *testing.T) {
 }
 
 func TestAnEmptyDataFileGetsAWarning(t *testing.T) {
+	t.Parallel()
 	if _, log, err := open(t, files{dataFile: ""}); err != nil || !strings.Contains(log, "the data file is empty") {
 		t.Errorf("got %v, and the log %q", err, log)
 	}
 }
 
 func TestErrorsInASigningKey(t *testing.T) {
+	t.Parallel()
 	isRefused(t, files{"key.pem": pemOf("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(&testKey().PublicKey)))}, "key.pem: not an unencrypted RSA private key")
 	isRefused(t, files{"key.pem": ""}, "key.pem: not an unencrypted RSA private key")
 	isRefused(t, files{"key.pem": pemOf("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(must(rsa.GenerateKey(rand.Reader, 1024))))}, "the key has 1024 bits")
 }
 
 func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
+	t.Parallel()
 	log := readsTheClaim(t, files{
 		"roles/Real.role.yaml": "description: from a tenant\nendpoints:\n- {endpoint: /job/v1/jobs, methods: [GET]}\n" +
 			"accessibleFields: {Job: {view: '*'}, Claim: {view: [catastrophe]}}\npermissions: [restother]",
@@ -319,6 +332,7 @@ func TestAFolderOfRealRolesLoadsWithWarnings(t *testing.T) {
 }
 
 func TestAMissingSecretDoesNotMakeAClientPublic(t *testing.T) {
+	t.Parallel()
 	for secret, want := range map[string]string{
 		`secret: ""`: "needs a secret that is not empty", "secret: null": "needs a secret that is not empty",
 		"secretEnv: CLOUDAPI_TEST_UNSET": "CLOUDAPI_TEST_UNSET", "roles: [Prüfer]": "are for services",

@@ -26,6 +26,7 @@ func quietConfig(t *testing.T, definitions string) (sandbox.Config, *bytes.Buffe
 	t.Helper()
 	warnings := &bytes.Buffer{}
 	config := sandbox.Config{DefinitionsDir: definitions, AssumePublic: true, Offline: true}
+	config.Hub.SigningKey = []byte(testKeyPEM())
 	config.Logger = slog.New(slog.NewTextHandler(warnings, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	var err error
 	if config.Definitions, err = config.LoadDefinitions(); err != nil {
@@ -56,6 +57,7 @@ func serverOn(t *testing.T, config sandbox.Config, data []byte) *sandbox.Server 
 
 // The loader refuses a reference to another root's record, and warns about a violated constraint.
 func TestGeneratedDataIsRepeatableAndLoadsWithNoWarning(t *testing.T) {
+	t.Parallel()
 	for _, folder := range generateFolders {
 		config, warnings := quietConfig(t, folder)
 		for _, format := range []string{"json", "yaml"} {
@@ -82,6 +84,7 @@ func TestGeneratedDataIsRepeatableAndLoadsWithNoWarning(t *testing.T) {
 }
 
 func TestGeneratedDataFillsEveryListBelowARoot(t *testing.T) {
+	t.Parallel()
 	for _, folder := range generateFolders {
 		config, _ := quietConfig(t, folder)
 		data := generated(t, config, sandbox.GenerateOptions{Count: 2})
@@ -177,6 +180,7 @@ func crateDefinition(t *testing.T, required, properties string) string {
 }
 
 func TestGeneratedValuesObeyTheirLimits(t *testing.T) {
+	t.Parallel()
 	config, warnings := quietConfig(t, crateDefinition(t, `"serial","short","long","weight","colour","tags","taxId","email","phone"`, `
 		"serial":{"type":"string","pattern":"^[A-Z]{2}-\\d{4}$"}, "short":{"type":"string","maxLength":2},
 		"long":{"type":"string","minLength":50}, "weight":{"type":"integer","minimum":700,"maximum":709},
@@ -201,6 +205,7 @@ func TestGeneratedValuesObeyTheirLimits(t *testing.T) {
 }
 
 func TestGenerateWarnsOfACollectionThatItCannotFill(t *testing.T) {
+	t.Parallel()
 	config, warnings := quietConfig(t, crateDefinition(t, `"never"`, `"never":{"type":"string","pattern":"^a\\bb$"}`))
 	serverOn(t, config, generated(t, config, sandbox.GenerateOptions{Count: 2}))
 	if !strings.Contains(warnings.String(), "/crate/v1/crates gets no records: no valid value was found for the required field never") {
@@ -209,6 +214,7 @@ func TestGenerateWarnsOfACollectionThatItCannotFill(t *testing.T) {
 }
 
 func TestGenerateGivesChildrenToARootThatHasNoID(t *testing.T) {
+	t.Parallel()
 	config, _ := quietConfig(t, "")
 	config.Data = []byte(`{"policies":[{"policyNumber":"GP-000001"}],"claims":[{"policyNumber":"GP-000001","lossDate":"2025-01-01"}]}`)
 	data := generated(t, config, sandbox.GenerateOptions{Count: 1})
@@ -224,6 +230,7 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
 func TestGenerateReportsBadOptionsAndAnUnwritableOutput(t *testing.T) {
+	t.Parallel()
 	config, _ := quietConfig(t, "")
 	for _, options := range []sandbox.GenerateOptions{{Count: -1}, {Count: sandbox.MaxGenerateCount + 1}, {Format: "xml"}} {
 		var out bytes.Buffer

@@ -13,14 +13,15 @@ import (
 // manyClaims returns JSON with one claim on each of lines 2 to 1001, followed by last and then by the policy.
 func manyClaims(last string) string {
 	const claim = `{"policyNumber": "PA-1", "lossDate": "2025-01-01", "description": "No. %d"},` + "\n"
-	text := "{\"claims\": [\n"
+	text := []byte("{\"claims\": [\n")
 	for i := range 1000 {
-		text += fmt.Sprintf(claim, i)
+		text = fmt.Appendf(text, claim, i)
 	}
-	return text + last + `], "policies": [{"policyNumber": "PA-1"}]}`
+	return string(text) + last + `], "policies": [{"policyNumber": "PA-1"}]}`
 }
 
 func TestAnErrorDeepInAJSONDataFileHasItsLine(t *testing.T) {
+	t.Parallel()
 	const start = `{"lossDate": "2025-01-01",` + "\n"
 	for last, want := range map[string]string{
 		start + `"policyNumber": "PA-2"}`:                                         `:1003: there is no policy "PA-2"`,
@@ -41,6 +42,7 @@ func TestAnErrorDeepInAJSONDataFileHasItsLine(t *testing.T) {
 }
 
 func TestAJSONDataFileKeepsItsOrderAndItsClaimNumbers(t *testing.T) {
+	t.Parallel()
 	const given = `{"policyNumber": "PA-1", "lossDate": "2025-01-01", "claimNumber": "000-00-000001"},` +
 		`{"policyNumber": "PA-1", "lossDate": "2025-01-01", "claim\u004eumber": "000-00-000002"}`
 	server := must(sandbox.New(sandbox.Config{Offline: true, Data: []byte(manyClaims(given))}))

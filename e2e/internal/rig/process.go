@@ -27,11 +27,13 @@ func RunIn(dir string, environment []string, name string, args ...string) string
 	return string(output)
 }
 
-// Build makes the static binary that the Dockerfile makes, and returns its path.
+// Build installs the static binary that the Dockerfile makes, without debug information, and returns its path.
 func Build(moduleRoot, binDir string) string {
 	// The test cache knows only the files that this process looks at.
 	Must(0, filepath.Walk(filepath.Join(moduleRoot, "cmd"), func(_ string, _ fs.FileInfo, err error) error { return err }))
-	RunIn(moduleRoot, []string{"CGO_ENABLED=0"}, "go", "build", "-o", binDir, "./cmd/cloudapi")
+	// With -trimpath, a copy of the module in another folder can use the same entries of the build cache.
+	environment := []string{"CGO_ENABLED=0", "GOBIN=" + binDir}
+	RunIn(moduleRoot, environment, "go", "install", "-trimpath", "-tags=nomsgpack", "-ldflags=-w", "./cmd/cloudapi")
 	return filepath.Join(binDir, "cloudapi")
 }
 
