@@ -30,7 +30,7 @@ var notFollowed = regexp.MustCompile(`^(go test |go install |go run \./e2e/bench
 func manualPages(t *testing.T) []string {
 	t.Helper()
 	var pages []string
-	for _, pattern := range []string{"README.md", "docs/*.md", "docs/guides/*.md", "docs/examples/*.md"} {
+	for _, pattern := range []string{"README.md", "CONTRIBUTING.md", "docs/*.md", "docs/guides/*.md", "docs/examples/*.md"} {
 		matches := must(fs.Glob(os.DirFS(moduleRoot), pattern))
 		if len(matches) == 0 {
 			t.Fatalf("no page matches %s", pattern)
