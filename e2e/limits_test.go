@@ -269,7 +269,9 @@ func TestSlowClientsStarveNobodyAndAreDropped(t *testing.T) {
 	}
 	s.service(fullAccess).do("POST /documents", letter).is("201")
 	s.Reset()
-	t.Parallel() // only now, so that the server's timeout for headers passes while other tests run
+
+	// The test turns parallel only now, so that the server's timeout for headers passes while other tests run.
+	t.Parallel()
 	if _, err := io.ReadAll(silent); err != nil { // returns when the server closes the connection
 		t.Error(err)
 	}

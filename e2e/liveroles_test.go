@@ -55,7 +55,8 @@ func TestSeveralFoldersOfRoles(t *testing.T) {
 	must(0, os.Remove(later))
 	must(0, os.Remove(narrowed))
 	eventually(t, "both are announced", func() bool {
-		warnings := slices.DeleteFunc(strings.Split(s.log.String(), "\n"), func(line string) bool { return !strings.Contains(line, "may grant more") })
+		lines := strings.Split(s.log.String(), "\n")
+		warnings := slices.DeleteFunc(lines, func(line string) bool { return !strings.Contains(line, "may grant more") })
 		return len(warnings) == 2
 	})
 	contains(t, s.log.String(), `\"Adjuster\" is gone from `+first+", so the built-in role applies again", `\"Both\" is gone from `+second)
