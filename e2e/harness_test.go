@@ -24,6 +24,7 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/cloudapi/cloudapi/e2e/internal/rig"
+	_ "github.com/cloudapi/cloudapi/internal/propertytest"
 	"github.com/cloudapi/cloudapi/sandbox"
 	"github.com/cloudapi/cloudapi/sandbox/sandboxtest"
 )
@@ -82,7 +83,7 @@ type server struct {
 	http *http.Client
 	// routes is set if the config changes the API definitions.
 	routes []definedRoute
-	// hasPots is set for the API of pots_test.go. Its tests store values that break their schemas, on purpose.
+	// hasPots is set for the API of protection_definitions_test.go. Its tests store values that break their schemas, on purpose.
 	hasPots bool
 }
 
@@ -96,7 +97,7 @@ func start(t testing.TB, options ...sandboxtest.Option) *server {
 		c.Logger, c.Hub.SigningKey = slog.New(slog.NewJSONHandler(s.log, nil)), hubKeyPEM()
 		s.hasPots = isPotAPI(c.Definitions)
 		if !s.hasPots && (c.Typelists != nil || c.Definitions != nil) {
-			s.routes = routesDefinedBy(*c)
+			s.routes = routesFor(*c)
 		}
 	})...)
 	t.Cleanup(transport.CloseIdleConnections)
