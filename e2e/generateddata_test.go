@@ -69,8 +69,8 @@ func TestGeneratedAndExportedDataLoadsInAnyOrder(t *testing.T) {
 		}
 		generated := generatedData(definitions, 1, rapid.Int64().Draw(r, "seed"))
 		exported := loadAndExport("the generated data", generated)
-		for _, value := range regexp.MustCompile(`"(id|label)":"[^"]*"`).FindAllString(generated, -1) {
-			if !strings.Contains(exported, value) && !strings.Contains(value, "ext:") {
+		for _, value := range regexp.MustCompile(`"id":"gen:[^"]*"|"label":"[^"]*"`).FindAllString(generated, -1) {
+			if !strings.Contains(exported, value) {
 				r.Fatalf("the export lacks %s", value)
 			}
 		}
@@ -213,7 +213,7 @@ func TestAGeneratedRecordRepeatsTheValuesAboveIt(t *testing.T) {
 	}
 	jobs := rig.NewSwagger("/job/v1").
 		Type("Job", shared(object{"policy": rig.Reference("Policy"), "agency": rig.Reference("Organization")})).Type("Line", shared(object{})).
-		Collection("/jobs", "Job", "get").Element("/jobs/{j}", "Job").Collection("/policies/{p}/jobs", "Job", "get").
+		Collection("/jobs", "Job", "get", "post").Element("/jobs/{j}", "Job").Collection("/policies/{p}/jobs", "Job", "get").
 		Collection("/jobs/{j}/lines", "Line", "get")
 	config := sandbox.Config{Logger: slog.New(slog.DiscardHandler)}
 	definitionsOf(jobs.JSON())(&config)

@@ -14,7 +14,6 @@ import (
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/tools/rolecheck"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
-	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 func newRolesCommand() *cobra.Command {
@@ -81,8 +80,9 @@ func (f *checkFlags) check(command *cobra.Command, folder string) error {
 	}
 	printWarnings(warnings)
 	refused, err := lenient.NewRefused(config.Strict, config.Refuse)
-	if err != nil { // the flag's names have been checked
-		return userfile.Place{File: f.config}.Errorf("%v", err)
+	if err != nil { // the flag's names have been checked, so the name is in the config, which knows its line
+		_, _, err = config.CheckRoles(folder)
+		return err
 	}
 	report, err := rolecheck.Run(folder, config.Definitions.Catalogue(), refused.Has(lenient.ShortPattern))
 	if err != nil {

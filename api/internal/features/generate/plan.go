@@ -172,7 +172,8 @@ func isBelow(endpoint *resource.Endpoint, c *collection) bool {
 		}
 		c = c.parent
 	}
-	return true
+	startsWithSingleton := endpoint.Parents[0].Find != nil // such a path leads only to the singleton that has no parent
+	return !startsWithSingleton || c == nil
 }
 
 func occurrences(table string, c *collection) int {
