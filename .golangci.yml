@@ -9,6 +9,7 @@ linters:
     - bodyclose
     - depguard
     - errorlint
+    - forbidigo
     - gocritic
     - gosec
     - misspell
@@ -21,7 +22,9 @@ linters:
   settings:
     errcheck:
       # Closing what was only read, and printing for a person, have no failure to act on.
-      exclude-functions: [(io.Closer).Close, (io.ReadCloser).Close, (*os.File).Close, (io/fs.File).Close, fmt.Fprintf, fmt.Fprintln]
+      exclude-functions: [(io.Closer).Close, (io.ReadCloser).Close, (*os.File).Close, (io/fs.File).Close, fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    forbidigo:
+      forbid: [{pattern: '^(fmt\.Print(f|ln)?|os\.Stdout)$', msg: "write to stdout, whose errors main checks"}]
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -134,8 +137,9 @@ linters:
           deny: [{pkg: net/http, desc: the domain knows no HTTP}, {pkg: github.com/golang-jwt, desc: the domain knows no JWT}]
   exclusions:
     rules:
+      - {path-except: ^cmd/cloudapi/, linters: [forbidigo]}
       # Tests hold made-up secrets, weak keys and paths from variables on purpose.
-      - {path: _test\.go, linters: [gosec]}
+      - {path: _test\.go, linters: [gosec, forbidigo]}
       # This test uses the store by its released names, which must keep working.
       - {path: memstore/store_test\.go, text: SA1019}
       # gosec's taint rules do not fire on every run, so a nolint comment for one would at times be unused.

@@ -103,15 +103,13 @@ func (f *auditFlags) run(command *cobra.Command, logs []string) error {
 	}
 	if f.suggest != "" {
 		text, err := audit.Suggest(f.suggest)
-		fmt.Print(text)
+		fmt.Fprint(stdout, text)
 		return err
 	}
 
 	report := audit.Report()
 	formats := map[string]func() string{"text": report.Text, "markdown": report.Markdown, "json": report.JSON}
-	if _, err := fmt.Print(formats[f.format]()); err != nil {
-		return err
-	}
+	fmt.Fprint(stdout, formats[f.format]())
 	for _, client := range report.Clients {
 		delete(clientRoles, client.ClientID)
 	}

@@ -94,7 +94,7 @@ func (f *canIFlags) run(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	explaintext.Write(os.Stdout, why)
+	explaintext.Write(stdout, why)
 	if why.CannotTell {
 		return errors.New("cannot tell whether the call is allowed; the first line of the output says why")
 	}

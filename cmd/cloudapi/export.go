@@ -2,8 +2,7 @@ package main
 
 import (
 	"bytes"
-	"fmt"
-	"os"
+	"io"
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -18,40 +17,42 @@ const exportTimeout = 3 * time.Minute
 
 func newExportCommand() *cobra.Command {
 	var server remoteFlags
-	var formatName string
+	var output dataOutputFlags
 	command := &cobra.Command{
 		Use:   "export",
 		Short: "Print a running server's data as a data file, including sensitive values",
 		Long: `Print a running server's data as a data file, which a server can load with --data.
 The file includes sensitive values.`,
-		Example: `  cloudapi data export --format yaml > saved.yaml`,
+		Example: `  cloudapi data export --output saved.yaml`,
 		Args:    cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			format, err := datawriter.ParseFormat(formatName)
-			if err != nil {
-				return err
-			}
-			client, err := server.client(command)
-			if err != nil {
-				return err
-			}
-			client.HTTP.Timeout = exportTimeout
-			data, err := controlapi.Export(command.Context(), client)
-			if err == nil && format == datawriter.YAML {
-				data, err = exportAsYAML(data)
-			}
-			if err != nil {
-				return failure{err}
-			}
-			if _, err := os.Stdout.Write(data); err != nil {
-				return failure{fmt.Errorf("cannot write the export: %w", err)}
-			}
-			return nil
-		},
+		RunE:    func(command *cobra.Command, _ []string) error { return runExport(command, &server, &output) },
 	}
-	command.Flags().StringVar(&formatName, "format", string(datawriter.JSON), "the file's `format`: json or yaml")
+	output.addTo(command)
 	server.addTo(command, defaultURL)
 	return command
+}
+
+func runExport(command *cobra.Command, server *remoteFlags, output *dataOutputFlags) error {
+	format, err := output.chooseFormat(command)
+	if err != nil {
+		return err
+	}
+	client, err := server.client(command)
+	if err != nil {
+		return err
+	}
+	client.HTTP.Timeout = exportTimeout
+	return output.write(func(out io.Writer) error {
+		data, err := controlapi.Export(command.Context(), client)
+		if err == nil && format == datawriter.YAML {
+			data, err = exportAsYAML(data)
+		}
+		if err != nil {
+			return failure{err}
+		}
+		_, err = out.Write(data)
+		return err
+	})
 }
 
 func exportAsYAML(data []byte) ([]byte, error) {

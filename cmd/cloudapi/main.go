@@ -23,6 +23,8 @@ var errAnsweredNo = errors.New("the answer is no, and has already been printed")
 // failure wraps an error that is not caused by the command line or its files, such as a port that is in use.
 type failure struct{ error }
 
+func (f failure) Unwrap() error { return f.error }
+
 // exitCode ends the program with that code, and prints nothing.
 type exitCode int
 
@@ -30,6 +32,12 @@ func (code exitCode) Error() string { return fmt.Sprintf("exit code %d", int(cod
 
 func main() {
 	err := newRootCommand().ExecuteContext(context.Background())
+	if stdout.err != nil && !errors.Is(err, stdout.err) {
+		printError(stdout.err)
+		if err == nil { // any other exit code is kept
+			err = exitCode(2)
+		}
+	}
 	if code, ok := errors.AsType[exitCode](err); ok {
 		os.Exit(int(code))
 	}
@@ -39,11 +47,15 @@ func main() {
 	case errors.Is(err, errAnsweredNo):
 		os.Exit(1)
 	}
-	fmt.Fprintln(os.Stderr, "cloudapi:", safetext.Plain(strings.Join(strings.Fields(err.Error()), " ")))
+	printError(err)
 	if errors.As(err, new(failure)) {
 		os.Exit(1)
 	}
 	os.Exit(2)
+}
+
+func printError(err error) {
+	fmt.Fprintln(os.Stderr, "cloudapi:", safetext.Plain(strings.Join(strings.Fields(err.Error()), " ")))
 }
 
 func newRootCommand() *cobra.Command {
@@ -56,11 +68,12 @@ Many flags can also be set with an environment variable. A flag overrides its va
 the config file.
 
 Unless a command says otherwise, the exit code is 0 for success, 1 for the answer "no" or a failure such as
-a port in use, and 2 for an invalid flag or file.`
+a port in use, and 2 for an invalid flag or file. A command whose output cannot be written never exits with 0.`
 	root.Example = `  cloudapi demo
   cloudapi init mine
   cloudapi --config mine/cloudapi.yaml`
 	root.Args, root.Version = nil, version() // with no Args, cobra suggests a command for a misspelt one
+	root.SetOut(stdout)
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = func(command *cobra.Command, args []string) error {
 		if command.Flag("log-format") == nil { // a server warns in its log
@@ -109,7 +122,7 @@ func newVersionCommand() *cobra.Command {
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
-		Run:   func(*cobra.Command, []string) { fmt.Println("cloudapi", version()) },
+		Run:   func(*cobra.Command, []string) { fmt.Fprintln(stdout, "cloudapi", version()) },
 	}
 }
 
@@ -137,7 +150,7 @@ func version() string {
 }
 
 func runDemo(command *cobra.Command, _ []string) error {
-	if err := demo.Run(command.Context(), os.Stdout, sandbox.Config{}); err != nil {
+	if err := demo.Run(command.Context(), stdout, sandbox.Config{}); err != nil {
 		return failure{err}
 	}
 	return nil

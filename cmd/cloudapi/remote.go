@@ -117,7 +117,7 @@ Choose the caller with exactly one of --client, --user and --role.`,
 			reply, err := ask[controlapi.TokenReply](command, &server, http.MethodPost, "tokens", request)
 			if err == nil {
 				printWarnings(reply.Warnings)
-				fmt.Println(reply.AccessToken)
+				fmt.Fprintln(stdout, reply.AccessToken)
 			}
 			return err
 		},
@@ -139,7 +139,7 @@ If it does not respond, exit with code 1.`,
 		RunE: func(command *cobra.Command, _ []string) error {
 			_, err := ask[controlapi.None](command, &server, http.MethodGet, "health", controlapi.None{})
 			if err == nil {
-				fmt.Println("ok")
+				fmt.Fprintln(stdout, "ok")
 			}
 			return err
 		},

@@ -20,13 +20,6 @@ func checkReportFormat(format string, known ...string) error {
 	return fmt.Errorf("--format must be %s or %s, not %q", strings.Join(known[:last], ", "), known[last], format)
 }
 
-func printReport(report string) error {
-	if _, err := fmt.Print(report); err != nil {
-		return fmt.Errorf("the report could not be written: %w", err)
-	}
-	return nil
-}
-
 // notRunReport has no counts and no lists, so that a script cannot read it as zero problems.
 type notRunReport struct {
 	Passed bool   `json:"passed"`
@@ -46,13 +39,13 @@ func reportIfNotRun(command *cobra.Command, format string, err error) error {
 	switch format {
 	case "github":
 		title := name + " did not run"
-		fmt.Print(reportformat.Annotation{Level: "error", File: place.File, Line: place.Line, Title: title, Message: err.Error()})
+		fmt.Fprint(stdout, reportformat.Annotation{Level: "error", File: place.File, Line: place.Line, Title: title, Message: err.Error()})
 	case "json":
-		fmt.Print(reportformat.JSON(notRunReport{Error: err.Error()}))
+		fmt.Fprint(stdout, reportformat.JSON(notRunReport{Error: err.Error()}))
 	case "junit":
 		outcome := &reportformat.Outcome{Message: err.Error(), Details: err.Error()}
 		test := reportformat.TestCase{Name: "load the files", Suite: name, File: place.File, Line: place.Line, Error: outcome}
-		fmt.Print(reportformat.JUnit([]reportformat.TestCase{test}))
+		fmt.Fprint(stdout, reportformat.JUnit([]reportformat.TestCase{test}))
 	}
 	return err
 }

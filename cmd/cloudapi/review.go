@@ -63,11 +63,11 @@ func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 	}
 	switch f.format {
 	case "markdown":
-		fmt.Print(report.Markdown())
+		fmt.Fprint(stdout, report.Markdown())
 	case "json":
-		fmt.Print(report.JSON())
+		fmt.Fprint(stdout, report.JSON())
 	default:
-		fmt.Print(report.Text())
+		fmt.Fprint(stdout, report.Text())
 	}
 	if f.failOnGain && report.HasGain() {
 		return errAnsweredNo
@@ -142,9 +142,7 @@ func (f *testFlags) test(command *cobra.Command, paths []string) (err error) {
 	default:
 		output = report.Text()
 	}
-	if err := printReport(output); err != nil {
-		return err
-	}
+	fmt.Fprint(stdout, output)
 	if !report.Passed() {
 		return errAnsweredNo
 	}

@@ -100,9 +100,7 @@ func (f *checkFlags) check(command *cobra.Command, folder string) error {
 	default:
 		output = report.Text()
 	}
-	if err := printReport(output); err != nil {
-		return err
-	}
+	fmt.Fprint(stdout, output)
 	if f.format == "text" && len(report.Problems) > longOutput {
 		fmt.Fprintln(os.Stderr, "To see each distinct problem once, with likely typos first, add --format summary.")
 	}
@@ -139,7 +137,7 @@ To record calls that the client's roles do not allow yet, start the server with 
 			}
 			route := "suggest?clientId=" + url.QueryEscape(clientID)
 			reply, err := ask[controlapi.SuggestReply](command, &server, http.MethodGet, route, controlapi.None{})
-			fmt.Print(reply.Role)
+			fmt.Fprint(stdout, reply.Role)
 			if err == nil && config.Definitions != nil {
 				warnAboutUndefinedNames(reply.Role, config.Definitions.Catalogue())
 			}

@@ -1,13 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"net/url"
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -23,6 +27,8 @@ const (
 	freeLoopbackAddr = "127.0.0.1:0"
 	// exitNotStarted is the exit code that a shell uses for a command that it cannot find.
 	exitNotStarted = 127
+	// shellSyntax has the characters that suggest a shell command, rather than the name of a program.
+	shellSyntax = " \t\n|&;<>$="
 	// runShutdownGrace is short, because the clients of any calls in progress have already exited.
 	runShutdownGrace = time.Second
 )
@@ -101,6 +107,10 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "cloudapi: cannot run the command:", safetext.Plain(err.Error()))
+		if strings.ContainsAny(args[0], shellSyntax) {
+			hint := "cloudapi run -- sh -c " + shellWord(strings.Join(args, " "))
+			fmt.Fprintln(os.Stderr, "cloudapi: run does not use a shell. For a shell command, use:", safetext.Plain(hint))
+		}
 		return exitCode(exitNotStarted)
 	}
 	if code == 0 {
@@ -114,6 +124,11 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 // runAgainst runs a command with the environment variables that point to the server, and returns its exit code.
 func runAgainst(server *sandbox.Server, config sandbox.Config, args []string) (int, error) {
 	environment := append(os.Environ(), "CLOUDAPI_URL="+server.URL, "CLOUDAPI_TOKEN_URL="+server.TokenURL)
+	address, err := url.Parse(server.URL)
+	if err != nil {
+		return 0, err
+	}
+	environment = append(environment, bypassProxy(address.Hostname())...)
 	if config.ControlToken != "" {
 		environment = append(environment, "CLOUDAPI_CONTROL_TOKEN="+config.ControlToken)
 	}
@@ -125,4 +140,22 @@ func runAgainst(server *sandbox.Server, config sandbox.Config, args []string) (i
 		environment = append(environment, "CLOUDAPI_CA_CERT="+certificate)
 	}
 	return child.Run(args, environment)
+}
+
+// bypassProxy returns NO_PROXY and no_proxy with host added. A program reads only the first one that it finds, so a variable
+// that is not set starts with the value of the other.
+func bypassProxy(host string) []string {
+	upper := os.Getenv("NO_PROXY")
+	lower := os.Getenv("no_proxy")
+	return []string{"NO_PROXY=" + addHost(cmp.Or(upper, lower), host), "no_proxy=" + addHost(cmp.Or(lower, upper), host)}
+}
+
+func addHost(list, host string) string {
+	if list == "" {
+		return host
+	}
+	if list == "*" || slices.Contains(strings.Split(list, ","), host) { // * means every host only when it stands alone
+		return list
+	}
+	return list + "," + host
 }

@@ -88,7 +88,7 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 
 	interrupted, restoreSignals := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	log.Flush()
-	fmt.Println("listening on", server.URL)
+	fmt.Fprintln(stdout, "listening on", server.URL)
 	if f.logFormat == "text" {
 		greet(log, server, config)
 	}

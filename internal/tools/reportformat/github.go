@@ -26,8 +26,7 @@ var (
 func (a Annotation) String() string {
 	var properties []string
 	if a.File != "" {
-		path := filepath.ToSlash(filepath.Clean(a.File))
-		properties = append(properties, "file="+propertyEscaper.Replace(path))
+		properties = append(properties, "file="+propertyEscaper.Replace(a.path()))
 		if a.Line > 0 {
 			properties = append(properties, "line="+strconv.Itoa(a.Line))
 		}
@@ -39,8 +38,22 @@ func (a Annotation) String() string {
 	if len(properties) > 0 {
 		command += " " + strings.Join(properties, ",")
 	}
-	line := "::" + command + "::" + messageEscaper.Replace(a.Message)
+	line := "::" + command + "::" + messageEscaper.Replace(a.locatedMessage())
 	return strings.Map(replaceControl, line) + "\n"
+}
+
+func (a Annotation) path() string { return filepath.ToSlash(filepath.Clean(a.File)) }
+
+// locatedMessage starts with the file and line, because GitHub shows only ten annotations of a step, and its log has only the messages.
+func (a Annotation) locatedMessage() string {
+	if a.File == "" {
+		return a.Message
+	}
+	afterFile := ": "
+	if a.Line > 0 {
+		afterFile = ":" + strconv.Itoa(a.Line) + ": "
+	}
+	return a.path() + afterFile + strings.TrimPrefix(a.Message, a.File+afterFile)
 }
 
 // replaceControl replaces the control characters for which GitHub has no escape.

@@ -7,7 +7,7 @@ import (
 
 func TestPropertiesAndMessagesHaveTheirOwnEscapes(t *testing.T) {
 	got := Annotation{Level: "error", File: "./a,b:c%.yaml", Line: 3, Title: "x\r\n::y", Message: "a,b:c%0A\r\n::stop\x1b"}.String()
-	want := "::error file=a%2Cb%3Ac%25.yaml,line=3,title=x%0D%0A%3A%3Ay::a,b:c%250A%0D%0A::stop\uFFFD\n"
+	want := "::error file=a%2Cb%3Ac%25.yaml,line=3,title=x%0D%0A%3A%3Ay::a,b:c%25.yaml:3: a,b:c%250A%0D%0A::stop\uFFFD\n"
 	if got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -19,7 +19,7 @@ func TestPropertiesAndMessagesHaveTheirOwnEscapes(t *testing.T) {
 func TestJUnitStaysWellFormed(t *testing.T) {
 	const text = "<a b=\"c\">&]]>\x00\x1b\xff\uFFFE\n"
 	const want = "<a b=\"c\">&]]>\uFFFD\uFFFD\uFFFD\uFFFD\n"
-	document := JUnit([]TestCase{{Name: text, Suite: text, Failure: &Outcome{Message: text, Details: text}}})
+	document := JUnit([]TestCase{{Name: text, Suite: text, File: text, Failure: &Outcome{Message: text, Details: text}}})
 	var parsed testSuites
 	if err := xml.Unmarshal([]byte(document), &parsed); err != nil {
 		t.Fatal(err)

@@ -105,7 +105,7 @@ func (r Report) JUnit() string {
 	var tests []reportformat.TestCase
 	for _, result := range r.Results {
 		file := filepath.ToSlash(result.Place.File)
-		test := reportformat.TestCase{Name: result.Name, Suite: file, File: file, Line: result.Place.Line}
+		test := reportformat.TestCase{Name: result.Name, Suite: file, File: file, Line: result.Place.Line, Duration: result.Duration}
 		var details []string
 		for _, failure := range result.Failures {
 			details = append(details, failure.String())

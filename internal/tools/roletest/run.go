@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -58,6 +59,7 @@ type Result struct {
 	Place        userfile.Place
 	Expectations int
 	Failures     []Failure
+	Duration     time.Duration
 	// Warnings name the sample roles that this test is the first to use.
 	Warnings []string
 }
@@ -133,7 +135,10 @@ func Run(ctx context.Context, server Server, files []*userfile.File) (Report, er
 	}
 	report := Report{folders: server.Tenant.RoleFolders}
 	for _, t := range tests {
-		report.Results = append(report.Results, r.run(t))
+		started := time.Now()
+		result := r.run(t)
+		result.Duration = time.Since(started)
+		report.Results = append(report.Results, result)
 	}
 	report.Unused = r.unused()
 	return report, nil

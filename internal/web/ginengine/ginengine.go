@@ -6,8 +6,10 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	_ "github.com/cloudapi/cloudapi/internal/web/ginmode" // must be initialized before Gin
+	"github.com/cloudapi/cloudapi/internal/web/ginmode" // must be initialized before Gin
 )
+
+func init() { ginmode.Restore() }
 
 // leaveDebugMode runs once, because Gin's mode is global. In debug mode Gin prints to standard output.
 var leaveDebugMode = sync.OnceFunc(func() {

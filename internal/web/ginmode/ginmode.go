@@ -7,10 +7,23 @@ package ginmode
 
 import "os"
 
+const variable = "GIN_MODE"
+
+// hidden is the user's value, if it was replaced.
+var hidden string
+
 func init() {
-	switch os.Getenv("GIN_MODE") {
+	switch mode := os.Getenv(variable); mode {
 	case "", "debug", "release", "test":
 	default:
-		_ = os.Setenv("GIN_MODE", "release") // it fails only for a malformed name
+		hidden = mode
+		_ = os.Setenv(variable, "release") // it fails only for a malformed name
+	}
+}
+
+// Restore puts the user's value back, for the rest of the program and its child processes. Call it after Gin is initialized.
+func Restore() {
+	if hidden != "" {
+		_ = os.Setenv(variable, hidden)
 	}
 }

@@ -13,7 +13,7 @@ func Run(args, environment []string) (int, error) {
 	command := exec.Command(args[0], args[1:]...) //nolint:gosec // running the user's command is the purpose
 	command.Env = environment
 	command.Stdin = os.Stdin
-	command.Stdout = os.Stdout
+	command.Stdout = os.Stdout //nolint:forbidigo // the command checks its own writes
 	command.Stderr = os.Stderr
 	return supervise(command)
 }
