@@ -1,10 +1,10 @@
 // Package requestlog reads the calls in a request log: text lines, JSON or CSV, gzipped or not. It streams the log.
+// A log collector may have wrapped each line in a JSON object or a CSV row.
 package requestlog
 
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -22,9 +22,6 @@ const (
 var errRecordTooLong = errors.New("a line or record is longer than 16 MiB; " +
 	"check that this is a request log, and that its quotes are closed")
 
-// jsonDocument matches the start of an array of objects, or of an object that is spread over several lines.
-var jsonDocument = regexp.MustCompile(`^\s*(\[\s*(\{\s*"|\]\s*$)|\{[ \t]*\n)`)
-
 // Read calls visit for each line, row or array item that is not blank. For an item that is not a call, Call.IsComplete is false. visit
 // runs on a single separate goroutine, in the log's order, and the Call is valid only until visit returns. An error means that part of
 // the log was not read.
@@ -35,8 +32,8 @@ func Read(source io.Reader, visit func(*Call) error) error {
 	}
 	r := &reader{source: &lineSource{text: charset.Stream(unzipped)}, visitor: startVisitor(visit)}
 	r.text = bufio.NewReaderSize(r.source, bufferSize)
-	start, _ := r.text.Peek(1024) // lineSource returns its error again
-	if jsonDocument.Match(start) {
+	start, _ := r.text.Peek(bufferSize) // lineSource returns its error again
+	if isJSONDocument(start) {
 		err = r.readJSONDocument()
 	} else {
 		err = r.readLines()
@@ -57,7 +54,7 @@ func decompress(source io.Reader) (io.Reader, error) {
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
 	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
-		return gzip.NewReader(buffered)
+		return newGzipMembers(buffered)
 	case bytes.Equal(start, []byte("PK\x03\x04")):
 		return nil, errors.New("this is a ZIP file or an Excel workbook; unpack it, or save it as CSV")
 	}
@@ -104,19 +101,38 @@ type reader struct {
 	source  *lineSource
 	text    *bufio.Reader
 	visitor *visitor
-	json    jsonLine
+	// depth is the number of wrappers around the line that is being read. Each depth has its own decoder.
+	depth int
+	json  [maxDepth + 1]jsonLine
+	// complete counts the complete calls so far.
+	complete int
 }
 
 func (r *reader) emit(call Call) error {
 	size := r.source.bytesInRecord
 	r.source.bytesInRecord = 0
+	if call.IsComplete() {
+		r.complete++
+	}
 	return r.visitor.add(call, size)
 }
 
 // readLines detects the format of each line separately, because a server's output has other text between its calls.
 func (r *reader) readLines() error {
 	for number := 1; ; number++ {
-		line, readErr := r.text.ReadString('\n')
+		start, readErr := r.text.ReadSlice('\n')
+		line := string(start)
+		if errors.Is(readErr, bufio.ErrBufferFull) {
+			if jsonStart.MatchString(line) {
+				if err := r.readLongJSONLine(line); err != nil {
+					return fmt.Errorf("line %d: %w", number, err)
+				}
+				continue
+			}
+			var rest string
+			rest, readErr = r.text.ReadString('\n')
+			line += rest
+		}
 		if readErr != nil && !errors.Is(readErr, io.EOF) {
 			return readErr
 		}
@@ -124,7 +140,9 @@ func (r *reader) readLines() error {
 		if header := findHeader(line); header != nil {
 			return r.readCSV(header, number)
 		}
-		if err := r.readLine(line); err != nil {
+		if err := r.readLine(line); errors.Is(err, errBrokenList) {
+			return fmt.Errorf("line %d: %w", number, err)
+		} else if err != nil {
 			return err
 		}
 		if errors.Is(readErr, io.EOF) {
