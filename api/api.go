@@ -63,6 +63,7 @@ type API struct {
 	pipeline  *pipeline.Pipeline
 	explainer *explain.Server
 	history   *capture.History
+	redaction *capture.Model
 	features  *features.Server
 }
 
@@ -110,6 +111,7 @@ func newAPI(config Config, model *model) (*API, error) {
 		HasDefinitions:  config.Definitions != nil,
 		Refused:         refused,
 	}
+	a.redaction = capture.NewModel(a.pipeline.Router, catalogue)
 	a.features = &features.Server{
 		Pipeline:          a.pipeline,
 		Explainer:         a.explainer,

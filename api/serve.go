@@ -50,7 +50,7 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	call.SetHeaders(w.Header())
 	found.End(a.config.Logger, found.Status, found.Reason)
 	if hooks.Record != nil {
-		hooks.Record(a.history.Entry(found), recording.Finish(w, r, route, a.pipeline.Router))
+		hooks.Record(a.history.Entry(found), recording.Finish(w, r, route, a.redaction))
 	}
 	call.Respond(w)
 }

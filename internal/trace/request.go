@@ -16,5 +16,6 @@ type Request struct {
 type CapturedRequest interface {
 	// Size estimates the bytes that it holds.
 	Size() int
-	Redacted() *Request
+	// Redacted also returns a function that hides the request's secrets in other text about the call, such as a message.
+	Redacted() (request *Request, redact func(string) string)
 }

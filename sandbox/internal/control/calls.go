@@ -30,17 +30,48 @@ func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
 	var reply controlapi.CallsReply
 	for _, call := range calls {
 		why := call.Explain()
+		logged := *call.Logged()
+		var request *trace.Request
+		if call.Request != nil {
+			var redact func(string) string
+			request, redact = call.Request.Redacted()
+			logged.Path = redact(logged.Path)
+			logged.CorrelationID = redact(logged.CorrelationID)
+			redactExplanation(&why, redact)
+		}
 		shown := controlapi.Call{
-			Call: *call.Logged(), Allowed: why.Allowed, Message: why.Message,
+			Call: logged, Request: request, Allowed: why.Allowed, Message: why.Message,
 			Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
 			Lenient: why.Lenient, ByPart: why.ByPart,
-		}
-		if call.Request != nil {
-			shown.Request = call.Request.Redacted()
 		}
 		reply.Calls = append(reply.Calls, shown)
 	}
 	return reply, nil
+}
+
+// redactExplanation covers the texts that can repeat what a client sent.
+func redactExplanation(why *trace.Explanation, redact func(string) string) {
+	if message := redact(why.Message); message != why.Message {
+		why.Message = message
+		for i, step := range why.Steps { // one of them repeats the message
+			why.Steps[i].Details = redactEach(step.Details, redact)
+		}
+	}
+	why.Hints = redactEach(why.Hints, redact)
+	for i := range why.ByPart {
+		part := &why.ByPart[i]
+		part.URI = redact(part.URI)
+		redactExplanation(&part.Explanation, redact)
+	}
+}
+
+// redactEach returns a copy, because other calls may share the texts.
+func redactEach(texts []string, redact func(string) string) []string {
+	var shown []string
+	for _, text := range texts {
+		shown = append(shown, redact(text))
+	}
+	return shown
 }
 
 type callFilter struct {

@@ -24,8 +24,8 @@ func TestACallWithManyPartsEvictsManyCalls(t *testing.T) {
 
 type requestOfSize int
 
-func (r requestOfSize) Size() int              { return int(r) }
-func (requestOfSize) Redacted() *trace.Request { return nil }
+func (r requestOfSize) Size() int                                     { return int(r) }
+func (requestOfSize) Redacted() (*trace.Request, func(string) string) { return nil, nil }
 
 func TestTheOldestCallsLoseTheirRequestsFirst(t *testing.T) {
 	var r Recorder

@@ -7,6 +7,7 @@ import (
 	"io"
 	"mime"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
@@ -26,16 +27,16 @@ const (
 
 // Request is a trace.CapturedRequest.
 type Request struct {
-	// query and headers are redacted immediately. headers has a name and a value on alternate lines.
-	query   string
-	headers string
-	// body is redacted on demand, because redaction needs a second parse and most bodies are never viewed.
+	// Redaction is done on demand, because it needs a second parse and most calls are never viewed.
+	query string
+	// headers has a name and a value on alternate lines. Authorization has no value, unless the call has a copy of it.
+	headers   string
 	body      []byte
 	bodyBytes int64
 	charset   string
 
 	endpoint *resource.Endpoint
-	router   *router.Router
+	model    *Model
 }
 
 // Recording is a request whose body is being copied as the pipeline reads it.
@@ -72,11 +73,16 @@ func (rec *Recording) Read(buffer []byte) (int, error) {
 }
 
 // Finish returns the captured request. It reads the body if the pipeline did not, such as after a 403. rec may be nil.
-func (rec *Recording) Finish(w http.ResponseWriter, r *http.Request, route router.Route, routes *router.Router) *Request {
-	captured := &Request{query: redactQuery(r.URL.RawQuery), headers: redactHeaders(r.Header)}
-	if rec == nil {
-		return captured
+func (rec *Recording) Finish(w http.ResponseWriter, r *http.Request, route router.Route, model *Model) *Request {
+	captured := &Request{query: strings.Clone(r.URL.RawQuery), endpoint: route.Endpoint, model: model}
+	if rec != nil {
+		rec.keepBody(w, r, captured)
 	}
+	captured.headers = packHeaders(r, captured.body)
+	return captured
+}
+
+func (rec *Recording) keepBody(w http.ResponseWriter, r *http.Request, captured *Request) {
 	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	mayBeKept := r.ContentLength <= maxBody && !strings.HasPrefix(mediaType, "multipart/")
 	waitsForContinue := rec.size == 0 && strings.EqualFold(r.Header.Get("Expect"), "100-continue") // reading would ask for the body
@@ -89,10 +95,38 @@ func (rec *Recording) Finish(w http.ResponseWriter, r *http.Request, route route
 	if mayBeKept && rec.isWhole && rec.size <= maxBody {
 		captured.body = bytes.Clone(rec.kept)
 		captured.charset = trace.Keep(parameters["charset"])
-		captured.endpoint = route.Endpoint
-		captured.router = routes
 	}
-	return captured
+}
+
+// packHeaders leaves out the credentials unless redaction will need them, because a token is most of the size of a request.
+func packHeaders(r *http.Request, body []byte) string {
+	var room [512]byte // most requests' headers fit, so this allocates once
+	lines := room[:0]
+	for name, values := range r.Header {
+		value := strings.Join(values, ", ")
+		if name == "Authorization" && !hasCopy(r, body, name, withoutScheme(value)) {
+			value = ""
+		}
+		lines = append(lines, name...)
+		lines = append(lines, '\n')
+		lines = append(lines, strings.ReplaceAll(value, "\n", " ")...)
+		lines = append(lines, '\n')
+	}
+	return string(lines)
+}
+
+// withoutScheme turns "Bearer x" into "x".
+func withoutScheme(value string) string { return value[strings.LastIndexByte(value, ' ')+1:] }
+
+// hasCopy reports whether a request has the secret of a header in another place too.
+func hasCopy(r *http.Request, body []byte, header, secret string) bool {
+	for name, values := range r.Header {
+		if name != header && slices.ContainsFunc(values, func(value string) bool { return strings.Contains(value, secret) }) {
+			return true
+		}
+	}
+	isInURL := strings.Contains(r.URL.Path, secret) || len(r.URL.RawQuery) >= len(secret) && strings.Contains(decode(r.URL.RawQuery), secret)
+	return isInURL || len(body) >= len(secret) && bytes.Contains(body, []byte(secret))
 }
 
 // Size implements trace.CapturedRequest.
@@ -101,17 +135,24 @@ func (r *Request) Size() int {
 }
 
 // Redacted implements trace.CapturedRequest.
-func (r *Request) Redacted() *trace.Request {
-	shown := &trace.Request{Query: r.query, Headers: map[string]string{}, BodyBytes: r.bodyBytes}
-	lines := strings.Split(r.headers, "\n")
-	for i := 0; i+1 < len(lines); i += 2 {
-		shown.Headers[lines[i]] = lines[i+1]
+func (r *Request) Redacted() (*trace.Request, func(string) string) {
+	secrets := &redactor{Model: r.model, copies: map[string]string{}}
+	shown := &trace.Request{Query: secrets.hideInQuery(r.query), Headers: secrets.hideInHeaders(r.headers), BodyBytes: r.bodyBytes}
+	body := r.parseBody()
+	if body != nil {
+		secrets.hideInBody(body, r.endpoint)
 	}
-	if body := r.parseBody(); body != nil {
-		r.redactBody(body)
+
+	copies := secrets.copyHider()
+	shown.Query = copies.Replace(shown.Query)
+	for name, value := range shown.Headers {
+		shown.Headers[name] = copies.Replace(value)
+	}
+	if body != nil {
+		hideCopies(body, copies)
 		shown.Body = parsetree.AppendJSON(nil, body, nil)
 	}
-	return shown
+	return shown, func(text string) string { return secrets.hideInText(copies.Replace(text)) }
 }
 
 // parseBody returns nil for a body that is not valid JSON.

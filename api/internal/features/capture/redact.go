@@ -1,74 +1,59 @@
 package capture
 
 import (
-	"net/http"
-	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 )
 
 const redacted = "[redacted]"
 
-// A value is secret if its name contains one of these words, in any case.
-var (
-	secretParameterWords = []string{"authorization", "cookie", "token", "jwt", "assertion", "secret", "password", "key"}
-	secretMemberWords    = []string{"token", "secret", "password"}
-)
-
-func containsAny(name string, words []string) bool {
-	name = strings.ToLower(name)
-	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(name, word) })
+// redactor hides the secrets of one call in two passes. The first finds them by their names, and the second finds their copies.
+type redactor struct {
+	*Model
+	// copies maps each form of a hidden value to its replacement.
+	copies map[string]string
 }
 
-var percentEncoded = regexp.MustCompile(`%[0-9A-Fa-f]{2}`)
-
-// isSecretParameter decodes each escape separately, so that one invalid escape cannot hide the rest of a name.
-func isSecretParameter(name string) bool {
-	if strings.Contains(name, "%") {
-		name = percentEncoded.ReplaceAllStringFunc(name, func(escape string) string {
-			decoded, _ := url.PathUnescape(escape) // the pattern matches only valid escapes
-			return decoded
-		})
-	}
-	return containsAny(name, secretParameterWords)
-}
-
-func redactHeaders(header http.Header) string {
-	var room [512]byte // most requests' headers fit, so this allocates once
-	lines := room[:0]
-	for name, values := range header {
-		value := redacted
-		if name != "Authorization" && !isSecretParameter(name) {
-			value = strings.ReplaceAll(strings.Join(values, ", "), "\n", " ")
+func (r *redactor) hideInHeaders(packed string) map[string]string {
+	headers := map[string]string{}
+	lines := strings.Split(packed, "\n")
+	for i := 0; i+1 < len(lines); i += 2 {
+		name, value := lines[i], lines[i+1]
+		if isSecretParameter(name) {
+			r.note(withoutScheme(value), namesTheSecret(name))
+			value = redacted
 		}
-		lines = append(lines, name...)
-		lines = append(lines, '\n')
-		lines = append(lines, value...)
-		lines = append(lines, '\n')
+		headers[name] = r.hideInText(value)
 	}
-	return string(lines)
+	return headers
 }
 
-// redactQuery keeps the rest of a query as it was sent.
-func redactQuery(query string) string {
-	if query == "" {
-		return ""
+func (r *redactor) hideInBody(body *parsetree.Node, endpoint *resource.Endpoint) {
+	r.hideWriteOnly(body, nil, r.layoutOf(body, endpoint))
+	for _, part := range partsOf(body) {
+		r.hideInPart(part)
 	}
+	r.hideByName(body)
+}
+
+// hideInQuery keeps the rest of a query as it was sent.
+func (r *redactor) hideInQuery(query string) string {
 	pairs := strings.Split(query, "&")
 	for i, pair := range pairs {
-		pairs[i] = redactPair(pair)
+		pairs[i] = r.hideInText(r.hideInPair(pair))
 	}
-	return strings.Clone(strings.Join(pairs, "&"))
+	return strings.Join(pairs, "&")
 }
 
-// redactPair also looks after each semicolon, which some clients use as a separator.
-func redactPair(pair string) string {
+// hideInPair also looks after each semicolon, which some clients use as a separator.
+func (r *redactor) hideInPair(pair string) string {
 	offset := 0
 	for part := range strings.SplitSeq(pair, ";") {
-		if name, _, hasValue := strings.Cut(part, "="); hasValue && isSecretParameter(name) {
+		if name, value, hasValue := strings.Cut(part, "="); hasValue && isSecretParameter(name) {
+			r.noteParameter(name, value)
 			return pair[:offset] + name + "=" + redacted
 		}
 		offset += len(part) + len(";")
@@ -76,38 +61,22 @@ func redactPair(pair string) string {
 	return pair
 }
 
-func hide(node *parsetree.Node) {
+// hide replaces a whole value. isTheSecret says that a copy of it is secret too.
+func (r *redactor) hide(node *parsetree.Node, isTheSecret bool) {
+	r.note(node.Text, isTheSecret)
+	for _, item := range node.Items {
+		r.hide(item, namesTheSecret(item.Key) || isTheSecret && node.Kind == parsetree.List)
+	}
 	*node = parsetree.Node{Kind: parsetree.String, Key: node.Key, Text: redacted}
 }
 
-// redactBody hides the members that have a secret name, and those that are write-only, in each part of a body.
-func (r *Request) redactBody(body *parsetree.Node) {
-	hideSecretNames(body)
-	hideWriteOnly(body.Member("data").Member("attributes"), typesOfBody(r.endpoint))
-
+// partsOf returns the requests and selections of a composite, and the included entries of a write.
+func partsOf(body *parsetree.Node) []*parsetree.Node {
 	parts := slices.Concat(itemsOf(body.Member("requests")), itemsOf(body.Member("selections")))
 	for _, list := range itemsOf(body.Member("included")) {
 		parts = append(parts, itemsOf(list)...)
 	}
-	for _, part := range parts {
-		uri := part.Member("uri")
-		if uri == nil {
-			continue
-		}
-		path, query, hasQuery := strings.Cut(uri.Text, "?")
-		if hasQuery {
-			uri.Text = path + "?" + redactQuery(query)
-		}
-		for _, parameter := range itemsOf(part.Member("parameters")) {
-			if isSecretParameter(parameter.Key) {
-				hide(parameter)
-			}
-		}
-		route, _ := r.router.FindURI(path) // an unknown path has no types
-		types := typesOfBody(route.Endpoint)
-		hideWriteOnly(part.Member("attributes"), types)
-		hideWriteOnly(part.Member("body").Member("data").Member("attributes"), types)
-	}
+	return parts
 }
 
 func itemsOf(node *parsetree.Node) []*parsetree.Node {
@@ -117,11 +86,46 @@ func itemsOf(node *parsetree.Node) []*parsetree.Node {
 	return node.Items
 }
 
-func hideSecretNames(node *parsetree.Node) {
-	for _, item := range node.Items {
-		if containsAny(item.Key, secretMemberWords) {
-			hide(item)
+// hideInPart treats a part's query, parameters and headers like those of a request.
+func (r *redactor) hideInPart(part *parsetree.Node) {
+	if uri := part.Member("uri"); uri != nil {
+		if path, query, hasQuery := strings.Cut(uri.Text, "?"); hasQuery {
+			uri.Text = path + "?" + r.hideInQuery(query)
 		}
-		hideSecretNames(item)
+	}
+	for _, parameter := range slices.Concat(itemsOf(part.Member("parameters")), itemsOf(part.Member("headers"))) {
+		if isSecretParameter(parameter.Key) {
+			r.hide(parameter, namesTheSecret(parameter.Key))
+		}
+	}
+}
+
+// hideByName hides the members that have a secret name, and the secrets inside strings.
+func (r *redactor) hideByName(node *parsetree.Node) {
+	if node.Kind == parsetree.String {
+		node.Text = r.hideInText(node.Text)
+	}
+	for _, label := range []*parsetree.Node{node.Member("name"), node.Member("key")} { // as in {"name": "password", "value": "x"}
+		if value := node.Member("value"); value != nil && label != nil && isSecretMember(label.Text) {
+			r.hide(value, namesTheSecret(label.Text))
+		}
+	}
+	for _, item := range node.Items {
+		if isSecretMember(item.Key) {
+			r.hide(item, namesTheSecret(item.Key))
+		}
+		r.hideByName(item)
+	}
+}
+
+func hideCopies(node *parsetree.Node, copies *strings.Replacer) {
+	if node.Kind == parsetree.String || node.Kind == parsetree.Number {
+		if shown := copies.Replace(node.Text); shown != node.Text {
+			node.Kind = parsetree.String
+			node.Text = shown
+		}
+	}
+	for _, item := range node.Items {
+		hideCopies(item, copies)
 	}
 }
