@@ -4,6 +4,9 @@
 version: 2
 project_name: cloudapi
 
+before:
+  hooks: [.ci/notices THIRD_PARTY_NOTICES.txt]
+
 builds:
   - main: ./cmd/cloudapi
     env: [CGO_ENABLED=0]
@@ -19,7 +22,7 @@ archives:
     format_overrides:
       - goos: windows
         formats: [zip]
-    files: [LICENSE, README.md]
+    files: [LICENSE, THIRD_PARTY_NOTICES.txt, README.md, docs]
 
 checksum:
   name_template: checksums.txt

@@ -12,5 +12,6 @@ COPY --from=build /cloudapi /cloudapi
 USER 65532:65532
 ENV CLOUDAPI_ADDR=0.0.0.0:8080
 EXPOSE 8080
+# The check sees the variables CLOUDAPI_ADDR and CLOUDAPI_TLS_CERT, but not the arguments --addr and --tls-cert.
 HEALTHCHECK --interval=5s CMD ["/cloudapi", "health"]
 ENTRYPOINT ["/cloudapi"]
