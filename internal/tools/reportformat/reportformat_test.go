@@ -3,6 +3,7 @@ package reportformat
 import (
 	"encoding/xml"
 	"testing"
+	"time"
 )
 
 func TestPropertiesAndMessagesHaveTheirOwnEscapes(t *testing.T) {
@@ -27,5 +28,31 @@ func TestJUnitStaysWellFormed(t *testing.T) {
 	test := parsed.Suites[0].Cases[0]
 	if test.Name != want || *test.Failure != (Outcome{Message: want, Details: want}) || parsed.Failures != 1 {
 		t.Errorf("got %s", document)
+	}
+}
+
+func TestAMessageHasItsPlaceOnce(t *testing.T) {
+	for want, annotation := range map[string]Annotation{
+		"::error file=a::a: m\n":          {Level: "error", File: "a", Message: "m"},
+		"::error file=a,line=2::a:2: m\n": {Level: "error", File: "./a", Line: 2, Message: "./a:2: m"},
+	} {
+		if got := annotation.String(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestJUnitHasTimesAndDistinctNames(t *testing.T) {
+	test := TestCase{Name: "n", Suite: "a.test.yaml", File: "a.test.yaml", Line: 7, Duration: 1500 * time.Millisecond}
+	const want = xml.Header + `<testsuites tests="3" failures="0" errors="0" time="4.500">
+  <testsuite name="a.test.yaml" tests="3" failures="0" errors="0" time="4.500" skipped="0" file="a.test.yaml">
+    <testcase name="n" classname="a_test_yaml" time="1.500"></testcase>
+    <testcase name="n (line 7)" classname="a_test_yaml" time="1.500"></testcase>
+    <testcase name="n (line 7, number 2)" classname="a_test_yaml" time="1.500"></testcase>
+  </testsuite>
+</testsuites>
+`
+	if got := JUnit([]TestCase{test, test, test}); got != want {
+		t.Errorf("got %s", got)
 	}
 }
