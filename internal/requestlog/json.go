@@ -122,7 +122,7 @@ func (r *reader) readObjectOfLine(decoder *jsontext.Decoder) (isWhole bool, err 
 	switch {
 	case found.err != nil:
 		return false, found.err
-	case syntaxErr != nil && r.complete > completeBefore:
+	case syntaxErr != nil && (r.complete > completeBefore || found.hasBrokenCall):
 		return false, errBrokenList
 	}
 	return syntaxErr == nil, found.emit(call)

@@ -169,6 +169,9 @@ func (r *reader) readLine(line string) error {
 	if strings.HasPrefix(line, `{"`) {
 		return r.readJSONLine(line)
 	}
+	if object, isFound := objectAroundPairs(line); isFound {
+		return r.readJSONLine(object)
+	}
 	call := parseText(line)
 	if !call.IsComplete() {
 		if object := jsonObject.FindStringIndex(line); object != nil { // a time or a container's name may come first

@@ -37,6 +37,17 @@ const clientKey = "clientId"
 
 func mayHaveCall(text string) bool { return strings.Contains(text, clientKey) }
 
+// objectAroundPairs finds a JSON object that has all of a line's key=value pairs inside it, as in app | {"log": "a=b"}.
+// The pairs are then escaped, so they cannot be read as text.
+func objectAroundPairs(line string) (object string, isFound bool) {
+	beforePairs, _, hasPairs := strings.Cut(line, "=")
+	start := strings.IndexByte(beforePairs, '{')
+	if !hasPairs || start < 0 || !strings.Contains(beforePairs[start:], `"`) {
+		return "", false
+	}
+	return line[start:], jsontext.Value(line[start:]).IsValid(tolerant)
+}
+
 // record is one JSON value of a log. It is a call, or wraps a logged line, or has a list of other records.
 type record struct {
 	reader  *reader
@@ -47,6 +58,8 @@ type record struct {
 	// otherItems counts the items of its lists that are not about a call. They count as lines only if the record is not a call itself.
 	otherItems int
 	hasList    bool
+	// hasBrokenCall is set if a mistake in the JSON is inside a listed call.
+	hasBrokenCall bool
 	// err is an error from emitting an item, as opposed to a mistake in the JSON.
 	err error
 }
@@ -69,6 +82,7 @@ func (rec *record) readList() error {
 		call, err := item.readValue()
 		if err != nil {
 			rec.err = item.err
+			rec.hasBrokenCall = call.ClientID != "" || item.line != "" || item.hasBrokenCall
 			return err
 		}
 		if call == (Call{}) && item.line == "" && !item.hasList {

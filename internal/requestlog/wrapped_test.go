@@ -55,6 +55,7 @@ func TestAWrappedLogGivesTheCallsOfThePlainLog(t *testing.T) {
 		row := func(text string) string { return "1," + asCell(text) }
 		forms := map[string]string{
 			"Docker":               each(docker, "\n"),
+			"prefixed":             each(func(text string) string { return "app | { " + docker(text)[1:] }, "\n"),
 			"CloudWatch":           `{"events":[` + each(event, ",") + `],"nextToken":"t"}`,
 			"indented":             "{\n \"events\": [\n" + each(event, ",\n") + "\n]\n}",
 			"an event on each row": `{"count": 3, "events": [` + each(event, ",\n") + "]}",
@@ -113,9 +114,9 @@ func TestZeroBytesAfterGzipDataAreIgnored(t *testing.T) {
 }
 
 func TestAListThatIsCutOffIsAnError(t *testing.T) {
-	for _, count := range []int{1, bufferSize / 10} {
+	for _, count := range []int{0, 1, bufferSize / 10} {
 		for _, separator := range []string{",", ",\n"} {
-			log := `{"data":[` + strings.Repeat(callJSON+separator, count) + `{"clientId":`
+			log := `{"data":[` + strings.Repeat(callJSON+separator, count) + `{"clientId":"a","method":`
 			if _, err := completeCalls(log); err == nil || !strings.Contains(err.Error(), "export") {
 				t.Errorf("%d calls with %q between them: got %v", count, separator, err)
 			}

@@ -43,7 +43,7 @@ func (r *redactor) hideInText(text string) string {
 		before, name, sign := text[:match[0]], text[match[2]:match[3]], text[match[4]:match[5]]
 		shown.WriteString(text[:match[1]])
 		text = text[match[1]:]
-		isInQuery := before != "" && strings.Contains("?&;#", before[len(before)-1:]) && sign == "="
+		isInQuery := sign == "=" && strings.TrimRight(before, "?&;#") != before
 		if isSecretMember(decode(name)) || r.isWriteOnlyName(name) || isInQuery && isSecretParameter(name) {
 			end := endOfValue(text, sign)
 			r.noteParameter(name, text[:end])
