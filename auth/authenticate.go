@@ -36,8 +36,8 @@ type Account struct {
 
 // Authenticator identifies the caller of a request. It is safe for concurrent use.
 type Authenticator struct {
-	config   Config
-	verifier *verifier
+	config Config
+	tokens *tokenCache
 }
 
 // NewAuthenticator returns an Authenticator, or an error if the Config is not valid.
@@ -61,7 +61,11 @@ func NewAuthenticator(config Config) (*Authenticator, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Authenticator{config, verifier}, nil
+	tokens, err := newTokenCache(verifier, config.Now)
+	if err != nil {
+		return nil, err
+	}
+	return &Authenticator{config, tokens}, nil
 }
 
 // Authenticate identifies the caller from the Authorization and GW-User-Context headers.
@@ -91,7 +95,7 @@ func (a *Authenticator) readCredentials(r *callerBuilder, request *http.Request)
 	}
 	scheme, credentials, _ := strings.Cut(headers[0], " ")
 	if strings.EqualFold(scheme, "Bearer") {
-		token, err := a.verifier.verify(request.Context(), strings.TrimLeft(credentials, " "))
+		token, err := a.tokens.verify(request.Context(), strings.TrimLeft(credentials, " "))
 		if token != nil {
 			r.caller.Subject = token.registered.Subject
 			r.caller.ClientID = token.clientID

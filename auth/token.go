@@ -3,7 +3,6 @@ package auth
 import (
 	"crypto/rsa"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -17,20 +16,10 @@ type token struct {
 	custom     claimSet // groups and the strategies' IDs
 	malformed  error    // a claim is missing or of the wrong type
 
+	// The signature was verified with this key of this issuer.
 	issuer *trustedIssuer
 	keyID  string
 	key    *rsa.PublicKey
-
-	// claimsValid is true if the last check of the claims found no error. After that, only exp and nbf need checking again.
-	claimsValid atomic.Bool
-}
-
-// isCurrent checks nbf and exp. Call it only if claimsValid is true, which guarantees that the token has an exp.
-func (t *token) isCurrent(now time.Time) bool {
-	if start := t.registered.NotBefore; start != nil && now.Before(start.Time) {
-		return false
-	}
-	return now.Before(t.registered.ExpiresAt.Time)
 }
 
 // claimSet is the JSON object of a token or a user context. It is a map, because an issuer can add any claim.

@@ -3,23 +3,16 @@ package auth
 import (
 	"context"
 	"crypto/rsa"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
-	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-const (
-	// maxCredentialBytes is the size limit for a token, and for a user context.
-	maxCredentialBytes = 16 << 10
-	cachedTokens       = 16384
-	// maxCachedTokenBytes limits the memory that the cache uses: a larger token is not cached.
-	maxCachedTokenBytes = 4 << 10
-)
+// maxCredentialBytes is the size limit for a token, and for a user context.
+const maxCredentialBytes = 16 << 10
 
 // ErrUnknownKey is the error that a KeySource returns for a key ID that it does not have.
 var ErrUnknownKey = errors.New("unknown signing key")
@@ -47,24 +40,17 @@ type trustedIssuer struct {
 	validator *jwt.Validator
 }
 
-// verifier checks tokens. It caches only results that cannot change. The signing key and the token's
-// exp and nbf are checked again on every call.
+// verifier checks a token: first its signature, and then its claims. It remembers nothing; tokenCache wraps it.
 type verifier struct {
 	parser     *jwt.Parser
 	issuers    map[string]*trustedIssuer
 	first      *trustedIssuer
 	deployment []string
-	now        func() time.Time
-	verified   *lru.Cache[[sha256.Size]byte, *token]
 }
 
 func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) (*verifier, error) {
 	if len(issuers) == 0 {
 		return nil, errors.New("at least one issuer is required")
-	}
-	cache, err := lru.New[[sha256.Size]byte, *token](cachedTokens)
-	if err != nil {
-		return nil, err
 	}
 	v := &verifier{
 		parser: jwt.NewParser(
@@ -72,7 +58,8 @@ func newVerifier(issuers []Issuer, deployment Deployment, now func() time.Time) 
 			jwt.WithStrictDecoding(),                                     // otherwise one signature has several valid encodings
 			jwt.WithoutClaimsValidation(),                                // checkClaims does it, with one error for each problem
 		),
-		issuers: map[string]*trustedIssuer{}, deployment: deployment.Scopes(), now: now, verified: cache,
+		issuers:    map[string]*trustedIssuer{},
+		deployment: deployment.Scopes(),
 	}
 	for _, issuer := range issuers {
 		// golang-jwt skips the check of the issuer or audience if the expected value is empty.
@@ -95,28 +82,11 @@ func (v *verifier) verify(ctx context.Context, raw string) (*token, error) {
 	if len(raw) > maxCredentialBytes {
 		return nil, refuse(CredentialsMalformed, "The token is larger than the limit of 16 KiB.")
 	}
-	digest := sha256.Sum256(append(make([]byte, 0, 1024), raw...)) // avoids a heap allocation for a typical token
-	verified, cached := v.verified.Get(digest)
-	if !cached || !verified.keyStillTrusted(ctx) {
-		var err error
-		if verified, err = v.checkSignature(ctx, raw); err != nil {
-			return nil, err
-		}
-		if len(raw) <= maxCachedTokenBytes {
-			v.verified.Add(digest, verified)
-		}
+	signed, err := v.checkSignature(ctx, raw)
+	if err != nil {
+		return nil, err
 	}
-	if verified.claimsValid.Load() && verified.isCurrent(v.now()) {
-		return verified, nil
-	}
-	err := v.checkClaims(verified)
-	verified.claimsValid.Store(err == nil)
-	return verified, err
-}
-
-func (t *token) keyStillTrusted(ctx context.Context) bool {
-	key, err := t.issuer.Keys.PublicKey(ctx, t.keyID)
-	return err == nil && (key == t.key || key.Equal(t.key))
+	return signed, v.checkClaims(signed)
 }
 
 func (v *verifier) checkSignature(ctx context.Context, raw string) (*token, error) {
