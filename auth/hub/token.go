@@ -32,8 +32,7 @@ var tokenParameters = []string{
 }
 
 // issue is the token endpoint, RFC 6749 section 3.2. It checks the client ID and secret, and passes the form to one of the grants.
-// For a service that is grantClientCredentials, in servicegrant.go, which puts the client's roles into the token as scopes.
-// For example, the scope scp.cc.Reader grants the API role Reader, and cc.service names the resource access strategy.
+// For a service that is grantClientCredentials, in servicegrant.go. The token itself is built in claims.go.
 func (h *Hub) issue(r *http.Request) Answer {
 	form, err := readForm(r, tokenParameters)
 	if err != nil {
