@@ -9,7 +9,9 @@ import (
 )
 
 // Viewer applies the view rules for one caller to the values of one resource type. The zero Viewer shows nothing.
+// A field that the caller may not view is not an error: the response omits it.
 type Viewer struct {
+	// Viewable has the fields that the caller's API roles list under view. It comes from Caller.FieldAccess in auth/authorize.go.
 	Viewable role.Allowlist
 	// Caller's special permissions decide what is masked.
 	Caller interface{ Has(permission string) bool }
@@ -38,7 +40,7 @@ func (v *Viewer) canView(top, f *Field) bool {
 	return !f.HasOwnLevel() || v.Viewable.HasNested(top.Index, f.Level())
 }
 
-// view is the one function that applies the view rules, at every depth.
+// view is the one function that applies the view rules, at every depth. It returns the zero Value for a value that is hidden.
 func (v *Viewer) view(top, f *Field, value Value) Value {
 	if !value.Valid || !v.canView(top, f) {
 		return Value{}

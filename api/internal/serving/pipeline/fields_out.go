@@ -11,7 +11,7 @@ import (
 )
 
 // render is the fieldsOut stage. It writes a part's response through a View, which omits every field that the caller's roles do
-// not allow it to view.
+// not allow it to view. The view rules themselves are in model/field/view.go.
 func (c *Call) render(p *part) error {
 	w := &c.response
 	*w = render.Writer{Out: w.Out[:0], Catalogue: c.pipeline.Catalogue, Tables: c.tables, Linker: c}
@@ -27,15 +27,7 @@ func (c *Call) render(p *part) error {
 	view.NamedOnly = p.query.NamedOnly
 	view.Named = p.query.Named
 	view.Omit = p.query.Omit
-	for _, child := range p.query.Includes {
-		childView := c.viewOf(child, c.roles.FieldAccess(child.Resource.Key).View)
-		childView.Omit = query.DefaultView(!child.NamesRecord)
-		children := &render.Children{View: childView}
-		if len(child.Parents) == len(p.Endpoint.Parents) && p.Endpoint.Find != nil {
-			children.Owner = p.location.Owner // for example, the children of a claim's policy belong to the claim
-		}
-		w.Children = append(w.Children, children)
-	}
+	w.Children = c.includedChildren(p)
 
 	switch {
 	case p.Operation.Lists():
@@ -52,6 +44,21 @@ func (c *Call) render(p *part) error {
 		p.Shown = append(p.Shown, children.Shown())
 	}
 	return nil
+}
+
+// includedChildren returns a view of each child type in ?include=. The roles have a separate allowlist for each type.
+func (c *Call) includedChildren(p *part) []*render.Children {
+	var included []*render.Children
+	for _, child := range p.query.Includes {
+		childView := c.viewOf(child, c.roles.FieldAccess(child.Resource.Key).View)
+		childView.Omit = query.DefaultView(!child.NamesRecord)
+		children := &render.Children{View: childView}
+		if len(child.Parents) == len(p.Endpoint.Parents) && p.Endpoint.Find != nil {
+			children.Owner = p.location.Owner // for example, the children of a claim's policy belong to the claim
+		}
+		included = append(included, children)
+	}
+	return included
 }
 
 func (c *Call) viewOf(endpoint *resource.Endpoint, viewable role.Allowlist) render.View {

@@ -7,12 +7,14 @@
 //	session.go       Which user is the session user (often a proxy user)?
 //	resource.go      Does the resource access strategy let the caller access the record? (404)
 //	fields_in.go     Is the input valid (400), and do the roles allow its fields? (403)
-//	rules.go         Do the business rules, system permissions and authority limit allow the write?
+//	rules.go         Do the business rules, system permissions, authority limit and storage limit allow the write?
 //	fields_out.go    Which fields may the response show?
 //
 // A call has one or more parts. A part is a method, a path, a query and a body. An ordinary request is one part.
 // Each included resource (inclusion.go) and each subrequest of a composite (composite.go) is another part,
 // and goes through the same stages.
+//
+// If the server is configured to refuse a leniency, the stage that finds the leniency refuses it (leniency.go).
 package pipeline
 
 import (
@@ -64,9 +66,6 @@ func (c *Call) checkAccess(p *part) error {
 	}
 
 	p.Stage = trace.ResourceAccess
-	if err := c.checkLeniencies(p, c.lenienciesOfCaller(p)); err != nil {
-		return err
-	}
 	if err := c.checkResource(p); err != nil {
 		return err
 	}
@@ -79,10 +78,6 @@ func (c *Call) checkAccess(p *part) error {
 func (c *Call) execute(p *part) error {
 	p.Stage = trace.DomainRules
 	if err := c.applyRules(p); err != nil {
-		return err
-	}
-	p.AccessChecked = true
-	if err := c.checkStorage(p); err != nil {
 		return err
 	}
 

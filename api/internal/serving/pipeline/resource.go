@@ -9,6 +9,9 @@ import (
 // checkResource is the resource stage. It finds the record that the path names, and refuses a write by a read-only caller.
 // A record that the caller cannot access gets the same 404 as a missing record, so the response does not reveal that it exists.
 func (c *Call) checkResource(p *part) error {
+	if err := c.checkLeniencies(p, c.lenienciesOfCaller(p)); err != nil {
+		return err
+	}
 	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
 		return c.checkReadOnly(p)
 	}

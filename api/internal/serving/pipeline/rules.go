@@ -16,13 +16,18 @@ import (
 // then sets the audit fields.
 func (c *Call) applyRules(p *part) error {
 	if !p.Operation.Writes() {
+		p.AccessChecked = true
 		return p.checkServed()
 	}
 	c.appliedEffects = nil
 	if err := c.writeAndCheckLinks(p); err != nil {
 		return err
 	}
-	return c.checkEffects(p)
+	if err := c.checkEffects(p); err != nil {
+		return err
+	}
+	p.AccessChecked = true
+	return c.checkStorage(p)
 }
 
 // writeAndCheckLinks writes the record and any included resources, and then checks the references to other records (references.go).
@@ -48,7 +53,6 @@ func (p *part) checkServed() error {
 	if why == "" {
 		return nil
 	}
-	p.AccessChecked = true
 	return problem.New(http.StatusNotImplemented, problem.NotServed, "The call is authorized, but this sandbox does not serve it: %s.", why)
 }
 
