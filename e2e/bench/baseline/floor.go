@@ -13,7 +13,7 @@ import (
 )
 
 // The floor is Gin with cloudapi's timeouts, two of its headers and its log line. It checks nothing, and sends constant bytes.
-// It uses slog and uuid in the ordinary way, so that tuning cloudapi does not move the floor.
+// It writes the line with cloudapi's own log handler, so that the ratio of the two does not count that handler's gain.
 
 // setTimeouts uses the values in sandbox/listener.go.
 func setTimeouts(server *http.Server) {
@@ -25,7 +25,7 @@ func setTimeouts(server *http.Server) {
 
 func floor(body []byte) gin.HandlerFunc {
 	output := logging.NewBatch(os.Stderr) // as in cloudapi, a line does not cost a system call
-	handler := slog.NewJSONHandler(output, nil)
+	handler := logging.JSON(output, slog.LevelInfo).Handler()
 	return func(c *gin.Context) {
 		began := time.Now()
 		correlationID := uuid.NewString()
