@@ -56,19 +56,11 @@ func Begin(r *http.Request) Call {
 	if correlationID == "" {
 		correlationID = uuid.NewString()
 	}
-	return Call{Time: time.Now(), Method: KeepMethod(r.Method), Path: Keep(r.URL.EscapedPath()), CorrelationID: correlationID}
+	return Call{Time: time.Now(), Method: Keep(r.Method), Path: Keep(r.URL.EscapedPath()), CorrelationID: correlationID}
 }
 
 // Keep returns a truncated copy of a caller's string, so that the request that it came from can be garbage collected.
 func Keep(text string) string { return strings.Clone(safetext.Clip(text, maxText)) }
-
-// KeepMethod is Keep for a method. The most common method needs no copy.
-func KeepMethod(method string) string {
-	if method == http.MethodGet {
-		return http.MethodGet
-	}
-	return Keep(method)
-}
 
 // End completes the record and writes its log line.
 func (c *Call) End(logger *slog.Logger, status int, reason string) {

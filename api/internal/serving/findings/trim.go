@@ -43,7 +43,7 @@ func (c *Call) trimCaller() {
 }
 
 func (p *Part) trim() {
-	p.Method = trace.KeepMethod(p.Method)
+	p.Method = trace.Keep(p.Method)
 	p.URI = strings.Clone(safetext.Clip(p.URI, 2*maxListedText))
 	p.Lookup.Via.Value = shortText(p.Lookup.Via.Value)
 	p.IDs = nil // no explanation shows them

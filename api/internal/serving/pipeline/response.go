@@ -70,17 +70,16 @@ func (c *Call) SetHeaders(header http.Header) {
 		header.Set(anonymous.Header, c.anonymousToken)
 		header.Set("Cache-Control", "no-store")
 	}
-	header[trace.CorrelationHeader] = []string{c.findings.CorrelationID}
+	header.Set(trace.CorrelationHeader, c.findings.CorrelationID)
 	if c.root.Failure != nil {
 		c.setRefusalHeaders(header)
 	} else {
 		c.describeWrite(&c.root, header.Set)
 	}
 	if c.findings.Status != http.StatusNoContent {
-		values := []string{"application/json", "nosniff", strconv.Itoa(len(c.response.Out))} // one allocation for all three headers
-		header["Content-Type"] = values[0:1:1]
-		header["X-Content-Type-Options"] = values[1:2:2]
-		header["Content-Length"] = values[2:]
+		header.Set("Content-Type", "application/json")
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Content-Length", strconv.Itoa(len(c.response.Out)))
 	}
 }
 

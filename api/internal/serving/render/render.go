@@ -4,7 +4,6 @@ package render
 
 import (
 	"cmp"
-	"net/http"
 	"strconv"
 	"strings"
 
@@ -152,21 +151,8 @@ func (w *Writer) link(href string, endpoint *resource.Endpoint, ids []string, re
 		}
 		if w.Linker.Allows(endpoint, operation, ids) {
 			w.next()
-			w.text(lowerCase(operation.Method))
+			w.text(strings.ToLower(operation.Method))
 		}
 	}
 	w.raw("]}")
-}
-
-// lowerCase allocates nothing for the methods that nearly every link has.
-func lowerCase(method string) string {
-	switch method {
-	case http.MethodGet:
-		return "get"
-	case http.MethodPatch:
-		return "patch"
-	case http.MethodDelete:
-		return "delete"
-	}
-	return strings.ToLower(method)
 }
