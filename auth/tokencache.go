@@ -14,6 +14,8 @@ const (
 	maxCachedTokenBytes = 4 << 10
 )
 
+const typicalTokenBytes = 1 << 10
+
 // tokenDigest identifies a token in the cache, so that the cache holds no usable credential.
 type tokenDigest [sha256.Size]byte
 
@@ -40,7 +42,7 @@ func (c *tokenCache) verify(ctx context.Context, raw string) (*token, error) {
 	if len(raw) > maxCachedTokenBytes {
 		return c.verifier.verify(ctx, raw)
 	}
-	digest := tokenDigest(sha256.Sum256([]byte(raw)))
+	digest := digestOf(raw)
 	cached, isCached := c.accepted.Get(digest)
 	if isCached && cached.keyStillTrusted(ctx) && cached.isCurrent(c.now()) {
 		return cached, nil
@@ -50,6 +52,13 @@ func (c *tokenCache) verify(ctx context.Context, raw string) (*token, error) {
 		c.accepted.Add(digest, verified)
 	}
 	return verified, err
+}
+
+// digestOf copies a token of typical size to the stack, because []byte(raw) would allocate it on the heap in every call.
+func digestOf(raw string) tokenDigest {
+	buffer := make([]byte, 0, typicalTokenBytes)
+	buffer = append(buffer, raw...)
+	return sha256.Sum256(buffer)
 }
 
 func (t *token) keyStillTrusted(ctx context.Context) bool {
