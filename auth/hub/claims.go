@@ -26,7 +26,12 @@ type Grant struct {
 
 // NewGrant returns a grant with these scopes, the deployment's scopes, and the hub's token lifetime.
 func (h *Hub) NewGrant(subject, clientID string, scopes ...string) Grant {
-	return Grant{Subject: subject, ClientID: clientID, Scopes: slices.Concat(scopes, h.config.Deployment.Scopes()), Lifetime: h.config.TokenLifetime}
+	return Grant{
+		Subject:  subject,
+		ClientID: clientID,
+		Scopes:   slices.Concat(scopes, h.config.Deployment.Scopes()),
+		Lifetime: h.config.TokenLifetime,
+	}
 }
 
 // ClientGrant returns a grant with every scope that the client is registered for.
