@@ -23,7 +23,8 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // serveRoute is what Gin calls with the endpoint and the ids that it matched.
 // It runs the pipeline, and around it the sandbox's hooks: faults, learn mode, usage and recording.
 func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Route) {
-	found := &findings.Call{}
+	found := findings.New()
+	defer found.Release()
 	hooks := &a.config.Hooks
 	var recording *capture.Recording
 	if hooks.Record != nil {

@@ -28,7 +28,7 @@ type entry struct {
 	shared *explain.Call
 }
 
-// Entry returns what to keep of a finished call.
+// Entry returns what to keep of a finished call. It copies found, so the caller may reuse it.
 func (h *History) Entry(found *findings.Call) trace.Explainer {
 	found.Trim()
 	for i := range h.recent {

@@ -3,6 +3,8 @@
 package findings
 
 import (
+	"sync"
+
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
 	"github.com/cloudapi/cloudapi/api/internal/serving/render"
@@ -27,6 +29,18 @@ type Call struct {
 	Root Part
 	// Inner has the parts in its body: a composite's requests and selections, or the included entries.
 	Inner []*Part
+}
+
+// released holds empty findings for reuse, because they take a kilobyte and every request needs them.
+var released = sync.Pool{New: func() any { return new(Call) }}
+
+// New returns empty findings. Call Release when the request has ended.
+func New() *Call { return released.Get().(*Call) }
+
+// Release empties the findings and lets a later request use them. Copies of the findings stay valid.
+func (c *Call) Release() {
+	*c = Call{}
+	released.Put(c)
 }
 
 // Part is the findings of one part.
