@@ -53,6 +53,9 @@ type Config struct {
 	Strict bool
 	// Refuse names additional leniencies to refuse, or "all". See docs/fidelity.md.
 	Refuse []string
+	// SharesWith, if set, is an API with the same Definitions, Typelists, URLs for tokens, and effects. The new API shares its model,
+	// its rendered definitions and its limit on uploads, and so costs little time and memory.
+	SharesWith *API
 	// Hooks is for package sandbox.
 	Hooks trace.Hooks
 }
@@ -60,6 +63,8 @@ type Config struct {
 // API is an http.Handler.
 type API struct {
 	config    Config
+	model     *model
+	columns   []domain.Column
 	pipeline  *pipeline.Pipeline
 	explainer *explain.Server
 	history   *capture.History
@@ -69,6 +74,9 @@ type API struct {
 
 // New returns the API. It takes Gin out of debug mode, which prints to standard output.
 func New(config Config) (*API, error) {
+	if config.SharesWith != nil {
+		return newAPI(config, config.SharesWith.model)
+	}
 	model, err := config.Definitions.modelWith(config.Typelists)
 	if err != nil {
 		return nil, err
@@ -95,6 +103,7 @@ func newAPI(config Config, model *model) (*API, error) {
 	catalogue := model.catalogue
 	a := &API{
 		config:    config,
+		model:     model,
 		explainer: &explain.Server{App: config.Auth.App, Roles: config.Auth.Roles, Catalogue: catalogue},
 	}
 	a.history = &capture.History{Server: a.explainer}
@@ -104,30 +113,19 @@ func newAPI(config Config, model *model) (*API, error) {
 		Store:           config.Store,
 		Catalogue:       catalogue,
 		Router:          model.router(config.Auth.App),
-		Budget:          request.NewBudget(),
 		Logger:          config.Logger,
 		AnonymousIssuer: anonymousIssuer,
-		Documents:       sync.OnceValues(a.buildDefinitions),
 		HasDefinitions:  config.Definitions != nil,
 		Refused:         refused,
 	}
-	a.redaction = capture.NewModel(a.pipeline.Router, catalogue)
-	a.features = &features.Server{
-		Pipeline:          a.pipeline,
-		Explainer:         a.explainer,
-		AllPowerfulCaller: sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) }),
-	}
-	var warnings []string
-	a.pipeline.Effects, warnings, err = effects.Compile(config.Hooks.Effects, catalogue, config.Sessions.Users)
-	if err != nil {
+	a.features = &features.Server{Pipeline: a.pipeline, Explainer: a.explainer}
+	if config.SharesWith != nil {
+		a.share(config.SharesWith)
+	} else if err := a.buildShareable(); err != nil {
 		return nil, err
 	}
-	for _, warning := range warnings {
-		a.pipeline.Logger.Warn(warning)
-	}
-	a.warnOfMisspeltTypelists()
 	if store, keepsIndexes := config.Store.(domain.Indexer); keepsIndexes {
-		store.Index(catalogue.Columns())
+		store.Index(a.columns)
 	}
 	if config.Hooks.Learn {
 		allPowerful, err := a.features.AllPowerfulCaller()
@@ -137,6 +135,35 @@ func newAPI(config Config, model *model) (*API, error) {
 		a.pipeline.RolesOf = learn.RolesOf(allPowerful)
 	}
 	return a, nil
+}
+
+// buildShareable builds the parts that hold no state of this API's calls.
+func (a *API) buildShareable() error {
+	catalogue := a.model.catalogue
+	a.columns = catalogue.Columns()
+	a.redaction = capture.NewModel(a.pipeline.Router, catalogue)
+	a.pipeline.Budget = request.NewBudget()
+	a.pipeline.Documents = sync.OnceValues(a.buildDefinitions)
+	a.features.AllPowerfulCaller = sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) })
+	compiled, warnings, err := effects.Compile(a.config.Hooks.Effects, catalogue, a.config.Sessions.Users)
+	if err != nil {
+		return err
+	}
+	a.pipeline.Effects = compiled
+	for _, warning := range warnings {
+		a.config.Logger.Warn(warning)
+	}
+	a.warnOfMisspeltTypelists()
+	return nil
+}
+
+func (a *API) share(other *API) {
+	a.columns = other.columns
+	a.redaction = other.redaction
+	a.pipeline.Budget = other.pipeline.Budget
+	a.pipeline.Documents = other.pipeline.Documents
+	a.features.AllPowerfulCaller = other.features.AllPowerfulCaller
+	a.pipeline.Effects = other.pipeline.Effects
 }
 
 // Features is how package sandbox reaches dry runs, the data file and examples. Its result is internal, and changes between releases.
@@ -154,6 +181,10 @@ func newAnonymousIssuer(config Config) *anonymous.Issuer {
 		Deployment:    config.Auth.Deployment,
 		Now:           config.Auth.Now,
 		KeyGeneration: config.Hooks.KeyGeneration,
+		FirstKey:      sync.OnceValues(anonymous.GenerateKey),
+	}
+	if other := config.SharesWith; other != nil && other.pipeline.AnonymousIssuer != nil {
+		issuer.FirstKey = other.pipeline.AnonymousIssuer.FirstKey
 	}
 	if issuer.Now == nil {
 		issuer.Now = time.Now

@@ -33,7 +33,11 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	call := a.pipeline.Begin(w, r, route, found)
 	defer call.Release()
 
-	err := a.injectFault(w, r, call)
+	injection := a.findFault(r, route)
+	found.Injected = injection.Fired
+	isAfterReset := !injection.Await(w, r)
+	found.Dropped = injection.Drop
+	err := failureOf(&injection, isAfterReset, call)
 	if err == nil {
 		err = call.Run()
 	}
@@ -49,32 +53,43 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	// The call is logged and recorded before the response is sent, so a test that has the response can find both.
 	call.SetHeaders(w.Header())
 	found.End(a.config.Logger, found.Status, found.Reason)
-	if hooks.Record != nil {
+	if hooks.Record != nil && !isAfterReset { // such a call belongs to the test before the reset
 		hooks.Record(a.history.Entry(found), recording.Finish(w, r, route, a.redaction))
 	}
-	call.Respond(w)
+	if !injection.Intervene(w) {
+		call.Respond(w)
+	}
 }
 
-// injectFault lets a fault that a test has set up delay the call, or make it fail.
-func (a *API) injectFault(w http.ResponseWriter, r *http.Request, call *pipeline.Call) error {
+// findFault returns what a fault that a test has set up does to a call.
+func (a *API) findFault(r *http.Request, route router.Route) trace.Injection {
 	intercept := a.config.Hooks.Intercept
 	if intercept == nil {
+		return trace.Injection{}
+	}
+	target := trace.Target{IDs: route.IDs}
+	if route.Endpoint != nil {
+		target.Templates = route.Endpoint.Templates
+	}
+	return intercept(r, target)
+}
+
+// failureOf returns the error of a call that a fault keeps from running, or nil.
+func failureOf(injection *trace.Injection, isAfterReset bool, call *pipeline.Call) error {
+	status := injection.Status
+	message := "This failure was injected by a fault; DELETE /sandbox/faults removes all faults."
+	switch {
+	case isAfterReset:
+		message = trace.EndedByReset
+	case injection.Drop == trace.DropBefore:
+		status = http.StatusServiceUnavailable // it is never sent
+		message = "A fault closed the connection before the call ran."
+	case status == 0:
 		return nil
 	}
-	found := call.Findings()
-	target := trace.Target{IDs: found.Root.IDs}
-	if found.Root.Endpoint != nil {
-		target.Templates = found.Root.Endpoint.Templates
-	}
-	injection := intercept(w, r, target)
-	found.Injected = injection.Fired
-	if injection.Status == 0 {
-		return nil
-	}
-	_ = call.Authenticate() // the fault applies to any caller; this only puts the caller's name in the log
-	found.Root.Stage = trace.InjectedFault
-	return problem.New(injection.Status, trace.InjectedReason,
-		"This failure was injected by a fault; DELETE /sandbox/faults removes all faults.")
+	_ = call.Authenticate() // this only puts the caller's name in the log
+	call.Findings().Root.Stage = trace.InjectedFault
+	return problem.New(status, trace.InjectedReason, "%s", message)
 }
 
 func (a *API) reportUsage(found *findings.Call) {

@@ -1,13 +1,13 @@
 package sandbox
 
 import (
-	"cmp"
+	"crypto/rsa"
+	"net/http"
 
 	"github.com/cloudapi/cloudapi/api"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/domain/memstore"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
@@ -19,10 +19,9 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
+// assemble builds a server or an instance around its store. An instance takes what it can share from s.parent.
 func (s *Server) assemble(catalogue role.Catalogue) error {
-	s.Issuer = cmp.Or(s.config.Hub.Issuer, s.URL+s.hubPath())
 	s.TokenURL = s.URL + s.hubPath() + "/v1/token"
-	s.store = memstore.New(s.directory.internal, s.config.MaxStoredBytes)
 	s.control = s.newControl(catalogue)
 
 	ownIssuer, err := s.assembleHub()
@@ -39,9 +38,11 @@ func (s *Server) assemble(catalogue role.Catalogue) error {
 func (s *Server) hubPath() string { return "/oauth2/" + s.config.Hub.ServerID }
 
 func (s *Server) newControl(catalogue role.Catalogue) *control.Handler {
-	return &control.Handler{
+	handler := &control.Handler{
 		Guard:     control.Guard{Disabled: s.config.NoControl, Token: s.config.ControlToken, LoopbackBind: s.listener.loopback},
 		Backend:   backend{s},
+		Instances: s.instances,
+		BasePath:  s.basePath,
 		Catalogue: catalogue,
 		Clock:     &clock.Clock{},
 		Recorder:  &recorder.Recorder{},
@@ -49,17 +50,30 @@ func (s *Server) newControl(catalogue role.Catalogue) *control.Handler {
 		App:       s.config.App,
 		FullPaths: s.refused.Has(lenient.ShortPath),
 	}
+	if s.parent != nil {
+		handler.Instances = noInstances{}
+		handler.Recorder = s.parent.control.Recorder.NewSibling()
+		handler.Usage = s.parent.control.Usage
+	}
+	return handler
 }
 
 // assembleHub creates the hub, and returns the only information that the API gets about it.
 func (s *Server) assembleHub() (auth.Issuer, error) {
 	config := s.config
-	key, err := config.Hub.signingKey()
-	if err != nil {
-		return auth.Issuer{}, err
+	var key *rsa.PrivateKey
+	var keyOwner *hub.Hub
+	var err error
+	if s.parent != nil {
+		keyOwner = s.parent.hub
+		s.people = s.parent.people
+	} else {
+		if key, err = config.Hub.signingKey(); err != nil {
+			return auth.Issuer{}, err
+		}
+		s.people = s.directory.people(config)
 	}
 	clients, serviceAccounts := s.registerClients()
-	s.people = s.directory.people(config)
 	s.hub, err = hub.New(hub.Config{
 		App:           auth.App(config.App),
 		Issuer:        s.Issuer,
@@ -70,6 +84,7 @@ func (s *Server) assembleHub() (auth.Issuer, error) {
 		Strategies:    s.directory.strategies,
 		TokenLifetime: config.Hub.TokenLifetime,
 		Key:           key,
+		SharesKeyWith: keyOwner,
 		Now:           s.control.Clock.Now,
 		Strict:        config.Strict,
 		Refuse:        config.Refuse,
@@ -79,22 +94,28 @@ func (s *Server) assembleHub() (auth.Issuer, error) {
 
 func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) error {
 	config := s.config
-	issuers, err := config.issuers(ownIssuer)
-	if err != nil {
-		return err
+	hooks := s.hooks(catalogue)
+	var sharesWith *api.API
+	var err error
+	if s.parent != nil {
+		sharesWith = s.parent.api
+		s.trusted = s.parent.trusted // with the keys that it has fetched
+	} else {
+		if s.trusted, err = config.trustedIssuers(ownIssuer); err != nil {
+			return err
+		}
+		if hooks.Effects, err = config.declaredEffects(); err != nil {
+			return err
+		}
 	}
 	plugin := config.Plugin
 	if plugin == nil {
 		plugin = s.directory.proxies
 	}
-	hooks := s.hooks(catalogue)
-	if hooks.Effects, err = config.declaredEffects(); err != nil {
-		return err
-	}
 	s.api, err = api.New(api.Config{
 		Auth: auth.Config{
 			App:        auth.App(config.App),
-			Issuers:    issuers,
+			Issuers:    append([]auth.Issuer{ownIssuer}, s.trusted...),
 			Deployment: config.Deployment,
 			Roles:      s.roles.Current,
 			Accounts:   s.directory.accounts(),
@@ -112,6 +133,7 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 		Typelists:         config.Typelists,
 		Strict:            config.Strict,
 		Refuse:            config.Refuse,
+		SharesWith:        sharesWith,
 		Hooks:             hooks,
 	})
 	return err
@@ -119,6 +141,9 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 
 // loadData loads the data file. A reset returns the store to this state.
 func (s *Server) loadData() error {
+	if s.parent != nil && s.config.Data == nil { // the store already has the server's data
+		return nil
+	}
 	data := s.config.dataFile()
 	s.config.Data = nil // it may be large, and has been read
 	if data == nil {
@@ -139,16 +164,26 @@ func (s *Server) loadData() error {
 
 // hooks connects the API to the control routes.
 func (s *Server) hooks(catalogue role.Catalogue) trace.Hooks {
-	s.control.Faults = &faults.Table{IsHubPath: s.hub.Handles, Stopping: s.stopping, Timeout: requestTimeout}
-	for _, endpoint := range catalogue.Endpoints {
-		s.control.Faults.APITemplates = append(s.control.Faults.APITemplates, endpoint.Path)
-		s.control.Faults.APITemplates = append(s.control.Faults.APITemplates, endpoint.Aliases...)
-	}
+	table := &faults.Table{IsHubPath: s.hub.Handles, ClientOf: s.clientOf, Stopping: s.stopping, Timeout: requestTimeout}
+	table.Endpoints = catalogue.Endpoints
+	s.control.Faults = table
 	hooks := trace.Hooks{Learn: s.config.Learn, KeyGeneration: s.keyGeneration.Load}
 	if !s.config.NoControl {
-		hooks.Intercept = s.control.Faults.OnAPI
+		hooks.Intercept = table.OnAPI
 		hooks.Record = s.control.Recorder.RecordWithRequest
 		hooks.Use = s.control.Usage.Add
 	}
+	if s.learned != nil {
+		hooks.Use = func(clientID string, uses []trace.Use) {
+			s.control.Usage.Add(clientID, uses)
+			s.learned.Add(clientID, uses)
+		}
+	}
 	return hooks
+}
+
+// clientOf returns "" unless the signature of the request's token is valid.
+func (s *Server) clientOf(r *http.Request) string {
+	caller, _ := s.api.Features().Authenticate(r) // a refused caller has a client too
+	return caller.ClientID
 }

@@ -20,6 +20,9 @@ type backend struct{ *Server }
 func (b backend) ResetData() {
 	b.store.Reset()
 	b.hub.Reset()
+	if b.parent == nil { // an instance shares its server's usage
+		b.control.Usage.Reset()
+	}
 }
 
 // RotateKey creates a new signing key for the hub. Unless keepOld is set, it also invalidates the tokens of anonymous users, although

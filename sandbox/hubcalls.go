@@ -1,7 +1,11 @@
 package sandbox
 
 import (
+	"bytes"
+	"cmp"
+	"io"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/gin-gonic/gin"
@@ -40,12 +44,20 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 				"/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
 	}
-	injection := s.control.Faults.OnHub(w, r, pathForms)
+	clientID, scope := peekAtTokenRequest(r)
+	injection := s.control.Faults.OnHub(r.Method, pathForms, clientID)
+	isAfterReset := !injection.Await(w, r)
 	answer := hub.Answer{Status: injection.Status, Reason: trace.InjectedReason, Message: "This failure was injected by a fault."}
-	if injection.Status == 0 {
+	switch {
+	case isAfterReset:
+		answer.Message = trace.EndedByReset
+	case injection.Status == 0 && injection.Drop != trace.DropBefore:
 		answer = handler(r)
 	}
-
+	if strings.HasSuffix(r.URL.Path, "/token") {
+		call.scope = trace.Keep(scope)
+	}
+	call.Dropped = injection.Drop
 	call.Sub = answer.User
 	clientIsUnauthenticated := strings.HasSuffix(answer.Route, "/authorize") || strings.HasSuffix(answer.Route, "/logout")
 	if answer.User == "" && !clientIsUnauthenticated {
@@ -59,22 +71,45 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 	call.message = trace.Keep(answer.Message)
 	call.lenient = answer.Lenient()
 	call.End(s.config.Logger, answer.Status, answer.Reason)
-	if !s.config.NoControl {
+	if !s.config.NoControl && !isAfterReset {
 		s.control.Recorder.Record(call)
 	}
 	w.Header().Set(trace.CorrelationHeader, call.CorrelationID)
-	answer.Write(w)
+	if !injection.Intervene(w) {
+		answer.Write(w)
+	}
+}
+
+// peekAtTokenRequest returns the client that a request claims to come from, and its scope. The hub can still read the body.
+func peekAtTokenRequest(r *http.Request) (clientID, scope string) {
+	const maxFormBytes = 64 << 10
+	var form url.Values
+	if r.Body != http.NoBody {
+		body, _ := io.ReadAll(io.LimitReader(r.Body, maxFormBytes)) // the hub gets the same error
+		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(body), r.Body))
+		form, _ = url.ParseQuery(strings.TrimRight(string(body), "\r\n")) // the hub refuses a form that is not valid
+	}
+	query := r.URL.Query()
+	username, _, _ := r.BasicAuth()
+	if decoded, err := url.QueryUnescape(username); err == nil {
+		username = decoded
+	}
+	return cmp.Or(username, form.Get("client_id"), query.Get("client_id")), cmp.Or(form.Get("scope"), query.Get("scope"))
 }
 
 // hubCall is a recorded call to the hub, which has one step.
 type hubCall struct {
 	trace.Call
 	checked string
+	scope   string
 	message string
 	lenient []string
 }
 
 func (c *hubCall) Logged() *trace.Call { return &c.Call }
+
+// RequestedScope is shown in the recorded call.
+func (c *hubCall) RequestedScope() string { return c.scope }
 
 func (c *hubCall) Explain() trace.Explanation {
 	step := trace.Step{Stage: trace.Hub, Outcome: trace.Passed}

@@ -125,5 +125,6 @@ func (s *Server) Close(ctx context.Context) error {
 		err = errors.Join(fmt.Errorf("calls were still open: %w", err), s.listener.server.Close())
 	}
 	s.background.Wait()
+	s.instances.endAll()
 	return err
 }

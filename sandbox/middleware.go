@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 
@@ -19,12 +20,23 @@ func (s *Server) recoverPanic(c *gin.Context) {
 		if cause == nil {
 			return
 		}
+		if err, isError := cause.(error); isError && errors.Is(err, http.ErrAbortHandler) { // a fault drops the connection
+			panic(cause)
+		}
 		call := trace.Begin(c.Request)
 		call.Error = fmt.Sprint("panic: ", cause)
 		call.End(s.config.Logger, http.StatusInternalServerError, "internal_error")
 		control.Abort(c, &controlapi.Error{Status: call.Status, Message: "internal server error; see the server's log for the cause"})
 	}()
 	c.Next()
+}
+
+// logChange logs a control request that has changed the server, so that others who share the server can see why it changed.
+func (s *Server) logChange(c *gin.Context) {
+	c.Next()
+	if !c.IsAborted() {
+		s.config.Logger.Info("control", "method", c.Request.Method, "path", c.Request.URL.EscapedPath(), "from", c.Request.RemoteAddr)
+	}
 }
 
 // drainBody reads the rest of a request's body before the response is sent. Package drain says why.

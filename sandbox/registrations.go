@@ -53,11 +53,11 @@ func (s *Server) swaggerRedirectURIs() []string {
 	roots := []string{s.URL}
 	if own, err := url.Parse(s.URL); err == nil && slices.Contains([]string{"localhost", "127.0.0.1"}, own.Hostname()) {
 		roots = []string{
-			own.Scheme + "://" + net.JoinHostPort("localhost", own.Port()),
-			own.Scheme + "://" + net.JoinHostPort("127.0.0.1", own.Port()),
+			own.Scheme + "://" + net.JoinHostPort("localhost", own.Port()) + s.basePath,
+			own.Scheme + "://" + net.JoinHostPort("127.0.0.1", own.Port()) + s.basePath,
 		}
 	}
-	if proxy, _, isHubPath := strings.Cut(s.config.Hub.Issuer, "/oauth2/"); isHubPath {
+	if proxy, _, isHubPath := strings.Cut(s.Issuer, "/oauth2/"); isHubPath && s.config.Hub.Issuer != "" {
 		roots = append(roots, proxy)
 	}
 	var uris []string

@@ -28,13 +28,18 @@ func (s *Server) newEngine() *gin.Engine {
 	controlRoutes := engine.Group("/sandbox", s.control.RequireAccess)
 	controlRoutes.Match(getOrHead, "/health", control.Handle(s.control.Health))
 	controlRoutes.POST("/tokens", control.HandleBody(s.control.Mint))
-	controlRoutes.POST("/reset", control.HandleBody(s.control.Reset))
+	controlRoutes.POST("/reset", s.logChange, control.HandleBody(s.control.Reset))
 	controlRoutes.Match(getOrHead, "/clock", control.Handle(s.control.ReadClock))
-	controlRoutes.POST("/clock", control.HandleBody(s.control.MoveClock))
-	controlRoutes.POST("/keys/rotate", control.HandleBody(s.control.RotateKey))
-	controlRoutes.POST("/faults", control.HandleBody(s.control.AddFault))
-	controlRoutes.DELETE("/faults", control.Handle(s.control.RemoveFaults))
+	controlRoutes.POST("/clock", s.logChange, control.HandleBody(s.control.MoveClock))
+	controlRoutes.POST("/keys/rotate", s.logChange, control.HandleBody(s.control.RotateKey))
+	controlRoutes.POST("/faults", s.logChange, control.HandleBody(s.control.AddFault))
+	controlRoutes.DELETE("/faults", s.logChange, control.Handle(s.control.RemoveFaults))
+	controlRoutes.Match(getOrHead, "/faults", control.Handle(s.control.ListFaults))
 	controlRoutes.Match(getOrHead, "/calls", control.Handle(s.control.Calls))
+	controlRoutes.DELETE("/calls", s.logChange, control.Handle(s.control.RemoveCalls))
+	controlRoutes.POST("/instances", s.logChange, control.Handle(s.control.CreateInstance))
+	controlRoutes.Match(getOrHead, "/instances", control.Handle(s.control.ListInstances))
+	controlRoutes.DELETE("/instances/:id", s.logChange, control.Handle(s.control.DeleteInstance))
 	controlRoutes.Match(getOrHead, "/data", control.Export(s.exportData))
 	controlRoutes.POST("/explain", control.HandleBody(s.control.Explain))
 	controlRoutes.Match(getOrHead, "/suggest", control.Handle(s.control.Suggest))
@@ -48,8 +53,8 @@ func (s *Server) newEngine() *gin.Engine {
 		controlRoutes.Match(getOrHead, path, control.ServeConsole)
 	}
 	if !s.config.NoControl {
-		controlRoutes.Match(getOrHead, "", control.RedirectToConsole)
-		engine.Match(getOrHead, "/", s.control.RequireAccess, control.RedirectToConsole)
+		controlRoutes.Match(getOrHead, "", s.control.RedirectToConsole)
+		engine.Match(getOrHead, "/", s.control.RequireAccess, s.control.RedirectToConsole)
 	}
 
 	// Swagger UI. For a file that it does not have, the API sends its 404.
@@ -58,7 +63,7 @@ func (s *Server) newEngine() *gin.Engine {
 	swaggerRoutes.Match(getOrHead, "/", swaggerui.ServeFile)
 	swaggerRoutes.Match(getOrHead, "/:file", swaggerui.ServeFile, serveAPI)
 
-	// The API has its own Gin engine, with a route for each endpoint: see api/internal/router.
+	// The API has its own Gin engine, with a route for each endpoint: see api/internal/serving/router.
 	// The hub is asked first, because a configured issuer's path can be anywhere, even below /rest.
 	apiRoutes := engine.Group("/", cors, s.serveIfHubPath)
 	apiRoutes.Any("/rest/*path", serveAPI)
@@ -82,6 +87,9 @@ func (s *Server) refuseUnknownControlRoute(c *gin.Context) {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Body == nil { // as in a request that was built for a client
 		r.Body = http.NoBody
+	}
+	if s.parent == nil && !s.config.NoControl && s.instances.serve(w, r) {
+		return
 	}
 	s.engine.ServeHTTP(w, r)
 }

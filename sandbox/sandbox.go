@@ -3,17 +3,21 @@
 package sandbox
 
 import (
+	"cmp"
+	"errors"
 	"sync"
 	"sync/atomic"
 
 	"github.com/gin-gonic/gin"
 	"github.com/cloudapi/cloudapi/api"
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/hub"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain/memstore"
 	"github.com/cloudapi/cloudapi/internal/rolefolder"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
+	"github.com/cloudapi/cloudapi/sandbox/internal/usage"
 )
 
 // Server is a running sandbox. Servers share nothing, so one process can run many.
@@ -34,6 +38,14 @@ type Server struct {
 	api       *api.API
 	control   *control.Handler
 	engine    *gin.Engine
+	// trusted has the issuers other than the hub and the API.
+	trusted []auth.Issuer
+	// learned has every call of the server and its instances, and no reset erases it. It is nil unless the server is learning.
+	learned   *usage.Tally
+	instances *instances
+	// parent is the server that an instance belongs to, and basePath is the start of the instance's paths. Both are unset for a server.
+	parent   *Server
+	basePath string
 	// keyGeneration counts the key rotations that invalidated all earlier tokens.
 	keyGeneration atomic.Uint64
 
@@ -70,6 +82,12 @@ func New(config Config) (*Server, error) {
 		return nil, err
 	}
 	s.URL = s.listener.url
+	s.Issuer = cmp.Or(config.Hub.Issuer, s.URL+s.hubPath())
+	s.store = memstore.New(s.directory.internal, config.MaxStoredBytes)
+	s.instances = newInstances(s)
+	if config.Learn {
+		s.learned = &usage.Tally{}
+	}
 	if err := s.assemble(catalogue); err != nil {
 		s.listener.abandon()
 		return nil, err
@@ -108,6 +126,15 @@ func (s *Server) Scopes(clientID string) []string {
 		}
 	}
 	return nil
+}
+
+// LearnedRoles returns the smallest role file for each client that has called the server or one of its instances, by client ID.
+// Unlike "cloudapi roles suggest", it includes the calls before a reset. It requires Config.Learn.
+func (s *Server) LearnedRoles() (map[string]string, error) {
+	if s.learned == nil {
+		return nil, errors.New("the server is not in learn mode")
+	}
+	return s.learned.SuggestAll(s.control.Catalogue)
 }
 
 func (s *Server) warn() {

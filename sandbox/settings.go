@@ -81,7 +81,7 @@ func isURL(text string) bool {
 func isBaseURL(text string) bool { return isURL(text) && !strings.ContainsAny(text, "?#") }
 
 // issuers returns the embedded hub, followed by the trusted issuers.
-func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
+func (c Config) trustedIssuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 	issuers := []auth.Issuer{embedded}
 	for _, trusted := range c.TrustedIssuers {
 		switch {
@@ -95,7 +95,7 @@ func (c Config) issuers(embedded auth.Issuer) ([]auth.Issuer, error) {
 		}
 		issuers = append(issuers, auth.Issuer{URL: trusted.Issuer, Audience: cmp.Or(trusted.Audience, embedded.Audience), Keys: auth.RemoteKeys(trusted.JWKSURL)})
 	}
-	return issuers, nil
+	return issuers[1:], nil
 }
 
 func (c Config) refusedLeniencies() (lenient.Refused, error) {

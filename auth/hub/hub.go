@@ -33,7 +33,9 @@ type Config struct {
 	TokenLifetime time.Duration
 	// Key signs the tokens. If it is nil, the hub generates a key.
 	Key *rsa.PrivateKey
-	Now func() time.Time
+	// SharesKeyWith, if set, replaces Key with that hub's first key. The key has another ID here, so neither hub accepts the other's tokens.
+	SharesKeyWith *Hub
+	Now           func() time.Time
 	// Strict refuses a request that has no scope, and a request that sends client credentials both by HTTP Basic and in the form.
 	Strict bool
 	// Refuse lists individual leniencies to refuse: scope_omitted, two_client_credentials, or "all". A leniency
@@ -124,7 +126,11 @@ func New(config Config) (*Hub, error) {
 		h.users[user.Username] = user
 	}
 	h.routes = h.newRoutes()
-	h.ring = newKeyRing(config.Key)
+	if config.SharesKeyWith != nil {
+		h.ring = config.SharesKeyWith.ring.withNewKeyID()
+	} else {
+		h.ring = newKeyRing(config.Key)
+	}
 	return h, nil
 }
 

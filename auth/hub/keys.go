@@ -86,6 +86,19 @@ func newKeyRing(private *rsa.PrivateKey) *keyRing {
 	return ring
 }
 
+// withNewKeyID returns a ring that starts with the same key, under a random ID.
+func (r *keyRing) withNewKeyID() *keyRing {
+	return &keyRing{initial: sync.OnceValues(func() (*signingKey, error) {
+		shared, err := r.initial()
+		if err != nil {
+			return nil, err
+		}
+		key := *shared
+		key.ID = rand.Text()
+		return &key, nil
+	})}
+}
+
 func (r *keyRing) keys() ([]*signingKey, error) {
 	r.mu.RLock()
 	rotated := r.rotated

@@ -33,8 +33,13 @@ const (
 	runShutdownGrace = time.Second
 )
 
+type runFlags struct {
+	serveFlags
+	suggest string
+}
+
 func newRunCommand() *cobra.Command {
-	var f serveFlags
+	var f runFlags
 	command := &cobra.Command{
 		Use:   "run [flags] -- COMMAND [ARG...]",
 		Short: "Run a command, such as your tests, against a temporary server",
@@ -45,7 +50,8 @@ COMMAND finds the server through the environment variables CLOUDAPI_URL and CLOU
 If COMMAND fails, the calls that the server refused are listed on standard error.
 
 The exit code is the exit code of COMMAND, or 127 if COMMAND could not be started.`,
-		Example: `  cloudapi run --roles roles --refuse all -- mvn test`,
+		Example: `  cloudapi run --roles roles --refuse all -- mvn test
+  cloudapi run --learn --suggest suggested -- npm test`,
 		Args: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 || command.ArgsLenAtDash() != 0 {
 				return errors.New("usage: cloudapi run [flags] -- COMMAND [ARG...]")
@@ -55,6 +61,8 @@ The exit code is the exit code of COMMAND, or 127 if COMMAND could not be starte
 		RunE: f.run,
 	}
 	withEnvironment(command, f.declare)
+	command.Flags().StringVar(&f.suggest, "suggest", "",
+		"with --learn: if COMMAND succeeds, write the smallest role of each client into this missing or empty `DIR`")
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see cloudapi run --help; if the flag belongs to your own command, put -- before that command", err)
 	})
@@ -72,8 +80,8 @@ The exit code is the exit code of COMMAND, or 127 if COMMAND could not be starte
 	return command
 }
 
-func (f *serveFlags) run(command *cobra.Command, args []string) error {
-	if err := checkNotEmpty(command, "addr"); err != nil {
+func (f *runFlags) run(command *cobra.Command, args []string) error {
+	if err := checkNotEmpty(command, "addr", "suggest"); err != nil {
 		return err
 	}
 	// A closed pipe must not stop the server. Use Notify, because the command would inherit the effect of signal.Ignore.
@@ -83,6 +91,11 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 	config, err := f.serverConfig(command, log)
 	if err != nil {
 		return err
+	}
+	if f.suggest != "" {
+		if err := checkSuggestFolder(f.suggest, config.Learn); err != nil {
+			return err
+		}
 	}
 	refusals := newRefusals()
 	if isGiven(command, "log-level") {
@@ -98,6 +111,9 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 	log.Flush()
 
 	code, err := runAgainst(server, config, args)
+	if code != 0 { // before the server closes, which ends its instances
+		refusals.addMessages(recordedCalls(command.Context(), server, config.ControlToken))
+	}
 	ctx, cancel := context.WithTimeout(command.Context(), runShutdownGrace)
 	defer cancel()
 	if err := server.Close(ctx); err != nil {
@@ -113,10 +129,12 @@ func (f *serveFlags) run(command *cobra.Command, args []string) error {
 		}
 		return exitCode(exitNotStarted)
 	}
+	if code == 0 && f.suggest != "" {
+		return writeLearnedRoles(server, f.suggest)
+	}
 	if code == 0 {
 		return nil
 	}
-	refusals.addMessages(recordedCalls(command.Context(), server, config.ControlToken))
 	refusals.print(os.Stderr, code)
 	return exitCode(code)
 }

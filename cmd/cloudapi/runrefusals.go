@@ -2,12 +2,10 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
-	"net/http/httptest"
 	"slices"
 	"sync"
 
@@ -134,17 +132,19 @@ func (r *refusals) print(out io.Writer, code int) {
 	}
 }
 
-// recordedCalls calls the server in-process. It returns nil if the control routes are not available.
+// recordedCalls returns the calls of a server and its instances, or nil if the control routes are not available.
 func recordedCalls(ctx context.Context, server *sandbox.Server, controlToken string) []controlapi.Call {
-	request := httptest.NewRequestWithContext(ctx, http.MethodGet, "http://localhost/sandbox/calls", nil)
-	if controlToken != "" {
-		request.Header.Set("Authorization", "Bearer "+controlToken)
+	client := controlapi.InProcess(server, controlToken)
+	listed, _ := controlapi.Do[controlapi.InstancesReply](ctx, client, http.MethodGet, "instances", controlapi.None{})
+	urls := []string{client.URL}
+	for _, instance := range listed.Instances {
+		urls = append(urls, instance.URL)
 	}
-	response := httptest.NewRecorder()
-	server.ServeHTTP(response, request)
-	var reply controlapi.CallsReply
-	if response.Code != http.StatusOK || json.Unmarshal(response.Body.Bytes(), &reply) != nil {
-		return nil
+	var calls []controlapi.Call
+	for _, url := range urls {
+		client.URL = url
+		reply, _ := controlapi.Do[controlapi.CallsReply](ctx, client, http.MethodGet, "calls", controlapi.None{})
+		calls = append(calls, reply.Calls...)
 	}
-	return reply.Calls
+	return calls
 }

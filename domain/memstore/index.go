@@ -47,7 +47,7 @@ func newIndex() *index { return &index{tree: newTree(entry.less)} }
 func copyIndexes[Name comparable](indexes map[Name]*index) map[Name]*index {
 	copied := make(map[Name]*index, len(indexes))
 	for name, x := range indexes {
-		copied[name] = &index{tree: x.entries().Copy()}
+		copied[name] = &index{tree: copyOf(x.entries())}
 	}
 	return copied
 }

@@ -1,13 +1,11 @@
 package memstore
 
 import (
-	"fmt"
 	"maps"
 
 	"github.com/tidwall/btree"
 
 	"github.com/cloudapi/cloudapi/domain"
-	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
 // Estimates of the bytes that each item uses in addition to its text, for the storage limit.
@@ -35,7 +33,10 @@ type state struct {
 	highestClaimCount int
 	impliedAccounts   int
 	bytes             int64
-	maxBytes          int64
+	// replacedBytes is the size of the rows that were replaced or removed, and that another store may still have.
+	replacedBytes int64
+	// writer is the store whose transaction made the state.
+	writer *Store
 }
 
 func newState() *state {
@@ -53,10 +54,10 @@ func (s *state) copy() *state {
 	copied := *s
 	copied.generation++
 	copied.tables = maps.Clone(s.tables)
-	copied.policies = s.policies.Copy()
-	copied.childKeys = s.childKeys.Copy()
-	copied.references = s.references.Copy()
-	copied.transactionIDs = s.transactionIDs.Copy()
+	copied.policies = copyOf(s.policies)
+	copied.childKeys = copyOf(s.childKeys)
+	copied.references = copyOf(s.references)
+	copied.transactionIDs = copyOf(s.transactionIDs)
 	return &copied
 }
 
@@ -120,7 +121,7 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 	traits := domain.TraitsOf(entity)
 	s.lastPosition++
 	t := s.writable(kind)
-	record := stored{row{s.lastPosition, entity, traits.Sensitive}, t.kind}
+	record := stored{row{s.lastPosition, entity, traits.Sensitive, s.writer.isFork()}, t.kind}
 
 	t.put(record.row)
 	if parent, isChild := s.parentOf(record); isChild {
@@ -141,7 +142,7 @@ func (s *state) insert(kind domain.Kind, entity domain.Entity) {
 func (s *state) replace(before stored, entity domain.Entity) {
 	old := domain.TraitsOf(before.entity)
 	traits := domain.TraitsOf(entity)
-	record := stored{row{before.position, entity, traits.Sensitive}, before.kind}
+	record := stored{row{before.position, entity, traits.Sensitive, s.writer.isFork()}, before.kind}
 
 	s.writable(record.kind).put(record.row)
 	s.rekey(record, without(old.Keys, traits.Keys), without(traits.Keys, old.Keys))
@@ -149,6 +150,7 @@ func (s *state) replace(before stored, entity domain.Entity) {
 	s.updateReferences(record.position, before.entity, entity)
 	s.noteNumber(record)
 	s.bytes += int64(traits.Size - old.Size)
+	s.noteReplaced(before, old.Size)
 }
 
 // remove deletes a record that has no children left.
@@ -163,13 +165,13 @@ func (s *state) remove(record stored) {
 	s.updateParentKeys(record, traits.ParentKeys, nil)
 	s.updateReferences(record.position, record.entity, nil)
 	s.bytes -= recordOverhead + int64(traits.Size)
+	s.noteReplaced(record, traits.Size)
 }
 
-func (s *state) checkStorage() error {
-	if s.storedBytes() > s.maxBytes {
-		return fmt.Errorf("%w of %s", domain.ErrStorageFull, userfile.Size(s.maxBytes))
+func (s *state) noteReplaced(old stored, size int) {
+	if !old.isOfFork {
+		s.replacedBytes += recordOverhead + int64(size)
 	}
-	return nil
 }
 
 // storedBytes counts the keys too: a listed child has an entry for each vendor of its claim.

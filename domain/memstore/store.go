@@ -12,9 +12,11 @@ import (
 
 // Store is a domain.Store.
 type Store struct {
-	users    *domain.Users
-	maxBytes int64
-	current  atomic.Pointer[state]
+	users   *domain.Users
+	storage *storage
+	// origin is the state that a fork started from. It is nil if the store is not a fork.
+	origin  *origin
+	current atomic.Pointer[state]
 
 	writing sync.Mutex
 	marked  *state
@@ -23,7 +25,7 @@ type Store struct {
 
 // New returns an empty store that holds about maxBytes at most.
 func New(users *domain.Users, maxBytes int64) *Store {
-	store := &Store{users: users, maxBytes: maxBytes, marked: newState(), columns: new([]domain.Column)}
+	store := &Store{users: users, storage: &storage{maxBytes: maxBytes}, marked: newState(), columns: new([]domain.Column)}
 	store.current.Store(store.marked)
 	return store
 }
@@ -54,7 +56,7 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 		}
 		after.bytes += transactionIDOverhead + int64(len(commit.TransactionID))
 	}
-	after.maxBytes = s.maxBytes
+	after.writer = s
 	within := func(scope domain.Scope) domain.Tables { return after.within(scope, actor) }
 	tx := domain.NewTx(within, scope, actor, s.users, after.nextClaimCount)
 	err := change(tx)
@@ -62,13 +64,10 @@ func (s *Store) Write(scope domain.Scope, actor domain.Actor, commit domain.Comm
 	if err != nil {
 		return err
 	}
-	if err := after.checkStorage(); err != nil {
-		return err
+	if commit.Discard {
+		return s.checkStorage(after)
 	}
-	if !commit.Discard {
-		s.current.Store(after)
-	}
-	return nil
+	return s.commit(after)
 }
 
 // Index implements domain.Indexer.
@@ -89,5 +88,7 @@ func (s *Store) Mark() {
 func (s *Store) Reset() {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	s.current.Store(s.marked)
+	s.storage.mu.Lock()
+	defer s.storage.mu.Unlock()
+	s.publish(s.marked, 0)
 }

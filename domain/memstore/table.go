@@ -2,6 +2,7 @@ package memstore
 
 import (
 	"iter"
+	"sync"
 
 	"github.com/tidwall/btree"
 
@@ -13,11 +14,22 @@ func newTree[T any](less func(a, b T) bool) *btree.BTreeG[T] {
 	return btree.NewBTreeGOptions(less, btree.Options{NoLocks: true, Degree: 12})
 }
 
+// copying is held while a tree is copied. Copy writes to the original, which the forks of a store share.
+var copying sync.Mutex
+
+func copyOf[T any](tree *btree.BTreeG[T]) *btree.BTreeG[T] {
+	copying.Lock()
+	defer copying.Unlock()
+	return tree.Copy()
+}
+
 // row is a record with its position in creation order, which no other record of any table has.
 type row struct {
 	position  uint64
 	entity    domain.Entity
 	sensitive bool
+	// isOfFork is set if a fork wrote the row, so that no other store has it.
+	isOfFork bool
 }
 
 // parentLink says that the record at position is a child of the record at parent.
@@ -71,8 +83,8 @@ func (a parentLink) less(b parentLink) bool {
 
 func (t *table) copy() *table {
 	copied := *t
-	copied.byPosition = t.byPosition.Copy()
-	copied.byParent = t.byParent.Copy()
+	copied.byPosition = copyOf(t.byPosition)
+	copied.byParent = copyOf(t.byParent)
 	copied.byKey = copyIndexes(t.byKey)
 	copied.byColumn = copyIndexes(t.byColumn)
 	copied.byID = copied.byColumn[domain.IDColumn]

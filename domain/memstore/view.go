@@ -20,7 +20,7 @@ func (v *view) Policies() domain.Policies { return policies{v} }
 func (v *view) Records(kind domain.Kind) domain.Records { return records{v, kind} }
 
 // CheckStorage is the optional method of a domain.View that domain.Tx.CheckStorage calls.
-func (v *view) CheckStorage() error { return v.state.checkStorage() }
+func (v *view) CheckStorage() error { return v.state.writer.checkStorage(v.state) }
 
 // checkAccess returns the key that gives the scope access to a record, or the reason why it has no access.
 // Access follows the record's stored parents up to its root, whichever path the request used.

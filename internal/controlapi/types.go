@@ -81,6 +81,44 @@ type Fault struct {
 	Delay      string `json:"delay,omitzero"`
 	RetryAfter *int   `json:"retryAfter,omitzero"`
 	Times      *int   `json:"times,omitzero"`
+	// ClientID limits the fault to one client.
+	ClientID string `json:"clientId,omitzero"`
+	// Body replaces the standard error body.
+	Body jsontext.Value `json:"body,omitzero"`
+	// Drop closes the connection "before" the call runs, or "after" it has committed.
+	Drop string `json:"drop,omitzero"`
+}
+
+// ListedFault is a fault, and the number of calls that it has affected.
+type ListedFault struct {
+	Fault `json:",inline"`
+	Fired int `json:"fired"`
+}
+
+// FaultsReply has the faults in the order in which they are tried.
+type FaultsReply struct {
+	Faults []ListedFault `json:"faults"`
+}
+
+// InstanceRequest describes a new instance. Every field is optional.
+type InstanceRequest struct {
+	ID *string `json:"id,omitzero"`
+	// Data is a data file. By default, the instance starts from the server's present data.
+	Data        jsontext.Value `json:"data,omitzero"`
+	IdleTimeout *string        `json:"idleTimeout,omitzero"`
+}
+
+// Instance is a private sandbox below its URL.
+type Instance struct {
+	ID       string `json:"id"`
+	URL      string `json:"url"`
+	TokenURL string `json:"tokenUrl"`
+	Issuer   string `json:"issuer"`
+}
+
+// InstancesReply has the instances in the order of their ids.
+type InstancesReply struct {
+	Instances []Instance `json:"instances"`
 }
 
 // Call is a recorded hub or API call: the keys of its log line, and the steps of its decision.
@@ -94,6 +132,8 @@ type Call struct {
 	HiddenFields []string     `json:"hiddenFields,omitempty"`
 	Lenient      []string     `json:"lenient,omitempty"`
 	ByPart       []trace.Part `json:"byPart,omitempty"`
+	// Scope is what a token request asked for.
+	Scope string `json:"scope,omitzero"`
 	// Request is nil for a call to the hub, and for an old call whose request has been dropped.
 	Request *trace.Request `json:"request,omitzero"`
 }

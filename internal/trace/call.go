@@ -46,6 +46,8 @@ type Call struct {
 	Learn string `json:"learn,omitempty"`
 	// Injected is set when a fault changed or delayed the response.
 	Injected bool `json:"injected,omitzero"`
+	// Dropped is set when a fault closed the connection. If that was before the call ran, the Status is 0.
+	Dropped string `json:"dropped,omitempty"`
 	// Error is the cause of a 500, or the reason why signing keys are unavailable. It is not sent to the caller.
 	Error string `json:"error,omitempty"`
 }
@@ -66,6 +68,9 @@ func Keep(text string) string { return strings.Clone(safetext.Clip(text, maxText
 func (c *Call) End(logger *slog.Logger, status int, reason string) {
 	now := time.Now()
 	c.Status = status
+	if c.Dropped == DropBefore {
+		c.Status = 0
+	}
 	c.Reason = reason
 	c.ElapsedTimeMs = float64(now.Sub(c.Time).Microseconds()) / 1000
 	c.Sub = safetext.Clip(c.Sub, maxText)
@@ -91,7 +96,7 @@ func (c *Call) End(logger *slog.Logger, status int, reason string) {
 	if c.Parts > 0 {
 		line.AddAttrs(slog.Int("parts", c.Parts))
 	}
-	for _, optional := range [...][2]string{{"ignored", c.Ignored}, {"learn", c.Learn}, {"error", c.Error}} {
+	for _, optional := range [...][2]string{{"ignored", c.Ignored}, {"learn", c.Learn}, {"dropped", c.Dropped}, {"error", c.Error}} {
 		if optional[1] != "" {
 			line.AddAttrs(slog.String(optional[0], optional[1]))
 		}

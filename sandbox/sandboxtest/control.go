@@ -50,7 +50,7 @@ type (
 	Call = controlapi.Call
 )
 
-// Fault makes matching calls fail or wait. It needs a Path, and a Status or a Delay.
+// Fault makes matching calls fail or wait. It needs a Path, and a Status, a Delay or Drop.
 type Fault struct {
 	// Method can be empty to match every method.
 	Method string
@@ -61,6 +61,12 @@ type Fault struct {
 	RetryAfter time.Duration
 	// Times is the number of calls to affect. 0 means every call until ClearFaults or Reset.
 	Times int
+	// ClientID limits the fault to one client.
+	ClientID string
+	// Body is JSON that replaces the standard error body. It needs a Status.
+	Body string
+	// Drop closes the connection without a response: "before" the call runs, or "after" it has committed.
+	Drop string
 }
 
 type none = controlapi.None
@@ -118,6 +124,11 @@ func (s *Server) RotateKey(keepOld bool) {
 func (s *Server) AddFault(fault Fault) {
 	s.t.Helper()
 	request := controlapi.Fault{Method: fault.Method, Path: fault.Path, Status: fault.Status, Delay: fault.Delay.String()}
+	request.ClientID = fault.ClientID
+	request.Drop = fault.Drop
+	if fault.Body != "" {
+		request.Body = []byte(fault.Body)
+	}
 	if fault.RetryAfter != 0 {
 		request.RetryAfter = new(int(math.Ceil(fault.RetryAfter.Seconds())))
 	}

@@ -44,6 +44,9 @@ func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
 			Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
 			Lenient: why.Lenient, ByPart: why.ByPart,
 		}
+		if tokenRequest, isHubCall := call.Explainer.(interface{ RequestedScope() string }); isHubCall {
+			shown.Scope = tokenRequest.RequestedScope()
+		}
 		reply.Calls = append(reply.Calls, shown)
 	}
 	return reply, nil

@@ -30,7 +30,7 @@ func ServeConsole(c *gin.Context) {
 }
 
 // RedirectToConsole sends a browser to the console's page.
-func RedirectToConsole(c *gin.Context) { c.Redirect(http.StatusFound, prefix) }
+func (h *Handler) RedirectToConsole(c *gin.Context) { c.Redirect(http.StatusFound, h.BasePath+prefix) }
 
 // isConsolePath reports whether a path is one of the console's files, or a redirect to its page.
 func isConsolePath(path string) bool {

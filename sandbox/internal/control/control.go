@@ -5,6 +5,7 @@ package control
 import (
 	"context"
 	"net/http"
+	"path"
 	"slices"
 	"strings"
 
@@ -48,12 +49,15 @@ type Backend interface {
 type Handler struct {
 	Guard
 	Backend   Backend
+	Instances Instances
 	Catalogue role.Catalogue
 	Clock     *clock.Clock
 	Faults    *faults.Table
 	Recorder  *recorder.Recorder
 	Usage     *usage.Tally
 	App       string
+	// BasePath is the start of an instance's paths, or "".
+	BasePath string
 	// FullPaths makes the grids use full paths, because the server refuses short ones.
 	FullPaths bool
 }
@@ -71,7 +75,8 @@ func (h *Handler) RefuseUnknownRoute(c *gin.Context, routes gin.RoutesInfo) {
 	}
 	var methods []string
 	for _, route := range routes {
-		if route.Path == c.Request.URL.Path && route.Method != http.MethodHead {
+		isInstance := route.Path == prefix+"instances/:id" && path.Dir(c.Request.URL.Path) == prefix+"instances"
+		if (route.Path == c.Request.URL.Path || isInstance) && route.Method != http.MethodHead {
 			methods = append(methods, route.Method)
 		}
 	}

@@ -50,11 +50,10 @@ func (h *Handler) Explain(ctx context.Context, request controlapi.ExplainRequest
 
 // Reset returns the server to the state that it started in.
 func (h *Handler) Reset(context.Context, controlapi.None) (Done, error) {
+	h.Faults.Reset() // first, so that no delayed call writes to the fresh data
 	h.Backend.ResetData()
 	h.Clock.Reset()
-	h.Faults.Reset()
 	h.Recorder.Reset()
-	h.Usage.Reset()
 	return done()
 }
 
@@ -100,7 +99,18 @@ func (h *Handler) AddFault(_ context.Context, fault controlapi.Fault) (controlap
 
 // RemoveFaults removes every fault.
 func (h *Handler) RemoveFaults(*http.Request) (Done, error) {
-	h.Faults.Reset()
+	h.Faults.Remove()
+	return done()
+}
+
+// ListFaults returns the faults, and how often each has fired.
+func (h *Handler) ListFaults(*http.Request) (controlapi.FaultsReply, error) {
+	return controlapi.FaultsReply{Faults: h.Faults.List()}, nil
+}
+
+// RemoveCalls removes the recorded calls.
+func (h *Handler) RemoveCalls(*http.Request) (Done, error) {
+	h.Recorder.Reset()
 	return done()
 }
 

@@ -34,7 +34,7 @@ func Handle[Reply any](run func(*http.Request) (Reply, error)) gin.HandlerFunc {
 func HandleBody[Body, Reply any](run func(context.Context, Body) (Reply, error)) gin.HandlerFunc {
 	return Handle(func(r *http.Request) (Reply, error) {
 		var body Body
-		if err := readBody(r, &body); err != nil {
+		if err := readBody(r, &body, maxBodyBytes); err != nil {
 			var none Reply
 			return none, err
 		}
@@ -63,10 +63,10 @@ func writeJSON[Reply any](c *gin.Context, status int, reply Reply) {
 	_, _ = c.Writer.WriteString("\n")
 }
 
-func readBody[Body any](r *http.Request, body *Body) error {
-	data, err := io.ReadAll(io.LimitReader(r.Body, maxBodyBytes+1))
-	if len(data) > maxBodyBytes {
-		return refuse(http.StatusRequestEntityTooLarge, "the body is larger than the limit of 1 MiB")
+func readBody[Body any](r *http.Request, body *Body, limit int64) error {
+	data, err := io.ReadAll(io.LimitReader(r.Body, limit+1))
+	if int64(len(data)) > limit {
+		return refuse(http.StatusRequestEntityTooLarge, "the body is larger than the limit of %d MiB", limit>>20)
 	}
 	if err == nil {
 		data, err = charset.Declared(data, "")

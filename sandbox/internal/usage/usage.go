@@ -5,6 +5,7 @@ package usage
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"sync"
@@ -23,6 +24,8 @@ const maxClients = 1000
 type Tally struct {
 	mu      sync.Mutex
 	clients map[string]*needs
+	// isFull is set once a client has been left out.
+	isFull bool
 }
 
 type operation struct{ method, endpoint string }
@@ -57,6 +60,7 @@ func (t *Tally) Add(clientID string, uses []trace.Use) {
 	client := t.clients[clientID]
 	if client == nil {
 		if len(t.clients) == maxClients {
+			t.isFull = true
 			return
 		}
 		if t.clients == nil {
@@ -116,6 +120,26 @@ func (t *Tally) Suggest(clientID string, catalogue role.Catalogue) (string, erro
 	return draft.String(), nil
 }
 
+// SuggestAll returns the role file of every client, by its ID.
+func (t *Tally) SuggestAll(catalogue role.Catalogue) (map[string]string, error) {
+	t.mu.Lock()
+	ids := slices.Collect(maps.Keys(t.clients))
+	isFull := t.isFull
+	t.mu.Unlock()
+	if isFull {
+		return nil, fmt.Errorf("more than %d clients made calls, and the server tracks no more", maxClients)
+	}
+	files := map[string]string{}
+	for _, id := range ids {
+		file, err := t.Suggest(id, catalogue)
+		if err != nil {
+			return nil, err
+		}
+		files[id] = file
+	}
+	return files, nil
+}
+
 func names(of role.Type, set bitset.Set) []string {
 	var picked []string
 	for i, field := range of.Fields {
@@ -131,4 +155,5 @@ func (t *Tally) Reset() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.clients = nil
+	t.isFull = false
 }

@@ -3,6 +3,7 @@ package datafile
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
@@ -85,7 +86,7 @@ func Load(file *userfile.File, into Target) error {
 		return file.Err()
 	})
 	if errors.Is(err, domain.ErrStorageFull) {
-		return userfile.Place{File: file.Name}.Errorf("%v; raise maxStoredBytes", err)
+		return fmt.Errorf("%s: %w; raise maxStoredBytes", file.Name, err)
 	}
 	return err
 }

@@ -29,6 +29,8 @@ type Issuer struct {
 	Now        func() time.Time
 	// KeyGeneration may be nil. When its result changes, the issuer drops its key, which invalidates all earlier tokens.
 	KeyGeneration func() uint64
+	// FirstKey returns the key of generation 0. Several issuers may share it, because each gives it a random ID.
+	FirstKey func() (*rsa.PrivateKey, error)
 
 	mu         sync.Mutex
 	key        *rsa.PrivateKey // nil until the first token, because generating a key is slow
@@ -65,12 +67,19 @@ func (i *Issuer) Issue(accountNumber string) (string, error) {
 	return token.SignedString(key)
 }
 
+// GenerateKey returns a new signing key.
+func GenerateKey() (*rsa.PrivateKey, error) { return rsa.GenerateKey(rand.Reader, keyBits) }
+
 func (i *Issuer) signingKey() (*rsa.PrivateKey, string, error) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	i.dropOutdatedKey()
 	if i.key == nil {
-		key, err := rsa.GenerateKey(rand.Reader, keyBits)
+		newKey := GenerateKey
+		if i.generation == 0 {
+			newKey = i.FirstKey
+		}
+		key, err := newKey()
 		if err != nil {
 			return nil, "", err
 		}
