@@ -94,12 +94,14 @@ func loosen(value any) {
 	}
 }
 
+var instancePath = regexp.MustCompile(`^/instances/[^/]+`)
+
 var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|(oauth/|connect/|realms/.*/)?token$|\.well-known/|resources/swagger-ui)`)
 
 // checkConformance validates every API response of the whole suite against the API definitions.
 func checkConformance(r *reply, request *http.Request) {
 	r.t.Helper()
-	path := request.URL.Path
+	path := instancePath.ReplaceAllString(request.URL.Path, "")
 	if outsideTheAPI.MatchString(path) || request.Method == http.MethodHead || r.status == http.StatusRequestHeaderFieldsTooLarge {
 		return
 	}

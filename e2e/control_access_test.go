@@ -14,6 +14,7 @@ var guardedCalls = []string{
 	"POST /sandbox/tokens", "POST /sandbox/reset", "GET /sandbox/clock", "POST /sandbox/clock", "POST /sandbox/keys/rotate",
 	"POST /sandbox/faults", "DELETE /sandbox/faults", "GET /sandbox/calls", "POST /sandbox/explain", "GET /sandbox/suggest",
 	"GET /sandbox/personas", "GET /sandbox/access", "POST /sandbox/health/../tokens", "POST /sandbox/unknown",
+	"POST /sandbox/instances", "GET /sandbox/instances", "DELETE /sandbox/instances/a", "GET /sandbox/faults", "DELETE /sandbox/calls",
 }
 
 func (c caller) isRefusedEverywhere(outcome, says string) {

@@ -81,7 +81,7 @@ func (i *instance) describe(baseURL string) controlapi.Instance {
 func (i *instance) serve(w http.ResponseWriter, r *http.Request) {
 	within, isAtStart := strings.CutPrefix(r.URL.Path, i.basePath)
 	// The hub knows a configured issuer by its whole path, which includes the instance's.
-	isBelowIssuer := i.config.Hub.Issuer != "" && !i.hub.Handles(within) && i.hub.Handles(r.URL.Path)
+	isBelowIssuer := i.config.Hub.Issuer != "" && i.hub.Handles(r.URL.Path)
 	if isAtStart && !isBelowIssuer {
 		address := *r.URL
 		address.Path = cmp.Or(within, "/")

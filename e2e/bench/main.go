@@ -34,13 +34,13 @@ type bench struct {
 func main() {
 	b := &bench{}
 	const allParts = "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit," +
-		"generate,export,uploads,expansion,memory,go"
+		"generate,export,uploads,expansion,memory,instances,go"
 	only := flag.String("only", allParts, "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
 	flag.IntVar(&b.seconds, "seconds", 2, "the length of each load")
 	flag.BoolVar(&b.mocks, "mocks", true, "install and measure WireMock, Prism and oauth2-mock-server")
-	flag.StringVar(&b.release, "release", "80946c6", "the `commit` of the release to compare with")
+	flag.StringVar(&b.release, "release", "516c7d8", "the `commit` of the release to compare with")
 	flag.Parse()
 	err := b.run(strings.Split(*only, ","))
 	for _, t := range b.tables {
@@ -84,6 +84,7 @@ func (b *bench) run(names []string) (err error) {
 		"expansion":   b.watchExpansion,
 		"export":      b.watchExport,
 		"memory":      b.watchMemory,
+		"instances":   b.compareInstances,
 		"scale":       b.scale,
 		"loading":     b.compareLoading,
 		"intake":      b.compareIntake,

@@ -10,7 +10,28 @@ import (
 
 func TestRaySignsInFromSwaggerUIAndListsHisClaims(t *testing.T) {
 	s := start(t)
-	b := browse(t, s.URL+"/resources/swagger-ui/")
+	signInFromSwaggerUI(t, s.URL)
+	last := s.Calls()[len(s.Calls())-1]
+	equal(t, "the call", []any{last.User, last.ClientID, last.Status}, []any{"ray", "acme_webapp", 200})
+}
+
+func TestSwaggerUIAndTheConsoleWorkBelowAnInstance(t *testing.T) {
+	s := start(t)
+	s.call("", "POST /sandbox/instances", `{"id":"kim"}`, 200)
+	signInFromSwaggerUI(t, s.URL+"/instances/kim")
+
+	b := browse(t, s.URL+"/instances/kim")
+	b.press("A user signs in")
+	b.shows("#result", "clientId=acme_webapp user=ray")
+	b.press("Anybody opens an account")
+	b.shows("#result", "GW-Access-Token, in the response")
+	b.click(`nav a[href="#calls"]`)
+	b.shows("#calls", "/rest/claim/v1/claims")
+	equal(t, "the calls of the server itself", len(s.Calls()), 0)
+}
+
+func signInFromSwaggerUI(t *testing.T, url string) {
+	b := browse(t, url+"/resources/swagger-ui/")
 	b.click(".auth-wrapper .authorize")
 	b.enter("#client_id_authorizationCode", "acme_webapp")
 	b.eval(`document.querySelector("#client_id_authorizationCode").closest(".auth-container").id = "sign-in"`)
@@ -34,8 +55,6 @@ func TestRaySignsInFromSwaggerUIAndListsHisClaims(t *testing.T) {
 	b.click(operation + ".try-out__btn")
 	b.click(operation + ".execute")
 	b.shows(operation+".live-responses-table", `"count": 2`)
-	last := s.Calls()[len(s.Calls())-1]
-	equal(t, "the call", []any{last.User, last.ClientID, last.Status}, []any{"ray", "acme_webapp", 200})
 }
 
 func TestConsoleShowsASignInAndAnAnonymousUser(t *testing.T) {

@@ -38,3 +38,18 @@ func TestTheOldestCallsLoseTheirRequestsFirst(t *testing.T) {
 		t.Errorf("%d calls are kept, and those from number %d on have a request", len(calls), firstWithRequest)
 	}
 }
+
+func TestABusyRecorderDoesNotPushOutItsSiblingsCalls(t *testing.T) {
+	var quiet Recorder
+	busy := quiet.NewSibling()
+	for range 10 {
+		quiet.RecordWithRequest(&call{}, requestOfSize(1<<10))
+	}
+	for range 2 * maxCalls {
+		busy.RecordWithRequest(&call{}, requestOfSize(1<<20))
+	}
+	quiet.Record(&call{})
+	if kept := quiet.Calls(); len(kept) != 11 || kept[0].Request == nil || len(busy.Calls()) != maxCalls-11 {
+		t.Errorf("the quiet recorder has %d calls, and the busy one %d", len(kept), len(busy.Calls()))
+	}
+}
