@@ -193,7 +193,7 @@ func newAnonymousIssuer(config Config) *anonymous.Issuer {
 }
 
 // buildDefinitions lists a service's scopes only if the hub requires them, because Swagger UI cannot then get a token without them.
-func (a *API) buildDefinitions() (map[string][][]byte, error) {
+func (a *API) buildDefinitions() (map[string]pipeline.Document, error) {
 	config := a.config.Auth
 	hub := openapi.Hub{TokenURL: a.config.TokenURL, SignInURL: a.config.SignInURL}
 	hub.UserScopes = append(config.Deployment.Scopes(), "openid")
@@ -208,7 +208,8 @@ func (a *API) buildDefinitions() (map[string][][]byte, error) {
 			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))
 		}
 	}
-	return openapi.Build(builtin.Catalogue(a.config.Typelists), a.config.Definitions.loaded(), hub)
+	texts, err := openapi.Build(builtin.Catalogue(a.config.Typelists), a.config.Definitions.loaded(), hub)
+	return pipeline.NewDocuments(texts, a.model.catalogue), err
 }
 
 // warnOfMisspeltTypelists warns only about likely typos. Other unused typelists are fine, because a client may just read them.

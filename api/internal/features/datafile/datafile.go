@@ -141,6 +141,9 @@ func (l *loader) route(e *entry, node *parsetree.Node) bool {
 	e.line = node.Line
 	var err error
 	e.Route, err = l.Find(path)
+	if e.Endpoint != nil && e.Endpoint.InFiles != nil {
+		e.Endpoint = e.Endpoint.InFiles
+	}
 	switch {
 	case err != nil:
 		l.file.Failf(node, "the path %s %v", safetext.Quote(path), err)

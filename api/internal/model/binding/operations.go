@@ -31,6 +31,7 @@ func (b *builder) addEndpoint(r *route) {
 		operation, why := b.operation(r, given)
 		if operation == nil {
 			operation = unserved(r, given, why)
+			operation.UnservedType = b.unservedType(r, given)
 			b.noteUnserved(given.Method+" "+r.path, why)
 		}
 		operation.Method = given.Method
@@ -40,9 +41,11 @@ func (b *builder) addEndpoint(r *route) {
 		for _, parameter := range given.Parameters {
 			operation.Parameters = append(operation.Parameters, parameter.Name)
 		}
+		operation.Switches = r.undeclaredSwitches(operation)
 		endpoint.Operations = append(endpoint.Operations, operation)
 	}
 	b.catalogue.AddEndpoint(endpoint)
+	r.listTypelists(endpoint)
 	if r.builtIn != nil {
 		endpoint.Templates = append(endpoint.Templates, r.builtIn.Templates[1:]...)
 	}
@@ -61,6 +64,14 @@ func unserved(r *route, given *definition.Operation, why cause) *resource.Operat
 		operation.UnservedWrite = &resource.Operation{Kind: kind, Method: given.Method}
 	}
 	return operation
+}
+
+// unservedType returns the variant that giveType has created for an operation, or nil.
+func (b *builder) unservedType(r *route, given *definition.Operation) *resource.Resource {
+	if !r.needsOwnVariant(given) {
+		return nil
+	}
+	return b.byKey[keyOfUnserved(given)].resource
 }
 
 func (b *builder) noteUnserved(operation string, why cause) {

@@ -34,6 +34,8 @@ type route struct {
 	// owner is the route of the nearest parent record. It is nil at the top level of an API.
 	owner *route
 	of    *variant
+	// inFiles is set only for the list of typelists. See typelists.go.
+	inFiles *variant
 }
 
 func (r *route) operation(method string) *definition.Operation {
@@ -125,7 +127,7 @@ func (b *builder) newRoute(api *definition.API, given definition.Path) *route {
 	}
 	r.path = api.BasePath + strings.Join(segments, "/")
 	r.pattern = pathpattern.For(r.path)
-	if builtIn := b.builtIn[r.pattern]; builtIn != nil && !builtIn.Open {
+	if builtIn := b.builtIn[r.pattern]; builtIn != nil && !builtIn.Open && (builtIn.All == nil || r.onlyLists()) {
 		r.builtIn = builtIn
 	}
 	return r

@@ -96,8 +96,8 @@ func (b *builder) tableOf(r *route, typeName string) string {
 func (b *builder) giveType(r *route) {
 	main := r.main()
 	for _, operation := range r.operations {
-		if hasType(operation) && (operation.Type != main.Type || r.shape == unknown) {
-			b.variantFor(r, variantKey{name: operation.Type, schema: operation.Response, table: operation.Type, use: forNothing})
+		if r.needsOwnVariant(operation) {
+			b.variantFor(r, keyOfUnserved(operation))
 		}
 	}
 	key := variantKey{name: main.Type, schema: main.Response, table: b.tableOf(r, main.Type), base: b.baseOf(r, main.Type)}
@@ -112,6 +112,7 @@ func (b *builder) giveType(r *route) {
 		return
 	}
 	r.of = b.variantFor(r, key)
+	b.keepStoredTypelists(r)
 	if r.shape != collection && !r.namesRecord() {
 		return
 	}
@@ -125,6 +126,14 @@ func (b *builder) giveType(r *route) {
 			r.of.updates = append(r.of.updates, operation.Body)
 		}
 	}
+}
+
+func (r *route) needsOwnVariant(operation *definition.Operation) bool {
+	return hasType(operation) && (operation.Type != r.main().Type || r.shape == unknown)
+}
+
+func keyOfUnserved(operation *definition.Operation) variantKey {
+	return variantKey{name: operation.Type, schema: operation.Response, table: operation.Type, use: forNothing}
 }
 
 // keyOnOwner makes the type of an action or a download read its owner's record. The response shows that record's attributes

@@ -36,18 +36,27 @@ func typelists(lists *field.Typelists) resource.Declaration {
 		}
 		return &typelistRecord{Record: domain.Record{ID: list.Name}, list: list}, nil
 	}
+	all := func(yield func(domain.Entity) bool) {
+		for _, name := range lists.Names() {
+			if !yield(&typelistRecord{Record: domain.Record{ID: name}, list: lists.Find(name)}) {
+				return
+			}
+		}
+	}
+	typeKeysField := field.Derived("typeKeys", keys, typeKeys)
+	typeKeysField.Flags |= field.NotInSummary
+	readOne := read("Read a typelist")
+	readOne.Switches = []string{"includeRetired"} // no code is retired
 	return resource.Declaration{
 		Name:  "TypeList",
 		Typed: resource.TypeOf[typelistRecord](),
 		Fields: []*field.Field{
 			field.Text("name", field.ReadOnly, func(r *typelistRecord) *string { return &r.ID }),
-			field.Derived("typeKeys", keys, typeKeys),
+			typeKeysField,
 		},
-		Routes: []resource.Route{{
-			API:        CommonAPI,
-			Path:       "/typelists/{typelistName}",
-			Operations: []*resource.Operation{read("Read a typelist")},
-			Find:       find,
-		}},
+		Routes: []resource.Route{
+			{API: CommonAPI, Path: "/typelists/{typelistName}", Operations: []*resource.Operation{readOne}, Find: find},
+			{API: CommonAPI, Path: "/typelists", Operations: []*resource.Operation{list("List the typelists")}, All: all},
+		},
 	}
 }

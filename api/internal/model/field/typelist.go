@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/domain"
@@ -69,6 +70,13 @@ func (t *Typelists) Find(name string) *Typelist {
 
 // Used yields the name of each typelist that a field uses.
 func (t *Typelists) Used() iter.Seq[string] { return maps.Keys(t.used) }
+
+// Names returns the names that Find knows, in alphabetical order.
+func (t *Typelists) Names() []string {
+	names := slices.AppendSeq(slices.Collect(t.Used()), maps.Keys(t.configured))
+	slices.Sort(names)
+	return slices.Compact(names)
+}
 
 func (t *Typelists) build(name string, codes Codes) *Typelist {
 	added, configured := t.configured[name]

@@ -42,6 +42,10 @@ func (d *document) queryParameters(endpoint *resource.Endpoint, declared *resour
 		description, schema := describeQueryParameter(name, endpoint)
 		all = append(all, d.shared(parameter{Name: name, In: "query", Description: description, Schema: &schema}))
 	}
+	for _, name := range declared.Switches {
+		schema := field.Schema{Type: "boolean", Default: false}
+		all = append(all, d.shared(parameter{Name: name, In: "query", Description: "Accepted, and has no effect.", Schema: &schema}))
+	}
 	return all
 }
 

@@ -81,6 +81,7 @@ func (c *Catalogue) AddRoute(r *Resource, route Route) {
 		Operations: route.Operations,
 		Find:       route.Find,
 		Only:       route.Only,
+		All:        route.All,
 	}
 	c.AddEndpoint(endpoint)
 	if short := pathpattern.For(route.Path); !c.shortPaths[short] {
@@ -127,9 +128,18 @@ func (c *Catalogue) AddEndpoint(endpoint *Endpoint) {
 	c.Endpoints = append(c.Endpoints, endpoint)
 }
 
+// The Switches of an API definition that have an effect.
+const (
+	FilterByUser = "filterByUser"
+	PrettyPrint  = "prettyPrint"
+)
+
 // AddDefinition adds the path of an API definition, which anyone may read.
 func (c *Catalogue) AddDefinition(path string) *Endpoint {
 	operation := &Operation{Kind: Definition, Summary: "Read an API definition"}
+	if path != APIList {
+		operation.Switches = []string{FilterByUser, PrettyPrint, "enablePolymorphism", "omitInclusions"}
+	}
 	endpoint := &Endpoint{Path: path, Operations: []*Operation{operation}, Open: true}
 	c.AddEndpoint(endpoint)
 	return endpoint

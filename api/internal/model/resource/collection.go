@@ -17,6 +17,9 @@ type Collection struct {
 
 // All yields the records in creation order.
 func (c Collection) All() iter.Seq[domain.Entity] {
+	if c.Endpoint.All != nil {
+		return c.Endpoint.All
+	}
 	records := c.Endpoint.Resource.In(c.Tables).List(c.Parent)
 	if len(c.Endpoint.through) > 0 {
 		records = c.Endpoint.withDescendants(c.Tables, c.Parent, records)
@@ -46,6 +49,9 @@ func (c Collection) Sorted(column string, descending bool) (iter.Seq[domain.Enti
 
 // indexes returns the table's indexes. They cover all parents, so they are not used to list the children of one parent.
 func (c Collection) indexes() (domain.Indexed, bool) {
+	if c.Endpoint.All != nil {
+		return nil, false
+	}
 	indexes, has := c.Endpoint.Resource.In(c.Tables).(domain.Indexed)
 	return indexes, has && c.Parent == domain.Ref{}
 }

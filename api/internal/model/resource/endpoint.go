@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"iter"
 	"net/http"
 	"net/url"
 	"strings"
@@ -25,10 +26,13 @@ type Endpoint struct {
 
 	// Parents has a step for each parent record in the path, outermost first.
 	Parents []Step
-	// NamesRecord is set unless the endpoint is a collection. Find and Only are as in a Route.
+	// NamesRecord is set unless the endpoint is a collection. Find, Only and All are as in a Route.
 	NamesRecord bool
 	Find        Finder
 	Only        func(domain.Entity) bool
+	All         iter.Seq[domain.Entity]
+	// InFiles, if set, replaces the endpoint in a data file. Released versions stored records at the list of typelists.
+	InFiles *Endpoint
 
 	// The Catalogue fills in the rest.
 

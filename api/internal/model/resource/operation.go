@@ -43,6 +43,10 @@ type Operation struct {
 	NeedsBody    bool
 	// Parameters are additional query parameters, which are accepted and have no effect.
 	Parameters []string
+	// Switches are additional query parameters that are true or false.
+	Switches []string
+	// UnservedType is the type that the definition of an Unserved operation names, if that is not its endpoint's Resource.
+	UnservedType *Resource
 	// Unserved is the reason why an Unserved operation is not served. UnservedCriteria are the Arguments that a search does not support.
 	Unserved         string
 	UnservedCriteria []string
@@ -79,6 +83,11 @@ const (
 // Rule is the business logic of a write. It receives a copy of the record with the attributes applied, or an action's
 // arguments. It returns the record for the response, if there is one.
 type Rule func(tx *domain.Tx, record domain.Entity, arguments field.Input) (domain.Entity, error)
+
+// TypeAt returns the type whose attributes the operation's response has, or nil.
+func (o *Operation) TypeAt(endpoint *Endpoint) *Resource {
+	return cmp.Or(o.UnservedType, endpoint.Resource)
+}
 
 // Writes reports whether the operation changes the store.
 func (o *Operation) Writes() bool { return o.Kind >= Create }

@@ -3,6 +3,7 @@
 package resource
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
@@ -67,6 +68,8 @@ type Route struct {
 	Parents []string
 	// Only, if set, selects which of the table's records the route serves.
 	Only func(domain.Entity) bool
+	// All, if set, yields the records of a list that is not in the store.
+	All iter.Seq[domain.Entity]
 }
 
 // Finder returns the record at a path. parent is nil if the path has no parent, and name is empty if the path has no name.

@@ -36,8 +36,8 @@ type Pipeline struct {
 	Logger        *slog.Logger
 	// AnonymousIssuer is nil if the server has no anonymous users.
 	AnonymousIssuer *anonymous.Issuer
-	// Documents returns the text of each API definition, in chunks. The key is the path that serves the definition.
-	Documents func() (map[string][][]byte, error)
+	// Documents returns each API definition, by the path that serves it.
+	Documents func() (map[string]Document, error)
 	// HasDefinitions is set if a tenant's definitions are loaded.
 	HasDefinitions bool
 	// Refused is the set of leniencies that this server refuses. See leniency.go.

@@ -16,11 +16,7 @@ func (c *Call) render(p *part) error {
 	w := &c.response
 	*w = render.Writer{Out: w.Out[:0], Catalogue: c.pipeline.Catalogue, Tables: c.tables, Linker: c}
 	if p.Operation.Kind == resource.Definition {
-		definitions, err := c.pipeline.Documents()
-		for _, piece := range definitions[p.Endpoint.Path] {
-			w.Out = append(w.Out, piece...)
-		}
-		return err
+		return c.renderDefinition(p)
 	}
 
 	view := c.viewOf(p.Endpoint, p.Fields.Viewable)

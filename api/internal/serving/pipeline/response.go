@@ -70,6 +70,9 @@ func (c *Call) SetHeaders(header http.Header) {
 		header.Set(anonymous.Header, c.anonymousToken)
 		header.Set("Cache-Control", "no-store")
 	}
+	if c.root.query.IsOn(resource.FilterByUser) {
+		header.Set("Cache-Control", "no-store")
+	}
 	header.Set(trace.CorrelationHeader, c.findings.CorrelationID)
 	if c.root.Failure != nil {
 		c.setRefusalHeaders(header)

@@ -51,6 +51,7 @@ type Query struct {
 	pageSize   int
 	pageOffset int
 	withTotal  bool
+	switchedOn []string
 	values     url.Values
 }
 
@@ -96,6 +97,8 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 		switch {
 		case slices.Contains(known, name), name == "include" && slices.Contains(operation.Parameters, name):
 			p.read(name, values[name])
+		case slices.Contains(operation.Switches, name):
+			p.readSwitch(name, values[name])
 		case slices.Contains(operation.Parameters, name):
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
@@ -131,7 +134,7 @@ func (p *parser) unknownParameterAdvice(name string, known []string, operation *
 	if slices.Contains(known, "filter") && p.endpoint.Resource.Field(name) != nil {
 		return "; to filter on this field, use filter=" + name + ":eq:VALUE"
 	}
-	for _, declared := range operation.Parameters {
+	for _, declared := range slices.Concat(operation.Switches, operation.Parameters) {
 		if !slices.Contains(known, declared) {
 			known = append(known, declared)
 		}
@@ -160,10 +163,7 @@ func (p *parser) read(name string, values []string) {
 	case "pageOffset":
 		p.pageOffset = p.number(name, values, 0, 1_000_000_000)
 	case "includeTotal":
-		p.withTotal = strings.EqualFold(values[0], "true")
-		if len(values) > 1 || !p.withTotal && !strings.EqualFold(values[0], "false") {
-			p.fail(name, "must be true or false, given once")
-		}
+		p.withTotal = p.boolean(name, values)
 	}
 }
 
