@@ -11,6 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/offlineapi"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 )
@@ -23,6 +24,7 @@ type Definitions struct {
 	// model is shared by every server whose config has no typelists.
 	model    *model
 	forRoles role.Catalogue
+	sources  []offlineapi.API
 	summary  string
 	warnings []string
 }
@@ -63,6 +65,7 @@ func (d *Definitions) describe(summary binding.Summary) {
 	var withoutLevels []string
 	for _, api := range d.apis {
 		basePaths = append(basePaths, api.BasePath)
+		d.sources = append(d.sources, offlineapi.API{BasePath: api.BasePath, File: api.File})
 		if !api.HasSecurityLevels && !d.assumePublic {
 			withoutLevels = append(withoutLevels, api.BasePath)
 		}
@@ -137,10 +140,14 @@ func (d *Definitions) Catalogue() role.Catalogue {
 // Offline is how the offline tools ask about routes and fields. Its result is internal, and changes between releases.
 func (d *Definitions) Offline() offline.Model {
 	shared := builtInModel()
+	var sources []offlineapi.API
 	if d != nil {
 		shared = d.model
+		sources = d.sources
 	}
-	return offline.New(shared.catalogue, shared.router(auth.PolicyCenter)) // the application changes only a prefix that the tools remove
+	model := offline.New(shared.catalogue, shared.router(auth.PolicyCenter)) // the application changes only a prefix that the tools remove
+	model.LoadedAPIs = sources
+	return model
 }
 
 func (d *Definitions) loaded() []*definition.API {

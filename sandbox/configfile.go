@@ -17,6 +17,12 @@ func LoadConfig(path string) (Config, error) {
 	return readConfig(userfile.Open(path, userfile.SmallLimit))
 }
 
+// LoadConfigWithoutSecrets is like LoadConfig, for a tool that only reviews access. It does not read a secret or a password from a
+// variable or a file, and uses a random value in its place.
+func LoadConfigWithoutSecrets(path string) (Config, error) {
+	return configReader{File: userfile.Open(path, userfile.SmallLimit), skipsSecrets: true}.read()
+}
+
 // origin is the object in a config file that a value came from. It is the zero value for a value that was set in Go code.
 type origin struct {
 	file string
@@ -40,10 +46,15 @@ func (o origin) at(path ...string) userfile.Place {
 	return userfile.Place{File: o.file, Line: node.Line}
 }
 
-type configReader struct{ *userfile.File }
+type configReader struct {
+	*userfile.File
+	skipsSecrets bool
+}
 
-func readConfig(file *userfile.File) (Config, error) {
-	r := configReader{file}
+func readConfig(file *userfile.File) (Config, error) { return configReader{File: file}.read() }
+
+func (r configReader) read() (Config, error) {
+	file := r.File
 	c := Config{origin: origin{file.Name, file.Root}}
 	r.Object(file.Root, userfile.Keys{
 		"app":            r.Into(&c.App),

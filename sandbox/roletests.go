@@ -37,7 +37,7 @@ func (s *Server) TestRoles(ctx context.Context, files []*userfile.File) (release
 	server := roletest.Server{
 		Tenant:         tenant.NewSandbox(description, additions, s.roles.Current()),
 		App:            auth.App(s.config.App),
-		Own:            s.roles.Own(),
+		Own:            tenant.New(description, s.roles.Own()),
 		Credentials:    backend{s}.credentials,
 		Authenticate:   features.Authenticate,
 		DryRun:         func(r *http.Request) roletest.DryRun { return features.DryRun(r) },

@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"crypto/rand"
 	"os"
 	"regexp"
 	"strings"
@@ -36,6 +37,8 @@ func (r configReader) secretInVariable(node *parsetree.Node) string {
 	switch {
 	case looksLikeVariable.MatchString(name):
 		r.Failf(node, "%s must be only the variable's name, not %s", node.Key, safetext.Quote(name))
+	case r.skipsSecrets:
+		return rand.Text()
 	case strings.TrimSpace(secret) == "":
 		r.Failf(node, "%s: the variable %s is not set, or is empty", node.Key, safetext.Quote(name))
 	}
@@ -45,6 +48,9 @@ func (r configReader) secretInVariable(node *parsetree.Node) string {
 func (r configReader) secretInFile(node *parsetree.Node) string {
 	var path string
 	r.path(&path)(node)
+	if r.skipsSecrets {
+		return rand.Text()
+	}
 	content, err := os.ReadFile(path) //nolint:gosec // reading the file that the user names is the job
 	if err == nil {
 		content, err = charset.Detect(content)

@@ -29,9 +29,13 @@ func (c Config) Tenant() (tenant.Description, error) {
 		Deployment:  c.Deployment,
 		Definitions: c.Definitions,
 		Callers:     c.describeCallers(c.Clients, c.Users, c.ExternalUsers),
+		RolesGiven:  c.RolesFS != nil || len(c.roleFolders()) > 0,
+		NoSamples:   c.NoSamples,
+		ConfigFile:  c.origin.file,
 		RoleFolders: c.roleFolders(),
 		Sandbox:     func() (tenant.Sandbox, error) { return c.describeSandbox(callers) },
 	}
+	description.Callers.Proxies = callers.proxies
 	if !c.appIsDefault {
 		description.App = auth.App(c.App)
 	}
@@ -53,20 +57,26 @@ func (c Config) describeSandbox(callers *directory) (tenant.Sandbox, error) {
 		return err
 	}
 	described := c.describeCallers(callers.clients, callers.users, callers.externals)
+	described.Proxies = callers.proxies
 	return tenant.Sandbox{Roles: builtIn, Callers: described, Refused: refused, CheckCallers: checkCallers}, nil
 }
 
 func (c Config) describeCallers(clients []Client, users []User, externals []ExternalUser) tenant.Callers {
 	var callers tenant.Callers
 	for _, client := range clients {
-		callers.Clients = append(callers.Clients, tenant.Client{ID: client.ID, Roles: client.Roles, ServiceAccount: client.ServiceAccount})
+		callers.Clients = append(callers.Clients, tenant.Client{
+			ID: client.ID, Roles: client.Roles, ServiceAccount: client.ServiceAccount,
+			AllowUserContext: client.AllowUserContext, At: client.origin.at,
+		})
 	}
 	for _, user := range users {
-		callers.Users = append(callers.Users, tenant.User{Username: user.Username, Roles: user.Roles, Unrestricted: user.Unrestricted})
+		callers.Users = append(callers.Users, tenant.User{
+			Username: user.Username, Roles: user.Roles, Unrestricted: user.Unrestricted, Permissions: user.Permissions, At: user.origin.at,
+		})
 	}
 	for _, user := range externals {
 		strategy := strings.TrimPrefix(user.Strategy, auth.App(c.App).StrategyClaim(""))
-		described := tenant.User{Username: user.Username, Roles: user.Roles, IsExternal: true, Strategy: strategy, IDs: user.IDs}
+		described := tenant.User{Username: user.Username, Roles: user.Roles, IsExternal: true, Strategy: strategy, IDs: user.IDs, At: user.origin.at}
 		callers.Users = append(callers.Users, described)
 	}
 	return callers

@@ -16,6 +16,8 @@ type modelFlags struct {
 	config       string
 	definitions  string
 	assumePublic bool
+	// skipsSecrets is set for a command in which no caller logs in.
+	skipsSecrets bool
 }
 
 func (f *modelFlags) declare(flags *pflag.FlagSet) {
@@ -26,8 +28,12 @@ func (f *modelFlags) declare(flags *pflag.FlagSet) {
 
 // load reads the config file, if there is one, and overrides its settings with the flags.
 func (f *modelFlags) load(command *cobra.Command) (config sandbox.Config, err error) {
+	loadConfig := sandbox.LoadConfig
+	if f.skipsSecrets {
+		loadConfig = sandbox.LoadConfigWithoutSecrets
+	}
 	if f.config != "" {
-		if config, err = sandbox.LoadConfig(f.config); err != nil {
+		if config, err = loadConfig(f.config); err != nil {
 			return config, err
 		}
 	}
@@ -40,6 +46,7 @@ func (f *modelFlags) load(command *cobra.Command) (config sandbox.Config, err er
 
 // loadWithDefinitions also loads the definitions and prints their warnings. It is for commands that do not start a server.
 func (f *modelFlags) loadWithDefinitions(command *cobra.Command) (sandbox.Config, error) {
+	f.skipsSecrets = true
 	config, err := f.load(command)
 	if err != nil {
 		return config, err

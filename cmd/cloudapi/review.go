@@ -9,12 +9,15 @@ import (
 
 	"github.com/cloudapi/cloudapi/cmd/cloudapi/internal/testfiles"
 	"github.com/cloudapi/cloudapi/internal/tools/rolediff"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/sandbox"
 )
 
 type diffFlags struct {
 	modelFlags
 	noSamples  noSamplesFlag
+	oldConfig  string
 	format     string
 	failOnGain bool
 }
@@ -25,15 +28,18 @@ func newDiffCommand() *cobra.Command {
 		Use:   "diff OLD NEW",
 		Short: "Show the access that is gained and lost between two folders of roles",
 		Long: `Compare the role files in the folders OLD and NEW, and show the access that each role gains and loses.
-With --config, the report also covers the clients and users in the config file.
+With --config, the report also covers the clients and users in the config file. With --old-config too,
+it shows what changed in their assignments, such as a client that gains a role.
 
 The exit code is 0 if the comparison succeeds, and 2 if it cannot be made. With --fail-on-gain, the exit
 code is 1 if any access is gained.`,
-		Example: `  cloudapi roles diff old-roles roles --format markdown --fail-on-gain`,
-		Args:    exactly("OLD", "NEW"),
-		RunE:    func(command *cobra.Command, args []string) error { return f.run(command, args[0], args[1]) },
+		Example: `  cloudapi roles diff old-roles roles --format markdown --fail-on-gain
+  cloudapi roles diff old/roles roles --old-config old/cloudapi.yaml --config cloudapi.yaml`,
+		Args: exactly("OLD", "NEW"),
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0], args[1]) },
 	}
 	command.Flags().StringVar(&f.format, "format", "text", "the report's `format`: text, markdown or json")
+	command.Flags().StringVar(&f.oldConfig, "old-config", "", "the config `FILE` of the old side; --config is that of the new side")
 	command.Flags().BoolVar(&f.failOnGain, "fail-on-gain", false, "exit with code 1 if any access is gained")
 	withEnvironment(command, f.declare)
 	withEnvironment(command, f.noSamples.declare)
@@ -57,6 +63,9 @@ func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 		return err
 	}
 	options := rolediff.Options{OldDir: oldDir, NewDir: newDir, WithCallers: f.config != "", Logger: warningsLogger()}
+	if options.Old, err = f.oldSide(command, config); err != nil {
+		return err
+	}
 	report, err := rolediff.Folders(description, options)
 	if err != nil {
 		return err
@@ -69,10 +78,32 @@ func (f *diffFlags) run(command *cobra.Command, oldDir, newDir string) error {
 	default:
 		fmt.Fprint(stdout, report.Text())
 	}
+	if len(report.NotJudged) > 0 {
+		return errNotJudged
+	}
 	if f.failOnGain && report.HasGain() {
 		return errAnsweredNo
 	}
 	return nil
+}
+
+// oldSide returns nil if there is no --old-config.
+func (f *diffFlags) oldSide(command *cobra.Command, newConfig sandbox.Config) (*tenant.Description, error) {
+	if err := checkNotEmpty(command, "old-config"); err != nil || f.oldConfig == "" {
+		return nil, err
+	}
+	if f.config == "" {
+		return nil, errors.New("--old-config needs --config, which is the config of the new side")
+	}
+	config, err := sandbox.LoadConfigWithoutSecrets(f.oldConfig)
+	if err != nil {
+		return nil, err
+	}
+	config.DefinitionsDir = ""
+	config.Definitions = newConfig.Definitions
+	f.noSamples.apply(command, &config)
+	description, err := config.Tenant()
+	return &description, err
 }
 
 type testFlags struct {
@@ -87,6 +118,7 @@ func newTestCommand() *cobra.Command {
 		Short: "Run tests of which calls and fields your roles allow",
 		Long: `Run tests of which calls each caller may make, and which fields each caller can see. Each argument is a test
 file or a folder. For a folder, the command runs every *.test.yaml file in the folder and its subfolders.
+A test file may also have rules, which must hold for every role, client and user.
 
 The exit code is 1 if a test fails, and 2 if a file cannot be loaded or a folder has no test files.`,
 		Example: `  cloudapi roles test tests --roles roles --no-samples
@@ -121,6 +153,7 @@ func (f *testFlags) test(command *cobra.Command, paths []string) (err error) {
 	for _, name := range names {
 		tests = append(tests, userfile.Open(name, userfile.SmallLimit))
 	}
+	f.skipsSecrets = true
 	server, err := f.startOffline(command)
 	if err != nil {
 		return err

@@ -19,14 +19,15 @@ import (
 func newRolesCommand() *cobra.Command {
 	roles := &cobra.Command{
 		Use:   "roles",
-		Short: "Check, compare, test, audit and draft role files",
-		Long:  `Check, compare, test, audit and draft API role files (*.role.yaml). Only "roles suggest" needs a running server.`,
+		Short: "Check, compare, test, review, audit and draft role files",
+		Long:  `Check, compare, test, review, audit and draft API role files (*.role.yaml). Only "roles suggest" needs a running server.`,
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, audit LOG, or suggest --client ID")
+			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, who-can QUESTION, report, audit LOG, or suggest --client ID")
 		},
 	}
 	roles.AddCommand(newCheckCommand(), newDiffCommand(), newTestCommand(), newSuggestCommand(), newAuditCommand())
+	roles.AddCommand(newWhoCanCommand(), newAccessReportCommand())
 	return roles
 }
 

@@ -11,8 +11,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
-// TestRoles runs role test files, as `cloudapi roles test` does, with each test as a subtest. It reads every YAML and JSON file in
-// files and its subfolders, except role files.
+// TestRoles runs role test files, as `cloudapi roles test` does, with each test and rule as a subtest. It reads every YAML and JSON
+// file in files and its subfolders, except role files.
 func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 	t.Helper()
 	tests, err := readRoleTests(files, ".")
@@ -33,6 +33,9 @@ func (s *Server) TestRoles(t *testing.T, files fs.FS) {
 			}
 			for _, warning := range result.Warnings {
 				t.Log("warning:", warning)
+			}
+			for _, notice := range result.Notices {
+				t.Log("notice:", notice)
 			}
 		})
 	}

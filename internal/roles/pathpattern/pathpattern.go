@@ -2,6 +2,7 @@
 package pathpattern
 
 import (
+	"cmp"
 	"errors"
 	"net/url"
 	"strings"
@@ -137,3 +138,34 @@ func Fill(template string, ids []string) string {
 
 // Len counts the Segments.
 func (p Pattern) Len() int { return len(p.segments) }
+
+// Intersect returns the pattern of the paths that both patterns match, if there are any.
+func (p Pattern) Intersect(other Pattern) (both Pattern, overlaps bool) {
+	if p.Len() > other.Len() {
+		return other.Intersect(p)
+	}
+	isEmpty := p.Len() == 0 && !p.open
+	lengthsFit := p.Len() < other.Len() && p.open || p.Len() == other.Len() && p.open == other.open
+	padded := make([]string, other.Len())
+	copy(padded, p.Segments())
+	literals, agree := Merge(padded, other.Segments())
+	if isEmpty || !lengthsFit || !agree {
+		return Pattern{}, false
+	}
+	both.open = other.open
+	for _, literal := range literals {
+		both.segments = append(both.segments, segment{literal: literal, wildcard: literal == ""})
+	}
+	return both, true
+}
+
+// Merge combines two equally long lists of ids or segments, in which "" stands for any text.
+func Merge(first, second []string) (both []string, agree bool) {
+	for i, text := range first {
+		if text != "" && second[i] != "" && text != second[i] {
+			return nil, false
+		}
+		both = append(both, cmp.Or(text, second[i]))
+	}
+	return both, true
+}

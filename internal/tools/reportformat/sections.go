@@ -1,6 +1,7 @@
 package reportformat
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -8,10 +9,11 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 )
 
-// Section is a heading with a list. A section with no items is left out.
+// Section is a heading with a list, and then a table. A section with neither is left out.
 type Section struct {
 	Heading string
 	Items   []Item
+	Table   Table
 }
 
 // Item is one line of a list, with the lines below it.
@@ -27,16 +29,24 @@ type Style struct {
 	heading string
 	item    string
 	detail  string
+	table   func(Table) string
 }
 
 // Text returns the style for a terminal.
 func Text() Style {
-	return Style{Quote: safetext.Plain, heading: "%s:\n", item: "  %s\n", detail: "      %s\n"}
+	return Style{Quote: safetext.Plain, heading: "%s:\n", item: "  %s\n", detail: "      %s\n", table: alignedTable}
 }
 
 // Markdown returns the style for a pull request.
 func Markdown() Style {
-	return Style{Quote: safetext.CodeSpan, heading: "**%s**\n\n", item: "- %s\n", detail: "  - %s\n"}
+	return Style{Quote: safetext.CodeSpan, heading: "**%s**\n\n", item: "- %s\n", detail: "  - %s\n", table: markdownTable}
+}
+
+// MarkdownDocument returns the style for a file of its own.
+func MarkdownDocument() Style {
+	style := Markdown()
+	style.heading = "## %s\n\n"
+	return style
 }
 
 // Write returns the sections, with an empty line between two sections.
@@ -61,6 +71,15 @@ func (s Style) WriteAtMost(sections []Section, maxBytes int) (written string, le
 			}
 			text.WriteString(lines)
 			heading = ""
+		}
+		if len(section.Table.Rows) == 0 {
+			continue
+		}
+		lines := cmp.Or(heading, "\n") + s.table(section.Table)
+		if leftOut > 0 || text.Len()+len(lines) > maxBytes {
+			leftOut += len(section.Table.Rows)
+		} else {
+			text.WriteString(lines)
 		}
 	}
 	return text.String(), leftOut

@@ -2,31 +2,19 @@ package rolediff
 
 import (
 	"cmp"
-	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
 
 // A few test calls are enough to decide whether an entry allows more than a set of other entries. Replace each wildcard in the entry
 // with the fresh segment. Only a wildcard can match that segment, so any pattern that allows this call also allows every call of the
 // same length that the entry allows. That leaves one call for each known route that the entry matches, where both the full and the
 // short path count. For unknown paths it leaves one call for each length, and a pattern counts only as it is written.
-
-// methodsOf leaves out HEAD, because HEAD is authorized as GET.
-func methodsOf(entry *role.Entry) []string {
-	all := []string{
-		http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete,
-		http.MethodPut, http.MethodOptions, http.MethodTrace, http.MethodConnect,
-	}
-	if slices.Contains(entry.Methods, "*") {
-		return all
-	}
-	return slices.DeleteFunc(all, func(method string) bool { return !slices.Contains(entry.Methods, method) })
-}
 
 // call is a path to test: a known route's template with its IDs, or an all-parameter template with an unknown path's segments.
 type call struct {
@@ -75,7 +63,7 @@ func (c *comparer) endpointsBeyond(having, lacking auth.Party) []Change {
 	}
 	for _, held := range lacking.Roles {
 		for _, entry := range held.Entries {
-			for _, method := range methodsOf(entry) {
+			for _, method := range tenant.MethodsOf(entry) {
 				seen[written{method, entry.Endpoint}] = true
 				sideOf(method).add(c.patterns[entry])
 			}
@@ -85,7 +73,7 @@ func (c *comparer) endpointsBeyond(having, lacking auth.Party) []Change {
 	var candidates []candidate
 	for _, held := range having.Roles {
 		for _, entry := range held.Entries {
-			for _, method := range methodsOf(entry) {
+			for _, method := range tenant.MethodsOf(entry) {
 				if key := (written{method, entry.Endpoint}); !seen[key] && c.budget >= 0 {
 					seen[key] = true
 					candidates = append(candidates, c.try(entry, sideOf(method)))

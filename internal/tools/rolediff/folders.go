@@ -19,6 +19,8 @@ type Options struct {
 	NewDir string
 	// WithCallers also compares the clients and users.
 	WithCallers bool
+	// Old describes the old side, if it has a config of its own. The definitions are always those of the new side.
+	Old *tenant.Description
 	// Logger gets the warnings.
 	Logger *slog.Logger
 }
@@ -37,22 +39,55 @@ func Folders(description tenant.Description, options Options) (Report, error) {
 		catalogue = withoutShortPaths(catalogue)
 	}
 
-	earlier, later := foldersAround(description.RoleFolders, options)
-	var sides []*tenant.Tenant
-	for _, folder := range []string{options.OldDir, options.NewDir} {
-		roles := &rolefolder.Roles{BuiltIn: sandbox.Roles, Catalogue: catalogue, Logger: options.Logger}
-		folders := slices.Concat(earlier, []string{folder}, later)
-		if err := roles.Load(rolefolder.OnDisk(folders)...); err != nil {
+	newSide := inputs{description: description, sandbox: sandbox}
+	newSide.earlier, newSide.later = foldersAround(description.RoleFolders, options)
+	oldSide := newSide
+	if options.Old != nil {
+		oldSide.description = *options.Old
+		oldSide.earlier, oldSide.later = foldersAround(options.Old.RoleFolders, options)
+		if oldSide.sandbox, err = options.Old.Sandbox(); err != nil {
 			return Report{}, err
 		}
-		sides = append(sides, tenant.NewSandbox(description, sandbox, roles.Current()))
+	}
+	before, err := oldSide.load(options.OldDir, catalogue, options.Logger)
+	if err != nil {
+		return Report{}, err
+	}
+	after, err := newSide.load(options.NewDir, catalogue, options.Logger)
+	if err != nil {
+		return Report{}, err
 	}
 
-	subjects := subjectsOfRoles(sides[0], sides[1])
+	subjects := subjectsOfRoles(before, after)
 	if options.WithCallers {
-		subjects = append(subjects, subjectsOfCallers(sides[0], sides[1])...)
+		subjects = append(subjects, subjectsOfCallers(before, after)...)
 	}
-	return newComparer(sides[1], catalogue, subjects).compare(subjects)
+	report, err := newComparer(after, catalogue, subjects).compare(subjects)
+	report.concerns = after.Concerns()
+	switch {
+	case options.Old != nil:
+		report.NotJudged = notJudgedIn(after)
+	case options.WithCallers:
+		report.Notes = []string{notesWithoutOldConfig}
+	}
+	return report, err
+}
+
+// inputs are what one side of a comparison reads, apart from the folder that is compared.
+type inputs struct {
+	description tenant.Description
+	sandbox     tenant.Sandbox
+	earlier     []string
+	later       []string
+}
+
+func (i inputs) load(folder string, catalogue role.Catalogue, logger *slog.Logger) (*tenant.Tenant, error) {
+	roles := &rolefolder.Roles{BuiltIn: i.sandbox.Roles, Catalogue: catalogue, Logger: logger}
+	folders := slices.Concat(i.earlier, []string{folder}, i.later)
+	if err := roles.Load(rolefolder.OnDisk(folders)...); err != nil {
+		return nil, err
+	}
+	return tenant.NewSandbox(i.description, i.sandbox, roles.Current()), nil
 }
 
 func withoutShortPaths(catalogue role.Catalogue) role.Catalogue {
@@ -112,24 +147,11 @@ func subjectsOfRoles(before, after *tenant.Tenant) []subject {
 	for _, name := range slices.Sorted(before.Roles.With(after.Roles).Names()) {
 		holder := Holder{Role: name}
 		names := []string{name}
-		subjects = append(subjects, subject{holder, before.RolesOfService(names).Party, after.RolesOfService(names).Party})
+		subjects = append(subjects, subject{Holder: holder, before: before.RolesOfService(names).Party, after: after.RolesOfService(names).Party})
 		if strings.Contains(name, " ") { // a user with the role "A B" gets the file A_B, on a side that has one
 			user := tenant.User{Roles: names}
-			subjects = append(subjects, subject{holder, before.RolesOfUser(user).Party, after.RolesOfUser(user).Party})
+			subjects = append(subjects, subject{Holder: holder, before: before.RolesOfUser(user).Party, after: after.RolesOfUser(user).Party})
 		}
-	}
-	return subjects
-}
-
-func subjectsOfCallers(before, after *tenant.Tenant) []subject {
-	var subjects []subject
-	for _, client := range after.Callers.Clients {
-		holder := Holder{Client: client.ID}
-		subjects = append(subjects, subject{holder, before.RolesOfClient(client).Party, after.RolesOfClient(client).Party})
-	}
-	for _, user := range after.Callers.Users {
-		holder := Holder{User: user.Username}
-		subjects = append(subjects, subject{holder, before.RolesOfUser(user).Party, after.RolesOfUser(user).Party})
 	}
 	return subjects
 }

@@ -1,6 +1,7 @@
 package rolediff
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/cloudapi/cloudapi/internal/tools/reportformat"
@@ -14,22 +15,33 @@ const (
 
 // Text returns the report for a terminal.
 func (r Report) Text() string {
-	if len(r.Changes) == 0 {
-		return noChange
-	}
 	style := reportformat.Text()
-	return style.Write(r.describe(style, map[string]string{gained: "+ ", lost: "- "}))
+	return r.withLimits(style.Write(r.describe(style, map[string]string{gained: "+ ", lost: "- "})), style)
 }
 
 // Markdown returns the report for a comment on a pull request.
 func (r Report) Markdown() string {
-	if len(r.Changes) == 0 {
-		return noChange
-	}
 	style := reportformat.Markdown()
 	text, leftOut := style.WriteAtMost(r.describe(style, nil), maxComment)
 	if leftOut > 0 {
 		text += fmt.Sprintf("\n**%d more changes do not fit here.** The other formats have them all.\n", leftOut)
+	}
+	return r.withLimits(text, style)
+}
+
+// withLimits adds what was not compared.
+func (r Report) withLimits(changes string, style reportformat.Style) string {
+	text := cmp.Or(changes, noChange)
+	notJudged := reportformat.Section{Heading: "Not judged"}
+	for _, caller := range r.NotJudged {
+		item := caller.named(style.Quote) + ": " + style.Quote(caller.Cause) + "  (" + style.Quote(caller.Source) + ")"
+		notJudged.Items = append(notJudged.Items, reportformat.Item{Text: item})
+	}
+	if len(r.NotJudged) > 0 {
+		text += "\n" + style.Write([]reportformat.Section{notJudged})
+	}
+	for _, note := range r.Notes {
+		text += "\n" + note + "\n"
 	}
 	return text
 }
@@ -44,7 +56,8 @@ func (r Report) describe(style reportformat.Style, signs map[string]string) []re
 		described := reportformat.Section{Heading: s.heading(style.Quote)}
 		for _, i := range s.items {
 			title := signs[s.direction] + i.title(style.Quote)
-			described.Items = append(described.Items, reportformat.Item{Text: title, Details: i.details(s.direction, style.Quote)})
+			details := i.details(s.direction, r.concerns, style.Quote)
+			described.Items = append(described.Items, reportformat.Item{Text: title, Details: details})
 		}
 		sections = append(sections, described)
 	}

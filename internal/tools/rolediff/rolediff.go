@@ -4,9 +4,11 @@ package rolediff
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
 
 // Holder is a role, a client or a user: exactly one of the three is set.
@@ -21,9 +23,12 @@ type subject struct {
 	Holder
 	before auth.Party
 	after  auth.Party
+	// A role has no assignments.
+	assignedBefore []tenant.Assignment
+	assignedAfter  []tenant.Assignment
 }
 
-// The two directions of a Change, and the only kind of Change that is not a role.Right.
+// The two directions of a Change, and the only kind of Change that is neither a role.Right nor an assignment.
 const (
 	gained       = "gained"
 	lost         = "lost"
@@ -57,9 +62,17 @@ const (
 	unbounded = 1000
 )
 
+// widthOfAssignment puts an assignment before the access that it causes.
+const widthOfAssignment = math.MaxInt32
+
 // Report lists every change, with the largest gain first.
 type Report struct {
-	Changes []Change `json:"changes"`
+	Changes   []Change    `json:"changes"`
+	NotJudged []NotJudged `json:"notJudged,omitempty"`
+	Notes     []string    `json:"notes,omitempty"`
+
+	// concerns says which fields are watched or not public.
+	concerns map[string]string
 }
 
 // HasGain reports whether anybody gains anything.
@@ -71,6 +84,8 @@ func (r Report) HasGain() bool {
 func (c *comparer) compare(subjects []subject) (Report, error) {
 	var report Report
 	for _, subject := range subjects {
+		report.add(subject.Holder, gained, assignmentsBeyond(subject.assignedAfter, subject.assignedBefore))
+		report.add(subject.Holder, lost, assignmentsBeyond(subject.assignedBefore, subject.assignedAfter))
 		report.add(subject.Holder, gained, c.beyond(subject.after, subject.before))
 		report.add(subject.Holder, lost, c.beyond(subject.before, subject.after))
 		if c.budget < 0 {

@@ -8,13 +8,16 @@ import (
 
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
 
-// The summary lists up to this many routes or fields for an entry. Beyond that, it shows counts by group. The JSON report lists them
-// all.
+// The summary lists up to this many routes or fields for an entry. Beyond that, it counts routes by group, and names only some fields.
+// The JSON report lists them all.
 const (
-	maxRoutes = 3
-	maxListed = 10
+	maxRoutes      = 3
+	maxListed      = 10
+	maxConcerns    = 20
+	maxOtherFields = 5
 )
 
 // section lists the gains, or the losses, of holders that have exactly the same changes.
@@ -140,13 +143,13 @@ func (i *item) title(quote quoting) string {
 }
 
 // details returns the lines under an item's title.
-func (i *item) details(direction string, quote quoting) []string {
+func (i *item) details(direction string, concerns map[string]string, quote quoting) []string {
 	verb := map[string]string{gained: "opens", lost: "closes"}[direction]
 	if i.kind != endpointKind {
 		if len(i.opened) == 0 {
 			return nil
 		}
-		return []string{verb + " " + sumFields(i.opened, quote)}
+		return []string{verb + " " + sumFields(i.opened, concerns, quote)}
 	}
 	lines := []string{"such as " + quote(i.example)}
 	if len(i.opened) > 1 || len(i.opened) == 1 && strings.HasSuffix(i.cause, "**") {
@@ -155,16 +158,38 @@ func (i *item) details(direction string, quote quoting) []string {
 	return lines
 }
 
-func sumFields(fields []string, quote quoting) string {
-	if len(fields) <= maxListed {
-		return quoteAll(fields, quote)
-	}
-	var types []string
+// sumFields names the watched fields first, then those that are not public, and then a few others.
+func sumFields(fields []string, concerns map[string]string, quote quoting) string {
+	var watched, protected, others []string
 	for _, field := range fields {
-		typeName, _, _ := strings.Cut(field, ".")
-		types = append(types, typeName)
+		switch concerns[field] {
+		case tenant.Watched:
+			watched = append(watched, field)
+		case "":
+			others = append(others, field)
+		default:
+			protected = append(protected, field)
+		}
 	}
-	return fmt.Sprintf("%d known fields: %s", len(fields), count(types, quote))
+	if len(fields) <= maxListed {
+		return quoteAll(slices.Concat(watched, protected, others), quote)
+	}
+	var names []string
+	for _, group := range [][]string{watched, protected} {
+		for _, field := range group[:min(len(group), maxConcerns)] {
+			names = append(names, quote(field)+" ("+concerns[field]+")")
+		}
+		if more := len(group) - maxConcerns; more > 0 {
+			names = append(names, fmt.Sprintf("%d more such fields", more))
+		}
+	}
+	for _, field := range others[:min(len(others), maxOtherFields)] {
+		names = append(names, quote(field))
+	}
+	if more := len(others) - maxOtherFields; more > 0 {
+		names = append(names, fmt.Sprintf("and %d more", more))
+	}
+	return fmt.Sprintf("%d known fields: %s", len(fields), strings.Join(names, ", "))
 }
 
 // sumRoutes groups a long list by the first segment in which its paths differ.

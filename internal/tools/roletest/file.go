@@ -46,18 +46,24 @@ type expectedField struct {
 
 type reader struct{ *userfile.File }
 
-func read(file *userfile.File) ([]test, error) {
+func read(file *userfile.File) (tests []test, rules []rule, err error) {
 	r := reader{file}
-	var tests []test
-	r.Object(file.Root, userfile.Keys{"tests": func(list *parsetree.Node) {
-		for _, node := range r.List(list) {
-			tests = append(tests, r.test(node))
-		}
-	}})
-	if len(tests) == 0 && file.Err() == nil {
-		r.Failf(file.Root, "this file has no expectation; list some under tests")
+	r.Object(file.Root, userfile.Keys{
+		"tests": func(list *parsetree.Node) {
+			for _, node := range r.List(list) {
+				tests = append(tests, r.test(node))
+			}
+		},
+		"rules": func(list *parsetree.Node) {
+			for _, node := range r.List(list) {
+				rules = append(rules, r.rule(node))
+			}
+		},
+	})
+	if len(tests)+len(rules) == 0 && file.Err() == nil {
+		r.Failf(file.Root, "this file has no expectation; list some under tests, or add rules")
 	}
-	return tests, file.Err()
+	return tests, rules, file.Err()
 }
 
 func (r reader) placeOf(node *parsetree.Node) userfile.Place {

@@ -18,6 +18,7 @@ type jsonResult struct {
 	Line         int           `json:"line"`
 	Expectations int           `json:"expectations"`
 	Failures     []jsonFailure `json:"failures"`
+	Notices      []jsonFailure `json:"notices,omitempty"`
 }
 
 type jsonFailure struct {
@@ -46,8 +47,13 @@ func (r Report) JSON() string {
 				File: failure.Place.File, Line: failure.Place.Line, Message: failure.Message, Explanation: failure.explanation(),
 			})
 		}
+		var notices []jsonFailure
+		for _, notice := range result.Notices {
+			notices = append(notices, jsonFailure{File: notice.Place.File, Line: notice.Place.Line, Message: notice.Message})
+		}
 		report.Results = append(report.Results, jsonResult{
-			Name: result.Name, File: result.Place.File, Line: result.Place.Line, Expectations: result.Expectations, Failures: failures,
+			Name: result.Name, File: result.Place.File, Line: result.Place.Line, Expectations: result.Expectations,
+			Failures: failures, Notices: notices,
 		})
 	}
 	for _, entry := range r.Unused {

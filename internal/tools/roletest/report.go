@@ -53,6 +53,11 @@ func (r Report) Text() string {
 	for _, message := range r.warningMessages() {
 		fmt.Fprintln(&out, "warning:", message)
 	}
+	for _, result := range r.Results {
+		for _, notice := range result.Notices {
+			fmt.Fprintln(&out, "notice:", notice)
+		}
+	}
 	if len(r.Unused) > 0 {
 		out.WriteString("No allow case uses these entries:\n")
 	}
@@ -76,6 +81,10 @@ func (r Report) GitHub() string {
 		}
 		for _, warning := range result.Warnings {
 			annotation := reportformat.Annotation{Level: "warning", File: result.Place.File, Line: result.Place.Line, Message: warning}
+			out.WriteString(annotation.String())
+		}
+		for _, notice := range result.Notices {
+			annotation := reportformat.Annotation{Level: "notice", File: notice.Place.File, Line: notice.Place.Line, Message: notice.Message}
 			out.WriteString(annotation.String())
 		}
 	}
@@ -115,6 +124,12 @@ func (r Report) JUnit() string {
 		}
 		for _, warning := range result.Warnings {
 			test.Output += "warning: " + warning + "\n"
+		}
+		for _, notice := range result.Notices {
+			test.Output += "notice: " + notice.String() + "\n"
+		}
+		if result.isRule && len(details) > 0 { // what must change is the line that grants the access
+			test.Failure.Message = details[0]
 		}
 		tests = append(tests, test)
 	}

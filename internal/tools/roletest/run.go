@@ -26,8 +26,8 @@ type Server struct {
 	// Tenant answers as this sandbox would.
 	Tenant *tenant.Tenant
 	App    auth.App
-	// Own has the roles that are in the user's files.
-	Own *role.Set
+	// Own has only the user's own roles and callers. Rules are about these.
+	Own *tenant.Tenant
 	// Credentials returns the headers that authenticate a caller.
 	Credentials  func(Caller) (http.Header, error)
 	Authenticate func(*http.Request) (*auth.Caller, error)
@@ -53,7 +53,7 @@ type Report struct {
 	folders []string
 }
 
-// Result is the outcome of one test.
+// Result is the outcome of one test or rule.
 type Result struct {
 	Name         string
 	Place        userfile.Place
@@ -62,7 +62,18 @@ type Result struct {
 	Duration     time.Duration
 	// Warnings name the sample roles that this test is the first to use.
 	Warnings []string
+	Notices  []Notice
+
+	isRule bool
 }
+
+// Notice is a remark about a rule that does not make it fail.
+type Notice struct {
+	Place   userfile.Place
+	Message string
+}
+
+func (n Notice) String() string { return n.Place.Errorf("%s", n.Message).Error() }
 
 // Failure is an expectation that does not hold.
 type Failure struct {
@@ -105,15 +116,21 @@ type runner struct {
 	used        map[*role.Entry]bool
 }
 
-// Run runs every test of the files. If any file fails to load, it runs no tests.
+// Run runs every test and rule of the files. If any file fails to load, it runs no tests.
 func Run(ctx context.Context, server Server, files []*userfile.File) (Report, error) {
 	var tests []test
+	var rules []rule
 	for _, file := range files {
-		inFile, err := read(file)
+		testsInFile, rulesInFile, err := read(file)
 		if err != nil {
 			return Report{}, err
 		}
-		tests = append(tests, inFile...)
+		tests = append(tests, testsInFile...)
+		rules = append(rules, rulesInFile...)
+	}
+	resultsOfRules, err := checkRules(rules, server.Own)
+	if err != nil {
+		return Report{}, err
 	}
 	r := runner{
 		Server:      server,
@@ -130,8 +147,8 @@ func Run(ctx context.Context, server Server, files []*userfile.File) (Report, er
 	for _, endpoint := range server.Tenant.Catalogue.Endpoints {
 		r.apis[firstSegments(endpoint.Path)] = true
 	}
-	for name := range server.Own.Names() {
-		r.held[server.Own.Get(name)] = true
+	for name := range server.Own.Roles.Names() {
+		r.held[server.Own.Roles.Get(name)] = true
 	}
 	report := Report{folders: server.Tenant.RoleFolders}
 	for _, t := range tests {
@@ -140,7 +157,10 @@ func Run(ctx context.Context, server Server, files []*userfile.File) (Report, er
 		result.Duration = time.Since(started)
 		report.Results = append(report.Results, result)
 	}
-	report.Unused = r.unused()
+	report.Results = append(report.Results, resultsOfRules...)
+	if len(tests) > 0 { // a rule uses no entry
+		report.Unused = r.unused()
+	}
 	return report, nil
 }
 

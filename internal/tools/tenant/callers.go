@@ -8,20 +8,28 @@ import (
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/userfile"
+	"github.com/cloudapi/cloudapi/session"
 )
 
 // Callers are the clients and users in a config.
 type Callers struct {
 	Clients []Client
 	// Users has the internal users, and then the external users.
-	Users []User
+	Users   []User
+	Proxies session.ProxyUsers
 }
+
+// Locator returns the line of a key of a client or a user in the config, or of an item in that key's list. A Locator may be nil.
+type Locator func(path ...string) userfile.Place
 
 // Client is a service. If it has a ServiceAccount, that internal user's roles replace its own.
 type Client struct {
-	ID             string
-	Roles          []string
-	ServiceAccount string
+	ID               string
+	Roles            []string
+	ServiceAccount   string
+	AllowUserContext bool
+	At               Locator
 }
 
 // User is an internal or an external user.
@@ -29,6 +37,9 @@ type User struct {
 	Username     string
 	Roles        []string
 	Unrestricted bool
+	// Permissions are system permissions.
+	Permissions []string
+	At          Locator
 	// Strategy and IDs are for an external user. The strategy's name has no application prefix.
 	IsExternal bool
 	Strategy   string

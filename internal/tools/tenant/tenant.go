@@ -7,6 +7,7 @@
 //	include.go   And the children that its include parameter names?
 //	call.go      And the fields and parts of its query and body?
 //	fields.go    Which lines of the role files grant a field?
+//	review.go    And the other way round: which roles, clients and users can do this?
 package tenant
 
 import (
@@ -33,6 +34,11 @@ type Description struct {
 	Callers     Callers
 	// RoleFolders are read in order. If two files have the same name, the later file wins.
 	RoleFolders []string
+	// RolesGiven is set if the user named any roles, even if they are not on disk. NoSamples is set if the samples are turned off.
+	RolesGiven bool
+	NoSamples  bool
+	// ConfigFile is empty if there is none.
+	ConfigFile string
 	// Sandbox returns what a sandbox with the same config adds.
 	Sandbox func() (Sandbox, error)
 }

@@ -16,6 +16,8 @@ import (
 type Model struct {
 	// TrustsBuiltInTypes makes CheckFields check the built-in endpoints too. That predicts a sandbox, but not a tenant.
 	TrustsBuiltInTypes bool
+	// LoadedAPIs are sorted by base path. The list is shared, and must not be changed.
+	LoadedAPIs []offlineapi.API
 
 	catalogue *resource.Catalogue
 	router    *router.Router
