@@ -33,7 +33,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	const allParts = "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit," +
+	const allParts = "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,whocan,audit," +
 		"generate,export,uploads,expansion,memory,go"
 	only := flag.String("only", allParts, "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
@@ -78,6 +78,7 @@ func (b *bench) run(names []string) (err error) {
 		"start":       b.compareStartOnDefinitions,
 		"constraints": b.compareConstraints,
 		"review":      b.compareReview,
+		"whocan":      b.compareWhoCan,
 		"audit":       b.compareAudit,
 		"generate":    b.watchGenerate,
 		"uploads":     b.watchUploads,

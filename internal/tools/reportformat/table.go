@@ -22,11 +22,14 @@ func alignedTable(table Table) string {
 	var text strings.Builder
 	aligned := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, row := range append([][]string{table.Columns}, table.Rows...) {
-		line := strings.TrimRight(strings.Join(row, "\t"), "\t")
-		_, _ = aligned.Write([]byte("  " + line + "\n")) // a strings.Builder cannot fail
+		_, _ = aligned.Write([]byte("  " + strings.Join(row, "\t") + "\n")) // a strings.Builder cannot fail
 	}
 	_ = aligned.Flush()
-	return text.String()
+	var trimmed strings.Builder
+	for line := range strings.Lines(text.String()) {
+		trimmed.WriteString(strings.TrimRight(line, " \n") + "\n")
+	}
+	return trimmed.String()
 }
 
 // pipe ends a cell even inside a code span. A backslash before it would undo its escape.

@@ -13,12 +13,14 @@ import (
 
 // fieldGroup has the fields of one type that have the same concern, and that the same callers can view and edit.
 type fieldGroup struct {
-	Type    string   `json:"type"`
-	Fields  []string `json:"fields"`
-	Concern string   `json:"concern"`
-	BuiltIn bool     `json:"builtIn,omitzero"`
-	View    []holder `json:"view"`
-	Edit    []holder `json:"edit"`
+	Type      string   `json:"type"`
+	Fields    []string `json:"fields"`
+	Concern   string   `json:"concern"`
+	BuiltIn   bool     `json:"builtIn,omitzero"`
+	NotLoaded bool     `json:"notLoaded,omitzero"`
+	ReadOnly  bool     `json:"readOnly,omitzero"`
+	View      []holder `json:"view"`
+	Edit      []holder `json:"edit"`
 }
 
 type holder struct {
@@ -41,8 +43,9 @@ type fieldName struct{ typeName, path string }
 // fieldAccess is what is known about one field.
 type fieldAccess struct {
 	*tenant.Field
-	view holderList
-	edit holderList
+	view     holderList
+	edit     holderList
+	canBeSet bool
 }
 
 // holderList has each holder's position in the subjects, and whether the value is masked. A large tenant has millions of these.
@@ -81,6 +84,7 @@ func (r *Report) addFields(watch []string) error {
 			if fields[name] == nil {
 				fields[name] = &fieldAccess{Field: found}
 			}
+			fields[name].canBeSet = fields[name].canBeSet || right == role.Edit
 			byField[found] = fields[name]
 		}
 		for position, subject := range r.review.Subjects {
@@ -115,18 +119,21 @@ func (r *Report) addFinding(finding tenant.Finding, position int, right role.Rig
 }
 
 func (r *Report) groupFields(fields map[fieldName]*fieldAccess) {
-	type groupKey struct{ typeName, concern, view, edit string }
+	type groupKey struct {
+		typeName, concern, view, edit string
+		canBeSet                      bool
+	}
 	positions := map[groupKey]int{}
 	names := slices.SortedFunc(maps.Keys(fields), func(a, b fieldName) int {
 		return cmp.Or(cmp.Compare(a.typeName, b.typeName), cmp.Compare(a.path, b.path))
 	})
 	for _, name := range names {
 		access := fields[name]
-		key := groupKey{name.typeName, access.Concern, string(access.view), string(access.edit)}
+		key := groupKey{name.typeName, access.Concern, string(access.view), string(access.edit), access.canBeSet}
 		if _, isKnown := positions[key]; !isKnown {
 			positions[key] = len(r.Fields)
 			r.Fields = append(r.Fields, fieldGroup{
-				Type: name.typeName, Concern: access.Concern, BuiltIn: access.IsBuiltIn,
+				Type: name.typeName, Concern: access.Concern, BuiltIn: access.IsBuiltIn, NotLoaded: access.IsUnknown, ReadOnly: !access.canBeSet,
 				View: access.view.holders(r.review.Subjects), Edit: access.edit.holders(r.review.Subjects),
 			})
 		}

@@ -2,10 +2,12 @@ package rolereview
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/tools/reportformat"
 	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
@@ -28,8 +30,8 @@ func (r *Report) Markdown() string {
 			"Anybody has the role `Unauthenticated`. Whoever opens an account with it gets the role `anonymous`.", r.WithoutCredentials),
 		p.unrestricted(),
 		{Heading: "Roles that no configured caller has", Items: itemsOf(cmp.Or(p.quoteAll(r.UnusedRoles), none))},
-		p.fields("Watched fields", true, "These names are watched, whatever their security level: "+p.quoteAll(r.Watched)+"."),
-		p.fields("Sensitive and internal fields", false, "A restricted field has another level, which only its name or `\"*\"` grants."),
+		p.watchedFields(),
+		p.protectedFields(),
 	}
 	return "# Access review\n\n" + p.Write(sections)
 }
@@ -65,14 +67,17 @@ func (p page) limits() reportformat.Section {
 		texts = append(texts, "Warning: "+p.Quote(warning))
 	}
 	if !p.IsComplete() {
-		texts = append(texts, "**This review is incomplete.** The callers below, and every holder of a role below, may have more access.")
+		texts = append(texts, "**This review is incomplete.** The callers below, and every holder of a role below, "+
+			"may have more access than it shows.")
 	}
 	return reportformat.Section{Heading: "What was not judged", Items: itemsOf(texts...), Table: notJudgedTable(p.NotJudged, p.Style)}
 }
 
 func (p page) summary() reportformat.Section {
 	section := reportformat.Section{Heading: "Summary"}
-	section.Items = itemsOf("An operation is one method on one known path. A search counts as a read.",
+	reads, writes := p.review.CountOperations(&tenant.Subject{Held: tenant.Held{Party: auth.Party{Unrestricted: true}}})
+	section.Items = itemsOf(
+		fmt.Sprintf("An operation is one method on one known path. There are %d that read or search, and %d that write.", reads, writes),
 		"A role reaches the records of whoever holds it.")
 	section.Table.Columns = []string{
 		"Kind", "Name", "Roles", "Records (strategy)", "Session user", "Read operations", "Write operations", "Special permissions",
@@ -105,18 +110,31 @@ func (p page) summary() reportformat.Section {
 	return section
 }
 
-// roleLines has one row for all that a line of a role file grants.
+// roleLines has one row for all the fields that a line of a role file grants on a type.
 func (p page) roleLines(heading, explanation string, lines []roleLine) reportformat.Section {
-	table := reportformat.Table{Columns: []string{"Role", "Grants", "Line"}}
-	for i, line := range lines {
-		what := line.Access + " " + p.Quote(line.What)
-		if i == 0 || lines[i-1].Source != line.Source {
-			table.Add(p.Quote(line.Role), what, p.Quote(line.Source))
-		} else {
-			table.Rows[len(table.Rows)-1][1] += ", " + what
+	table := reportformat.Table{Columns: []string{"Role", "Access", "To", "Line"}}
+	var previous roleLine
+	for _, line := range lines {
+		what := p.Quote(line.What)
+		isContinued := line.Source == previous.Source && line.Access == previous.Access && line.typeName == previous.typeName
+		switch {
+		case line.typeName != "" && isContinued:
+			table.Rows[len(table.Rows)-1][2] += ", " + p.nameOr(line.item, "every field")
+			continue
+		case line.typeName != "":
+			what = p.nameOr(line.typeName, "every type") + ": " + p.nameOr(line.item, "every field")
 		}
+		table.Add(p.Quote(line.Role), line.Access, what, p.Quote(line.Source))
+		previous = line
 	}
 	return sectionOf(heading, table, explanation)
+}
+
+func (p page) nameOr(name, wildcard string) string {
+	if name == "*" {
+		return wildcard
+	}
+	return p.Quote(name)
 }
 
 func sectionOf(heading string, table reportformat.Table, explanations ...string) reportformat.Section {
@@ -134,19 +152,45 @@ func (p page) unrestricted() reportformat.Section {
 	return sectionOf("Unrestricted users", table, "An unrestricted user, and a client that is mapped to one, has every endpoint and field.")
 }
 
-func (p page) fields(heading string, isWatched bool, explanation string) reportformat.Section {
-	table := reportformat.Table{Columns: []string{"Type", "Fields", "Why", "Who can view", "Who can edit"}}
+func (p page) watchedFields() reportformat.Section {
+	table := reportformat.Table{Columns: []string{"Type", "Fields", "Who can view", "Who can edit"}}
 	for _, group := range p.Fields {
-		if isWatched != (group.Concern == tenant.Watched) {
-			continue
+		if group.Concern == tenant.Watched {
+			table.Add(p.cellsOf(group)...)
 		}
-		typeName := p.Quote(group.Type)
-		if group.BuiltIn && len(p.APIs) > 0 {
-			typeName += " (built-in)"
-		}
-		table.Add(typeName, p.quoteAll(group.Fields), group.Concern, p.holders(group.View), p.holders(group.Edit))
 	}
-	return sectionOf(heading, table, explanation, "A grant counts even if its holder has no operation for the field today.")
+	return sectionOf("Watched fields", table,
+		"These names are watched, whatever their security level: "+p.quoteAll(p.Watched)+".",
+		"A grant counts even if its holder has no operation for the field today.",
+		"A masked value shows at most its last four digits.")
+}
+
+func (p page) protectedFields() reportformat.Section {
+	table := reportformat.Table{Columns: []string{"Level", "Type", "Fields", "Who can view", "Who can edit"}}
+	for _, level := range []string{"sensitive", "restricted", "internal"} {
+		for _, group := range p.Fields {
+			if group.Concern == level {
+				table.Add(append([]string{level}, p.cellsOf(group)...)...)
+			}
+		}
+	}
+	return sectionOf("Sensitive and internal fields", table,
+		"Watched fields are not repeated here. A restricted field has a level that a role cannot name, so only its name or `*` grants it.")
+}
+
+func (p page) cellsOf(group fieldGroup) []string {
+	typeName := p.nameOr(group.Type, "any type")
+	switch {
+	case group.NotLoaded:
+		typeName += " (not loaded)"
+	case group.BuiltIn && len(p.APIs) > 0:
+		typeName += " (built-in)"
+	}
+	editors := "read-only"
+	if !group.ReadOnly {
+		editors = p.holders(group.Edit)
+	}
+	return []string{typeName, p.quoteAll(group.Fields), p.holders(group.View), editors}
 }
 
 // holders names each kind once.

@@ -62,6 +62,9 @@ type roleLine struct {
 	What   string `json:"what"`
 	Source string `json:"source"`
 
+	// typeName and item are the two parts of a field's What.
+	typeName   string
+	item       string
 	isWildcard bool
 }
 
@@ -166,17 +169,21 @@ func (r *Report) addRole(held *role.Role, isHeld bool) {
 func (r *Report) linesOf(held *role.Role) []roleLine {
 	var lines []roleLine
 	for _, entry := range held.Entries {
-		what := strings.Join(entry.Methods, ",") + " " + entry.Endpoint
-		isWildcard := strings.Contains(entry.Endpoint, "**") || slices.Contains(entry.Methods, "*")
-		lines = append(lines, roleLine{held.Name, "endpoint", what, r.review.SourceOf(entry.File, entry.Line).String(), isWildcard})
+		line := roleLine{Role: held.Name, Access: "endpoint", Source: r.review.SourceOf(entry.File, entry.Line).String()}
+		line.What = strings.Join(entry.Methods, ",") + " " + entry.Endpoint
+		line.isWildcard = strings.Contains(entry.Endpoint, "**") || slices.Contains(entry.Methods, "*")
+		lines = append(lines, line)
 	}
 	for _, grant := range held.Grants {
-		what := grant.Item
+		line := roleLine{Role: held.Name, Access: string(grant.Right), Source: r.review.SourceOf(grant.File, grant.Line).String()}
+		line.What = grant.Item
 		if grant.Right != role.Permission {
-			what = grant.Type + "." + grant.Item
+			line.What = grant.Type + "." + grant.Item
+			line.typeName = grant.Type
+			line.item = grant.Item
 		}
-		isWildcard := grant.Type == "*" || grant.Item == "*"
-		lines = append(lines, roleLine{held.Name, string(grant.Right), what, r.review.SourceOf(grant.File, grant.Line).String(), isWildcard})
+		line.isWildcard = grant.Type == "*" || grant.Item == "*"
+		lines = append(lines, line)
 	}
 	return lines
 }

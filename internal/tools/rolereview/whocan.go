@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/tools/reportformat"
 	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 )
@@ -23,8 +24,15 @@ func WhoCan(review *tenant.Review, text string) (Answer, error) {
 	if err != nil {
 		return Answer{}, err
 	}
-	return Answer{question, append(notesOn(review), question.Notes...), review.WhoCan(question)}, nil
+	notes := append(notesOn(review), question.Notes...)
+	if !review.UsesSamples && slices.ContainsFunc(question.Fields, func(field *tenant.Field) bool { return field.IsBuiltIn }) {
+		notes = append(notes, builtInNote)
+	}
+	return Answer{question, notes, review.WhoCan(question)}, nil
 }
+
+const builtInNote = "Some of these types are built into this server. A tenant's versions have more fields and other security levels, " +
+	"so pass its APIs with --definitions."
 
 func notesOn(review *tenant.Review) []string {
 	switch {
@@ -80,6 +88,9 @@ func (a Answer) Write(style reportformat.Style) string {
 		}
 	}
 	listed := reportformat.Section{Heading: "Who can " + style.Quote(a.question.Text), Table: table}
+	if strings.HasPrefix(a.question.Text, string(role.Permission)) {
+		listed.Heading = "Who has the " + style.Quote(a.question.Text)
+	}
 	switch {
 	case len(table.Rows) > 0:
 	case a.IsComplete():

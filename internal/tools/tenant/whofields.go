@@ -284,8 +284,10 @@ func (q *fieldQuestion) whyUnresolved(grant *role.Grant) string {
 		case grant.Right != q.right || grant.Type != "*" && !s.coversType(grant.Type):
 		case q.unmarked[grant.Type] && (isLevel || s.isLevel()):
 			return suggest.NoLevels
-		case grant.Type != "*" && !q.loaded[grant.Type] && (grant.IsWildcard() || s.isLevel()):
+		case grant.Type != "*" && !q.loaded[grant.Type] && grant.IsWildcard():
 			return "the type is not loaded; add its API to --definitions"
+		case grant.Type != "*" && !q.loaded[grant.Type] && s.isLevel():
+			return "the type is not loaded, so the field's security level is not known; add its API to --definitions"
 		case grant.Type == "*" && grant.IsWildcard() && q.isOutsideDefinitions(s):
 			return "no loaded type has the field; add its API to --definitions"
 		}

@@ -12,3 +12,9 @@ tests:
         reason: operation_not_allowed
     sees: {Claim: [id, claimNumber]}
     neverSees: {Claim: [faultRating, insuredTaxId]}
+
+# A rule holds for every role, client and user, including those that are added later.
+rules:
+  - name: only supervisors and the full-access role see whole tax IDs
+    whoCan: permission restunmasktaxid   # or view FIELD, edit FIELD, or METHOD PATTERN
+    only: {roles: [Claims_Supervisor, acme_fullaccess]}   # also clients: [ID] and users: [NAME]
