@@ -1,6 +1,7 @@
 package tenant
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -170,8 +171,11 @@ func (q *fieldQuestion) judge(subject *Subject) (grants []Grant, doubts []Doubt)
 		}
 	}
 	for _, named := range q.named {
-		if grant, isGranted := q.grantOf(subject, named, named.Path, "*"); isGranted {
-			grant.Note = "the type is not loaded, so its operations are not known"
+		// "*" on a type that is not loaded is a doubt, because only another role says that the type has this field.
+		line := cmp.Or(q.lineWith(subject, named.TypeName, named.Path), q.lineWith(subject, "*", "*"))
+		if line != nil || subject.Unrestricted {
+			grant := q.newGrant(subject, named, line)
+			grant.Note = cmp.Or(grant.Note, "the type is not loaded, so its operations are not known")
 			grant.Masked = q.right == role.View && q.isAnyMasked(subject.Caller(), []string{named.Path})
 			grants = append(grants, grant)
 		}
@@ -210,7 +214,7 @@ func (q *fieldQuestion) grantsOn(subject *Subject, of typeFields) []Grant {
 		if !isAllowed(allowed, member) {
 			continue
 		}
-		grant, _ := q.grantOf(subject, found, of.Fields[member.Top].Name, "*", levelItems[member.Level])
+		grant := q.newGrant(subject, found, q.lineWith(subject, of.Name, of.Fields[member.Top].Name, "*", levelItems[member.Level]))
 		grant.Through = q.firstUsing(member, operations)
 		grant.Masked = found.CanBeMasked && !subject.Has(member.MaskedUnless)
 		isSummarized := func(whole role.Field) bool { return whole.Name == member.SummaryOf }
@@ -231,24 +235,24 @@ func isAllowed(allowed role.Allowlist, member offlineapi.Member) bool {
 	return allowed.Has(member.Top)
 }
 
-// grantOf finds the line that has one of the items, on the field's type or on every type.
-func (q *fieldQuestion) grantOf(subject *Subject, found *Field, items ...string) (grant Grant, isGranted bool) {
-	grant = Grant{What: found.what, Field: found}
-	if subject.Unrestricted {
-		grant.Source = subject.UnrestrictedAt()
-		grant.Note = unrestrictedNote
-		return grant, true
-	}
+// lineWith returns the line of a subject's roles that has one of the items, on a type or on every type. It may return nil.
+func (q *fieldQuestion) lineWith(subject *Subject, typeName string, items ...string) *role.Grant {
 	for _, item := range items {
-		for _, typeName := range []string{found.TypeName, "*"} {
-			if line := q.findGrant(subject, grantKey{q.right, typeName, item}); line != nil {
-				grant.Source = q.SourceOf(line.File, line.Line)
-				grant.Line = line
-				return grant, true
+		for _, key := range []string{typeName, "*"} {
+			if line := q.findGrant(subject, grantKey{q.right, key, item}); line != nil {
+				return line
 			}
 		}
 	}
-	return grant, false
+	return nil
+}
+
+// newGrant needs a line, unless the subject is unrestricted.
+func (q *fieldQuestion) newGrant(subject *Subject, found *Field, line *role.Grant) Grant {
+	if subject.Unrestricted {
+		return Grant{What: found.what, Field: found, Source: subject.UnrestrictedAt(), Note: unrestrictedNote}
+	}
+	return Grant{What: found.what, Field: found, Source: q.SourceOf(line.File, line.Line), Line: line}
 }
 
 func (q *fieldQuestion) firstUsing(member offlineapi.Member, operations []int) string {

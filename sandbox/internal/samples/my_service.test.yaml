@@ -15,6 +15,6 @@ tests:
 
 # A rule holds for every role, client and user, including those that are added later.
 rules:
-  - name: only supervisors and the full-access role see whole tax IDs
-    whoCan: permission restunmasktaxid   # or view FIELD, edit FIELD, or METHOD PATTERN
-    only: {roles: [Claims_Supervisor, acme_fullaccess]}   # also clients: [ID] and users: [NAME]
+  - name: only the full-access role creates automated activities
+    whoCan: permission restcreateautomatedactivity   # or view FIELD, edit FIELD, or METHOD PATTERN
+    only: {roles: [acme_fullaccess]}                 # also clients: [ID] and users: [NAME]
