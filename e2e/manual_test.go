@@ -191,11 +191,16 @@ func TestTheWorkflowInTheManualFailsOnAGain(t *testing.T) {
 	for _, step := range regexp.MustCompile(`- run: (.*)`).FindAllStringSubmatch(string(must(os.ReadFile("../docs/role-tools.md"))), -1) {
 		steps = append(steps, step[1])
 	}
-	for added, want := range map[string]string{"# a comment": "0 No change", "permissions: [restunmasktaxid]": "1 **Gained by role `my_service`**"} {
+	const toRole = " >> roles/my_service.role.yaml"
+	for edit, want := range map[string]string{
+		"echo '# a comment'" + toRole:                                  "0 No change",
+		"echo 'permissions: [restunmasktaxid]'" + toRole:               "1 **Gained by role `my_service`, client `my_service`**",
+		"sed -i.bak 's/roles: .my_service/&, Adjuster/' cloudapi.yaml": "1 **Gained by client `my_service`**\n\n- role `Adjuster`",
+	} {
 		folder := t.TempDir()
 		const commit = "git -c user.name=t -c user.email=t@example.com -c commit.gpgsign=false commit -q"
 		script := "cloudapi init repo; cd repo; sed -i.bak 's/client: my_service/roles: [my_service]/' tests/*; git init -q; git add .; " + commit + " -m a; " +
-			"echo '" + added + "' >> roles/my_service.role.yaml; " + commit + " -am b\n" + strings.Join(steps, "\n")
+			edit + "; " + commit + " -am b\n" + strings.Join(steps, "\n")
 		command := exec.Command("bash", "-e", "-c", script)
 		command.Dir, command.Env = folder, append(os.Environ(), "PATH="+binDir+":"+os.Getenv("PATH"), "GITHUB_STEP_SUMMARY="+folder+"/summary")
 		output, err := command.CombinedOutput()

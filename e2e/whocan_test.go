@@ -180,6 +180,19 @@ func TestARuleFailsAtTheLineThatGrantsTheAccess(t *testing.T) {
 	}
 }
 
+func TestARuleDoesNotUseASampleRoleInPlaceOfAFile(t *testing.T) {
+	t.Parallel()
+	r := newReviewedTenant(t, "", nil)
+	r.write("cloudapi.yaml", "clients: [{id: c, secret: s, roles: [Adjuster]}]")
+	file := r.write("r.test.yaml", "rules: [{whoCan: permission restunmasktaxid, only: {clients: [c]}}]")
+	stdout, _, code := r.run("test", file, "--format", "json")
+	equal(t, "the exit code", code, 2)
+	var report any
+	must(0, json.Unmarshal([]byte(stdout), &report))
+	equal(t, "failures", textOf(dig(report, "failures")), "1")
+	contains(t, textOf(dig(report, "results.0.failures.0.message")), `the client "c" was not judged`, `"Adjuster"`)
+}
+
 func TestTheReportIsStableAndComplete(t *testing.T) {
 	t.Parallel()
 	r := newReviewedTenant(t, reviewedConfig, map[string]string{"Idle": "permissions: [restunmasktaxid]", "Unauthenticated": getting("/open")})

@@ -28,7 +28,7 @@ type notRunReport struct {
 
 // reportIfNotRun puts an error into the report too, because a CI system shows an empty report as a clean one. It returns err.
 func reportIfNotRun(command *cobra.Command, format string, err error) error {
-	if err == nil || errors.Is(err, errAnsweredNo) {
+	if err == nil || errors.Is(err, errAnsweredNo) || errors.Is(err, errNotJudged) {
 		return err
 	}
 	var place userfile.Place

@@ -120,7 +120,8 @@ func newTestCommand() *cobra.Command {
 file or a folder. For a folder, the command runs every *.test.yaml file in the folder and its subfolders.
 A test file may also have rules, which must hold for every role, client and user.
 
-The exit code is 1 if a test fails, and 2 if a file cannot be loaded or a folder has no test files.`,
+The exit code is 1 if a test fails, and 2 if a file cannot be loaded, a folder has no test files, or a rule
+meets a caller whose role has no file.`,
 		Example: `  cloudapi roles test tests --roles roles --no-samples
   cloudapi roles test mine/tests --config mine/cloudapi.yaml --format junit`,
 		RunE: f.run,
@@ -176,6 +177,9 @@ func (f *testFlags) test(command *cobra.Command, paths []string) (err error) {
 		output = report.Text()
 	}
 	fmt.Fprint(stdout, output)
+	if report.HasUnknownCaller() {
+		return errNotJudged
+	}
 	if !report.Passed() {
 		return errAnsweredNo
 	}

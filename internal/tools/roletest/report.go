@@ -18,6 +18,11 @@ func (r Report) Passed() bool {
 	return failures == 0
 }
 
+// HasUnknownCaller reports whether a rule failed because a caller has a role with no file.
+func (r Report) HasUnknownCaller() bool {
+	return slices.ContainsFunc(r.Results, func(result Result) bool { return result.hasUnknownCaller })
+}
+
 func (r Report) counts() (expectations, failures int) {
 	for _, result := range r.Results {
 		expectations += result.Expectations

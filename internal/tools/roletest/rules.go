@@ -108,6 +108,11 @@ func (r rule) check(review *tenant.Review, question tenant.Question) Result {
 	for _, finding := range review.WhoCan(question) {
 		caller := callerName{finding.Kind, finding.Name}
 		isFound[caller] = true
+		if doubt, isUnknown := finding.Doubt(); isUnknown {
+			result.hasUnknownCaller = true
+			result.Failures = append(result.Failures, r.failure(doubt.Source, fmt.Sprintf("%s was not judged: %s", caller, doubt.Cause)))
+			finding.Doubts = slices.DeleteFunc(finding.Doubts, func(other tenant.Doubt) bool { return other == doubt })
+		}
 		if !isListed[caller] {
 			result.Failures = append(result.Failures, r.failuresOf(caller, finding, question)...)
 		}
@@ -145,20 +150,23 @@ func (r rule) failuresOf(caller callerName, finding tenant.Finding, question ten
 		if strings.HasPrefix(access, "permission ") {
 			access = "use the " + access
 		}
-		failures = append(failures, r.failure(source, fmt.Sprintf("%s can %s", caller, access)))
+		failures = append(failures, r.failure(source, fmt.Sprintf("%s can %s", caller, access)+r.unlisted()))
 	}
 	for _, doubt := range finding.Doubts {
 		message := fmt.Sprintf("%s was not judged for %s: %s", caller, safetext.Quote(question.Text), doubt.Cause)
-		failures = append(failures, r.failure(doubt.Source, message))
+		failures = append(failures, r.failure(doubt.Source, message+r.unlisted()))
 	}
 	return failures
+}
+
+func (r rule) unlisted() string {
+	return fmt.Sprintf("; the rule at %s:%d does not list it", safetext.Plain(r.place.File), r.place.Line)
 }
 
 // failure is at the source, unless the user has no such file.
 func (r rule) failure(source tenant.Source, message string) Failure {
 	if source.BuiltIn || source.File == "" {
-		return Failure{Place: r.place, Message: fmt.Sprintf("%s (%s), and this rule does not list it", message, safetext.Plain(source.String()))}
+		return Failure{Place: r.place, Message: fmt.Sprintf("%s (see %s)", message, safetext.Plain(source.String()))}
 	}
-	message += fmt.Sprintf("; the rule at %s:%d does not list it", safetext.Plain(r.place.File), r.place.Line)
 	return Failure{Place: source.Place, Message: message}
 }

@@ -64,7 +64,8 @@ type Result struct {
 	Warnings []string
 	Notices  []Notice
 
-	isRule bool
+	isRule           bool
+	hasUnknownCaller bool
 }
 
 // Notice is a remark about a rule that does not make it fail.

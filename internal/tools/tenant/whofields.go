@@ -287,7 +287,7 @@ func (q *fieldQuestion) whyUnresolved(grant *role.Grant) string {
 		switch {
 		case grant.Right != q.right || grant.Type != "*" && !s.coversType(grant.Type):
 		case q.unmarked[grant.Type] && (isLevel || s.isLevel()):
-			return suggest.NoLevels
+			return "a type has no levels, because " + suggest.NoLevels
 		case grant.Type != "*" && !q.loaded[grant.Type] && grant.IsWildcard():
 			return "the type is not loaded; add its API to --definitions"
 		case grant.Type != "*" && !q.loaded[grant.Type] && s.isLevel():
