@@ -17,6 +17,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/model/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/model/openapi"
 	"github.com/cloudapi/cloudapi/api/internal/serving/anonymous"
+	"github.com/cloudapi/cloudapi/api/internal/serving/async"
 	"github.com/cloudapi/cloudapi/api/internal/serving/effects"
 	"github.com/cloudapi/cloudapi/api/internal/serving/explain"
 	"github.com/cloudapi/cloudapi/api/internal/serving/pipeline"
@@ -137,12 +138,13 @@ func newAPI(config Config, model *model) (*API, error) {
 	return a, nil
 }
 
-// buildShareable builds the parts that hold no state of this API's calls.
+// buildShareable builds the parts that other APIs can share.
 func (a *API) buildShareable() error {
 	catalogue := a.model.catalogue
 	a.columns = catalogue.Columns()
 	a.redaction = capture.NewModel(a.pipeline.Router, catalogue)
 	a.pipeline.Budget = request.NewBudget()
+	a.pipeline.AsyncRequests = async.NewStore()
 	a.pipeline.Documents = sync.OnceValues(a.buildDefinitions)
 	a.features.AllPowerfulCaller = sync.OnceValues(func() (*auth.Caller, error) { return learn.AllPowerfulCaller(catalogue) })
 	compiled, warnings, err := effects.Compile(a.config.Hooks.Effects, catalogue, a.config.Sessions.Users)
@@ -161,6 +163,7 @@ func (a *API) share(other *API) {
 	a.columns = other.columns
 	a.redaction = other.redaction
 	a.pipeline.Budget = other.pipeline.Budget
+	a.pipeline.AsyncRequests = other.pipeline.AsyncRequests.NewSibling()
 	a.pipeline.Documents = other.pipeline.Documents
 	a.features.AllPowerfulCaller = other.features.AllPowerfulCaller
 	a.pipeline.Effects = other.pipeline.Effects

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/cloudapi/cloudapi/api/internal/features/capture"
@@ -9,7 +10,9 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/serving/findings"
 	"github.com/cloudapi/cloudapi/api/internal/serving/pipeline"
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
+	"github.com/cloudapi/cloudapi/api/internal/serving/request"
 	"github.com/cloudapi/cloudapi/api/internal/serving/router"
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/internal/web/drain"
 )
@@ -21,8 +24,30 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 // serveRoute is what Gin calls with the endpoint and the ids that it matched.
-// It runs the pipeline, and around it the sandbox's hooks: faults, learn mode, usage and recording.
 func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Route) {
+	next := incoming{route: route, injection: a.findFault(r, route)}
+	if r.Header[request.PreferHeader] != nil {
+		a.serveAsPreferred(w, r, next)
+		return
+	}
+	a.serveCall(w, r, next)
+}
+
+// incoming is what is known about a call before it runs.
+type incoming struct {
+	route     router.Route
+	injection trace.Injection
+	// The other fields are for a call that asked to be asynchronous (async.go). refusal, if set, is why it is not accepted.
+	caller        *auth.Caller
+	refusal       error
+	asyncID       string
+	correlationID string
+}
+
+// serveCall runs the pipeline, and around it the sandbox's hooks: faults, learn mode, usage and recording.
+func (a *API) serveCall(w http.ResponseWriter, r *http.Request, next incoming) {
+	route := next.route
+	injection := &next.injection
 	found := findings.New()
 	defer found.Release()
 	hooks := &a.config.Hooks
@@ -33,11 +58,18 @@ func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Ro
 	call := a.pipeline.Begin(w, r, route, found)
 	defer call.Release()
 
-	injection := a.findFault(r, route)
+	call.KeepCaller(next.caller)
+	found.AsyncRequestID = next.asyncID
+	found.CorrelationID = cmp.Or(next.correlationID, found.CorrelationID)
 	found.Injected = injection.Fired
 	isAfterReset := !injection.Await(w, r)
 	found.Dropped = injection.Drop
-	err := failureOf(&injection, isAfterReset, call)
+	err := failureOf(injection, isAfterReset, call)
+	if err == nil && next.refusal != nil {
+		_ = call.Authenticate() // it has succeeded before
+		found.Root.Stage = trace.Route
+		err = next.refusal
+	}
 	if err == nil {
 		err = call.Run()
 	}

@@ -12,6 +12,8 @@ endpoints:
   - {endpoint: /common/v1/*/*, methods: "*"}
   - {endpoint: /common/v1/*/*/*, methods: "*"}
   - {endpoint: /composite/v1/composite, methods: "*"}
+  - {endpoint: /async/v1/requests/*, methods: "*"}
+  - {endpoint: /async/v1/requests/*/response, methods: "*"}
   - {endpoint: /account/v1/*, methods: "*"}
   - {endpoint: /account/v1/*/*, methods: "*"}
   - {endpoint: /account/v1/accounts/*/*, methods: "*"}

@@ -20,6 +20,7 @@ type backend struct{ *Server }
 func (b backend) ResetData() {
 	b.store.Reset()
 	b.hub.Reset()
+	b.api.Features().ResetAsyncRequests()
 	if b.parent == nil { // an instance shares its server's usage
 		b.control.Usage.Reset()
 	}

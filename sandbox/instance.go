@@ -112,6 +112,7 @@ func (i *instance) close() {
 	}
 	i.control.Faults.Reset()
 	i.control.Recorder.Close()
+	i.api.Features().ResetAsyncRequests()
 	i.store.Close()
 }
 

@@ -126,5 +126,6 @@ func (s *Server) Close(ctx context.Context) error {
 	}
 	s.background.Wait()
 	s.instances.endAll()
+	s.api.Features().AwaitAsyncRequests()
 	return err
 }

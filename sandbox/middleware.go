@@ -66,7 +66,7 @@ func (s *Server) newCORS() gin.HandlerFunc {
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
 		AllowedHeaders: []string{"*"},
 		ExposedHeaders: []string{
-			"Allow", "GW-Access-Token", "GW-Checksum", "Location", "Retry-After", "WWW-Authenticate",
+			"Allow", "GW-Access-Token", "GW-Async-Location", "GW-Checksum", "Location", "Retry-After", "WWW-Authenticate",
 			trace.CorrelationHeader, trace.ReasonHeader,
 		},
 		AllowedOrigins: s.config.CORSOrigins,

@@ -2,6 +2,7 @@
 package offlineapi
 
 import (
+	"net/http"
 	"slices"
 
 	"github.com/cloudapi/cloudapi/internal/roles/rolefile"
@@ -52,7 +53,7 @@ func (f Fields) AllHints() []string {
 	return append(slices.Clone(f.Hints), "Unless it is fixed, the body would get a 400: "+f.BodyError)
 }
 
-// Part is a request or a selection of a composite, or an included entry, written as a call of its own.
+// Part is a request or a selection of a composite, a request of a batch, or an included entry, written as a call of its own.
 type Part struct {
 	// Place is the part's position in the body, such as requests[2].
 	Place  string
@@ -62,6 +63,9 @@ type Part struct {
 	Path     string
 	RawQuery string
 	Body     []byte
+	// IsInBatch is set for a request of a batch, which may have its own Header.
+	IsInBatch bool
+	Header    http.Header
 	// PathHasVariable and QueryHasVariable are set if a variable was there.
 	PathHasVariable  bool
 	QueryHasVariable bool

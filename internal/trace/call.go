@@ -46,6 +46,8 @@ type Call struct {
 	Learn string `json:"learn,omitempty"`
 	// Injected is set when a fault changed or delayed the response.
 	Injected bool `json:"injected,omitzero"`
+	// AsyncRequestID is set for an asynchronous call. The other keys describe its real outcome, and not the 202.
+	AsyncRequestID string `json:"asyncRequestId,omitempty"`
 	// Dropped is set when a fault closed the connection. If that was before the call ran, the Status is 0.
 	Dropped string `json:"dropped,omitempty"`
 	// Error is the cause of a 500, or the reason why signing keys are unavailable. It is not sent to the caller.
@@ -96,7 +98,10 @@ func (c *Call) End(logger *slog.Logger, status int, reason string) {
 	if c.Parts > 0 {
 		line.AddAttrs(slog.Int("parts", c.Parts))
 	}
-	for _, optional := range [...][2]string{{"ignored", c.Ignored}, {"learn", c.Learn}, {"dropped", c.Dropped}, {"error", c.Error}} {
+	optionals := [...][2]string{
+		{"ignored", c.Ignored}, {"learn", c.Learn}, {"asyncRequestId", c.AsyncRequestID}, {"dropped", c.Dropped}, {"error", c.Error},
+	}
+	for _, optional := range optionals {
 		if optional[1] != "" {
 			line.AddAttrs(slog.String(optional[0], optional[1]))
 		}

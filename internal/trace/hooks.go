@@ -3,6 +3,7 @@ package trace
 import (
 	"net/http"
 	"strconv"
+	"time"
 
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
@@ -37,7 +38,8 @@ type Injection struct {
 	Body       []byte
 	RetryAfter string
 	// Drop is DropBefore, DropAfter or "".
-	Drop string
+	Drop  string
+	Delay time.Duration
 	// Wait is nil if the fault has no delay. It returns false if a reset ended the delay, in which case the call must not run.
 	Wait func(w http.ResponseWriter, r *http.Request) bool
 }

@@ -31,7 +31,7 @@ func (s *Server) ExampleBodies() map[string]map[string]string {
 	for _, endpoint := range s.Pipeline.Catalogue.Endpoints {
 		byMethod := map[string]string{}
 		for _, operation := range endpoint.Operations {
-			if body := openapi.ExampleBody(endpoint.Resource, operation); body != nil {
+			if body := openapi.ExampleBody(endpoint, operation); body != nil {
 				byMethod[operation.Method] = string(body)
 			}
 		}

@@ -15,3 +15,9 @@ type Server struct {
 	// AllPowerfulCaller returns a service whose role grants everything.
 	AllPowerfulCaller func() (*auth.Caller, error)
 }
+
+// ResetAsyncRequests removes the asynchronous calls and their results.
+func (s *Server) ResetAsyncRequests() { s.Pipeline.AsyncRequests.Reset() }
+
+// AwaitAsyncRequests returns when no asynchronous call is in progress, here or in an API that shares with this one.
+func (s *Server) AwaitAsyncRequests() { s.Pipeline.AsyncRequests.Wait() }

@@ -48,7 +48,9 @@ func (t *Tenant) Check(caller *auth.Caller, call Call) Result {
 		result.Outcome = result.and(access.Outcome)
 		return result
 	}
-	query.Del("include") // CheckEndpoints has decided it
+	if !hasChildParameter(query, access.Includes) {
+		query.Del("include") // CheckEndpoints has decided it
+	}
 	result.Fields = t.checkFields(caller, call, access.Own.Endpoint, query)
 	result.Outcome = t.outcomeOfFields(caller, call, result.Fields, query)
 	result.Outcome = result.and(access.Outcome)
@@ -59,6 +61,19 @@ func (t *Tenant) Check(caller *auth.Caller, call Call) Result {
 		result.Outcome = result.and(checked.outcomeOfWholeCall())
 	}
 	return result
+}
+
+// hasChildParameter reports whether a query has a parameter for an included child, such as sort=notes:subject.
+func hasChildParameter(query url.Values, includes []Decision) bool {
+	for _, values := range query {
+		for _, value := range values {
+			prefix, _, hasPrefix := strings.Cut(value, ":")
+			if hasPrefix && slices.ContainsFunc(includes, func(child Decision) bool { return child.Include == prefix }) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // checkFields uses the server's own parser and field rules.
@@ -99,12 +114,13 @@ func wereChecked(fields trace.Explanation) bool { return len(fields.Steps) > 0 }
 func (t *Tenant) canCompareAnyway(caller *auth.Caller, query url.Values) bool {
 	var names []string
 	for _, filter := range query["filter"] {
-		name, _, _ := strings.Cut(filter, ":")
-		names = append(names, name)
+		segments := strings.Split(filter, ":")
+		names = append(names, segments[:min(len(segments), 2)]...) // the name is the second, after an included child's
 	}
 	for _, keys := range query["sort"] {
 		for key := range strings.SplitSeq(keys, ",") {
-			names = append(names, strings.TrimLeft(key, "-+ "))
+			afterChild := key[strings.IndexByte(key, ':')+1:]
+			names = append(names, strings.TrimLeft(afterChild, "-+ "))
 		}
 	}
 	names = slices.DeleteFunc(names, func(name string) bool { return name == none })

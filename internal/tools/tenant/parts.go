@@ -1,6 +1,7 @@
 package tenant
 
 import (
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -25,6 +26,12 @@ func (t *Tenant) checkPart(caller *auth.Caller, header http.Header, part offline
 		return checked
 	}
 	path.RawQuery = part.RawQuery
+	if part.Header != nil {
+		inherited := header
+		header = http.Header{}
+		maps.Copy(header, inherited)
+		maps.Copy(header, part.Header)
+	}
 	call := Call{Method: part.Method, Path: path, Header: header, Body: part.Body}
 	checked.Result = t.Check(caller, call)
 
@@ -64,7 +71,7 @@ func (t *Tenant) outcomeOfVariables(caller *auth.Caller, part offlineapi.Part, f
 	return Outcome{Answer: Allowed}
 }
 
-// outcomeOfWholeCall returns what the part means for its call. A composite has its own status when a part fails.
+// outcomeOfWholeCall returns what the part means for its call. A composite or a batch has its own status when a part fails.
 func (p PartResult) outcomeOfWholeCall() Outcome {
 	outcome := p.Outcome
 	if outcome.Answer == Allowed {
@@ -74,7 +81,7 @@ func (p PartResult) outcomeOfWholeCall() Outcome {
 	if outcome.Answer == Refused && strings.HasPrefix(p.Part.Place, "requests") {
 		outcome.Status = http.StatusBadRequest
 	}
-	if outcome.Answer == Refused && strings.HasPrefix(p.Part.Place, "selections") {
+	if outcome.Answer == Refused && (p.Part.IsInBatch || strings.HasPrefix(p.Part.Place, "selections")) {
 		outcome.Status = http.StatusOK
 	}
 	return outcome

@@ -187,7 +187,7 @@ func (t *Table) fire(method string, target trace.Target, clientID string, onHub 
 
 // injectionOf must be called with mu held, so that no reset can come between a fault and its delay.
 func (t *Table) injectionOf(f *fault) trace.Injection {
-	injection := trace.Injection{Fired: true, Status: f.Status, Body: f.Body, Drop: f.Drop}
+	injection := trace.Injection{Fired: true, Status: f.Status, Body: f.Body, Drop: f.Drop, Delay: f.delay}
 	if f.RetryAfter != nil && f.Status != 0 {
 		injection.RetryAfter = strconv.Itoa(*f.RetryAfter)
 	}

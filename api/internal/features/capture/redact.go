@@ -70,7 +70,7 @@ func (r *redactor) hide(node *parsetree.Node, isTheSecret bool) {
 	*node = parsetree.Node{Kind: parsetree.String, Key: node.Key, Text: redacted}
 }
 
-// partsOf returns the requests and selections of a composite, and the included entries of a write.
+// partsOf returns the requests and selections of a composite or a batch, and the included entries of a write.
 func partsOf(body *parsetree.Node) []*parsetree.Node {
 	parts := slices.Concat(itemsOf(body.Member("requests")), itemsOf(body.Member("selections")))
 	for _, list := range itemsOf(body.Member("included")) {
@@ -91,6 +91,21 @@ func (r *redactor) hideInPart(part *parsetree.Node) {
 	if uri := part.Member("uri"); uri != nil {
 		if path, query, hasQuery := strings.Cut(uri.Text, "?"); hasQuery {
 			uri.Text = path + "?" + r.hideInQuery(query)
+		}
+	}
+	if path := part.Member("path"); path != nil { // in a batch
+		if before, query, hasQuery := strings.Cut(path.Text, "?"); hasQuery {
+			path.Text = before + "?" + r.hideInQuery(query)
+		}
+	}
+	if query := part.Member("query"); query != nil && query.Kind == parsetree.String {
+		query.Text = r.hideInQuery(query.Text)
+	}
+	for _, header := range itemsOf(part.Member("headers")) {
+		name, value := header.Member("name"), header.Member("value")
+		if name != nil && value != nil && isSecretParameter(name.Text) {
+			r.note(withoutScheme(value.Text), namesTheSecret(name.Text))
+			r.hide(value, false)
 		}
 	}
 	for _, parameter := range slices.Concat(itemsOf(part.Member("parameters")), itemsOf(part.Member("headers"))) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"slices"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
@@ -29,12 +30,12 @@ func (m Model) CheckFields(r *http.Request, caller *auth.Caller) offlineapi.Fiel
 
 	root := &result.Found.Root
 	hasBody := r.Body != http.NoBody
-	isComposite := root.Endpoint != nil && root.Endpoint.Has(resource.Composite)
+	isComposite := root.Endpoint != nil && slices.ContainsFunc(root.Endpoint.Operations, (*resource.Operation).HasParts)
 	switch {
 	case isComposite && hasBody && root.Endpoint.Operation(root.Method) != nil:
 		return m.readComposite(call, caller)
 	case isComposite:
-		return notChecked("Each request of a composite is a separate call. Pass the composite's body to check them.")
+		return notChecked("Each request of a composite or a batch is a separate call. Pass the body to check them.")
 	case root.Endpoint == nil || !root.Endpoint.Loaded && !m.TrustsBuiltInTypes:
 		return notChecked("No loaded definition has this path, and a tenant's type names differ from the built-in ones. " +
 			"Load the tenant's API definitions with --definitions.")
@@ -61,6 +62,9 @@ func (m Model) readComposite(call *pipeline.Call, caller *auth.Caller) offlineap
 		return invalid(err)
 	}
 	parts, err := m.compositeParts(call.Body())
+	if root := &call.Findings().Root; root.Operation.Kind == resource.Batch {
+		parts, err = m.batchParts(call.Body(), root.Endpoint.BasePath)
+	}
 	if err != nil {
 		return invalid(err)
 	}

@@ -45,11 +45,35 @@ func (m Model) compositeParts(body request.Body) ([]offlineapi.Part, error) {
 			return nil, fmt.Errorf("%s.uri %w", sub.Place, err)
 		case route.Endpoint != nil && route.Endpoint.Has(resource.Composite):
 			return nil, fmt.Errorf("%s.uri is the path of a composite, and composites cannot be nested", sub.Place)
+		case route.Endpoint != nil && (route.Endpoint.Has(resource.Batch) || route.Endpoint.Has(resource.AsyncResponse)):
+			return nil, fmt.Errorf("%s.uri is the path of a batch or of an asynchronous response, which cannot be in a composite", sub.Place)
 		case sub.Body.Member("included") != nil:
 			return nil, fmt.Errorf("%s.body has included, which cannot be used in a composite", sub.Place)
 		}
 		for _, variable := range sub.Vars {
 			declared[variable.Name] = true
+		}
+		parts = append(parts, part)
+	}
+	return parts, nil
+}
+
+// batchParts returns the requests of a batch, or an error if the server would refuse one as invalid.
+func (m Model) batchParts(body request.Body, basePath string) ([]offlineapi.Part, error) {
+	var parts []offlineapi.Part
+	for _, given := range body.Batch {
+		target, err := given.Target(basePath)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", given.Place, err)
+		}
+		if found := m.router.Find(target).Endpoint; found != nil && slices.ContainsFunc(found.Operations, (*resource.Operation).HasParts) {
+			return nil, fmt.Errorf("%s.path is the path of a batch or a composite, which cannot be in a batch", given.Place)
+		}
+		path := basePath + given.Path
+		part := offlineapi.Part{Place: given.Place, Method: given.Method, URI: path, Path: path, RawQuery: given.RawQuery, IsInBatch: true}
+		part.Header = given.Header
+		if given.Body != nil {
+			part.Body = parsetree.AppendJSON(nil, given.Body, nil)
 		}
 		parts = append(parts, part)
 	}

@@ -38,7 +38,7 @@ func (b *builder) addEndpoint(r *route) {
 		operation.Constraints = &constraint.Operation{Body: given.Body, Parameters: given.Parameters}
 		operation.Constraints.HasOwnSchema = operation.SetsFields() && r.shape != factory && given.Body != r.of.schema
 		for _, parameter := range given.Parameters {
-			operation.Parameters = append(operation.Parameters, parameter.Name)
+			operation.Parameters = append(slices.Clip(operation.Parameters), parameter.Name)
 		}
 		endpoint.Operations = append(endpoint.Operations, operation)
 	}
@@ -127,8 +127,6 @@ func kindOf(of shape, method string) (kind resource.Kind, isKnown bool) {
 		return resource.Action, true
 	case place{search, http.MethodPost}:
 		return resource.Search, true
-	case place{composite, http.MethodPost}:
-		return resource.Composite, true
 	}
 	return 0, false
 }
@@ -139,10 +137,10 @@ func (b *builder) operation(r *route, given *definition.Operation) (*resource.Op
 	switch {
 	case r.shape == unknown:
 		return nil, r.why
+	case r.shape == protocol && given.Method == r.protocolOperation().Method:
+		return r.protocolOperation(), cause{}
 	case !isKnown:
 		return nil, cause{text: given.Method + " has no standard meaning on this kind of path"}
-	case kind == resource.Composite:
-		return &resource.Operation{Kind: kind}, cause{}
 	case kind == resource.Delete:
 		return withRule(r, &resource.Operation{Kind: kind})
 	case given.Type != r.main().Type:

@@ -23,7 +23,7 @@ const (
 	factory          // /kites/{id}/fly, which creates a record elsewhere
 	download         // /photos/{id}/content
 	search           // a search that is built in
-	composite
+	protocol         // a composite, a batch or a path of the Async API, which works in the same way whatever its definition says
 )
 
 // cause says why an operation is not served. isUsual is set for a kind that every tenant has, and that needs no warning.
@@ -66,13 +66,26 @@ func hasType(operation *definition.Operation) bool {
 	return operation.Type != "" && !strings.Contains(operation.Type, "*")
 }
 
+// protocolOperation returns nil unless the route has the shape protocol.
+func (r *route) protocolOperation() *resource.Operation {
+	switch {
+	case r.builtIn != nil && r.builtIn.Resource == nil:
+		return new(*r.builtIn.Operations[0])
+	case r.shortPattern() == "/batch" && r.operation(http.MethodPost) != nil && !hasType(r.operation(http.MethodPost)):
+		batch := builtin.BatchOperation()
+		batch.Method = http.MethodPost
+		return batch
+	}
+	return nil
+}
+
 // classify gives a route its shape, its owner and its type.
 func (b *builder) classify(r *route) {
 	owner, allIDsKnown := b.ownerOf(r)
 	r.owner = owner
 	switch {
-	case r.builtIn != nil && r.builtIn.Has(resource.Composite):
-		r.shape = composite
+	case r.protocolOperation() != nil:
+		r.shape = protocol
 	case r.why.text != "":
 	case !hasType(r.main()):
 		r.why = cause{"its definition names no resource type", true}

@@ -96,13 +96,13 @@ func (b *builder) tableOf(r *route, typeName string) string {
 func (b *builder) giveType(r *route) {
 	main := r.main()
 	for _, operation := range r.operations {
-		if hasType(operation) && (operation.Type != main.Type || r.shape == unknown) {
+		if hasType(operation) && (operation.Type != main.Type || r.shape == unknown || r.shape == protocol) {
 			b.variantFor(r, variantKey{name: operation.Type, schema: operation.Response, table: operation.Type, use: forNothing})
 		}
 	}
 	key := variantKey{name: main.Type, schema: main.Response, table: b.tableOf(r, main.Type), base: b.baseOf(r, main.Type)}
 	switch r.shape {
-	case unknown, composite:
+	case unknown, protocol:
 		return
 	case action, download:
 		key = r.keyOnOwner(key)

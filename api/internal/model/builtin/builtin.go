@@ -16,6 +16,7 @@ const (
 	AccountAPI   = "/account/v1"
 	PolicyAPI    = "/policy/v1"
 	CompositeAPI = "/composite/v1"
+	AsyncAPI     = "/async/v1"
 )
 
 // The special permissions.
@@ -33,6 +34,7 @@ func Catalogue(configured map[string][]domain.Typekey) *resource.Catalogue {
 		describeAPI(AccountAPI, "Account API", "Accounts with their contacts, locations and policies, and account search."),
 		describeAPI(PolicyAPI, "Policy API", "Read-only access to policies, and policy search."),
 		describeAPI(CompositeAPI, "Composite API", "Several calls in one request. Either all of them commit, or none do."),
+		describeAPI(AsyncAPI, "Async API", "The results of the calls that were sent with `Prefer: respond-async`."),
 	}
 	catalogue := resource.NewCatalogue(apis,
 		claims(lists),
@@ -58,6 +60,7 @@ func Catalogue(configured map[string][]domain.Typekey) *resource.Catalogue {
 	catalogue.Typelists = lists
 	catalogue.Permissions = []string{UnmaskTaxID, createAutomatedActivity}
 	catalogue.AddRoute(nil, at(CompositeAPI, "/composite", &resource.Operation{Kind: resource.Composite, Summary: "Run a composite"}))
+	addBatchAndAsync(catalogue)
 	return catalogue
 }
 

@@ -18,8 +18,11 @@ const compositeExample = `{
 const maxExampleDepth = 6
 
 // ExampleBody returns a request body with an operation's required fields, or nil if the operation takes no body.
-func ExampleBody(r *resource.Resource, declared *resource.Operation) jsontext.Value {
+func ExampleBody(endpoint *resource.Endpoint, declared *resource.Operation) jsontext.Value {
+	r := endpoint.Resource
 	switch {
+	case declared.Kind == resource.Batch:
+		return batchExample(endpoint)
 	case declared.Kind == resource.Composite:
 		return jsontext.Value(compositeExample)
 	case !declared.TakesBody():

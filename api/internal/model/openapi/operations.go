@@ -56,8 +56,15 @@ func (d *document) describe(endpoint *resource.Endpoint, declared *resource.Oper
 		Parameters: d.queryParameters(endpoint, declared),
 		Responses:  map[string]body{"default": refusal},
 	}
-	if declared.Kind == resource.Composite {
+	switch declared.Kind {
+	case resource.Composite:
 		d.describeComposite(&described)
+		return described
+	case resource.Batch:
+		d.describeBatch(&described, endpoint)
+		return described
+	case resource.AsyncStatus, resource.AsyncResponse:
+		d.describeAsync(&described, declared)
 		return described
 	}
 	described.Tags = []string{r.Name}

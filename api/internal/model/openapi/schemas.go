@@ -52,7 +52,8 @@ func (d *document) addResource(r *resource.Resource, includes []*resource.Endpoi
 			d.addResource(child.Resource, nil) // the child may belong to another API
 			included[child.Resource.Name] = field.Array(ref(child.Resource.Declared.SchemaName + "Data"))
 			related[child.LastSegment()] = field.Object(properties{
-				"count": integer(), "hasMore": {Type: "boolean"}, "data": field.Array(field.Object(properties{"id": text(), "type": text()})),
+				"count": integer(), "total": integer(), "hasMore": {Type: "boolean"},
+				"data": field.Array(field.Object(properties{"id": text(), "type": text()})),
 			}, "count", "data")
 		}
 		data.Properties["related"] = field.Object(related)

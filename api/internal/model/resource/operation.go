@@ -17,11 +17,14 @@ type Kind uint8
 const (
 	List Kind = iota
 	Read
-	Content    // reads a document's file
-	Definition // reads an API definition
-	Search     // lists the records that match its Arguments
-	Composite  // runs the parts in its body
-	Unserved   // is in a tenant's definition, but this server does not implement it
+	Content       // reads a document's file
+	Definition    // reads an API definition
+	Search        // lists the records that match its Arguments
+	Composite     // runs the parts in its body
+	Batch         // runs the requests in its body, each by itself
+	AsyncStatus   // reads the state of an asynchronous call
+	AsyncResponse // repeats the response of an asynchronous call
+	Unserved      // is in a tenant's definition, but this server does not implement it
 	Create
 	Update
 	Action
@@ -94,6 +97,12 @@ func (o *Operation) TakesBody() bool {
 	return o.Method == http.MethodPost || o.Method == http.MethodPatch
 }
 
+// HasParts reports whether the operation's body is a list of other calls.
+func (o *Operation) HasParts() bool { return o.Kind == Composite || o.Kind == Batch }
+
+// ReadsAsyncResult reports whether the operation is one of the Async API's.
+func (o *Operation) ReadsAsyncResult() bool { return o.Kind == AsyncStatus || o.Kind == AsyncResponse }
+
 // Lists reports whether the operation returns a page of records.
 func (o *Operation) Lists() bool { return o.Kind == List || o.Kind == Search }
 
@@ -151,7 +160,7 @@ func (o *Operation) complete() {
 	method := http.MethodPost
 	status := http.StatusOK
 	switch o.Kind {
-	case List, Read, Content, Definition:
+	case List, Read, Content, Definition, AsyncStatus, AsyncResponse:
 		method = http.MethodGet
 	case Create:
 		status = http.StatusCreated

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/findings"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -24,7 +25,7 @@ func (c *Call) Verdict() (allowed bool, reason string) {
 		}
 		reason = cmp.Or(reason, p.Failure.LogReason())
 		passed, _ := c.part(p).allowedDespiteFailure()
-		// If a selection fails, the call still returns 200, but the caller does not get what it requested.
+		// If a selection or a request of a batch fails, the call still returns 200, but the caller does not get what it requested.
 		isFailedSelection := p != root && root.Failure == nil
 		allowed = allowed && passed && !isFailedSelection
 	}
@@ -70,13 +71,16 @@ func (c *Call) addParts(why *trace.Explanation) {
 		explained.Hints = nil
 		why.ByPart = append(why.ByPart, explained)
 
-		if findings.Failure != nil && why.Message == "" { // a selection failed, so the call itself has no message
+		if findings.Failure != nil && why.Message == "" { // a selection or a request of a batch failed, so the call itself has no message
 			why.Message = findings.Place + ": " + explained.Message
 		}
 	}
 }
 
-func describeParts(inner []*findings.Part) string {
+func describeParts(root *findings.Part, inner []*findings.Part) string {
+	if root.Operation.Kind == resource.Batch {
+		return "Each request of the batch is authorized as a separate call, and commits by itself."
+	}
 	if len(inner) == 1 {
 		return "The body has 1 part, which is authorized as a separate call."
 	}

@@ -190,6 +190,9 @@ func (p part) session() []string {
 }
 
 func (p part) resource() []string {
+	if p.Operation.ReadsAsyncResult() {
+		return []string{"Only the caller who made an asynchronous call can read its result."}
+	}
 	if p.Endpoint.Resource == nil {
 		return nil
 	}
@@ -252,7 +255,7 @@ func (p part) rules() []string {
 		details = append(details, "The "+effect+".")
 	}
 	if p.Place == "" && len(p.call.Inner) > 0 {
-		details = append(details, describeParts(p.call.Inner))
+		details = append(details, describeParts(p.Part, p.call.Inner))
 	}
 	return details
 }

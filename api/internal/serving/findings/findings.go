@@ -101,6 +101,14 @@ type Needs struct {
 	ToCompare []Special
 	// Includes has the included endpoints. The roles must allow GET on each.
 	Includes []*resource.Endpoint
+	// ComparedInChildren has the fields of included types that a filter or a sort uses. They must be viewable.
+	ComparedInChildren []ChildFields
+}
+
+// ChildFields are some fields of an included type.
+type ChildFields struct {
+	Of     *resource.Resource
+	Fields bitset.Set
 }
 
 // NestedLevel says that a value of some security level was sent within the field at an index.

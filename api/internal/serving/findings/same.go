@@ -75,7 +75,8 @@ func sameNeeds(a, b *Needs) bool {
 		a.Revealed == b.Revealed &&
 		slices.Equal(a.ToSend, b.ToSend) &&
 		slices.Equal(a.ToCompare, b.ToCompare) &&
-		slices.Equal(a.Includes, b.Includes)
+		slices.Equal(a.Includes, b.Includes) &&
+		slices.Equal(a.ComparedInChildren, b.ComparedInChildren)
 }
 
 func sameShown(a, b render.Shown) bool {

@@ -6,7 +6,11 @@ import "github.com/cloudapi/cloudapi/internal/trace"
 // The checks themselves are in auth/authenticate.go.
 func (c *Call) Authenticate() error {
 	c.root.Stage = trace.Authenticate
-	caller, err := c.pipeline.Authenticator.Authenticate(c.request)
+	caller := c.accepted
+	var err error
+	if caller == nil {
+		caller, err = c.pipeline.Authenticator.Authenticate(c.request)
+	}
 	c.findings.Caller = caller
 	c.roles = caller
 	if c.pipeline.RolesOf != nil {

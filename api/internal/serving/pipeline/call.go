@@ -9,6 +9,7 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/anonymous"
+	"github.com/cloudapi/cloudapi/api/internal/serving/async"
 	"github.com/cloudapi/cloudapi/api/internal/serving/effects"
 	"github.com/cloudapi/cloudapi/api/internal/serving/findings"
 	"github.com/cloudapi/cloudapi/api/internal/serving/query"
@@ -34,6 +35,8 @@ type Pipeline struct {
 	Router        *router.Router
 	Budget        *request.Budget
 	Logger        *slog.Logger
+	// AsyncRequests has the results of asynchronous calls.
+	AsyncRequests *async.Store
 	// AnonymousIssuer is nil if the server has no anonymous users.
 	AnonymousIssuer *anonymous.Issuer
 	// Documents returns the text of each API definition, in chunks. The key is the path that serves the definition.
@@ -66,6 +69,8 @@ type Call struct {
 	// share is the amount of Pipeline.Budget that the request's body is using.
 	share request.Share
 
+	// accepted is the caller of an asynchronous call, who was authenticated when the call was accepted.
+	accepted *auth.Caller
 	// roles is the caller whose API roles are checked. See Pipeline.RolesOf.
 	roles *auth.Caller
 	// tables has only the records that the caller can access. It reads from a snapshot, or from tx once a transaction has begun.
@@ -78,6 +83,9 @@ type Call struct {
 	// openedAccount is the number of the account that an unauthenticated caller has created. See anonymous.go.
 	openedAccount  string
 	anonymousToken string
+
+	// repeated is the stored response that the call returns in place of its own, or nil. See async.go.
+	repeated *async.Response
 
 	// response holds the body of the part that was rendered last.
 	response render.Writer
@@ -98,8 +106,9 @@ type part struct {
 	attributesPath string
 
 	// The resource stage sets location and record. After a write, record is the record that the response shows.
-	location resource.Location
-	record   domain.Entity
+	location     resource.Location
+	record       domain.Entity
+	asyncRequest *async.Request
 	// The fieldsIn stage sets query and body.
 	query query.Query
 	body  request.Body

@@ -161,6 +161,9 @@ func (co *composite) route(sub *subrequest) error {
 	if sub.Endpoint != nil && sub.Endpoint.Has(resource.Composite) {
 		return problem.Bad("uri", "is the path of a composite, and composites cannot be nested")
 	}
+	if sub.Endpoint != nil && (sub.Endpoint.Has(resource.Batch) || sub.Endpoint.Has(resource.AsyncResponse)) {
+		return problem.Bad("uri", "is the path of a batch or of an asynchronous response, which cannot be in a composite")
+	}
 	return nil
 }
 
@@ -188,7 +191,7 @@ func (co *composite) hasRoomFor(size int) bool {
 
 func responseTooLarge() *problem.Error {
 	return problem.New(http.StatusRequestEntityTooLarge, problem.TooLarge,
-		"The composite's response would exceed the limit of 40 MiB. Ask for fewer fields, or split the call.")
+		"The call's response would exceed the limit of 40 MiB. Ask for fewer fields, or split the call.")
 }
 
 func (co *composite) finish() error {

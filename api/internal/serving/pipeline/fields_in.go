@@ -80,10 +80,19 @@ func AuthorizeFields(caller *auth.Caller, route router.Route, needs findings.Nee
 		}
 	}
 
+	for _, child := range needs.ComparedInChildren {
+		if refused := child.Of.NotGranted(child.Fields, caller.FieldAccess(child.Of.Key).View); !refused.Empty() {
+			missing = append(missing, findings.MissingGrant{Reason: auth.FieldNotViewable, Fields: refused, Of: child.Of})
+		}
+	}
+
 	// Requesting a field that is not viewable is not an error. The response omits the field.
-	asked := needs.Named.Union(needs.Compared)
-	askedAndViewable := asked.Without(resourceType.NotGranted(asked, access.View))
+	askedAndViewable := viewableOf(resourceType, needs.Named.Union(needs.Compared), access.View)
 	return findings.FieldVerdict{Viewable: access.View, Requested: askedAndViewable, Includes: includes, Missing: missing}
+}
+
+func viewableOf(of *resource.Resource, fields bitset.Set, viewable role.Allowlist) bitset.Set {
+	return fields.Without(of.NotGranted(fields, viewable))
 }
 
 // notEditable returns the sent fields that the allowlist does not cover. A field is also refused if it contains a nested value

@@ -5,7 +5,6 @@ import (
 
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
-	"github.com/cloudapi/cloudapi/api/internal/serving/query"
 	"github.com/cloudapi/cloudapi/api/internal/serving/render"
 	"github.com/cloudapi/cloudapi/auth/role"
 )
@@ -23,6 +22,9 @@ func (c *Call) render(p *part) error {
 		return err
 	}
 
+	if p.Operation.ReadsAsyncResult() {
+		return c.renderAsyncResult(p)
+	}
 	view := c.viewOf(p.Endpoint, p.Fields.Viewable)
 	view.NamedOnly = p.query.NamedOnly
 	view.Named = p.query.Named
@@ -49,10 +51,14 @@ func (c *Call) render(p *part) error {
 // includedChildren returns a view of each child type in ?include=. The roles have a separate allowlist for each type.
 func (c *Call) includedChildren(p *part) []*render.Children {
 	var included []*render.Children
-	for _, child := range p.query.Includes {
+	for i, child := range p.query.Includes {
+		asked := &p.query.Children[i]
 		childView := c.viewOf(child, c.roles.FieldAccess(child.Resource.Key).View)
-		childView.Omit = query.DefaultView(!child.NamesRecord)
-		children := &render.Children{View: childView}
+		childView.NamedOnly = asked.NamedOnly
+		childView.Named = asked.Named
+		childView.Omit = asked.Omit
+		childView.Written = viewableOf(child.Resource, asked.Named.Union(asked.Compared), childView.Viewable) // a suggested role needs them
+		children := &render.Children{View: childView, Query: asked}
 		if len(child.Parents) == len(p.Endpoint.Parents) && p.Endpoint.Find != nil {
 			children.Owner = p.location.Owner // for example, the children of a claim's policy belong to the claim
 		}

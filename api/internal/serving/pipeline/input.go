@@ -7,6 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/serving/findings"
 	"github.com/cloudapi/cloudapi/api/internal/serving/query"
 	"github.com/cloudapi/cloudapi/api/internal/serving/request"
+	"github.com/cloudapi/cloudapi/internal/roles/bitset"
 )
 
 // readInput parses a part's query and body, and returns the grants that they require from the caller's roles.
@@ -130,12 +131,26 @@ func addNeedsOfQuery(needs *findings.Needs, q *query.Query, of *resource.Resourc
 	needs.Named = q.Named
 	needs.Includes = q.Includes
 	needs.Compared = q.Compared
-	if q.Compared.Empty() {
-		return
-	}
-	for _, f := range of.Fields {
-		if f.MaskedUnless != "" && q.Compared.Has(f.Index) {
-			needs.ToCompare = append(needs.ToCompare, findings.Special{Permission: f.MaskedUnless, Field: f.Name})
+	needs.ToCompare = append(needs.ToCompare, permissionsToCompare(of, q.Compared)...)
+	for i := range q.Children {
+		if compared := q.Children[i].Compared; !compared.Empty() {
+			child := q.Includes[i].Resource
+			needs.ComparedInChildren = append(needs.ComparedInChildren, findings.ChildFields{Of: child, Fields: compared})
+			needs.ToCompare = append(needs.ToCompare, permissionsToCompare(child, compared)...)
 		}
 	}
+}
+
+// permissionsToCompare returns the special permissions that unmask the compared fields.
+func permissionsToCompare(of *resource.Resource, compared bitset.Set) []findings.Special {
+	if compared.Empty() {
+		return nil
+	}
+	var needed []findings.Special
+	for _, f := range of.Fields {
+		if f.MaskedUnless != "" && compared.Has(f.Index) {
+			needed = append(needed, findings.Special{Permission: f.MaskedUnless, Field: f.Name})
+		}
+	}
+	return needed
 }

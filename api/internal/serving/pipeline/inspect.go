@@ -32,6 +32,9 @@ func (c *Call) ReplaceBody(source request.Source) { c.root.source = source }
 // DiscardWrites makes the call roll back instead of committing.
 func (c *Call) DiscardWrites() { c.options.Commit.Discard = true }
 
+// KeepCaller makes the call use the caller that Pipeline.Authenticator has already returned for its request. caller may be nil.
+func (c *Call) KeepCaller(caller *auth.Caller) { c.accepted = caller }
+
 // RunAs is like Run, but uses the given caller and ignores the request's credentials.
 func (c *Call) RunAs(caller *auth.Caller) error {
 	c.findings.Caller = caller

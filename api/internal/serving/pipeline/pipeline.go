@@ -11,8 +11,8 @@
 //	fields_out.go    Which fields may the response show?
 //
 // A call has one or more parts. A part is a method, a path, a query and a body. An ordinary request is one part.
-// Each included resource (inclusion.go) and each subrequest of a composite (composite.go) is another part,
-// and goes through the same stages.
+// Each included resource (inclusion.go) and each request of a composite (composite.go) or a batch (batch.go) is another
+// part, and goes through the same stages.
 //
 // If the server is configured to refuse a leniency, the stage that finds the leniency refuses it (leniency.go).
 package pipeline
@@ -40,6 +40,9 @@ func (c *Call) runPart(p *part) error {
 	}
 	if p.Operation.Kind == resource.Composite {
 		return c.runComposite()
+	}
+	if p.Operation.Kind == resource.Batch {
+		return c.runBatch()
 	}
 	if p.Operation.Writes() {
 		return c.inTransaction(func() error { return c.execute(p) })

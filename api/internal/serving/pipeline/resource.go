@@ -12,6 +12,9 @@ func (c *Call) checkResource(p *part) error {
 	if err := c.checkLeniencies(p, c.lenienciesOfCaller(p)); err != nil {
 		return err
 	}
+	if p.Operation.ReadsAsyncResult() {
+		return c.findAsyncRequest(p)
+	}
 	if p.Endpoint.Resource == nil && len(p.Endpoint.Parents) == 0 {
 		return c.checkReadOnly(p)
 	}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"maps"
 	"net/http"
 	"strconv"
 
@@ -22,7 +23,7 @@ func (c *Call) Finish(err error) {
 		line.PathTemplate = c.root.Endpoint.Path
 	}
 	if err == nil {
-		line.Status = c.root.Operation.Status
+		line.Status = c.status()
 		return
 	}
 	failure := c.fail(&c.root, err)
@@ -64,22 +65,43 @@ func (c *Call) Respond(w http.ResponseWriter) {
 	_, _ = w.Write(c.response.Out) // fails only if the client has disconnected
 }
 
+// status returns the status of a call that has run.
+func (c *Call) status() int {
+	switch {
+	case c.root.Failure != nil:
+		return c.root.Failure.Status
+	case c.repeated != nil:
+		return c.repeated.Status
+	}
+	return c.root.Operation.Status
+}
+
 // SetHeaders sets the response headers of a finished call.
 func (c *Call) SetHeaders(header http.Header) {
+	c.describeOutcome(header)
+	header.Set(trace.CorrelationHeader, c.findings.CorrelationID)
+	if c.findings.Status != http.StatusNoContent {
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Content-Length", strconv.Itoa(len(c.response.Out)))
+	}
+}
+
+// describeOutcome sets the headers that a request in a batch gets too.
+func (c *Call) describeOutcome(header http.Header) {
 	if c.anonymousToken != "" {
 		header.Set(anonymous.Header, c.anonymousToken)
 		header.Set("Cache-Control", "no-store")
 	}
-	header.Set(trace.CorrelationHeader, c.findings.CorrelationID)
-	if c.root.Failure != nil {
+	switch {
+	case c.root.Failure != nil:
 		c.setRefusalHeaders(header)
-	} else {
+	case c.repeated != nil:
+		maps.Copy(header, c.repeated.Header.Clone())
+	default:
 		c.describeWrite(&c.root, header.Set)
 	}
-	if c.findings.Status != http.StatusNoContent {
+	if c.status() != http.StatusNoContent {
 		header.Set("Content-Type", "application/json")
-		header.Set("X-Content-Type-Options", "nosniff")
-		header.Set("Content-Length", strconv.Itoa(len(c.response.Out)))
 	}
 }
 

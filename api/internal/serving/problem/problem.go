@@ -23,6 +23,7 @@ const (
 	TooLarge             = "payload_too_large"
 	UnsupportedMediaType = "unsupported_media_type"
 	StorageFull          = "storage_full"
+	TooManyAsyncCalls    = "too_many_async_calls"
 	NotServed            = "not_served"
 	Internal             = "internal_error"
 )

@@ -30,14 +30,26 @@ type Link struct{ Name, Query string }
 
 // Page selects the page that the query asks for.
 func (q *Query) Page(from Source) Page {
-	page := Page{Records: make([]domain.Entity, 0, q.pageSize), Total: -1}
-	end := q.pageOffset + q.pageSize
-	matched := 0
-	needed := end + 1 // one extra record shows whether there is a next page
+	page, hasNext := q.pageOf(q.selected(from, q.needed()))
+	page.Links = q.links(hasNext)
+	return page
+}
+
+// needed returns how many matching records a page has to look at.
+func (q *Query) needed() int {
+	needed := q.pageOffset + q.pageSize + 1 // one extra record shows whether there is a next page
 	if q.withTotal {
-		needed = max(needed, MaxTotal)
+		return max(needed, MaxTotal)
 	}
-	for record := range q.selected(from, needed) {
+	return needed
+}
+
+func (q *Query) pageOf(matching iter.Seq[domain.Entity]) (page Page, hasNext bool) {
+	page = Page{Records: make([]domain.Entity, 0, min(q.pageSize, DefaultPageSize)), Total: -1}
+	end := q.pageOffset + q.pageSize
+	needed := q.needed()
+	matched := 0
+	for record := range matching {
 		matched++
 		if matched > q.pageOffset && matched <= end {
 			page.Records = append(page.Records, record)
@@ -49,9 +61,7 @@ func (q *Query) Page(from Source) Page {
 	if q.withTotal {
 		page.Total = min(matched, MaxTotal)
 	}
-
-	page.Links = q.links(matched > end)
-	return page
+	return page, matched > end
 }
 
 func (q *Query) links(hasNext bool) []Link {

@@ -43,6 +43,8 @@ type Query struct {
 	Filtered bitset.Set
 	Sorted   bitset.Set
 	Includes []*resource.Endpoint
+	// Children has the parameters for each of the Includes.
+	Children []Query
 	// Skipped has the unknown parameters, if the caller asked for unknown parameters to be ignored.
 	Skipped []string
 
@@ -51,14 +53,17 @@ type Query struct {
 	pageSize   int
 	pageOffset int
 	withTotal  bool
-	values     url.Values
+	// values has every parameter, and ownValues those that are not for an included child.
+	values    url.Values
+	ownValues url.Values
 }
 
 // Parameters returns the names of the parameters that an operation takes.
 func Parameters(endpoint *resource.Endpoint, operation *resource.Operation) []string {
 	var names []string
 	switch operation.Kind {
-	case resource.Content, resource.Definition, resource.Composite, resource.Unserved:
+	case resource.Content, resource.Definition, resource.Composite, resource.Unserved,
+		resource.Batch, resource.AsyncStatus, resource.AsyncResponse:
 		return nil
 	case resource.List, resource.Search:
 		names = []string{"fields", "filter", "sort", "pageSize", "pageOffset", "includeTotal"}
@@ -92,10 +97,15 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 	p := parser{Query: plain, endpoint: endpoint}
 	p.values = values
 	known := Parameters(endpoint, operation)
-	for _, name := range slices.Sorted(maps.Keys(values)) {
+	if values.Has("include") && (slices.Contains(known, "include") || slices.Contains(operation.Parameters, "include")) {
+		p.readIncludes(items(values["include"]))
+		known = slices.Compact(append(known, "include"))
+	}
+	p.ownValues = p.readChildren(values, operation)
+	for _, name := range slices.Sorted(maps.Keys(p.ownValues)) {
 		switch {
-		case slices.Contains(known, name), name == "include" && slices.Contains(operation.Parameters, name):
-			p.read(name, values[name])
+		case slices.Contains(known, name):
+			p.read(name, p.ownValues[name])
 		case slices.Contains(operation.Parameters, name):
 		case skipUnknown:
 			p.Skipped = append(p.Skipped, name)
@@ -110,8 +120,11 @@ func Parse(raw string, endpoint *resource.Endpoint, operation *resource.Operatio
 	return p.Query, nil
 }
 
-// Values returns every parameter as it was given.
-func (q *Query) Values() url.Values { return q.values }
+// Values returns every parameter as it was given, except those for included children.
+func (q *Query) Values() url.Values { return q.ownValues }
+
+// items splits the values of a parameter at their commas.
+func items(values []string) []string { return strings.Split(strings.Join(values, ","), ",") }
 
 type parser struct {
 	Query
@@ -143,14 +156,11 @@ func (p *parser) unknownParameterAdvice(name string, known []string, operation *
 }
 
 func (p *parser) read(name string, values []string) {
-	items := func() []string { return strings.Split(strings.Join(values, ","), ",") }
 	switch name {
 	case "fields":
-		p.readFields(items())
+		p.readFields(items(values))
 	case "sort":
-		p.readSort(items())
-	case "include":
-		p.readIncludes(items())
+		p.readSort(items(values))
 	case "filter":
 		for _, text := range values {
 			p.readFilter(text)

@@ -12,6 +12,7 @@ type Children struct {
 	View
 	// Owner, if not nil, is the record that the children belong to, instead of the record that is being written.
 	Owner domain.Entity
+	Query *query.Query
 	found []child
 }
 
@@ -38,15 +39,9 @@ func (w *Writer) relatedOfOneKind(parent domain.Entity, children *Children) {
 		parent = children.Owner
 	}
 	of := children.Endpoint.Resource
-	count := 0
-	hasMore := false
+	page, hasMore := children.Query.ChildPage(children.Endpoint.Under(w.Tables, parent))
 	w.raw(`{"data":[`)
-	for record := range children.Endpoint.Under(w.Tables, parent) {
-		if count == query.MaxPageSize {
-			hasMore = true
-			break
-		}
-		count++
+	for _, record := range page.Records {
 		children.found = append(children.found, child{record, parent.Meta().ID})
 		w.next()
 		w.raw("{")
@@ -60,9 +55,13 @@ func (w *Writer) relatedOfOneKind(parent domain.Entity, children *Children) {
 		w.raw("}")
 	}
 	w.raw(`],"count":`)
-	w.number(count)
+	w.number(len(page.Records))
 	if hasMore {
 		w.raw(`,"hasMore":true`)
+	}
+	if page.Total >= 0 {
+		w.raw(`,"total":`)
+		w.number(page.Total)
 	}
 	w.raw("}")
 }

@@ -60,6 +60,8 @@ type Body struct {
 	Included   []Entry
 	Requests   []Subrequest
 	Selections []Subrequest
+	// Batch has the requests of a batch.
+	Batch []BatchRequest
 }
 
 type bodyReader struct {
@@ -101,6 +103,9 @@ func (b *bodyReader) emptyBody() error {
 	if b.kind == resource.Composite {
 		return problem.Bad("", "is empty; it must be %s", compositeShape)
 	}
+	if b.kind == resource.Batch {
+		return problem.Bad("", "is empty; it must be %s", batchShape)
+	}
 	return problem.Bad("", "is empty; it must be %s", envelopeShape)
 }
 
@@ -110,6 +115,9 @@ func (b *bodyReader) root(root *parsetree.Node) {
 	switch b.kind {
 	case resource.Composite:
 		b.composite(root)
+		return
+	case resource.Batch:
+		b.batch(root)
 		return
 	case resource.Search, resource.Delete:
 		keys = []string{"data"}

@@ -175,3 +175,19 @@ func (b *bodyReader) decode(data []byte, charsetName string, limit parsetree.Lim
 	}
 	return nil
 }
+
+// CheckWellFormed returns the error of a JSON body that cannot be parsed. It accepts an empty body, and any other type of content.
+func CheckWellFormed(body []byte, contentType string) error {
+	mediaType, parameters, _ := mime.ParseMediaType(contentType)
+	if len(bytes.TrimSpace(body)) == 0 || mediaType != "application/json" && !strings.HasSuffix(mediaType, "+json") {
+		return nil
+	}
+	text, err := charset.Declared(body, parameters["charset"])
+	if err != nil {
+		return problem.Bad("", "cannot be decoded: %v", err)
+	}
+	if _, mistakes, _ := parsetree.ParseJSON(text, parsetree.Limit{Bytes: len(text)}); len(mistakes) > 0 {
+		return problem.BadBody(mistakes)
+	}
+	return nil
+}
