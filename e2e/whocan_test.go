@@ -221,6 +221,15 @@ func TestTheReportIsStableAndComplete(t *testing.T) {
 	contains(t, page, "This review is incomplete", "view Payer.*")
 }
 
+func TestTheReportCountsASchemaInWhichAFieldIsPublic(t *testing.T) {
+	t.Parallel()
+	r := newReviewedTenant(t, "", nil)
+	other := rig.NewSwagger("/dock/v1").Type("Boat", rig.Object{"secret": rig.Text(nil)}).Element("/boats/{id}", "Boat")
+	r.write("definitions/dock.json", string(other.JSON()))
+	page, _, _ := r.run("report")
+	contains(t, strings.ReplaceAll(page, "`", ""), "| sensitive | Boat | secret | roles: Billing | nobody |")
+}
+
 func TestNamesStayTextInAReview(t *testing.T) {
 	t.Parallel()
 	names := []string{"=1+1", "+1", "-1", "@a", "\tx", "\rx", "a;=1", "a|b`\n# <c>\x1b[2J\n::stop::"}

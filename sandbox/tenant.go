@@ -1,11 +1,13 @@
 package sandbox
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/tools/unverified"
@@ -35,7 +37,7 @@ func (c Config) Tenant() (tenant.Description, error) {
 		RoleFolders: c.roleFolders(),
 		Sandbox:     func() (tenant.Sandbox, error) { return c.describeSandbox(callers) },
 	}
-	description.Callers.Proxies = callers.proxies
+	description.Callers.Proxies = tenant.Proxies(callers.proxies)
 	if !c.appIsDefault {
 		description.App = auth.App(c.App)
 	}
@@ -57,7 +59,7 @@ func (c Config) describeSandbox(callers *directory) (tenant.Sandbox, error) {
 		return err
 	}
 	described := c.describeCallers(callers.clients, callers.users, callers.externals)
-	described.Proxies = callers.proxies
+	described.Proxies = tenant.Proxies(callers.proxies)
 	return tenant.Sandbox{Roles: builtIn, Callers: described, Refused: refused, CheckCallers: checkCallers}, nil
 }
 
@@ -71,7 +73,8 @@ func (c Config) describeCallers(clients []Client, users []User, externals []Exte
 	}
 	for _, user := range users {
 		callers.Users = append(callers.Users, tenant.User{
-			Username: user.Username, Roles: user.Roles, Unrestricted: user.Unrestricted, Permissions: user.Permissions, At: user.origin.at,
+			Username: user.Username, Roles: user.Roles, Unrestricted: user.Unrestricted, At: user.origin.at,
+			Permissions: user.Permissions, ReachesEveryRecord: slices.Contains(user.Permissions, string(domain.IgnoreACL)),
 		})
 	}
 	for _, user := range externals {

@@ -1,9 +1,9 @@
 package offlineapi
 
-import (
-	"github.com/cloudapi/cloudapi/auth/role"
-	"github.com/cloudapi/cloudapi/internal/roles/bitset"
-)
+import "github.com/cloudapi/cloudapi/internal/roles/bitset"
+
+// levelCount counts the values of role.Level, which this package may not import.
+const levelCount = 4
 
 // API is an API that was loaded from a tenant's definition.
 type API struct {
@@ -30,8 +30,8 @@ type Member struct {
 	// Path has the names from the top-level field down to the member, with dots. Name is the last of them.
 	Path string
 	Name string
-	// Level is the member's own level, or else that of the nearest object that holds it.
-	Level role.Level
+	// Level is the member's own role.Level, or else that of the nearest object that holds it.
+	Level uint8
 	// HasOwnLevel is set for a top-level field, and for a nested value that declares a level.
 	HasOwnLevel bool
 	Protection
@@ -42,7 +42,7 @@ type Member struct {
 // Protection is what a member and the objects that hold it require together.
 type Protection struct {
 	// NestedLevels has the levels below the top-level field. A caller needs each of them.
-	NestedLevels [role.Restricted + 1]bool
+	NestedLevels [levelCount]bool
 	WriteOnly    bool
 	ReadOnly     bool
 	MaskedUnless string

@@ -9,7 +9,6 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
 	"github.com/cloudapi/cloudapi/internal/userfile"
-	"github.com/cloudapi/cloudapi/session"
 )
 
 // Callers are the clients and users in a config.
@@ -17,7 +16,15 @@ type Callers struct {
 	Clients []Client
 	// Users has the internal users, and then the external users.
 	Users   []User
-	Proxies session.ProxyUsers
+	Proxies Proxies
+}
+
+// Proxies names the session user of each kind of caller that is not an internal user.
+type Proxies struct {
+	Service         string
+	External        string
+	Unauthenticated string
+	Default         string
 }
 
 // Locator returns the line of a key of a client or a user in the config, or of an item in that key's list. A Locator may be nil.
@@ -39,7 +46,9 @@ type User struct {
 	Unrestricted bool
 	// Permissions are system permissions.
 	Permissions []string
-	At          Locator
+	// ReachesEveryRecord is set if one of them lifts resource access.
+	ReachesEveryRecord bool
+	At                 Locator
 	// Strategy and IDs are for an external user. The strategy's name has no application prefix.
 	IsExternal bool
 	Strategy   string

@@ -25,14 +25,18 @@ func (s selector) isLevel() bool { return slices.Contains(levelItems[:], s.item)
 
 func (s selector) coversType(name string) bool { return s.typeName == "*" || s.typeName == name }
 
-func (s selector) matches(typeName string, member offlineapi.Member) bool {
+func matchesAnySelector(selectors []selector, of *role.Type, member offlineapi.Member) bool {
+	return slices.ContainsFunc(selectors, func(s selector) bool { return s.matches(of, member) })
+}
+
+func (s selector) matches(of *role.Type, member offlineapi.Member) bool {
 	switch {
-	case !s.coversType(typeName):
+	case !s.coversType(of.Name):
 		return false
 	case s.item == "*":
 		return member.Path == member.Name
 	case s.isLevel():
-		return member.HasOwnLevel && levelItems[member.Level] == s.item
+		return !of.Unmarked && member.HasOwnLevel && levelItems[member.Level] == s.item
 	}
 	return member.Name == s.item || member.Path == s.item
 }
@@ -119,7 +123,7 @@ func concernOf(of *role.Type, member offlineapi.Member, isWatched bool) string {
 	switch {
 	case isWatched:
 		return Watched
-	case member.Level == role.Public || !member.HasOwnLevel || of.Unmarked:
+	case role.Level(member.Level) == role.Public || !member.HasOwnLevel || of.Unmarked:
 		return ""
 	}
 	return strings.TrimPrefix(levelItems[member.Level], "*")

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/auth"
-	"github.com/cloudapi/cloudapi/domain"
 )
 
 // The kinds of Subject.
@@ -144,7 +143,7 @@ func (t *Tenant) userSubject(user User) *Subject {
 		s.Strategy = user.Strategy
 		s.Records = recordsOfExternalUser(user.Strategy)
 		s.SessionUser = t.Callers.Proxies.External
-	} else if slices.Contains(user.Permissions, string(domain.IgnoreACL)) {
+	} else if user.ReachesEveryRecord {
 		s.Records = everyRecord
 	}
 

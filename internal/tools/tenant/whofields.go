@@ -15,7 +15,7 @@ type Field struct {
 	TypeName string
 	// Path is a name, or a dotted path.
 	Path string
-	// Concern is Watched, the name of a level other than public, or "".
+	// Concern is Watched or the name of a level other than public. Only AskAboutConcerns sets it.
 	Concern string
 	// IsBuiltIn is set if the type is not from the tenant's definitions.
 	IsBuiltIn bool
@@ -82,9 +82,10 @@ func (r *Review) askAboutFields(right role.Right, selectors, watched []selector)
 		unmarked: map[string]bool{}, matchedNames: map[string]bool{}, doubts: map[*role.Role][]Doubt{},
 	}
 	question := Question{judge: q.judge}
+	concerns := r.concernsInAnySchema(watched)
 	r.eachMember(func(of *role.Type, member offlineapi.Member) {
-		matches := func(s selector) bool { return s.matches(of.Name, member) && !(s.isLevel() && of.Unmarked) }
-		isMatched := slices.ContainsFunc(selectors, matches)
+		concern := concerns[selector{of.Name, member.Path}]
+		isMatched := concern != "" || matchesAnySelector(selectors, of, member)
 		if of.Unmarked && (isMatched || q.asksForLevelOf(of.Name)) {
 			q.unmarked[of.Name] = true
 			q.unmarked["*"] = true
@@ -97,7 +98,7 @@ func (r *Review) askAboutFields(right role.Right, selectors, watched []selector)
 			return
 		}
 		found := q.newField(of.Name, member)
-		found.Concern = concernOf(of, member, slices.ContainsFunc(watched, matches))
+		found.Concern = concern
 		found.IsBuiltIn = !member.Loaded
 		found.CanBeMasked = right == role.View && member.MaskedUnless != ""
 		if len(q.types) == 0 || q.types[len(q.types)-1].Type != of {
@@ -116,6 +117,22 @@ func (r *Review) askAboutFields(right role.Right, selectors, watched []selector)
 	q.findNamed()
 	question.Fields = append(question.Fields, q.named...)
 	return question
+}
+
+// concernsInAnySchema returns nil if nothing is watched. A type has several schemas, and a field may be public in only some of them.
+// Whoever gets the field through such a schema has it too.
+func (r *Review) concernsInAnySchema(watched []selector) map[selector]string {
+	if len(watched) == 0 {
+		return nil
+	}
+	concerns := map[selector]string{}
+	r.eachMember(func(of *role.Type, member offlineapi.Member) {
+		key := selector{of.Name, member.Path}
+		if concern := concernOf(of, member, matchesAnySelector(watched, of, member)); concern != "" && concerns[key] == "" {
+			concerns[key] = concern
+		}
+	})
+	return concerns
 }
 
 func (q *fieldQuestion) newField(typeName string, member offlineapi.Member) *Field {

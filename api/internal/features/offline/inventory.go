@@ -68,7 +68,7 @@ func (m Model) EachMember(visit func(offlineapi.Member)) {
 	for _, of := range m.catalogue.Resources {
 		for _, f := range of.Fields {
 			top := offlineapi.Member{Type: of.Key, Top: f.Index, Loaded: of.Loaded != nil, Path: f.Name, Name: f.Name}
-			top.Level = f.Level()
+			top.Level = uint8(f.Level())
 			top.HasOwnLevel = true
 			top.WriteOnly = f.Is(field.WriteOnly) && f != of.File
 			top.ReadOnly = f.Is(field.ReadOnly) && !taken[of.Key].Has(f.Index) // an argument can set a read-only field
@@ -136,7 +136,7 @@ func nestedIn(member offlineapi.Member, child *field.Field) offlineapi.Member {
 	}
 	member.HasOwnLevel = child.HasOwnLevel()
 	if child.HasOwnLevel() {
-		member.Level = child.Level()
+		member.Level = uint8(child.Level())
 		member.NestedLevels[child.Level()] = true
 	}
 	member.WriteOnly = member.WriteOnly || child.Is(field.WriteOnly)
