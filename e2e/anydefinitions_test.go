@@ -243,6 +243,9 @@ func (r *tour) fill(template, typeName string) string {
 		return template
 	}
 	parameter, rest, _ := strings.Cut(rest, "}")
+	if collection == "/async/v1/requests" {
+		return r.all.async().do("GET /rest/claim/v1/claims").header.Get("GW-Async-Location") + rest
+	}
 	var ids []string
 	for _, record := range r.list(collection) {
 		ids = append(ids, textOf(record["id"]))
@@ -311,7 +314,7 @@ func (r *tour) send(o publishedOperation, path string, leftOut []string) (*reply
 	case strings.HasSuffix(path, "/composite"):
 		return r.all.send(call, `{"selections":[{"uri":"/claim/v1/claims"}]}`), nil
 	case strings.HasSuffix(path, "/batch"):
-		return r.all.send(call, `{"requests":[]}`), nil
+		return r.all.send(call, batchOf(batched("get /nothing", "", `"onFail":"abort"`), batched("get /nothing", ""))).answers("404 skipped"), nil
 	case isUpload:
 		schema = o.attributesIn(o.responseSchema(map[string]int{"POST": 201, "PATCH": 200}[o.method]))
 	case schema == nil && o.requestSchema() != nil:

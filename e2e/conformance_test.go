@@ -96,6 +96,8 @@ func loosen(value any) {
 
 var instancePath = regexp.MustCompile(`^/instances/[^/]+`)
 
+var asyncResponsePath = regexp.MustCompile(`/async/v1/requests/[^/]+/response$`)
+
 var outsideTheAPI = regexp.MustCompile(`^/($|sandbox|oauth2/|(oauth/|connect/|realms/.*/)?token$|\.well-known/|resources/swagger-ui)`)
 
 // checkConformance validates every API response of the whole suite against the API definitions.
@@ -103,6 +105,10 @@ func checkConformance(r *reply, request *http.Request) {
 	r.t.Helper()
 	path := instancePath.ReplaceAllString(request.URL.Path, "")
 	if outsideTheAPI.MatchString(path) || request.Method == http.MethodHead || r.status == http.StatusRequestHeaderFieldsTooLarge {
+		return
+	}
+	if r.status == http.StatusAccepted {
+		equal(r.t, r.call+": the body of a 202", r.body, "")
 		return
 	}
 	if r.status == http.StatusNoContent {
@@ -120,7 +126,7 @@ func checkConformance(r *reply, request *http.Request) {
 		equal(r.t, r.call+": the status in the body", r.text("status"), strconv.Itoa(r.status))
 		return
 	}
-	if r.hasPots {
+	if r.hasPots || asyncResponsePath.MatchString(path) { // the latter repeats the response to any other call
 		return
 	}
 	routes := r.routes

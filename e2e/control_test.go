@@ -66,7 +66,7 @@ func TestWrongControlRequests(t *testing.T) {
 	control.do("GET /sandbox/calls?client=x").is("400").says(`"client"`)
 	control.do("GET /sandbox/calls?status=bad").is("400").says("status")
 	control.do("GET /sandbox/nothing").is("404")
-	for call, allow := range map[string]string{"GET /sandbox/reset": "POST", "PUT /sandbox/clock": "GET, POST", "GET /sandbox/faults": "DELETE, POST"} {
+	for call, allow := range map[string]string{"GET /sandbox/reset": "POST", "PUT /sandbox/clock": "GET, POST", "PUT /sandbox/faults": "DELETE, GET, POST"} {
 		equal(t, call+": Allow", control.do(call).is("405").header.Get("Allow"), allow)
 	}
 	equal(t, "/ leads to", control.do("GET /").is("302").header.Get("Location"), "/sandbox/")

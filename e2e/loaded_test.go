@@ -154,7 +154,7 @@ func TestLoadedSingletonsActionsAndTheRest(t *testing.T) {
 		equal(t, "flights", all.do("GET "+kites+"/flights").text("count"), "3")
 		all.do("POST /rest"+flight.header.Get("Location")+"/approve", `{"height":3}`).is("200").has("height", "")
 
-		for _, call := range []string{"POST /search/kites", "POST /batch", "GET /graph-schema"} {
+		for _, call := range []string{"POST /search/kites", "GET /graph-schema"} {
 			call = strings.Replace(call, " ", " "+kites, 1)
 			all.send(call, "").is("501 not_served")
 			s.holding().send(call, "").is("403 endpoint_not_allowed")
@@ -267,7 +267,7 @@ records:
 	}
 	all.send("PATCH "+kite+"/rigging", including(`{}`, "Spar", spar("k"))).is("200")
 	all.send("PATCH "+kite+"/rigging", including(`{}`, "Spar", spar(lastID(all.made(kites+"/hangars/h/kites", plainKite))))).is("400 bad_input")
-	all.composite([]string{subrequest("POST /kite/v1/hangars", `{"name":"lost"}`), subrequest("POST /kite/v1/batch", "")}).is("400 not_served")
+	all.composite([]string{subrequest("POST /kite/v1/hangars", `{"name":"lost"}`), subrequest("POST /kite/v1/search/kites", "")}).is("400 not_served")
 	all.do("GET " + kites + "/hangars?filter=name:eq:lost").lists("")
 
 	s.AddFault(sandboxtest.Fault{Path: "/kite/v1/hangars/*", Status: 503, Times: 1})
@@ -284,11 +284,11 @@ records:
 func TestLoadedDefinitionsAreOfferedWithoutTheTenant(t *testing.T) {
 	inBothForms(t, func(t *testing.T, s *server, _ caller) {
 		apis := s.anonymous().do("GET /rest/apis").is("200")
-		equal(t, "the APIs", len(apis.parsed.(object)), 6)
+		equal(t, "the APIs", len(apis.parsed.(object)), 7)
 		served := s.anonymous().do("GET /rest" + apis.text("/kite/v1.docs")).is("200")
 		lacks(t, served.body, "tenant.example", "basicAuth", `"schemes"`)
 		contains(t, served.body, `"/rest/kite/v1"`, `"tokenUrl": "`+strings.TrimPrefix(s.TokenURL, s.URL), "/hangars/{hangarId}")
-		contains(t, s.log.String(), "definitions loaded for /claim/v1, /common/v1, /kite/v1: ", "4 not served")
+		contains(t, s.log.String(), "definitions loaded for /claim/v1, /common/v1, /kite/v1: ", "3 not served")
 		lacks(t, s.log.String(), "not understood", "built-in")
 		contains(t, s.log.String(), "(1 in all;", `type \"Kite\"`) // a schema's name is not a type
 	})

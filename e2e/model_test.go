@@ -43,10 +43,14 @@ type modelEntry struct {
 type modelRole struct {
 	entries    []modelEntry
 	view, edit []string
+	// viewsContacts is set if the role has an entry that grants every field of a contact.
+	viewsContacts bool
+	// isForEveryType is set if view and edit are under "*", and not under "Claim".
+	isForEveryType bool
 }
 
 // unrestrictedRole is what the model adds to the roles of an unrestricted user.
-var unrestrictedRole = modelRole{entries: []modelEntry{{"/**", []string{"*"}}}, view: []string{"*"}, edit: []string{"*"}}
+var unrestrictedRole = modelRole{entries: []modelEntry{{"/**", []string{"*"}}}, view: []string{"*"}, edit: []string{"*"}, viewsContacts: true}
 
 type modelClaim struct{ id, policy, producer, underwriter, adjuster, vendor, account, insured string }
 
@@ -143,11 +147,19 @@ func (c modelCaller) addIntake(add func(bool, string) bool, claim modelClaim) {
 	contacts := add(c.mayCall("GET", path+"/contacts") && accessible && !vendor, "contacts "+claim.id)
 	add(contacts && c.mayCall("GET", path), "included contacts "+claim.id)
 	add(contacts && c.mayCall("POST", "/composite"), "selected contacts "+claim.id)
+	batches := c.mayCallFull("POST", "/claim/v1/batch")
+	add(contacts && batches, "batched contacts "+claim.id)
+	add(contacts && c.mayCallFull("GET", "/async/v1/requests/id/response"), "stored contacts "+claim.id)
+	filtersContacts := c.everyParty(func(r modelRole) bool {
+		return r.viewsContacts || r.isForEveryType && (slices.Contains(r.view, "*") || slices.Contains(r.view, "*public"))
+	})
+	add(contacts && c.mayCall("GET", path) && filtersContacts, "filtered contacts "+claim.id)
 	add(c.mayCall("GET", path) && accessible && !vendor && c.mayUse("reporter", func(r modelRole) []string { return r.view }), "reporter's name "+claim.id)
 	add(c.mayCall("GET", path+"/policy") && accessible && !vendor, "policy "+claim.id)
 	add(c.mayCall("GET", "/notes/n"+claim.id) && accessible && internal, "note "+claim.id)
 	writesNotes := add(c.mayCall("POST", path+"/notes") && accessible && internal, "new note "+claim.id)
 	add(writesNotes && c.mayCall("PATCH", path), "included note "+claim.id)
+	add(writesNotes && batches, "batched note "+claim.id)
 	add(c.mayCall("GET", "/claim-infos") && accessible, "info "+claim.id)
 	add(c.mayCall("GET", "/claim-infos") && accessible, "filtered "+claim.id)
 	add(c.mayCall("GET", "/claim-infos") && accessible, "sorted "+claim.id)
@@ -160,6 +172,10 @@ func observeIntake(c caller, claim modelClaim) (can []string) {
 		"contacts":          c.do("GET "+path+"/contacts").text("count") == "1",
 		"included contacts": c.do("GET "+path+"?include=contacts").text("data.related.contacts.count") == "1",
 		"selected contacts": c.composite(nil, selection(path+"/contacts")).text("selections.0.body.count") == "1",
+		"batched contacts":  c.batch(batched("get "+path+"/contacts", "")).text("responses.0.body.count") == "1",
+		"batched note":      c.batch(batched("post "+path+"/notes", `{"body":"x"}`)).text("responses.0.code") == "201",
+		"stored contacts":   c.later("GET "+path+"/contacts").text("count") == "1",
+		"filtered contacts": c.do("GET "+path+"?include=contacts&filter=contacts:lastName:eq:P").text("data.related.contacts.count") == "1",
 		"reporter's name":   c.do("GET "+path).attr("reporter.displayName") != "",
 		"policy":            c.do("GET "+path+"/policy").status == 200,
 		"note":              c.do("GET /notes/n"+claim.id).status == 200,
@@ -211,8 +227,10 @@ func observe(c caller, data modelData) (can []string) {
 func drawRole(t *rapid.T) modelRole {
 	fields := []string{"*", "*public", "*internal", "*sensitive", "id", "description", "faultRating"}
 	role := modelRole{view: some(t, 0, fields...), edit: some(t, 0, fields...)}
+	role.viewsContacts, role.isForEveryType = pick(t, true, false), pick(t, false, true)
 	for _, pattern := range some(t, 1, "/**", "/claims/**", "/claims/*", "/claims", "/claim/v1/claims", "/claim/v1/claims/*", "/claims/c0",
-		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents", "/*/*", "/claims/*/notes", "/accounts/**", "/policy/v1/**") {
+		"/claims/c1/**", "/claims/*/documents", "/*", "/*/*/*", "/documents", "/*/*", "/claims/*/notes", "/accounts/**", "/policy/v1/**",
+		"/async/v1/**") {
 		role.entries = append(role.entries, modelEntry{pattern, some(t, 1, "*", "GET", "PATCH", "POST")})
 	}
 	return role
@@ -268,8 +286,9 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 			role := drawRole(run)
 			roles[name] = role
 			files[name] = asJSON(object{"endpoints": role.entries, "accessibleFields": object{
-				pick(run, "Claim", "*"): object{"view": role.view, "edit": role.edit},
-				"Note":                  object{"edit": "*"}, "ClaimInfo": object{"view": "*"}, "ClaimSearchResultWrapper": object{"view": "*"},
+				map[bool]string{false: "Claim", true: "*"}[role.isForEveryType]:              object{"view": role.view, "edit": role.edit},
+				map[bool]string{false: "Exposure", true: "ClaimContact"}[role.viewsContacts]: object{"view": "*"},
+				"Note": object{"edit": "*"}, "ClaimInfo": object{"view": "*"}, "ClaimSearchResultWrapper": object{"view": "*"},
 				"Policy": object{"view": "*"}, "PolicySearchResult": object{"view": "*"}, "AccountSearchResult": object{"view": "*"},
 				"Account": object{"view": "*", "edit": "*"},
 			}})

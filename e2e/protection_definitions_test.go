@@ -36,7 +36,7 @@ func potAPI(pot string, more ...string) []byte {
 	}
 	schemas := append([]string{`"Pot":` + pot, `"Bank":{"type":"object",` + bankMembers + `}`}, more...)
 	return []byte(`{"openapi":"3.1.0","servers":[{"url":"/rest/pot/v1"}],"paths":{` +
-		paths("/pots", "Pot") + "," + paths("/pots/{PotId}/lids", "Lid") +
+		paths("/pots", "Pot") + "," + paths("/pots/{PotId}/lids", "Lid") + `,"/batch":{"post":{"responses":{"200":{}}}}` +
 		`},"components":{"schemas":{` + strings.Join(schemas, ",") + `}}}`)
 }
 

@@ -256,6 +256,8 @@ func TestHiddenValuesChangeNoResponse(t *testing.T) {
 		queries := []string{"?fields=*all&include=lids&includeTotal=true", "/p0?fields=a,b,c", "/p1/lids"}
 		for _, name := range pot.names() {
 			queries = append(queries, "?sort="+name, "?sort=-"+name, "?filter="+name+":eq:x", "?filter="+name+":gt:")
+			queries = append(queries, "/p1?include=lids&fields=lids:"+name, "/p1?include=lids&sort=lids:-"+name,
+				"?include=lids&includeTotal=lids:true&filter=lids:"+name+":eq:x")
 		}
 		for _, query := range queries {
 			a, b := one.do("GET "+pots+query), other.do("GET "+pots+query)
@@ -265,6 +267,10 @@ func TestHiddenValuesChangeNoResponse(t *testing.T) {
 			if a.status == 200 && strings.Contains(query, "sort") {
 				sorted++
 			}
+			equal(run, "the stored response to "+query, other.later("GET "+pots+query).body, b.body)
+			path, rawQuery, _ := strings.Cut(query, "?")
+			inBatch := other.send("POST /rest/pot/v1/batch", batchOf(batched("get /pots"+path, "", `"query":`+asJSON(rawQuery))))
+			equal(run, "the response in a batch to "+query, dig(inBatch.parsed, "responses.0.body"), b.parsed)
 		}
 	})
 	if propertytest.IsFullRun() {

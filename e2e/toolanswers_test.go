@@ -52,9 +52,9 @@ func TestAPathTemplateSettlesAnUncertainCall(t *testing.T) {
 func boatDefinitions(t *testing.T) string {
 	boats := rig.NewSwagger("/boat/v1").
 		Type("Boat", object{"name": rig.Text(object{}), "description": rig.Text(object{})}).
-		Type("SparePart", object{"name": rig.Text(object{})}).
+		Type("SparePart", object{"name": rig.Text(object{"sortable": true})}).
 		Collection("/boats", "Boat", "get", "post").Element("/boats/{boatId}", "Boat").
-		Collection("/boats/{boatId}/spare-parts", "SparePart", "get", "post")
+		Collection("/boats/{boatId}/spare-parts", "SparePart", "get", "post").Batch()
 	folder := t.TempDir()
 	writeFile(filepath.Join(folder, "boat.json"), string(boats.JSON()))
 	return folder
@@ -69,7 +69,22 @@ func TestWhatCanISaysOfAnUnverifiedToken(t *testing.T) {
 	post := func(uri, attribute string) string {
 		return fmt.Sprintf(`%s --body {"requests":[{"method":"post","uri":%q,"body":{"data":{"attributes":{%q:"a"}}}}]}`, loaded, uri, attribute)
 	}
+	batch := strings.Replace(composite, "/composite/v1/composite", "/boat/v1/batch", 1)
+	inBatch := func(call, attributes string, more ...string) string {
+		return loaded + " --body " + batchOf(batched("get /boats", ""), batched(call, attributes, more...))
+	}
+	parts := granting("/boat/v1/**") + "accessibleFields: {Boat: {view: [id, name]}, SparePart: {view: [id]}}"
 	for _, c := range []struct{ role, call, flags, answer, says, lacks string }{
+		{batch, "POST /boat/v1/batch", inBatch("post /boats", `{"name":"a"}`), "yes", "requests[1]", ""},
+		{batch, "POST /boat/v1/batch", inBatch("post /boats", `{"description":"a"}`), "no", "edit: [description]", ""},
+		{batch, "POST /boat/v1/batch", inBatch("get /boats/cc:1", ""), "no", "/boat/v1/boats/*", ""},
+		{batch, "POST /boat/v1/batch", inBatch("get /boats", "", `"query":"include=spare-parts"`), "no", "/boat/v1/boats/*/spare-parts", ""},
+		{batch, "POST /boat/v1/batch", inBatch("get /boats", "", withHeader("GW-User-Context", "e30=")), "cannot tell", "GW-User-Context", ""},
+		{granting("/ship/v1/batch"), "POST /ship/v1/batch", "--body " + batchOf(batched("get /ships", "")), "cannot tell", "", ""},
+		{granting("/claim/v1/batch"), "POST /claim/v1/batch", "--body " + batchOf(batched("get /claims", "")), "no", "/claim/v1/claims", ""},
+		{parts, "GET /boat/v1/boats?include=spare-parts&fields=spare-parts:id", loaded, "yes", "", ""},
+		{parts, "GET /boat/v1/boats?include=spare-parts&sort=spare-parts:name", loaded, "no", "field_not_viewable", ""},
+		{parts, "GET /boat/v1/boats?include=spare-parts&filter=spare-parts:name:eq:a", "", "cannot tell", "--definitions", ""},
 		{boats, "GET /boat/v1/ships/3f2b8c1e-9d4a-4c6b-8e2f-0a1b2c3d4e5f", "", "no", "endpoint: /boat/v1/ships/*\n", ""},
 		{boats, "GET /boat/v1/ships", "", "no", "under the existing key", ""},
 		{boats + `accessibleFields: {"*": {view: id}}`, "GET /boat/v1/boats?filter=state:eq:open", "", "cannot tell", "--definitions", ""},

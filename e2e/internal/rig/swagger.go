@@ -79,6 +79,12 @@ func (s *Swagger) Action(path, name string) *Swagger {
 	return s
 }
 
+// Batch adds POST /batch.
+func (s *Swagger) Batch() *Swagger {
+	s.add("/batch", "post", Object{}, "", "200", "")
+	return s
+}
+
 // Maker adds a POST that accepts one type, and creates another.
 func (s *Swagger) Maker(path, takes, makes string) *Swagger {
 	s.add(path, "post", Object{"childResourceType": makes}, takes+"Envelope", "201", makes+"Envelope")

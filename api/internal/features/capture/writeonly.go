@@ -108,6 +108,11 @@ func (m *Model) layoutOf(body *parsetree.Node, endpoint *resource.Endpoint) body
 			types = typesOfBody(route.Endpoint)
 			layout.envelope[uri] = true
 		}
+		if path := part.Member("path"); path != nil && endpoint != nil { // in a batch
+			route, _ := m.router.FindURI(endpoint.BasePath + path.Text)
+			types = append(types, typesOfBody(route.Endpoint)...)
+			layout.envelope[path] = true
+		}
 		layout.attributes[part.Member("attributes")] = types
 		addEnvelope(part.Member("body"), types)
 	}
