@@ -33,7 +33,7 @@ type bench struct {
 
 func main() {
 	b := &bench{}
-	const allParts = "peers,release,intake,composite,scale,loading,definitions,start,constraints,review,audit," +
+	const allParts = "peers,release,intake,composite,batch,async,scale,loading,definitions,start,constraints,review,audit," +
 		"generate,export,uploads,expansion,memory,instances,go"
 	only := flag.String("only", allParts, "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
@@ -74,6 +74,8 @@ func (b *bench) run(names []string) (err error) {
 		"peers":       b.comparePeers,
 		"release":     b.compareRelease,
 		"composite":   b.compareComposite,
+		"batch":       b.compareBatch,
+		"async":       b.watchAsyncResults,
 		"definitions": b.compareDefinitions,
 		"start":       b.compareStartOnDefinitions,
 		"constraints": b.compareConstraints,
