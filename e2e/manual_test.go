@@ -199,8 +199,8 @@ func TestTheWorkflowInTheManualFailsOnAGain(t *testing.T) {
 	} {
 		folder := t.TempDir()
 		const commit = "git -c user.name=t -c user.email=t@example.com -c commit.gpgsign=false commit -q"
-		script := "cloudapi init repo; cd repo; sed -i.bak 's/client: my_service/roles: [my_service]/' tests/*; git init -q; git add .; " + commit + " -m a; " +
-			edit + "; " + commit + " -am b\n" + strings.Join(steps, "\n")
+		script := "cloudapi init repo; cd repo; sed -i.bak 's/client: my_service/roles: [my_service]/' tests/*; git init -q; git add .; " +
+			commit + " -m a; " + edit + "; " + commit + " -am b\n" + strings.Join(steps, "\n")
 		command := exec.Command("bash", "-e", "-c", script)
 		command.Dir, command.Env = folder, append(os.Environ(), "PATH="+binDir+":"+os.Getenv("PATH"), "GITHUB_STEP_SUMMARY="+folder+"/summary")
 		output, err := command.CombinedOutput()

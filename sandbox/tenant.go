@@ -79,7 +79,8 @@ func (c Config) describeCallers(clients []Client, users []User, externals []Exte
 	}
 	for _, user := range externals {
 		strategy := strings.TrimPrefix(user.Strategy, auth.App(c.App).StrategyClaim(""))
-		described := tenant.User{Username: user.Username, Roles: user.Roles, IsExternal: true, Strategy: strategy, IDs: user.IDs, At: user.origin.at}
+		described := tenant.User{Username: user.Username, Roles: user.Roles, IsExternal: true, Strategy: strategy, IDs: user.IDs}
+		described.At = user.origin.at
 		callers.Users = append(callers.Users, described)
 	}
 	return callers

@@ -23,7 +23,8 @@ func newRolesCommand() *cobra.Command {
 		Long:  `Check, compare, test, review, audit and draft API role files (*.role.yaml). Only "roles suggest" needs a running server.`,
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, who-can QUESTION, report, audit LOG, or suggest --client ID")
+			return errors.New("usage: cloudapi roles check DIR, diff OLD NEW, test FILE, who-can QUESTION, report, " +
+				"audit LOG, or suggest --client ID")
 		},
 	}
 	roles.AddCommand(newCheckCommand(), newDiffCommand(), newTestCommand(), newSuggestCommand(), newAuditCommand())

@@ -13,7 +13,9 @@ import (
 )
 
 // levelItems has what a role file calls each level. A role file has no name for role.Restricted.
-var levelItems = [...]string{role.Public: "*public", role.Internal: "*internal", role.Sensitive: "*sensitive", role.Restricted: "*restricted"}
+var levelItems = [...]string{
+	role.Public: "*public", role.Internal: "*internal", role.Sensitive: "*sensitive", role.Restricted: "*restricted",
+}
 
 // selector is the FIELD of a question. Its typeName may be "*". Its item is a name, a dotted path, a level or "*".
 type selector struct {
