@@ -18,6 +18,11 @@ func (r Report) Passed() bool {
 	return failures == 0
 }
 
+// HasUnknownCaller reports whether a rule failed because a caller has a role with no file.
+func (r Report) HasUnknownCaller() bool {
+	return slices.ContainsFunc(r.Results, func(result Result) bool { return result.hasUnknownCaller })
+}
+
 func (r Report) counts() (expectations, failures int) {
 	for _, result := range r.Results {
 		expectations += result.Expectations
@@ -53,6 +58,11 @@ func (r Report) Text() string {
 	for _, message := range r.warningMessages() {
 		fmt.Fprintln(&out, "warning:", message)
 	}
+	for _, result := range r.Results {
+		for _, notice := range result.Notices {
+			fmt.Fprintln(&out, "notice:", notice)
+		}
+	}
 	if len(r.Unused) > 0 {
 		out.WriteString("No allow case uses these entries:\n")
 	}
@@ -76,6 +86,10 @@ func (r Report) GitHub() string {
 		}
 		for _, warning := range result.Warnings {
 			annotation := reportformat.Annotation{Level: "warning", File: result.Place.File, Line: result.Place.Line, Message: warning}
+			out.WriteString(annotation.String())
+		}
+		for _, notice := range result.Notices {
+			annotation := reportformat.Annotation{Level: "notice", File: notice.Place.File, Line: notice.Place.Line, Message: notice.Message}
 			out.WriteString(annotation.String())
 		}
 	}
@@ -115,6 +129,12 @@ func (r Report) JUnit() string {
 		}
 		for _, warning := range result.Warnings {
 			test.Output += "warning: " + warning + "\n"
+		}
+		for _, notice := range result.Notices {
+			test.Output += "notice: " + notice.String() + "\n"
+		}
+		if result.isRule && len(details) > 0 { // what must change is the line that grants the access
+			test.Failure.Message = details[0]
 		}
 		tests = append(tests, test)
 	}

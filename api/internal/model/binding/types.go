@@ -102,7 +102,7 @@ func (b *builder) giveType(r *route) {
 	}
 	key := variantKey{name: main.Type, schema: main.Response, table: b.tableOf(r, main.Type), base: b.baseOf(r, main.Type)}
 	switch r.shape {
-	case unknown, composite:
+	case unknown, protocol:
 		return
 	case action, download:
 		key = r.keyOnOwner(key)
@@ -129,7 +129,7 @@ func (b *builder) giveType(r *route) {
 }
 
 func (r *route) needsOwnVariant(operation *definition.Operation) bool {
-	return hasType(operation) && (operation.Type != r.main().Type || r.shape == unknown)
+	return hasType(operation) && (operation.Type != r.main().Type || r.shape == unknown || r.shape == protocol)
 }
 
 func keyOfUnserved(operation *definition.Operation) variantKey {
