@@ -78,7 +78,7 @@ func New(config Config) (*API, error) {
 	if config.SharesWith != nil {
 		return newAPI(config, config.SharesWith.model)
 	}
-	model, err := config.Definitions.modelWith(config.Typelists)
+	model, err := config.Definitions.modelWith(config.Typelists, config.Hooks.ReplacesCodes)
 	if err != nil {
 		return nil, err
 	}
@@ -211,12 +211,16 @@ func (a *API) buildDefinitions() (map[string]pipeline.Document, error) {
 			hub.Scopes = append(hub.Scopes, config.App.RoleScope(name))
 		}
 	}
-	texts, err := openapi.Build(builtin.Catalogue(a.config.Typelists), a.config.Definitions.loaded(), hub)
+	builtIn := builtin.CatalogueWith(a.config.Typelists, a.config.Hooks.ReplacesCodes)
+	texts, err := openapi.Build(builtIn, a.config.Definitions.loaded(), hub)
 	return pipeline.NewDocuments(texts, a.model.catalogue), err
 }
 
 // warnOfMisspeltTypelists warns only about likely typos. Other unused typelists are fine, because a client may just read them.
 func (a *API) warnOfMisspeltTypelists() {
+	if a.config.Hooks.ReplacesCodes { // the names come from a tenant
+		return
+	}
 	for name := range a.config.Typelists {
 		if nearest, isTypo := suggest.Nearest(name, a.pipeline.Catalogue.Typelists.Used()); isTypo && nearest != name {
 			a.config.Logger.Warn("no attribute has the typelist " + safetext.Quote(name) +

@@ -147,7 +147,7 @@ func (d *Definitions) Offline() offline.Model {
 	}
 	model := offline.New(shared.catalogue, shared.router(auth.PolicyCenter)) // the application changes only a prefix that the tools remove
 	model.LoadedAPIs = sources
-	return model
+	return model.WithLoaded(d.loaded())
 }
 
 func (d *Definitions) loaded() []*definition.API {

@@ -36,15 +36,15 @@ func (m *model) router(app auth.App) *router.Router {
 }
 
 // modelWith returns the shared model, unless a config adds typelists.
-func (d *Definitions) modelWith(typelists map[string][]domain.Typekey) (*model, error) {
+func (d *Definitions) modelWith(typelists map[string][]domain.Typekey, replacesCodes bool) (*model, error) {
 	switch {
 	case d == nil && len(typelists) == 0:
 		return builtInModel(), nil
 	case d == nil:
-		return &model{catalogue: builtin.Catalogue(typelists)}, nil
+		return &model{catalogue: builtin.CatalogueWith(typelists, replacesCodes)}, nil
 	case len(typelists) == 0:
 		return d.model, nil
 	}
-	catalogue, _, err := binding.Build(d.apis, binding.Options{Typelists: typelists, AssumePublic: d.assumePublic})
+	catalogue, _, err := binding.Build(d.apis, binding.Options{Typelists: typelists, ReplacesCodes: replacesCodes, AssumePublic: d.assumePublic})
 	return &model{catalogue: catalogue}, err
 }

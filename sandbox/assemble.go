@@ -112,6 +112,7 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 	if plugin == nil {
 		plugin = s.directory.proxies
 	}
+	hooks.ReplacesCodes = config.typelistsFile.node != nil
 	s.api, err = api.New(api.Config{
 		Auth: auth.Config{
 			App:        auth.App(config.App),

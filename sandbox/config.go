@@ -44,6 +44,8 @@ type Config struct {
 	MaxStoredBytes int64
 	// Typelists adds codes to typelists, by typelist name. A typelist that would accept any code then accepts only these codes.
 	Typelists map[string][]domain.Typekey
+	// typelistsFile is set if the Typelists come from a file of their own. They then replace the built-in codes.
+	typelistsFile origin
 	// Effects declare which fields a write to an endpoint from the definitions sets, and which values the write requires.
 	Effects []Effect
 

@@ -66,7 +66,7 @@ func (r configReader) read() (Config, error) {
 		"assumePublic":   func(node *parsetree.Node) { c.AssumePublic = r.Bool(node) },
 		"data":           r.path(&c.DataFile),
 		"maxStoredBytes": r.size(&c.MaxStoredBytes),
-		"typelists":      r.typelists(&c.Typelists),
+		"typelists":      r.typelistsOrFile(&c),
 		"deployment": r.object(userfile.Keys{
 			"tenant": r.Into(&c.Deployment.Tenant), "project": r.Into(&c.Deployment.Project), "planetClass": r.Into(&c.Deployment.PlanetClass),
 		}),

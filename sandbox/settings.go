@@ -58,6 +58,9 @@ func (c Config) withDefaults() (Config, error) {
 func (c Config) checkTypelists() error {
 	for name, keys := range c.Typelists {
 		place := c.origin.at("typelists", name)
+		if c.typelistsFile.node != nil {
+			place = c.typelistsFile.at(name)
+		}
 		if len(keys) == 0 {
 			return place.Errorf("the typelist %s has no code; list its codes, or leave it out", safetext.Quote(name))
 		}

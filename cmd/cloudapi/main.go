@@ -86,7 +86,7 @@ a port in use, and 2 for an invalid flag or file. A command whose output cannot 
 	})
 	root.AddCommand(
 		newServeCommand(), newRunCommand(), newTokenCommand(), newCanICommand(), newRolesCommand(), newHealthCommand(),
-		newDataCommand(), newDemoCommand(), newInitCommand(), newVersionCommand(),
+		newDataCommand(), newTenantCommand(), newDemoCommand(), newInitCommand(), newVersionCommand(),
 	)
 	return root
 }

@@ -20,6 +20,8 @@ type Hooks struct {
 	Use func(clientID string, uses []Use)
 	// Effects are the configured rules for the values that a write sets or requires.
 	Effects []Effect
+	// ReplacesCodes makes the configured codes of a typelist replace its built-in codes, except those that a built-in rule needs.
+	ReplacesCodes bool
 	// KeyGeneration returns a number that changes whenever all earlier tokens must become invalid, including anonymous users' tokens.
 	KeyGeneration func() uint64
 }

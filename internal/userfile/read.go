@@ -21,6 +21,9 @@ import (
 // SmallLimit is the size limit of role and config files.
 const SmallLimit = 1 << 20
 
+// TypelistsLimit is the size limit of a file of typelists.
+const TypelistsLimit = 16 << 20
+
 // maxAliasGrowth limits the factor by which YAML aliases can expand a file.
 // Data files have a large size limit, so without this a few lines could exhaust the memory.
 const maxAliasGrowth = 16

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/pipeline"
 	"github.com/cloudapi/cloudapi/api/internal/serving/query"
@@ -21,6 +22,7 @@ type Model struct {
 
 	catalogue *resource.Catalogue
 	router    *router.Router
+	loaded    []*definition.API
 }
 
 // New returns the model of a catalogue.

@@ -19,6 +19,8 @@ import (
 // Options are the server settings that affect how definitions are bound.
 type Options struct {
 	Typelists map[string][]domain.Typekey
+	// ReplacesCodes makes the Typelists replace the built-in codes, instead of adding to them.
+	ReplacesCodes bool
 	// AssumePublic treats all fields as public in a file that has no security levels.
 	AssumePublic bool
 }
@@ -63,7 +65,7 @@ type builder struct {
 
 // Build returns the built-in catalogue combined with the loaded APIs. A loaded API replaces the built-in API at the same base path.
 func Build(apis []*definition.API, options Options) (*resource.Catalogue, Summary, error) {
-	c := builtin.Catalogue(options.Typelists)
+	c := builtin.CatalogueWith(options.Typelists, options.ReplacesCodes)
 	b := &builder{
 		Options:        options,
 		catalogue:      c,

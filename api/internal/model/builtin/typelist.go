@@ -60,3 +60,23 @@ func typelists(lists *field.Typelists) resource.Declaration {
 		},
 	}
 }
+
+// CatalogueWith is like Catalogue. If replacesCodes is set, the configured codes replace all built-in codes that no rule sets or tests.
+func CatalogueWith(configured map[string][]domain.Typekey, replacesCodes bool) *resource.Catalogue {
+	catalogue := Catalogue(configured)
+	if replacesCodes {
+		catalogue.Typelists.ReplaceBuiltInCodes(map[string][]string{
+			"AccountStatus":          {"Pending", "Active"},
+			"ActivityStatus":         {domain.ActivityOpen, domain.ActivityComplete},
+			"ActivityType":           {domain.ActivityGeneral, domain.ActivityApproval},
+			"ApprovalStatus":         {domain.Approved, domain.Unapproved, domain.Rejected},
+			"AssignmentStatus":       {"assigned", "unassigned"},
+			"ClaimState":             {domain.ClaimDraft, domain.ClaimOpen, domain.ClaimClosed},
+			"DocumentSecurityType":   {domain.SecuritySensitive},
+			"ExposureState":          {"open"},
+			"ServiceRequestProgress": {domain.ProgressRequested},
+			"TransactionStatus":      {"awaitingsubmission", "pendingapproval", "rejected"},
+		})
+	}
+	return catalogue
+}

@@ -78,6 +78,22 @@ func (t *Typelists) Names() []string {
 	return slices.Compact(names)
 }
 
+// ReplaceBuiltInCodes leaves each configured typelist with only its configured codes, and the built-in codes that are needed.
+func (t *Typelists) ReplaceBuiltInCodes(needed map[string][]string) {
+	for name, list := range t.used {
+		if _, configured := t.configured[name]; !configured {
+			continue
+		}
+		replacement := t.build(name, nil)
+		for _, code := range needed[name] {
+			if _, isConfigured := replacement.names[code]; !isConfigured {
+				replacement.add(code, list.NameOf(code))
+			}
+		}
+		*list = *replacement
+	}
+}
+
 func (t *Typelists) build(name string, codes Codes) *Typelist {
 	added, configured := t.configured[name]
 	list := &Typelist{Name: name, open: codes == nil && !configured, names: map[string]string{}}

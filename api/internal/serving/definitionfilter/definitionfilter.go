@@ -65,6 +65,17 @@ func New(text []byte, basePath string, catalogue *resource.Catalogue) (*Definiti
 	return &Definition{Items: x.items, root: whole, size: len(text), records: x.records}, nil
 }
 
+// Fields returns the top-level fields that the definition declares.
+func (d *Definition) Fields() map[*field.Field]bool {
+	fields := map[*field.Field]bool{}
+	for _, record := range d.records {
+		for _, attribute := range record.attributes {
+			fields[attribute.field] = true
+		}
+	}
+	return fields
+}
+
 // Verdict says whether an Item stays. For an attribute that a role grants, By is the field that it grants.
 type Verdict struct {
 	IsKept bool
