@@ -182,6 +182,9 @@ func (f *fileFlags) replaceRoles(config *sandbox.Config) {
 // isGiven reports whether a flag has a value from the command line or from its variable.
 func isGiven(command *cobra.Command, name string) bool {
 	flag := command.Flag(name)
+	if flag == nil { // the command has only some of a server's flags
+		return false
+	}
 	isSet := func(variable string) bool { return fromEnvironment(variable) != "" }
 	return flag.Changed || slices.ContainsFunc(flag.Annotations[environmentAnnotation], isSet)
 }

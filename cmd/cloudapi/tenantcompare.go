@@ -41,6 +41,7 @@ The exit code is 0 if every API was compared and access is the same, 1 if access
 		Args:    exactly("URL"),
 		RunE:    func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
 	}
+	f.files.skipsSecrets = true
 	f.tenant.addTo(command)
 	flags := command.Flags()
 	flags.StringVar(&f.options.UserContext, "user-context", "", "the base64 `VALUE` of a GW-User-Context header, exactly as it is sent")

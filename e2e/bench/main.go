@@ -34,7 +34,7 @@ type bench struct {
 func main() {
 	b := &bench{}
 	const allParts = "peers,release,intake,composite,batch,async,scale,loading,definitions,start,constraints,review,whocan,audit," +
-		"generate,export,uploads,expansion,memory,instances,go"
+		"generate,export,uploads,pull,expansion,memory,instances,go"
 	only := flag.String("only", allParts, "the `parts` to run")
 	flag.IntVar(&b.runs, "runs", 3, "how often all parts are run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how often each load is repeated within a run; the median counts")
@@ -83,6 +83,7 @@ func (b *bench) run(names []string) (err error) {
 		"whocan":      b.compareWhoCan,
 		"audit":       b.compareAudit,
 		"generate":    b.watchGenerate,
+		"pull":        b.comparePull,
 		"uploads":     b.watchUploads,
 		"expansion":   b.watchExpansion,
 		"export":      b.watchExport,

@@ -29,6 +29,9 @@ func (b *builder) fieldsOf(v *variant, anchors []resource.Anchor) []*field.Field
 			f.Get = nothing
 		case v.use == forDownload:
 			readFromFile(f, v.base)
+			if own := v.schema.Property(f.Name); f.Name == "contents" && own != nil && !own.WriteOnly {
+				f.Flags &^= field.WriteOnly // an upload's schema may call the file write-only, although the download returns it
+			}
 		case builtIn[f.Name] != nil && b.overlay(f, builtIn[f.Name], property.Shape):
 		case anchor >= 0:
 			b.makeAnchor(f, anchors[anchor])
