@@ -117,6 +117,7 @@ func newAPI(config Config, model *model) (*API, error) {
 		AnonymousIssuer: anonymousIssuer,
 		HasDefinitions:  config.Definitions != nil,
 		Refused:         refused,
+		IsProduction:    config.Auth.Deployment.PlanetClass == "prod",
 	}
 	a.features = &features.Server{Pipeline: a.pipeline, Explainer: a.explainer}
 	if config.SharesWith != nil {

@@ -21,6 +21,8 @@ type Config struct {
 	Roles func() *role.Set
 	// Accounts holds the internal users, by user name.
 	Accounts map[string]Account
+	// ExpandToken, if not nil, adds groups and IDs to the tokens of external users.
+	ExpandToken ExpandTokenPlugin
 	// Strategies defaults to the built-in strategies, and Now defaults to time.Now.
 	Strategies *access.Registry
 	Now        func() time.Time
@@ -71,7 +73,7 @@ func NewAuthenticator(config Config) (*Authenticator, error) {
 // Authenticate identifies the caller from the Authorization and GW-User-Context headers.
 //
 // An error is always a *Refusal. The Caller that is returned with an error has no roles. It has at
-// most a Subject and a ClientID, for the log.
+// most a Subject, a ClientID and Expanded, for the log and the explanation.
 func (a *Authenticator) Authenticate(request *http.Request) (*Caller, error) {
 	r := callerBuilder{Config: &a.config, roles: a.config.Roles(), caller: &Caller{}}
 	err := a.readCredentials(&r, request)
@@ -79,7 +81,7 @@ func (a *Authenticator) Authenticate(request *http.Request) (*Caller, error) {
 		err = r.userContext(contexts)
 	}
 	if err != nil {
-		return &Caller{Subject: r.caller.Subject, ClientID: r.caller.ClientID}, err
+		return &Caller{Subject: r.caller.Subject, ClientID: r.caller.ClientID, Expanded: r.caller.Expanded}, err
 	}
 	return r.caller, nil
 }

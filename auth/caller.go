@@ -48,6 +48,8 @@ type Caller struct {
 	IDs      []string
 	// Ignored lists the scopes and groups that were ignored because they are for another application or planet class.
 	Ignored []string
+	// Expanded describes each value that the ExpandTokenPlugin added to the token, such as "PA-1001 to pc_policyNumbers".
+	Expanded []string
 }
 
 // Party is a service or a user, with its API roles. A party is allowed whatever any of its roles grants.

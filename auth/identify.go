@@ -41,10 +41,15 @@ func (r *callerBuilder) tokenHolder(t *token) error {
 
 	isService := strategy == access.Service{}
 	account, mapped := t.issuer.ServiceAccounts[t.clientID]
+	isMappedClient := mapped && t.registered.Subject == t.clientID
 	switch {
 	case strategy != nil && !isService:
-		return r.user(strategy, t.registered.Subject, t.custom, StrategyInvalid)
-	case mapped && t.registered.Subject == t.clientID:
+		claims := t.custom
+		if !isMappedClient {
+			claims = r.expandedClaims(t, strategy)
+		}
+		return r.user(strategy, t.registered.Subject, claims, StrategyInvalid)
+	case isMappedClient:
 		return r.internalUser(ServiceAccount, account)
 	case isService:
 		r.caller.Kind = StandaloneService

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"crypto/rsa"
+	"slices"
 	"strings"
 	"time"
 
@@ -38,6 +39,8 @@ func (c claimSet) texts(name string) (texts []string, ok bool) {
 		return nil, true
 	case string:
 		return []string{value}, true
+	case []string:
+		return slices.Clone(value), true
 	case []any:
 		texts = make([]string, len(value))
 		for i, item := range value {

@@ -41,6 +41,7 @@ func IdentifyUnverified(config Config, credentials Unverified) (*Caller, error) 
 		err = r.userContext(credentials.UserContext)
 	}
 	if err != nil {
+		named.Expanded = r.caller.Expanded
 		return &named, err
 	}
 	return r.caller, nil

@@ -19,6 +19,9 @@ import (
 	"github.com/cloudapi/cloudapi/session"
 )
 
+// anonymousIssuerPath follows the server's URL in the issuer of anonymous users' tokens.
+const anonymousIssuerPath = "/pc/rest"
+
 // assemble builds a server or an instance around its store. An instance takes what it can share from s.parent.
 func (s *Server) assemble(catalogue role.Catalogue) error {
 	s.TokenURL = s.URL + s.hubPath() + "/v1/token"
@@ -114,20 +117,21 @@ func (s *Server) assembleAPI(ownIssuer auth.Issuer, catalogue role.Catalogue) er
 	}
 	s.api, err = api.New(api.Config{
 		Auth: auth.Config{
-			App:        auth.App(config.App),
-			Issuers:    append([]auth.Issuer{ownIssuer}, s.trusted...),
-			Deployment: config.Deployment,
-			Roles:      s.roles.Current,
-			Accounts:   s.directory.accounts(),
-			Strategies: s.directory.strategies,
-			Now:        s.control.Clock.Now,
+			App:         auth.App(config.App),
+			Issuers:     append([]auth.Issuer{ownIssuer}, s.trusted...),
+			Deployment:  config.Deployment,
+			Roles:       s.roles.Current,
+			Accounts:    s.directory.accounts(),
+			ExpandToken: s.expandTokenPlugin(),
+			Strategies:  s.directory.strategies,
+			Now:         s.control.Clock.Now,
 		},
 		Sessions:          &session.Manager{Users: s.directory.internal, Plugin: plugin, Now: s.control.Clock.Now},
 		Store:             s.store,
 		Logger:            config.Logger,
 		TokenURL:          s.hubPath() + "/v1/token",
 		SignInURL:         s.hubPath() + "/v1/authorize",
-		AnonymousIssuer:   s.URL + "/pc/rest",
+		AnonymousIssuer:   s.URL + anonymousIssuerPath,
 		AnonymousLifetime: config.Hub.TokenLifetime,
 		Definitions:       config.Definitions,
 		Typelists:         config.Typelists,

@@ -57,6 +57,9 @@ type Config struct {
 	// ProxyUsers overrides the built-in proxy user for each field that is set. If Plugin is set, it chooses the proxy users instead.
 	ProxyUsers session.ProxyUsers
 	Plugin     session.RestAuthenticationSourceCreatorPlugin
+	// TokenExpansion adds groups and IDs to the tokens of external users. To compute them for each call, set ExpandToken instead.
+	TokenExpansion []TokenExpansion
+	ExpandToken    auth.ExpandTokenPlugin
 	// Strategies are added to the built-in resource access strategies.
 	Strategies []access.Strategy
 
@@ -118,7 +121,7 @@ type Client struct {
 	TokenLifetime  time.Duration
 	// RedirectURIs are the allowed redirect targets after a sign-in. A client with redirect URIs and no Secret is a public client.
 	RedirectURIs []string
-	// PostLogoutRedirectURIs are additional allowed redirect targets after a sign-out.
+	// PostLogoutRedirectURIs are the redirect targets after a sign-out. RedirectURIs also work, unless logout_redirect is refused.
 	PostLogoutRedirectURIs []string
 
 	origin origin

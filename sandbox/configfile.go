@@ -82,6 +82,7 @@ func (r configReader) read() (Config, error) {
 		"clients":        each(r, &c.Clients, r.client),
 		"users":          each(r, &c.Users, r.user),
 		"externalUsers":  each(r, &c.ExternalUsers, r.externalUser),
+		"tokenExpansion": each(r, &c.TokenExpansion, r.tokenExpansion),
 	})
 	if err := file.Err(); err != nil {
 		return Config{}, err

@@ -94,6 +94,7 @@ func New(config Config) (*Server, error) {
 	}
 
 	s.warn()
+	s.warnOfExpansionIssuers()
 	if watchRoles != nil {
 		s.background.Go(func() { watchRoles(s.stopping) })
 	}

@@ -52,6 +52,9 @@ func (c Config) withDefaults() (Config, error) {
 				"such as http://localhost:3000, and not %s", safetext.Quote(origin))
 		}
 	}
+	if err := c.checkTokenExpansion(); err != nil {
+		return c, err
+	}
 	return c, c.checkTypelists()
 }
 

@@ -33,11 +33,15 @@ func (c Config) Tenant() (tenant.Description, error) {
 		NoSamples:   c.NoSamples,
 		ConfigFile:  c.origin.file,
 		RoleFolders: c.roleFolders(),
+		ExpandToken: c.expandTokenPlugin(c.standsForHub),
 		Sandbox:     func() (tenant.Sandbox, error) { return c.describeSandbox(callers) },
 	}
 	description.Callers.Proxies = callers.proxies
 	if !c.appIsDefault {
 		description.App = auth.App(c.App)
+	}
+	if description.Refused, err = c.refusedLeniencies(); err != nil {
+		return tenant.Description{}, err
 	}
 	description.Strategies, err = access.NewRegistry(c.Strategies...)
 	return description, err

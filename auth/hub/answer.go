@@ -45,6 +45,7 @@ type Answer struct {
 	// code is the OAuth error code of a strict hub's refusal.
 	code                         string
 	scopeOmitted, twoCredentials bool
+	inexactLogoutURI             bool
 }
 
 func refusal(status int, code, message string) Answer {
@@ -58,7 +59,7 @@ func strictRefusal(name lenient.Name, code string) Answer {
 }
 
 // Lenient lists the leniencies that the request relied on, which a tenant's hub would probably refuse.
-// The possible names are scope_omitted and two_client_credentials.
+// The possible names are scope_omitted, two_client_credentials and logout_redirect.
 func (a Answer) Lenient() []string {
 	var names []string
 	if a.twoCredentials {
@@ -66,6 +67,9 @@ func (a Answer) Lenient() []string {
 	}
 	if a.scopeOmitted {
 		names = append(names, string(lenient.ScopeOmitted))
+	}
+	if a.inexactLogoutURI {
+		names = append(names, string(lenient.LogoutRedirect))
 	}
 	return names
 }

@@ -38,7 +38,7 @@ type Config struct {
 	Now           func() time.Time
 	// Strict refuses a request that has no scope, and a request that sends client credentials both by HTTP Basic and in the form.
 	Strict bool
-	// Refuse lists individual leniencies to refuse: scope_omitted, two_client_credentials, or "all". A leniency
+	// Refuse lists individual leniencies to refuse: scope_omitted, two_client_credentials, logout_redirect, or "all". A leniency
 	// is something that this hub accepts but that a tenant's hub would probably refuse.
 	Refuse []string
 }

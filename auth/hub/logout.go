@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 	"github.com/cloudapi/cloudapi/internal/web/redirect"
 )
 
@@ -27,7 +28,7 @@ func (h *Hub) logout(r *http.Request) Answer {
 	if refused.Reason != "" {
 		return refused
 	}
-	answer := redirectAfterLogout(request, client)
+	answer := h.redirectAfterLogout(request, client)
 	answer.ClientID = client.ID
 	if username != "" {
 		answer.User = username
@@ -62,19 +63,24 @@ func (h *Hub) identifyAtLogout(ctx context.Context, request browserRequest) (cli
 	return client, hint.username, refused
 }
 
-func redirectAfterLogout(request browserRequest, client Client) Answer {
+func (h *Hub) redirectAfterLogout(request browserRequest, client Client) Answer {
 	uri := request.Get("post_logout_redirect_uri")
 	registered := slices.Concat(client.PostLogoutRedirectURIs, client.RedirectURIs)
+	isExact := slices.Contains(client.PostLogoutRedirectURIs, uri)
 	switch {
 	case uri == "":
 		return Answer{Status: http.StatusOK, page: &page{Heading: signedOutHeading}}
 	case !redirect.MatchesAny(registered, uri):
 		return refuseLogout(redirectURIInvalid, "The post_logout_redirect_uri "+quoteURI(uri)+" is not registered for this client. "+
 			"Add it to the client's postLogoutRedirectUris. Registered URIs: "+cmp.Or(quoteURIs(registered), "none")+".")
+	case !isExact && h.refused.Has(lenient.LogoutRedirect):
+		answer := refuseLogout(lenient.Reason, lenient.LogoutRedirect.Refusal()+" Add "+quoteURI(uri)+" to them.")
+		answer.inexactLogoutURI = true
+		return answer
 	case request.Has("state"):
 		uri = withQuery(uri, url.Values{"state": {request.Get("state")}})
 	}
-	return Answer{Status: request.redirectStatus(), location: uri}
+	return Answer{Status: request.redirectStatus(), location: uri, inexactLogoutURI: !isExact}
 }
 
 func refuseLogout(reason, message string) Answer {

@@ -65,6 +65,8 @@ type Part struct {
 	// PathHasVariable and QueryHasVariable are set if a variable was there.
 	PathHasVariable  bool
 	QueryHasVariable bool
+	// NotInComposite is set for a part of a composite that a tenant does not allow there.
+	NotInComposite bool
 	// SetByVariable has the attributes in Body that contain a variable.
 	SetByVariable []string
 	// ReadByVariable has the attributes of the response from which the part sets its variables.

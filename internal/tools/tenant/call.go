@@ -38,6 +38,9 @@ func (t *Tenant) Check(caller *auth.Caller, call Call) Result {
 	if access.Own.Endpoint.Route.Short && t.sandbox == nil {
 		result.Outcome = cannotTell(NeedsFullPath)
 	}
+	if len(call.Header.Values("GW-Spoof-As")) > 0 {
+		result.Outcome = cannotTell("GW-Spoof-As makes a tenant run the call as another user, and its format is not public. Remove the header.")
+	}
 	if result.Answer != Allowed {
 		return result
 	}

@@ -128,11 +128,12 @@ func (t *Tenant) rolesNamed(names []string, find func(string) *role.Role) Held {
 // planetClass counts only if the description has no deployment. An error is an *auth.Refusal.
 func (t *Tenant) Identify(app auth.App, planetClass string, credentials auth.Unverified) (*auth.Caller, error) {
 	config := auth.Config{
-		App:        app,
-		Deployment: t.Deployment,
-		Roles:      func() *role.Set { return t.Roles },
-		Accounts:   map[string]auth.Account{},
-		Strategies: t.Strategies,
+		App:         app,
+		Deployment:  t.Deployment,
+		Roles:       func() *role.Set { return t.Roles },
+		Accounts:    map[string]auth.Account{},
+		Strategies:  t.Strategies,
+		ExpandToken: t.ExpandToken,
 	}
 	if config.Deployment == (auth.Deployment{}) {
 		config.Deployment.PlanetClass = planetClass

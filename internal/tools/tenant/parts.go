@@ -8,6 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/offlineapi"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // PartResult is the Result of one of a composite's requests or selections, or of one included entry.
@@ -29,6 +30,8 @@ func (t *Tenant) checkPart(caller *auth.Caller, header http.Header, part offline
 	checked.Result = t.Check(caller, call)
 
 	switch {
+	case part.NotInComposite && checked.Access.Own.Answer == Allowed && t.Refused.Has(lenient.CompositePart):
+		checked.Outcome = Outcome{Refused, http.StatusBadRequest, lenient.Reason, lenient.CompositePart.Refusal()}
 	case part.QueryHasVariable && checked.Access.Own.Answer == Allowed:
 		checked.Outcome = cannotTell("The parameters depend on the value of a variable.")
 	case part.PathHasVariable && checked.Answer == Refused:

@@ -32,6 +32,10 @@ type Description struct {
 	Definitions *api.Definitions
 	Strategies  *access.Registry
 	Callers     Callers
+	// ExpandToken is nil if the config expands no token.
+	ExpandToken auth.ExpandTokenPlugin
+	// Refused has the leniencies that the config or the flags refuse.
+	Refused lenient.Refused
 	// RoleFolders are read in order. If two files have the same name, the later file wins.
 	RoleFolders []string
 	// RolesGiven is set if the user named any roles, even if they are not on disk. NoSamples is set if the samples are turned off.

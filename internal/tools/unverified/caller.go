@@ -39,6 +39,9 @@ func (d *diagnosis) checkCaller() bool {
 
 	var err error
 	d.caller, err = d.identify(cmp.Or(d.tenant.Deployment.PlanetClass, planetClassOf(d.caller.Scopes)))
+	if len(d.caller.Expanded) > 0 {
+		details = append(details, "Token expansion in the config added "+list(d.caller.Expanded)+".")
+	}
 	if err == nil {
 		details = append(details, d.describeCaller()...)
 	}

@@ -57,6 +57,21 @@ func (c claims) time(name string) (instant time.Time, isSet bool) {
 	return time.Unix(int64(max(0, min(seconds, endOfYear9999))), 0).UTC(), isSet
 }
 
+// texts returns the strings in a claim that is a string or an array.
+func (c claims) texts(name string) []string {
+	items, isArray := c[name].([]any)
+	if !isArray {
+		items = []any{c[name]}
+	}
+	var texts []string
+	for _, item := range items {
+		if text, isText := item.(string); isText {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
 // appsOf returns the applications of the scopes that name a strategy, or else those of all scopes.
 func appsOf(scopes []string) []string {
 	var ofStrategies, ofAll []string

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/auth"
+	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
@@ -88,6 +89,25 @@ func (d *diagnosis) hintAtRoles() {
 	}
 	if len(d.question.UserRoles) > 0 {
 		d.hint("The user roles that you passed were not used, because the caller is not an internal user and does not act for one.")
+	}
+}
+
+// hintAtExpansion names the plugin if an external user's token is not allowed, and lacks something that the plugin could add.
+func (d *diagnosis) hintAtExpansion() {
+	if d.why.Allowed || len(d.caller.Expanded) > 0 {
+		return
+	}
+	for _, scope := range d.caller.Scopes {
+		name, isStrategy := strings.CutPrefix(scope, d.app.StrategyClaim(""))
+		strategy := d.tenant.Strategies.Get(name)
+		if !isStrategy || strategy == nil || strategy == (access.Username{}) {
+			continue
+		}
+		namesRole := func(group string) bool { return strings.HasPrefix(group, "gwa.") }
+		if !slices.ContainsFunc(d.claims.texts("groups"), namesRole) || len(d.claims.texts(scope)) == 0 {
+			d.hint("The token lacks groups or IDs, but a tenant's IExpandTokenPlugin can add them after it verifies the token. " +
+				"If yours does, list what it adds under tokenExpansion in the config.")
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // describeCall writes the tenant's answer into the explanation, after the steps about the caller.
@@ -23,6 +24,11 @@ func (d *diagnosis) describeCall(result tenant.Result) {
 		setOutcome(&part.Explanation, checked.Outcome)
 		part.Steps = d.stepsOf(checked.Result, "Resource access was not checked.")
 		part.HiddenFields = checked.Fields.HiddenFields
+		if checked.Part.NotInComposite {
+			part.Lenient = []string{string(lenient.CompositePart)}
+			d.why.Lenient = part.Lenient
+			d.warn("%s relies on the leniency %s. %s", part.Place, lenient.CompositePart, lenient.CompositePart.Rule().Advice)
+		}
 		d.why.ByPart = append(d.why.ByPart, part)
 		d.warnOfOmittedFields("The response of "+part.Place, checked.Result)
 	}

@@ -46,6 +46,7 @@ func Explain(t *tenant.Tenant, question controlapi.ExplainRequest, now time.Time
 	if d.checkCaller() {
 		d.describeCall(t.Check(d.caller, d.call))
 	}
+	d.hintAtExpansion()
 	return d.why, nil
 }
 

@@ -24,6 +24,10 @@ const (
 	Constraint           Name = "constraint"
 	ShortPattern         Name = "short_pattern"
 	ExternalChild        Name = "external_child"
+	CompositePart        Name = "composite_part"
+	BasicInProduction    Name = "basic_in_production"
+	DetailInList         Name = "detail_in_list"
+	LogoutRedirect       Name = "logout_redirect"
 )
 
 // Rule says how a leniency is refused, and what to do instead.
@@ -62,6 +66,14 @@ func Rules() []Rule {
 			"A tenant's roles match only full paths. In the role file, write /claim/v1/claims instead of /claims."},
 		{ExternalChild, http.StatusNotFound,
 			"By default, a tenant hides a claim's documents, activities and payments from external users."},
+		{CompositePart, http.StatusBadRequest,
+			"A tenant does not allow a search, or an operation with allowForCompositeApi: false, in a composite. Make it a separate call."},
+		{BasicInProduction, http.StatusUnauthorized,
+			"A tenant does not accept Basic authentication in production. Get a token from the hub, and send it as a Bearer token."},
+		{DetailInList, http.StatusOK, // the call succeeds without those fields
+			"A tenant's lists omit a claim's description and lossLocation, and a note's body. Ask for them with the fields parameter."},
+		{LogoutRedirect, http.StatusBadRequest,
+			"After a sign-out, a tenant's hub returns only to a URI that is exactly one of the client's postLogoutRedirectUris."},
 	}
 }
 

@@ -31,6 +31,9 @@ func (v *values) scalar(s slot) *parsetree.Node {
 		if value := v.wrap(s.kind, text); v.obeysLimits(s, value) {
 			return value
 		}
+		if s.kind.Kind() == field.JSONKind && v.obeysLimits(s, v.text(text)) { // an enum's "1", which wrap took for a number
+			return v.text(text)
+		}
 	}
 	return nil
 }
@@ -172,6 +175,9 @@ func (v *values) withinLimits(s slot, attempt int) string {
 		if pattern := s.property.Limit("pattern"); pattern == nil || attempt <= 2 {
 			return text
 		}
+	}
+	if attempt > 0 && s.property.Limit("before") != nil {
+		s.name = "" // a name such as expirationDate gives a date in the future
 	}
 	text := v.plausible(s)
 	switch kind := s.kind.Kind(); {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
@@ -24,6 +25,9 @@ const (
 	// maxLength is the largest minLength that a generated text can meet.
 	maxLength = 1 << 20
 )
+
+// generatedAt stands for now in a limit such as before: now. It is fixed, so that a seed gives the same file on every day.
+var generatedAt = time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // values generates the attributes of one record at a time.
 type values struct {
@@ -77,7 +81,7 @@ func (v *values) attributesOf(r *record) (attributes *parsetree.Node, err error)
 // check returns the first constraint of a definition that an object breaks.
 func (v *values) check(shape *definition.Shape, object *parsetree.Node) error {
 	operation := constraint.Operation{Body: shape}
-	errs, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users, EveryKeyword: true})
+	errs, violations := operation.CheckBody(constraint.Body{Attributes: object, Users: v.Users, EveryKeyword: true, Now: generatedAt})
 	if all := slices.Concat(errs, violations); len(all) > 0 {
 		return errors.New(all[0].Path + " " + all[0].Message)
 	}

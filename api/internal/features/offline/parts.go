@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/api/internal/serving/pipeline"
 	"github.com/cloudapi/cloudapi/api/internal/serving/request"
 	"github.com/cloudapi/cloudapi/api/internal/serving/variables"
 	"github.com/cloudapi/cloudapi/internal/offlineapi"
@@ -48,6 +49,13 @@ func (m Model) compositeParts(body request.Body) ([]offlineapi.Part, error) {
 		case sub.Body.Member("included") != nil:
 			return nil, fmt.Errorf("%s.body has included, which cannot be used in a composite", sub.Place)
 		}
+		path := part.Path
+		var operation *resource.Operation
+		if route.Endpoint != nil {
+			path = route.Endpoint.Path
+			operation = route.Endpoint.Operation(part.Method)
+		}
+		part.NotInComposite = !pipeline.AllowedInComposite(part.Method, path, operation)
 		for _, variable := range sub.Vars {
 			declared[variable.Name] = true
 		}

@@ -34,6 +34,7 @@ func (b *builder) addEndpoint(r *route) {
 			b.noteUnserved(given.Method+" "+r.path, why)
 		}
 		operation.Method = given.Method
+		operation.NotInComposite = given.NotInComposite
 		operation.OnServiceRequest = r.writesOnServiceRequest(operation)
 		operation.Constraints = &constraint.Operation{Body: given.Body, Parameters: given.Parameters}
 		operation.Constraints.HasOwnSchema = operation.SetsFields() && r.shape != factory && given.Body != r.of.schema

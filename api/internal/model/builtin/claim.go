@@ -64,7 +64,7 @@ func claimFields(lists *field.Typelists) []*field.Field {
 	return []*field.Field{
 		policyNumber,
 		field.Time("lossDate", field.Required|field.Indexed, func(c claim) *time.Time { return &c.LossDate }),
-		field.Text("description", 0, func(c claim) *string { return &c.Description }),
+		field.Text("description", field.DetailOnTenant, func(c claim) *string { return &c.Description }),
 		field.Of("lossCause", lossCauses, 0, func(c claim) *string { return &c.LossCause }),
 		field.Of("lossType", lossTypes, 0, func(c claim) *string { return &c.LossType }),
 		field.Time("reportedDate", 0, func(c claim) *time.Time { return &c.ReportedDate }),
@@ -78,7 +78,7 @@ func claimFields(lists *field.Typelists) []*field.Field {
 		field.Derived("assignmentStatus", assignmentStatuses, assignmentStatus),
 		{Name: "reporter", Type: field.Link{To: "ClaimContact"}},
 		{Name: "mainContact", Type: field.Link{To: "ClaimContact"}},
-		{Name: "lossLocation", Type: address(lists, &field.Field{Name: "policyLabel", Type: field.String{}})},
+		{Name: "lossLocation", Type: address(lists, &field.Field{Name: "policyLabel", Type: field.String{}}), Flags: field.DetailOnTenant},
 		{Name: "jurisdiction", Type: lists.Open("Jurisdiction")},
 		{Name: "howReported", Type: lists.Open("HowReportedType")},
 		{Name: "reportedByType", Type: lists.Open("PersonRelationType")},

@@ -12,7 +12,7 @@ func notes(lists *field.Typelists) resource.Declaration {
 		Parent:   "Claim",
 		Audience: domain.InternalOnly,
 		Fields: []*field.Field{
-			{Name: "body", Type: field.String{}, Flags: field.Required},
+			{Name: "body", Type: field.String{}, Flags: field.Required | field.DetailOnTenant},
 			{Name: "subject", Type: field.String{}},
 			{Name: "topic", Type: lists.Open("NoteTopicType")},
 			{Name: "securityType", Type: lists.Open("NoteSecurityType")},

@@ -62,6 +62,8 @@ type Operation struct {
 	IsUpload       bool
 	HasUnknownBody bool
 	Parameters     []Parameter
+	// NotInComposite is set by allowForCompositeApi: false.
+	NotInComposite bool
 }
 
 // Parameter is a query parameter. Its Property has a Name, a Shape, Required and Limits.

@@ -197,6 +197,8 @@ func (k *keywords) readExtension(name string, value *parsetree.Node) {
 		k.extensions = append(k.extensions, extension{name, value})
 	case "nullable":
 		k.allowsNull = k.allowsNull || isTrue(value)
+	case "before", "after":
+		k.limits = append(k.limits, value)
 	case "typelist", "type", "referenceType", "resourceType", "resourceReference", "defaultViews",
 		"requiredForCreate", "filterable", "sortable", "discriminatorProperty", "entitySubtype", "validateSubtype":
 		k.extensions = append(k.extensions, extension{name, value})

@@ -22,8 +22,11 @@ type Limit struct {
 	Number decimal.Decimal
 	Count  float64
 	// Values are the values of an enum or a const: the text of each scalar, and the JSON of anything else. For a format, it is the name.
-	Values  []string
-	Pattern *Pattern
+	// For before and after, it is now or yesterday.
+	Values []string
+	// IsString says which of an enum's Values are JSON strings.
+	IsString []bool
+	Pattern  *Pattern
 }
 
 // Limit returns the first limit with a keyword in the property's first alternative, or nil. The property may be nil.
@@ -111,11 +114,12 @@ func (r *reader) limitsOf(schema anyOf) *Limits {
 }
 
 func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsable bool) {
-	limit.Keyword = strings.Clone(keyword.Key)
-	switch keyword.Key {
+	limit.Keyword = strings.Clone(strings.TrimPrefix(keyword.Key, extensionPrefix))
+	switch limit.Keyword {
 	case "enum":
 		for _, value := range keyword.Items {
 			limit.Values = append(limit.Values, strings.Clone(EnumText(value)))
+			limit.IsString = append(limit.IsString, value.Kind == parsetree.String)
 		}
 		isUsable = len(limit.Values) > 0
 	case "const":
@@ -124,6 +128,9 @@ func (r *reader) readLimit(keyword, schema *parsetree.Node) (limit Limit, isUsab
 	case "format":
 		limit.Values = []string{strings.Clone(keyword.Text)}
 		return limit, true
+	case "before", "after":
+		limit.Values = []string{strings.Clone(keyword.Text)}
+		isUsable = keyword.Text == "now" || keyword.Text == "yesterday"
 	case "uniqueItems":
 		return limit, isTrue(keyword)
 	case "pattern":

@@ -45,6 +45,9 @@ func (r *reader) operation(method string, node, pathItem *parsetree.Node) *Opera
 	} else if given := r.extension(node, "resourceType"); given != nil {
 		operation.Type = given.Text
 	}
+	if allowed := r.extension(node, "allowForCompositeApi"); allowed != nil {
+		operation.NotInComposite = strings.EqualFold(allowed.Text, "false")
+	}
 	for _, parameter := range r.parametersOf(node, pathItem) {
 		r.readParameter(operation, parameter)
 	}

@@ -34,6 +34,8 @@ const (
 	NotInSummary // left out of lists unless the request asks for it
 	NotInDetail  // left out of a single record unless the request asks for it
 	Indexed      // the store filters and sorts by it without a scan; only for text and date-times
+	// DetailOnTenant is set for a built-in field that a tenant leaves out of lists. See the leniency detail_in_list.
+	DetailOnTenant
 	// KeptIfOmitted is set for a member that is read-only in some subtypes of its object.
 	KeptIfOmitted
 	// Computed is set for a member that is computed from the other members of its object.

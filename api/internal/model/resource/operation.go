@@ -60,6 +60,8 @@ type Operation struct {
 	ByHolder *HolderSearch
 	// OnServiceRequest is set for a loaded write that changes a service request, acts on one, or creates a child of one.
 	OnServiceRequest bool
+	// NotInComposite is set if a tenant's definition does not allow the operation in a composite.
+	NotInComposite bool
 	// Rule is nil for a write that only stores or deletes its record.
 	Rule  Rule
 	Guard Guard

@@ -3,6 +3,7 @@ package constraint
 import (
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
@@ -20,6 +21,9 @@ type checker struct {
 	users        *domain.Users
 	hasOwnSchema bool
 	everyKeyword bool
+	isQuery      bool
+	// now is zero if before and after are not checked.
+	now time.Time
 
 	errors     []parsetree.Error
 	violations []parsetree.Error

@@ -8,6 +8,7 @@ package constraint
 import (
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
 	"github.com/cloudapi/cloudapi/domain"
@@ -36,7 +37,10 @@ type Body struct {
 	// StoredSubtype is used if the attributes have no discriminator.
 	StoredSubtype string
 	// EveryKeyword also checks the keywords that a request may break without notice, such as multipleOf. Generated data obeys them.
+	// It leaves out after, which a date in a file cannot obey on every day.
 	EveryKeyword bool
+	// Now is the time that before and after refer to. If it is zero, as for a data file, they are not checked.
+	Now time.Time
 	// Users is set only for a data file, as in a field.Decoder.
 	Users *domain.Users
 }
@@ -56,12 +60,13 @@ func (o *Operation) CheckBody(body Body) (errors, violations []parsetree.Error) 
 	}
 	c := checker{root: body.Path, users: body.Users, hasOwnSchema: o.HasOwnSchema, steps: make([]step, 0, 8)}
 	c.everyKeyword = body.EveryKeyword
+	c.now = body.Now
 	c.checkObject(o.Body, o.Body, body.Attributes, body.IsNew, body.StoredSubtype)
 	return c.errors, c.violations
 }
 
 // CheckQuery returns the violations in a query.
-func (o *Operation) CheckQuery(query url.Values) []parsetree.Error {
+func (o *Operation) CheckQuery(query url.Values, now time.Time) []parsetree.Error {
 	var violations []parsetree.Error
 	for i := range o.Parameters {
 		parameter := &o.Parameters[i]
@@ -73,13 +78,13 @@ func (o *Operation) CheckQuery(query url.Values) []parsetree.Error {
 			violations = append(violations, parsetree.Error{Path: parameter.Name, Message: "is a required query parameter"})
 			continue
 		}
-		violations = append(violations, checkParameter(parameter, values)...)
+		violations = append(violations, checkParameter(parameter, values, now)...)
 	}
 	return violations
 }
 
-func checkParameter(parameter *definition.Parameter, values []string) []parsetree.Error {
-	c := checker{root: parameter.Name}
+func checkParameter(parameter *definition.Parameter, values []string, now time.Time) []parsetree.Error {
+	c := checker{root: parameter.Name, isQuery: true, now: now}
 	for _, node := range nodesOf(parameter.Shape, values, parameter.Separator) {
 		c.checkValue(&parameter.Property, nil, node)
 	}

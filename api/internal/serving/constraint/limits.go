@@ -3,11 +3,14 @@ package constraint
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/definition"
+	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/shopspring/decimal"
@@ -29,7 +32,7 @@ func (c *checker) brokenLimit(property *definition.Property, node *parsetree.Nod
 	for _, limits := range property.Limits.Alternatives {
 		message := ""
 		for i := 0; i < len(limits) && message == ""; i++ {
-			message = checkLimit(&limits[i], property.Shape.Kind, node)
+			message = c.checkLimit(&limits[i], property.Shape.Kind, node)
 			if message == "" && c.everyKeyword && breaksUnenforced(&limits[i], node) {
 				message = "does not obey " + limits[i].Keyword
 			}
@@ -42,13 +45,24 @@ func (c *checker) brokenLimit(property *definition.Property, node *parsetree.Nod
 	return first
 }
 
-func checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.Node) string {
+func (c *checker) checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.Node) string {
 	isString := node.Kind == parsetree.String
 	isList := node.Kind == parsetree.List
 	switch limit.Keyword {
 	case "enum":
 		if !slices.Contains(limit.Values, definition.EnumText(node)) {
 			return "must be one of the enum values: " + listOf(limit.Values)
+		}
+		if c.comparesJSONTypes(kind) && !isInEnumWithItsType(limit, node) {
+			return "is " + node.Kind.String() + ", but the enum has this value with another JSON type"
+		}
+	case "format":
+		if limit.Values[0] == "int32" && isOutsideInt32(kind, node) {
+			return "must be from -2147483648 to 2147483647 (int32)"
+		}
+	case "before", "after":
+		if isString && c.isWrongDate(limit, node.Text) {
+			return "must be " + limit.Keyword + " " + limit.Values[0] + "; the sandbox's clock is at " + c.now.UTC().Format(time.RFC3339)
 		}
 	case "pattern":
 		if isString && !limit.Pattern.Matches(node.Text) {
@@ -70,6 +84,55 @@ func checkLimit(limit *definition.Limit, kind definition.Kind, node *parsetree.N
 		}
 	}
 	return ""
+}
+
+// comparesJSONTypes reports whether "1" differs from 1. It does not in a query, in a text of a data file, or in a code or an amount.
+func (c *checker) comparesJSONTypes(kind definition.Kind) bool {
+	switch kind {
+	case definition.Typekey, definition.Money, definition.Decimal, definition.BigInteger:
+		return false
+	case definition.Text:
+		return !c.isQuery && c.users == nil
+	}
+	return !c.isQuery
+}
+
+func isInEnumWithItsType(enum *definition.Limit, node *parsetree.Node) bool {
+	text := definition.EnumText(node)
+	isString := node.Kind == parsetree.String
+	for i, value := range enum.Values {
+		if value == text && enum.IsString[i] == isString {
+			return true
+		}
+	}
+	return false
+}
+
+func isOutsideInt32(kind definition.Kind, node *parsetree.Node) bool {
+	if node.Kind != parsetree.Number && kind != definition.Integer {
+		return false
+	}
+	number, isNumber := definition.ParseNumber(node.Text)
+	return isNumber && (number.LessThan(decimal.NewFromInt(math.MinInt32)) || number.GreaterThan(decimal.NewFromInt(math.MaxInt32)))
+}
+
+// isWrongDate checks before or after. A date counts as its midnight in UTC, so today is before now, and after yesterday.
+func (c *checker) isWrongDate(limit *definition.Limit, text string) bool {
+	if c.now.IsZero() {
+		return false
+	}
+	value, err := field.DateTime{}.Parse(text)
+	if err != nil {
+		return false
+	}
+	bound := c.now
+	if limit.Values[0] == "yesterday" {
+		bound = bound.Add(-24 * time.Hour)
+	}
+	if limit.Keyword == "before" {
+		return value.Time.After(bound)
+	}
+	return !c.everyKeyword && !value.Time.After(bound)
 }
 
 // breaksUnenforced checks the keywords that are not checked in a request.

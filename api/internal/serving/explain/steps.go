@@ -93,6 +93,9 @@ func (p part) caller() []string {
 	if len(c.Scopes) > 0 {
 		details = append(details, "Scopes: "+list(c.Scopes)+".")
 	}
+	if len(c.Expanded) > 0 {
+		details = append(details, "Token expansion added "+list(c.Expanded)+".")
+	}
 	for i, party := range c.Parties {
 		var names []string
 		for _, held := range party.Roles {

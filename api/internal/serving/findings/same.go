@@ -92,7 +92,8 @@ func sameCaller(a, b *auth.Caller) bool {
 		slices.EqualFunc(a.Parties, b.Parties, sameParty) &&
 		sameStrategy(a.Strategy, b.Strategy) &&
 		slices.Equal(a.IDs, b.IDs) &&
-		slices.Equal(a.Ignored, b.Ignored)
+		slices.Equal(a.Ignored, b.Ignored) &&
+		slices.Equal(a.Expanded, b.Expanded)
 }
 
 // sameParty compares roles by identity, so calls before and after an edit of a role file are never the same.

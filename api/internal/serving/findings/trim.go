@@ -35,6 +35,7 @@ func (c *Call) trimCaller() {
 	caller.Scopes = shortTexts(caller.Scopes)
 	caller.IDs = shortTexts(caller.IDs)
 	caller.Ignored = shortTexts(caller.Ignored)
+	caller.Expanded = shortTexts(caller.Expanded)
 	for i := range caller.Parties {
 		party := &caller.Parties[i]
 		party.Roles = shorten(party.Roles)

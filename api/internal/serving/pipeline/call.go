@@ -42,6 +42,8 @@ type Pipeline struct {
 	HasDefinitions bool
 	// Refused is the set of leniencies that this server refuses. See leniency.go.
 	Refused lenient.Refused
+	// IsProduction is set if the deployment's planet class is prod.
+	IsProduction bool
 	// Effects is nil if the config declares no effects.
 	Effects effects.Effects
 	// RolesOf, if set, returns the caller whose API roles are checked in place of the real caller's. Learn mode sets it.
@@ -96,6 +98,8 @@ type part struct {
 	checksums []string
 	// attributesPath is where the attributes are in the body, for error messages.
 	attributesPath string
+	// inComposite is set for a request or a selection of a composite.
+	inComposite bool
 
 	// The resource stage sets location and record. After a write, record is the record that the response shows.
 	location resource.Location

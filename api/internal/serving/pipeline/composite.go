@@ -73,7 +73,7 @@ func (co *composite) plan(list []request.Subrequest) []*subrequest {
 	var planned []*subrequest
 	for _, given := range list {
 		found := co.findings.Add(given.Place, given.Method, given.URI)
-		planned = append(planned, &subrequest{part{Part: found, attributesPath: request.AttributesPath}, given})
+		planned = append(planned, &subrequest{part{Part: found, attributesPath: request.AttributesPath, inComposite: true}, given})
 	}
 	return planned
 }

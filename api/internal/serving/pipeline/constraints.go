@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"time"
+
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
 	"github.com/cloudapi/cloudapi/internal/trace"
@@ -13,7 +15,7 @@ func (c *Call) checkConstraints(p *part) error {
 	if p.Operation.Constraints == nil {
 		return nil
 	}
-	violations := p.Operation.Constraints.CheckQuery(p.query.Values())
+	violations := p.Operation.Constraints.CheckQuery(p.query.Values(), c.nowForLimits(p))
 	violations = append(violations, p.body.Violations...)
 	if len(violations) == 0 {
 		return nil
@@ -26,6 +28,15 @@ func (c *Call) checkConstraints(p *part) error {
 	refusal.Reason = lenient.Reason
 	refusal.Message += ". " + lenient.Constraint.Refusal()
 	return refusal
+}
+
+// nowForLimits reads the clock only for a part that can have a date to check. The offline tools have no session, and so no clock.
+func (c *Call) nowForLimits(p *part) time.Time {
+	hasInput := p.rawQuery != "" || p.Operation.TakesBody()
+	if p.Operation.Constraints == nil || !hasInput || c.findings.Session == nil {
+		return time.Time{}
+	}
+	return c.findings.Session.Now()
 }
 
 // storedSubtype returns the discriminator value of the record that a PATCH changes.

@@ -31,6 +31,9 @@ func (c *Call) checkEndpoint(p *part) error {
 		return problem.New(http.StatusMethodNotAllowed, problem.MethodNotAllowed,
 			"This path does not support %s. It supports %s.", safetext.Clip(p.Method, 20), allowedMethods(p.Endpoint))
 	}
+	if p.inComposite && !AllowedInComposite(p.Method, p.Endpoint.Path, p.Operation) {
+		return c.checkLeniencies(p, []lenient.Name{lenient.CompositePart})
+	}
 	return nil
 }
 

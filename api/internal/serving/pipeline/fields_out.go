@@ -8,6 +8,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/serving/query"
 	"github.com/cloudapi/cloudapi/api/internal/serving/render"
 	"github.com/cloudapi/cloudapi/auth/role"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // render is the fieldsOut stage. It writes a part's response through a View, which omits every field that the caller's roles do
@@ -39,6 +40,7 @@ func (c *Call) render(p *part) error {
 		w.Element(&view, p.IDs, p.record)
 	}
 
+	noteDetailInList(p, &view, w.Children)
 	p.Shown = []render.Shown{view.Shown()}
 	for _, children := range w.Children {
 		p.Shown = append(p.Shown, children.Shown())
@@ -63,5 +65,5 @@ func (c *Call) includedChildren(p *part) []*render.Children {
 
 func (c *Call) viewOf(endpoint *resource.Endpoint, viewable role.Allowlist) render.View {
 	viewer := field.Viewer{Viewable: viewable, Caller: c.findings.Caller, Labels: &c.response}
-	return render.View{Viewer: viewer, Endpoint: endpoint}
+	return render.View{Viewer: viewer, Endpoint: endpoint, OmitsDetail: c.pipeline.Refused.Has(lenient.DetailInList)}
 }

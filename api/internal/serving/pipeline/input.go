@@ -30,6 +30,7 @@ func (c *Call) readInput(p *part) (findings.Needs, error) {
 		Operation:     p.Operation,
 		SkipUnknown:   c.options.UnknownProperties.Skips(),
 		StoredSubtype: c.storedSubtype(p),
+		Now:           c.nowForLimits(p),
 	})
 	c.noteSkipped(c.options.UnknownProperties, "unknown property ", p.body.Skipped)
 	if err != nil || of == nil {

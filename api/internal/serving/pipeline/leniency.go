@@ -1,13 +1,16 @@
 package pipeline
 
 import (
+	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/builtin"
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
+	"github.com/cloudapi/cloudapi/api/internal/serving/render"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/roles/bitset"
@@ -40,6 +43,32 @@ func lenienciesOfRoute(p *part) []lenient.Name {
 		names = append(names, lenient.DocumentsCollection)
 	}
 	return names
+}
+
+// AllowedInComposite reports whether a tenant accepts a call as a part of a composite. operation is nil if it is not known.
+func AllowedInComposite(method, path string, operation *resource.Operation) bool {
+	if method == http.MethodPost && strings.Contains(path, "/search/") {
+		return false
+	}
+	return operation == nil || !operation.NotInComposite
+}
+
+// onlyDetailInList is shared, because most lists of claims have this leniency. It is full, so append copies it.
+var onlyDetailInList = []lenient.Name{lenient.DetailInList}
+
+// noteDetailInList records the leniency detail_in_list. A server that refuses it omits the fields instead, in render.View.
+func noteDetailInList(p *part, view *render.View, included []*render.Children) {
+	showedDetail := view.ShowedDetail
+	for _, children := range included {
+		showedDetail = showedDetail || children.ShowedDetail
+	}
+	switch {
+	case !showedDetail:
+	case len(p.Lenient) == 0:
+		p.Lenient = onlyDetailInList
+	default:
+		p.Lenient = append(p.Lenient, lenient.DetailInList)
+	}
 }
 
 // LenienciesOfRoles returns the leniency short_pattern if the service or the user is allowed a call only by a role pattern that

@@ -10,6 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/serving/request"
 	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/trace"
+	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
 // Finish records the outcome of Run: it completes the findings, and turns an error into the response body.
@@ -116,6 +117,8 @@ func (c *Call) challenges(failure *problem.Error) []string {
 		return []string{auth.TokenExpired.Challenge()}
 	case injected && failure.Status == http.StatusForbidden:
 		return auth.EndpointNotAllowed.Challenges(c.request)
+	case c.root.RefusedLeniency == lenient.BasicInProduction: // do not ask for a password again
+		return []string{auth.CredentialsInvalid.Challenge()}
 	case failure.Status == http.StatusUnauthorized, failure.Status == http.StatusForbidden:
 		return auth.Reason(failure.Reason).Challenges(c.request)
 	}

@@ -18,6 +18,9 @@ type View struct {
 	Named     bitset.Set
 	// Omit has the same meaning as in query.Query.
 	Omit field.Flag
+	// OmitsDetail leaves the fields with field.DetailOnTenant out of a summary. ShowedDetail is set if a summary had such a value.
+	OmitsDetail  bool
+	ShowedDetail bool
 
 	Endpoint *resource.Endpoint
 	// Written collects the fields that had a value.
@@ -55,9 +58,18 @@ func (v *View) isAskedFor(f *field.Field) bool {
 	return !isOmitted || v.Named.Has(f.Index)
 }
 
+// isUnaskedDetail reports whether a tenant would leave a field of a built-in type out of this view.
+func (v *View) isUnaskedDetail(f *field.Field) bool {
+	return f.Is(field.DetailOnTenant) && v.Omit == field.NotInSummary && !v.Named.Has(f.Index)
+}
+
 // read is the only place where a record's value is read for a response.
 func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Value {
 	if !view.CanView(f) || !view.isAskedFor(f) {
+		return field.Value{}
+	}
+	isUnaskedDetail := view.isUnaskedDetail(f)
+	if isUnaskedDetail && view.OmitsDetail {
 		return field.Value{}
 	}
 	value := f.Read(w.Tables, record)
@@ -66,6 +78,9 @@ func (w *Writer) read(view *View, f *field.Field, record domain.Entity) field.Va
 	}
 	if !value.Valid {
 		return value
+	}
+	if isUnaskedDetail {
+		view.ShowedDetail = true
 	}
 	view.Written = view.Written.With(f.Index)
 	w.of = view.Endpoint.Resource

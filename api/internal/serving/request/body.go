@@ -3,6 +3,7 @@ package request
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
@@ -30,6 +31,8 @@ type Expected struct {
 	SkipUnknown bool
 	// StoredSubtype is the discriminator of the record that a PATCH changes, or "".
 	StoredSubtype string
+	// Now is the time that a definition's limits on dates refer to. If it is zero, they are not checked.
+	Now time.Time
 }
 
 // Body is a request body that has been read.
@@ -152,6 +155,7 @@ func (b *bodyReader) data(data *parsetree.Node, path string) {
 	if constraints := b.expected.Operation.Constraints; constraints != nil && len(b.Errors) == 0 {
 		body := constraint.Body{Attributes: attributes, Path: path + ".attributes", IsNew: b.kind == resource.Create}
 		body.StoredSubtype = b.expected.StoredSubtype
+		body.Now = b.expected.Now
 		b.Errors, b.body.Violations = constraints.CheckBody(body)
 	}
 	if b.kind == resource.Search && len(b.Errors) == 0 {
