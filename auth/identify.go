@@ -2,7 +2,6 @@ package auth
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -175,22 +174,11 @@ func (r *callerBuilder) internalUser(kind Kind, username string) error {
 func (r *callerBuilder) groupRoles(groups []string) Party {
 	var party Party
 	for _, group := range groups {
-		if name, isOurs := r.roleOfGroup(group); isOurs {
+		if name, isOurs := r.App.RoleOfGroup(r.Deployment.PlanetClass, group); isOurs {
 			party.add(name, r.roles.ForUser(name))
 		} else {
 			r.caller.Ignored = append(r.caller.Ignored, group)
 		}
 	}
 	return party
-}
-
-// roleOfGroup reads a group of the form gwa.<planet class>.<application>.<role>.
-func (r *callerBuilder) roleOfGroup(group string) (name string, isOurs bool) {
-	parts := strings.SplitN(group, ".", 4)
-	if len(parts) < 4 || parts[0] != "gwa" || App(parts[2]) != r.App {
-		return "", false
-	}
-	planetClass := parts[1]
-	fitsDeployment := r.Deployment.PlanetClass == "" || planetClass == r.Deployment.PlanetClass
-	return parts[3], planetClass != "" && fitsDeployment
 }

@@ -36,6 +36,16 @@ func (a App) Group(planetClass, role string) string {
 	return "gwa." + planetClass + "." + string(a) + "." + role
 }
 
+// RoleOfGroup is the reverse of Group. If planetClass is empty, the group may have any planet class.
+func (a App) RoleOfGroup(planetClass, group string) (role string, isOurs bool) {
+	parts := strings.SplitN(group, ".", 4)
+	if len(parts) < 4 || parts[0] != "gwa" || App(parts[2]) != a {
+		return "", false
+	}
+	fitsDeployment := planetClass == "" || parts[1] == planetClass
+	return parts[3], parts[1] != "" && fitsDeployment
+}
+
 // SplitScope splits a scope at its application code. For "scp.cc.Reader" it returns "scp.", cc and
 // ".Reader". If the scope does not name an application, the returned App is not Valid.
 func SplitScope(scope string) (before string, app App, after string) {

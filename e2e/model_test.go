@@ -286,12 +286,20 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 		data, file := drawData(run)
 		serviceRoles, userRoles := some(run, 1, names...), some(run, 1, names...)
 		unrestricted := rapid.Bool().Draw(run, "unrestricted")
+		refuse := some(run, 0, "detail_in_list")
+		strategy, ids := drawStrategy(run)
+		addedRoles := some(run, 1, names...)
+		added := map[string][]string{"groups": prefixed("gwa.lower.pc.", addedRoles)}
+		if strategy != "username" {
+			added["pc_"+strategy] = ids
+		}
 		s := start(propertyTB{t, run}, withRoles(files), sandboxtest.WithData(file), func(c *sandbox.Config) {
 			c.Users = []sandbox.User{{Username: "u0", Roles: userRoles}, {Username: "u1", Roles: userRoles, Unrestricted: unrestricted}}
 			c.ProxyUsers = session.ProxyUsers{Service: "u1", External: "u1"} // which must give their callers nothing
+			c.Refuse = refuse
+			c.TokenExpansion = []sandbox.TokenExpansion{{Sub: "expanded", Claims: added}}
 		})
 
-		strategy, ids := drawStrategy(run)
 		user := object{"sub": "u0", "scp": "pc_" + strategy, "pc_" + strategy: ids, "groups": prefixed("gwa.lower.pc.", userRoles)}
 		service := s.claiming(object{"scp": append(prefixed("scp.pc.", serviceRoles), "pc.service", "pc.allowusercontext")})
 
@@ -299,6 +307,12 @@ func TestTheServerAgreesWithANaiveModel(t *testing.T) {
 		equal(run, "a service", asService, modelCaller{[][]modelRole{party(serviceRoles)}, "service", nil}.abilities(data))
 		equal(run, "a user", asUser, modelCaller{[][]modelRole{party(userRoles)}, strategy, ids}.abilities(data))
 		equal(run, "a user context", asBoth, modelCaller{[][]modelRole{party(serviceRoles), party(userRoles)}, strategy, ids}.abilities(data))
+
+		if strategy != "username" {
+			expanded := s.claiming(object{"sub": "expanded", "scp": user["scp"], "groups": user["groups"], "pc_" + strategy: ids[1:]})
+			withAdded := modelCaller{[][]modelRole{party(slices.Concat(userRoles, addedRoles))}, strategy, ids}
+			equal(run, "a user whose token is expanded", observe(expanded, data), withAdded.abilities(data))
+		}
 
 		otherRoles := party(userRoles)
 		if unrestricted {

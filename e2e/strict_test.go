@@ -18,10 +18,13 @@ func TestEachLeniencyIsNamedAndUnderStrictRefused(t *testing.T) {
 	t.Parallel()
 	usual, strict := start(t), start(t, sandboxtest.WithStrict())
 	const loss, future = `"policyNumber":"PA-1001","lossDate":`, `"2090-01-01"`
-	// --strict does not refuse these three. constraint_test.go and refuse_access_test.go test them.
-	covered := map[string]bool{"constraint": true, "short_pattern": true, "external_child": true}
+	// --strict does not refuse these. constraint_test.go, refuse_access_test.go and refuse_documented_test.go test them.
+	covered := map[string]bool{
+		"constraint": true, "short_pattern": true, "external_child": true,
+		"composite_part": true, "basic_in_production": true, "detail_in_list": true, "logout_redirect": true,
+	}
 	for _, test := range []struct{ name, call, body, refusal string }{
-		{"short_path", "GET /claims", "", "404"},
+		{"short_path", "GET /claims?fields=id", "", "404"},
 		{"short_path", compositeCall, compositeOf([]string{subrequest("patch /claims/cc:101", `{}`)}), "400"},
 		{"short_path", "POST " + claimsPath, including(reportedLoss, "ClaimContact", entry("post /claims/this/contacts", person, `"refid":"r"`)), "404"},
 		{"documents_collection", "GET /rest/common/v1/documents", "", "404"},
@@ -31,9 +34,9 @@ func TestEachLeniencyIsNamedAndUnderStrictRefused(t *testing.T) {
 		{"loss_date_changed", "PATCH " + claimsPath + "/cc:101", envelope(`{"lossDate":"2025-03-02"}`), "400"},
 		{"no_reporter", "POST " + claimsPath + "/cc:107/submit", "", "400"},
 		{"no_reporter", compositeCall, compositeOf([]string{subrequest("post /claim/v1/claims/cc:107/submit", "")}), "400"},
-		{"query_not_offered", "GET " + claimsPath + "?filter=policyNumber:eq:PA-1001", "", "400"},
-		{"query_not_offered", "GET " + claimsPath + "?filter=assignedUser:eq:ann&sort=assignedUser", "", "400"},
-		{"query_not_offered", "GET " + claimsPath + "?sort=state", "", "400"},
+		{"query_not_offered", "GET " + claimsPath + "?fields=id&filter=policyNumber:eq:PA-1001", "", "400"},
+		{"query_not_offered", "GET " + claimsPath + "?fields=id&filter=assignedUser:eq:ann&sort=assignedUser", "", "400"},
+		{"query_not_offered", "GET " + claimsPath + "?fields=id&sort=state", "", "400"},
 		{"own_attribute", "PATCH " + claimsPath + "/cc:101", envelope(`{"insuredTaxId":"1"}`), "400"},
 		{"own_attribute", "POST " + claimsPath + "/cc:101/documents", envelope(and(letter, `"contents":"eA=="`)), "400"},
 		{"own_attribute", "POST " + claimsPath + "/cc:101/documents", envelope(and(letter, `"claim":{"id":"cc:101"}`)), "400"},
@@ -76,11 +79,11 @@ func TestWhatATenantAcceptsPassesUnderStrict(t *testing.T) {
 	claim := claimsPath + "/" + service.send("POST "+claimsPath, including(reportedLoss, "ClaimContact", reporterEntry)).is("201").attr("id")
 	service.do("POST " + claim + "/submit").is("200")
 	service.upload("POST "+claim+"/documents", metadataPart(letter), contentPart("x")).is("201")
-	service.do("GET " + claimsPath + "?filter=state:eq:open&filter=lossDate:gt:2025-01-01&sort=assignedUser,-claimNumber").is("200")
+	service.do("GET " + claimsPath + "?fields=id&filter=state:eq:open&filter=lossDate:gt:2025-01-01&sort=assignedUser,-claimNumber").is("200")
 	service.do("GET " + claim + "/documents?sort=name").is("200")
 	service.do("POST /rest/claim/v1/search/claims-v2", `{"policyNumber":"PA-1001"}`).is("200")
 	service.do("GET /rest/common/v1/documents/cc:201").is("200")
-	response, err := s.Client(reporting).Get(s.URL + claimsPath)
+	response, err := s.Client(reporting).Get(s.URL + claimsPath + "?fields=id")
 	must(0, err)
 	defer response.Body.Close()
 	equal(t, "a client of sandboxtest", response.StatusCode, 200)

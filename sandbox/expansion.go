@@ -11,6 +11,7 @@ import (
 	"github.com/cloudapi/cloudapi/internal/text/parsetree"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
 	"github.com/cloudapi/cloudapi/internal/text/suggest"
+	"github.com/cloudapi/cloudapi/internal/tools/tenant"
 	"github.com/cloudapi/cloudapi/internal/userfile"
 )
 
@@ -119,6 +120,18 @@ func (c Config) expandTokenPlugin(isHub func(issuer string) bool) auth.ExpandTok
 
 func (s *Server) expandTokenPlugin() auth.ExpandTokenPlugin {
 	return s.config.expandTokenPlugin(func(issuer string) bool { return issuer == s.Issuer })
+}
+
+func (c Config) describeExpansions() []tenant.Expansion {
+	var described []tenant.Expansion
+	for _, entry := range c.TokenExpansion {
+		ids := maps.Clone(entry.Claims)
+		delete(ids, groupsClaim)
+		described = append(described, tenant.Expansion{
+			Sub: entry.Sub, Issuer: entry.Issuer, Groups: entry.Claims[groupsClaim], IDs: ids, At: entry.origin.at,
+		})
+	}
+	return described
 }
 
 // standsForHub reports whether the offline tools take an unverified token's issuer for the built-in hub.

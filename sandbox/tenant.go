@@ -66,7 +66,7 @@ func (c Config) describeSandbox(callers *directory) (tenant.Sandbox, error) {
 }
 
 func (c Config) describeCallers(clients []Client, users []User, externals []ExternalUser) tenant.Callers {
-	var callers tenant.Callers
+	callers := tenant.Callers{Expansions: c.describeExpansions()}
 	for _, client := range clients {
 		callers.Clients = append(callers.Clients, tenant.Client{
 			ID: client.ID, Roles: client.Roles, ServiceAccount: client.ServiceAccount,

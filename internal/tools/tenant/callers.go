@@ -18,6 +18,8 @@ type Callers struct {
 	// Users has the internal users, and then the external users.
 	Users   []User
 	Proxies session.ProxyUsers
+	// Expansions are the config's tokenExpansion entries.
+	Expansions []Expansion
 }
 
 // Locator returns the line of a key of a client or a user in the config, or of an item in that key's list. A Locator may be nil.

@@ -96,6 +96,7 @@ func (t *Tenant) ConfiguredSubjects() []*Subject {
 			accounts[user.Username] = subject
 		}
 	}
+	users = t.withExpansions(users)
 	for _, client := range t.Callers.Clients {
 		clients = append(clients, t.clientSubject(client, accounts[client.ServiceAccount]))
 	}
