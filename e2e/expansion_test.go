@@ -28,7 +28,8 @@ func TestTokenExpansionAddsToOneUsersToken(t *testing.T) {
 	for range 2 { // the second call uses the cached token
 		equal(t, "the claims", kim.do("GET /claims").is("200").ids(), insureds)
 	}
-	why := s.anonymous().send("POST /sandbox/explain", asJSON(object{"method": "GET", "path": "/claims", "client": fullAccess, "claims": bareClaims("kim")})).body
+	question := object{"method": "GET", "path": "/claims", "client": fullAccess, "claims": bareClaims("kim")}
+	why := s.anonymous().send("POST /sandbox/explain", asJSON(question)).body
 	contains(t, why, "Token expansion added gwa.lower.pc.Insured to groups, PA-1001 to pc_policyNumbers.")
 
 	withOwn := s.claiming(object{"sub": "kim", "scp": "pc_policyNumbers", "pc_policyNumbers": "PA-1002"}).do("GET /claims").ids()

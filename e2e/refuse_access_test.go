@@ -142,7 +142,7 @@ func TestExternalChildIsNamedAndRefusedOnlyOnRequest(t *testing.T) {
 		{"GET /rest/common/v1/activities", "", "200", "404"},
 		{"GET " + claim + "/check-sets", "", "200", "404"},
 		{"GET " + claim + "?include=contacts,documents", "", "200", "404"},
-		{"GET " + claimsPath + "?%69nclude=activities", "", "200", "404"},
+		{"GET " + claimsPath + "?fields=id&%69nclude=activities", "", "200", "404"},
 		{"GET " + claimsPath + "/missing?include=documents", "", "404 not_found", "404"},
 		{compositeCall, compositeOf([]string{subrequest("post /claim/v1/claims/cc:101/documents", letter)}), "200", "400"},
 	} {

@@ -14,10 +14,12 @@ import (
 
 func TestCompositePart(t *testing.T) {
 	t.Parallel()
-	api := definitionsOf(bytes.Replace(potAPI(potWith(`"b":`+bankRef)), []byte(`"patch":{`), []byte(`"patch":{"x-gw-allowForCompositeApi":false,`), 1))
+	marked := []byte(`"patch":{"x-gw-allowForCompositeApi":false,`)
+	api := definitionsOf(bytes.Replace(potAPI(potWith(`"b":`+bankRef)), []byte(`"patch":{`), marked, 1))
 	strict := start(t, api, potRoles(), potData(`{"b":{}}`), sandboxtest.WithStrict())
 	refusing := start(t, api, potRoles(), potData(`{"b":{}}`), sandboxtest.WithRefuse("composite_part"))
-	for call, attributes := range map[string]string{"patch /pot/v1/pots/p1": `{"b":{}}`, "post /claim/v1/search/claims-v2": `{"policyNumber":"1"}`} {
+	parts := map[string]string{"patch /pot/v1/pots/p1": `{"b":{}}`, "post /claim/v1/search/claims-v2": `{"policyNumber":"1"}`}
+	for call, attributes := range parts {
 		body := compositeOf([]string{subrequest(call, attributes)})
 		strict.holding("Owner").send(compositeCall, body).is("200")
 		equal(t, call, strict.lastLeniencies(), "composite_part")
@@ -28,7 +30,7 @@ func TestCompositePart(t *testing.T) {
 
 		question := controlapi.ExplainRequest{Token: tenantToken("pc.service scp.pc.Owner", nil), Body: []byte(body)}
 		contains(t, strict.diagnosisText(compositeCall, question), "relies on the leniency composite_part")
-		contains(t, refusing.diagnosisText(compositeCall, question), "refuses composite_part")
+		contains(t, refusing.diagnosisText(compositeCall, question), "no: 400 strict", "composite_part")
 	}
 	refusing.holding("Owner").send(compositeCall, compositeOf([]string{subrequest("post /pot/v1/pots", `{}`)})).is("200")
 }

@@ -274,3 +274,19 @@ func TestRolesDiffNamesWatchedFieldsFirst(t *testing.T) {
 	stdout, _, _ := r.run("diff", before, folderOf(t, map[string]string{"r": `accessibleFields: {Boat: {view: "*"}}`}))
 	contains(t, stdout, "opens 17 known fields: Boat.owner (watched), Boat.taxId (watched), Boat.secret (sensitive), Boat.a0,", "and 9 more")
 }
+
+func TestEachTokenExpansionEntryIsAUser(t *testing.T) {
+	t.Parallel()
+	const entries = "tokenExpansion:\n  - {sub: kim, claims: {groups: [gwa.lower.pc.Billing]}}\n  - {sub: lee, claims: {groups: [staff]}}\n"
+	r := newReviewedTenant(t, entries, nil)
+	equal(t, "who can", r.whoCan("GET /boat/v1/boats/*"), "0 [{Billing} {kim}] []")
+
+	old := r.write("old.yaml", "samples: false\n"+strings.Replace(entries, "gwa.lower.pc.Billing", "staff", 1))
+	stdout, _, code := r.run("diff", r.roles, r.roles, "--old-config", old, "--fail-on-gain")
+	equal(t, "the exit code of the diff", code, 1)
+	contains(t, stdout, "Gained by user kim", "+ role Billing")
+	lacks(t, stdout, "lee")
+
+	unknownRole := newReviewedTenant(t, strings.Replace(entries, "staff", "gwa.lower.pc.Nope", 1), nil)
+	equal(t, "a role with no file", unknownRole.whoCan("GET /boat/v1/boats/*"), "2 [{Billing} {kim}] [{lee}]")
+}

@@ -183,7 +183,9 @@ func crateDefinition(t *testing.T, required, properties string) string {
 
 func TestGeneratedValuesObeyTheirLimits(t *testing.T) {
 	t.Parallel()
-	config, warnings := quietConfig(t, crateDefinition(t, `"serial","short","long","weight","colour","tags","taxId","email","phone"`, `
+	config, warnings := quietConfig(t, crateDefinition(t, `"serial","short","long","weight","colour","tags","taxId","email","phone","expiry","due","one"`, `
+		"expiry":{"type":"string","format":"date","x-gw-before":"now"}, "due":{"type":"string","format":"date","x-gw-after":"now"},
+		"one":{"enum":["1"]},
 		"serial":{"type":"string","pattern":"^[A-Z]{2}-\\d{4}$"}, "short":{"type":"string","maxLength":2},
 		"long":{"type":"string","minLength":50}, "weight":{"type":"integer","minimum":700,"maximum":709},
 		"colour":{"type":"string","enum":["red","blue"]}, "tags":{"type":"array","minItems":4,"items":{"type":"boolean"}},
@@ -193,6 +195,7 @@ func TestGeneratedValuesObeyTheirLimits(t *testing.T) {
 	for _, pattern := range []string{
 		`"serial":"[A-Z]{2}-\d{4}"`, `"short":"[^"]{1,2}"`, `"long":"[^"]{50,}"`, `"weight":70\d\b`, `"colour":"(red|blue)"`,
 		`"tags":\[(\w+,){3}\w+\]`, `"taxId":"900-`, `"email":"[^"]+@example\.com"`, `"phone":"\d{3}-555-01\d\d"`,
+		`"expiry":"2025-`, `"due":"2025-`, `"one":"1"`,
 	} {
 		if found := regexp.MustCompile(`/crates".*`+pattern).FindAll(data, -1); len(found) != 30 {
 			t.Errorf("%d of 30 crates match %s", len(found), pattern)
