@@ -31,7 +31,7 @@ func (a *API) serveAsPreferred(w http.ResponseWriter, r *http.Request, next inco
 	}
 	caller, err := a.pipeline.Authenticator.Authenticate(r)
 	isAlwaysAccepted := preference.HasWait && preference.Wait == 0
-	if err != nil || next.route.Endpoint == nil && !isAlwaysAccepted {
+	if err != nil || a.pipeline.RefusesBasic(caller) || next.route.Endpoint == nil && !isAlwaysAccepted {
 		a.serveCall(w, r, next) // it returns the 401 or the 404
 		return
 	}

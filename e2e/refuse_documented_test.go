@@ -50,6 +50,7 @@ func TestBasicInProduction(t *testing.T) {
 	refusing := start(t, on("prod"), sandboxtest.WithRefuse("basic_in_production"))
 	refused := refusing.basic("ann", secret).do(call).is("401 strict").says("basic_in_production")
 	equal(t, "the challenges", refused.header.Values("WWW-Authenticate"), []string{`Bearer realm="cloudapi"`})
+	refusing.basic("ann", secret).with("Prefer", "respond-async").do(call).is("401 strict")
 	refusing.service(fullAccess).do(call).is("200")
 	start(t, on("lower"), sandboxtest.WithRefuse("all")).basic("ann", secret).do(call).is("200")
 }
@@ -78,6 +79,7 @@ func TestDetailInList(t *testing.T) {
 			equal(t, path, s.lastLeniencies(), "")
 		}
 	}
+	refusing.holding(fullAccess).do("GET " + claimsPath + "/cc:2?include=notes&fields=notes:body").is("200").shows("DETAIL3")
 	strict.holding(fullAccess).do("GET " + claimsPath + "?pageOffset=1").lists("2")
 	equal(t, "a list without such a value", strict.lastLeniencies(), "")
 }
@@ -129,12 +131,15 @@ func TestSpoofingIsNotServed(t *testing.T) {
 	s := start(t, withRoles(map[string]string{"Reader": granting("/claim/v1/claims")}))
 	before := s.state()
 	s.holding(fullAccess).with("GW-Spoof-As", "ann").do("PATCH /claims/cc:101", `{"description":"x"}`).is("501 not_served").says("GW-Spoof-As")
+	inBatch := `{"requests":[{"method":"get","path":"/claims","headers":[{"name":"gw-spoof-as","value":"ann"}]}]}`
+	equal(t, "in a batch", s.holding(fullAccess).send("POST /rest/claim/v1/batch", inBatch).is("200").text("responses.0.code"), "501")
 	equal(t, "the records", s.state(), before)
 	s.bearer("bad").with("GW-Spoof-As", "ann").do("GET /claims").is("401 credentials_malformed")
 	s.anonymous().with("GW-Spoof-As", "ann").do("GET /claims").is("401 credentials_missing")
 	s.anonymous().with("GW-Spoof-As", "ann").do("POST /accounts", `{}`).is("501 not_served")
 
-	question := controlapi.ExplainRequest{Token: tenantToken("pc.service scp.pc.Reader", nil), Headers: map[string]string{"gw-spoof-as": "ann"}}
+	question := controlapi.ExplainRequest{Token: tenantToken("pc.service scp.pc.Reader", nil)}
+	question.Headers = map[string]string{"gw-spoof-as": "ann"}
 	answer := s.diagnosisText("GET "+claimsPath, question)
 	contains(t, answer, "GW-Spoof-As")
 	lacks(t, answer, yesForRoles)

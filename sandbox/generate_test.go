@@ -183,7 +183,8 @@ func crateDefinition(t *testing.T, required, properties string) string {
 
 func TestGeneratedValuesObeyTheirLimits(t *testing.T) {
 	t.Parallel()
-	config, warnings := quietConfig(t, crateDefinition(t, `"serial","short","long","weight","colour","tags","taxId","email","phone","expiry","due","one"`, `
+	const required = `"serial","short","long","weight","colour","tags","taxId","email","phone","expiry","due","one"`
+	config, warnings := quietConfig(t, crateDefinition(t, required, `
 		"expiry":{"type":"string","format":"date","x-gw-before":"now"}, "due":{"type":"string","format":"date","x-gw-after":"now"},
 		"one":{"enum":["1"]},
 		"serial":{"type":"string","pattern":"^[A-Z]{2}-\\d{4}$"}, "short":{"type":"string","maxLength":2},

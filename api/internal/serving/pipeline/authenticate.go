@@ -29,12 +29,21 @@ func (c *Call) Authenticate() error {
 	if err != nil {
 		return err
 	}
-	if caller.Kind == auth.BasicUser && c.pipeline.IsProduction {
+	if c.pipeline.isBasicInProduction(caller) {
 		if err := c.checkLeniencies(&c.root, []lenient.Name{lenient.BasicInProduction}); err != nil {
 			return err
 		}
 	}
 	return c.checkNotSpoofing()
+}
+
+func (p *Pipeline) isBasicInProduction(caller *auth.Caller) bool {
+	return p.IsProduction && caller.Kind == auth.BasicUser
+}
+
+// RefusesBasic reports whether Authenticate refuses a caller whose password is right, because of basic_in_production.
+func (p *Pipeline) RefusesBasic(caller *auth.Caller) bool {
+	return p.isBasicInProduction(caller) && p.Refused.Has(lenient.BasicInProduction)
 }
 
 // checkNotSpoofing refuses GW-Spoof-As. If it were ignored, the call would run with the caller's own access, which may be wider.

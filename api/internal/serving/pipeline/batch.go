@@ -88,7 +88,7 @@ func (b *batch) route(sub *Call, given request.BatchRequest) error {
 	sub.options, sub.optionsError = request.ReadOptions(sub.request.Header)
 	sub.options.Commit.Discard = sub.options.Commit.Discard || b.options.Commit.Discard // a dry run commits nothing
 	p.checksums = sub.options.Checksums
-	return nil
+	return sub.checkNotSpoofing()
 }
 
 func (b *batch) checkAndExecute(sub *Call) error {
