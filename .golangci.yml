@@ -149,3 +149,5 @@ linters:
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
+      # The tests check that the deprecated names of a release keep working.
+      - {path: _test\.go$, linters: [staticcheck], text: "SA1019: .*cloudapi/sandbox"}

@@ -38,7 +38,7 @@ func (r *callerBuilder) tokenHolder(t *token) error {
 	}
 	roles := r.scopeRoles(t.scopes)
 
-	isService := strategy == access.Service{}
+	_, isService := strategy.(access.Service)
 	account, mapped := t.issuer.ServiceAccounts[t.clientID]
 	isMappedClient := mapped && t.registered.Subject == t.clientID
 	switch {
@@ -53,12 +53,14 @@ func (r *callerBuilder) tokenHolder(t *token) error {
 	case isService:
 		r.caller.Kind = StandaloneService
 		r.caller.Strategy = strategy
+		r.caller.Parties = []Party{roles}
+		return nil
 	default:
 		r.caller.Kind = NoStrategy
 		r.caller.Strategy = access.None("default")
+		r.caller.Parties = []Party{roles}
+		return nil
 	}
-	r.caller.Parties = []Party{roles}
-	return nil
 }
 
 // scopeRoles reads the scopes of the form scp.<application>.<role>.
@@ -67,11 +69,12 @@ func (r *callerBuilder) scopeRoles(scopes []string) Party {
 	var party Party
 	for _, scope := range scopes {
 		prefix, app, suffix := SplitScope(scope)
+		isRoleScope := prefix != ""
 		switch {
 		case app.Valid() && app != r.App:
 			r.caller.Ignored = append(r.caller.Ignored, scope)
-		case app == r.App && prefix != "":
-			name := suffix[1:]
+		case app == r.App && isRoleScope:
+			name := suffix[1:] // without the dot
 			party.add(name, r.roles.Get(name))
 		}
 	}

@@ -152,14 +152,16 @@ func (i *trustedIssuer) keysUnavailable(cause error) error {
 	return &Refusal{Reason: KeysUnavailable, Message: message + ". See the server log for the cause.", Cause: cause}
 }
 
+// checkClaims checks the issuer, the audience, exp and nbf, and then the scopes that name the tenant, project and planet class.
 func (v *verifier) checkClaims(t *token) error {
 	if t.malformed != nil {
 		return t.malformed
 	}
 	err := t.issuer.validator.Validate(&t.registered)
-	switch {
-	case err == nil:
+	if err == nil {
 		return checkDeployment(v.deployment, t.scopes)
+	}
+	switch {
 	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
 		return refuse(TokenIssuer, "The token's issuer %s is not trusted. Get a token from %s.",
 			safetext.Quote(t.registered.Issuer), t.issuer.URL)

@@ -147,7 +147,8 @@ func TestAnInstanceOfAServerWithAConfiguredIssuer(t *testing.T) {
 		s := start(t, func(c *sandbox.Config) { c.Hub.Issuer = "https://hub.example" + path })
 		own := s.instance(`{"id":"a"}`)
 		get := func(address string) string {
-			response := must(s.http.Get(s.URL + must(url.Parse(address)).Path)) //nolint:noctx // a test's own server
+			response, err := s.http.Get(s.URL + must(url.Parse(address)).Path)
+			must(0, err)
 			defer response.Body.Close()
 			equal(t, address, response.StatusCode, 200)
 			return string(must(io.ReadAll(response.Body)))

@@ -78,12 +78,12 @@ func TestOutputReplacesAFileOnlyOnSuccess(t *testing.T) {
 func TestAnInterruptedExportLeavesOnlyTheOldFile(t *testing.T) {
 	t.Parallel()
 	silent := must(net.Listen("tcp", "127.0.0.1:0"))
-	defer silent.Close()
+	defer func() { _ = silent.Close() }()
 	file := writeFile(filepath.Join(t.TempDir(), "saved.json"), "old")
 	command := exec.Command(binary(), "data", "export", "--url", "http://"+silent.Addr().String(), "--output", file)
 	must(0, command.Start())
 	connection := must(silent.Accept())
-	defer connection.Close()
+	defer func() { _ = connection.Close() }()
 	equal(t, "the files during the export", len(must(os.ReadDir(filepath.Dir(file)))), 2)
 	must(0, command.Process.Signal(syscall.SIGTERM))
 	_, _ = io.Copy(io.Discard, connection) // ends with the command

@@ -10,8 +10,8 @@ import (
 	"github.com/google/uuid"
 )
 
-// This file builds the claims of an access token, and signs them. For a service, the token endpoint first checks the client's
-// secret (token.go), and then calls ClientGrant and Sign (servicegrant.go).
+// This file builds the claims of an access token, and signs them. For a service, withClient (token.go) first checks the client's
+// secret. Then grantClientCredentials (servicegrant.go) calls ClientGrant, keeps only the requested scopes, and signs.
 
 // Grant describes the contents of a token.
 type Grant struct {

@@ -26,7 +26,7 @@ const maxText = 1024
 type Call struct {
 	Time time.Time `json:"time"`
 	// Sub is the token's subject, and ClientID its client. User is the calling user, and is empty for a standalone service.
-	// SessionUser, often a proxy user, goes into the audit fields.
+	// SessionUser, often a proxy user, goes into the audit fields. For an API call, noteCaller (pipeline/response.go) sets all four.
 	Sub           string  `json:"sub"`
 	ClientID      string  `json:"clientId"`
 	User          string  `json:"user"`

@@ -32,7 +32,7 @@ func (d *diagnosis) checkCaller() bool {
 	}
 	d.warnOfTokenTimes()
 	if !d.chooseApp() {
-		d.add(trace.Authenticate, trace.NotChecked, details...)
+		d.addAuthentication(trace.NotChecked, details...)
 		return false
 	}
 	details = append(details, "Application: "+string(d.app)+".")
@@ -47,17 +47,17 @@ func (d *diagnosis) checkCaller() bool {
 	}
 	refusal, _ := errors.AsType[*auth.Refusal](err)
 	if cause := d.whyUnknown(refusal); cause != "" {
-		d.add(trace.Authenticate, trace.NotChecked, details...)
+		d.addAuthentication(trace.NotChecked, details...)
 		d.cannotTell(cause)
 		return false
 	}
 	d.hintAtScopes()
 	if refusal != nil {
-		d.add(trace.Authenticate, trace.Refused, append(details, refusal.Message)...)
+		d.addAuthentication(trace.Refused, append(details, refusal.Message)...)
 		d.refuse(refusal.Reason, refusal.Message)
 		return false
 	}
-	d.add(trace.Authenticate, trace.Passed, details...)
+	d.addAuthentication(trace.Passed, details...)
 	d.hintAtRoles()
 	return true
 }

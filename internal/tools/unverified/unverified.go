@@ -87,8 +87,8 @@ func (d *diagnosis) readQuestion() (err error) {
 	return nil
 }
 
-func (d *diagnosis) add(stage trace.Stage, outcome trace.Outcome, details ...string) {
-	d.why.Steps = append(d.why.Steps, newStep(stage, outcome, details...))
+func (d *diagnosis) addAuthentication(outcome trace.Outcome, details ...string) {
+	d.why.Steps = append(d.why.Steps, newStep(trace.Authenticate, outcome, details...))
 }
 
 func (d *diagnosis) hint(format string, args ...any) {

@@ -1,14 +1,14 @@
 // Package pipeline runs every check that an API call must pass, and then executes the call.
-// This file lists the stages in order. Each stage has its own file, named after the stage:
+// This file lists the stages in order. Each stage has its own file in this folder, which calls the code on the right:
 //
-//	authenticate.go  Who is calling? (401)
+//	authenticate.go  Who is calling? (401)                                   auth.Authenticator.Authenticate
 //	route.go         Does the path exist? (404)
-//	endpoint.go      Do the caller's API roles allow the endpoint and the method? (403, and only then 405)
-//	session.go       Which user is the session user (often a proxy user)?
-//	resource.go      Does the resource access strategy let the caller access the record? (404)
-//	fields_in.go     Is the input valid (400), and do the roles allow its fields? (403)
-//	rules.go         Do the business rules, system permissions, authority limit and storage limit allow the write?
-//	fields_out.go    Which fields may the response show?
+//	endpoint.go      Do the API roles allow the endpoint and method? (403)   auth.Authorize
+//	session.go       Which user is the session user (often a proxy user)?    session.Manager.Open
+//	resource.go      Does the strategy give access to the record? (404)      access.Strategy.Scope, and then the store
+//	fields_in.go     Is the input valid (400), and are its fields allowed?   auth.Caller.FieldAccess
+//	rules.go         Do the business rules and authority limits allow it?    the package domain
+//	fields_out.go    Which fields may the response show?                     field/view.go
 //
 // A call has one or more parts. A part is a method, a path, a query and a body. An ordinary request is one part.
 // Each included resource (inclusion.go) and each request of a composite (composite.go) or a batch (batch.go) is another
