@@ -2,7 +2,6 @@ package auth
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/cloudapi/cloudapi/auth/access"
 	"github.com/cloudapi/cloudapi/auth/role"
@@ -39,22 +38,29 @@ func (r *callerBuilder) tokenHolder(t *token) error {
 	}
 	roles := r.scopeRoles(t.scopes)
 
-	isService := strategy == access.Service{}
+	_, isService := strategy.(access.Service)
 	account, mapped := t.issuer.ServiceAccounts[t.clientID]
+	isMappedClient := mapped && t.registered.Subject == t.clientID
 	switch {
 	case strategy != nil && !isService:
-		return r.user(strategy, t.registered.Subject, t.custom, StrategyInvalid)
-	case mapped && t.registered.Subject == t.clientID:
+		claims := t.custom
+		if !isMappedClient {
+			claims = r.expandedClaims(t, strategy)
+		}
+		return r.user(strategy, t.registered.Subject, claims, StrategyInvalid)
+	case isMappedClient:
 		return r.internalUser(ServiceAccount, account)
 	case isService:
 		r.caller.Kind = StandaloneService
 		r.caller.Strategy = strategy
+		r.caller.Parties = []Party{roles}
+		return nil
 	default:
 		r.caller.Kind = NoStrategy
 		r.caller.Strategy = access.None("default")
+		r.caller.Parties = []Party{roles}
+		return nil
 	}
-	r.caller.Parties = []Party{roles}
-	return nil
 }
 
 // scopeRoles reads the scopes of the form scp.<application>.<role>.
@@ -63,11 +69,12 @@ func (r *callerBuilder) scopeRoles(scopes []string) Party {
 	var party Party
 	for _, scope := range scopes {
 		prefix, app, suffix := SplitScope(scope)
+		isRoleScope := prefix != ""
 		switch {
 		case app.Valid() && app != r.App:
 			r.caller.Ignored = append(r.caller.Ignored, scope)
-		case app == r.App && prefix != "":
-			name := suffix[1:]
+		case app == r.App && isRoleScope:
+			name := suffix[1:] // without the dot
 			party.add(name, r.roles.Get(name))
 		}
 	}
@@ -170,22 +177,11 @@ func (r *callerBuilder) internalUser(kind Kind, username string) error {
 func (r *callerBuilder) groupRoles(groups []string) Party {
 	var party Party
 	for _, group := range groups {
-		if name, isOurs := r.roleOfGroup(group); isOurs {
+		if name, isOurs := r.App.RoleOfGroup(r.Deployment.PlanetClass, group); isOurs {
 			party.add(name, r.roles.ForUser(name))
 		} else {
 			r.caller.Ignored = append(r.caller.Ignored, group)
 		}
 	}
 	return party
-}
-
-// roleOfGroup reads a group of the form gwa.<planet class>.<application>.<role>.
-func (r *callerBuilder) roleOfGroup(group string) (name string, isOurs bool) {
-	parts := strings.SplitN(group, ".", 4)
-	if len(parts) < 4 || parts[0] != "gwa" || App(parts[2]) != r.App {
-		return "", false
-	}
-	planetClass := parts[1]
-	fitsDeployment := r.Deployment.PlanetClass == "" || planetClass == r.Deployment.PlanetClass
-	return parts[3], planetClass != "" && fitsDeployment
 }

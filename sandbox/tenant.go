@@ -35,11 +35,15 @@ func (c Config) Tenant() (tenant.Description, error) {
 		NoSamples:   c.NoSamples,
 		ConfigFile:  c.origin.file,
 		RoleFolders: c.roleFolders(),
+		ExpandToken: c.expandTokenPlugin(c.standsForHub),
 		Sandbox:     func() (tenant.Sandbox, error) { return c.describeSandbox(callers) },
 	}
 	description.Callers.Proxies = tenant.Proxies(callers.proxies)
 	if !c.appIsDefault {
 		description.App = auth.App(c.App)
+	}
+	if description.Refused, err = c.refusedLeniencies(); err != nil {
+		return tenant.Description{}, err
 	}
 	description.Strategies, err = access.NewRegistry(c.Strategies...)
 	return description, err
@@ -64,7 +68,7 @@ func (c Config) describeSandbox(callers *directory) (tenant.Sandbox, error) {
 }
 
 func (c Config) describeCallers(clients []Client, users []User, externals []ExternalUser) tenant.Callers {
-	var callers tenant.Callers
+	callers := tenant.Callers{Expansions: c.describeExpansions()}
 	for _, client := range clients {
 		callers.Clients = append(callers.Clients, tenant.Client{
 			ID: client.ID, Roles: client.Roles, ServiceAccount: client.ServiceAccount,

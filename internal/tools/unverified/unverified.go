@@ -46,6 +46,7 @@ func Explain(t *tenant.Tenant, question controlapi.ExplainRequest, now time.Time
 	if d.checkCaller() {
 		d.describeCall(t.Check(d.caller, d.call))
 	}
+	d.hintAtExpansion()
 	return d.why, nil
 }
 
@@ -86,8 +87,8 @@ func (d *diagnosis) readQuestion() (err error) {
 	return nil
 }
 
-func (d *diagnosis) add(stage trace.Stage, outcome trace.Outcome, details ...string) {
-	d.why.Steps = append(d.why.Steps, newStep(stage, outcome, details...))
+func (d *diagnosis) addAuthentication(outcome trace.Outcome, details ...string) {
+	d.why.Steps = append(d.why.Steps, newStep(trace.Authenticate, outcome, details...))
 }
 
 func (d *diagnosis) hint(format string, args ...any) {
