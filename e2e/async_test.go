@@ -141,7 +141,7 @@ func TestADelayedAsynchronousCall(t *testing.T) {
 	all.do(result + "/response").is("400 bad_input").says("in progress")
 	all.with("Prefer", "respond-async, wait-ms=5").do(postNote, aNote).is("202")
 	s.Reset()
-	eventually(t, "the calls end", func() bool { return strings.Count(s.log.String(), "asyncRequestId") == 2 })
+	eventually(t, "the calls end", func() bool { return strings.Count(s.log.String(), `"asyncRequestId":`) == 2 })
 	all.do(result).is("404 not_found")
 	equal(t, "the notes after a reset", all.noteCount(), "0")
 
