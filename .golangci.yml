@@ -145,9 +145,9 @@ linters:
       # gosec's taint rules do not fire on every run, so a nolint comment for one would at times be unused.
       - {path: auth/remotekeys\.go, text: G704} # the URL is configured, and never from a token
       - {path: control/console\.go|swaggerui/swaggerui\.go, text: "G70[35]"} # they serve embedded files
+      # The tests check that the deprecated names of a release keep working.
+      - {path: _test\.go$, linters: [staticcheck], text: "SA1019: .*cloudapi/sandbox"}
 
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0
-      # The tests check that the deprecated names of a release keep working.
-      - {path: _test\.go$, linters: [staticcheck], text: "SA1019: .*cloudapi/sandbox"}

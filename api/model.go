@@ -45,6 +45,7 @@ func (d *Definitions) modelWith(typelists map[string][]domain.Typekey, replacesC
 	case len(typelists) == 0:
 		return d.model, nil
 	}
-	catalogue, _, err := binding.Build(d.apis, binding.Options{Typelists: typelists, ReplacesCodes: replacesCodes, AssumePublic: d.assumePublic})
+	options := binding.Options{Typelists: typelists, ReplacesCodes: replacesCodes, AssumePublic: d.assumePublic}
+	catalogue, _, err := binding.Build(d.apis, options)
 	return &model{catalogue: catalogue}, err
 }

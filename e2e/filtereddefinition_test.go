@@ -42,7 +42,8 @@ func (r *reply) operations() []string {
 func TestADefinitionFilteredForTheCaller(t *testing.T) {
 	t.Parallel()
 	roles := withRoles(map[string]string{
-		"Notes": `{endpoints: [{endpoint: /claim/v1/claims/*/notes, methods: [GET, POST]}], accessibleFields: {Note: {view: [id], edit: [subject]}}}`,
+		"Notes": `{endpoints: [{endpoint: /claim/v1/claims/*/notes, methods: [GET, POST]}], accessibleFields: {Note: {view: [id], ` +
+			`edit: [subject]}}}`,
 		"Short": `{endpoints: [{endpoint: /claims, methods: [GET]}]}`,
 		"One":   `{endpoints: [{endpoint: /claim/v1/claims/cc:101, methods: [GET]}]}`,
 	})
@@ -56,7 +57,8 @@ func TestADefinitionFilteredForTheCaller(t *testing.T) {
 	equal(t, "caching", notes.header.Get("Cache-Control"), "no-store")
 	lacks(t, notes.body, "\n", `"required":[]`, `"lossDate"`)
 
-	whole := s.holding("Notes").do("GET /rest/claim/v1/openapi.json?filterByUser=false&enablePolymorphism=false&omitInclusions=true").is("200")
+	const withoutEffect = "?filterByUser=false&enablePolymorphism=false&omitInclusions=true"
+	whole := s.holding("Notes").do("GET /rest/claim/v1/openapi.json" + withoutEffect).is("200")
 	equal(t, "for the unrestricted user", s.user("su").do(filteredClaims).parsed, whole.parsed)
 	pretty := s.holding("Notes").do(filteredClaims + "&prettyPrint=true")
 	equal(t, "indented", pretty.parsed, notes.parsed)
@@ -95,7 +97,8 @@ func drawLampRole(r *rapid.T) string {
 		names = append(names, "*", "*public", "*internal", "*sensitive", "id")
 		return object{"view": pick("view", 0, names...), "edit": pick("edit", 0, names...)}
 	}
-	return asJSON(object{"endpoints": entries, "accessibleFields": object{"Lamp": fields("colour", "wiring"), "Note": fields("subject", "body")}})
+	return asJSON(object{"endpoints": entries, "accessibleFields": object{"Lamp": fields("colour", "wiring"), "Note": fields("subject",
+		"body")}})
 }
 
 func TestAFilteredDefinitionHasExactlyWhatThePipelineAllows(t *testing.T) {

@@ -53,13 +53,17 @@ func TestCompareNamesEachDifference(t *testing.T) {
 	contains(t, compareWith(t, s.URL, token, changed, "--format", "markdown"), "- field `Lamp.cost` (see `Lamps.role.yaml:4`)")
 
 	stale := lampFolders(t, lampsRole, []byte(strings.NewReplacer("colour", "tint", "/light", "/dim").Replace(string(lampAPI()))))
-	contains(t, compareWith(t, s.URL, token, stale), "Only the tenant has", "Lamp.colour", "/light", "Lamp.tint", "/dim", "pull again", noDifference)
+	contains(t, compareWith(t, s.URL, token, stale), "Only the tenant has", "Lamp.colour", "/light", "Lamp.tint", "/dim", "pull again",
+		noDifference)
 
-	contains(t, compareWith(t, s.URL, s.Token(sandboxtest.TokenRequest{Roles: []string{"Lamps", "Insured"}}), same), `no file for the role "Insured"`, "exit 2")
-	contains(t, compareWith(t, s.URL, token, same, "--api", "lamp/v1", "--api", "claim/v1"), "/claim/v1 is not loaded", "compared: 1", "exit 2")
+	contains(t, compareWith(t, s.URL, s.Token(sandboxtest.TokenRequest{Roles: []string{"Lamps", "Insured"}}), same),
+		`no file for the role "Insured"`, "exit 2")
+	contains(t, compareWith(t, s.URL, token, same, "--api", "lamp/v1", "--api", "claim/v1"), "/claim/v1 is not loaded", "compared: 1",
+		"exit 2")
 	contains(t, compareWith(t, s.URL, token, same[:2]), "no API was named", "exit 2")
 
-	forUsers := s.Token(sandboxtest.TokenRequest{Client: "lamps", Claims: object{"scp": []string{"pc.service", "pc.allowusercontext", "scp.pc.Lamps"}}})
+	forUsers := s.Token(sandboxtest.TokenRequest{Client: "lamps", Claims: object{"scp": []string{"pc.service", "pc.allowusercontext",
+		"scp.pc.Lamps"}}})
 	ann := encode(internalContext("ann"))
 	contains(t, compareWith(t, s.URL, forUsers, same, "--user-context", ann), "--user-role", "exit 2")
 	contains(t, compareWith(t, s.URL, forUsers, same, "--user-context", ann, "--user-role", "Lamps"),
@@ -100,9 +104,11 @@ func TestCompareAgreesWithAServerOnItsBuiltInAPIs(t *testing.T) {
 	for _, name := range []string{"Insured", "Underwriter", fullAccess} {
 		contains(t, compareWith(t, s.URL, s.Token(sandboxtest.TokenRequest{Roles: []string{name}}), folders, "--assume-public"), "exit 0")
 	}
-	contains(t, compareWith(t, s.URL, s.Token(sandboxtest.TokenRequest{Roles: []string{"Underwriter"}}), folders), "has no levels", "exit 2")
+	contains(t, compareWith(t, s.URL, s.Token(sandboxtest.TokenRequest{Roles: []string{"Underwriter"}}), folders), "has no levels",
+		"exit 2")
 	download := rig.RunIn(dir, nil, binary(), "run", "--definitions", "definitions", "--", "sh", "-c",
-		`curl -s -H "Authorization: Bearer $(`+binary()+` token --role acme_fullaccess)" $CLOUDAPI_URL/rest/common/v1/documents/cc:201/content`)
+		`curl -s -H "Authorization: Bearer $(`+binary()+` token --role acme_fullaccess)" `+
+			`$CLOUDAPI_URL/rest/common/v1/documents/cc:201/content`)
 	contains(t, download, `"contents":"`)
 }
 
@@ -111,7 +117,8 @@ func TestCompareProtocolShowsNoDataOfTheTenant(t *testing.T) {
 	s := start(t, definitionsOf(lampAPI()), withRoles(map[string]string{"Lamps": lampsRole}))
 	token := s.Token(sandboxtest.TokenRequest{Roles: []string{"Lamps"}})
 	folders := lampFolders(t, lampsRole, lampAPI())
-	contains(t, compareWith(t, s.URL, token, folders, "--protocol"), "DIFFERENT: a typelist", "same: no credentials", "sandbox: 400 gw.api.", "exit 0")
+	contains(t, compareWith(t, s.URL, token, folders, "--protocol"), "DIFFERENT: a typelist", "same: no credentials",
+		"sandbox: 400 gw.api.", "exit 0")
 
 	talkative := startStandIn(t, routes{"*": answering(404, `{"errorCode":"gw.acme.example","userMessage":"claim cc:77"}`)})
 	_, section, _ := strings.Cut(compareWith(t, talkative.URL, token, folders, "--protocol"), "Protocol")

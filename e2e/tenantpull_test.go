@@ -132,7 +132,8 @@ func TestPullRequestsOnlyMetadataFromTheGivenOrigin(t *testing.T) {
 	t.Parallel()
 	elsewhere := startStandIn(t, nil)
 	list := object{"vase": object{"basePath": "/vase/v1"}, "text": "x"}
-	for i, basePath := range []string{elsewhere.URL + "/a/v1", strings.TrimPrefix(elsewhere.URL, "http:") + "/v1", "/../v1", "/claim/v1/claims?/v1", "/\x1b[2J/v1"} {
+	for i, basePath := range []string{elsewhere.URL + "/a/v1", strings.TrimPrefix(elsewhere.URL, "http:") + "/v1", "/../v1",
+		"/claim/v1/claims?/v1", "/\x1b[2J/v1"} {
 		list[fmt.Sprint(i)] = object{"basePath": basePath}
 	}
 	const awkward = "a \"b\": #c\n\u0085\u2028\x7f\\ é"
@@ -145,8 +146,10 @@ func TestPullRequestsOnlyMetadataFromTheGivenOrigin(t *testing.T) {
 		"/rest/common/v1/typelists/Empty":   typeKeys(),
 	})
 	dir := filepath.Join(t.TempDir(), "new", "tenant")
-	contains(t, pullInto(t, dir, s.URL+"/rest/", "--verbose"), "GET "+s.URL+vaseSwagger, "/<name>/v<digits> (6 in all)", "plain identifiers",
-		`/common/v1/typelists/*, methods: [GET]} (1 in all): "Refused"`, `"Missing"`, `"Empty"`, "APIs: 1, operations: 2, typelists: 1\nexit 0")
+	contains(t, pullInto(t, dir, s.URL+"/rest/", "--verbose"), "GET "+s.URL+vaseSwagger, "/<name>/v<digits> (6 in all)",
+		"plain identifiers",
+		`/common/v1/typelists/*, methods: [GET]} (1 in all): "Refused"`, `"Missing"`, `"Empty"`,
+		"APIs: 1, operations: 2, typelists: 1\nexit 0")
 	var want []string
 	for _, path := range []string{"apis", "common/v1/typelists/Empty", "common/v1/typelists/Glaze", "common/v1/typelists/Missing",
 		"common/v1/typelists/Refused", "vase/v1/swagger.json"} {
@@ -191,9 +194,10 @@ func TestAFailedPullChangesNothing(t *testing.T) {
 		"lists no API":                        {"/rest/apis": answering(200, "{}")},
 		"openapi.json: the status is 404":     {vaseSwagger: answering(404, "{}")},
 		"not valid JSON":                      {vaseSwagger: answering(200, `{"swagger":`)},
-		"nested too deeply":                   {vaseSwagger: answering(200, `{"a":`+strings.Repeat("[", 5000)+strings.Repeat("]", 5000)+"}")},
-		"would not load":                      {vaseSwagger: answering(200, `{"swagger":"2.0"}`)},
-		"describes another API":               {vaseSwagger: answering(200, string(lampAPI()))},
+		"nested too deeply": {vaseSwagger: answering(200, `{"a":`+strings.Repeat("[", 5000)+strings.Repeat("]",
+			5000)+"}")},
+		"would not load":        {vaseSwagger: answering(200, `{"swagger":"2.0"}`)},
+		"describes another API": {vaseSwagger: answering(200, string(lampAPI()))},
 	} {
 		t.Run(says, func(t *testing.T) {
 			t.Parallel()
@@ -272,7 +276,8 @@ func TestPullRenewsATokenRetriesAndLimitsItsRequests(t *testing.T) {
 		}
 	}})
 	pull := func(tokenURL string) string {
-		return runTenantCommand(t, "token-1", "pull", s.URL, t.TempDir(), "--token-url", tokenURL, "--client-id", "me", "--scope", "a b", "--scope", "c")
+		return runTenantCommand(t, "token-1", "pull", s.URL, t.TempDir(), "--token-url", tokenURL, "--client-id", "me", "--scope",
+			"a b", "--scope", "c")
 	}
 	contains(t, pull(hub.URL+"/token"), "typelists: 12\nexit 0")
 	basic := "POST /token Basic " + encode("me:"+standInSecret)
@@ -282,8 +287,9 @@ func TestPullRenewsATokenRetriesAndLimitsItsRequests(t *testing.T) {
 	sent := len(s.requests())
 	for says, handler := range map[string]http.HandlerFunc{
 		"never followed": answering(307, "", "Location", s.URL+"/token"),
-		"invalid_client": answering(401, `{"error":"invalid_client","error_description":"`+standInSecret+`"}`, "Content-Type", "application/json"),
-		"an HTML page":   answering(200, "<html>", "Content-Type", "text/html"),
+		"invalid_client": answering(401, `{"error":"invalid_client","error_description":"`+standInSecret+`"}`, "Content-Type",
+			"application/json"),
+		"an HTML page": answering(200, "<html>", "Content-Type", "text/html"),
 	} {
 		broken := startStandIn(t, routes{"/token": handler})
 		contains(t, pull(broken.URL+"/token"), says, "exit 1")

@@ -15,7 +15,8 @@ func commonAPIWithTypelists() []byte {
 	key := object{"type": "object", "properties": object{"code": rig.Text(nil), "name": rig.Text(nil)}}
 	keys := object{"type": "array", "items": key, "x-gw-extensions": object{"defaultViews": []string{"detail"}}}
 	return rig.NewSwagger("/common/v1").
-		Type("TypeList", object{"name": rig.Text(object{"filterable": true, "sortable": true}), "description": rig.Text(nil), "typeKeys": keys}).
+		Type("TypeList", object{"name": rig.Text(object{"filterable": true, "sortable": true}), "description": rig.Text(nil),
+			"typeKeys": keys}).
 		Collection("/typelists", "TypeList", "get").Element("/typelists/{typelist}", "TypeList").JSON()
 }
 
@@ -29,10 +30,12 @@ func TestTheListOfTypelists(t *testing.T) {
 		all := c.do(list + "?pageSize=100").is("200")
 		names := all.each("data", "attributes.name")
 		equal(t, "sorted, with built-in typelists", slices.IsSorted(names) && slices.Contains(names, "LossCause"), true)
-		equal(t, "the first", []string{names[0], all.text("data.0.links.self.href")}, []string{"AColour_Ext", "/common/v1/typelists/AColour_Ext"})
+		equal(t, "the first", []string{names[0], all.text("data.0.links.self.href")}, []string{"AColour_Ext",
+			"/common/v1/typelists/AColour_Ext"})
 		lacks(t, all.body, "typeKeys")
 		equal(t, "a page", c.do(list+"?pageSize=2&pageOffset=1").each("data", "attributes.name"), names[1:3])
-		equal(t, "a filter", c.do(list+"?filter=name:eq:AColour_Ext&fields=*all").each("data", "attributes.typeKeys.0.code"), []string{"red"})
+		equal(t, "a filter", c.do(list+"?filter=name:eq:AColour_Ext&fields=*all").each("data", "attributes.typeKeys.0.code"),
+			[]string{"red"})
 		c.do(list+"/AColour_Ext?includeRetired=true").is("200").has("typeKeys.0.code", "red")
 		c.do(list + "/AColour_Ext?includeRetired=maybe").is("400 bad_input")
 		s.service(documentManager).do(list).is("403 endpoint_not_allowed")

@@ -31,8 +31,9 @@ func newTenantCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "tenant",
 		Short: "Pull a tenant's definitions, or compare its access with your roles",
-		Long:  `Pull a tenant's definitions and typelists, or compare what it grants with your role files. No other command contacts a tenant.`,
-		Args:  cobra.NoArgs,
+		Long: `Pull a tenant's definitions and typelists, or compare what it grants with your role files.
+No other command contacts a tenant.`,
+		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return errors.New("usage: cloudapi tenant pull URL DIR, or cloudapi tenant compare URL")
 		},

@@ -119,7 +119,8 @@ func compareProtocol(ctx context.Context, client *tenantclient.Client) (probes [
 	}
 	defer func() { err = errors.Join(err, server.Close(ctx)) }()
 	control := controlapi.InProcess(server, offlineToken)
-	issued, err := controlapi.Do[controlapi.TokenReply](ctx, control, http.MethodPost, "tokens", controlapi.TokenRequest{Client: "acme_fullaccess"})
+	caller := controlapi.TokenRequest{Client: "acme_fullaccess"}
+	issued, err := controlapi.Do[controlapi.TokenReply](ctx, control, http.MethodPost, "tokens", caller)
 	if err != nil {
 		return nil, err
 	}

@@ -68,8 +68,9 @@ func validated(t *testing.T, text string) (*openapi3.T, error) {
 func TestFilteredDefinitionsAreValid(t *testing.T) {
 	t.Parallel()
 	roles := fstest.MapFS{
-		"IDs.role.yaml":    {Data: []byte(`{endpoints: [{endpoint: /**, methods: "*"}], accessibleFields: {"*": {view: [id]}}}`)},
-		"Public.role.yaml": {Data: []byte(`{endpoints: [{endpoint: /*/v1/*/*, methods: [GET]}], accessibleFields: {"*": {view: "*public"}}}`)},
+		"IDs.role.yaml": {Data: []byte(`{endpoints: [{endpoint: /**, methods: "*"}], accessibleFields: {"*": {view: [id]}}}`)},
+		"Public.role.yaml": {Data: []byte(`{endpoints: [{endpoint: /*/v1/*/*, methods: [GET]}], accessibleFields: {"*": {view: ` +
+			`"*public"}}}`)},
 	}
 	folders := []string{"", "../testdata/definitions/swagger", "../testdata/definitions/openapi"}
 	if *definitionsFolder != "" {
@@ -109,6 +110,7 @@ func TestAFilteredDefinitionKeepsWhatIsShared(t *testing.T) {
 	definition := must(validated(t, s.call(token, "GET /rest/pen/v1/openapi.json?filterByUser=true", "", 200)))
 	equal(t, "paths", definition.Paths.InMatchingOrder(), []string{"/quills"})
 	pen := definition.Components.Schemas["Pen"].Value
-	equal(t, "attributes", []bool{pen.Properties["ink"] != nil, pen.Properties["nib"] != nil, pen.Properties["cap"] != nil}, []bool{false, true, true})
+	equal(t, "attributes", []bool{pen.Properties["ink"] != nil, pen.Properties["nib"] != nil, pen.Properties["cap"] != nil},
+		[]bool{false, true, true})
 	equal(t, "required and the example", asJSON([]any{pen.Required, pen.Example}), `[null,{"nib":"fine"}]`)
 }

@@ -28,7 +28,8 @@ func Identify(t *tenant.Tenant, question controlapi.ExplainRequest, now time.Tim
 	for _, party := range d.caller.Parties {
 		if len(party.Missing) > 0 {
 			name := party.Missing[0]
-			return nil, d.why.Warnings, fmt.Errorf("--roles has no file for the role %s.%s", safetext.Quote(name), d.describeClosestRole(name))
+			advice := d.describeClosestRole(name)
+			return nil, d.why.Warnings, fmt.Errorf("--roles has no file for the role %s.%s", safetext.Quote(name), advice)
 		}
 	}
 	return d.caller, d.why.Warnings, nil

@@ -117,7 +117,9 @@ func (g *Grants) decideFor(endpoint *resource.Endpoint, method string, ids []str
 }
 
 // decideForNamedIDs lets each party in turn fill in ids, because a service and its user may each name a different id of one path.
-func (g *Grants) decideForNamedIDs(endpoint *resource.Endpoint, method string, ids []string, parties [][]pathpattern.Pattern) auth.Decision {
+func (g *Grants) decideForNamedIDs(
+	endpoint *resource.Endpoint, method string, ids []string, parties [][]pathpattern.Pattern,
+) auth.Decision {
 	if len(parties) == 0 {
 		if decision := g.decideFor(endpoint, method, ids); decision.Allowed && g.isRouted(endpoint, ids) {
 			return decision
