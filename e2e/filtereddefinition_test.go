@@ -75,6 +75,7 @@ func TestADefinitionFilteredForTheCaller(t *testing.T) {
 
 	own := s.instance(`{}`)
 	equal(t, "in an instance", own.minted(fullAccess).do(filteredClaims).operations(), whole.operations())
+	equal(t, "another caller there", len(own.minted(billingApp).do(filteredClaims).operations()) < len(whole.operations()), true)
 	equal(t, "after that call", s.holding("Notes").do(filteredClaims).body, notes.body)
 
 	refusing := start(t, roles, sandboxtest.WithRefuse("short_pattern"))

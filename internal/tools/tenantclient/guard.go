@@ -74,7 +74,7 @@ func (g *guard) RoundTrip(request *http.Request) (*http.Response, error) {
 func retryDelay(retryAfter string, otherwise time.Duration) time.Duration {
 	seconds, err := strconv.ParseUint(retryAfter, 10, 31)
 	if err == nil || errors.Is(err, strconv.ErrRange) { // a larger number becomes the largest
-		return time.Duration(seconds) * time.Second //nolint:gosec // it has at most 31 bits
+		return time.Duration(seconds) * time.Second
 	}
 	if date, err := http.ParseTime(retryAfter); err == nil {
 		return time.Until(date)
