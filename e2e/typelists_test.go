@@ -17,6 +17,7 @@ func commonAPIWithTypelists() []byte {
 	return rig.NewSwagger("/common/v1").
 		Type("TypeList", object{"name": rig.Text(object{"filterable": true, "sortable": true}), "description": rig.Text(nil),
 			"typeKeys": keys}).
+		Type("Tag", object{"unnamed": object{"$ref": "#/definitions/TypeKeyReference"}}).Collection("/tags", "Tag", "get").
 		Collection("/typelists", "TypeList", "get").Element("/typelists/{typelist}", "TypeList").JSON()
 }
 

@@ -74,6 +74,7 @@ func (t *Typelists) Used() iter.Seq[string] { return maps.Keys(t.used) }
 // Names returns the names that Find knows, in alphabetical order.
 func (t *Typelists) Names() []string {
 	names := slices.AppendSeq(slices.Collect(t.Used()), maps.Keys(t.configured))
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "" }) // an OpenAPI 3 file may not name a typelist
 	slices.Sort(names)
 	return slices.Compact(names)
 }
