@@ -22,42 +22,48 @@ import (
 const asyncLocationHeader = "GW-Async-Location"
 
 // serveAsPreferred handles a request that has the header Prefer. An asynchronous call is an ordinary call, whose response is stored.
-func (a *API) serveAsPreferred(w http.ResponseWriter, r *http.Request, next incoming) {
+func (a *API) serveAsPreferred(w http.ResponseWriter, r *http.Request, route router.Route) {
 	preference := async.ParsePrefer(r.Header[request.PreferHeader])
-	endsInTime := preference.Wait > next.injection.Delay
-	if !preference.IsAsync || endsInTime || !canBeAsynchronous(r, next) {
-		a.serveCall(w, r, next)
+	if !preference.IsAsync || !canBeAsynchronous(r, route) {
+		a.serveAtOnce(w, r, route)
 		return
 	}
 	caller, err := a.pipeline.Authenticator.Authenticate(r)
 	isAlwaysAccepted := preference.HasWait && preference.Wait == 0
-	if err != nil || a.pipeline.RefusesBasic(caller) || next.route.Endpoint == nil && !isAlwaysAccepted {
-		a.serveCall(w, r, next) // it returns the 401 or the 404
+	if err != nil || a.pipeline.RefusesBasic(caller) || route.Endpoint == nil && !isAlwaysAccepted {
+		a.serveAtOnce(w, r, route) // it returns the 401 or the 404
 		return
 	}
+
+	r = r.Clone(r.Context())
+	size, malformed := holdStartOfBody(r, route)
+	if malformed != nil && !isAlwaysAccepted {
+		a.serveCall(w, r, incoming{route: route, caller: caller, refusal: malformed})
+		return
+	}
+	next := incoming{route: route, injection: a.findFault(r, route)}
+	endsInTime := preference.Wait > next.injection.Delay
+	if endsInTime || next.injection.Drop != "" {
+		a.serveCall(w, r, next)
+		return
+	}
+
 	next.caller = caller
-	detached := r.Clone(context.WithoutCancel(r.Context()))
-	size, malformed := holdStartOfBody(detached, next.route)
-	if !isAlwaysAccepted {
-		next.refusal = malformed
-	}
 	release := func() {}
-	if next.refusal == nil && next.injection.Delay > 0 {
-		release, next.refusal = a.holdWholeBody(detached, size)
+	if next.injection.Delay > 0 {
+		if release, err = a.holdWholeBody(r, size); err != nil {
+			a.serveCall(w, r, incoming{route: route, caller: caller, refusal: err})
+			return
+		}
 	}
-	if next.refusal != nil {
-		next.injection = trace.Injection{}
-		a.serveCall(w, detached, next)
-		return
-	}
+	detached := r.WithContext(context.WithoutCancel(r.Context()))
 	a.accept(w, detached, next, preference.Wait, release)
 }
 
-// canBeAsynchronous is false for a caller with no credentials, who could not read the result; for the Async API itself; and for a
-// call whose connection a fault drops.
-func canBeAsynchronous(r *http.Request, next incoming) bool {
-	isAsyncAPI := next.route.Endpoint != nil && next.route.Endpoint.BasePath == builtin.AsyncAPI
-	return r.Header.Get("Authorization") != "" && !isAsyncAPI && next.injection.Drop == ""
+// canBeAsynchronous is false for a caller with no credentials, who could not read the result, and for the Async API itself.
+func canBeAsynchronous(r *http.Request, route router.Route) bool {
+	isAsyncAPI := route.Endpoint != nil && route.Endpoint.BasePath == builtin.AsyncAPI
+	return r.Header.Get("Authorization") != "" && !isAsyncAPI
 }
 
 // accept sends the 202. Without a delay, the call has already run by then.

@@ -25,12 +25,15 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // serveRoute is what Gin calls with the endpoint and the ids that it matched.
 func (a *API) serveRoute(w http.ResponseWriter, r *http.Request, route router.Route) {
-	next := incoming{route: route, injection: a.findFault(r, route)}
 	if r.Header[request.PreferHeader] != nil {
-		a.serveAsPreferred(w, r, next)
+		a.serveAsPreferred(w, r, route)
 		return
 	}
-	a.serveCall(w, r, next)
+	a.serveAtOnce(w, r, route)
+}
+
+func (a *API) serveAtOnce(w http.ResponseWriter, r *http.Request, route router.Route) {
+	a.serveCall(w, r, incoming{route: route, injection: a.findFault(r, route)})
 }
 
 // incoming is what is known about a call before it runs.

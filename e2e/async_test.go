@@ -52,7 +52,9 @@ func TestAnAsynchronousCall(t *testing.T) {
 	all.do(result + "?fields=statuss").is("400 bad_input").says(`"status"`)
 	all.later("DELETE /rest" + response.header.Get("Location")).is("204")
 	all.async().do(result).is("200")
-	all.with("Prefer", "return=minimal").do("GET /claims").is("200")
+	for _, other := range []string{"return=minimal", "return=minimal; respond-async", `a="b,respond-async,c"`, "respond-async; wait-ms=3000000000"} {
+		all.with("Prefer", other).do("GET /claims").is("200")
+	}
 	all.do(all.async().batch(batched(addNote, aNote), batched("get /nothing", "")).result() + "/response").answers("201 404")
 
 	lacks(t, s.Export(), id)
@@ -152,6 +154,7 @@ func TestADelayedAsynchronousCall(t *testing.T) {
 	all.with("Prefer", "respond-async, wait=5").do(postNote, aNote).is("201")
 
 	s.AddFault(sandboxtest.Fault{Method: "POST", Path: "/claim/v1/claims/*/notes", Status: 503, Times: 1})
+	all.async().send(postNote, `{"data":`).is("400 bad_input") // it is not accepted, so it leaves the fault to the next call
 	all.later(postNote, aNote).is("503 fault_injected")
 	equal(t, "the notes", all.noteCount(), "2")
 }

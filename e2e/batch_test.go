@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -168,6 +169,28 @@ func TestEachRequestOfABatchIsAuthorizedSeparately(t *testing.T) {
 	why = s.Explain(sandboxtest.ExplainRequest{Client: fullAccess, Method: "POST", Path: "/rest/claim/v1/batch", Body: batchOf(batched(addNote, aNote))})
 	equal(t, "can-i for a granted batch", why.Allowed, true)
 	equal(t, "the notes after can-i", s.service(fullAccess).noteCount(), "0")
+}
+
+func TestInADryRunARequestOfABatchSeesTheEarlierOnes(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	closeTwice := batchOf(batched("post /claims/cc:101/close", ""), batched("post /claims/cc:101/close", ""))
+	for _, at := range []*server{s, s.instance("")} {
+		question := asJSON(object{"client": fullAccess, "method": "POST", "path": "/rest/claim/v1/batch", "body": json.RawMessage(closeTwice)})
+		why := at.anonymous().send("POST /sandbox/explain", question).is("200")
+		equal(t, "can-i", why.text("allowed"), "false")
+		equal(t, "the statuses that can-i expects", why.each("byPart", "status"), []string{"200", "400"})
+		at.minted(fullAccess).send(batchCall, closeTwice).answers("200 400")
+	}
+}
+
+func TestRunListsARefusedRequestOfABatch(t *testing.T) {
+	t.Parallel()
+	script := `curl -s -o /dev/null -u su:sandbox-secret -H Content-Type:application/json $CLOUDAPI_URL/rest/claim/v1/batch -d '` +
+		batchOf(batched("get /claims", ""), batched("get /claims/cc:999", "")) + `'; exit 1`
+	_, stderr, _ := runTool("", "run", "--", "sh", "-c", script)
+	contains(t, stderr, "GET /claim/v1/claims/cc:999: 404 not_found, user su", "In /rest/claim/v1/batch: ")
+	lacks(t, stderr, "GET /claim/v1/claims:")
 }
 
 func TestARoleIsLearnedFromABatchAndAnAsynchronousCall(t *testing.T) {

@@ -20,6 +20,9 @@ func TestNoCopyOfASecretIsRecorded(t *testing.T) {
 		{call: batchCall, body: batchOf(batched("get /claims", "", `"query":"access_token=$S"`))},
 		{call: batchCall, body: batchOf(batched("get /claims", "", `"query":"filter=password:eq:$S"`))},
 		{call: batchCall, body: batchOf(batched("get /claims?key=$S", ""))},
+		{call: batchCall, body: batchOf(batched("get /claims", "", `"query":{"key":"$S"}`, `"headers":"X-Key: $S-1"`))},
+		{call: batchCall, body: batchOf(batched("get /claims", "", `"headers":[["X-Key","$S"],{"X-Key":"$S-1"},{"name":"X-Key","values":["$S-2"]}]`))},
+		{call: batchCall, body: `{"request":[` + batched("get /claims", "", `"query":"key=$S"`, withHeader("X-Key", "$S-1")) + `]}`},
 		{call: batchCall, body: batchOf(batched("get /claims", "", withHeader("X-Key", "$S")))},
 		{call: batchCall, body: batchOf(batched("patch /claims/cc:101", `{"description":"$S"}`, withHeader("Authorization", "Bearer $S")))},
 		{call: batchCall, body: batchOf(batched("post /claims/cc:101/check-sets", `{"primaryCheckToWrite":{"memo":"$S"}}`))},
@@ -68,4 +71,16 @@ func TestRedactionKeepsWhatIsNotSecret(t *testing.T) {
 	equal(t, "the query", request.Query, query)
 	equal(t, "the Referer", request.Headers["Referer"], "https://app.example/a?b=1&access_token=[redacted]&c=2")
 	equal(t, "the correlation ID", request.Headers["X-Correlation-Id"], "call-0001")
+}
+
+func TestASecretInsideAScopeIsNotRecorded(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	form := s.anonymous().with("Content-Type", "application/x-www-form-urlencoded")
+	for _, rest := range []string{"%26client_secret%3D" + secret, "+" + secret + "&client_secret=" + secret} {
+		form.send("POST /oauth2/default/v1/token", "grant_type=client_credentials&client_id="+fullAccess+"&scope=pc.service"+rest)
+		recorded := s.anonymous().do("GET /sandbox/calls?limit=1").is("200")
+		contains(t, recorded.text("calls.0.scope"), "[redacted]")
+		lacks(t, recorded.body, secret)
+	}
 }

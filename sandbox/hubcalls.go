@@ -1,11 +1,7 @@
 package sandbox
 
 import (
-	"bytes"
-	"cmp"
-	"io"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"github.com/gin-gonic/gin"
@@ -44,8 +40,8 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 				"/oauth2/"+s.config.Hub.ServerID+"/v1"+last)
 		}
 	}
-	clientID, scope := peekAtTokenRequest(r)
-	injection := s.control.Faults.OnHub(r.Method, pathForms, clientID)
+	sent := peekAtTokenRequest(r)
+	injection := s.control.Faults.OnHub(r.Method, pathForms, sent.clientID)
 	isAfterReset := !injection.Await(w, r)
 	answer := hub.Answer{Status: injection.Status, Reason: trace.InjectedReason, Message: "This failure was injected by a fault."}
 	switch {
@@ -55,7 +51,7 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 		answer = handler(r)
 	}
 	if strings.HasSuffix(r.URL.Path, "/token") {
-		call.scope = trace.Keep(scope)
+		call.scope = trace.Keep(sent.redact(sent.scope))
 	}
 	call.Dropped = injection.Drop
 	call.Sub = answer.User
@@ -68,7 +64,7 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 	call.PathTemplate = answer.Route
 	call.checked = answer.Checked
 	call.Injected = injection.Fired
-	call.message = trace.Keep(answer.Message)
+	call.message = trace.Keep(sent.redact(answer.Message))
 	call.lenient = answer.Lenient()
 	call.End(s.config.Logger, answer.Status, answer.Reason)
 	if !s.config.NoControl && !isAfterReset {
@@ -78,23 +74,6 @@ func (s *Server) serveHub(w http.ResponseWriter, r *http.Request, handler func(*
 	if !injection.Intervene(w) {
 		answer.Write(w)
 	}
-}
-
-// peekAtTokenRequest returns the client that a request claims to come from, and its scope. The hub can still read the body.
-func peekAtTokenRequest(r *http.Request) (clientID, scope string) {
-	const maxFormBytes = 64 << 10
-	var form url.Values
-	if r.Body != http.NoBody {
-		body, _ := io.ReadAll(io.LimitReader(r.Body, maxFormBytes)) // the hub gets the same error
-		r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(body), r.Body))
-		form, _ = url.ParseQuery(strings.TrimRight(string(body), "\r\n")) // the hub refuses a form that is not valid
-	}
-	query := r.URL.Query()
-	username, _, _ := r.BasicAuth()
-	if decoded, err := url.QueryUnescape(username); err == nil {
-		username = decoded
-	}
-	return cmp.Or(username, form.Get("client_id"), query.Get("client_id")), cmp.Or(form.Get("scope"), query.Get("scope"))
 }
 
 // hubCall is a recorded call to the hub, which has one step.

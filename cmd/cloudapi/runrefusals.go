@@ -65,15 +65,20 @@ func (r *refusals) Handle(_ context.Context, line slog.Record) error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.add(call)
+	return nil
+}
+
+// add must be called with mu held.
+func (r *refusals) add(call refusedCall) {
 	if r.counts[call] == 0 {
 		if len(r.listed) == maxListedRefusals {
 			r.unlisted++
-			return nil
+			return
 		}
 		r.listed = append(r.listed, call)
 	}
 	r.counts[call]++
-	return nil
 }
 
 func callOfLogLine(line slog.Record) refusedCall {
@@ -97,16 +102,30 @@ func callOfLogLine(line slog.Record) refusedCall {
 	return call
 }
 
-// addMessages adds what the log does not have: the explanations of the calls that are still recorded.
+// addMessages adds what the log does not have: the explanations of the calls that are still recorded, and their refused parts.
 func (r *refusals) addMessages(recorded []controlapi.Call) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, c := range recorded {
 		call := refusedCall{method: c.Method, path: c.Path, reason: c.Reason, client: c.ClientID, user: c.User, status: c.Status}
-		known := r.messages[call]
-		if c.Message != "" && len(known) < maxMessagesPerRefusal && !slices.Contains(known, c.Message) {
-			r.messages[call] = append(known, c.Message)
+		r.addMessage(call, c.Message)
+		if c.Status != http.StatusOK {
+			continue
 		}
+		for _, part := range c.ByPart { // a batch, or a composite with selections, succeeds even if such a part fails
+			if part.Status >= http.StatusBadRequest {
+				refused := refusedCall{method: part.Method, path: part.URI, reason: part.Reason, client: c.ClientID, user: c.User, status: part.Status}
+				r.add(refused)
+				r.addMessage(refused, "In "+c.Path+": "+part.Message)
+			}
+		}
+	}
+}
+
+func (r *refusals) addMessage(call refusedCall, message string) {
+	known := r.messages[call]
+	if message != "" && len(known) < maxMessagesPerRefusal && !slices.Contains(known, message) {
+		r.messages[call] = append(known, message)
 	}
 }
 

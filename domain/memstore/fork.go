@@ -59,6 +59,16 @@ func (s *Store) Fork() *Store {
 // EmptyFork is like Fork, but the new store has no records.
 func (s *Store) EmptyFork() *Store { return s.forkAt(newState()) }
 
+// Scratch returns a temporary store with this store's present records, for a dry run of several transactions. Its writes count
+// against a limit of their own, so it needs no Close.
+func (s *Store) Scratch() domain.Store {
+	start := s.current.Load()
+	own := &storage{maxBytes: s.storage.maxBytes, present: measure{size: start.storedBytes()}}
+	scratch := &Store{users: s.users, storage: own, marked: start, columns: s.columns}
+	scratch.current.Store(start)
+	return scratch
+}
+
 func (s *Store) forkAt(start *state) *Store {
 	if s.isFork() {
 		panic("memstore: a fork cannot be forked")

@@ -19,6 +19,8 @@ type Call struct {
 	Path   Path
 	Header http.Header
 	Body   []byte
+	// IsComplete is set for a part of another call. If it has no Body, the request really has none.
+	IsComplete bool
 }
 
 // Result says whether a caller's roles allow a whole call. It does not cover records or business rules.
@@ -87,7 +89,7 @@ func (t *Tenant) checkFields(caller *auth.Caller, call Call, endpoint Endpoint, 
 		request.Header = call.Header.Clone()
 	}
 	request.Header.Set("Content-Type", "application/json")
-	if len(call.Body) > 0 {
+	if len(call.Body) > 0 || call.IsComplete {
 		request.Body = io.NopCloser(bytes.NewReader(call.Body))
 		request.ContentLength = int64(len(call.Body))
 	}

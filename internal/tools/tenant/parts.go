@@ -1,6 +1,7 @@
 package tenant
 
 import (
+	"errors"
 	"maps"
 	"net/http"
 	"slices"
@@ -21,7 +22,7 @@ type PartResult struct {
 // checkPart checks a part as a call of its own, as the server does.
 func (t *Tenant) checkPart(caller *auth.Caller, header http.Header, part offlineapi.Part) PartResult {
 	checked := PartResult{Part: part}
-	path, err := ParsePath(part.Path)
+	path, err := parsePartPath(part.Path)
 	if err != nil {
 		checked.Outcome = cannotTell("The uri is not valid: " + err.Error() + ".")
 		return checked
@@ -33,7 +34,7 @@ func (t *Tenant) checkPart(caller *auth.Caller, header http.Header, part offline
 		maps.Copy(header, inherited)
 		maps.Copy(header, part.Header)
 	}
-	call := Call{Method: part.Method, Path: path, Header: header, Body: part.Body}
+	call := Call{Method: part.Method, Path: path, Header: header, Body: part.Body, IsComplete: true}
 	checked.Result = t.Check(caller, call)
 
 	switch {
@@ -53,6 +54,16 @@ func (t *Tenant) checkPart(caller *auth.Caller, header http.Header, part offline
 		checked.Fields.BodyError = "" // the body is invalid only until its variables are replaced
 	}
 	return checked
+}
+
+// parsePartPath takes the path as it is. Unlike a request's URL, it has no prefix that ends with /rest.
+func parsePartPath(text string) (Path, error) {
+	if !strings.HasPrefix(text, "/") {
+		return Path{}, errors.New("the path must start with a slash")
+	}
+	path, err := ParsePath("/rest" + text)
+	path.Prefix = ""
+	return path, err
 }
 
 // outcomeOfVariables is for a part that the roles allow as it is written.

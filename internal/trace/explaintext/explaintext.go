@@ -54,6 +54,8 @@ func verdict(why trace.Explanation) string {
 		return "cannot tell: " + safetext.Plain(why.Message)
 	case why.Unverified && why.Allowed:
 		return "yes, as far as roles decide"
+	case !why.Allowed && why.Status == http.StatusOK && strings.HasPrefix(why.Message, "requests["):
+		return "no: a request of the batch fails with " + safetext.Plain(why.Reason)
 	case !why.Allowed && why.Status == http.StatusOK:
 		return "no: a selection fails with " + safetext.Plain(why.Reason)
 	case !why.Allowed:

@@ -33,7 +33,11 @@ func (r *redactor) hideInHeaders(packed string) map[string]string {
 
 func (r *redactor) hideInBody(body *parsetree.Node, endpoint *resource.Endpoint) {
 	r.hideWriteOnly(body, nil, r.layoutOf(body, endpoint))
-	for _, part := range partsOf(body) {
+	parts := partsOf(body)
+	if endpoint != nil && slices.ContainsFunc(endpoint.Operations, (*resource.Operation).HasParts) {
+		parts = possibleParts(body) // a mistake in the body may have put a part anywhere
+	}
+	for _, part := range parts {
 		r.hideInPart(part)
 	}
 	r.hideByName(body)
@@ -79,6 +83,20 @@ func partsOf(body *parsetree.Node) []*parsetree.Node {
 	return parts
 }
 
+// possibleParts returns every object in a body, except for the attributes of records.
+func possibleParts(node *parsetree.Node) []*parsetree.Node {
+	var parts []*parsetree.Node
+	if node.Kind == parsetree.Map {
+		parts = append(parts, node)
+	}
+	for _, item := range node.Items {
+		if item.Key != "attributes" {
+			parts = append(parts, possibleParts(item)...)
+		}
+	}
+	return parts
+}
+
 func itemsOf(node *parsetree.Node) []*parsetree.Node {
 	if node == nil {
 		return nil
@@ -88,29 +106,37 @@ func itemsOf(node *parsetree.Node) []*parsetree.Node {
 
 // hideInPart treats a part's query, parameters and headers like those of a request.
 func (r *redactor) hideInPart(part *parsetree.Node) {
-	if uri := part.Member("uri"); uri != nil {
-		if path, query, hasQuery := strings.Cut(uri.Text, "?"); hasQuery {
-			uri.Text = path + "?" + r.hideInQuery(query)
+	for _, target := range []*parsetree.Node{part.Member("uri"), part.Member("path")} {
+		if target != nil && strings.Contains(target.Text, "?") {
+			path, query, _ := strings.Cut(target.Text, "?")
+			target.Text = path + "?" + r.hideInQuery(query)
 		}
 	}
-	if path := part.Member("path"); path != nil { // in a batch
-		if before, query, hasQuery := strings.Cut(path.Text, "?"); hasQuery {
-			path.Text = before + "?" + r.hideInQuery(query)
+	for _, parameters := range []*parsetree.Node{part.Member("query"), part.Member("parameters")} {
+		if parameters != nil && parameters.Kind == parsetree.String {
+			parameters.Text = r.hideInQuery(parameters.Text)
+		} else {
+			r.hideInPairs(parameters)
 		}
 	}
-	if query := part.Member("query"); query != nil && query.Kind == parsetree.String {
-		query.Text = r.hideInQuery(query.Text)
+	r.hideInPairs(part.Member("headers"))
+}
+
+// hideInPairs takes headers or parameters, as an object or as a list of names and values. It hides any other form as a whole.
+func (r *redactor) hideInPairs(pairs *parsetree.Node) {
+	if pairs != nil && pairs.Kind == parsetree.String {
+		r.hide(pairs, false)
 	}
-	for _, header := range itemsOf(part.Member("headers")) {
-		name, value := header.Member("name"), header.Member("value")
-		if name != nil && value != nil && isSecretParameter(name.Text) {
-			r.note(withoutScheme(value.Text), namesTheSecret(name.Text))
-			r.hide(value, false)
+	for _, pair := range itemsOf(pairs) {
+		name := pair.Key
+		value := pair
+		if pairs.Kind == parsetree.List && len(pair.Items) == 2 && pair.Member("name") != nil && pair.Member("value") != nil {
+			name = pair.Member("name").Text
+			value = pair.Member("value")
 		}
-	}
-	for _, parameter := range slices.Concat(itemsOf(part.Member("parameters")), itemsOf(part.Member("headers"))) {
-		if isSecretParameter(parameter.Key) {
-			r.hide(parameter, namesTheSecret(parameter.Key))
+		if name == "" || isSecretParameter(name) {
+			r.note(withoutScheme(value.Text), namesTheSecret(name))
+			r.hide(value, namesTheSecret(name))
 		}
 	}
 }

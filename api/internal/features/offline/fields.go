@@ -98,6 +98,7 @@ func checkFields(call *pipeline.Call, result *explain.Call, caller *auth.Caller,
 
 	of := root.Endpoint.Resource
 	fields := offlineapi.Fields{Explanation: result.ExplainFields(), Type: of.Key, BodyError: bodyError, Omitted: result.OmittedFields()}
+	fields.Omitted = append(fields.Omitted, call.OmittedInChildren()...)
 	fields.Missing = *result.MissingGrants()
 	fields.NeedPermission = of.NamesWhere(func(f *field.Field) bool { return f.Needs != nil })
 	if !fields.Allowed {

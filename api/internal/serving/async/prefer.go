@@ -1,6 +1,8 @@
 package async
 
 import (
+	"errors"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -14,24 +16,35 @@ type Preference struct {
 	Wait    time.Duration
 }
 
-// ParsePrefer reads the values of the header.
+// listItem matches one preference with its parameters. A comma inside quotes does not end it.
+var listItem = regexp.MustCompile(`(?:"(?:[^"\\]|\\.)*"|[^,])+`)
+
+// ParsePrefer reads the values of the header. It also accepts a wait as a parameter, as in "respond-async; wait=5".
 func ParsePrefer(values []string) Preference {
 	var preference Preference
-	isSeparator := func(r rune) bool { return r == ',' || r == ';' }
-	for item := range strings.FieldsFuncSeq(strings.ToLower(strings.Join(values, ",")), isSeparator) {
-		name, value, _ := strings.Cut(item, "=")
-		count, err := strconv.ParseUint(strings.Trim(value, "\" \t"), 10, 31)
-		switch name = strings.TrimSpace(name); {
-		case name == "respond-async":
+	for _, item := range listItem.FindAllString(strings.ToLower(strings.Join(values, ",")), -1) {
+		words := strings.Split(item, ";")
+		if strings.TrimSpace(words[0]) == "respond-async" {
 			preference.IsAsync = true
-		case err != nil || preference.HasWait: // the first one counts
-		case name == "wait":
-			preference.HasWait = true
-			preference.Wait = time.Duration(count) * time.Second
-		case name == "wait-ms":
-			preference.HasWait = true
-			preference.Wait = time.Duration(count) * time.Millisecond
+		} else {
+			words = words[:1]
+		}
+		for _, word := range words {
+			preference.readWait(word)
 		}
 	}
 	return preference
+}
+
+// readWait keeps the first wait that is valid.
+func (p *Preference) readWait(word string) {
+	name, value, _ := strings.Cut(word, "=")
+	units := map[string]time.Duration{"wait": time.Second, "wait-ms": time.Millisecond}
+	unit, isWait := units[strings.TrimSpace(name)]
+	count, err := strconv.ParseUint(strings.Trim(value, "\" \t"), 10, 31)
+	isNumber := err == nil || errors.Is(err, strconv.ErrRange) // a larger number becomes the largest
+	if isWait && isNumber && !p.HasWait {
+		p.HasWait = true
+		p.Wait = time.Duration(count) * unit //nolint:gosec // it has at most 31 bits
+	}
 }

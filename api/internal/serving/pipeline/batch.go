@@ -10,6 +10,7 @@ import (
 	"github.com/cloudapi/cloudapi/api/internal/serving/problem"
 	"github.com/cloudapi/cloudapi/api/internal/serving/render"
 	"github.com/cloudapi/cloudapi/api/internal/serving/request"
+	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
 
@@ -20,12 +21,21 @@ type batch struct {
 	cost      cost
 	// buffer is reused for the response of each request.
 	buffer []byte
+	// A dry run writes to a copy of the store if it can, so that each request sees what the earlier ones would have committed.
+	isDryRun     bool
+	writesToCopy bool
 }
+
+type scratchStore interface{ Scratch() domain.Store }
 
 // runBatch is used instead of execute for the root part of a batch. The call succeeds even if its requests fail.
 func (c *Call) runBatch() error {
 	c.root.AccessChecked = true // each request has its own access checks
-	b := batch{Call: c}
+	b := batch{Call: c, isDryRun: c.options.Commit.Discard}
+	if copier, canCopy := c.store.(scratchStore); canCopy && b.isDryRun {
+		c.store = copier.Scratch()
+		b.writesToCopy = true
+	}
 	b.responses.HeaderNames = []string{"*all"}
 	if given := c.root.query.Values()["includeResponseHeaders"]; given != nil {
 		b.responses.HeaderNames = strings.Split(strings.ReplaceAll(strings.Join(given, ","), " ", ""), ",")
@@ -48,7 +58,7 @@ func (c *Call) runBatch() error {
 
 // runRequest runs a request as a call of its own, with the batch's caller and session, and adds its response.
 func (b *batch) runRequest(given request.BatchRequest, found *findings.Part) {
-	sub := &Call{pipeline: b.pipeline, findings: b.findings, roles: b.roles}
+	sub := &Call{pipeline: b.pipeline, store: b.store, findings: b.findings, roles: b.roles}
 	sub.request = &http.Request{Method: given.Method, Header: given.HeaderWithin(b.request.Header)}
 	sub.response.Out = b.buffer[:0]
 	sub.root = part{Part: found, source: given, attributesPath: request.AttributesPath}
@@ -86,14 +96,16 @@ func (b *batch) route(sub *Call, given request.BatchRequest) error {
 		return problem.Bad("path", "is the path of a batch or a composite, which cannot be in a batch")
 	}
 	sub.options, sub.optionsError = request.ReadOptions(sub.request.Header)
-	sub.options.Commit.Discard = sub.options.Commit.Discard || b.options.Commit.Discard // a dry run commits nothing
+	if b.isDryRun && !b.writesToCopy {
+		sub.DiscardWrites()
+	}
 	p.checksums = sub.options.Checksums
 	return sub.checkNotSpoofing()
 }
 
 func (b *batch) checkAndExecute(sub *Call) error {
 	p := &sub.root
-	sub.tables = b.pipeline.Store.Read(b.findings.Scope) // it sees what the earlier requests have committed
+	sub.tables = sub.store.Read(b.findings.Scope) // it sees what the earlier requests have committed
 	if err := b.cost.charge(0); err != nil {
 		return err
 	}
@@ -105,6 +117,9 @@ func (b *batch) checkAndExecute(sub *Call) error {
 	}
 	if err := sub.inTransaction(func() error { return b.executeWithinLimits(sub) }); err != nil {
 		return err
+	}
+	if b.isDryRun {
+		return nil
 	}
 	return sub.issueAnonymousToken()
 }

@@ -75,6 +75,8 @@ type Call struct {
 	accepted *auth.Caller
 	// roles is the caller whose API roles are checked. See Pipeline.RolesOf.
 	roles *auth.Caller
+	// store is Pipeline.Store, except for a request in the dry run of a batch.
+	store domain.Store
 	// tables has only the records that the caller can access. It reads from a snapshot, or from tx once a transaction has begun.
 	tables domain.Tables
 	tx     *domain.Tx
@@ -129,6 +131,7 @@ func (p *Pipeline) Begin(w http.ResponseWriter, r *http.Request, route router.Ro
 		c = new(Call)
 	}
 	c.pipeline = p
+	c.store = p.Store
 	c.request = r
 	c.findings = found
 	c.options, c.optionsError = request.ReadOptions(r.Header)

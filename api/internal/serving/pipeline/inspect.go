@@ -77,6 +77,19 @@ func (c *Call) ReadNeeds(caller *auth.Caller) (needs findings.Needs, err error) 
 	return needs, err
 }
 
+// OmittedInChildren returns the fields of included children that the query which ReadNeeds has read names, but that the roles hide.
+func (c *Call) OmittedInChildren() []string {
+	var omitted []string
+	for i, child := range c.root.query.Includes {
+		of := child.Resource
+		hidden := of.NotGranted(c.root.query.Children[i].Named, c.roles.FieldAccess(of.Key).View)
+		for _, name := range of.NamesOf(hidden) {
+			omitted = append(omitted, child.LastSegment()+":"+name)
+		}
+	}
+	return omitted
+}
+
 // CheckEntries refuses a body that ReadNeeds has read, if it includes an entry that cannot be a child of the request's record.
 // It does not read a record either.
 func (c *Call) CheckEntries() error {

@@ -90,7 +90,7 @@ func (c *Call) execute(p *part) error {
 
 // inTransaction runs write in a transaction. It commits if write succeeds, and rolls back if write returns an error.
 func (c *Call) inTransaction(write func() error) error {
-	err := c.pipeline.Store.Write(c.scopeForWrites(), c.findings.Session, c.options.Commit, func(tx *domain.Tx) error {
+	err := c.store.Write(c.scopeForWrites(), c.findings.Session, c.options.Commit, func(tx *domain.Tx) error {
 		c.useTransaction(tx)
 		return write()
 	})

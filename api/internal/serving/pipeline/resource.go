@@ -23,7 +23,7 @@ func (c *Call) checkResource(p *part) error {
 	}
 	// Check for a repeated transaction ID before looking for the record. A repeated DELETE would otherwise get a 404, because the
 	// first DELETE has removed the record.
-	if p.Operation.Writes() && c.pipeline.Store.Executed(c.options.Commit.TransactionID) {
+	if p.Operation.Writes() && c.store.Executed(c.options.Commit.TransactionID) {
 		return domain.ErrAlreadyExecuted
 	}
 	if err := c.findRecord(p); err != nil {

@@ -22,6 +22,6 @@ func (c *Call) openSession() error {
 	c.findings.Session = opened
 	c.findings.Scope = scope
 	// Every later stage reads through these tables, so no stage can see a record outside the scope.
-	c.tables = c.pipeline.Store.Read(scope)
+	c.tables = c.store.Read(scope)
 	return nil
 }
