@@ -18,7 +18,7 @@ func TestAPIDefinitions(t *testing.T) {
 	s := start(t)
 	var apis map[string]struct{ BasePath, Title, Description, Docs string }
 	must(0, json.Unmarshal([]byte(s.call("", "GET /rest/apis", "", 200)), &apis))
-	equal(t, "APIs", len(apis), 5)
+	equal(t, "APIs", len(apis), 6)
 	roleless := s.Token(sandboxtest.TokenRequest{Roles: []string{}})
 	for basePath, listed := range apis {
 		if listed.BasePath != basePath || listed.Title == "" || listed.Description == "" {
@@ -93,7 +93,7 @@ func TestEveryOperationWorksWithItsDefaultsAndItsExample(t *testing.T) {
 		"{noteId}", "cc:501", "{contactId}", "cc:601", "{incidentId}", "cc:701", "{exposureId}", "cc:801", "{typelistName}", "LossCause",
 		"{accountId}", "pc:a1", "{policyId}", "pc:1")
 	needsOtherData := regexp.MustCompile(`^(submit|eraseDraft|reopen|approve|reject|readCheckSet|deleteContact|deleteVehicle|assignActivity|(read|change)(AccountContact|Location))`)
-	for _, api := range []string{"claim", "common", "account", "policy", "composite"} {
+	for _, api := range []string{"claim", "common", "account", "policy", "composite", "async"} {
 		definition := must(openapi3.NewLoader().LoadFromData([]byte(s.call("", "GET /rest/"+api+"/v1/openapi.json", "", 200))))
 		for path, item := range definition.Paths.Map() {
 			for method, operation := range item.Operations() {
