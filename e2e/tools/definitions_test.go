@@ -70,7 +70,7 @@ func TestDefinitionsHaveWhatAConnectorReads(t *testing.T) {
 			contains(t, parameter.Ref, "#/components/parameters/")
 		}
 		for method, operation := range item.Operations() {
-			equal(t, method+" "+path+" has a resource type", operation.Extensions["x-gw-resourceType"] != nil, true)
+			equal(t, method+" "+path+" has a resource type", operation.Extensions["x-gw-resourceType"] != nil, path != "/batch")
 		}
 	}
 	equal(t, "array items that are objects and no reference", regexp.MustCompile(`"items": \{\s+"type": "object"`).FindAllString(text, -1), nil)
@@ -92,7 +92,7 @@ func TestEveryOperationWorksWithItsDefaultsAndItsExample(t *testing.T) {
 	ids := strings.NewReplacer("{claimId}", "cc:101", "{documentId}", "cc:201", "{serviceRequestId}", "cc:301", "{activityId}", "cc:401",
 		"{noteId}", "cc:501", "{contactId}", "cc:601", "{incidentId}", "cc:701", "{exposureId}", "cc:801", "{typelistName}", "LossCause",
 		"{accountId}", "pc:a1", "{policyId}", "pc:1")
-	needsOtherData := regexp.MustCompile(`^(submit|eraseDraft|reopen|approve|reject|readCheckSet|deleteContact|deleteVehicle|assignActivity|(read|change)(AccountContact|Location))`)
+	needsOtherData := regexp.MustCompile(`^(submit|eraseDraft|reopen|approve|reject|readCheckSet|deleteContact|deleteVehicle|assignActivity|readAsync|(read|change)(AccountContact|Location))`)
 	for _, api := range []string{"claim", "common", "account", "policy", "composite", "async"} {
 		definition := must(openapi3.NewLoader().LoadFromData([]byte(s.call("", "GET /rest/"+api+"/v1/openapi.json", "", 200))))
 		for path, item := range definition.Paths.Map() {

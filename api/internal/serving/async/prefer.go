@@ -45,6 +45,6 @@ func (p *Preference) readWait(word string) {
 	isNumber := err == nil || errors.Is(err, strconv.ErrRange) // a larger number becomes the largest
 	if isWait && isNumber && !p.HasWait {
 		p.HasWait = true
-		p.Wait = time.Duration(count) * unit //nolint:gosec // it has at most 31 bits
+		p.Wait = time.Duration(count) * unit
 	}
 }
