@@ -199,12 +199,8 @@ func newAnonymousIssuer(config Config) *anonymous.Issuer {
 func (a *API) buildDefinitions() (map[string][][]byte, error) {
 	config := a.config.Auth
 	hub := openapi.Hub{TokenURL: a.config.TokenURL, SignInURL: a.config.SignInURL}
+	// A strategy's scope is not offered: a token always gets that of its user, and the hub refuses any other.
 	hub.UserScopes = append(config.Deployment.Scopes(), "openid")
-	if config.Strategies != nil {
-		for name := range config.Strategies.Names() {
-			hub.UserScopes = append(hub.UserScopes, config.App.StrategyClaim(name))
-		}
-	}
 	if a.pipeline.Refused.Has(lenient.ScopeOmitted) {
 		hub.Scopes = append(config.Deployment.Scopes(), config.App.ServiceScope(), config.App.UserContextScope())
 		for name := range config.Roles().Names() {

@@ -15,6 +15,7 @@ var guardedCalls = []string{
 	"POST /sandbox/faults", "DELETE /sandbox/faults", "GET /sandbox/calls", "POST /sandbox/explain", "GET /sandbox/suggest",
 	"GET /sandbox/personas", "GET /sandbox/access", "POST /sandbox/health/../tokens", "POST /sandbox/unknown",
 	"POST /sandbox/instances", "GET /sandbox/instances", "DELETE /sandbox/instances/a", "GET /sandbox/faults", "DELETE /sandbox/calls",
+	"GET /sandbox/status", "GET /sandbox/cell",
 }
 
 func (c caller) isRefusedEverywhere(outcome, says string) {

@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"crypto/rand"
 	"crypto/rsa"
 	"net/http"
 
@@ -48,6 +49,7 @@ func (s *Server) newControl(catalogue role.Catalogue) *control.Handler {
 		Recorder:  &recorder.Recorder{},
 		Usage:     &usage.Tally{},
 		App:       s.config.App,
+		Run:       rand.Text(),
 		FullPaths: s.refused.Has(lenient.ShortPath),
 	}
 	if s.parent != nil {

@@ -98,8 +98,6 @@ func (b backend) ClaimIDs(limit int) []string {
 
 func (b backend) Roles() *role.Set { return b.roles.Current() }
 
-func (b backend) ExamplePaths() map[string]string { return b.api.Features().ExamplePaths() }
-
 func (b backend) Caller(token string) (*auth.Caller, error) {
 	request := &http.Request{Header: http.Header{}}
 	if token != "" {

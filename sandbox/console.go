@@ -1,16 +1,40 @@
 package sandbox
 
 import (
+	"iter"
 	"net/http"
 	"slices"
 	"strings"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
+	"github.com/cloudapi/cloudapi/internal/trace"
 	"github.com/cloudapi/cloudapi/sandbox/internal/control"
 )
 
 // The methods in this file tell the console what this server has loaded.
+
+func (b backend) Status() control.Status {
+	status := control.Status{Instance: strings.TrimPrefix(b.basePath, instancesPath), Learn: b.config.Learn}
+	status.Revisions.Roles = b.roles.Revision()
+	status.Revisions.Data = b.store.Revision()
+	if err := b.roles.Failure(); err != nil {
+		status.RolesError = err.Error()
+	}
+	return status
+}
+
+func (b backend) DryRunAs(caller *auth.Caller, r *http.Request) trace.Explanation {
+	return b.api.Features().DryRunAs(r, caller).Explain()
+}
+
+func (b backend) AccessiblePaths(caller *auth.Caller, r *http.Request) iter.Seq[string] {
+	features := b.api.Features()
+	return features.AccessiblePaths(features.DryRunAs(r, caller))
+}
+
+func (b backend) ExistingPaths() map[string]string { return b.api.Features().ExistingPaths() }
 
 func (b backend) ExampleBodies() map[string]map[string]string {
 	return b.api.Features().ExampleBodies()

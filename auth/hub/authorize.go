@@ -74,6 +74,9 @@ func (h *Hub) answerAuthorization(request authorization) Answer {
 		return Answer{Status: http.StatusOK, page: h.signInPage(request, request.Get("login_hint"), "")}
 	}
 	username := request.form.Get("username")
+	if _, exists := h.users[username]; !exists {
+		username = strings.TrimSpace(username) // a phone's keyboard adds a space after a word
+	}
 	user := h.users[username]
 	if !secret.Matches(request.form.Get("password"), user.Password) {
 		wrong := refusal(http.StatusBadRequest, string(auth.CredentialsInvalid), "The user name or password is wrong.")

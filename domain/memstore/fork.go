@@ -135,6 +135,7 @@ func (o *origin) bytesOf(state *state) int64 { return max(0, state.grossBytes()-
 // publish makes a state the present one. The storage's lock must be held.
 func (s *Store) publish(next *state, written int64) {
 	s.current.Store(next)
+	s.revision.Add(1)
 	shared := s.storage
 	switch {
 	case !s.isFork():

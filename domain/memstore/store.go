@@ -17,6 +17,8 @@ type Store struct {
 	// origin is the state that a fork started from. It is nil if the store is not a fork.
 	origin  *origin
 	current atomic.Pointer[state]
+	// revision counts the changes of current.
+	revision atomic.Uint64
 
 	writing sync.Mutex
 	marked  *state
@@ -32,6 +34,9 @@ func New(users *domain.Users, maxBytes int64) *Store {
 
 // Read implements domain.Store.
 func (s *Store) Read(scope domain.Scope) domain.Tables { return s.current.Load().within(scope, nil) }
+
+// Revision returns a number that grows with each commit and each reset.
+func (s *Store) Revision() uint64 { return s.revision.Load() }
 
 // Executed implements domain.Store.
 func (s *Store) Executed(transactionID string) bool {

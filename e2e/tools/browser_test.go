@@ -54,8 +54,17 @@ func browse(t *testing.T, url string) browser {
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
 	b := browser{t, ctx}
+	t.Cleanup(b.logPageIfFailed)
 	b.do(chromedp.EmulateViewport(1366, 860), chromedp.Navigate(url))
 	return b
+}
+
+func (b browser) logPageIfFailed() {
+	if !b.t.Failed() {
+		return
+	}
+	text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("location.href + '\\n' + document.body.innerText.slice(0, 4000)"))
+	b.t.Log("the page shows:", text)
 }
 
 func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -89,9 +98,18 @@ func (b browser) enter(selector, text string) {
 // shows waits until the elements that match hold a text.
 func (b browser) shows(selector, text string) {
 	b.t.Helper()
-	eventually(b.t, selector+" shows "+text, func() bool {
-		return strings.Contains(b.eval("[...document.querySelectorAll("+asJSON(selector)+")].map(e => e.innerText).join(' ')"), text)
-	})
+	eventually(b.t, selector+" shows "+text, func() bool { return strings.Contains(b.textOf(selector), text) })
+}
+
+// lacks waits until the elements that match do not hold a text.
+func (b browser) lacks(selector, text string) {
+	b.t.Helper()
+	eventually(b.t, selector+" lacks "+text, func() bool { return !strings.Contains(b.textOf(selector), text) })
+}
+
+func (b browser) textOf(selector string) string {
+	b.t.Helper()
+	return b.eval("[...document.querySelectorAll(" + asJSON(selector) + ")].map(e => e.innerText).join(' ')")
 }
 
 // press activates the button with this text from the keyboard.
@@ -176,9 +194,9 @@ func TestConsoleWhoCanDoWhat(t *testing.T) {
 	equal(t, "the document manager's operations", strings.Count(cells("#endpoints-grid", documentManager), "✓"), 2)
 	b.inspect("access")
 
-	b.eval(`document.querySelector('[aria-label^="ray: GET /claims/cc:102"]').focus()`)
+	b.eval(`document.querySelector('[aria-label^="ray: GET /rest/claim/v1/claims/cc:102"]').focus()`)
 	b.do(chromedp.KeyEvent(kb.ArrowDown), chromedp.KeyEvent(kb.Enter))
-	b.shows("#why[open]", "ray: GET /claims/cc:103")
+	b.shows("#why[open]", "ray: GET /rest/claim/v1/claims/cc:103")
 	b.shows("#why .refused", "The record exists")
 	b.inspect("access-why")
 

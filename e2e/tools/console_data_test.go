@@ -72,9 +72,8 @@ func TestConsoleDataViewsARecordAsAnyCaller(t *testing.T) {
 	b.inspectBothWidths("data-markup", "#record")
 
 	s.call("", "POST /sandbox/reset", "", 200)
-	b.eval(`dispatchEvent(new Event("hashchange"))`)
-	b.shows("#notice", "there is no ClaimContact with the id")
-	b.shows("#no-record", "Select a record")
+	b.shows("#record", "there is no ClaimContact with the id")
+	b.lacks("#record", "onerror")
 }
 
 func TestDataRoutesGiveEachRecordPathsThatReadIt(t *testing.T) {

@@ -56,7 +56,7 @@ func TestConsoleOffersALoadedRole(t *testing.T) {
 	equal(t, "a typed body", b.eval("document.querySelector('#body').value"), "my own text")
 
 	b.click(`nav a[href="#access"]`)
-	b.shows(`#endpoints-grid [aria-label="Marina: GET /rest/boat/v1/boats: allowed"]`, "✓")
+	b.shows(`#endpoints-grid [aria-label="Marina: GET /boat/v1/boats: the operation is granted"]`, "✓")
 	b.shows("#endpoints-grid tbody tr:first-child", "/boat/v1/boats")
 	b.click("#columns summary")
 	b.inspect("role-access")
@@ -81,7 +81,7 @@ func TestConsoleGridHasEveryLoadedRole(t *testing.T) {
 	b.click("#columns summary")
 	b.press("Your roles")
 	b.holds(fmt.Sprint(`document.querySelectorAll("#endpoints-grid thead th[scope]").length === `, len(names)))
-	allowed := b.eval(`document.querySelectorAll('#endpoints-grid [aria-label$="GET /claims: allowed"]').length`)
+	allowed := b.eval(`document.querySelectorAll('#endpoints-grid [aria-label$="GET /claim/v1/claims: the operation is granted"]').length`)
 	equal(t, "allowed cells", allowed, fmt.Sprint(len(names)))
 }
 

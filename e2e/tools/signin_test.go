@@ -41,10 +41,10 @@ func signInFromSwaggerUI(t *testing.T, url string) {
 	ctx, cancel := chromedp.NewContext(b.ctx, chromedp.WithTargetID(<-opened))
 	defer cancel()
 	hub := browser{t, ctx}
-	hub.enter("#username", "ray")
+	hub.enter("#username", "ray ") // as a phone's keyboard types it
 	hub.enter("#password", "guess"+kb.Enter)
 	hub.do(chromedp.WaitVisible(chromedp.CSS(".error")))
-	hub.inspect("sign-in")
+	hub.inspectBothWidths("sign-in", "header")
 	hub.enter("#password", secret)
 	hub.eval(`setTimeout(() => document.querySelector("button").click())`) // the window closes itself
 

@@ -1,5 +1,8 @@
 package controlapi
 
+// NoRecord is the id in an example path for which no suitable record exists.
+const NoRecord = "cc:0"
+
 // RecordIndex lists the records in one snapshot of the store, and the API paths that serve them. It returns no attributes except a
 // label, because the console reads attributes from the API. Each type is one table of the store. An error means that the type or the
 // record does not exist.

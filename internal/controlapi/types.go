@@ -141,6 +141,8 @@ type Call struct {
 // CallsReply has recorded calls, oldest first.
 type CallsReply struct {
 	Calls []Call `json:"calls"`
+	// Recorded counts all calls, whether or not they match. It is only in the reply to a search.
+	Recorded int `json:"recorded,omitzero"`
 }
 
 // SuggestReply has the text of a role file.

@@ -20,6 +20,9 @@ type Roles struct {
 
 	current atomic.Pointer[role.Set]
 	own     atomic.Pointer[role.Set]
+	// revision counts the successful loads. failure is the error of the last load, or nil.
+	revision atomic.Uint64
+	failure  atomic.Pointer[error]
 	// sources maps each role name to the folders that define it, in order. Only Load uses it.
 	sources map[string][]string
 }
@@ -40,6 +43,17 @@ func (r *Roles) Own() *role.Set {
 	return &role.Set{}
 }
 
+// Revision returns a number that grows each time the roles are replaced.
+func (r *Roles) Revision() uint64 { return r.revision.Load() }
+
+// Failure returns the reason why the files that are in the folders now are not in effect, or nil.
+func (r *Roles) Failure() error {
+	if failure := r.failure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
+}
+
 // Folder is one folder of role files.
 type Folder struct {
 	Name  string
@@ -55,6 +69,7 @@ func (r *Roles) Load(folders ...Folder) error {
 	for _, folder := range folders {
 		loaded, found, err := role.Load(folder.Files, folder.Name, r.Catalogue)
 		if err != nil {
+			r.failure.Store(&err)
 			return err
 		}
 		roles = roles.With(loaded)
@@ -70,6 +85,8 @@ func (r *Roles) Load(folders ...Folder) error {
 	}
 	r.current.Store(roles)
 	r.own.Store(own)
+	r.failure.Store(nil)
+	r.revision.Add(1)
 	r.report(problems)
 	r.warnOfSimilarNames(sources)
 	r.warnOfRestoredRoles(sources)

@@ -71,6 +71,8 @@ type Part struct {
 	URI    string `json:"uri"`
 	// Skipped is set if the call ended before the part was checked.
 	Skipped bool `json:"skipped,omitzero"`
+	// RolledBack is set for a write that succeeded, but was undone because the call failed later.
+	RolledBack bool `json:"rolledBack,omitzero"`
 	Explanation
 }
 
@@ -79,6 +81,8 @@ type Step struct {
 	Stage   Stage    `json:"stage"`
 	Outcome Outcome  `json:"outcome"`
 	Details []string `json:"details,omitempty"`
+	// NeedsApproval is set on the rules stage of a payment that is over the session user's limit.
+	NeedsApproval bool `json:"needsApproval,omitzero"`
 }
 
 // Explainer holds the facts of a call, and builds the explanation only on demand.

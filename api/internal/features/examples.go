@@ -1,28 +1,44 @@
 package features
 
 import (
+	"iter"
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/features/browse"
 	"github.com/cloudapi/cloudapi/api/internal/model/openapi"
-	"github.com/cloudapi/cloudapi/api/internal/model/resource"
-	"github.com/cloudapi/cloudapi/domain"
+	"github.com/cloudapi/cloudapi/api/internal/serving/explain"
+	"github.com/cloudapi/cloudapi/internal/controlapi"
 )
 
-// noRecord is the id used in an example path when no suitable record exists.
-const noRecord = "cc:0"
-
-// ExamplePaths returns, for each endpoint's template, a path with the ids of existing records where possible.
-func (s *Server) ExamplePaths() map[string]string {
-	tables := s.allRecords()
+// ExistingPaths returns, by template, a path whose records exist. It omits an endpoint that has no such path.
+func (s *Server) ExistingPaths() map[string]string {
+	all := s.allRecords()
 	paths := map[string]string{}
 	for _, endpoint := range s.Pipeline.Catalogue.Endpoints {
-		ids := exampleIDs(endpoint, tables)
-		for len(ids) < endpoint.IDCount {
-			ids = append(ids, noRecord)
+		for path := range browse.PathsAt(endpoint, all, all) {
+			paths[endpoint.Path] = path
+			break
 		}
-		paths[endpoint.Path] = endpoint.Href(ids)
 	}
 	return paths
+}
+
+// ExamplePaths is like ExistingPaths, but gives each omitted endpoint a path with placeholders for its ids.
+func (s *Server) ExamplePaths() map[string]string {
+	paths := s.ExistingPaths()
+	for _, endpoint := range s.Pipeline.Catalogue.Endpoints {
+		if paths[endpoint.Path] == "" {
+			paths[endpoint.Path] = endpoint.Href(slices.Repeat([]string{controlapi.NoRecord}, endpoint.IDCount))
+		}
+	}
+	return paths
+}
+
+// AccessiblePaths yields the paths of an endpoint whose records a caller's resource access strategy gives access to.
+// tried is that caller's dry run on the endpoint, with any ids.
+func (s *Server) AccessiblePaths(tried *explain.Call) iter.Seq[string] {
+	accessible := s.Pipeline.Store.Read(tried.Found.Scope)
+	return browse.PathsAt(tried.Found.Root.Endpoint, accessible, s.allRecords())
 }
 
 // ExampleBodies returns JSON bodies with the required fields, by endpoint template and then by method.
@@ -38,38 +54,4 @@ func (s *Server) ExampleBodies() map[string]map[string]string {
 		bodies[endpoint.Path] = byMethod
 	}
 	return bodies
-}
-
-func exampleIDs(endpoint *resource.Endpoint, tables domain.Tables) []string {
-	steps := slices.Clone(endpoint.Parents)
-	if endpoint.NamesRecord {
-		if endpoint.Resource.Kind.Table == "" {
-			return []string{"LossCause"} // a typelist
-		}
-		steps = append(steps, resource.Step{Resource: endpoint.Resource, Find: endpoint.Find})
-	}
-	var ids []string
-	var owner domain.Entity
-	var parent domain.Ref
-	for _, step := range steps {
-		if owner = firstAt(step, tables, owner, parent); owner == nil {
-			break
-		}
-		parent = step.Resource.Ref(owner.Meta().ID)
-		if step.Find == nil {
-			ids = append(ids, parent.ID)
-		}
-	}
-	return ids
-}
-
-func firstAt(step resource.Step, tables domain.Tables, owner domain.Entity, parent domain.Ref) domain.Entity {
-	if step.Find != nil {
-		record, _ := step.Find(tables, owner, "") // nil if there is none
-		return record
-	}
-	for record := range step.Resource.In(tables).List(parent) {
-		return record
-	}
-	return nil
 }

@@ -18,10 +18,10 @@ func (s *Server) Authenticate(r *http.Request) (*auth.Caller, error) {
 }
 
 // DryRun runs a request, but nothing is committed, logged or recorded.
-func (s *Server) DryRun(r *http.Request) *explain.Call { return s.dryRunAs(r, nil) }
+func (s *Server) DryRun(r *http.Request) *explain.Call { return s.DryRunAs(r, nil) }
 
-// dryRunAs uses the request's credentials if caller is nil.
-func (s *Server) dryRunAs(r *http.Request, caller *auth.Caller) *explain.Call {
+// DryRunAs checks the caller's own roles, even in learn mode. If caller is nil, it is the same as DryRun.
+func (s *Server) DryRunAs(r *http.Request, caller *auth.Caller) *explain.Call {
 	result := &explain.Call{Server: s.Explainer}
 	call := s.Pipeline.Begin(nil, r, s.Pipeline.Router.Find(r.URL), &result.Found)
 	defer call.Release()
@@ -36,7 +36,7 @@ func (s *Server) WhyNobodyCould(r *http.Request) (reason, cause string) {
 	if err != nil {
 		return problem.Internal, err.Error()
 	}
-	tried := s.dryRunAs(r, allPowerful)
+	tried := s.DryRunAs(r, allPowerful)
 	if allowed, _ := tried.Verdict(); allowed {
 		return "", ""
 	}

@@ -28,6 +28,9 @@ func Write(out io.Writer, why trace.Explanation) {
 		if !part.Skipped {
 			outcome = verdict(part.Explanation)
 		}
+		if part.RolledBack {
+			outcome += ", but it is rolled back with the call"
+		}
 		fmt.Fprintf(out, "\n%s %s %s: %s\n", safetext.Plain(part.Place), safetext.Plain(part.Method), safetext.Plain(part.URI), outcome)
 		writeSteps(out, part.Steps)
 	}

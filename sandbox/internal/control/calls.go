@@ -23,33 +23,46 @@ func (h *Handler) Calls(r *http.Request) (controlapi.CallsReply, error) {
 	if err != nil {
 		return controlapi.CallsReply{}, err
 	}
-	calls := slices.DeleteFunc(h.Recorder.Calls(), func(call recorder.Recorded) bool { return !filter.passes(call.Logged()) })
-	if filter.limit > 0 {
-		calls = calls[max(0, len(calls)-filter.limit):]
-	}
+	calls := h.Recorder.Calls()
 	var reply controlapi.CallsReply
-	for _, call := range calls {
-		why := call.Explain()
-		logged := *call.Logged()
-		var request *trace.Request
-		if call.Request != nil {
-			var redact func(string) string
-			request, redact = call.Request.Redacted()
-			logged.Path = redact(logged.Path)
-			logged.CorrelationID = redact(logged.CorrelationID)
-			redactExplanation(&why, redact)
-		}
-		shown := controlapi.Call{
-			Call: logged, Request: request, Allowed: why.Allowed, Message: why.Message,
-			Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
-			Lenient: why.Lenient, ByPart: why.ByPart,
-		}
-		if tokenRequest, isHubCall := call.Explainer.(interface{ RequestedScope() string }); isHubCall {
-			shown.Scope = tokenRequest.RequestedScope()
-		}
-		reply.Calls = append(reply.Calls, shown)
+	if filter.given.Has("search") {
+		reply.Recorded = len(calls)
 	}
+	for _, call := range slices.Backward(calls) {
+		if !filter.passes(call.Logged()) || !filter.search.mayMatch(call.Logged()) {
+			continue
+		}
+		if shown := describeCall(call); filter.search.matches(shown) {
+			reply.Calls = append(reply.Calls, shown)
+		}
+		if filter.limit > 0 && len(reply.Calls) == filter.limit {
+			break
+		}
+	}
+	slices.Reverse(reply.Calls)
 	return reply, nil
+}
+
+func describeCall(call recorder.Recorded) controlapi.Call {
+	why := call.Explain()
+	logged := *call.Logged()
+	var request *trace.Request
+	if call.Request != nil {
+		var redact func(string) string
+		request, redact = call.Request.Redacted()
+		logged.Path = redact(logged.Path)
+		logged.CorrelationID = redact(logged.CorrelationID)
+		redactExplanation(&why, redact)
+	}
+	shown := controlapi.Call{
+		Call: logged, Request: request, Allowed: why.Allowed, Message: why.Message,
+		Steps: why.Steps, Hints: why.Hints, Grant: why.Grant, HiddenFields: why.HiddenFields,
+		Lenient: why.Lenient, ByPart: why.ByPart,
+	}
+	if tokenRequest, isHubCall := call.Explainer.(interface{ RequestedScope() string }); isHubCall {
+		shown.Scope = tokenRequest.RequestedScope()
+	}
+	return shown
 }
 
 // redactExplanation covers the texts that can repeat what a client sent.
@@ -81,12 +94,13 @@ type callFilter struct {
 	given         url.Values
 	status, limit int
 	path          pathpattern.Pattern
+	search        callSearch
 	// pathForms maps each endpoint's full path to its full and short paths.
 	pathForms map[string][]string
 }
 
 func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
-	given, err := parameters(r, "clientId", "correlationId", "method", "path", "status", "limit")
+	given, err := parameters(r, "clientId", "correlationId", "method", "path", "status", "limit", "search", "failed")
 	if err != nil {
 		return callFilter{}, err
 	}
@@ -95,6 +109,9 @@ func (h *Handler) readCallFilter(r *http.Request) (callFilter, error) {
 		return callFilter{}, err
 	}
 	if filter.limit, err = positiveNumber(given, "limit"); err != nil {
+		return callFilter{}, err
+	}
+	if filter.search, err = readCallSearch(given); err != nil {
 		return callFilter{}, err
 	}
 	if !given.Has("path") {

@@ -4,6 +4,7 @@ package control
 
 import (
 	"context"
+	"iter"
 	"net/http"
 	"path"
 	"slices"
@@ -39,8 +40,14 @@ type Backend interface {
 	RecordIndex() (controlapi.RecordIndex, error)
 	// ClaimIDs returns the IDs of the first claims, up to limit.
 	ClaimIDs(limit int) []string
-	// ExamplePaths returns, for each endpoint's template, a path with ids that exist.
-	ExamplePaths() map[string]string
+	// ExistingPaths returns, by template, a path whose records exist. It omits an endpoint that has no such path.
+	ExistingPaths() map[string]string
+	// DryRunAs explains a call without a body. It checks the caller's own roles, even in learn mode.
+	DryRunAs(caller *auth.Caller, r *http.Request) trace.Explanation
+	// AccessiblePaths yields the paths of a request's endpoint whose records the caller can access. The roles must grant the request.
+	AccessiblePaths(caller *auth.Caller, r *http.Request) iter.Seq[string]
+	// Status fills in what the Handler cannot know.
+	Status() Status
 	// ExampleBodies returns bodies with the required fields, by endpoint template and then by method.
 	ExampleBodies() map[string]map[string]string
 }
@@ -58,7 +65,9 @@ type Handler struct {
 	App       string
 	// BasePath is the start of an instance's paths, or "".
 	BasePath string
-	// FullPaths makes the grids use full paths, because the server refuses short ones.
+	// Run is a random text that tells this server or instance from an earlier one at the same URL.
+	Run string
+	// FullPaths is set if the server refuses short paths.
 	FullPaths bool
 }
 

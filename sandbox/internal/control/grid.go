@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/go-json-experiment/json"
-	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/roles/pathpattern"
 	"github.com/cloudapi/cloudapi/internal/trace"
 )
@@ -39,7 +38,8 @@ type Grid struct {
 type gridRow struct {
 	Label  string `json:"label"`
 	Method string `json:"method"`
-	Path   string `json:"path"`
+	// Path is a full path. An operation's has * for each id, so that only a role that grants it for any id allows it.
+	Path string `json:"path"`
 	// Reasons has the reason code for each persona, or "" if the call is allowed.
 	Reasons []string `json:"reasons"`
 	// Statuses has the status of each refusal, which differs between the leniencies that share the reason "strict".
@@ -48,7 +48,8 @@ type gridRow struct {
 	isGrantedByOwnRole bool
 }
 
-// Access fills the console's grids by explaining each call, so a cell always agrees with the result of the real call.
+// Access fills the console's grids by explaining each call, so a cell agrees with the result of the real call.
+// In learn mode, it shows the result that the call would have without learn mode.
 func (h *Handler) Access(r *http.Request) (Grid, error) {
 	filter, err := parameters(r, "api", "type", "text", "columns")
 	if err != nil {
@@ -63,7 +64,7 @@ func (h *Handler) Access(r *http.Request) (Grid, error) {
 	h.addOperations(&g, filter)
 	g.Fields = h.fieldRows(filter.Get("type"))
 	for _, id := range claimIDs[:min(len(claimIDs), maxGridSide)] {
-		path := h.acceptedPath("/claims/", "/claim/v1/claims/") + url.PathEscape(id)
+		path := "/rest/claim/v1/claims/" + url.PathEscape(id)
 		g.Claims = append(g.Claims, gridRow{Label: id, Method: http.MethodGet, Path: path})
 	}
 	for _, persona := range g.Personas {
@@ -100,7 +101,7 @@ func (h *Handler) addOperations(g *Grid, filter url.Values) {
 		typeNames[t.Key] = t.Name
 		g.Types = append(g.Types, t.Name)
 	}
-	examples := h.Backend.ExamplePaths()
+	words := filterWords(filter.Get("text"))
 	for _, endpoint := range h.Catalogue.Endpoints {
 		api := apiOf(endpoint.Path)
 		if api == "" {
@@ -110,12 +111,10 @@ func (h *Handler) addOperations(g *Grid, filter url.Values) {
 		if !isChosen(filter.Get("api"), api) || !isChosen(filter.Get("type"), typeNames[endpoint.Type]) {
 			continue
 		}
-		row := gridRow{Label: pathpattern.For(endpoint.Path), Path: "/rest" + examples[endpoint.Path]}
-		if len(endpoint.Aliases) > 0 {
-			row.Path = h.acceptedPath(strings.TrimPrefix(examples[endpoint.Path], api), examples[endpoint.Path])
-		}
+		pattern := pathpattern.For(endpoint.Path)
+		row := gridRow{Label: pattern, Path: "/rest" + pattern}
 		for _, row.Method = range endpoint.Methods {
-			if hasWords(row.Method+" "+row.Label+" "+typeNames[endpoint.Type], filter.Get("text")) {
+			if operationHasWords(endpoint, row.Method+" "+typeNames[endpoint.Type], words) {
 				row.isGrantedByOwnRole = h.Backend.OwnRolesGrant(row.Method, endpoint.Path)
 				g.Endpoints = append(g.Endpoints, row)
 			}
@@ -150,26 +149,8 @@ func apiOf(path string) string {
 
 func isChosen(choice, value string) bool { return choice == "" || choice == value }
 
-func hasWords(text, words string) bool {
-	text = strings.ToLower(text)
-	isMissing := func(word string) bool { return !strings.Contains(text, word) }
-	return !slices.ContainsFunc(strings.Fields(strings.ToLower(words)), isMissing)
-}
-
-// acceptedPath returns the short path, or the full path if the server refuses short paths.
-func (h *Handler) acceptedPath(short, full string) string {
-	if h.FullPaths {
-		return "/rest" + full
-	}
-	return short
-}
-
 func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) error {
-	token, err := h.tokenOf(persona)
-	if err != nil {
-		return err
-	}
-	caller, err := h.Backend.Caller(token)
+	caller, err := h.callerOf(persona)
 	if err != nil {
 		return err
 	}
@@ -179,13 +160,12 @@ func (h *Handler) addColumn(ctx context.Context, g *Grid, persona Persona) error
 	// A cell shows a refusal only if it happens at or before the stage that its grid covers.
 	add := func(rows []gridRow, upTo trace.Stage) error {
 		for i := range rows {
-			why, err := h.Backend.Explain(ctx, controlapi.ExplainRequest{Token: token, Method: rows[i].Method, Path: rows[i].Path})
+			request, err := http.NewRequestWithContext(ctx, rows[i].Method, rows[i].Path, http.NoBody)
 			if err != nil {
 				return err
 			}
-			if slices.ContainsFunc(why.Steps, func(step trace.Step) bool {
-				return step.Stage == upTo && (step.Outcome == trace.Passed || step.Outcome == trace.Relaxed)
-			}) {
+			why := h.Backend.DryRunAs(caller, request)
+			if stepAt(why, upTo).Outcome == trace.Passed {
 				why.Reason = ""
 				why.Status = 0
 			}

@@ -3,6 +3,7 @@ package control
 import (
 	"net/http"
 
+	"github.com/cloudapi/cloudapi/auth"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
@@ -22,7 +23,7 @@ type Persona struct {
 	StartPath string `json:"startPath,omitzero"`
 }
 
-// Key distinguishes a role, a client and a user that have the same name. It must match keyOf in console/control.js.
+// Key distinguishes a role, a client and a user that have the same name. It must match keyOf in console/setting.js.
 func (p Persona) Key() string {
 	switch {
 	case p.Role != "":
@@ -33,6 +34,14 @@ func (p Persona) Key() string {
 		return "user:" + p.User
 	}
 	return "unauthenticated"
+}
+
+func (h *Handler) callerOf(persona Persona) (*auth.Caller, error) {
+	token, err := h.tokenOf(persona)
+	if err != nil {
+		return nil, err
+	}
+	return h.Backend.Caller(token)
 }
 
 // tokenOf returns "" for the persona that sends no credentials.

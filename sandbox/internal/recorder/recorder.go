@@ -29,6 +29,8 @@ type Recorder struct {
 	// dropped counts the calls that were dropped since calls was last copied.
 	dropped  int
 	isClosed bool
+	// revision counts the changes of used.
+	revision uint64
 }
 
 type amounts struct{ calls, parts, requestBytes int }
@@ -95,6 +97,7 @@ func (r *Recorder) RecordWithRequest(call trace.Explainer, request trace.Capture
 }
 
 func (r *Recorder) count(change amounts) {
+	r.revision++
 	for _, total := range []*amounts{&r.used, &r.group.used} {
 		total.calls += change.calls
 		total.parts += change.parts
@@ -141,6 +144,14 @@ func (r *Recorder) Calls() []Recorded {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	return slices.Clone(r.calls)
+}
+
+// Revision returns a number that grows whenever the calls change.
+func (r *Recorder) Revision() uint64 {
+	g := r.sharedGroup()
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return r.revision
 }
 
 // Reset removes every call.

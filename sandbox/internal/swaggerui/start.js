@@ -10,6 +10,24 @@ function underRoot(request) {
   return request;
 }
 
+function prepare(request) {
+  const authorization = request.headers?.Authorization ?? request.headers?.authorization ?? "";
+  // Otherwise the 401 for a wrong secret or password opens the browser's own password prompt.
+  const isForToken = new URL(request.url, location.href).pathname.endsWith("/v1/token");
+  if (isForToken || authorization.startsWith("Basic ")) request.credentials = "omit";
+  // A Swagger 2 definition asks for "Bearer" and a token, and an OpenAPI 3 definition for only the token. Each form works in both.
+  const token = /^(?:Bearer +)*(eyJ\S+)\s*$/i.exec(authorization)?.[1];
+  if (token) {
+    delete request.headers.authorization;
+    request.headers.Authorization = `Bearer ${token}`;
+  }
+  return underRoot(request);
+}
+
+// Swagger UI drops the authorization when another API is chosen, but all of these APIs have the same hub. Its own option to keep
+// the authorization would put secrets in the browser's storage.
+const keepAuthorization = () => ({ statePlugins: { auth: { wrapActions: { restoreAuthorization: () => () => {} } } } });
+
 // The sign-in window does not go through requestInterceptor, so its URL needs the prefix added separately.
 const openWindow = window.open.bind(window);
 window.open = (url, ...rest) => openWindow(underRoot({ url }).url, ...rest);
@@ -26,7 +44,8 @@ listDefinitions().then((urls) => {
   window.ui = SwaggerUIBundle({
     dom_id: "#swagger-ui",
     urls,
-    requestInterceptor: underRoot,
+    requestInterceptor: prepare,
+    plugins: [keepAuthorization],
     oauth2RedirectUrl: new URL("oauth2-redirect.html", location.href).href,
     presets: [SwaggerUIBundle.presets.apis, SwaggerUIStandalonePreset],
     layout: "StandaloneLayout",

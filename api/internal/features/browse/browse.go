@@ -2,12 +2,15 @@
 package browse
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"maps"
 	"slices"
 
+	"github.com/cloudapi/cloudapi/api/internal/model/field"
 	"github.com/cloudapi/cloudapi/api/internal/model/resource"
+	"github.com/cloudapi/cloudapi/auth/role"
 	"github.com/cloudapi/cloudapi/domain"
 	"github.com/cloudapi/cloudapi/internal/controlapi"
 	"github.com/cloudapi/cloudapi/internal/text/safetext"
@@ -31,8 +34,8 @@ type Index struct {
 	catalogue *resource.Catalogue
 	snapshot  domain.Tables
 	tables    map[string]table
-	// labelled has, for each table, the first of its resources that has a Label.
-	labelled map[string]*resource.Resource
+	// labels has, for each table, the fields that can describe a record. The first that has a value is used.
+	labels map[string][]*field.Field
 }
 
 // New returns the index of a store's current state.
@@ -41,7 +44,7 @@ func New(catalogue *resource.Catalogue, store domain.Store) (*Index, error) {
 		catalogue: catalogue,
 		snapshot:  store.Read(domain.Everything()),
 		tables:    map[string]table{},
-		labelled:  map[string]*resource.Resource{},
+		labels:    map[string][]*field.Field{},
 	}
 	for _, r := range catalogue.Resources {
 		name := r.Kind.Table
@@ -56,11 +59,19 @@ func New(catalogue *resource.Catalogue, store domain.Store) (*Index, error) {
 			continue
 		}
 		x.tables[name] = records
-		if x.labelled[name] == nil && r.Label != nil {
-			x.labelled[name] = r
-		}
+		x.labels[name] = append(x.labels[name], labelsOf(r)...)
 	}
 	return x, nil
+}
+
+func labelsOf(r *resource.Resource) []*field.Field {
+	var labels []*field.Field
+	for _, f := range []*field.Field{r.Label, r.Field("subject"), r.Field("name")} {
+		if f != nil && f.Get != nil && f.Type.Kind() == field.TextKind && !f.Is(field.WriteOnly) && f.Level() == role.Public {
+			labels = append(labels, f)
+		}
+	}
+	return labels
 }
 
 // Types returns every type, sorted by name.
@@ -137,8 +148,8 @@ func (x *Index) nameOf(typeName string, record domain.Entity) controlapi.RecordN
 	case *domain.Account:
 		name.Label = root.Number
 	default:
-		if r := x.labelled[typeName]; r != nil {
-			name.Label = r.DisplayName(record)
+		for _, label := range x.labels[typeName] {
+			name.Label = cmp.Or(name.Label, label.Get(record).Text)
 		}
 	}
 	name.Label = safetext.Clip(name.Label, resource.MaxLabel)
@@ -148,12 +159,17 @@ func (x *Index) nameOf(typeName string, record domain.Entity) controlapi.RecordN
 	return name
 }
 
-// parentsOf returns a record's ancestors, starting with the root. A policy is treated as its account's child, as in the API's paths.
-func (x *Index) parentsOf(record domain.Entity) []controlapi.RecordName {
-	ref := record.Meta().Parent()
+// parentOf treats a policy as its account's child, as the API's paths do.
+func parentOf(record domain.Entity) domain.Ref {
 	if policy, isPolicy := record.(*domain.Policy); isPolicy {
-		ref = domain.Ref{Table: domain.AccountTable, ID: policy.AccountID}
+		return domain.Ref{Table: domain.AccountTable, ID: policy.AccountID}
 	}
+	return record.Meta().Parent()
+}
+
+// parentsOf returns a record's ancestors, starting with the root.
+func (x *Index) parentsOf(record domain.Entity) []controlapi.RecordName {
+	ref := parentOf(record)
 	parent, err := x.get(ref)
 	if err != nil { // the record is a root
 		return nil

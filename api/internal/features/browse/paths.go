@@ -10,14 +10,14 @@ import (
 )
 
 // pathsTo returns the paths that read a record. If there are none, it returns the paths of the collections that contain the record.
-// Each path is checked with Locate, which the pipeline also uses.
+// The type's own paths come before those of types that share its records. Each path is checked with Locate, as in the pipeline.
 func (x *Index) pathsTo(typeName string, record domain.Entity, parents []controlapi.RecordName) (reads, lists []string) {
-	for _, endpoint := range x.catalogue.Endpoints {
+	for _, endpoint := range x.endpointsOf(typeName) {
 		get := endpoint.Operation(http.MethodGet)
-		if get == nil || endpoint.Resource == nil || endpoint.Resource.Kind.Table != typeName {
+		if get == nil {
 			continue
 		}
-		ids := parentIDs(endpoint, parents)
+		ids := parentIDs(endpoint.Parents, parents)
 		if endpoint.NamesRecord && endpoint.Find == nil {
 			ids = append(ids, record.Meta().ID)
 		}
@@ -42,11 +42,26 @@ func (x *Index) pathsTo(typeName string, record domain.Entity, parents []control
 	return nil, lists
 }
 
+func (x *Index) endpointsOf(typeName string) []*resource.Endpoint {
+	var own, others []*resource.Endpoint
+	for _, endpoint := range x.catalogue.Endpoints {
+		if endpoint.Resource == nil || endpoint.Resource.Kind.Table != typeName {
+			continue
+		}
+		if endpoint.Resource.Name == typeName {
+			own = append(own, endpoint)
+		} else {
+			others = append(others, endpoint)
+		}
+	}
+	return append(own, others...)
+}
+
 // parentIDs returns, for each step of a path, the id of the nearest unused parent of that step's type. A step without such a
 // parent is skipped.
-func parentIDs(endpoint *resource.Endpoint, parents []controlapi.RecordName) []string {
+func parentIDs(steps []resource.Step, parents []controlapi.RecordName) []string {
 	var ids []string
-	for _, step := range slices.Backward(endpoint.Parents) {
+	for _, step := range slices.Backward(steps) {
 		for i, parent := range slices.Backward(parents) {
 			if parent.Type != step.Resource.Kind.Table {
 				continue

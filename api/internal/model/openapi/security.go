@@ -28,6 +28,11 @@ type flow struct {
 	Scopes           map[string]string `json:"scopes"`
 }
 
+const (
+	sampleUsers  = "The sample user `su`, with the password `sandbox-secret`, needs no role, and so can call a loaded API too."
+	tokenForRole = "For a role that you loaded, run `cloudapi token --role NAME`, or choose the role in the console and select Copy token."
+)
+
 func security(hub Hub) (requirements []map[string][]string, schemes map[string]securityScheme) {
 	requirements = []map[string][]string{
 		{"oauth2": {}},
@@ -40,11 +45,13 @@ func security(hub Hub) (requirements []map[string][]string, schemes map[string]s
 		"oauth2": {
 			Type: "oauth2",
 			Description: "A service's client ID and secret. " +
-				"If you request no scope, the token gets all of the client's registered scopes, unless the server is strict.",
+				"If you request no scope, the token gets all of the client's registered scopes, unless the server is strict. " +
+				"The sample clients, such as `acme_fullaccess`, have the secret `sandbox-secret`. Their roles grant only built-in paths. " +
+				"To call with a role that you loaded, use `bearer`.",
 			Flows: map[string]flow{"clientCredentials": {TokenURL: hub.TokenURL, Scopes: offer(hub.Scopes)}},
 		},
-		"basic":  {Type: "http", Scheme: "basic", Description: "An internal user's name and password."},
-		"bearer": {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as an anonymous user's."},
+		"basic":  {Type: "http", Scheme: "basic", Description: "An internal user's name and password. " + sampleUsers},
+		"bearer": {Type: "http", Scheme: "bearer", Description: "A token that you already have, such as an anonymous user's. " + tokenForRole},
 		"userContext": {
 			Type: "apiKey", In: "header", Name: "GW-User-Context",
 			Description: "Base64-encoded JSON that identifies the user on whose behalf a service calls.",
@@ -78,7 +85,8 @@ func asSwagger(schemes map[string]securityScheme) map[string]securityScheme {
 		case "basic":
 			scheme = securityScheme{Type: "basic", Description: scheme.Description}
 		case "bearer":
-			scheme = securityScheme{Type: "apiKey", In: "header", Name: "Authorization", Description: `"Bearer", a space, and a token.`}
+			description := `"Bearer", a space, and a token. ` + tokenForRole
+			scheme = securityScheme{Type: "apiKey", In: "header", Name: "Authorization", Description: description}
 		}
 		converted[name] = scheme
 	}

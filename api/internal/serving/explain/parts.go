@@ -69,6 +69,7 @@ func (c *Call) addParts(why *trace.Explanation) {
 			}
 		}
 		explained.Hints = nil
+		explained.RolledBack = c.Found.Root.Failure != nil && findings.Failure == nil && findings.Operation.Writes()
 		why.ByPart = append(why.ByPart, explained)
 
 		if findings.Failure != nil && why.Message == "" { // a selection or a request of a batch failed, so the call itself has no message

@@ -50,6 +50,10 @@ func (p part) steps() []trace.Step {
 
 func (p part) step(stage trace.Stage, details []string) trace.Step {
 	step := trace.Step{Stage: stage, Outcome: trace.Passed, Details: details}
+	if stage == trace.DomainRules && p.NeedsApproval && !p.BodyOmitted && p.Failure == nil {
+		step.NeedsApproval = true
+		step.Details = append([]string{p.describeApproval()}, step.Details...)
+	}
 	if slices.Contains(p.Relaxed, stage) {
 		step.Outcome = trace.Relaxed
 		step.Details = append(step.Details, "Learn mode let the call through.")
@@ -258,6 +262,16 @@ func (p part) rules() []string {
 		details = append(details, describeParts(p.Part, p.call.Inner))
 	}
 	return details
+}
+
+func (p part) describeApproval() string {
+	const outcome = ", so the payment needs approval. It is stored as unapproved, with an approval activity."
+	user := p.call.Session.User()
+	if user.PaymentLimit == nil {
+		return "The session user " + user.Username + " has no payment limit" + outcome
+	}
+	limit := user.PaymentLimit.StringFixed(2) + " " + domain.Currency
+	return "The amount, together with the claim's approved payments, exceeds the limit of " + limit + " for " + user.Username + outcome
 }
 
 func (p part) auditFields() []string {

@@ -70,6 +70,8 @@ type Part struct {
 	RefusedLeniency lenient.Name
 	// Effects describes each effect that ran.
 	Effects []string
+	// NeedsApproval is set if the part created a payment that is over the session user's limit.
+	NeedsApproval bool
 	// Violations says which limits of the API definition the input breaks.
 	Violations string
 	// Shown has the part's own records first, and then each type that it includes.

@@ -49,6 +49,7 @@ func samePart(a, b *Part) bool {
 		slices.Equal(a.Lenient, b.Lenient) &&
 		a.RefusedLeniency == b.RefusedLeniency &&
 		slices.Equal(a.Effects, b.Effects) &&
+		a.NeedsApproval == b.NeedsApproval &&
 		a.Violations == b.Violations &&
 		slices.EqualFunc(a.Shown, b.Shown, sameShown) &&
 		slices.Equal(a.Relaxed, b.Relaxed) &&

@@ -90,6 +90,9 @@ func (c *Call) write(p *part, newID string, refIDs refIDs) error {
 	if p.record, err = p.Operation.Run(c.tx, p.Endpoint.Resource, record, p.body.Input); err != nil {
 		return err
 	}
+	if payment, isPayment := p.record.(*domain.CheckSet); isPayment && p.Operation.Kind == resource.Create {
+		p.NeedsApproval = payment.ApprovalStatus == domain.Unapproved
+	}
 	c.noteOpenedAccount(p)
 	return c.checkVendorResult(p)
 }

@@ -1,51 +1,96 @@
-// The "Calls" view: a live list of recorded calls, newest first.
+// The "Calls" view: a live list of recorded calls, newest first. The server searches them, by the texts that a row shows.
 
-import { control } from "./control.js";
-import { block, breakable, byId, h, reporting } from "./dom.js";
-import { badge, explanation, logLine, openExplanation } from "./explanation.js";
+import { controlText } from "./control.js";
+import { openDialog } from "./dialog.js";
+import { afterTyping, block, breakable, byId, h, hint } from "./dom.js";
+import { explanation, logLine } from "./explanation.js";
+import { parseJSON } from "./json.js";
+import { badge, callBadge, failedParts } from "./marks.js";
+import { CallPanel, LivePanel } from "./panel.js";
+import { parameters, replaceParameters } from "./route.js";
 
-const shownCalls = 500;
-const pollMilliseconds = 1000;
+const shownCalls = 200;
+
+const panel = new LivePanel(byId("call-list"), ["calls"]);
+const count = h("p", { id: "calls-count", class: "faint" });
+const body = h("tbody", { id: "call-rows" });
+const columns = ["Time", "Outcome", "Call", "Client", "User", "Session user", "ms"];
+const list = h("div", {}, count, h("div", { class: "scrolls" }, h("table", { class: "list", "aria-describedby": "calls-count" },
+  h("thead", {}, h("tr", {}, columns.map((name) => h("th", {}, name)))), body)));
 
 let rows = new Map();
-let timer;
+// replyText is the reply that the rows show. Only a call that is opened is parsed from it with its exact numbers, which is slow.
+let replyText;
 
-export async function showCalls() {
-  clearTimeout(timer);
-  byId("filter").oninput = byId("refused-only").onchange = applyFilter;
-  try {
-    if (!document.hidden) update((await control(`calls?limit=${shownCalls}`)).calls);
-  } finally {
-    clearTimeout(timer);
-    if (!byId("calls").hidden) timer = setTimeout(reporting(showCalls), pollMilliseconds);
-  }
+byId("filter").oninput = byId("refused-only").onchange = () => {
+  replaceParameters({ search: byId("filter").value, failed: byId("refused-only").checked && "true" });
+  search();
+};
+
+export function showCalls() {
+  byId("filter").value = parameters().search ?? "";
+  byId("refused-only").checked = parameters().failed === "true";
+  search();
 }
 
-// update keeps the rows that it already has, so that focus and selection survive a poll.
-function update(calls) {
-  const next = new Map();
-  for (const call of calls) {
-    const key = `${call.time} ${call.correlationId}`;
-    if (!rows.has(key)) rows.set(key, byId("call-rows").insertAdjacentElement("afterbegin", row(call)));
-    next.set(key, rows.get(key));
-  }
+function search() {
+  const query = new URLSearchParams({ limit: shownCalls, search: byId("filter").value });
+  if (byId("refused-only").checked) query.set("failed", "true");
+  const load = async (signal) => {
+    await afterTyping(byId("filter"), signal);
+    return controlText(`calls?${query}`);
+  };
+  panel.show({ key: String(query), load, render });
+}
+
+const keyOf = (call) => `${call.time} ${call.correlationId}`;
+
+// render keeps the rows that it already has, so that focus and selection survive an update.
+function render(text) {
+  replyText = text;
+  const { calls, recorded = 0 } = JSON.parse(text);
+  const next = new Map(calls.map((call) => [keyOf(call), rows.get(keyOf(call)) ?? row(call)]));
   for (const [key, element] of rows) if (!next.has(key)) element.remove();
+  let older = null;
+  for (const element of next.values()) {
+    if (!element.parentNode) body.insertBefore(element, older);
+    older = element;
+  }
   rows = next;
-  applyFilter();
+  count.textContent = describeCount(calls.length, recorded);
+  return list;
 }
 
+function describeCount(shown, recorded) {
+  if (recorded === 0) return "No calls yet. They appear here as they are made.";
+  const advice = shown === shownCalls && recorded > shown ? "The filter searches all of them." : "Select a call to see its explanation.";
+  return `${shown} of the last ${recorded.toLocaleString("en-US")} calls, newest first. ${advice}`;
+}
+
+// row must agree with shownTexts in callsearch.go.
 function row(call) {
-  const title = `${call.method} ${call.path}`;
-  const click = () => openExplanation(title, explanation(call), sentRequest(call), h("h3", {}, "Log line"), block(logLine(call)));
-  const searched = [call.clientId, call.sub, call.user, call.sessionUser, title, call.status, call.reason, call.correlationId,
-    ...(call.lenient ?? []), ...(call.byPart ?? []).map((part) => part.uri)];
-  return h("tr", { click, "data-search": searched.join(" ").toLowerCase(), "data-failed": call.status >= 400 },
-    h("td", { class: "faint code" }, new Date(call.time).toLocaleTimeString("en-GB")),
-    h("td", {}, badge(call), call.lenient && h("span", { class: "faint", title: call.lenient.join(", ") }, " lenient")),
-    h("td", { class: "code call" }, h("button", { type: "button" }, breakable(title)),
-      call.parts && h("span", { class: "faint" }, ` (${call.parts} ${call.parts === 1 ? "part" : "parts"})`)),
-    [call.clientId, call.user, call.sessionUser].map((name) => h("td", {}, name || "–")),
+  const key = keyOf(call);
+  const tags = [
+    call.parts && `(${call.parts} ${call.parts === 1 ? "part" : "parts"})`,
+    call.asyncRequestId && "async", call.injected && "fault", call.learn && "learn", call.lenient && "lenient",
+  ];
+  const partLine = (part) => h("div", { class: "failed-part" }, badge(part), ` ${part.method} ${part.uri}`);
+  const name = (label, value) => h("td", { class: value ? "name" : "name none", "data-label": label }, value || "–");
+  return h("tr", { click: () => openCall(key) },
+    h("td", { class: "faint code time" }, new Date(call.time).toLocaleTimeString("en-GB")),
+    h("td", { class: "outcome" }, callBadge(call)),
+    h("td", { class: "code call" }, h("button", { type: "button" }, breakable(`${call.method} ${call.path}`)),
+      tags.filter(Boolean).flatMap((tag) => [" ", h("span", { class: "faint tag" }, tag)]), failedParts(call).map(partLine)),
+    name("client", call.clientId), name("user", call.user), name("session user", call.sessionUser),
     h("td", { class: "number faint" }, call.elapsedTimeMs.toFixed(1)));
+}
+
+function openCall(key) {
+  const call = parseJSON(replyText).calls.find((listed) => keyOf(listed) === key);
+  const details = () => h("div", {},
+    call.asyncRequestId && hint(`This call was asynchronous, so the client got a 202. This is the outcome of ${call.asyncRequestId}.`),
+    explanation(call), sentRequest(call), h("h3", {}, "Log line"), block(logLine(call)));
+  new CallPanel(openDialog(`${call.method} ${call.path}`), ["roles"]).show({ load: () => call, render: details });
 }
 
 function sentRequest({ request }) {
@@ -58,17 +103,4 @@ function sentRequest({ request }) {
     (hasBody || request.bodyBytes > 0) && h("h3", {}, "Request body"),
     hasBody && block(JSON.stringify(request.body, null, 2)),
     !hasBody && request.bodyBytes > 0 && h("p", {}, `${request.bodyBytes} bytes. Only a JSON body of up to 16 KiB is recorded.`));
-}
-
-function applyFilter() {
-  const words = byId("filter").value.toLowerCase().split(" ");
-  let shown = 0;
-  for (const element of rows.values()) {
-    const { search, failed } = element.dataset;
-    element.hidden = !words.every((word) => search.includes(word)) || (byId("refused-only").checked && failed !== "true");
-    if (!element.hidden) shown++;
-  }
-  byId("calls-count").textContent = rows.size === 0
-    ? "No calls yet. They appear here as they are made."
-    : `${shown} of the last ${rows.size} calls, newest first. Select a call to see its explanation.`;
 }

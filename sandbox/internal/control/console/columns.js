@@ -1,16 +1,20 @@
 // The choice of callers that the grids show as columns.
 
-import { keyOf, nameOf, setting } from "./control.js";
 import { byId, h } from "./dom.js";
+import { keyOf, nameOf, setting } from "./setting.js";
 
-// chosen has the keys of the selected columns. It is null while every caller is selected, including roles that are loaded later.
-let chosen = null;
-
-export function addColumnsTo(filter) {
-  if (chosen) filter.set("columns", JSON.stringify([...chosen]));
+function readKeys(columns) {
+  try {
+    return new Set(JSON.parse(columns));
+  } catch {
+    return null;
+  }
 }
 
-export function showColumnChoice(onChange) {
+// columns is a JSON array of keys. It is undefined while every caller is selected, including roles that are loaded later.
+// onChange gets the new value.
+export function showColumnChoice(columns, onChange) {
+  let chosen = readKeys(columns);
   const boxes = setting.personas.map((persona) => h("input", { type: "checkbox", value: keyOf(persona), change: readBoxes }));
   const roles = setting.personas.filter((persona) => persona.role);
 
@@ -21,7 +25,7 @@ export function showColumnChoice(onChange) {
   function choose(keys) {
     chosen = keys && new Set(keys);
     showChosen();
-    return onChange();
+    return onChange(keys ? JSON.stringify(keys) : undefined);
   }
   function readBoxes() {
     return choose(boxes.filter((box) => box.checked).map((box) => box.value));

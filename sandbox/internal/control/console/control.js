@@ -1,6 +1,20 @@
 // A client for the control routes. The control token is kept only in memory.
 
-import { byId, parseJSON } from "./dom.js";
+import { byId } from "./dom.js";
+
+// root is the server's base URL as seen from this page. Behind a proxy or in an instance, it includes a path.
+export const root = new URL("..", location.href).href.slice(0, -1);
+
+// Unreachable is a failure that may end by itself.
+export class Unreachable extends Error {
+  constructor() {
+    super("Cannot reach the server.");
+  }
+}
+
+export function throwUnreachable() {
+  throw new Unreachable();
+}
 
 let controlToken = "";
 let asking = null;
@@ -12,6 +26,7 @@ function askForToken() {
       : "This server was started with --control-token. Enter it to use the console.";
     byId("unlock").addEventListener("close", () => {
       controlToken = byId("control-token").value.replace(/[^ -~]/g, "?"); // fetch throws on invalid header characters
+      byId("control-token").value = "";
       asking = null;
       resolve();
     }, { once: true });
@@ -20,43 +35,28 @@ function askForToken() {
   return asking;
 }
 
-// controlResponse returns a successful response, whose body is not read yet.
-export async function controlResponse(route, body) {
+// controlResponse returns a successful response, whose body is not read yet. timeout is in milliseconds.
+export async function controlResponse(route, body, timeout) {
   for (;;) {
+    const sentToken = controlToken;
     const response = await fetch(route, {
       method: body ? "POST" : "GET",
-      headers: controlToken ? { Authorization: `Bearer ${controlToken}` } : {},
+      headers: sentToken ? { Authorization: `Bearer ${sentToken}` } : {},
       body: body && JSON.stringify(body),
-    });
+      signal: timeout && AbortSignal.timeout(timeout),
+    }).catch(throwUnreachable);
     if (response.ok) return response;
-    const reply = await response.json();
-    if (response.status !== 401) throw new Error(reply.error);
-    await askForToken();
+    const reply = await response.json().catch(throwUnreachable); // a proxy answers for a server that is down
+    if (response.status !== 401) throw new Error(reply.error ?? reply.userMessage ?? `The server returned ${response.status}.`);
+    if (sentToken === controlToken) await askForToken();
   }
 }
 
-export async function control(route, body) {
-  const response = await controlResponse(route, body);
-  return parseJSON(await response.text());
+export async function controlText(route, body, timeout) {
+  const response = await controlResponse(route, body, timeout);
+  return response.text().catch(throwUnreachable);
 }
 
-// setting has the server's personas, app and leniencies. It is loaded again for each view, because role files can change.
-export const setting = {};
-
-export async function loadSetting() {
-  Object.assign(setting, await control("personas"));
+export async function control(route, body, timeout) {
+  return JSON.parse(await controlText(route, body, timeout));
 }
-
-export const nameOf = (persona) => persona.name ?? persona.role ?? persona.client ?? persona.user ?? "unauthenticated";
-
-// keyOf distinguishes a role, a client and a user that have the same name. It must match Persona.Key in setting.go.
-export function keyOf(persona) {
-  const kind = ["role", "client", "user"].find((name) => persona[name]);
-  return kind ? `${kind}:${persona[kind]}` : "unauthenticated";
-}
-
-// callerOf converts a persona to the form that the tokens and explain routes accept.
-export const callerOf = ({ role, client, user }) => ({ roles: role && [role], client, user });
-
-// root is the server's base URL as seen from this page. Behind a proxy, it can include a path.
-export const root = new URL("..", location.href).href.slice(0, -1);

@@ -2,49 +2,57 @@
 
 import { control, controlResponse } from "./control.js";
 import { bringIntoView, byId, h, notify, reporting } from "./dom.js";
-import { pagedRecords } from "./pages.js";
+import { recordsQuestion } from "./pages.js";
+import { LivePanel } from "./panel.js";
 import { openRecord, showRecord } from "./record.js";
+import { parameters, pushParameters } from "./route.js";
 
-let types = [];
-let chosenType;
+const typesPanel = new LivePanel(byId("type-list"), ["data"]);
+const recordsPanel = new LivePanel(byId("records"), ["data"]);
 
-export async function showData() {
-  byId("download").onclick = reporting(download);
-  byId("type-filter").oninput = byId("empty-types").onchange = showTypes;
-  byId("find-record").onsubmit = reporting((event) => {
-    event.preventDefault();
-    return openRecord({ type: chosenType, id: byId("record-id").value.trim() });
-  });
-  ({ types } = await control("types"));
-  const first = types.find(({ type }) => type === (chosenType ?? "Claim")) ?? types[0];
-  chosenType = first.type;
-  showTypes();
-  await Promise.all([listRecords(), showRecord()]);
+const chosenType = () => parameters().type ?? "Claim";
+
+byId("download").onclick = reporting(download);
+byId("type-filter").oninput = byId("empty-types").onchange = () => typesPanel.redraw();
+byId("find-record").onsubmit = reporting((event) => {
+  event.preventDefault();
+  return openRecord({ type: chosenType(), id: byId("record-id").value.trim() });
+});
+
+export function showData() {
+  typesPanel.show({ key: "types", load: () => control("types"), render: typeList });
+  listRecords();
+  showRecord();
 }
 
-function showTypes() {
+function typeList({ types }) {
   const text = byId("type-filter").value.trim().toLowerCase();
   const shown = types.filter(({ type, count }) => type.toLowerCase().includes(text) && (count > 0 || byId("empty-types").checked));
-  byId("types").replaceChildren(...shown.map(typeButton));
-  byId("types-count").textContent = `${shown.length} of ${types.length} types`;
+  return h("div", {},
+    h("div", { id: "types", class: "picks" }, shown.map(typeButton)),
+    h("p", { id: "types-count", class: "faint" }, `${shown.length} of ${types.length} types`));
 }
 
 function typeButton({ type, count }) {
   const click = async () => {
-    chosenType = type;
-    for (const button of byId("types").children) button.setAttribute("aria-pressed", button.dataset.type === type);
+    pushParameters({ type, pages: "" });
+    typesPanel.redraw();
     await listRecords();
     bringIntoView(byId("records-card"));
   };
-  return h("button", { type: "button", "aria-pressed": type === chosenType, "data-type": type, click },
+  return h("button", { type: "button", "aria-pressed": type === chosenType(), "data-type": type, "data-key": type, click },
     h("span", {}, type), h("span", { class: "faint" }, count.toLocaleString("en-US")));
 }
 
 function listRecords() {
-  const { element, load } = pagedRecords({ type: chosenType }, openRecord);
-  byId("records-title").textContent = chosenType;
-  byId("records").replaceChildren(element);
-  return load();
+  const starts = parameters().pages?.split("-") ?? [];
+  byId("records-title").textContent = chosenType();
+  return recordsPanel.show(recordsQuestion({ type: chosenType() }, starts, showPage, openRecord));
+}
+
+function showPage(starts) {
+  pushParameters({ pages: starts.join("-") });
+  return listRecords();
 }
 
 // download fetches the export, because a link could not send the control token.

@@ -12,8 +12,14 @@ export function h(tag, attributes, ...children) {
   return element;
 }
 
+const noticeMilliseconds = 15_000;
+let noticeTimer;
+
+// notify reports the outcome of an action. The notice goes by itself, before it can stop being true.
 export function notify(message) {
   byId("notice").textContent = message;
+  clearTimeout(noticeTimer);
+  if (message) noticeTimer = setTimeout(notify, noticeMilliseconds, "");
 }
 
 // reporting wraps a handler so that its failure shows on the page.
@@ -29,6 +35,8 @@ export function reporting(handler) {
 
 export const card = (title, ...children) => h("div", { class: "card" }, h("h2", {}, title), ...children);
 
+export const hint = (text) => h("p", { class: "hint" }, text);
+
 // block is preformatted text that the keyboard can scroll.
 export const block = (text) => h("pre", { tabindex: 0 }, text);
 
@@ -39,14 +47,6 @@ export function replaceOptions(select, options) {
   if (options.some(({ value }) => value === before)) select.value = before;
 }
 
-// parseJSON keeps the digits of a number that is too long for JavaScript, so that JSON.stringify shows what was sent.
-export function parseJSON(text) {
-  return JSON.parse(text, (_, value, context) => {
-    const isRounded = typeof value === "number" && context?.source.length > 15 && context.source !== String(value);
-    return isRounded ? JSON.rawJSON(context.source) : value;
-  });
-}
-
 // breakable lets a path wrap after its slashes, and nowhere else.
 export const breakable = (path) => path.split(/(?<=\/)/).flatMap((part) => [h("span", { class: "unbroken" }, part), h("wbr", {})]);
 
@@ -54,4 +54,10 @@ export const breakable = (path) => path.split(/(?<=\/)/).flatMap((part) => [h("s
 export function bringIntoView(element) {
   const { top } = element.getBoundingClientRect();
   if (top < 0 || top > innerHeight * 0.6) element.scrollIntoView();
+}
+
+// afterTyping waits a moment if the user is in a field, so that a request that the next key cancels is not sent.
+export async function afterTyping(field, signal) {
+  if (document.activeElement === field) await new Promise((resolve) => setTimeout(resolve, 150));
+  signal.throwIfAborted();
 }

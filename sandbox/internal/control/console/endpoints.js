@@ -1,20 +1,30 @@
 // The served endpoints: completions for a path field, and example bodies.
 
-import { control, setting } from "./control.js";
+import { control } from "./control.js";
 import { byId, h } from "./dom.js";
+import { pretty } from "./json.js";
+import { LivePanel } from "./panel.js";
+import { setting } from "./setting.js";
+
+const panel = new LivePanel(byId("suggestions"), ["data"]);
 
 let endpoints = [];
 
-export async function loadEndpoints() {
-  ({ endpoints } = await control("endpoints"));
-  const options = endpoints.map(({ example, methods }) => h("option", { value: example }, methods.join(", ")));
-  byId("served-paths").replaceChildren(...options);
+// suggestPaths offers only paths whose records exist. It calls onLoad each time that the endpoints have been loaded.
+export function suggestPaths(onLoad) {
+  panel.show({ key: "endpoints", load: () => control("endpoints"), render, after: onLoad });
+}
+
+function render(reply) {
+  ({ endpoints } = reply);
+  const option = ({ example, methods }) => h("option", { value: example }, methods.join(", "));
+  return h("datalist", { id: "served-paths" }, endpoints.filter(({ lacksRecords }) => !lacksRecords).map(option));
 }
 
 // exampleBody returns a body with the required fields of a call, or "" if the call has no body.
 export function exampleBody(method, path) {
   const body = endpointAt(path)?.bodies[method];
-  return body ? JSON.stringify(JSON.parse(body), null, 2) : "";
+  return body ? pretty(body) : "";
 }
 
 const isParameter = (segment) => segment.startsWith("{");

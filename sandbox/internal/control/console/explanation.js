@@ -1,36 +1,36 @@
 // Shows an explanation: the pipeline's stages, with a highlight on the stage that refused the call.
 
-import { setting } from "./control.js";
-import { block, byId, h } from "./dom.js";
+import { block, h } from "./dom.js";
+import { callBadge, failedParts, icons, partBadge } from "./marks.js";
+import { setting } from "./setting.js";
 
 const stageNames = {
   fault: "Injected fault", hub: "Hub", authenticate: "Authenticate", route: "Route", endpoint: "Endpoint access",
   session: "Session", resource: "Resource access", fieldsIn: "Fields in", rules: "Domain rules", fieldsOut: "Fields out",
 };
-const icons = { passed: "✓", refused: "✕", relaxed: "!", skipped: "–", notChecked: "?" };
-
-export function badge({ status, reason }) {
-  const outcome = reason ? "refused" : "passed";
-  return h("span", { class: `badge ${outcome}` }, [icons[outcome], status ?? "allowed", reason].filter(Boolean).join(" "));
-}
 
 const withoutDetails = { skipped: "Not reached.", notChecked: "Not checked." };
+const remarks = { refused: "refused here", relaxed: "relaxed here", notChecked: "not checked" };
 
-function step({ stage, outcome, details = [] }) {
-  const noteworthy = outcome === "refused" || outcome === "relaxed";
-  return h("li", { class: outcome, "data-stage": stage },
-    h("span", { class: "mark", role: "img", "aria-label": outcome === "notChecked" ? "not checked" : outcome }, icons[outcome]),
-    h("div", {}, h("b", {}, stageNames[stage]), noteworthy && h("small", {}, `${outcome} here`),
-      outcome === "notChecked" && h("small", {}, "not checked")),
+function step({ stage, outcome, needsApproval, details = [] }) {
+  const look = needsApproval ? "relaxed" : outcome;
+  const remark = needsApproval ? "needs approval" : remarks[outcome];
+  return h("li", { class: look, "data-stage": stage },
+    h("span", { class: "mark", role: "img", "aria-label": remark ?? outcome }, icons[look]),
+    h("div", {}, h("b", {}, stageNames[stage]), remark && h("small", {}, remark)),
     h("div", {}, details.length > 0
       ? details.map((detail) => h("p", {}, detail))
       : h("p", { class: "faint" }, withoutDetails[outcome] ?? "Nothing to check.")));
 }
 
-function partBadge(why) {
-  if (why.skipped) return h("span", { class: "badge faint" }, "not checked");
-  if (why.cannotTell) return h("span", { class: "badge undecided" }, "cannot tell");
-  return badge(why);
+// ownSteps returns a call's steps. Its parts run during its rules stage, but a part's refusal is marked only at that part's own stage.
+function ownSteps(why) {
+  const [failed] = failedParts(why);
+  const refusedAt = failed?.steps?.find(({ outcome }) => outcome === "refused")?.stage;
+  if (!refusedAt) return why.steps;
+  const details = [`Not completed, because ${failed.place} was refused at ${stageNames[refusedAt]}. Nothing was stored. See Parts.`];
+  const isEndedByPart = (own) => own.stage === "rules" && own.outcome === "refused";
+  return why.steps.map((own) => (isEndedByPart(own) ? { stage: "rules", outcome: "skipped", details } : own));
 }
 
 // part shows the steps of one part of a composite or inclusion request. They are collapsed unless the part failed.
@@ -44,10 +44,10 @@ function part(why) {
   return h("details", { class: "part", "data-place": why.place, ...((why.reason || why.cannotTell) && { open: "" }) }, summary, steps);
 }
 
-export function explanation(why, verdict = badge(why)) {
+export function explanation(why, verdict = callBadge(why)) {
   return h("div", {},
     verdict,
-    h("ol", { class: "steps" }, why.steps.map(step)),
+    h("ol", { class: "steps" }, ownSteps(why).map(step)),
     why.byPart && [h("h3", {}, "Parts"), ...why.byPart.map(part)],
     (why.lenient ?? []).map((name) => h("p", { class: "hint lenient" }, h("b", {}, `Lenient, ${name}: `), setting.leniencies[name])),
     (why.hints ?? []).filter((hint) => !why.warnings?.includes(hint)).map((hint) => h("p", { class: "hint" }, h("b", {}, "Hint: "), hint)),
@@ -57,13 +57,7 @@ export function explanation(why, verdict = badge(why)) {
 
 export function logLine(call) {
   const keys = ["sub", "clientId", "user", "sessionUser", "method", "path", "pathTemplate", "status", "reason",
-    "elapsedTimeMs", "correlationId", "parts", "ignored", "learn", "error", "injected"];
-  const quoted = (value) => (/^[!#-<>-~]+$/.test(value) ? value : JSON.stringify(value));
+    "elapsedTimeMs", "correlationId", "parts", "ignored", "learn", "asyncRequestId", "dropped", "error", "injected"];
+  const quoted = (value) => (typeof value === "string" && /^[!#-<>-~]+$/.test(value) ? value : JSON.stringify(value));
   return ["request", ...keys.filter((key) => key in call).map((key) => `${key}=${quoted(call[key])}`)].join(" ");
-}
-
-export function openExplanation(title, ...content) {
-  byId("why-title").textContent = title;
-  byId("why-body").replaceChildren(...content);
-  if (!byId("why").open) byId("why").showModal();
 }

@@ -1,11 +1,11 @@
 // The two ways to get a token without a control route. Each returns a caller for "Try a call".
 
-import { root } from "./control.js";
+import { root, throwUnreachable } from "./control.js";
 
 const base64url = (bytes) => btoa(String.fromCharCode(...bytes)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 
 async function post(path, request) {
-  const response = await fetch(root + path, { method: "POST", ...request });
+  const response = await fetch(root + path, { method: "POST", ...request }).catch(throwUnreachable);
   if (!response.ok) throw new Error(`POST ${path} was refused with ${response.headers.get("X-Sandbox-Reason")}. See the Calls view.`);
   return response;
 }

@@ -3,33 +3,26 @@
 import { control } from "./control.js";
 import { h } from "./dom.js";
 
-// pagedRecords returns an empty element, and a function that loads the first page into it. query is for /sandbox/records.
-export function pagedRecords(query, onOpen) {
-  const list = h("div", { class: "picks" });
-  const range = h("span", { class: "faint", role: "status" });
-  const previous = h("button", { type: "button", click: () => load(visited.slice(0, -1)) }, "Previous");
-  const next = h("button", { type: "button", click: () => load([...visited, following]) }, "Next");
-  const pager = h("div", { class: "pager", hidden: "" }, previous, range, next);
-  // visited has the pages up to the one that is shown: where each starts, and how many records are before it.
-  let visited = [];
-  let following;
+// pageSize must match browse.go.
+const pageSize = 25;
 
+// recordsQuestion returns a panel's question for one page. query is for /sandbox/records. starts has the position of each page after
+// the first, up to the one to show. onPage gets the starts of another page.
+export function recordsQuestion(query, starts, onPage, onOpen) {
+  const route = `records?${new URLSearchParams({ ...query, from: starts.at(-1) ?? 0 })}`;
   const recordButton = (record) => h("button", { type: "button", click: () => onOpen(record) },
     h("span", { class: "code" }, record.id), record.label && h("span", { class: "faint" }, record.label));
+  const pageButton = (label, target) =>
+    h("button", { type: "button", click: () => onPage(target), ...(!target && { disabled: "" }) }, label);
 
-  async function load(pages = [{ from: 0, before: 0 }]) {
-    const { from, before } = pages.at(-1);
-    const page = await control(`records?${new URLSearchParams({ ...query, from })}`);
-    const last = before + page.records.length;
-    visited = pages;
-    following = { from: page.next, before: last };
-    list.replaceChildren(...page.records.map(recordButton));
-    if (page.records.length === 0) list.append(h("p", { class: "faint" }, "No records."));
-    list.scrollTop = 0;
-    range.textContent = page.records.length > 0 ? `${before + 1} to ${last}` : "";
-    previous.disabled = pages.length === 1;
-    next.disabled = !page.next;
-    pager.hidden = previous.disabled && next.disabled;
+  function render({ records, next }) {
+    const before = starts.length * pageSize;
+    return h("div", {},
+      h("div", { class: "picks" }, records.length > 0 ? records.map(recordButton) : h("p", { class: "faint" }, "No records.")),
+      (starts.length > 0 || next) && h("div", { class: "pager" },
+        pageButton("Previous", starts.length > 0 && starts.slice(0, -1)),
+        h("span", { class: "faint", role: "status" }, records.length > 0 && `${before + 1} to ${before + records.length}`),
+        pageButton("Next", next && [...starts, next])));
   }
-  return { element: h("div", {}, list, pager), load };
+  return { key: route, load: () => control(route), render };
 }

@@ -1,104 +1,67 @@
-// The open record: its parents, its children, and the response that the chosen caller gets from the API.
+// The open record: its parents and its children. viewas.js shows the response that a caller gets for it.
 
-import { callerOf, control, keyOf, nameOf, root, setting } from "./control.js";
-import { block, bringIntoView, byId, h, notify, parseJSON, replaceOptions, reporting } from "./dom.js";
-import { badge, explanation } from "./explanation.js";
-import { pagedRecords } from "./pages.js";
+import { control } from "./control.js";
+import { bringIntoView, byId, h, notify } from "./dom.js";
+import { recordsQuestion } from "./pages.js";
+import { LivePanel } from "./panel.js";
+import { parameters, pushParameters } from "./route.js";
+import { forgetResponse, viewAs } from "./viewas.js";
 
-// place is the open record, as /sandbox/record describes it.
-let place;
-let latestOpen = 0;
-let latestRead = 0;
+const panel = new LivePanel(byId("record-head"), ["data"]);
 
-const personaAt = (id) => setting.personas.find((persona) => keyOf(persona) === byId(id).value);
-const option = (persona) => h("option", { value: keyOf(persona) }, `${nameOf(persona)} (${persona.description})`);
+// expanded has, for each type of children that is expanded, the starts of its pages.
+const expanded = new Map();
 
-// showRecord offers the current callers, and reads the open record again, if there is one.
+// showRecord shows the record that the URL names, if there is one.
 export async function showRecord() {
-  const isFirstShow = byId("view-as").options.length === 0;
-  replaceOptions(byId("view-as"), setting.personas.map(option));
-  const users = setting.personas.filter((persona) => persona.userContext);
-  replaceOptions(byId("view-context"), [h("option", { value: "" }, "none"), ...users.map(option)]);
-  const unrestricted = setting.personas.find((persona) => persona.unrestricted);
-  if (isFirstShow && unrestricted) byId("view-as").value = keyOf(unrestricted);
-  for (const id of ["view-as", "view-context", "view-path"]) byId(id).onchange = reporting(read);
-  if (place) await load(place.record).catch(close); // a reset or a DELETE may have removed it
+  const { record: type, id } = parameters();
+  byId("record").hidden = !id;
+  byId("no-record").hidden = Boolean(id);
+  forgetResponse();
+  if (!id) {
+    panel.clear();
+    return;
+  }
+  const route = `record?${new URLSearchParams({ type: type ?? "", id })}`;
+  if (panel.question?.key !== route) expanded.clear();
+  let isRead = false;
+  const after = (place) => {
+    if (!isRead) viewAs(place);
+    isRead = true;
+  };
+  await panel.show({ key: route, load: () => control(route), render, after });
 }
 
-function close(error) {
-  place = undefined;
-  byId("record").hidden = true;
-  byId("no-record").hidden = false;
-  notify(error.message);
-}
-
-export async function openRecord(record) {
+export async function openRecord({ type, id }) {
   notify("");
-  await load(record);
-  byId("record-title").focus({ preventScroll: true });
+  pushParameters({ record: type, id });
+  await showRecord();
+  byId("record-title")?.focus({ preventScroll: true });
   bringIntoView(byId("record"));
 }
 
-async function load({ type, id }) {
-  const thisOpen = ++latestOpen;
-  const found = await control(`record?${new URLSearchParams({ type, id })}`);
-  if (thisOpen !== latestOpen) return;
-  place = found;
-  byId("record").hidden = false;
-  byId("no-record").hidden = true;
-  byId("record-title").replaceChildren(`${type} ${id} `, h("span", { class: "faint" }, place.record.label));
-  byId("record-parents").replaceChildren(...place.parents.map(parentButton));
-  byId("record-children").replaceChildren(...place.children.map(childGroup));
-  if (place.children.length === 0) byId("record-children").append(h("p", { class: "faint" }, "None."));
-  byId("view-path").replaceChildren(...[...place.paths, ...place.lists].map((path) => h("option", { value: path }, path)));
-  byId("view-form").hidden = byId("view-path").options.length === 0;
-  await read();
+function render({ record, parents, children }) {
+  const groups = children.map((counted) => childGroup(record, counted));
+  byId("record-children").replaceChildren(...(groups.length > 0 ? groups : [h("p", { class: "faint" }, "None.")]));
+  return h("div", {},
+    h("div", { id: "record-parents" }, parents.map(parentButton)),
+    h("h2", { id: "record-title", tabindex: -1 }, `${record.type} ${record.id} `, h("span", { class: "faint" }, record.label)));
 }
 
 const parentButton = (parent) => h("button", { type: "button", click: () => openRecord(parent) }, `${parent.type} ${parent.id}`);
 
 // childGroup loads its records when it is expanded.
-function childGroup({ type, count, more }) {
-  const children = pagedRecords({ type, parentType: place.record.type, parentId: place.record.id }, openRecord);
-  const toggle = (event) => event.target.open && children.load();
-  return h("details", { class: "part", "data-type": type, toggle },
-    h("summary", {}, h("b", {}, type), " ", h("span", { class: "faint" }, more ? `more than ${count}` : String(count))), children.element);
-}
-
-async function read() {
-  const thisRead = ++latestRead;
-  byId("view-result").replaceChildren(); // one caller's response must never be shown under another's name
-  if (byId("view-form").hidden) {
-    byId("view-result").append(hint("This record has no GET path of its own. To see its values, use Download all data."));
-    return;
+function childGroup(parent, { type, count, more }) {
+  const list = new LivePanel(h("div", {}), ["data"]);
+  function showPage(starts) {
+    expanded.set(type, starts);
+    return list.show(recordsQuestion({ type, parentType: parent.type, parentId: parent.id }, starts, showPage, openRecord));
   }
-  const content = await get(byId("view-path").value).then(describe).catch((error) => hint(error.message));
-  if (thisRead === latestRead) byId("view-result").replaceChildren(content);
-}
-
-const hint = (text) => h("p", { class: "hint" }, text);
-
-async function get(path) {
-  const persona = personaAt("view-as");
-  const context = personaAt("view-context");
-  const headers = {};
-  if (context) headers["GW-User-Context"] = context.userContext;
-  if (persona.role || persona.client || persona.user) {
-    headers.Authorization = `Bearer ${(await control("tokens", callerOf(persona))).access_token}`;
+  function toggle(event) {
+    if (event.target.open) return showPage(expanded.get(type) ?? []);
+    list.clear();
+    return expanded.delete(type);
   }
-  const response = await fetch(root + path, { headers, cache: "no-store" });
-  const text = await response.text();
-  const { calls } = await control(`calls?${new URLSearchParams({ correlationId: response.headers.get("X-Correlation-ID") })}`);
-  return { response, text, call: calls[0] };
-}
-
-function describe({ response, text, call }) {
-  const verdict = badge({ status: response.status, reason: response.ok ? "" : (call?.reason ?? "refused") });
-  const hiddenFields = call?.hiddenFields ?? [];
-  return h("div", {},
-    h("p", {}, verdict),
-    place.lists.length > 0 && hint("No endpoint returns this record by itself. This is the first page of a list that it belongs to."),
-    block(text ? JSON.stringify(parseJSON(text), null, 2) : "(no body)"),
-    hiddenFields.length > 0 && [h("h3", {}, "Hidden by roles"), h("p", { class: "code" }, hiddenFields.join(", "))],
-    call && h("details", { class: "part", ...(!response.ok && { open: "" }) }, h("summary", {}, "Pipeline"), explanation(call, "")));
+  return h("details", { class: "part", "data-type": type, toggle, ...(expanded.has(type) && { open: "" }) },
+    h("summary", {}, h("b", {}, type), " ", h("span", { class: "faint" }, more ? `more than ${count}` : String(count))), list.element);
 }

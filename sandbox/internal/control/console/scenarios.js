@@ -1,8 +1,11 @@
-// The guided demo. In a scenario that shows a refusal, refusal is the expected reason code. If a scenario's call needs a token that
-// only its flow can get, dryRun is the call that decides whether the scenario is offered.
+// The guided demo. In a scenario that shows a refusal, refusal is the expected reason code. In any other, shows may test that a
+// dry run has the scenario's point. If a scenario's call needs a token that only its flow can get, dryRun is the call that is tested.
 
-import { callerOf, control, nameOf, setting } from "./control.js";
+import { control } from "./control.js";
 import { accountsPath, newAccount, openAccount, signIn } from "./flows.js";
+import { hasStep, isRelaxed, needsApproval } from "./marks.js";
+import { callerOf, nameOf, setting } from "./setting.js";
+import { status } from "./status.js";
 
 const envelope = (attributes) => JSON.stringify({ data: { attributes } });
 const letter = envelope({ name: "Letter", status: { code: "final" }, type: { code: "other" } });
@@ -29,16 +32,20 @@ const composite = JSON.stringify({
 const documents = "acme_externaldocumentmanager";
 const billing = "acme_externalbillingapp";
 
+const hidesFields = (why) => Boolean(why.hiddenFields) && !status.learn;
+const masksField = (why) => hasStep(why, ({ details = [] }) => details.some((detail) => detail.startsWith("Masked:")));
+
 const scenarios = {
   "API roles": [
     { title: "A service files a document", caller: documents, call: "POST /rest/common/v1/documents", body: letter },
     { title: "An endpoint not granted", caller: documents, call: "GET /rest/claim/v1/claims", refusal: "endpoint_not_allowed" },
-    { title: "A method not granted", caller: documents, call: "DELETE /rest/common/v1/documents", refusal: "operation_not_allowed" },
+    { title: "A method not granted", caller: billing,
+      call: "PATCH /rest/claim/v1/claims/cc:101", body: envelope({ description: "Hail" }), refusal: "operation_not_allowed" },
     { title: "No credentials", caller: "unauthenticated", call: "GET /rest/claim/v1/claims", refusal: "credentials_missing" },
   ],
   "Fields": [
-    { title: "Most fields hidden", caller: billing, call: "GET /rest/claim/v1/claims/cc:101" },
-    { title: "A masked tax ID", caller: "ann", call: "GET /rest/claim/v1/claims/cc:101?fields=id,insuredTaxId" },
+    { title: "Most fields hidden", caller: billing, call: "GET /rest/claim/v1/claims/cc:101", shows: hidesFields },
+    { title: "A masked tax ID", caller: "ann", call: "GET /rest/claim/v1/claims/cc:101?fields=id,insuredTaxId", shows: masksField },
     { title: "A field not editable", caller: "ray",
       call: "PATCH /rest/claim/v1/claims/cc:101", body: envelope({ faultRating: { code: "thirdparty" } }), refusal: "field_not_editable" },
   ],
@@ -71,7 +78,7 @@ const scenarios = {
   ],
   "The session user": [
     { title: "A payment over the limit", caller: billing,
-      call: "POST /rest/claim/v1/claims/cc:101/check-sets", body: payment("12000.00") },
+      call: "POST /rest/claim/v1/claims/cc:101/check-sets", body: payment("12000.00"), shows: needsApproval },
     { title: "A missing permission", caller: "abe",
       call: "POST /rest/claim/v1/claims/cc:104/check-sets", body: payment("10.00"), refusal: "permission_missing" },
   ],
@@ -80,23 +87,24 @@ const scenarios = {
 // personaNamed finds a scenario's caller. A role of the same name is a different caller.
 export const personaNamed = (name) => setting.personas.find((persona) => !persona.role && nameOf(persona) === name);
 
-// applies makes a dry run. A scenario does not apply if the loaded definitions, roles, data or refused leniencies
-// make it fail for a reason other than the one that it demonstrates.
+export const scenarioTitled = (title) => Object.values(scenarios).flat().find((scenario) => scenario.title === title);
+
+// applies makes a dry run, to see whether a scenario shows its point with this server's definitions, roles, data and mode.
 async function applies(scenario) {
-  const { caller, context, refusal, app = setting.app } = scenario;
+  const { caller, context, refusal = "", shows = () => true, app = setting.app } = scenario;
   if (!personaNamed(caller) || (context && !personaNamed(context)?.userContext) || app !== setting.app) return false;
   const { call, body } = scenario.dryRun ?? scenario;
   const [method, path] = call.split(" ");
   const question = { ...callerOf(personaNamed(caller)), userContext: context, method, path, body: body && JSON.parse(body) };
   const why = await control("explain", question);
-  return !why.reason || why.reason === refusal;
+  return why.reason === refusal && !isRelaxed(why) && shows(why);
 }
 
-// offeredScenarios returns the groups, each with a title and the scenarios that apply to this server.
+// offeredScenarios returns the groups, each with its title and the titles of the scenarios that apply to this server.
 export async function offeredScenarios() {
   const groups = await Promise.all(Object.entries(scenarios).map(async ([title, all]) => {
     const verdicts = await Promise.all(all.map(applies));
-    return { title, offered: all.filter((_, i) => verdicts[i]) };
+    return { title, offered: all.filter((_, i) => verdicts[i]).map((scenario) => scenario.title) };
   }));
   return groups.filter(({ offered }) => offered.length > 0);
 }

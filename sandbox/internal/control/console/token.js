@@ -4,41 +4,49 @@
 import { control } from "./control.js";
 import { bringIntoView, byId, card, h, reporting } from "./dom.js";
 import { explanation } from "./explanation.js";
+import { parseJSON } from "./json.js";
+import { tokenBadge } from "./marks.js";
+import { LivePanel } from "./panel.js";
 
-let latestQuestion = 0;
+const panel = new LivePanel(byId("token-result"), ["roles"]);
+const form = byId("token-form");
+
+// The server's messages name the flags of can-i. Here, the form's fields do the same jobs.
+const fieldsForFlags = [
+  [/Pass each role with --user-role NAME \(userRoles in JSON\)/g, "Enter them under “Roles of an internal user”"],
+  [/Pass --app to choose/g, "Under “Application”, choose"],
+  [/Pass --app (pc|cc|bc)/g, "Choose $1 under “Application”"],
+  [/Pass your tenant's roles with --roles DIR/g, "Start the server with --roles DIR"],
+];
 
 const takesBody = () => ["POST", "PATCH", "PUT"].includes(byId("token-method").value);
 
-export function showToken() {
-  const form = byId("token-form");
-  form.onsubmit = reporting((event) => {
-    event.preventDefault();
-    return explain();
-  });
-  form.oninput = () => {
-    byId("token-body-label").hidden = !takesBody();
-    discardAnswer();
-  };
-  form.onreset = () => {
-    byId("token-body-label").hidden = true;
-    discardAnswer();
-  };
-}
+form.onsubmit = reporting(async (event) => {
+  event.preventDefault();
+  await panel.show({ load, render });
+  bringIntoView(byId("token-result"));
+});
+form.oninput = () => {
+  showToken();
+  panel.clear();
+};
+form.onreset = () => {
+  byId("token-body-label").hidden = true;
+  panel.clear();
+};
 
 // Otherwise the browser's Back button could show the token again.
-addEventListener("pagehide", () => byId("token-form").reset());
+addEventListener("pagehide", () => form.reset());
 
-// discardAnswer clears the result, so that it is never shown next to different input.
-function discardAnswer() {
-  latestQuestion++;
-  byId("token-result").replaceChildren();
+export function showToken() {
+  byId("token-body-label").hidden = !takesBody();
 }
 
 function parsedBody() {
   const text = byId("token-body").value.trim();
   if (!takesBody() || text === "") return undefined;
   try {
-    return JSON.parse(text);
+    return parseJSON(text);
   } catch (error) {
     throw new Error(`The body is not valid JSON: ${error.message}`);
   }
@@ -52,32 +60,25 @@ function question() {
     token: byId("token-text").value,
     method: byId("token-method").value,
     path: byId("token-path").value.trim(),
+    app: byId("token-app").value || undefined,
     body: parsedBody(),
     userRoles: userRoles.length > 0 ? userRoles : undefined,
     headers: userContext ? { "GW-User-Context": userContext } : undefined,
   };
 }
 
-function verdictBadge({ allowed, cannotTell }) {
-  if (cannotTell) return h("span", { class: "badge undecided" }, "cannot tell");
-  return allowed ? h("span", { class: "badge passed" }, "yes, as far as roles decide") : h("span", { class: "badge refused" }, "no");
-}
+const inFormTerms = (text) => fieldsForFlags.reduce((changed, [flag, field]) => changed.replace(flag, field), text);
 
-async function answer() {
+async function load() {
   const why = await control("explain", question());
   if (!why.unverified) throw new Error("The server did not treat the token as unverified, so its answer is not shown.");
-  const verdict = h("div", { id: "token-verdict" }, verdictBadge(why),
+  return JSON.parse(JSON.stringify(why), (_, value) => (typeof value === "string" ? inFormTerms(value) : value));
+}
+
+function render(why) {
+  const verdict = h("div", { id: "token-verdict" }, tokenBadge(why),
     (why.warnings ?? []).map((warning) => h("p", { class: "hint" }, h("b", {}, "Warning: "), warning)),
     h("p", { class: "faint" }, "The token was not verified: its signature, issuer, audience and times were not checked."),
     why.message && h("p", {}, why.message));
-  return explanation(why, verdict);
-}
-
-async function explain() {
-  discardAnswer();
-  const thisQuestion = latestQuestion;
-  const content = await answer().catch((error) => h("p", { class: "hint", role: "alert" }, error.message));
-  if (thisQuestion !== latestQuestion) return;
-  byId("token-result").replaceChildren(card("Answer", content));
-  bringIntoView(byId("token-result"));
+  return card("Answer", explanation(why, verdict));
 }

@@ -1,45 +1,59 @@
-// The "Try a call" view: sends a real request, and shows everything about it.
+// The "Try a call" view: its form and its scenarios. send.js sends the request, and result.js shows the outcome.
 
-import { callerOf, control, keyOf, nameOf, root, setting } from "./control.js";
-import { block, bringIntoView, byId, card, h, notify, parseJSON, replaceOptions, reporting } from "./dom.js";
-import { endpointAt, exampleBody, loadEndpoints } from "./endpoints.js";
-import { explanation, logLine } from "./explanation.js";
-import { offeredScenarios, personaNamed } from "./scenarios.js";
+import { openDialog } from "./dialog.js";
+import { block, bringIntoView, byId, h, notify, replaceOptions, reporting } from "./dom.js";
+import { endpointAt, exampleBody, suggestPaths } from "./endpoints.js";
+import { CallPanel, LivePanel, refreshPanels } from "./panel.js";
+import { result } from "./result.js";
+import { offeredScenarios, personaNamed, scenarioTitled } from "./scenarios.js";
+import { send } from "./send.js";
+import { callerOption, contextOptions, keyOf, nameOf, personaWithKey, setting, tokenOf } from "./setting.js";
+
+const doubleClickMilliseconds = 1000;
+
+const scenariosPanel = new LivePanel(byId("scenarios"), ["roles", "data"]);
+const resultPanel = new CallPanel(byId("result"), ["roles", "data"]);
 
 // flowKey selects flowCaller, the last caller that got a token of its own from a scenario's flow.
 const flowKey = "flow";
 let flowCaller;
 // filled is the body that the console last put into the form, and the operation that it was for.
 let filled = { body: "" };
-let latestSend = 0;
+// sent describes the last request: the state of the form, the time, and the title of its scenario.
+let sent = {};
 
 const takesBody = () => ["POST", "PATCH"].includes(byId("method").value);
-const selected = (id) => (byId(id).value === flowKey ? flowCaller : setting.personas.find((persona) => keyOf(persona) === byId(id).value));
-const option = (persona, key = keyOf(persona)) => h("option", { value: key }, `${nameOf(persona)} (${persona.description})`);
+const selected = (id) => (byId(id).value === flowKey ? flowCaller : personaWithKey(byId(id).value));
+const bodyToSend = () => (takesBody() && byId("body").value) || undefined;
+const formState = () => JSON.stringify([...["persona", "context", "method", "path"].map((id) => byId(id).value), bodyToSend()]);
 
-export async function showTry() {
+byId("method").onchange = byId("path").oninput = offerBody;
+byId("request").oninput = byId("request").onchange = noteFormChange;
+byId("copy-token").onclick = reporting(copyToken);
+byId("send").onclick = (event) => {
+  if (formState() === sent.form && isRepeat(event)) event.preventDefault();
+};
+byId("request").onsubmit = reporting((event) => {
+  event.preventDefault();
+  return selected("persona") && sendForm({});
+});
+
+export function showTry() {
   const isFirstShow = byId("persona").options.length === 0;
   showCallers();
   if (isFirstShow) byId("path").value = setting.personas[0].startPath ?? byId("path").value;
-  byId("method").onchange = byId("path").oninput = offerBody;
-  byId("request").onsubmit = reporting((event) => {
-    event.preventDefault();
-    return send(null);
+  noteFormChange();
+  suggestPaths(() => {
+    if (!sent.form) offerBody();
   });
-
-  const [groups] = await Promise.all([offeredScenarios(), loadEndpoints()]);
-  const items = groups.flatMap(({ title, offered }) => [h("h3", {}, title), ...offered.map(scenarioButton)]);
-  byId("scenarios").replaceChildren(...items);
-  byId("no-scenarios").hidden = items.length > 0;
-  offerBody();
+  scenariosPanel.show({ key: "scenarios", load: offeredScenarios, render: scenarioList });
 }
 
 function showCallers() {
-  const callers = setting.personas.map((persona) => option(persona));
-  if (flowCaller) callers.push(option(flowCaller, flowKey));
+  const callers = setting.personas.map((persona) => callerOption(persona));
+  if (flowCaller) callers.push(callerOption(flowCaller, flowKey));
   replaceOptions(byId("persona"), callers);
-  const users = setting.personas.filter((persona) => persona.userContext).map((persona) => option(persona));
-  replaceOptions(byId("context"), [h("option", { value: "" }, "none"), ...users]);
+  replaceOptions(byId("context"), contextOptions());
 }
 
 const chosenOperation = () => `${byId("method").value} ${endpointAt(byId("path").value)?.templates[0]}`;
@@ -56,81 +70,84 @@ function offerBody() {
   if (isUntouched && chosenOperation() !== filled.operation) fillBody(exampleBody(byId("method").value, byId("path").value));
 }
 
-function scenarioButton({ title, caller, context, flow, call, body = "" }) {
-  const click = async (event) => {
-    const button = event.currentTarget;
-    if (flow) {
-      flowCaller = await flow();
-      showCallers();
-    }
-    byId("persona").value = flow ? flowKey : keyOf(personaNamed(caller));
-    byId("context").value = context ? keyOf(personaNamed(context)) : "";
-    [byId("method").value, byId("path").value] = call.split(" ");
-    byId("body-label").hidden = !takesBody();
-    fillBody(body);
-    return send(button);
+// noteFormChange leaves the result on the page, because the next request often needs an id from it.
+function noteFormChange() {
+  const isChanged = sent.form !== undefined && formState() !== sent.form;
+  resultPanel.setNote("form", isChanged ? "The form has changed. This is the result of the earlier request." : "");
+  const pressed = isChanged ? undefined : sent.title;
+  for (const button of byId("scenarios").querySelectorAll("button")) button.ariaPressed = String(button.textContent === pressed);
+}
+
+// isRepeat reports whether a click would send the last request again by accident.
+function isRepeat(event) {
+  const isDoubleClick = event.detail > 1 && event.timeStamp - sent.time < doubleClickMilliseconds;
+  return resultPanel.isLoading || isDoubleClick;
+}
+
+function scenarioList(groups) {
+  if (groups.length === 0) return h("p", { class: "faint" }, "No scenario applies to the callers, definitions and data that are loaded.");
+  return h("div", {}, groups.flatMap(({ title, offered }) => [h("h3", {}, title), ...offered.map(scenarioButton)]));
+}
+
+function scenarioButton(title) {
+  const isShown = () => title === sent.title && formState() === sent.form;
+  const click = (event) => (isShown() && isRepeat(event) ? undefined : runScenario(scenarioTitled(title)));
+  return h("button", { type: "button", "aria-pressed": isShown(), click }, title);
+}
+
+function runScenario(scenario) {
+  byId("persona").value = keyOf(personaNamed(scenario.caller));
+  byId("context").value = scenario.context ? keyOf(personaNamed(scenario.context)) : "";
+  [byId("method").value, byId("path").value] = scenario.call.split(" ");
+  byId("body-label").hidden = !takesBody();
+  fillBody(scenario.body ?? "");
+  return sendForm(scenario);
+}
+
+async function sendForm({ title, flow }) {
+  const request = {
+    persona: selected("persona"), context: selected("context"), method: byId("method").value, path: byId("path").value, body: bodyToSend(),
   };
-  return h("button", { type: "button", "aria-pressed": false, click }, title);
-}
-
-async function send(scenario) {
-  const thisSend = ++latestSend;
+  sent = { form: formState(), time: performance.now(), title };
+  const caller = h("span", { class: "faint" }, describeCaller(request));
+  const heading = h("h2", { id: "result-title" },
+    title && `${title}: `, h("span", { class: "code" }, `${request.method} ${request.path}`), " ", caller);
+  const load = async (signal) => {
+    if (flow) {
+      request.persona = await flow();
+      signal.throwIfAborted();
+      caller.textContent = describeCaller(request);
+      offerFlowCaller(request.persona);
+    }
+    return send(request, signal);
+  };
   notify("");
-  for (const button of byId("scenarios").querySelectorAll("button")) button.setAttribute("aria-pressed", button === scenario);
-
-  // The URL is built by concatenation, so that a path such as //elsewhere cannot send the token to another host.
-  const url = new URL(root + byId("path").value);
-  const persona = selected("persona");
-  const context = selected("context");
-  const request = { method: byId("method").value, headers: {}, body: (takesBody() && byId("body").value) || undefined };
-  const isMinted = persona.role || persona.client || persona.user;
-  const token = isMinted ? (await control("tokens", callerOf(persona))).access_token : persona.token;
-  if (token) request.headers.Authorization = `Bearer ${token}`;
-  if (context) request.headers["GW-User-Context"] = context.userContext;
-  if (request.body) request.headers["Content-Type"] = "application/json";
-
-  const response = await fetch(url, { ...request, cache: "no-store" });
-  const text = await response.text();
-  const correlationId = response.headers.get("X-Correlation-ID");
-  if (!correlationId) throw new Error("That path belongs to neither the API nor the hub.");
-  const { calls } = await control(`calls?correlationId=${encodeURIComponent(correlationId)}`);
-  if (thisSend !== latestSend) return;
-  if (calls.length === 0) throw new Error("The sandbox was reset before the call could be explained. Send it again.");
-
-  byId("result").replaceChildren(h("div", { class: "pair" },
-    h("div", {}, card("Pipeline", explanation(calls[0])), card("Log line", block(logLine(calls[0]))), card("As curl", block(asCurl(url, request)))),
-    h("div", {},
-      responseCard(response, text, calls[0].hiddenFields),
-      tokenCard("GW-Access-Token, in the response", response.headers.get("GW-Access-Token")),
-      persona.origin && card("How the caller got its token", h("ol", {}, persona.origin.map((step) => h("li", {}, step)))),
-      tokenCard("Token", token),
-      tokenCard("ID token, which is not for the API", persona.idToken),
-      context && card("GW-User-Context", block(decoded(context.userContext))))));
+  const showing = resultPanel.show({ heading, load, render: (outcome) => result(outcome, request) });
+  noteFormChange();
+  await showing;
   bringIntoView(byId("result"));
+  refreshPanels();
 }
 
-const tokenCard = (title, token) => token && card(title, block(decoded(token.split(".")[1])));
+const describeCaller = ({ persona, context }) => (context ? `as ${nameOf(persona)}, for ${nameOf(context)}` : `as ${nameOf(persona)}`);
 
-function responseCard(response, text, hiddenFields = []) {
-  const hidden = hiddenFields.length > 0 &&
-    h("div", { id: "hidden-fields" }, h("h3", {}, "Hidden by roles"), h("ul", { class: "code" }, hiddenFields.map((name) => h("li", {}, name))));
-  return card(`Response: ${response.status} ${response.statusText}`,
-    h("div", { id: "response", class: hidden ? "beside" : "" }, block(text ? pretty(text) : "(no body)"), hidden));
+function offerFlowCaller(persona) {
+  const isFormUnchanged = formState() === sent.form;
+  flowCaller = persona;
+  showCallers();
+  if (!isFormUnchanged) return;
+  byId("persona").value = flowKey;
+  sent.form = formState();
 }
 
-const pretty = (json) => JSON.stringify(parseJSON(json), null, 2);
-
-function decoded(base64) {
-  const bytes = Uint8Array.from(atob(base64.replaceAll("-", "+").replaceAll("_", "/")), (character) => character.charCodeAt(0));
-  return pretty(new TextDecoder().decode(bytes));
-}
-
-const shellWord = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
-
-function asCurl(url, { method, headers, body }) {
-  return [
-    `curl --globoff -X ${method} ${shellWord(url.href)}`,
-    ...Object.entries(headers).map(([name, value]) => `-H ${shellWord(`${name}: ${value}`)}`),
-    ...(body ? [`--data-raw ${shellWord(body)}`] : []),
-  ].join(" \\\n  ");
+async function copyToken() {
+  const persona = selected("persona");
+  const token = await tokenOf(persona);
+  if (!token) throw new Error("This caller sends no credentials, so it has no token.");
+  try {
+    await navigator.clipboard.writeText(token);
+    notify(`A token for ${nameOf(persona)} was copied. In the API browser, paste it under Authorize, in bearer.`);
+  } catch { // only a secure page has a clipboard
+    openDialog(`A token for ${nameOf(persona)}`).append(h("p", {}, "The browser does not let this page copy it."), block(token));
+  }
 }
