@@ -33,7 +33,7 @@ func TestConsoleInLearnMode(t *testing.T) {
 func TestConsoleScenariosShowTheirPoint(t *testing.T) {
 	b := browse(t, start(t).URL+"/sandbox/")
 	b.press("A method not granted")
-	b.shows("#result", "These lines in a role file would grant it")
+	b.shows("#result pre", "methods: [PATCH]")
 	b.press("A payment over the limit")
 	b.shows(`#result .relaxed[data-stage="rules"]`, "exceeds the limit")
 	b.shows("#result .badge", "201 needs approval")

@@ -71,7 +71,7 @@ func TestConsoleCallsAndDialogsOnAPhone(t *testing.T) {
 	b.shows("#call-rows", documentManager)
 	b.holds(`[...document.querySelectorAll("#call-rows td")].every(cell => cell.getBoundingClientRect().right <= innerWidth)`)
 	b.click("#call-rows button")
-	b.shows("#why", "Log line")
+	b.shows("#why", "correlationId=")
 	b.eval(`document.querySelector("#why").scrollTop = 9999`)
 	b.holds(`(box => box.top >= 0 && box.height < 40)(document.querySelector("#why-close").getBoundingClientRect())`)
 	b.inspect("phone-dialog")

@@ -1,6 +1,7 @@
 package tools
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
 	"path/filepath"
@@ -22,7 +23,7 @@ func (b browser) open(view string) {
 // serveAt starts a server that a test can stop, and start again at the same address.
 func serveAt(t *testing.T, address string) *sandbox.Server {
 	s := must(sandbox.New(sandbox.Config{Addr: address, Logger: slog.New(slog.DiscardHandler)}))
-	t.Cleanup(func() { _ = s.Close() })
+	t.Cleanup(func() { _ = s.Close(context.Background()) })
 	return s
 }
 
@@ -33,14 +34,14 @@ func TestConsoleSurvivesARestart(t *testing.T) {
 	b.press("A service files a document")
 	b.shows("#result", "Response: 201")
 
-	must(0, s.Close())
+	must(0, s.Close(t.Context()))
 	b.shows("#banners", "Cannot reach the server")
 	s = serveAt(t, address)
 	b.shows("#result", "Out of date. The server has restarted")
 	b.lacks("body", "Cannot reach")
 
 	b.shows("#scenarios", "An endpoint not granted")
-	must(0, s.Close())
+	must(0, s.Close(t.Context()))
 	b.press("An endpoint not granted")
 	b.lacks("#result", "201")
 	b.shows("#result", "The server did not answer")
@@ -54,7 +55,7 @@ func TestConsoleSurvivesARestart(t *testing.T) {
 	b.shows("#call-rows", "401 credentials_missing")
 
 	for view, text := range map[string]string{"access": "cc:107", "data": "cc:107"} {
-		must(0, s.Close())
+		must(0, s.Close(t.Context()))
 		b.open(view)
 		b.shows("#banners", "Cannot reach the server")
 		s = serveAt(t, address)

@@ -23,10 +23,11 @@ func TestSwaggerUICallsAsALoadedRole(t *testing.T) {
 	b.enter("#client_secret_clientCredentials", "wrong")
 	b.click(`[aria-label="Apply given OAuth2 credentials"]`)
 	b.shows(".modal-ux .errors", "invalid_client")
-	b.inspectBothWidths("swagger-wrong-secret", ".modal-ux .errors")
+	b.inspect("swagger-wrong-secret")
 	b.enter("#auth-bearer-value", token)
 	b.eval(`document.querySelector("#auth-bearer-value").closest("form").querySelector("button.authorize").click()`)
 	b.shows(".modal-ux", "Authorized")
+	b.lacks("body", "invalid_client")
 	b.click(".close-modal")
 
 	b.eval(`(select => {

@@ -15,6 +15,9 @@ func (s *Server) ExistingPaths() map[string]string {
 	all := s.allRecords()
 	paths := map[string]string{}
 	for _, endpoint := range s.Pipeline.Catalogue.Endpoints {
+		if endpoint.ServedInstead != "" { // it always returns 404
+			continue
+		}
 		for path := range browse.PathsAt(endpoint, all, all) {
 			paths[endpoint.Path] = path
 			break

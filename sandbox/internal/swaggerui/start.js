@@ -28,6 +28,13 @@ function prepare(request) {
 // the authorization would put secrets in the browser's storage.
 const keepAuthorization = () => ({ statePlugins: { auth: { wrapActions: { restoreAuthorization: () => () => {} } } } });
 
+// Swagger UI would go on showing the error of an earlier attempt after other credentials are entered.
+const clearingErrors = (authorize, system) => (credentials) => {
+  system.errActions.clear({ source: "auth" });
+  return authorize(credentials);
+};
+const clearOldErrors = () => ({ statePlugins: { auth: { wrapActions: { authorize: clearingErrors } } } });
+
 // The sign-in window does not go through requestInterceptor, so its URL needs the prefix added separately.
 const openWindow = window.open.bind(window);
 window.open = (url, ...rest) => openWindow(underRoot({ url }).url, ...rest);
@@ -45,7 +52,7 @@ listDefinitions().then((urls) => {
     dom_id: "#swagger-ui",
     urls,
     requestInterceptor: prepare,
-    plugins: [keepAuthorization],
+    plugins: [keepAuthorization, clearOldErrors],
     oauth2RedirectUrl: new URL("oauth2-redirect.html", location.href).href,
     presets: [SwaggerUIBundle.presets.apis, SwaggerUIStandalonePreset],
     layout: "StandaloneLayout",

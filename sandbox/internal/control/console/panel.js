@@ -107,7 +107,7 @@ class Panel {
     if (content.parentNode === element) return;
     if (element.contains(document.activeElement)) this.#focusedLabel = labelOf(document.activeElement);
     const positions = scrolling().map((area) => [area.scrollLeft, area.scrollTop]);
-    element.replaceChildren(this.notes, this.question.heading ?? "", content);
+    element.replaceChildren(this.notes, this.question?.heading ?? "", content);
     if (positions.length > 0) scrolling().forEach((area, i) => area.scrollTo(...(positions[i] ?? [0, 0])));
     if (state === "waiting") return;
     if (this.#focusedLabel && document.activeElement === document.body) {
@@ -125,6 +125,11 @@ class Panel {
 
 // A LivePanel asks again whenever its answer may have changed. Its question must have no effect on the server.
 export class LivePanel extends Panel {
+  constructor(element, follows) {
+    super(element, follows);
+    this.wait();
+  }
+
   ask(question, signal) {
     this.seen = currentRevisions();
     return question.load(signal);

@@ -9,6 +9,7 @@ import { tokenBadge } from "./marks.js";
 import { LivePanel } from "./panel.js";
 
 const panel = new LivePanel(byId("token-result"), ["roles"]);
+panel.clear(); // there is no question yet
 const form = byId("token-form");
 
 // The server's messages name the flags of can-i. Here, the form's fields do the same jobs.
