@@ -66,11 +66,24 @@ func TestSuggestedPathsNameRecordsThatExist(t *testing.T) {
 			continue
 		}
 		if endpoint.LacksRecords {
-			su.do("GET " + endpoint.Example).is("404")
+			su.do("GET " + endpoint.Example).is("404 not_found")
 		} else {
 			su.do("GET " + endpoint.Example).is("200")
 			withIDs++
 		}
 	}
 	equal(t, "many paths have ids", withIDs > 20, true)
+}
+
+func TestAnExplanationSaysThatAPaymentNeedsApproval(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	for amount, needsApproval := range map[string]bool{"5000.00": false, "5000.01": true} {
+		check := `{"payTo":"Vic","paymentsToWrite":[{"lineItems":[{"transactionAmount":{"amount":"` + amount + `","currency":"usd"}}]}]}`
+		question := `{"user":"ann","method":"POST","path":"/claims/cc:101/check-sets",` +
+			`"body":{"data":{"attributes":{"primaryCheckToWrite":` + check + `}}}}`
+		why := s.anonymous().send("POST /sandbox/explain", question).is("200")
+		equal(t, "the status", why.text("status"), "201")
+		equal(t, amount, strings.Contains(why.body, "exceeds the limit of 5000.00 usd for ann, so the payment needs approval"), needsApproval)
+	}
 }

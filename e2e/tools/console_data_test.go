@@ -136,3 +136,13 @@ func TestConsoleDataBehindAControlToken(t *testing.T) {
 	b.click("#records .picks button")
 	b.shows("#view-result .badge", "200")
 }
+
+func TestARecordsFirstPathIsThatOfItsOwnType(t *testing.T) {
+	definition := rig.NewSwagger("/claim/v1").
+		Type("ClaimInfo", rig.Object{"claimNumber": rig.Text(nil)}).Element("/claim-infos/{claimId}", "ClaimInfo").
+		Type("Claim", rig.Object{"claimNumber": rig.Text(nil)}).Element("/claims/{claimId}", "Claim")
+	files := fstest.MapFS{"claim.json": {Data: definition.JSON()}}
+	s := start(t, sandboxtest.WithDefinitions(must(sandbox.LoadDefinitions(files, sandbox.DefinitionOptions{}))))
+	place := controlReply[controlapi.RecordPlace](s, "record?type=Claim&id=cc:101")
+	equal(t, "the paths", place.Paths, []string{"/rest/claim/v1/claims/cc:101", "/rest/claim/v1/claim-infos/cc:101"})
+}

@@ -168,7 +168,7 @@ func TestConsoleOnAPhone(t *testing.T) {
 	b.shows("#endpoints-grid", "Marina")
 	b.holds(`(area => area.scrollWidth > area.clientWidth)(document.querySelector("#endpoints-grid").parentElement)`)
 	b.holds(`[...document.querySelectorAll(".grid .unbroken")].every(e => e.getClientRects().length === 1)`)
-	b.eval(`document.querySelector("#endpoints-card").scrollIntoView()`)
+	b.eval(`document.querySelector("#grids").scrollIntoView()`)
 	b.inspect("phone-access")
 	b.click(`nav a[href="#calls"]`)
 	b.shows("#call-rows", "acme_externalbillingapp")

@@ -124,8 +124,9 @@ async function sendForm({ title, flow }) {
   notify("");
   const showing = resultPanel.show({ heading, load, render: (outcome) => result(outcome, request) });
   noteFormChange();
-  await showing;
   bringIntoView(byId("result"));
+  await showing;
+  if (!resultPanel.isLoading) bringIntoView(byId("result")); // again, because the page may have been too short to scroll
   refreshPanels();
 }
 
