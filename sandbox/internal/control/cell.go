@@ -39,6 +39,7 @@ func (h *Handler) Cell(r *http.Request) (Cell, error) {
 		return Cell{}, err
 	}
 	path := query.Get("path")
+	//nolint:gosec // the request is only for a dry run, and is never sent
 	request, err := http.NewRequestWithContext(r.Context(), query.Get("method"), path, http.NoBody)
 	if err != nil || !strings.HasPrefix(path, "/rest/") {
 		return Cell{}, errors.New("method and path must be those of a row of /sandbox/access")

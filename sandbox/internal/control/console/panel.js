@@ -135,8 +135,9 @@ export class LivePanel extends Panel {
     return question.load(signal);
   }
 
+  // fail keeps an earlier answer while the server is unreachable, because a banner then says that it may be out of date.
   fail(error) {
-    if (error instanceof Unreachable) this.expire();
+    if (error instanceof Unreachable) this.seen = {}; // so that the next refresh asks again
     else super.fail(error);
   }
 
