@@ -72,9 +72,8 @@ func TestConsoleDataViewsARecordAsAnyCaller(t *testing.T) {
 	b.inspectBothWidths("data-markup", "#record")
 
 	s.call("", "POST /sandbox/reset", "", 200)
-	b.eval(`dispatchEvent(new Event("hashchange"))`)
-	b.shows("#notice", "there is no ClaimContact with the id")
-	b.shows("#no-record", "Select a record")
+	b.shows("#record", "there is no ClaimContact with the id")
+	b.lacks("#record", "onerror")
 }
 
 func TestDataRoutesGiveEachRecordPathsThatReadIt(t *testing.T) {
@@ -136,4 +135,14 @@ func TestConsoleDataBehindAControlToken(t *testing.T) {
 	b.enter("#control-token", "t0ken"+kb.Enter)
 	b.click("#records .picks button")
 	b.shows("#view-result .badge", "200")
+}
+
+func TestARecordsFirstPathIsThatOfItsOwnType(t *testing.T) {
+	definition := rig.NewSwagger("/claim/v1").
+		Type("ClaimInfo", rig.Object{"claimNumber": rig.Text(nil)}).Element("/claim-infos/{claimId}", "ClaimInfo").
+		Type("Claim", rig.Object{"claimNumber": rig.Text(nil)}).Element("/claims/{claimId}", "Claim")
+	files := fstest.MapFS{"claim.json": {Data: definition.JSON()}}
+	s := start(t, sandboxtest.WithDefinitions(must(sandbox.LoadDefinitions(files, sandbox.DefinitionOptions{}))))
+	place := controlReply[controlapi.RecordPlace](s, "record?type=Claim&id=cc:101")
+	equal(t, "the paths", place.Paths, []string{"/rest/claim/v1/claims/cc:101", "/rest/claim/v1/claim-infos/cc:101"})
 }
