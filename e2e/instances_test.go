@@ -161,7 +161,7 @@ func TestAnInstanceOfAServerWithAConfiguredIssuer(t *testing.T) {
 	}
 }
 
-var differsBetweenServers = regexp.MustCompile(`cc:[0-9a-f-]{36}|"(checksum|\w+Time|\w+Date|dateModified|time|now|elapsedTimeMs|correlationId)":("[^"]*"|[\d.]+)`)
+var differsBetweenServers = regexp.MustCompile(`cc:[0-9a-f-]{36}|expired at [^.]*|"(checksum|\w+Time|\w+Date|dateModified|time|now|elapsedTimeMs|correlationId)":("[^"]*"|[\d.]+)`)
 
 // TestNothingCrossesBetweenInstances runs calls on a server and its instances at the same time, and compares each with a server
 // that gets only its own calls.
