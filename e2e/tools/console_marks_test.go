@@ -63,7 +63,9 @@ func TestConsoleCallsShowAndFindWhatFailed(t *testing.T) {
 		request := must(http.NewRequestWithContext(t.Context(), http.MethodGet, s.URL+"/rest/claim/v1/claims", nil))
 		request.Header.Set("Authorization", "Bearer "+full)
 		request.Header.Set(header, value)
-		must(0, must(http.DefaultClient.Do(request)).Body.Close())
+		response, err := http.DefaultClient.Do(request)
+		must(0, err)
+		must(0, response.Body.Close())
 	}
 	s.call("", "GET /documents", "", 401)
 	for range 510 {

@@ -51,7 +51,9 @@ func TestConsoleSurvivesARestart(t *testing.T) {
 	b.shows("#calls", "Waiting for the server")
 	s = serveAt(t, address)
 	b.shows("#calls", "No calls yet")
-	must(0, must(http.DefaultClient.Do(must(http.NewRequestWithContext(t.Context(), http.MethodGet, s.URL+"/claims", nil)))).Body.Close())
+	response, err := http.DefaultClient.Do(must(http.NewRequestWithContext(t.Context(), http.MethodGet, s.URL+"/claims", nil)))
+	must(0, err)
+	must(0, response.Body.Close())
 	b.shows("#call-rows", "401 credentials_missing")
 
 	for view, text := range map[string]string{"access": "cc:107", "data": "cc:107"} {
