@@ -38,8 +38,6 @@ func (b *bench) compareInstances() {
 	b.watchInstanceMemory(results, line)
 	for _, claims := range []int{1_000, 1_000_000} {
 		large := b.start(product+" --data "+b.write("claims.json", dataAsJSON(claims)), authorizes)
-		// Calls are slower until the kernel has mapped all of a large heap.
-		b.load(get("a warm-up", large, "/claims?pageSize=100", must(large.token(tokenPath, tokenForm))), max(1, claims/50_000))
 		results.note(fmt.Sprintf("create an instance with %s claims, ms", withThousandsSeparators(claims)), "", large.timeInstances()...)
 		large.stop()
 	}

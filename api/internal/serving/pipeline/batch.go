@@ -74,6 +74,9 @@ func (b *batch) runRequest(given request.BatchRequest, found *findings.Part) {
 	}
 	header := http.Header{}
 	sub.describeOutcome(header)
+	if sub.status() != http.StatusNoContent {
+		header.Set("Content-Type", jsonType)
+	}
 	b.buffer = sub.response.Out
 	if given.Method == http.MethodHead {
 		sub.response.Out = nil

@@ -14,6 +14,8 @@ import (
 	"github.com/cloudapi/cloudapi/internal/trace/lenient"
 )
 
+const jsonType = "application/json"
+
 // Finish records the outcome of Run: it completes the findings, and turns an error into the response body.
 func (c *Call) Finish(err error) {
 	c.share.Release() // release it before sending the response, which a slow client can delay
@@ -80,10 +82,13 @@ func (c *Call) status() int {
 // SetHeaders sets the response headers of a finished call.
 func (c *Call) SetHeaders(header http.Header) {
 	c.describeOutcome(header)
-	header.Set(trace.CorrelationHeader, c.findings.CorrelationID)
+	// Every call sets these, so their values share one allocation, and their names are already in the form that Set would give them.
+	values := []string{c.findings.CorrelationID, jsonType, "nosniff", strconv.Itoa(len(c.response.Out))}
+	header[trace.CorrelationHeader] = values[0:1:1]
 	if c.findings.Status != http.StatusNoContent {
-		header.Set("X-Content-Type-Options", "nosniff")
-		header.Set("Content-Length", strconv.Itoa(len(c.response.Out)))
+		header["Content-Type"] = values[1:2:2]
+		header["X-Content-Type-Options"] = values[2:3:3]
+		header["Content-Length"] = values[3:4:4]
 	}
 }
 
@@ -103,9 +108,6 @@ func (c *Call) describeOutcome(header http.Header) {
 		maps.Copy(header, c.repeated.Header.Clone())
 	default:
 		c.describeWrite(&c.root, header.Set)
-	}
-	if c.status() != http.StatusNoContent {
-		header.Set("Content-Type", "application/json")
 	}
 }
 
