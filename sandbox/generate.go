@@ -57,7 +57,8 @@ func GenerateData(out io.Writer, config Config, options GenerateOptions) (err er
 		return loaded.Err()
 	}
 	counted := &countingWriter{out: out}
-	err = server.api.Features().GenerateData(datawriter.New(counted, format), loaded, server.directory.peopleNames(), options.Count, options.Seed)
+	writer := datawriter.New(counted, format)
+	err = server.api.Features().GenerateData(writer, loaded, server.directory.peopleNames(), options.Count, options.Seed)
 	if err == nil && counted.bytes*storedPerFileByte > config.MaxStoredBytes {
 		server.config.Logger.Warn("the data file may be too large to load; if it is, raise maxStoredBytes in the config, or lower --count",
 			"fileBytes", counted.bytes, "maxStoredBytes", config.MaxStoredBytes)

@@ -53,7 +53,8 @@ func (v *values) loadedReference(kind field.AnyReference, s slot) *parsetree.Nod
 // describeTarget corrects an object that has the members of a reference, such as a product, but is not marked as one.
 func (v *values) describeTarget(object *parsetree.Node, members *field.Table, s slot) {
 	const mostMembers = 5 // id, displayName, type, uri and refid
-	if members.Field("id") == nil || members.Field("displayName") == nil || len(members.Fields) > mostMembers || s.property == nil || s.name == "" {
+	looksLikeReference := members.Field("id") != nil && members.Field("displayName") != nil && len(members.Fields) <= mostMembers
+	if !looksLikeReference || s.property == nil || s.name == "" {
 		return
 	}
 	typeName := cmp.Or(s.property.Target, strings.ToUpper(s.name[:1])+strings.TrimSuffix(s.name[1:], "_Ext"))

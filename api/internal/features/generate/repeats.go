@@ -17,7 +17,11 @@ var ownFields = strings.Fields(`id name displayName description subject title bo
 	createTime createdDate createDate closeDate updateTime`)
 
 // rootNumbers must name a record that exists, so they are never invented for another type.
-var rootNumbers = map[string]string{"accountNumber": domain.AccountTable, "policyNumber": domain.PolicyTable, "claimNumber": domain.ClaimTable}
+var rootNumbers = map[string]string{
+	"accountNumber": domain.AccountTable,
+	"policyNumber":  domain.PolicyTable,
+	"claimNumber":   domain.ClaimTable,
+}
 
 // planRepeats finds the fields that each loaded type has in common with the types above it.
 func planRepeats(roots []*collection) {

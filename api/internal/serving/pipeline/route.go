@@ -42,7 +42,8 @@ func (c *Call) pathAdvice(p *part) string {
 	prefix, within, hasRest := strings.Cut(p.path, "/rest/")
 	switch {
 	case !hasRest:
-		return "A full path starts with /rest, and an id cannot contain a slash. The closest path is /rest" + NearestPath(c.pipeline.Catalogue, p.path) + "."
+		nearest := NearestPath(c.pipeline.Catalogue, p.path)
+		return "A full path starts with /rest, and an id cannot contain a slash. The closest path is /rest" + nearest + "."
 	case prefix != "" && prefix != "/"+app:
 		return "This server simulates " + app + " (see --app), so a path starts with /rest or /" + app + "/rest."
 	}

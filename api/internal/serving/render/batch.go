@@ -16,7 +16,11 @@ type Batch struct {
 }
 
 // spellings has the headers that net/http spells differently from Guidewire and the RFCs.
-var spellings = map[string]string{"Gw-Checksum": "GW-Checksum", "Gw-Access-Token": "GW-Access-Token", "Www-Authenticate": "WWW-Authenticate"}
+var spellings = map[string]string{
+	"Gw-Checksum":      "GW-Checksum",
+	"Gw-Access-Token":  "GW-Access-Token",
+	"Www-Authenticate": "WWW-Authenticate",
+}
 
 // Spelling returns the usual spelling of a header's name.
 func Spelling(canonicalName string) string { return cmp.Or(spellings[canonicalName], canonicalName) }
